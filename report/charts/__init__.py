@@ -1,0 +1,1 @@
+"""Matplotlib figures, shared by picture files, the HTML page and notebooks."""

@@ -1,0 +1,1 @@
+"""Rich views. Users' text is always wrapped in Text, so it is never read as markup."""

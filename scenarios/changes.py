@@ -1,0 +1,206 @@
+"""Changes to a scenario: `--set PATH=VALUE`, the converter flags, and the variants that are made of them."""
+
+import copy
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .build import build
+from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_stage, name_text
+from .dump import scenario_data
+from .errors import InputError, quoted, suggest
+from .model import Scenario
+from .numbers import NumberReader
+from .readers.structured import parse_value
+from .schema import ScenarioSpec, keys_of, long_converter_time
+
+_LISTS = ("times", "breakdowns", "outages")  # under `uncertainty`
+
+
+@dataclass(frozen=True)
+class Change:
+    path: str
+    value: Any
+    origin: str  # for messages
+
+    @classmethod
+    def parse(cls, text: str, flag: str = "--set") -> "Change":
+        path, equals, value = text.partition("=")
+        origin = f"{flag} {quoted(text)}"
+        if not (equals and path.strip() and value.strip()):
+            raise InputError(f"{origin}: write PATH=VALUE, as in stages.weld.buffer=0")
+        return cls(path.strip(), parse_value(value, origin), origin)
+
+
+def changes_from(given: Mapping[str, Any] | Iterable[str], origin: str) -> list[Change]:
+    if isinstance(given, Mapping):
+        return [Change(str(path), None if isinstance(value, str) and value == "null" else value, origin) for path, value in given.items()]
+    return [Change.parse(text, origin) for text in ([given] if isinstance(given, str) else given)]
+
+
+def split_list(text: str) -> list[str]:
+    """Split at the commas that stand outside brackets and quotes."""
+    parts, depth = [""], 0
+    for token in re.findall(r"""(?<!\w)"[^"]*"|(?<!\w)'[^']*'|.""", text, re.DOTALL):
+        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if token == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [part.strip() for part in parts]
+
+
+def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
+    document = Document(scenario.reading.source, scenario_data(scenario), NumberReader(unit=scenario.unit))
+    for change in changes:
+        apply(document, change)
+    return replace(build(document), reading=scenario.reading)
+
+
+def put_converters_everywhere(document: Document, mode: str | None, time: Any) -> None:
+    """One converter at every gap. What is not given comes from the scenario's own converters if they agree on it.
+
+    Converters that are `always` at a named gap are part of the line, and stay.
+    """
+    try:
+        entries = [folded_keys(entry) for entry in as_list(document.data.get("converters") or [])]
+    except ValueError as error:
+        raise document.error(("converters",), str(error)) from None
+    entries = [entry for entry in entries if isinstance(entry, Mapping)]
+    fixtures = [each for each in entries if each.get("after") and fold(each.get("always")) in ("true", "yes", "on", "1")]
+    others = [entry for entry in entries if entry not in fixtures]
+    new = {}
+    for key, given, flag in (("mode", mode, "--converter"), ("time", time, "--converter-time")):
+        if given is not None:
+            new[key] = parse_value(given, flag) if isinstance(given, str) else given
+            document.changed["converters", len(fixtures), key] = flag
+        elif others and key in others[0] and all(entry.get(key) == others[0][key] for entry in others):
+            new[key] = others[0][key]
+    document.data["converters"] = [*fixtures, new]
+
+
+def apply(document: Document, change: Change) -> None:
+    try:
+        _Editor(document, change).edit()
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{change.origin}: {error}") from None
+
+
+class _Editor:
+    """Makes one change. It copies what it writes to, since YAML aliases and callers' dicts share their parts."""
+
+    def __init__(self, document: Document, change: Change) -> None:
+        self.document, self.data, self.change = document, document.data, change
+
+    def edit(self) -> None:
+        first, *rest = self.change.path.split(".")
+        key = fold(first)
+        if key not in keys_of(ScenarioSpec):
+            raise ValueError(f"unknown key {quoted(first)}; {suggest(key, keys_of(ScenarioSpec))}")
+        if key in ("jobs", "stages") and rest:
+            if not isinstance(self.data.get("jobs"), Mapping) or not self.data["jobs"]:
+                raise self.document.error(("jobs",), "there are no jobs; add one, as in A: [3, 5]")
+            self.data["jobs"] = {name_text(name): long_job(job) for name, job in self.data["jobs"].items()}
+            count = len(as_list(next(iter(self.data["jobs"].values())).get("times")))
+            stages = self.data.get("stages") or range(1, count + 1)
+            self.data["stages"] = [long_stage(stage) for stage in (stages if isinstance(stages, range) else as_list(stages))]
+            (self._edit_jobs if key == "jobs" else self._edit_stages)(rest)
+        else:
+            self.data = self.document.data = self._set(self.data, [key, *rest], ())
+
+    def _stage_names(self) -> list[str]:
+        return [name_text(stage.get("name")) for stage in self.data["stages"]]
+
+    def _select(self, parts: list[str], names: list[str], kind: str) -> tuple[list[int], list[str]]:
+        """The entries that a path names, and the rest of it. A name may hold dots."""
+        for length in range(len(parts), 0, -1):
+            if (name := name_text(".".join(parts[:length]))) in names:
+                return [names.index(name)], parts[length:]
+        if parts[0] == "*":
+            return list(range(len(names))), parts[1:]
+        raise ValueError(f"unknown {kind} {quoted(parts[0])}; {suggest(parts[0], names)}")
+
+    def _edit_stages(self, parts: list[str]) -> None:
+        indices, rest = self._select(parts, self._stage_names(), "stage")
+        if not rest:
+            raise ValueError("name a key of the stage: machines, buffer, setup or scale")
+        for index in indices:
+            if list(map(fold, rest)) == ["scale"]:
+                for job in self.data["jobs"].values():
+                    self._scale(job, [index])
+            else:
+                self.data["stages"][index] = self._set(self.data["stages"][index], rest, ("stages", index))
+
+    def _edit_jobs(self, parts: list[str]) -> None:
+        jobs, value = self.data["jobs"], self.change.value
+        names = list(jobs)
+        if len(parts) == 1 and parts[0] not in [*names, "*"] and isinstance(value, list | tuple | Mapping):
+            jobs[parts[0]] = value
+            self.document.changed["jobs", parts[0]] = self.change.origin
+            self._edit_plan(lambda order: [*order, parts[0]])
+            return
+        indices, rest = self._select(parts, names, "job")
+        for name in (names[index] for index in indices):
+            if not rest and (value is None or fold(value) == "drop"):
+                del jobs[name]
+                self._edit_plan(lambda order, name=name: [other for other in order if name_text(other) != name])
+            elif list(map(fold, rest)) == ["scale"]:
+                self._scale(jobs[name], range(len(self.data["stages"])))
+            elif len(rest) > 1 and fold(rest[0]) == "times":
+                stages, beyond = self._select(rest[1:], self._stage_names(), "stage")
+                for stage in stages:
+                    jobs[name] = self._set(jobs[name], ["times", str(stage), *beyond], ("jobs", name))
+            else:
+                jobs[name] = self._set(jobs[name], rest, ("jobs", name))
+
+    def _edit_plan(self, edit: Any) -> None:
+        if isinstance(self.data.get("schedule"), list):
+            self.data["schedule"] = [
+                {**group, "order": edit(as_list(group.get("order")))} if isinstance(group, Mapping) else group
+                for group in map(folded_keys, self.data["schedule"])
+            ]
+
+    def _scale(self, job: dict[str, Any], stages: Iterable[int]) -> None:
+        numbers = self.document.numbers
+        numbers.unit = name_text(self.data.get("unit") or numbers.unit)
+        factor, times = numbers.amount(self.change.value), as_list(job.get("times"))
+        for stage in stages:
+            if stage < len(times):
+                times[stage] = numbers.time(times[stage]) * factor
+        job["times"] = times
+
+    def _set(self, node: Any, parts: list[str], path: KeyPath) -> Any:
+        """A copy of `node` with the value at the end of `parts`. A null takes a key back to its default."""
+        if not parts:
+            self.document.changed[path] = self.change.origin
+            return copy.deepcopy(self.change.value)
+        part, rest = parts[0], parts[1:]
+        if path == ("converters",) or (len(path) == 2 and path[0] == "uncertainty" and path[1] in _LISTS):
+            node = as_list(node or [])
+            if part != "*" and not part.isdigit() and path[0] == "uncertainty":  # a single entry needs no number
+                node, part, rest = node or [{}], "*", parts
+        if isinstance(node, list | tuple):
+            if not node or not (part == "*" or (part.isdecimal() and len(part) < 9 and int(part) < len(node))):
+                remedy = f"give * or a number from 0 to {len(node) - 1}" if node else "it is empty; set the whole list"
+                raise ValueError(f"{'.'.join(map(str, path))} has no entry {quoted(part)}: {remedy}")
+            node = list(node)
+            for index in range(len(node)) if part == "*" else [int(part)]:
+                node[index] = self._set(node[index], rest, (*path, index))
+            return node
+        if path[-1:] == ("time",) and node is not None:
+            node = long_converter_time(node)
+        if "setup" in path or "variants" in path:  # these keys are names
+            node = dict(node) if isinstance(node, Mapping) else {}
+        elif node is None or isinstance(node, Mapping):
+            node, part = folded_keys(node or {}), fold(part)
+        else:
+            raise ValueError(f"{'.'.join(map(str, path))} is a single value, and has no {quoted(part)}")
+        value = self._set(node.get(part), rest, (*path, part))
+        if value is None and node.get(part) is not None:
+            del node[part]
+        else:
+            node[part] = value
+        return node

@@ -1,0 +1,138 @@
+"""From a Scenario back to a document, and to the text of a scenario file."""
+
+import json
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from .errors import InputError
+from .model import Converter, Job, Scenario, Stage, Uncertainty
+from .numbers import SECONDS_IN, Exact, decimal_text
+from .plans import plan_data
+from .schema import FORMAT_VERSION
+
+FORMATS = ("yaml", "json", "toml")
+
+
+def scenario_data(scenario: Scenario) -> dict[str, Any]:
+    """The scenario's keys with exact numbers. Whatever has its default is left out."""
+    rows = scenario.ticks.T.tolist()
+    return _present(
+        version=FORMAT_VERSION,
+        name=scenario.name or None,
+        unit=scenario.unit or None,
+        stages=[_stage(scenario, stage) for stage in scenario.stages],
+        jobs={job.name: _job(scenario, job, row) for job, row in zip(scenario.jobs, rows, strict=True)},
+        converters=[_converter(scenario, converter) for converter in scenario.converters] or None,
+        max_reorders=scenario.max_reorders,
+        max_wait=_time(scenario, scenario.max_wait),
+        objective=None if scenario.objective == "makespan" else scenario.objective,
+        schedule=scenario.schedule and plan_data(scenario, scenario.schedule),
+        variants=dict(scenario.variants) or None,
+        uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
+    )
+
+
+def plain_data(value: Any, unit: str = "") -> Any:
+    """The same with numbers that JSON has; a number that no float holds exactly becomes text."""
+    if isinstance(value, Mapping):
+        return {key: plain_data(item, unit) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_data(item, unit) for item in value]
+    if not isinstance(value, Fraction):
+        return value
+    text = decimal_text(value)
+    if text is None:  # a third of a minute came from a duration, and goes back as one
+        seconds = decimal_text(value * SECONDS_IN.get(unit.casefold(), 1))
+        return f"{seconds} s" if seconds else float(value)
+    return int(value) if value.denominator == 1 else float(text) if repr(float(text)) == text else f"{text}e0"
+
+
+def scenario_text(scenario: Scenario, file_format: str) -> str:
+    data = plain_data(scenario_data(scenario), scenario.unit)
+    if file_format == "json":
+        return _json_text(data) + "\n"
+    if file_format == "toml":
+        import tomli_w
+
+        # TOML has no null; as a value of a change, the text "null" means the same.
+        for changes in data.get("variants", {}).values():
+            changes.update({path: "null" for path, value in changes.items() if value is None})
+        return tomli_w.dumps(data)
+    if file_format == "yaml":
+        import yaml
+
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        return str(yaml.dump(data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120))
+    raise InputError(f"cannot write a scenario as '{file_format}'; use one of {', '.join(FORMATS)}")
+
+
+def _json_text(value: Any, depth: int = 0) -> str:
+    """A line for each key and each job."""
+    if depth == 2 or not isinstance(value, dict) or not value:
+        return json.dumps(value, ensure_ascii=False)
+    indent = "\n" + "  " * depth
+    entries = (f"{indent}  {_json_text(key)}: {_json_text(item, depth + 1)}" for key, item in value.items())
+    return "{" + ",".join(entries) + indent + "}"
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _time(scenario: Scenario, ticks: int | None) -> Exact | None:
+    return ticks if ticks is None or scenario.scale == 1 else Fraction(ticks, scenario.scale)
+
+
+def _job(scenario: Scenario, job: Job, ticks: list[int]) -> Any:
+    times = [_time(scenario, each) for each in ticks]
+    fields = _present(
+        release=_time(scenario, job.release or None),
+        due=_time(scenario, job.due),
+        weight=None if job.weight == scenario.weight_scale else Fraction(job.weight, scenario.weight_scale),
+        family=None if job.family == job.name else job.family,
+    )
+    return {"times": times, **fields} if fields else times
+
+
+def _stage(scenario: Scenario, stage: Stage) -> Any:
+    setup: Any = stage.setup and _time(scenario, stage.setup.constant)
+    if stage.setup and stage.setup.table:
+        setup = {}
+        for (before, after), ticks in stage.setup.table.items():
+            setup.setdefault(before, {})[after] = _time(scenario, ticks)
+    fields = _present(machines=None if stage.machines == 1 else stage.machines, buffer=stage.buffer, setup=setup)
+    return {"name": stage.name, **fields} if fields else stage.name
+
+
+def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
+    time, names = converter.time, scenario.job_names
+    written: Any = _time(scenario, time.fixed)
+    if time.table is not None:
+        table = [{"from": names(p), "to": names(q), "time": _time(scenario, b)} for (p, q), b in time.table.items()]
+        written = _present(table=table, default=_time(scenario, time.default))
+    elif not time.is_constant:
+        written = _present(**{key: _time(scenario, getattr(time, key) or None) for key in ("fixed", "per_swap", "per_move")})
+    after = None if converter.after is None else [scenario.stages[gap].name for gap in converter.after]
+    return _present(after=after, mode=converter.mode, time=written, always=converter.always or None)
+
+
+def _uncertainty(scenario: Scenario, uncertainty: Uncertainty) -> dict[str, Any]:
+    names = [stage.name for stage in scenario.stages]
+    times = [
+        _present(
+            distribution=each.distribution,
+            cv=None if each.distribution == "exponential" else each.cv,
+            stages=None if len(each.stages) == len(names) else [names[stage] for stage in each.stages],
+        )
+        for each in uncertainty.times
+    ]
+    breakdowns = [
+        {"stage": names[each.stage], "mtbf": _time(scenario, each.mtbf), "mttr": _time(scenario, each.mttr)}
+        for each in uncertainty.breakdowns
+    ]
+    outages = [
+        {"stage": names[each.stage], "from": _time(scenario, each.start), "to": _time(scenario, each.end)}
+        for each in uncertainty.outages
+    ]
+    return _present(times=times or None, breakdowns=breakdowns or None, outages=outages or None)

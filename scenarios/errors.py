@@ -1,0 +1,39 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MOST_PROBLEMS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Bad input or usage. Each argument is one problem, and says where it is and what to do."""
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        lines = list(self.problems[:MOST_PROBLEMS_SHOWN])
+        if len(self.problems) > MOST_PROBLEMS_SHOWN:
+            lines.append(f"... and {len(self.problems) - MOST_PROBLEMS_SHOWN} more")
+        return "\n".join(lines)
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message, cut short if need be."""
+    text = str(value)
+    return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    shown = list(names)
+    return ", ".join(shown[:most]) + (f", ... ({len(shown)} in all)" if len(shown) > most else "")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    names = list(known)
+    by_folded = {name.casefold(): name for name in names[:2000]}
+    nearest = get_close_matches(word.casefold()[:100], by_folded, n=1)
+    return f"did you mean {quoted(by_folded[nearest[0]])}?" if nearest else f"choose from {listing(names, 14)}"

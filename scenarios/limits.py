@@ -1,0 +1,10 @@
+"""The limits on input. They lie above real use; past them a file is refused before it can fill the memory."""
+
+FILE_BYTES = 64 * 2**20
+UNPACKED_BYTES = 256 * 2**20
+OPERATIONS = 2_000_000
+VALUES = 4 * OPERATIONS  # cells of a table, or values of a document with its aliases written out
+NESTING = 32
+SETUP_CELLS = 20_000_000
+SWEEP_POINTS = 10_000
+TICKS = 2**60  # any time, and any weighted sum of times, leaves room for a few more in 64 bits

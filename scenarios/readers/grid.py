@@ -1,0 +1,131 @@
+"""Rows of cells, and how delimited text splits into them."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from .. import limits
+from ..errors import InputError
+from ..numbers import looks_numeric
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_COMMENT = re.compile(r"\s*(#|//|%|```)")
+_NUMBER_SIGN_AS_LABEL = re.compile(r"\s*#[0-9]*\s*[,;\t|]|\s*#[0-9]+\s")
+_RULE = re.compile(r"[-=_+|:,;*\s]*[-=_*]{3}[-=_+|:,;*\s]*")
+_LABEL = re.compile(r"\s*([^\s:,;\"\t|][^:,;\"\t|]{0,60}):[ \t]+(?=[0-9])")
+
+
+@dataclass
+class Row:
+    number: int  # in the file, from 1
+    cells: list[Any]  # "" where empty, and none of those at the end
+    after_blank: bool = False
+
+    @cached_property
+    def numeric(self) -> list[bool]:
+        return [looks_numeric(cell) for cell in self.cells]
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Grid:
+    source: str
+    rows: list[Row]  # without the blank ones
+    kind: str  # in words, for the user
+    separator: str = ""
+    in_sheet: bool = False
+
+    def where(self, row: int, column: int | None = None) -> str:
+        if self.in_sheet:
+            return f"{self.source}, row {row}" if column is None else f"{self.source}, cell {letters(column)}{row}"
+        word = "line" if self.separator else "row"
+        return f"{self.source}, {word} {row}" + ("" if column is None else f", column {column + 1}")
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def tidy_rows(numbered: Any, source: str) -> list[Row]:
+    rows: list[Row] = []
+    after_blank, count = False, 0
+    for number, raw in numbered:
+        cells = [cell.strip() if isinstance(cell, str) else "" if cell is None else cell for cell in raw]
+        while cells and isinstance(cells[-1], str) and not cells[-1]:
+            cells.pop()
+        count += len(cells)
+        if count > limits.VALUES:
+            raise InputError(f"{source}: holds more than {limits.VALUES:,} cells; split the line")
+        if cells:
+            rows.append(Row(number, cells, after_blank))
+        after_blank = not cells
+    return rows
+
+
+def split_text(text: str, source: str) -> Grid:
+    lines = text.split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0].strip(" "), re.IGNORECASE)
+    labelled = sum(bool(_NUMBER_SIGN_AS_LABEL.match(line)) for line in lines[:100])
+    kept = []
+    for number, line in enumerate(lines, start=1):
+        # "#,cut,weld" is a header and "#12,3,4" one of many such jobs, but a lone one has been commented out.
+        is_label = _NUMBER_SIGN_AS_LABEL.match(line) and (labelled > 1 or not line.lstrip()[1].isdigit())
+        if (_COMMENT.match(line) and not is_label) or (declared and number == 1) or _RULE.fullmatch(line[:500]):
+            continue
+        kept.append((number, line if "#" not in line else re.sub(r"(?<=[0-9])\s+#\s[^\"]*$", "", line)))
+    if sum(text.count(mark) for mark in ",;\t|") > 4 * limits.VALUES:
+        raise InputError(f"{source}: holds more than {limits.VALUES:,} cells; split the line")
+    separator = declared[1] if declared and declared[1] != '"' else _guess_separator([line for _, line in kept], source)
+    rows = tidy_rows(_split(kept, separator, source), source)
+    return Grid(source, rows, f"text split at {_SEPARATORS.get(separator, repr(separator))}", separator)
+
+
+def _split(lines: list[tuple[int, str]], separator: str, source: str) -> Any:
+    def prepared(line: str) -> str:
+        if ":" in line and (label := _LABEL.match(line)) and (separator == " " or not _has_text(line[label.end() :])):
+            line = f'"{label[1]}"{separator}{line[label.end() :]}'
+        return " ".join(line.split()) if separator == " " else line
+
+    text = io.StringIO("\n".join(prepared(line) for _, line in lines))
+    reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
+    start = 0
+    try:
+        for cells in reader:
+            if reader.line_num - start > 20:
+                raise csv.Error("a quotation runs on")
+            yield lines[start][0], _with_whole_name(cells) if separator == " " else cells
+            start = reader.line_num
+    except csv.Error as error:
+        raise InputError(f"{source}, line {lines[start][0]}: cannot be split ({error}); check its quotes") from None
+
+
+def _has_text(rest: str) -> bool:
+    return any(character.isalpha() for character in rest)
+
+
+def _with_whole_name(cells: list[str]) -> list[str]:
+    """Between spaces, the words before the first number are one name."""
+    words = next((index for index, cell in enumerate(cells) if looks_numeric(cell)), 0)
+    return [" ".join(cells[:words]), *cells[words:]] if words > 1 else cells
+
+
+def _guess_separator(lines: list[str], source: str) -> str:
+    """The one that leaves the most numbers. A name may hold spaces and numbers, so other separators come first."""
+    sample = [line[:2000] for line in lines[:300] if re.search("[0-9]", line)]
+    scores = {}
+    for separator in _SEPARATORS:
+        if separator == " " or 2 * sum(separator in line.strip(" ") for line in sample) >= len(sample) > 0:
+            cells = [cell for line in sample for _, row in _split([(0, line)], separator, source) for cell in row]
+            cells = [cell for cell in cells if cell.strip()]
+            scores[separator] = sum(map(looks_numeric, cells)) / max(1, len(cells))
+    best = max(scores.values())
+    return next(each for each, score in scores.items() if score >= best * (0.6 if each in "\t;|" else 0.8 if each == "," else 1))

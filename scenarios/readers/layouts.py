@@ -1,0 +1,206 @@
+"""Files that state their size: a size line above a matrix, the benchmark layouts, and scheptk's tags."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ..document import Document, ReadOptions, name_text
+from ..errors import InputError, listing, quoted
+from .grid import Grid, Row, tidy_rows
+from .region import counts_up
+from .table import Cells, Column
+
+_TAG = re.compile(r"\[\s*(\w+)\s*=([^\]]*)\]")
+_TAG_FIELDS = {"DD": "due", "R": "release", "W": "weight"}
+
+
+@dataclass
+class Block:
+    """A size line and the rows that fit it."""
+
+    line: int
+    size: tuple[int, int]
+    form: str  # pairs, rows, numbered rows or columns
+    rows: list[Row]
+    name: str | None = None
+    setups: list[Row] = field(default_factory=list)
+    could_be_a_job: bool = False
+
+
+def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
+    """Every instance in the grid; nothing if it does not begin with a size line."""
+    blocks: list[Block] = []
+    rows = [row for row in grid.rows if all(row.numeric)]
+    if not rows or any(sum(row.numeric) > 1 and 2 * sum(row.numeric) > row.filled for row in grid.rows[: grid.rows.index(rows[0])]):
+        return []
+    names = [(row.number, match[1]) for row in grid.rows if not any(row.numeric[:1]) and (match := re.fullmatch(r"instance (\S+)", " ".join(map(str, row.cells)), re.IGNORECASE))]
+    index = 0
+    while index < len(rows):
+        block, used = _block_at(grid, rows, index, options)
+        if block is None:
+            if blocks:
+                where = grid.where(rows[index].number)
+                raise InputError(f"{where}: these numbers lie beyond what the size line promises; mend it, or delete them")
+            return []
+        block.name = next((name for line, name in reversed(names) if line < block.line), None)
+        blocks.append(block)
+        index += used
+    return blocks
+
+
+def _whole(cell: Any) -> int | None:
+    text = name_text(cell)
+    return int(text) if text.isdecimal() and len(text) < 30 else None
+
+
+def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> tuple[Block | None, int]:
+    head = rows[index]
+    stated, start = list(head.cells), index + 1
+    while len(head.cells) == 1 and start < min(len(rows), index + 5) and len(rows[start].cells) == 1:
+        stated.append(rows[start].cells[0])
+        start += 1
+    if start == len(rows) and len(head.cells) == 1:  # one column of numbers: a size with one stage, or just times
+        return None, 0
+    first, second = _whole(stated[0]), _whole(stated[1]) if len(stated) > 1 else None
+    if not first or not second or len(stated) > 5:
+        return None, 0
+    width = len(rows[start].cells) if start < len(rows) else 0
+    could_be_a_job = width == len(head.cells)
+    is_introduced = grid.rows[0] is not head and "number of" in " ".join(map(str, grid.rows[0].cells)).casefold()
+    if could_be_a_job and not is_introduced and index == 0 and (width != 2 or options.columns or grid.rows[0] is not head):
+        return None, 0
+    for form, count, length in (("pairs", first, 2 * second), ("rows", first, second), ("numbered rows", first, second + 1), ("columns", second, first)):
+        body = rows[start : start + count]
+        if len(body) < count or any(len(row.cells) != length for row in body):
+            continue
+        if form == "numbered rows" and not counts_up([row.cells[0] for row in body]):
+            continue
+        block = Block(head.number, (first, second), form, body, could_be_a_job=could_be_a_job and not is_introduced)
+        rest = rows[start + count :]
+        if form != "columns" and len(rest) == first * second and all(len(row.cells) == first for row in rest):
+            block.setups = rest
+        if block.could_be_a_job and index == 0 and rest and not block.setups and len(rest[0].cells) == width:
+            return None, 0
+        return block, start - index + count + len(block.setups)
+    if could_be_a_job and not is_introduced:
+        return None, 0
+    if not width and (len(grid.rows) > len(rows) or first * second < 10**4):  # a labelled table follows, or this is one job
+        return None, 0
+    if len(head.cells) > 2 and not is_introduced:
+        return None, 0
+    raise _misfit(grid, head, first, second, rows[start:])
+
+
+def _misfit(grid: Grid, head: Row, first: int, second: int, body: list[Row]) -> InputError:
+    problems = [
+        f"{grid.where(head.number)}: this reads as a size line for {first:,} jobs × {second:,} stages, but it is followed "
+        f"by {len(body)} rows of {listing(map(str, sorted({len(row.cells) for row in body})))} numbers. Give a row of "
+        "times for each job or each stage, without extra numbers, or mend the size line"
+    ]
+    for row in grid.rows:
+        if row.number > head.number and any(row.numeric) and not all(row.numeric) and len(body) < max(first, second):
+            column = row.numeric.index(False)
+            problems.append(f"{grid.where(row.number, column)}: {quoted(row.cells[column])} is not a number; write one")
+    usual = len(body[0].cells) if body else 0
+    odd = [row for row in body if len(row.cells) != usual]
+    if len(odd) <= 3:
+        problems += [f"{grid.where(row.number)}: has {len(row.cells)} numbers, not {usual}" for row in odd]
+    return InputError(*problems)
+
+
+def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
+    options.refuse(grid.source, "a file with a size line", "columns")
+    cells = Cells(grid, options)
+    cells.check_size(*block.size)
+    cells.learn_decimal_mark(cell for row in block.rows for cell in row.cells)
+    if block.form == "pairs":
+        times = [_in_stage_order(cells, row) for row in block.rows]
+    else:
+        times = [_read_row(cells, row)[block.form == "numbered rows" :] for row in block.rows]
+    is_taillards = _is_taillards(grid)
+    certain = block.form in ("pairs", "numbered rows") or bool(block.setups)
+    jobs_in = options.jobs_in or ("columns" if block.form == "columns" or (is_taillards and not certain) else "rows")
+    if certain and jobs_in == "columns":
+        options.refuse(grid.source, "this layout, which always has a row a job", "jobs_in")
+    if jobs_in == "columns":
+        times = list(map(list, zip(*times, strict=True)))
+    jobs, stages = len(times), len(times[0])
+    if not options.jobs_in and not certain and jobs <= stages and stages > 1 and not is_taillards:
+        other = "rows" if jobs_in == "columns" else "columns"
+        cells.warn(
+            f"the size line was read as {jobs} jobs × {stages} stages, with jobs in {jobs_in}; it fits as well the "
+            f"other way round. Settle it with --jobs-in {jobs_in} or --jobs-in {other}"
+        )
+    if block.could_be_a_job:
+        cells.warn(f"line {block.line} was read as a size line; if it is a job, pass --columns 1,2")
+    names = [str(number + 1) for number in range(jobs)]
+    stage_list: list[Any] = [str(number + 1) for number in range(stages)]
+    for stage in range(stages if block.setups else 0):
+        matrix = [_read_row(cells, row) for row in block.setups[stage * jobs : (stage + 1) * jobs]]
+        table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
+        stage_list[stage] = {"name": stage_list[stage], "setup": table}
+    form = "(stage, time) pairs, jobs in rows" if block.form == "pairs" else f"jobs in {jobs_in}"
+    cells.document.notes.append(f"a size line, then {form}{', then setups' * bool(block.setups)}")
+    return cells.finish(names, stage_list, times, {})
+
+
+def _is_taillards(grid: Grid) -> bool:
+    """Taillard's files say which number is which, and have the stages in rows."""
+    return "number of jobs, number of machines, initial seed" in " ".join(map(str, grid.rows[0].cells)).casefold()
+
+
+def _read_row(cells: Cells, row: Row) -> list[Any]:
+    return cells.read(Column("", row.number, row.cells, partial(cells.grid.where, row.number)))
+
+
+def _in_stage_order(cells: Cells, row: Row) -> list[Any]:
+    if not counts_up(row.cells[::2]):
+        message = "the stages of its (stage, time) pairs must count up from 0 or 1; in a flow line all jobs take one route"
+        cells.report(cells.grid.where(row.number), message)
+    return _read_row(cells, row)[1::2]
+
+
+def block_readers(grid: Grid, blocks: list[Block], options: ReadOptions) -> dict[str, Callable[[], Document]]:
+    named = len({block.name for block in blocks} - {None}) == len(blocks)
+    return {
+        (block.name if named else None) or str(number): partial(read_block, grid, block, options)
+        for number, block in enumerate(blocks, start=1)
+    }
+
+
+def has_tags(text: str) -> bool:
+    return bool(re.search(r"^\s*\[\s*PT\s*=", text, re.MULTILINE | re.IGNORECASE))
+
+
+def read_tags(text: str, source: str, options: ReadOptions) -> Document:
+    """scheptk: [JOBS=n] [MACHINES=m] [PT=a row a stage, with ; between], and DD, R and W for the jobs."""
+    options.refuse(source, "scheptk's tags", "columns", "jobs_in")
+    cells = Cells(Grid(source, [], "scheptk's tags", ","), options)
+    cells.document.numbers.decimal = "."
+    tags: dict[str, tuple[int, list[list[Any]]]] = {}
+    for tag in _TAG.finditer(re.sub(r"(?m)^[ \t]*#.*$", "", text)):
+        line, name = tag.string.count("\n", 0, tag.start()) + 1, tag[1].upper()
+        if name in tags or name not in ("JOBS", "MACHINES", "PT", *_TAG_FIELDS):
+            raise InputError(f"{source}, line {line}: the tag {quoted(name)} is repeated or not supported; delete it")
+        rows = tidy_rows(((line, part.split(",")) for part in tag[2].split(";")), source)
+        tags[name] = line, [_read_row(cells, row) for row in rows]
+    cells.raise_problems()
+    line, times = tags.get("PT", (1, []))
+    if not times:
+        raise InputError(f"{source}, line {line}: the tag PT holds no times, or is not closed with ]; mend it")
+    jobs, stages = (tags[name][1] if name in tags else [[size]] for name, size in (("JOBS", len(times[0])), ("MACHINES", len(times))))
+    if [[len(times)]] != stages or any([[len(row)]] != jobs for row in times):
+        raise InputError(f"{source}, line {line}: PT must hold a row for each of MACHINES, with a time for each of JOBS")
+    cells.check_size(len(times[0]), len(times))
+    fields = {}
+    for name, key in _TAG_FIELDS.items():
+        if name in tags:
+            line, values = tags[name]
+            if list(map(len, values)) != [len(times[0])]:
+                raise InputError(f"{source}, line {line}: {name} must hold one value for each job; mend it")
+            fields[key] = values[0]
+    cells.document.notes.append(f"scheptk's tags, jobs in columns{''.join(f'; with {key}' for key in fields)}")
+    names, stage_names = ([str(number + 1) for number in range(count)] for count in (len(times[0]), len(times)))
+    return cells.finish(names, stage_names, zip(*times, strict=True), fields)

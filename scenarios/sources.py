@@ -1,0 +1,172 @@
+"""Any SOURCE to a Scenario: a file, standard input, an example, a benchmark, a dict or an array."""
+
+import csv
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from . import taillard
+from .build import build
+from .changes import Change, apply, put_converters_everywhere
+from .document import Document, ReadOptions, as_list, folded_keys, long_stage, name_text
+from .dump import scenario_data
+from .errors import InputError, quoted, suggest
+from .model import Scenario, Schedule
+from .plans import checked, named_plan, schedule_of
+from .readers import structured
+from .readers.files import Instances, read_bytes, read_content, read_data
+from .readers.text import decode
+
+Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
+
+EXAMPLES = Path(__file__).parent / "examples"
+_TABLE_FLAGS = ("jobs_in", "columns", "sheet", "instance")
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*.yaml"))
+
+
+def example_text(name: str) -> str:
+    if name not in example_names():
+        raise InputError(f"there is no example {quoted(name)}; {suggest(name, example_names())}")
+    return (EXAMPLES / f"{name}.yaml").read_text(encoding="utf-8")
+
+
+def load(
+    source: Source,
+    options: ReadOptions | None = None,
+    changes: Iterable[Change] = (),
+    converter: str | None = None,
+    converter_time: Any = None,
+) -> Scenario:
+    options, changes = options or ReadOptions(), list(changes)
+    if isinstance(source, Scenario) and not changes and converter is None and converter_time is None:
+        options.refuse(source.title, "a scenario that is loaded already", *_TABLE_FLAGS, "decimal", "encoding")
+        return source
+    document = _open(source, options, Path())
+    if converter is not None or converter_time is not None:
+        put_converters_everywhere(document, converter, converter_time)
+    for change in changes:
+        apply(document, change)
+    return build(document)
+
+
+def instance_names(path: Path, options: ReadOptions) -> list[str]:
+    """The instances of a file that holds several; nothing for any other."""
+    found = read_content(read_bytes(path), str(path), options)
+    return list(found.readers) if isinstance(found, Instances) else []
+
+
+def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = False) -> Document:
+    if isinstance(source, Scenario):
+        return Document(source.reading.source, scenario_data(source), files=list(source.reading.files))
+    if isinstance(source, str | os.PathLike):
+        found, path = _find(os.fspath(source), options, folder)
+    else:
+        found, path = read_data(source if isinstance(source, Mapping) else _rows(source), "scenario", options), None
+    document = found.choose(options.instance) if isinstance(found, Instances) else found
+    document.files += [str(path)] if path else []
+    jobs = document.data.get("jobs")
+    if isinstance(jobs, str | os.PathLike):
+        if for_jobs:
+            raise document.error(("jobs",), "names yet another file; name the table itself")
+        _include(document, os.fspath(jobs), options, path.parent if path else folder)
+    elif not isinstance(found, Instances):
+        options.refuse(document.source, "a source with one line in it", "instance")
+        if not document.is_table:
+            options.refuse(document.source, "a scenario that lists its jobs", *_TABLE_FLAGS)
+    return document
+
+
+def _rows(source: Any) -> Any:
+    if hasattr(source, "itertuples"):  # a DataFrame
+        return [["job", *source.columns], *source.itertuples(name=None)]
+    if not isinstance(source, Iterable) or isinstance(source, bytes):
+        raise InputError(f"cannot read a {type(source).__name__}; give a path, a name, a dict or an array")
+    return as_list(source if hasattr(source, "tolist") else list(source))
+
+
+def _find(name: str, options: ReadOptions, folder: Path) -> tuple[Document | Instances, Path | None]:
+    if name == "-":
+        return read_content(read_bytes(None), "standard input", options), None
+    path = folder / os.path.expanduser(name)
+    if not os.path.isfile(path):
+        if name.casefold() in example_names():
+            found = read_content(example_text(name.casefold()).encode(), name, replace(options, encoding=None))
+            return found, None
+        if benchmark := taillard.canonical_name(name):
+            times = taillard.generate(benchmark).T.tolist()
+            return Document(benchmark, {"jobs": {str(job): row for job, row in enumerate(times, start=1)}}), None
+        if not os.path.exists(path):
+            near = os.listdir(path.parent) if os.path.isdir(path.parent) else []
+            hint = suggest(path.name, [*example_names(), *near])
+            hint = hint if hint.startswith("did") else "give a file, a name from `flowseq examples`, or ta001 to ta120"
+            raise InputError(f"{path}: no such file, example or benchmark; {hint}")
+    return read_content(read_bytes(path), str(path), options), path
+
+
+def _include(document: Document, name: str, options: ReadOptions, folder: Path) -> None:
+    """Fill in `jobs: TABLE`. Stages that the scenario names like the table's columns are matched by name."""
+    options = replace(options, unit=name_text(document.data.get("unit") or ""))
+    try:
+        table = _open(name, options, folder, for_jobs=True)
+    except InputError as error:
+        raise InputError(document.problem(("jobs",), f"cannot read {quoted(name)}"), *error.problems) from None
+    jobs = table.data.get("jobs")
+    try:
+        wanted = [long_stage(stage) for stage in as_list(document.data.get("stages") or [])]
+        offered = [long_stage(stage) for stage in table.data.get("stages") or []]
+    except ValueError as error:
+        raise document.error(("stages",), str(error)) from None
+    names, columns = ([name_text(each.get("name")).casefold() for each in side] for side in (wanted, offered))
+    if not wanted and offered:
+        document.data["stages"] = offered
+    elif table.is_table and wanted and set(names) <= set(columns):
+        picked = [columns.index(name) for name in names]
+        jobs = {job: {**row, "times": [row["times"][index] for index in picked]} for job, row in table.data["jobs"].items()}
+        document.data["stages"] = [offered[index] | stage for index, stage in zip(picked, wanted, strict=True)]
+        if unused := [stage["name"] for index, stage in enumerate(offered) if index not in picked]:
+            table.warnings.append(f"{table.source}: left out {', '.join(unused)}, which 'stages' does not list")
+    elif any(name in columns and columns.index(name) != index for index, name in enumerate(names)):
+        raise document.error(("stages",), f"match the table's stages ({', '.join(columns)}) only in part; use its names")
+    elif len(wanted) == len(offered):
+        document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
+    document.data["jobs"] = jobs
+    document.numbers.unit = document.numbers.unit or table.numbers.unit
+    document.notes += [f"{table.source}: {note}" for note in table.notes]
+    document.warnings += [*table.warnings, *(f"{table.source}: {doubt}" for doubt in table.numbers.warnings)]
+    document.files += table.files
+
+
+def load_plan(scenario: Scenario, order: str | Iterable[Any] | None = None, schedule: Any = None) -> Schedule | None:
+    """The plan given as an order, a Schedule, a result file or its data; else the scenario's own, if it has one."""
+    if order is not None and schedule is not None:
+        raise InputError("give --order or --schedule, not both")
+    where = "--order" if order is not None else "schedule"
+    try:
+        if order is not None:
+            names = _order_names(order) if isinstance(order, str) else map(name_text, order)
+            return schedule_of(scenario, [(scenario.stages[0].name, list(names))])
+        if schedule is None or isinstance(schedule, Schedule):
+            return checked(scenario, schedule) if schedule else scenario.schedule
+        if isinstance(schedule, str | os.PathLike):
+            where = os.fspath(schedule)
+            schedule = structured.parse(decode(read_bytes(Path(where)), where, None)[0], where).data
+        if isinstance(schedule, Mapping):
+            saved = folded_keys(schedule)
+            if str(saved.get("version", 1)) != "1":
+                raise ValueError(f"this flowseq reads version 1, not {quoted(saved['version'])}; upgrade flowseq")
+            schedule = saved.get("schedule")
+        groups = [folded_keys(group) for group in schedule] if isinstance(schedule, list | tuple) else schedule
+        return schedule_of(scenario, named_plan(groups))
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _order_names(text: str) -> list[str]:
+    return [name_text(name) for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]

@@ -1,0 +1,1 @@
+"""Many runs at once: what-if studies, benchmarks and tests of claims."""

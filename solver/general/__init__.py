@@ -1,0 +1,1 @@
+"""The search that is right for every combination of features."""

@@ -1,0 +1,78 @@
+"""Runs the general searches on one incumbent."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...scenarios.model import Scenario, Ticks
+from ..budget import Budget
+from ..kernels.recurrence import Cost
+from ..outcome import Outcome
+from . import exact
+from .greedy import IteratedGreedy, Reinsertion
+from .problem import Problem
+
+_INTERPRETED_ITERATIONS = 400  # about the time it takes to import Numba and load the kernels
+
+
+def search_line(
+    scenario: Scenario, method: str, budget: Budget, seeds: Iterable[Ticks], lower: Cost, *, one_order: bool
+) -> Outcome:
+    """The best schedule, or the best with one order throughout, starting from some that are known."""
+    seeds = list(seeds)
+    if len(scenario.jobs) <= 4 and scenario.ticks.size <= 32 and method != "neh":
+        problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=False), seeds, lower)
+        search, trial = exact.ExactSearch(problem, budget), budget.part(0.5, _INTERPRETED_ITERATIONS)
+        while not problem.proved and not trial.spent:
+            search.step()
+            budget.charge()
+        if problem.proved:
+            return problem.outcome
+        seeds, lower = [problem.orders], problem.lower
+    compiled = scenario.ticks.size > 32 or (method != "neh" and not budget.effort.interrupted)
+    problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=compiled), seeds, lower)
+    budget.effort.standing = lambda: (problem.cost, lower if one_order else problem.lower)
+    search = exact.ExactSearch(problem, budget)
+    if one_order and not problem.proved:
+        _construct(problem, budget)
+    if method != "neh" and not problem.proved:
+        _improve(problem, budget, search if method != "greedy" else None, method)
+    return problem.outcome
+
+
+def _seeded(problem: Problem, seeds: list[Ticks], lower: Cost) -> Problem:
+    problem.raise_lower(lower)
+    for seed in seeds:
+        problem.offer(seed)
+    return problem
+
+
+def _construct(problem: Problem, budget: Budget) -> None:
+    """Dispatching rules, then NEH: longest job first, and in the order of the best schedule so far."""
+    jobs = problem.line.jobs
+    for key in (jobs["due"], jobs["release"], jobs["family"], jobs["work"] / np.maximum(jobs["weight"], 1e-9)):
+        problem.offer(np.argsort(key, kind="stable"))
+    reinsertion, by_rule = Reinsertion(problem, budget, 0), problem.orders[0]
+    reinsertion.construct(np.argsort(-jobs["work"], kind="stable"), budget.part(0.7))
+    reinsertion.construct(by_rule, budget.part(0.5))
+
+
+def _improve(problem: Problem, budget: Budget, search: exact.ExactSearch | None, method: str) -> None:
+    greedies = [IteratedGreedy(problem, budget, thread) for thread in range(budget.threads)]
+    few_jobs = problem.jobs <= (10 if problem.one_order else 6)
+    if search is None or (problem.jobs > exact.MOST_JOBS and method != "exact"):
+        exact_steps = 0
+    else:
+        exact_steps = 9 if few_jobs or method == "exact" else 1
+
+    def work(thread: int) -> None:
+        greedy, steps, turn = greedies[thread], exact_steps if thread == 0 else 0, 0
+        while not problem.proved and not budget.spent and (steps or not greedy.finished):
+            turn += 1
+            if search and (greedy.finished or turn % (steps + 1)):
+                search.step()
+            else:
+                greedy.step()
+            budget.charge()
+
+    budget.on_threads(work)

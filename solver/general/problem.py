@@ -1,0 +1,60 @@
+"""A line of any kind and the best that is known of it, shared by the searches that work on it."""
+
+import threading
+
+import numpy as np
+
+from ...scenarios.model import Scenario, Schedule, Ticks
+from ..budget import Budget
+from ..kernels.base import HUGE, integers
+from ..kernels.recurrence import NO_CONVERTER, Cost, evaluate
+from ..line import clock_for, line_of
+from ..outcome import Outcome
+
+
+class Problem:
+    def __init__(self, scenario: Scenario, budget: Budget, *, one_order: bool, compiled: bool) -> None:
+        self.line = line = line_of(scenario)
+        self.jobs, self.stages = line.times.shape
+        self.one_order, self.compiled = one_order, compiled
+        if one_order:
+            line.rules["max_reorders"] = 0
+        if line.rules["max_reorders"][0] == 0:
+            line.gaps["mode"][line.gaps["always"] == 0] = NO_CONVERTER
+        self.orders: Ticks = np.tile(np.arange(self.jobs), (self.stages, 1))
+        self._trial = self.orders.copy()
+        self._evaluate = budget.bind(
+            evaluate, line, clock_for(line), self._trial, self.jobs, integers(self.stages), compiled=compiled
+        )
+        self._lock = threading.Lock()
+        self.cost: Cost = (HUGE, HUGE)
+        self.lower: Cost = (0, 0)
+        self.offer(self.orders)
+
+    @property
+    def proved(self) -> bool:
+        return self.lower >= self.cost
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(Schedule.from_array(self.orders), self.cost, min(self.lower, self.cost))
+
+    def incumbent(self) -> tuple[Ticks, Cost]:
+        with self._lock:
+            return self.orders, self.cost
+
+    def offer(self, orders: Ticks) -> None:
+        """Keep an order a stage, or one for all, if it is the best so far. Its cost is worked out here."""
+        with self._lock:
+            self._trial[:] = orders
+            excess, value = self._evaluate()
+            if (excess, value) < self.cost:
+                self.orders, self.cost = self._trial.copy(), (int(excess), int(value))
+
+    def raise_lower(self, bound: Cost) -> None:
+        """Take in a bound whose two parts each hold for every schedule."""
+        self.lower = max(self.lower[0], int(bound[0])), max(self.lower[1], int(bound[1]))
+
+    def work(self) -> int:
+        """How many runs of the recurrence make an iteration."""
+        return max(1, (200_000 if self.compiled else 200) // (self.line.times.size + 20))

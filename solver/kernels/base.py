@@ -1,0 +1,82 @@
+"""What every kernel builds on: the mark that makes a function compilable, records, and random numbers.
+
+Kernels allocate nothing. Their callers hand them named tuples of arrays, and a kernel that searches does a bounded
+amount of work and keeps its place in a record, so that Python stays in charge of time limits and Ctrl-C.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+HUGE = 2**62  # above any time or cost that a scenario may have
+_MODULUS = 2**31 - 1
+
+unregistered: list[tuple[Callable[..., Any], bool]] = []
+
+
+def kernel(function: Function) -> Function:
+    """Let compiled code call this function. It stays ordinary Python, and Numba is not imported."""
+    unregistered.append((function, False))
+    return function
+
+
+def inline_kernel(function: Function) -> Function:
+    """A kernel that is copied into its callers, because a call would cost as much as its body."""
+    unregistered.append((function, True))
+    return function
+
+
+def records(count: int, fields: tuple[str, ...]) -> Array:
+    """Records of named integers, which a kernel can change."""
+    return np.zeros(count, dtype=np.dtype([(name, np.int64) for name in fields], align=True))
+
+
+def integers(*shape: int) -> Array:
+    return np.zeros(shape, dtype=np.int64)
+
+
+def random_stream(*seed: int) -> Array:
+    return np.random.default_rng(seed).integers(1, _MODULUS, size=1)
+
+
+@inline_kernel
+def random_below(stream: Array, limit: int) -> int:
+    """Park and Miller's generator: it never overflows, so Python and compiled code draw the same numbers."""
+    stream[0] = stream[0] * 48271 % _MODULUS
+    drawn: int = stream[0] * limit >> 31
+    return drawn
+
+
+@inline_kernel
+def accepts(stream: Array, worse_by: int, temperature: float) -> bool:
+    """Metropolis' rule: true with probability exp(-worse_by / temperature)."""
+    return bool(worse_by <= 0 or random_below(stream, 2**30) < 2**30 * np.exp(-worse_by / temperature))
+
+
+@inline_kernel
+def copy(source: Array, target: Array, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@inline_kernel
+def move(order: Array, source: int, target: int) -> None:
+    """Take the entry at `source` out and put it back so that it stands at `target`."""
+    entry = order[source]
+    for position in range(source, target):
+        order[position] = order[position + 1]
+    for position in range(source, target, -1):
+        order[position] = order[position - 1]
+    order[target] = entry
+
+
+@kernel
+def shuffle(stream: Array, entries: Array, count: int) -> None:
+    for last in range(count - 1, 0, -1):
+        other = random_below(stream, last + 1)
+        entries[last], entries[other] = entries[other], entries[last]

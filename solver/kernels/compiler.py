@@ -1,0 +1,105 @@
+"""Compiles kernels and caches them. Importing this module imports Numba, so only a search that needs it does.
+
+Numba's own cache notices a change only in the file of the function that it caches, and numbers the signatures in a
+way that two processes can get crossed. So each kernel and signature has a folder of its own, under a digest of all
+kernel sources, the versions and the CPU: whatever a folder holds is right for whoever looks there.
+"""
+
+import getpass
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from . import base, lanes_llvm  # noqa: F401  (importing lanes_llvm registers the vector operations)
+
+# Without the runtime, arrays carry no reference counts: that is both quicker to compile and quicker to run.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_lock = threading.Lock()
+_compiled: dict[tuple[Any, ...], Any] = {}
+
+
+def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
+    """`function` compiled for arguments like these. `announce` is called first if it is not in the cache."""
+    signature = tuple(numba.typeof(argument) for argument in arguments)
+    with _lock:
+        if (function, signature) not in _compiled:
+            while base.unregistered:
+                helper, inline = base.unregistered.pop()
+                register_jitable(forceinline=inline, **_OPTIONS)(helper)
+            root = cache_root()
+            folder = root and root / f"{function.__name__}-{_digest(str(signature).encode())}"
+            if not (folder and any(folder.rglob("*.nbc"))):
+                announce()
+            try:
+                dispatcher = _compile(function, signature, folder)
+            except Exception:  # a damaged or unwritable cache; a real fault fails again below
+                if folder:
+                    shutil.rmtree(folder, ignore_errors=True)
+                announce()
+                dispatcher = _compile(function, signature, None)
+            _compiled[function, signature] = dispatcher
+        return _compiled[function, signature]
+
+
+def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: Path | None) -> Any:
+    users_setting = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)  # read once, as the dispatcher is made
+    try:
+        dispatcher = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_setting
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+@cache
+def cache_root() -> Path | None:
+    """The first writable place of the user's own; never the installation."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    cpu = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    version = _digest(sources + str((sys.version, numba.__version__, np.__version__, cpu)).encode())
+    for place in _cache_places():
+        try:
+            (place / version).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=place / version).close()
+        except OSError:
+            continue
+        return place / version
+    return None
+
+
+def _cache_places() -> Iterator[Path]:
+    for variable, below in (("FLOWSEQ_CACHE_DIR", ""), ("NUMBA_CACHE_DIR", "flowseq"), ("XDG_CACHE_HOME", "flowseq")):
+        if chosen := os.environ.get(variable):
+            yield Path(chosen, below)
+    try:
+        yield Path.home() / ".cache" / "flowseq"
+    except RuntimeError:  # no home directory
+        pass
+    # The cache is code, so a shared temporary folder serves only if nobody else can write to our part of it.
+    owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    private = Path(tempfile.gettempdir(), f"flowseq-{owner}")
+    try:
+        private.mkdir(mode=0o700, exist_ok=True)
+        status = private.lstat()
+    except OSError:
+        return
+    if isinstance(owner, str) or (status.st_uid == owner and not status.st_mode & 0o022):
+        yield private
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
