@@ -20,15 +20,15 @@ _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many d
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
 
 
-def build(document: Document) -> Scenario:
+def build(document: Document, finer: int = 1) -> Scenario:
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
-    return _Builder(document, schema.validate(document)).scenario()
+    return _Builder(document, schema.validate(document), finer).scenario()
 
 
 class _Builder:
-    def __init__(self, document: Document, spec: schema.ScenarioSpec) -> None:
+    def __init__(self, document: Document, spec: schema.ScenarioSpec, finer: int) -> None:
         self.document, self.spec = document, spec
         self.problems: list[str] = []
         self.index_of = {name: index for index, name in enumerate(spec.jobs)}
@@ -43,7 +43,7 @@ class _Builder:
         self.stage_names = [stage.name for stage in self.stages]
         self._check_shape()
         self.weight_scale = math.lcm(*{job.weight.denominator for job in spec.jobs.values()})
-        self.scale = self._choose_scale()
+        self.scale = self._choose_scale() * finer
 
     def scenario(self) -> Scenario:
         spec, document = self.spec, self.document
@@ -109,7 +109,9 @@ class _Builder:
                 self._report(("jobs", name), f"has {len(job.times)} times for {stages} stages; give one for each stage")
         for name, count in Counter(self.stage_names).items():
             if count > 1:
-                self._report(("stages", self.stage_names.index(name)), f"{count} stages are named {quoted(name)}; rename")
+                self._report(
+                    ("stages", self.stage_names.index(name)), f"{count} stages are named {quoted(name)}; rename"
+                )
         self._raise_problems()
 
     def _choose_scale(self) -> int:
@@ -140,9 +142,13 @@ class _Builder:
             return scale
         decimals = math.ceil(math.log10(room)) - 1
         if decimals < _FEWEST_DECIMALS:
-            message = "the times are too large or too finely divided to add up exactly; use a larger unit, or round them"
+            message = (
+                "the times are too large or too finely divided to add up exactly; use a larger unit, or round them"
+            )
             raise self.document.error(("jobs",), message)
-        self.document.warnings.append(f"{self.document.source}: times were rounded to {decimals} decimals, to fit 64 bits")
+        self.document.warnings.append(
+            f"{self.document.source}: times were rounded to {decimals} decimals, to fit 64 bits"
+        )
         return int(10**decimals)
 
     def _job(self, name: str, job: schema.JobSpec) -> model.Job:
@@ -161,7 +167,9 @@ class _Builder:
     def _check_families(self, scenario: Scenario) -> None:
         """A table may name a family that no job has today, but it may as well be a typing error."""
         families = {job.family: None for job in scenario.jobs}
-        tables = {index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table}
+        tables = {
+            index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table
+        }
         named = {family: index for index, table in tables.items() for pair in table for family in pair}
         if len(tables) * len(named) ** 2 > limits.SETUP_CELLS:
             self._report(("stages",), f"the setup tables span over {limits.SETUP_CELLS:,} pairs; use fewer families")
@@ -174,7 +182,9 @@ class _Builder:
         converters = []
         for index, spec in enumerate(self.spec.converters):
             with self._at("converters", index, "after"):
-                after = None if spec.after is None else tuple(stage_index(name, self.stage_names) for name in spec.after)
+                after = (
+                    None if spec.after is None else tuple(stage_index(name, self.stage_names) for name in spec.after)
+                )
                 for gap in (None,) if after is None else after:
                     if gap == len(self.stages) - 1:
                         raise ValueError(f"{quoted(self.stage_names[-1])} is the last stage; name an earlier one")
@@ -182,7 +192,9 @@ class _Builder:
                         place = "every other gap" if gap is None else f"the gap after {quoted(self.stage_names[gap])}"
                         raise ValueError(f"{place} has a converter already; give each gap one")
                     taken.add(gap)
-                converters.append(model.Converter(after, spec.mode, self._converter_time(index, spec.time), spec.always))
+                converters.append(
+                    model.Converter(after, spec.mode, self._converter_time(index, spec.time), spec.always)
+                )
         return tuple(converters)
 
     def _converter_time(self, index: int, spec: schema.ConverterTimeSpec) -> model.ConverterTime:
@@ -222,7 +234,9 @@ class _Builder:
             with self._at("uncertainty", "outages", index):
                 if outage.to <= outage.start:
                     raise ValueError("'to' must be later than 'from'")
-                outages.append(model.Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to)))
+                outages.append(
+                    model.Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to))
+                )
         return model.Uncertainty(tuple(times), tuple(breakdowns.values()), tuple(outages))
 
 

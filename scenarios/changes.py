@@ -35,7 +35,10 @@ class Change:
 
 def changes_from(given: Mapping[str, Any] | Iterable[str], origin: str) -> list[Change]:
     if isinstance(given, Mapping):
-        return [Change(str(path), None if isinstance(value, str) and value == "null" else value, origin) for path, value in given.items()]
+        return [
+            Change(str(path), None if isinstance(value, str) and value == "null" else value, origin)
+            for path, value in given.items()
+        ]
     return [Change.parse(text, origin) for text in ([given] if isinstance(given, str) else given)]
 
 
@@ -51,11 +54,12 @@ def split_list(text: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def changed(scenario: Scenario, changes: Iterable[Change]) -> Scenario:
+def changed(scenario: Scenario, changes: Iterable[Change] = (), finer: int = 1) -> Scenario:
+    """`finer` multiplies the ticks in a unit of time."""
     document = Document(scenario.reading.source, scenario_data(scenario), NumberReader(unit=scenario.unit))
     for change in changes:
         apply(document, change)
-    return replace(build(document), reading=scenario.reading)
+    return replace(build(document, finer), reading=scenario.reading)
 
 
 def put_converters_everywhere(document: Document, mode: str | None, time: Any) -> None:
@@ -68,7 +72,9 @@ def put_converters_everywhere(document: Document, mode: str | None, time: Any) -
     except ValueError as error:
         raise document.error(("converters",), str(error)) from None
     entries = [entry for entry in entries if isinstance(entry, Mapping)]
-    fixtures = [each for each in entries if each.get("after") and fold(each.get("always")) in ("true", "yes", "on", "1")]
+    fixtures = [
+        each for each in entries if each.get("after") and fold(each.get("always")) in ("true", "yes", "on", "1")
+    ]
     others = [entry for entry in entries if entry not in fixtures]
     new = {}
     for key, given, flag in (("mode", mode, "--converter"), ("time", time, "--converter-time")):
@@ -106,7 +112,9 @@ class _Editor:
             self.data["jobs"] = {name_text(name): long_job(job) for name, job in self.data["jobs"].items()}
             count = len(as_list(next(iter(self.data["jobs"].values())).get("times")))
             stages = self.data.get("stages") or range(1, count + 1)
-            self.data["stages"] = [long_stage(stage) for stage in (stages if isinstance(stages, range) else as_list(stages))]
+            self.data["stages"] = [
+                long_stage(stage) for stage in (stages if isinstance(stages, range) else as_list(stages))
+            ]
             (self._edit_jobs if key == "jobs" else self._edit_stages)(rest)
         else:
             self.data = self.document.data = self._set(self.data, [key, *rest], ())

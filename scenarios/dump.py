@@ -63,7 +63,9 @@ def scenario_text(scenario: Scenario, file_format: str) -> str:
         import yaml
 
         dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-        return str(yaml.dump(data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120))
+        return str(
+            yaml.dump(data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+        )
     raise InputError(f"cannot write a scenario as '{file_format}'; use one of {', '.join(FORMATS)}")
 
 
@@ -112,7 +114,9 @@ def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
         table = [{"from": names(p), "to": names(q), "time": _time(scenario, b)} for (p, q), b in time.table.items()]
         written = _present(table=table, default=_time(scenario, time.default))
     elif not time.is_constant:
-        written = _present(**{key: _time(scenario, getattr(time, key) or None) for key in ("fixed", "per_swap", "per_move")})
+        written = _present(
+            **{key: _time(scenario, getattr(time, key) or None) for key in ("fixed", "per_swap", "per_move")}
+        )
     after = None if converter.after is None else [scenario.stages[gap].name for gap in converter.after]
     return _present(after=after, mode=converter.mode, time=written, always=converter.always or None)
 

@@ -13,11 +13,15 @@ class InputError(ValueError):
     def problems(self) -> tuple[str, ...]:
         return self.args
 
-    def __str__(self) -> str:
+    @property
+    def shown(self) -> list[str]:
         lines = list(self.problems[:MOST_PROBLEMS_SHOWN])
         if len(self.problems) > MOST_PROBLEMS_SHOWN:
             lines.append(f"... and {len(self.problems) - MOST_PROBLEMS_SHOWN} more")
-        return "\n".join(lines)
+        return lines
+
+    def __str__(self) -> str:
+        return "\n".join(self.shown)
 
 
 def quoted(value: object) -> str:

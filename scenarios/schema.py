@@ -1,7 +1,7 @@
 """The keys of a scenario, as pydantic models: they check each value by itself, and give the JSON Schema."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
@@ -177,7 +177,8 @@ class ScenarioSpec(Spec):
     unit: Label = Field("", description="A label; with s, min, h or d, durations such as 1:30:00 are converted to it.")
     stages: list[_Stage] | None = None
     jobs: Annotated[
-        dict[Name, _Job], BeforeValidator(lambda jobs: jobs, json_schema_input_type=dict[str, _Job] | list[list[Time]] | str)
+        dict[Name, _Job],
+        BeforeValidator(lambda jobs: jobs, json_schema_input_type=dict[str, _Job] | list[list[Time]] | str),
     ] = Field(description="The jobs by name, a table's path, or a benchmark's name.")
     converters: list[ConverterSpec] = []
     max_reorders: Count | None = None

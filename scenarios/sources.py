@@ -126,12 +126,16 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
         document.data["stages"] = offered
     elif table.is_table and wanted and set(names) <= set(columns):
         picked = [columns.index(name) for name in names]
-        jobs = {job: {**row, "times": [row["times"][index] for index in picked]} for job, row in table.data["jobs"].items()}
+        jobs = {
+            job: {**row, "times": [row["times"][index] for index in picked]} for job, row in table.data["jobs"].items()
+        }
         document.data["stages"] = [offered[index] | stage for index, stage in zip(picked, wanted, strict=True)]
         if unused := [stage["name"] for index, stage in enumerate(offered) if index not in picked]:
             table.warnings.append(f"{table.source}: left out {', '.join(unused)}, which 'stages' does not list")
     elif any(name in columns and columns.index(name) != index for index, name in enumerate(names)):
-        raise document.error(("stages",), f"match the table's stages ({', '.join(columns)}) only in part; use its names")
+        raise document.error(
+            ("stages",), f"match the table's stages ({', '.join(columns)}) only in part; use its names"
+        )
     elif len(wanted) == len(offered):
         document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
     document.data["jobs"] = jobs

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..scenarios.model import Order, Scenario
+from ..scenarios.model import Order, Scenario, Ticks
+from .budget import Budget
 from .kernels import recurrence
 from .kernels.base import HUGE, Array, integers, records
-from .kernels.recurrence import NONE, Clock, Line
+from .kernels.recurrence import NONE, Clock, Cost, Line, evaluate
 
 _OBJECTIVES = {"makespan": recurrence.MAKESPAN, "flow_time": recurrence.FLOW_TIME, "tardiness": recurrence.TARDINESS}
 _MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING}
@@ -22,6 +23,21 @@ def line_of(scenario: Scenario) -> Line:
     rules["max_reorders"] = len(stages) if scenario.max_reorders is None else min(len(stages), scenario.max_reorders)
     times = scenario.ticks.T.copy()
     return Line(times, _jobs(scenario, setup_rows), stages, gaps, setups, entry_orders, entry_times, rules)
+
+
+class Evaluator:
+    """The cost of any schedule of a line. A change to the line's times shows at once."""
+
+    def __init__(self, line: Line, budget: Budget, *, compiled: bool) -> None:
+        jobs, stages = line.times.shape
+        self.clock, self.orders = clock_for(line), integers(stages, jobs)
+        self._evaluate = budget.bind(evaluate, line, self.clock, self.orders, jobs, integers(stages), compiled=compiled)
+
+    def __call__(self, orders: Ticks) -> Cost:
+        """Takes an order for each stage, or one for all."""
+        self.orders[:] = orders
+        excess, value = self._evaluate()
+        return int(excess), int(value)
 
 
 def clock_for(line: Line) -> Clock:

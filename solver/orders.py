@@ -130,7 +130,7 @@ def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool
         swaps, moves = _distances(orders.shape[1])
         duration_of = time.fixed + time.per_swap * swaps + time.per_move * moves
     for start in range(0, 2 if time.is_constant else count, _ROWS_AT_ONCE):
-        sources = by_finish[: 2] if time.is_constant else by_finish[start : start + _ROWS_AT_ONCE]
+        sources = by_finish[:2] if time.is_constant else by_finish[start : start + _ROWS_AT_ONCE]
         if finish[sources[0]] + time.least(changed=True) >= moment.max():
             break
         durations = time.fixed if time.is_constant else duration_of[_relative_codes(orders[sources], orders)]

@@ -34,7 +34,9 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):
-            raise InputError(f"--method: unknown method {quoted(self.method)}; {suggest(self.method, get_args(Method))}")
+            raise InputError(
+                f"--method: unknown method {quoted(self.method)}; {suggest(self.method, get_args(Method))}"
+            )
         if self.time_limit is not None and not self.time_limit >= 0:
             raise InputError(f"--time-limit: give a number of seconds, 0 or more, not {self.time_limit}")
         for flag, value, least in (("iterations", self.iterations, 0), ("seed", self.seed, 0)):
@@ -152,7 +154,9 @@ def _effort(scenario: Scenario, listener: Listener) -> Effort:
         if effort.standing and effort.seconds >= next_report:
             next_report = effort.seconds + 0.1
             (excess, value), (_, lower) = effort.standing()
-            listener.on_progress(Progress(effort.seconds, None if excess else scenario.value(value), scenario.value(lower)))
+            listener.on_progress(
+                Progress(effort.seconds, None if excess else scenario.value(value), scenario.value(lower))
+            )
 
     effort.on_iteration = report
     return effort

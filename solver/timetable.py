@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..scenarios.model import Scenario, Schedule, Ticks
+from .budget import Budget
 from .determinant import minors
-from .kernels.base import integers
-from .kernels.recurrence import Cost, evaluate
-from .line import clock_for, line_of
+from .kernels.recurrence import Cost
+from .line import Evaluator, line_of
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,9 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """The optimizer's own evaluator, run as plain Python."""
-    line, orders = line_of(scenario), np.array(schedule.orders)
-    clock = clock_for(line)
-    evaluate(line, clock, orders, len(scenario.jobs), integers(len(orders)))
+    evaluate, orders = Evaluator(line_of(scenario), Budget(), compiled=False), np.array(schedule.orders)
+    evaluate(orders)
+    clock = evaluate.clock
     places = np.argsort(orders, axis=1)
     starts, machines = (np.take_along_axis(each, places, axis=1) for each in (clock.starts, clock.machines))
     delays = {gap: int(clock.delays[gap]) for gap in scenario.in_use(schedule)}

@@ -24,8 +24,21 @@ from .text import decode
 from .wide import columns_of, read_wide
 
 _STRUCTURED_SUFFIXES = (".yaml", ".yml", ".json", ".toml")
-_STRUCTURED_TEXT = re.compile(r"""\A\s*(\{|\[\s*[\[{])|^["']?jobs["']?\s*(=|:(?![ \t]*[0-9]+\s*$))|^\[jobs[].]""", re.MULTILINE | re.IGNORECASE)
-_MATRIX_KEYS = ("times", "durations", "processing_times", "processingtimes", "proc_times", "matrix", "p", "pt", "jobs", "data")
+_STRUCTURED_TEXT = re.compile(
+    r"""\A\s*(\{|\[\s*[\[{])|^["']?jobs["']?\s*(=|:(?![ \t]*[0-9]+\s*$))|^\[jobs[].]""", re.MULTILINE | re.IGNORECASE
+)
+_MATRIX_KEYS = (
+    "times",
+    "durations",
+    "processing_times",
+    "processingtimes",
+    "proc_times",
+    "matrix",
+    "p",
+    "pt",
+    "jobs",
+    "data",
+)
 _JOB_COUNTS = ("n", "jobs", "n_jobs", "num_jobs", "njobs", "nb_jobs", "number_of_jobs")
 _SPACED_LIST = re.compile(r"\[\s*[0-9]+(?:,[0-9]+)?(?:(?:, |; ?)\s*[0-9]+(?:,[0-9]+)?)+\s*\]")
 
@@ -40,7 +53,9 @@ class Instances:
 
     def choose(self, wanted: str | None) -> Document:
         names = list(self.readers)
-        by_key = {str(number): name for number, name in enumerate(names, start=1)} | {name.casefold(): name for name in names}
+        by_key = {str(number): name for number, name in enumerate(names, start=1)} | {
+            name.casefold(): name for name in names
+        }
         if wanted is not None and wanted.casefold() not in by_key:
             raise InputError(f"{self.source}: there is no instance {quoted(wanted)}; {suggest(wanted, names)}")
         name = names[0] if wanted is None else by_key[wanted.casefold()]
@@ -48,7 +63,9 @@ class Instances:
         document.data.setdefault("name", f"{Path(self.source).name} #{name}" if name.isdigit() else name)
         document.warnings += self.warnings
         if wanted is None and len(names) > 1:
-            document.warnings.append(f"{self.source}: read the first of the instances {listing(names, 4)}; --instance picks another")
+            document.warnings.append(
+                f"{self.source}: read the first of the instances {listing(names, 4)}; --instance picks another"
+            )
         return document
 
 
@@ -95,12 +112,19 @@ def _read_grid(grid: Grid, options: ReadOptions) -> Document | Instances:
     if blocks:
         return layouts.read_block(grid, blocks[0], options)
     stated = None
-    if len(grid.rows) > 2 and grid.rows[0].numeric == [True, True] and not grid.rows[1].numeric[0] and grid.rows[2].filled > 2:
+    if (
+        len(grid.rows) > 2
+        and grid.rows[0].numeric == [True, True]
+        and not grid.rows[1].numeric[0]
+        and grid.rows[2].filled > 2
+    ):
         stated = grid.rows.pop(0)  # a size line above a table with labels
     document = _read_region(grid, find_region(grid, keep_all_columns=bool(options.columns)), options)
     size = [len(document.data["jobs"]), len(document.data["stages"])]
     if stated and sorted(map(name_text, stated.cells)) != sorted(map(str, size)):
-        raise InputError(f"{grid.where(stated.number)}: the size line does not fit the {size[0]} jobs × {size[1]} stages below; mend it")
+        raise InputError(
+            f"{grid.where(stated.number)}: the size line does not fit the {size[0]} × {size[1]} times below; mend it"
+        )
     return document
 
 
@@ -120,15 +144,23 @@ def _read_structured(text: str, source: str, options: ReadOptions, warnings: lis
     parsed = structured.parse(text, source)
     doubtful = [match for match in _SPACED_LIST.finditer(text) if re.search("[0-9],[0-9]|;", match[0])]
     if doubtful:
+
         def respelled(match: re.Match[str]) -> str:
             return re.sub("([0-9]+,[0-9]+)", r'"\1"', match[0]).replace(";", ",")
 
         other = structured.parse(_SPACED_LIST.sub(respelled, text), source)
-        if options.decimal_mark == "," or ";" in doubtful[0][0] or (not options.decimal and _jobs_fit(other.data) and not _jobs_fit(parsed.data)):
+        if (
+            options.decimal_mark == ","
+            or ";" in doubtful[0][0]
+            or (not options.decimal and _jobs_fit(other.data) and not _jobs_fit(parsed.data))
+        ):
             parsed = other
         elif not options.decimal and _jobs_fit(other.data):
             line = text.count("\n", 0, doubtful[0].start()) + 1
-            warnings.append(f"{source}, line {line}: every comma in {quoted(doubtful[0][0])} was read as a separator; for decimal commas pass --decimal comma")
+            warnings.append(
+                f"{source}, line {line}: every comma in {quoted(doubtful[0][0])} was read as a separator; "
+                "for decimal commas pass --decimal comma"
+            )
     return read_data(parsed.data, source, options, parsed.line_of)
 
 
@@ -148,11 +180,15 @@ def _is_matrix(value: Any) -> bool:
 
 
 def _is_row(value: Any) -> bool:
-    return isinstance(value, list | tuple | np.ndarray) and not any(isinstance(cell, list | tuple | Mapping) for cell in value)
+    return isinstance(value, list | tuple | np.ndarray) and not any(
+        isinstance(cell, list | tuple | Mapping) for cell in value
+    )
 
 
 def _holds_a_line(value: Any) -> bool:
-    return _is_matrix(value) or (isinstance(value, Mapping) and any(fold(key) == "jobs" or _is_matrix(item) for key, item in value.items()))
+    return _is_matrix(value) or (
+        isinstance(value, Mapping) and any(fold(key) == "jobs" or _is_matrix(item) for key, item in value.items())
+    )
 
 
 def read_data(
@@ -164,8 +200,15 @@ def read_data(
     if isinstance(data, Mapping) and len(data) == 1 and fold(key := next(iter(data))) == "instances":
         return read_data(data[key], source, options, lambda path: line_of(("instances", *path)))
     is_scenario = isinstance(data, Mapping) and any(fold(key) == "jobs" for key in data)
-    items = list(data.items() if isinstance(data, Mapping) else enumerate(data)) if isinstance(data, Mapping | list) else []
-    if items and not is_scenario and all(_holds_a_line(item) for _, item in items) and (len(items) > 1 or not _holds_a_line(data)):
+    items = (
+        list(data.items() if isinstance(data, Mapping) else enumerate(data)) if isinstance(data, Mapping | list) else []
+    )
+    if (
+        items
+        and not is_scenario
+        and all(_holds_a_line(item) for _, item in items)
+        and (len(items) > 1 or not _holds_a_line(data))
+    ):
         return _instances(items, source, options, line_of)
     if isinstance(data, list) and data and all(isinstance(record, Mapping) for record in data):
         if not any(fold(key) == "times" for key in data[0]):
@@ -174,7 +217,9 @@ def read_data(
         data = {"jobs": data}
     document = Document(source, {}, NumberReader(options.decimal_mark), line_of)
     if not isinstance(data, Mapping):
-        raise document.error((), "holds neither a scenario nor a matrix; `flowseq init` writes a scenario to start from")
+        raise document.error(
+            (), "holds neither a scenario nor a matrix; `flowseq init` writes a scenario to start from"
+        )
     try:
         document.data = folded_keys(data)
     except ValueError as error:
@@ -187,7 +232,9 @@ def read_data(
         document.data["jobs"] = _named_jobs(document, as_list(jobs))
     if isinstance(document.data.get("converters"), Mapping):
         document.data["converters"] = [document.data["converters"]]
-    document.data = {key: value for key, value in document.data.items() if value is not None or key not in keys_of(ScenarioSpec)}
+    document.data = {
+        key: value for key, value in document.data.items() if value is not None or key not in keys_of(ScenarioSpec)
+    }
     return document
 
 
@@ -196,7 +243,10 @@ def _instances(items: list[tuple[Any, Any]], source: str, options: ReadOptions, 
         found = read_data(item, source, options, lambda path: line_of((key, *path)))
         return found.choose(None) if isinstance(found, Instances) else found
 
-    names = [name_text(key if isinstance(key, str) else item.get("name", key + 1) if isinstance(item, Mapping) else key + 1) for key, item in items]
+    names = [
+        name_text(key if isinstance(key, str) else item.get("name", key + 1) if isinstance(item, Mapping) else key + 1)
+        for key, item in items
+    ]
     if len(set(names)) < len(names):
         names = [str(number + 1) for number in range(len(names))]
     return Instances(source, {name: partial(read, *pair) for name, pair in zip(names, items, strict=True)})
@@ -224,7 +274,9 @@ def _read_matrix(rows: list[Any], source: str, options: ReadOptions) -> Document
         raise InputError(f"{source}: the matrix has an empty row; give each job its times")
     if grid.rows[0].numeric[0]:
         width = max(len(row) for row in rows)
-        options = replace(options, columns=options.columns or f"1-{len(rows) if options.jobs_in == 'columns' else width}")
+        options = replace(
+            options, columns=options.columns or f"1-{len(rows) if options.jobs_in == 'columns' else width}"
+        )
         return _read_region(grid, Region(None, grid.rows, list(range(width))), options)
     return _read_region(grid, find_region(grid, keep_all_columns=True), options)
 
@@ -237,13 +289,19 @@ def _read_keyed_matrix(outer: Document, matrices: list[str], options: ReadOption
     rows = as_list(data[key])
     stated = next((str(data[count]) for count in _JOB_COUNTS if str(data.get(count)).isdigit()), None)
     if stated and stated not in (str(len(rows)), str(len(rows[0]))):
-        raise outer.error((key,), f"is {len(rows)} × {len(rows[0])}, but there should be {stated} jobs; mend one of them")
+        raise outer.error(
+            (key,), f"is {len(rows)} × {len(rows[0])}, but there should be {stated} jobs; mend one of them"
+        )
     if stated and len(rows) != len(rows[0]):
         options = replace(options, jobs_in=options.jobs_in or ("rows" if stated == str(len(rows)) else "columns"))
     document = _read_matrix(rows, outer.source, options)
     document.line_of = outer.line_of
     others = [other for other in data if other != key and other not in _JOB_COUNTS]
-    own = [other for other in others if other in keys_of(ScenarioSpec) and (other != "stages" or isinstance(data[other], list))]
+    own = [
+        other
+        for other in others
+        if other in keys_of(ScenarioSpec) and (other != "stages" or isinstance(data[other], list))
+    ]
     document.data |= {other: data[other] for other in own}
     if left_out := [other for other in others if other not in own]:
         is_data = any(isinstance(data[other], list | Mapping) for other in left_out)

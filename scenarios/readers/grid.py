@@ -128,4 +128,6 @@ def _guess_separator(lines: list[str], source: str) -> str:
             cells = [cell for cell in cells if cell.strip()]
             scores[separator] = sum(map(looks_numeric, cells)) / max(1, len(cells))
     best = max(scores.values())
-    return next(each for each, score in scores.items() if score >= best * (0.6 if each in "\t;|" else 0.8 if each == "," else 1))
+    return next(
+        each for each, score in scores.items() if score >= best * (0.6 if each in "\t;|" else 0.8 if each == "," else 1)
+    )

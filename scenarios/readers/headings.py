@@ -21,7 +21,8 @@ _WORDS = {
     "due": "due duedate deadline dd dj termin liefertermin срок",
     "weight": "weight weights wj gewicht waga peso poids вес",
     "family": "family families colour color group type familie farbe rodzina kolor familia famille цвет",
-    "total": "total totals sum subtotal σ ∑ summe gesamt suma razem somme soma totale итого всего сумма average avg mean",
+    "total": "total totals sum subtotal σ ∑ summe gesamt suma razem somme soma totale итого всего сумма "
+    "average avg mean",
     "other": "qty quantity amount count priority prio cost price customer client note notes comment comments remark "
     "remarks description date status completion makespan slack tardiness lateness",
 }

@@ -33,16 +33,25 @@ def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
     """Every instance in the grid; nothing if it does not begin with a size line."""
     blocks: list[Block] = []
     rows = [row for row in grid.rows if all(row.numeric)]
-    if not rows or any(sum(row.numeric) > 1 and 2 * sum(row.numeric) > row.filled for row in grid.rows[: grid.rows.index(rows[0])]):
+    if not rows or any(
+        sum(row.numeric) > 1 and 2 * sum(row.numeric) > row.filled for row in grid.rows[: grid.rows.index(rows[0])]
+    ):
         return []
-    names = [(row.number, match[1]) for row in grid.rows if not any(row.numeric[:1]) and (match := re.fullmatch(r"instance (\S+)", " ".join(map(str, row.cells)), re.IGNORECASE))]
+    names = [
+        (row.number, match[1])
+        for row in grid.rows
+        if not any(row.numeric[:1])
+        and (match := re.fullmatch(r"instance (\S+)", " ".join(map(str, row.cells)), re.IGNORECASE))
+    ]
     index = 0
     while index < len(rows):
         block, used = _block_at(grid, rows, index, options)
         if block is None:
             if blocks:
                 where = grid.where(rows[index].number)
-                raise InputError(f"{where}: these numbers lie beyond what the size line promises; mend it, or delete them")
+                raise InputError(
+                    f"{where}: these numbers lie beyond what the size line promises; mend it, or delete them"
+                )
             return []
         block.name = next((name for line, name in reversed(names) if line < block.line), None)
         blocks.append(block)
@@ -69,9 +78,19 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
     width = len(rows[start].cells) if start < len(rows) else 0
     could_be_a_job = width == len(head.cells)
     is_introduced = grid.rows[0] is not head and "number of" in " ".join(map(str, grid.rows[0].cells)).casefold()
-    if could_be_a_job and not is_introduced and index == 0 and (width != 2 or options.columns or grid.rows[0] is not head):
+    if (
+        could_be_a_job
+        and not is_introduced
+        and index == 0
+        and (width != 2 or options.columns or grid.rows[0] is not head)
+    ):
         return None, 0
-    for form, count, length in (("pairs", first, 2 * second), ("rows", first, second), ("numbered rows", first, second + 1), ("columns", second, first)):
+    for form, count, length in (
+        ("pairs", first, 2 * second),
+        ("rows", first, second),
+        ("numbered rows", first, second + 1),
+        ("columns", second, first),
+    ):
         body = rows[start : start + count]
         if len(body) < count or any(len(row.cells) != length for row in body):
             continue
@@ -86,7 +105,9 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
         return block, start - index + count + len(block.setups)
     if could_be_a_job and not is_introduced:
         return None, 0
-    if not width and (len(grid.rows) > len(rows) or first * second < 10**4):  # a labelled table follows, or this is one job
+    if not width and (
+        len(grid.rows) > len(rows) or first * second < 10**4
+    ):  # a labelled table follows, or this is one job
         return None, 0
     if len(head.cells) > 2 and not is_introduced:
         return None, 0
@@ -95,9 +116,9 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
 
 def _misfit(grid: Grid, head: Row, first: int, second: int, body: list[Row]) -> InputError:
     problems = [
-        f"{grid.where(head.number)}: this reads as a size line for {first:,} jobs × {second:,} stages, but it is followed "
-        f"by {len(body)} rows of {listing(map(str, sorted({len(row.cells) for row in body})))} numbers. Give a row of "
-        "times for each job or each stage, without extra numbers, or mend the size line"
+        f"{grid.where(head.number)}: this reads as a size line for {first:,} jobs × {second:,} stages, but it "
+        f"is followed by {len(body)} rows of {listing(map(str, sorted({len(row.cells) for row in body})))} numbers. "
+        "Give a row of times for each job or each stage, without extra numbers, or mend the size line"
     ]
     for row in grid.rows:
         if row.number > head.number and any(row.numeric) and not all(row.numeric) and len(body) < max(first, second):
@@ -157,7 +178,9 @@ def _read_row(cells: Cells, row: Row) -> list[Any]:
 
 def _in_stage_order(cells: Cells, row: Row) -> list[Any]:
     if not counts_up(row.cells[::2]):
-        message = "the stages of its (stage, time) pairs must count up from 0 or 1; in a flow line all jobs take one route"
+        message = (
+            "the stages of its (stage, time) pairs must count up from 0 or 1; in a flow line all jobs take one route"
+        )
         cells.report(cells.grid.where(row.number), message)
     return _read_row(cells, row)[1::2]
 
@@ -190,9 +213,14 @@ def read_tags(text: str, source: str, options: ReadOptions) -> Document:
     line, times = tags.get("PT", (1, []))
     if not times:
         raise InputError(f"{source}, line {line}: the tag PT holds no times, or is not closed with ]; mend it")
-    jobs, stages = (tags[name][1] if name in tags else [[size]] for name, size in (("JOBS", len(times[0])), ("MACHINES", len(times))))
+    jobs, stages = (
+        tags[name][1] if name in tags else [[size]]
+        for name, size in (("JOBS", len(times[0])), ("MACHINES", len(times)))
+    )
     if [[len(times)]] != stages or any([[len(row)]] != jobs for row in times):
-        raise InputError(f"{source}, line {line}: PT must hold a row for each of MACHINES, with a time for each of JOBS")
+        raise InputError(
+            f"{source}, line {line}: PT must hold a row for each of MACHINES, with a time for each of JOBS"
+        )
     cells.check_size(len(times[0]), len(times))
     fields = {}
     for name, key in _TAG_FIELDS.items():

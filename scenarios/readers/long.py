@@ -65,7 +65,9 @@ def read_long(cells: Cells, columns: list[Column], roles: dict[str, Column]) -> 
     cells.document.notes.insert(0, "; ".join([*parts, *[f"left out {listing(left_out)}"] * bool(left_out)]))
     _check_routes(cells, jobs, stages, stage_names, roles)
     cells.raise_problems()
-    return cells.finish(job_names, stage_names, ([times[job, stage] for stage in stage_names] for job in job_names), fields)
+    return cells.finish(
+        job_names, stage_names, ([times[job, stage] for stage in stage_names] for job in job_names), fields
+    )
 
 
 def _in_line_order(stages: list[str], jobs: list[str], roles: dict[str, Column]) -> list[str]:
@@ -95,7 +97,10 @@ def _check_routes(cells: Cells, jobs: list[str], stages: list[str], line: list[s
     place = {stage: index for index, stage in enumerate(line)}
     for job, stage in zip(jobs, stages, strict=True):
         if place.get(stage, 0) < reached.get(job, 0):
-            cells.warn(f"jobs list the stages in different orders; the line was taken as {listing(line)}. A step column settles it")
+            cells.warn(
+                f"jobs list the stages in different orders; the line was taken as {listing(line)}. "
+                "A step column settles it"
+            )
             return
         reached[job] = place.get(stage, 0)
 

@@ -82,7 +82,9 @@ def _is_full(shape: tuple[int, int], votes: int) -> bool:
 
 
 def _first_data_row(rows: list[Row], width: int, numbers: int) -> int:
-    full = [index for index, row in enumerate(rows[: 2 * _SAMPLE]) if row.filled >= width and sum(row.numeric) >= numbers]
+    full = [
+        index for index, row in enumerate(rows[: 2 * _SAMPLE]) if row.filled >= width and sum(row.numeric) >= numbers
+    ]
     first = full[0] if full else next(index for index, row in enumerate(rows) if any(row.numeric))
     return first + (first + 1 < len(rows) and _is_numbered_header(rows[first]))
 
@@ -96,14 +98,20 @@ def _is_numbered_header(row: Row) -> bool:
 
 
 def _is_header(row: Row, width: int) -> bool:
-    if row.filled < max(1, width - 1, min(2, width)) and not (row.filled >= 2 and row.cells[0] == "" and row.filled >= width - 2):
+    if row.filled < max(1, width - 1, min(2, width)) and not (
+        row.filled >= 2 and row.cells[0] == "" and row.filled >= width - 2
+    ):
         return False
     return not any(row.numeric) or _is_numbered_header(row)
 
 
 def _is_remark(row: Row, job: Row, numbers: int) -> bool:
     labelled = not row.numeric[0] and row.cells[0] != ""
-    return labelled and (job.numeric[0] or job.after_blank or str(row.cells[0]).endswith(":")) and sum(row.numeric) < numbers - 1
+    return (
+        labelled
+        and (job.numeric[0] or job.after_blank or str(row.cells[0]).endswith(":"))
+        and sum(row.numeric) < numbers - 1
+    )
 
 
 def _choose_header(region: Region, above: list[Row], width: int) -> None:

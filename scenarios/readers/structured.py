@@ -99,7 +99,9 @@ def _parse_toml(text: str, source: str) -> Parsed:
         position, previous = None, ""
         for part in path:
             key = re.escape(str(part))
-            pattern = rf"\[\[[^]\n]*{previous}\s*\]\]" if isinstance(part, int) else rf"""(?<![\w-]){key}["']?\s*[].=]"""
+            pattern = (
+                rf"\[\[[^]\n]*{previous}\s*\]\]" if isinstance(part, int) else rf"""(?<![\w-]){key}["']?\s*[].=]"""
+            )
             start = max(0, text.rfind("\n", 0, position or 0)) if isinstance(part, int) else position or 0
             found = [match.start() for match in re.compile(pattern, re.IGNORECASE).finditer(text, start)]
             index = part if isinstance(part, int) else 0
@@ -144,7 +146,9 @@ def parse_yaml(text: str, source: str) -> Parsed:
         mark = error.problem_mark or error.context_mark
         began = f", in what begins on line {error.context_mark.line + 1}" if error.context_mark else ""
         where = f"{source}, line {mark.line + 1}" if mark else source
-        raise InputError(f"{where}: is not valid YAML ({error.problem}{began}); check brackets and indentation") from None
+        raise InputError(
+            f"{where}: is not valid YAML ({error.problem}{began}); check brackets and indentation"
+        ) from None
     except (yaml.YAMLError, UnicodeError) as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         raise InputError(f"{source}, near line {line}: holds a control character; delete it") from None
@@ -187,7 +191,9 @@ class _YamlReader:
 
     def _line_of(self, path: KeyPath) -> int | None:
         folded = tuple(part if isinstance(part, int) else fold(part) for part in path)
-        return next((self.lines[folded[:size]] for size in range(len(path), 0, -1) if folded[:size] in self.lines), None)
+        return next(
+            (self.lines[folded[:size]] for size in range(len(path), 0, -1) if folded[:size] in self.lines), None
+        )
 
     def _error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.source}, line {line}: {message}")

@@ -90,7 +90,9 @@ class Cells:
             seen.add(name)
         return names
 
-    def finish(self, names: list[str], stages: list[Any], times: Iterable[Any], fields: dict[str, list[Any]]) -> Document:
+    def finish(
+        self, names: list[str], stages: list[Any], times: Iterable[Any], fields: dict[str, list[Any]]
+    ) -> Document:
         """`times` has a row a job."""
         self.raise_problems()
         jobs: dict[str, dict[str, Any]] = {name: {"times": list(row)} for name, row in zip(names, times, strict=True)}

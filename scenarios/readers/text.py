@@ -34,12 +34,16 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
     try:
         text = content.decode(chosen).lstrip("\ufeff").rstrip("\x1a")
     except LookupError:
-        raise InputError(f"--encoding: {quoted(chosen)} is unknown; try utf-8, utf-16, cp1252, cp1250 or cp1251") from None
+        raise InputError(
+            f"--encoding: {quoted(chosen)} is unknown; try utf-8, utf-16, cp1252, cp1250 or cp1251"
+        ) from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(f"{source}, line {line}: is not {chosen} text; pass --encoding, or save it as UTF-8") from None
     if len(_CONTROL.findall(text[:10_000])) > max(2, len(text[:10_000]) // 25):
-        raise InputError(f"{source}: is a binary file; give a scenario, a table of text, or an xlsx, xls or ods workbook")
+        raise InputError(
+            f"{source}: is a binary file; give a scenario, a table of text, or an xlsx, xls or ods workbook"
+        )
     if not text.strip():
         raise InputError(f"{source}: is empty; `flowseq init` writes a scenario to start from")
     return re.sub("\r+\n|[\r\u2028\u2029]", "\n", text), warnings

@@ -41,9 +41,15 @@ def read_wide(cells: Cells, region: Region, columns: list[Column]) -> Document:
     if not stages:
         raise InputError(f"{columns[0].where(0)}: found no {word} of times; name them with --columns")
     by_role = {role: column for column, role in zip(columns, roles, strict=True)}
-    cells.learn_decimal_mark(cell for column in [*stages, *filter(None, map(by_role.get, FIELDS[:3]))] for cell in column.cells)
+    cells.learn_decimal_mark(
+        cell for column in [*stages, *filter(None, map(by_role.get, FIELDS[:3]))] for cell in column.cells
+    )
     _drop_total_job(cells, columns, by_role.get("name"), stages)
-    if not cells.options.columns and len(stages) > 1 and _is_sum(stages[-1].heading, [each.heading for each in stages], [each.cells for each in stages]):
+    if (
+        not cells.options.columns
+        and len(stages) > 1
+        and _is_sum(stages[-1].heading, [each.heading for each in stages], [each.cells for each in stages])
+    ):
         cells.warn(f"{word} {stages[-1].title} is the sum of the others, and was left out; --columns keeps it")
         stages.pop()
     count = len(stages[0].cells)
@@ -53,7 +59,11 @@ def read_wide(cells: Cells, region: Region, columns: list[Column]) -> Document:
     numbers = cells.document.numbers
     numbers.unit = numbers.unit or region.unit or next(filter(None, units), "")
     times = [cells.read(column, unit=unit or region.unit) for column, unit in zip(stages, units, strict=True)]
-    fields = {key: cells.read(by_role[key], key, unit_in(by_role[key].heading) if key in FIELDS[:2] else None) for key in FIELDS if key in by_role}
+    fields = {
+        key: cells.read(by_role[key], key, unit_in(by_role[key].heading) if key in FIELDS[:2] else None)
+        for key in FIELDS
+        if key in by_role
+    }
     names = [str(number + 1) for number in range(count)]
     if "name" in by_role:
         names = cells.unique_names(by_role["name"].cells, by_role["name"].where, "job")
@@ -66,10 +76,18 @@ def read_wide(cells: Cells, region: Region, columns: list[Column]) -> Document:
             f"nothing says which way round the table is; it was read as {count} jobs in rows × {len(stages)} stages. "
             "Settle it with --jobs-in rows or --jobs-in columns"
         )
-    used = [f"{role}s from {by_role[role].title}" if role == "name" else f"{role} from {by_role[role].title}" for role in ("name", *FIELDS) if role in by_role]
+    used = [
+        f"{role}s from {by_role[role].title}" if role == "name" else f"{role} from {by_role[role].title}"
+        for role in ("name", *FIELDS)
+        if role in by_role
+    ]
     kept = [*stages, *(by_role[role] for role in ("name", *FIELDS) if role in by_role)]
     left_out = [column.title for column in columns if not any(column is other for other in kept)]
-    parts = [f"{cells.grid.kind}, jobs in {jobs_in or 'rows'}", f"times from {listing(each.title for each in stages)}", *used]
+    parts = [
+        f"{cells.grid.kind}, jobs in {jobs_in or 'rows'}",
+        f"times from {listing(each.title for each in stages)}",
+        *used,
+    ]
     cells.document.notes.insert(0, "; ".join([*parts, *[f"left out {listing(left_out)}"] * bool(left_out)]))
     return cells.finish(names, stage_names, zip(*times, strict=True), fields)
 
@@ -102,8 +120,14 @@ def _orientation(columns: list[Column]) -> str | None:
 
 def _transposed(cells: Cells, region: Region, columns: list[Column]) -> list[Column]:
     first = columns[0]
-    is_labelled = not first.is_numeric or meaning(first.heading) in ("stage", "step", "number") or (region.header and not first.heading)
-    jobs = [column for column in columns[bool(is_labelled) :] if column.is_numeric or meaning(column.heading) != "other"]
+    is_labelled = (
+        not first.is_numeric
+        or meaning(first.heading) in ("stage", "step", "number")
+        or (region.header and not first.heading)
+    )
+    jobs = [
+        column for column in columns[bool(is_labelled) :] if column.is_numeric or meaning(column.heading) != "other"
+    ]
     if not jobs:
         raise InputError(f"{first.where(0)}: found no column of times; check --jobs-in")
 
@@ -111,7 +135,12 @@ def _transposed(cells: Cells, region: Region, columns: list[Column]) -> list[Col
         return jobs[job].where(index)
 
     turned = [
-        Column(name_text(first.cells[index]) if is_labelled else "", row.number, [job.cells[index] for job in jobs], partial(where, index))
+        Column(
+            name_text(first.cells[index]) if is_labelled else "",
+            row.number,
+            [job.cells[index] for job in jobs],
+            partial(where, index),
+        )
         for index, row in enumerate(region.rows)
     ]
     if header := region.header:
@@ -149,7 +178,9 @@ def _guessed_roles(cells: Cells, columns: list[Column], word: str) -> list[str |
     stages = [column for column, role in zip(columns, roles, strict=True) if role == "stage"]
     strays = [column.title for column in stages if numbered(column.heading) != "stage"]
     if 0 < 2 * len(strays) < len(stages):
-        cells.warn(f"{listing(strays)} was taken for a stage, though named unlike the others; --columns names the stages")
+        cells.warn(
+            f"{listing(strays)} was taken for a stage, though named unlike the others; --columns names the stages"
+        )
     # Of several that could name the jobs: one whose names differ, in words rather than numbers.
     naming = [index for index, role in enumerate(roles) if role == "name"]
     best = min(naming, key=lambda index: _unfitness_for_names(columns[index]), default=None)
@@ -169,7 +200,9 @@ def _holds_job_numbers(cells: Cells, columns: list[Column], word: str) -> bool:
     if not first.heading and columns[1].heading:
         return True
     if first.heading and all(numbered(column.heading) == "stage" for column in columns[1:3]) and len(columns) > 2:
-        return len(set(map(str, labels))) == len(labels) and counts_up(sorted(labels, key=lambda each: (len(str(each)), str(each))))
+        return len(set(map(str, labels))) == len(labels) and counts_up(
+            sorted(labels, key=lambda each: (len(str(each)), str(each)))
+        )
     if not columns[1].is_numeric and meaning(columns[1].heading) != "other" and len(columns) > 2:
         return counts_up(labels)
     if len(labels) < 3 or not counts_up(labels):
@@ -183,7 +216,11 @@ def _holds_job_numbers(cells: Cells, columns: list[Column], word: str) -> bool:
 
 def _chosen_roles(cells: Cells, columns: list[Column]) -> list[str | None]:
     """From --columns: the stages by heading, number or range, and ROLE=COLUMN for the others."""
-    keys = {letters(column.number - 1).casefold(): index for index, column in enumerate(columns)} if cells.grid.in_sheet else {}
+    keys = (
+        {letters(column.number - 1).casefold(): index for index, column in enumerate(columns)}
+        if cells.grid.in_sheet
+        else {}
+    )
     keys |= {str(column.number): index for index, column in enumerate(columns)}
     keys |= {column.heading.casefold(): index for index, column in enumerate(columns) if column.heading}
 
@@ -205,7 +242,9 @@ def _chosen_roles(cells: Cells, columns: list[Column]) -> list[str | None]:
             chosen[find(item)] = "stage"
     only_fields = "stage" not in chosen.values()
     others = [index for index in range(len(columns)) if index not in chosen]
-    guessed = _guessed_roles(Cells(cells.grid, cells.options), [columns[index] for index in others], "") if others else []
+    guessed = (
+        _guessed_roles(Cells(cells.grid, cells.options), [columns[index] for index in others], "") if others else []
+    )
     for index, guess in zip(others, guessed, strict=True):
         if guess and (only_fields if guess == "stage" else guess not in chosen.values()):
             chosen[index] = guess
@@ -222,8 +261,13 @@ def _drop_total_job(cells: Cells, columns: list[Column], names: Column | None, s
         named = next((each for each in [label, *labels] if meaning(each) == "total"), None)
         if named:
             cells.document.notes.append(f"left out the totals under {quoted(named)}")
-        elif not cells.options.columns and _is_sum(label, names.cells if names else [], list(zip(*(each.cells for each in stages), strict=True))):
-            cells.warn(f"the last job, from {stages[0].where(len(stages[0].cells) - 1)}, is the sum of the others, and was left out; --columns keeps it")
+        elif not cells.options.columns and _is_sum(
+            label, names.cells if names else [], list(zip(*(each.cells for each in stages), strict=True))
+        ):
+            cells.warn(
+                f"the last job, from {stages[0].where(len(stages[0].cells) - 1)}, is the sum of the others, "
+                "and was left out; --columns keeps it"
+            )
         else:
             return
         for column in columns:

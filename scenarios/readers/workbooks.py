@@ -41,7 +41,9 @@ def read_sheet(content: bytes, source: str, wanted: str | None) -> tuple[Grid, l
 
 
 def _named(names: list[str], wanted: str, source: str) -> str:
-    by_key = {str(number): name for number, name in enumerate(names, start=1)} | {name.casefold(): name for name in names}
+    by_key = {str(number): name for number, name in enumerate(names, start=1)} | {
+        name.casefold(): name for name in names
+    }
     if wanted.casefold() not in by_key:
         raise InputError(f"{source}: there is no sheet {quoted(wanted)}; {suggest(wanted, names)}")
     return by_key[wanted.casefold()]

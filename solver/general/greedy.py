@@ -134,7 +134,9 @@ class IteratedGreedy:
         arrays.allowed[list(gaps) if self._cap < len(self._optional) else self._optional] = 1
         self._search.start_from(orders, cost)
         # Long enough to try each job a few times, and longer as the easy gains run out.
-        self._steps_left = 10 + 30 * self._problem.jobs // self._problem.work() + self._random.randrange(1 + len(self._archive))
+        self._steps_left = (
+            10 + 30 * self._problem.jobs // self._problem.work() + self._random.randrange(1 + len(self._archive))
+        )
 
     def _next_spell(self) -> None:
         orders, cost = self._search.best

@@ -22,22 +22,31 @@ def search_line(
     seeds = list(seeds)
     if len(scenario.jobs) <= 4 and scenario.ticks.size <= 32 and method != "neh":
         problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=False), seeds, lower)
-        search, trial = exact.ExactSearch(problem, budget), budget.part(0.5, _INTERPRETED_ITERATIONS)
-        while not problem.proved and not trial.spent:
-            search.step()
-            budget.charge()
+        _exhaust(problem, exact.ExactSearch(problem, budget), budget.part(0.5, _INTERPRETED_ITERATIONS))
         if problem.proved:
             return problem.outcome
         seeds, lower = [problem.orders], problem.lower
-    compiled = scenario.ticks.size > 32 or (method != "neh" and not budget.effort.interrupted)
+    compiled = scenario.ticks.size > 32 or method != "neh"
     problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=compiled), seeds, lower)
     budget.effort.standing = lambda: (problem.cost, lower if one_order else problem.lower)
     search = exact.ExactSearch(problem, budget)
+    if method in ("auto", "exact") and _has_few_jobs(problem):  # often a proof, before the slowest kernel must compile
+        _exhaust(problem, search, budget.part(0.2, 300))
     if one_order and not problem.proved:
         _construct(problem, budget)
-    if method != "neh" and not problem.proved:
+    if method != "neh" and not problem.proved and not budget.spent:
         _improve(problem, budget, search if method != "greedy" else None, method)
     return problem.outcome
+
+
+def _has_few_jobs(problem: Problem) -> bool:
+    return problem.jobs <= (10 if problem.one_order else 6)
+
+
+def _exhaust(problem: Problem, search: exact.ExactSearch, budget: Budget) -> None:
+    while not problem.proved and not budget.spent:
+        search.step()
+        budget.charge()
 
 
 def _seeded(problem: Problem, seeds: list[Ticks], lower: Cost) -> Problem:
@@ -52,6 +61,8 @@ def _construct(problem: Problem, budget: Budget) -> None:
     jobs = problem.line.jobs
     for key in (jobs["due"], jobs["release"], jobs["family"], jobs["work"] / np.maximum(jobs["weight"], 1e-9)):
         problem.offer(np.argsort(key, kind="stable"))
+    if budget.spent:
+        return
     reinsertion, by_rule = Reinsertion(problem, budget, 0), problem.orders[0]
     reinsertion.construct(np.argsort(-jobs["work"], kind="stable"), budget.part(0.7))
     reinsertion.construct(by_rule, budget.part(0.5))
@@ -59,11 +70,10 @@ def _construct(problem: Problem, budget: Budget) -> None:
 
 def _improve(problem: Problem, budget: Budget, search: exact.ExactSearch | None, method: str) -> None:
     greedies = [IteratedGreedy(problem, budget, thread) for thread in range(budget.threads)]
-    few_jobs = problem.jobs <= (10 if problem.one_order else 6)
     if search is None or (problem.jobs > exact.MOST_JOBS and method != "exact"):
         exact_steps = 0
     else:
-        exact_steps = 9 if few_jobs or method == "exact" else 1
+        exact_steps = 9 if _has_few_jobs(problem) or method == "exact" else 1
 
     def work(thread: int) -> None:
         greedy, steps, turn = greedies[thread], exact_steps if thread == 0 else 0, 0

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
 from ..budget import Budget
-from ..kernels.base import HUGE, integers
-from ..kernels.recurrence import NO_CONVERTER, Cost, evaluate
-from ..line import clock_for, line_of
+from ..kernels.base import HUGE
+from ..kernels.recurrence import NO_CONVERTER, Cost
+from ..line import Evaluator, line_of
 from ..outcome import Outcome
 
 
@@ -22,10 +22,7 @@ class Problem:
         if line.rules["max_reorders"][0] == 0:
             line.gaps["mode"][line.gaps["always"] == 0] = NO_CONVERTER
         self.orders: Ticks = np.tile(np.arange(self.jobs), (self.stages, 1))
-        self._trial = self.orders.copy()
-        self._evaluate = budget.bind(
-            evaluate, line, clock_for(line), self._trial, self.jobs, integers(self.stages), compiled=compiled
-        )
+        self._evaluate = Evaluator(line, budget, compiled=compiled)
         self._lock = threading.Lock()
         self.cost: Cost = (HUGE, HUGE)
         self.lower: Cost = (0, 0)
@@ -46,10 +43,8 @@ class Problem:
     def offer(self, orders: Ticks) -> None:
         """Keep an order a stage, or one for all, if it is the best so far. Its cost is worked out here."""
         with self._lock:
-            self._trial[:] = orders
-            excess, value = self._evaluate()
-            if (excess, value) < self.cost:
-                self.orders, self.cost = self._trial.copy(), (int(excess), int(value))
+            if (cost := self._evaluate(orders)) < self.cost:
+                self.orders, self.cost = self._evaluate.orders.copy(), cost
 
     def raise_lower(self, bound: Cost) -> None:
         """Take in a bound whose two parts each hold for every schedule."""

@@ -13,6 +13,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -85,10 +86,8 @@ def _cache_places() -> Iterator[Path]:
     for variable, below in (("FLOWSEQ_CACHE_DIR", ""), ("NUMBA_CACHE_DIR", "flowseq"), ("XDG_CACHE_HOME", "flowseq")):
         if chosen := os.environ.get(variable):
             yield Path(chosen, below)
-    try:
+    with suppress(RuntimeError):  # no home directory
         yield Path.home() / ".cache" / "flowseq"
-    except RuntimeError:  # no home directory
-        pass
     # The cache is code, so a shared temporary folder serves only if nobody else can write to our part of it.
     owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     private = Path(tempfile.gettempdir(), f"flowseq-{owner}")

@@ -186,7 +186,9 @@ def _list_route(greedy: Greedy, job: int, route: Route, distance: int) -> None:
     state, priority = greedy.state[0], distance
     if state["accelerated"]:
         _trace_route(greedy, job, route)
-        priority = estimate_route(greedy.line, greedy.partial, job, greedy.routes[0], state["placed"], state["makespan"])
+        priority = estimate_route(
+            greedy.line, greedy.partial, job, greedy.routes[0], state["placed"], state["makespan"]
+        )
     _add(greedy, priority, route)
 
 

@@ -41,7 +41,7 @@ def one_stage_bound(times: Ticks) -> int:
 
 
 def two_stage_bound(times: Ticks) -> int:
-    """The best over pairs of stages of Johnson's optimum, the stages between being mere delays (Lageweg et al. 1978)."""
+    """Johnson's optimum for the best pair of stages, those between being mere delays (Lageweg et al. 1978)."""
     heads, tails, through = least_heads(times), least_tails(times), np.cumsum(times, axis=0)
     tightest = np.argsort(-(heads + times.sum(axis=1) + tails), kind="stable")
     stages = np.sort(tightest[: min(100, max(2, int((2 * _MOST_PAIR_CELLS / times.shape[1]) ** 0.5)))])

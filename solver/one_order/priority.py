@@ -52,14 +52,6 @@ def priority_graphs(times: Ticks) -> PriorityGraphs:
     return graphs
 
 
-def is_path(arcs: Arcs, order: Order) -> bool:
-    return bool(arcs[order[:-1], order[1:]].all())
-
-
-def holds_for_all_pairs(arcs: Arcs, order: Order) -> bool:
-    return not np.triu(~arcs[np.ix_(order, order)], 1).any()
-
-
 def all_pairs_order(arcs: Arcs) -> Order | None:
     """An order in which every job has an arc to every later one. Under (11), that is optimal."""
     lacking = (~arcs).sum(axis=1) - 1

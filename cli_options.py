@@ -1,0 +1,144 @@
+"""The flags that several commands share, each declared once."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .scenarios import sources
+from .scenarios.changes import Change
+from .scenarios.document import ReadOptions
+from .scenarios.model import Scenario
+from .solver.solve import Options
+
+
+def flag(text: str, metavar: str | None = None, *names: str, choices: tuple[str, ...] = ()) -> Any:
+    def complete(incomplete: str) -> list[str]:
+        return [choice for choice in choices if choice.startswith(incomplete)]
+
+    return typer.Option(
+        *names, help=text, metavar=metavar, show_default=False, autocompletion=complete if choices else None
+    )
+
+
+def _complete_source(incomplete: str) -> list[str]:
+    """With nothing to offer, the shell falls back on file names."""
+    names = [name for name in sources.example_names() if incomplete and name.startswith(incomplete)]
+    return names and [*names, *map(str, Path().glob(f"{incomplete}*"))]
+
+
+SOURCE = typer.Argument(
+    metavar="SOURCE",
+    help="A scenario file, a table, - for standard input, an example, or ta001 to ta120.",
+    show_default=False,
+    autocompletion=_complete_source,
+)
+Source = Annotated[str, SOURCE]
+Json = Annotated[bool, flag("Print the result as JSON, and nothing else.", None, "--json")]
+Output = Annotated[Path | None, flag("Save the result as JSON.", "FILE", "--output", "-o")]
+Report = Annotated[Path | None, flag("Write a self-contained page to share.", "FILE.html")]
+Plot = Annotated[Path | None, flag("Draw the charts (png, svg or pdf).", "FILE")]
+Csv = Annotated[Path | None, flag("Save the table as CSV.", "FILE")]
+Force = Annotated[bool, flag("Replace the file if it exists.", None, "--force")]
+
+
+@dataclass(frozen=True)
+class LineFlags:
+    """How to read the source, and what to change in it."""
+
+    set: Annotated[
+        list[str] | None, flag("Change a value, as in stages.weld.buffer=0. May be repeated.", "PATH=VALUE")
+    ] = None
+    converter: Annotated[
+        str | None, flag("Put a converter at every gap.", "batch|rolling", choices=("batch", "rolling"))
+    ] = None
+    converter_time: Annotated[str | None, flag("The time of a converter at every gap.", "T")] = None
+    jobs_in: Annotated[str | None, flag("Which way round a table is.", "rows|columns", choices=("rows", "columns"))] = (
+        None
+    )
+    columns: Annotated[str | None, flag("A table's stages and fields: cut,weld or 2-6,due=Ship.", "LIST")] = None
+    decimal: Annotated[str | None, flag("The decimal mark.", "point|comma", choices=("point", "comma"))] = None
+    encoding: Annotated[str | None, flag("The file's encoding, such as cp1250.", "NAME")] = None
+    sheet: Annotated[str | None, flag("The sheet of a workbook, by name or number.", "NAME")] = None
+    instance: Annotated[str | None, flag("One instance of a file of several, by name or number.", "NAME")] = None
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(self.jobs_in, self.columns, self.decimal, self.encoding, self.sheet, self.instance)
+
+    @property
+    def changes_the_line(self) -> bool:
+        return bool(self.set or self.converter or self.converter_time)
+
+    def load(self, source: str, reading: ReadOptions | None = None) -> Scenario:
+        changes = [Change.parse(text) for text in self.set or ()]
+        return sources.load(source, reading or self.reading, changes, self.converter, self.converter_time)
+
+
+_METHODS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph")
+
+
+@dataclass(frozen=True)
+class SearchFlags:
+    time_limit: Annotated[float | None, flag("Stop searching after so long.", "SECONDS")] = None
+    iterations: Annotated[int | None, flag("Stop after N steps of about 1 ms; repeatable with --threads 1.", "N")] = (
+        None
+    )
+    seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N")] = 0
+    threads: Annotated[int | None, flag("Threads for one search.", "N")] = None
+    method: Annotated[str, flag(f"The one-order method: {', '.join(_METHODS)}.", "NAME", choices=_METHODS)] = "auto"
+
+    @property
+    def options(self) -> Options:
+        return Options(**vars(self))
+
+
+@dataclass(frozen=True)
+class PlanFlags:
+    order: Annotated[str | None, flag("One order for all stages, by name.", "B,A")] = None
+    schedule: Annotated[Path | None, flag("The schedule of a saved result.", "RESULT.json")] = None
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    """What to show and save of one schedule."""
+
+    as_json: Json = False
+    trace: Annotated[bool, flag("List the events.", None, "--trace")] = False
+    live: Annotated[bool, flag("Replay the events.", None, "--live")] = False
+    output: Output = None
+    events: Annotated[Path | None, flag("Save the events as CSV.", "FILE")] = None
+    timetable: Annotated[Path | None, flag("Save the timetable as CSV, or as work lists in xlsx.", "FILE")] = None
+    gantt: Annotated[Path | None, flag("Draw the Gantt chart (png, svg or pdf).", "FILE")] = None
+    report: Report = None
+
+
+@dataclass(frozen=True)
+class WorkerFlags:
+    workers: Annotated[int | None, flag("Local processes to work on.", "N")] = None
+    cluster: Annotated[str | None, flag("A Dask scheduler to work on instead.", "ADDRESS")] = None
+
+
+def spreading_groups(command: Callable[..., int]) -> Callable[..., int]:
+    """Show Typer the fields of each dataclass parameter as flags, and hand the command the dataclass."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def gathered(**values: Any) -> int:
+        built = {name: group(*map(values.pop, group.__dataclass_fields__)) for name, group in groups.items()}
+        return command(**values, **built)
+
+    gathered.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in parameters])  # type: ignore[attr-defined]
+    gathered.__annotations__ = {each.name: each.annotation for each in parameters}
+    return gathered

@@ -1,0 +1,144 @@
+"""What a result says, in sentences: for the terminal, the page and the notebook alike."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from ..sim.execution import Execution
+from ..sim.result import Run
+from .text import count, named, number, objective_name, order_text, percent, printable, short, stage_span, with_unit
+
+Tone = Literal["good", "open", "bad", "plain"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    topic: str
+    text: str
+    tone: Tone = "plain"
+
+
+def headline(run: Run) -> Answer:
+    scenario, solution = run.scenario, run.solution
+    topic, value = objective_name(scenario).capitalize(), with_unit(scenario, run.value)
+    if run.value is None:
+        limit, least = (
+            with_unit(scenario, scenario.time(scenario.max_wait or 0)),
+            with_unit(scenario, solution.least_max_wait),
+        )
+        verdict = "no schedule can keep" if run.status == "infeasible" else "no schedule was found that keeps"
+        remedy = "The least limit that can be met" if solution.least_max_wait_proved else "The least limit found"
+        return Answer(run.status.capitalize(), f"{verdict} every wait within {limit}. {remedy} is {least}.", "bad")
+    if run.replication:
+        return Answer(topic, f"{value} in replication {run.replication[0]} with seed {run.replication[1]}")
+    if run.status == "given":
+        return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
+    if run.status == "optimal":
+        return Answer(topic, f"{value}, proved optimal", "good")
+    gap = percent(solution.gap or 0, 2)
+    return Answer(
+        topic, f"{value}, feasible: not proved. No schedule is below {number(run.lower_bound)} (gap {gap})", "open"
+    )
+
+
+def answers(run: Run) -> list[Answer]:
+    """All but the headline."""
+    found = [Answer("Interrupted", "this is the best so far", "open")] * run.solution.interrupted
+    if not (execution := run.execution):
+        return found
+    scenario, metrics = run.scenario, execution.metrics
+    found += [Answer("Breaks a limit", printable(violation), "bad") for violation in run.violations]
+    if scenario.objective != "makespan":
+        found.append(Answer("Makespan", with_unit(scenario, run.makespan)))
+    if run.solution.constant_order:
+        found.append(Answer("Reordering", _reordering(run, execution)))
+    stage = metrics.bottleneck
+    busy = (
+        f"{named('stage', scenario.stages[stage].name)}, busy {percent(metrics.share(metrics.busy)[stage])} of the time"
+    )
+    setups = f", in setups {percent(metrics.share(metrics.setting_up)[stage])}" * bool(metrics.setting_up[stage])
+    found.append(Answer("Bottleneck", busy + setups))
+    wait = with_unit(scenario, scenario.time(metrics.waits.max()))
+    who = f" ({named('job', scenario.jobs[metrics.waits.argmax()].name)})" * bool(metrics.waits.max())
+    limit = "" if scenario.max_wait is None else f"; the limit is {number(scenario.time(scenario.max_wait))}"
+    found.append(Answer("Longest wait", wait + who + limit))
+    if lateness := [row["lateness"] for row in run.jobs if "lateness" in row]:
+        late = sum(each > 0 for each in lateness)
+        worst = f", the worst by {with_unit(scenario, max(lateness))}" * bool(late)
+        found.append(Answer("Late", f"{late or 'none'} of {count(len(lateness), 'job')} with a due date{worst}"))
+    return [*found, check(run, execution)]
+
+
+def _reordering(run: Run, execution: Execution) -> str:
+    scenario, constant = run.scenario, run.solution.constant_order
+    assert constant and run.value is not None
+    if not scenario.placed_converters:
+        return "none: the line has no converters, so one order throughout"
+    if constant.value is None:
+        return f"needed: no single order {'can meet' if constant.status == 'infeasible' else 'found meets'} max_wait"
+    if not execution.schedule.changes:
+        return (
+            "does not pay: one order throughout is best" if run.status == "optimal" else "no gain found over one order"
+        )
+    gain = round(constant.value - run.value, 9)
+    single = "the best single order" if constant.status == "optimal" else "the best single order found"
+    share = percent(gain / constant.value, 1) if constant.value else "0%"
+    return f"gains {with_unit(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
+
+
+def formula_text(execution: Execution) -> str:
+    """`12 + 3 + 12 = 27`."""
+    time, formula = execution.scenario.time, execution.formula
+    total = number(time(formula.makespan))
+    if not formula.terms:
+        return f"max-plus recurrence = {total}"
+    if len(formula.terms) == 1:
+        return f"determinant = {total}"
+    terms = [number(time(term)) for term in formula.terms]
+    return f"{' + '.join(terms if len(terms) < 16 else [*terms[:6], '…', *terms[-3:]])} = {total}"
+
+
+def check(run: Run, execution: Execution) -> Answer:
+    operations = count(run.scenario.ticks.size, "operation")
+    if run.disagreement:
+        return Answer("Check", f"FAILED: {printable(run.disagreement)}", "bad")
+    if execution.had_stops:
+        return Answer("Check", f"✓ {operations} keep the line's rules; with stops there is no formula", "good")
+    return Answer("Check", f"✓ simulation and formula agree on {operations}:\n{formula_text(execution)}", "good")
+
+
+def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
+    """Each run of stages with its order, and the converters between them."""
+    scenario, schedule, rows = execution.scenario, execution.schedule, []
+    in_use, groups = scenario.in_use(schedule), scenario.groups(schedule)
+    for before, group in pairwise([None, *groups]):
+        if before:
+            time = with_unit(scenario, scenario.time(execution.formula.delays[before[-1]]))
+            rows.append(("", f"↻ {in_use[before[-1]].mode} converter, {time if scenario.unit else f'time {time}'}"))
+        rows.append((stage_span(scenario, group), order_text(scenario, schedule.orders[group.start], most_jobs)))
+    return rows
+
+
+def stage_cells(run: Run, most: int) -> list[list[str]]:
+    rows = run.stages
+    extra = [key for key in ("setup", "blocked") if any(row[key] for row in rows)]
+    caption = "stage" if len(rows) <= most else f"busiest {most // 2} stages"
+    shown = rows if len(rows) <= most else sorted(rows, key=lambda row: -row["utilisation"])[: most // 2]
+    return [[caption, "utilisation", "busy", *extra, "peak queue"]] + [
+        [
+            short(row["name"], 30),
+            percent(row["utilisation"]),
+            *(number(row[key], 3) for key in ("busy", *extra, "peak_queue")),
+        ]
+        for row in shown
+    ]
+
+
+def job_cells(run: Run, most: int) -> list[list[str]]:
+    rows, caption = sorted(run.jobs, key=lambda row: row["completion"]), "job"
+    has_due = any("due" in row for row in rows)
+    if len(rows) > most:
+        rows = sorted(rows, key=lambda row: (-max(0, row.get("lateness", 0)), -row["wait"]))[: most // 2]
+        caption = f"{most // 2} {'latest jobs' if has_due else 'longest waits'}"
+    keys = ["completion", "wait", *(["due", "lateness"] if has_due else [])]
+    return [[caption, *keys]] + [[short(row["name"], 30), *(number(row.get(key), 3) for key in keys)] for row in rows]

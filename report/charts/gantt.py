@@ -1,0 +1,217 @@
+"""The Gantt chart. `draw_bars` draws all that lies on the time axis; the page zooms just that part."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+
+from ...sim.execution import Execution
+from ...sim.result import Run
+from ...solver.analysis.network import Network
+from ..answers import headline
+from ..lanes import Lane, job_colours, lanes_of
+from ..text import printable, short
+from .figure import INK, RED, new_figure
+
+# The bar's height as a share of its lane, its colour, and its name in the legend.
+KINDS = {
+    "setup": (0.4, "#555B66", "setup"),
+    "blocked": (0.2, RED, "blocked"),
+    "stopped": (0.72, "#000000", "stopped"),
+    "collecting": (0.12, "#B9A6D6", "converter collects"),
+    "converting": (0.5, "#6A3D9A", "converter works"),
+}
+_JOB_HEIGHT = 0.72
+_LABEL_POINTS = 8
+_MOST_JOBS_APART = 1000  # beyond this, jobs of one colour share a path
+
+
+@dataclass
+class Chart:
+    """A run, laid out."""
+
+    execution: Execution
+    lanes: list[Lane]
+    colours: list[str]
+
+    @classmethod
+    def of(cls, execution: Execution, coloured_like: Execution | None = None) -> "Chart":
+        lanes = lanes_of(execution)
+        if any(job.due is not None for job in execution.scenario.jobs):
+            lanes.append(Lane("due dates", len(execution.scenario.stages)))
+        return cls(execution, lanes, job_colours(coloured_like or execution))
+
+    @property
+    def dues(self) -> dict[int, int]:
+        """Those that fall within the chart."""
+        jobs, end = self.execution.scenario.jobs, self.end
+        return {index: job.due for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
+
+    @property
+    def end(self) -> int:
+        makespan, jobs = self.execution.metrics.makespan, self.execution.scenario.jobs
+        return max([1, makespan, *(job.due for job in jobs if job.due is not None and job.due <= 1.3 * makespan)])
+
+    def legend(self) -> list[tuple[str, str, float]]:
+        """Name, colour and height of whatever is on the chart besides jobs."""
+        kinds = {bar.kind for lane in self.lanes for bar in lane.bars}
+        entries = [(name, colour, height) for kind, (height, colour, name) in KINDS.items() if kind in kinds]
+        entries += [("critical path", INK, 0.1)] * (not self.execution.had_stops)
+        return entries + [("late, from the due date on", RED, 0.07)] * any(self._late())
+
+    def _late(self) -> list[bool]:
+        return [self.execution.metrics.completions[job] > due for job, due in self.dues.items()]
+
+
+def _boxes(axes: Axes, boxes: list[tuple[float, float, float, float]], colour: str, **style: Any) -> None:
+    """One path for many boxes (left, right, middle, height): ten thousand artists would take a minute."""
+    if boxes:
+        left, right, middle, height = np.array(boxes).T
+        top, bottom = middle - height / 2, middle + height / 2
+        corners = np.stack([np.stack([left, right, right, left], 1), np.stack([top, top, bottom, bottom], 1)], 2)
+        patch = PathPatch(
+            Path.make_compound_path_from_polys(corners), facecolor=colour, snap=False, **{"linewidth": 0, **style}
+        )
+        axes.add_artist(patch).set_in_layout(False)
+
+
+def draw_bars(axes: Axes, chart: Chart, end: int) -> None:
+    execution, scenario, scale = chart.execution, chart.execution.scenario, chart.execution.scenario.scale
+    network = Network(scenario, execution.schedule, execution.formula)
+    critical = set() if execution.had_stops else {step[:2] for step in network.critical_path()}
+    by_job, by_kind = defaultdict(list), defaultdict(list)
+    for row, lane in enumerate(chart.lanes):
+        for bar in lane.bars:
+            span = bar.start / scale, bar.end / scale
+            if bar.kind != "job":
+                by_kind[bar.kind].append((*span, row, KINDS[bar.kind][0]))
+                continue
+            by_job[
+                bar.job if len(scenario.jobs) <= _MOST_JOBS_APART else chart.colours.index(chart.colours[bar.job])
+            ].append((*span, row, _JOB_HEIGHT))
+            if (lane.stage, bar.job) in critical:
+                by_kind["critical"].append((*span, row + 0.41, 0.1))
+    outline = {"edgecolor": "white", "linewidth": 0.5} if len(scenario.jobs) <= 60 else {}
+    for job, boxes in by_job.items():
+        _boxes(
+            axes,
+            boxes,
+            chart.colours[job],
+            gid=f"job-{job}" if len(scenario.jobs) <= _MOST_JOBS_APART else None,
+            **outline,
+        )
+    for kind, (_, colour, _) in KINDS.items():  # an outline keeps a converter that takes no time in sight
+        _boxes(axes, by_kind[kind], colour, edgecolor=colour, linewidth=0.8 * (kind == "converting"))
+    _boxes(axes, by_kind["critical"], INK)
+    if dues := chart.dues:
+        row, ends = len(chart.lanes) - 1, execution.metrics.completions
+        axes.vlines(
+            [due / scale for due in dues.values()],
+            row - 0.05,
+            row + 0.45,
+            [chart.colours[job] for job in dues],
+            linewidth=2.5,
+        )
+        late = [(due / scale, ends[job] / scale) for job, due in dues.items() if ends[job] > due]
+        _boxes(axes, [(*span, row + 0.05 + 0.11 * (index % 4), 0.07) for index, span in enumerate(late)], RED)
+    axes.set_xlim(0, end / scale)
+    axes.set_ylim(len(chart.lanes) - 0.45, -0.5)
+
+
+def bars_only(chart: Chart, end: int) -> Figure:
+    figure = Figure(figsize=(10, 4))
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
+    figure.patch.set_visible(False)
+    draw_bars(axes, chart, end)
+    return figure
+
+
+def gantt_figure(run: Run) -> Figure:
+    assert run.execution
+    scenario, chart = run.scenario, Chart.of(run.execution)
+    lanes = len(chart.lanes)
+    figure = new_figure(
+        7.2 if len(scenario.jobs) <= 8 else 11 if len(scenario.jobs) <= 60 else 14, min(24, 1.5 + 0.32 * lanes)
+    )
+    axes = figure.subplots()
+    draw_bars(axes, chart, chart.end)
+    axes.set_xlim(0, 1.01 * chart.end / scenario.scale)
+    every = -(-lanes // 120)
+    axes.set_yticks(range(0, lanes, every), [lane.label for lane in chart.lanes[::every]])
+    axes.tick_params(axis="y", length=0)
+    axes.set_xlabel(f"time ({short(scenario.unit, 30)})" if scenario.unit else "time")
+    axes.set_ylabel("stage")
+    axes.grid(axis="x")
+    answer = headline(run)
+    axes.set_title(f"{short(scenario.title, 60)}\n{answer.topic} {short(answer.text, 75)}")
+    handles: list[Artist] = [
+        Patch(color=colour, label=name)
+        if height > 0.3
+        else Line2D([], [], color=colour, linewidth=20 * height, label=name)
+        for name, colour, height in chart.legend()
+    ]
+    if handles:
+        figure.legend(
+            handles=handles, loc="outside lower center", ncols=4 if len(scenario.jobs) <= 8 else 7, fontsize=8
+        )
+    figure.draw_without_rendering()
+    if every == 1:
+        _label_jobs(axes, chart)
+    return figure
+
+
+def _label_jobs(axes: Axes, chart: Chart) -> None:
+    """A name goes on its bar where it fits. Where none does, some names go above the first lane, as signposts."""
+    scenario = chart.execution.scenario
+    points = axes.bbox.width * 72 / axes.figure.dpi / (axes.get_xlim()[1] * scenario.scale)  # in a tick
+    font, widths = FontProperties(size=_LABEL_POINTS), dict[str, float]()
+
+    def width(text: str) -> float:
+        if text not in widths:
+            widths[text] = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] + 2
+        return widths[text]
+
+    def write(time: float, row: float, text: str) -> None:
+        axes.text(
+            time / scenario.scale, row, text, ha="center", va="center_baseline", fontsize=_LABEL_POINTS
+        ).set_in_layout(False)
+
+    def spaced(marks: list[tuple[float, int]]) -> list[tuple[float, str]]:
+        kept, free = [], 0.0
+        for time, job in sorted(marks):
+            name = short(scenario.jobs[job].name, 14)
+            half = width(name) / 2 / points
+            if time - half >= free and time + half <= chart.end * 1.03:
+                kept.append((time, name))
+                free = time + half + 6 / points
+        return kept
+
+    if len(scenario.jobs) > 60:
+        bars = [bar for bar in chart.lanes[0].bars if bar.kind == "job"]
+        marks = spaced([((bar.start + bar.end) / 2, bar.job) for bar in bars[:: max(1, len(bars) // 40)]])
+        top = axes.secondary_xaxis("top")
+        top.set_xticks(
+            [time / scenario.scale for time, _ in marks], [name for _, name in marks], fontsize=_LABEL_POINTS
+        )
+        top.set_xlabel("job at the first stage")
+    else:
+        for row, lane in enumerate(chart.lanes):
+            stops = [bar for bar in lane.bars if bar.kind == "stopped"]
+            for bar in (bar for bar in lane.bars if bar.kind == "job"):
+                end = min([bar.end, *(stop.start for stop in stops if bar.start <= stop.start < bar.end)])
+                name = printable(scenario.jobs[bar.job].name)[:60]
+                cuts = [] if name[-1].isdigit() else [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)]
+                if text := next((each for each in [name, *cuts] if width(each) <= (end - bar.start) * points), None):
+                    write((bar.start + end) / 2, row, text)
+    for time, name in spaced([(due, job) for job, due in chart.dues.items()]):
+        write(time, len(chart.lanes) - 1.27, name)

@@ -1,0 +1,140 @@
+"""Charts of a what-if study: variants with their intervals, a sweep's curve, a grid's heat map, the histogram."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...sim.experiments.variants import value_text
+from ...sim.experiments.whatif import Row, Study
+from ..comparison import label, level, level_name, shape, shape_changes
+from ..text import estimate, number, objective_name, short
+from .figure import BLUE, GREY, INK, ORANGE, RED, new_figure
+
+Panel = Callable[[Axes, Study], None]
+
+_MOST_VARIANTS = 60
+
+
+def panels_of(study: Study) -> list[Panel]:
+    sweeps = len(study.question.sweeps)
+    main = _curve if sweeps == 1 else _heat_map if sweeps == 2 and not study.interrupted else _variants
+    return [main, _histogram] if any(row.replications for row in study.shown) else [main]
+
+
+def study_figure(study: Study, panels: list[Panel] | None = None, width: float = 7.2) -> Figure:
+    panels = panels or panels_of(study)
+    heights = [1.3 + 0.35 * min(_MOST_VARIANTS, len(study.shown)) if panel is _variants else 3.6 for panel in panels]
+    figure = new_figure(width, sum(heights))
+    for panel, axes in zip(
+        panels, figure.subplots(len(panels), squeeze=False, height_ratios=heights)[:, 0], strict=True
+    ):
+        panel(axes, study)
+    return figure
+
+
+def _shown(row: Row) -> str:
+    return estimate(level(row)) if row.replications else number(level(row), 3)
+
+
+def _interval(row: Row) -> tuple[float, float]:
+    """Of the mean; or from the bound to the value, where that is not proved."""
+    value = np.nan if level(row) is None else level(row) or 0
+    if row.replications:
+        return row.replications.estimate.ci95 or (value, value)
+    return (row.solution.lower_bound or 0) if row.solution.status == "feasible" else value, value
+
+
+def _interval_name(study: Study) -> str:
+    if study.question.replications:
+        return ", with its 95% interval"
+    return ", with the range down to its bound" * any(row.solution.status == "feasible" for row in study.shown)
+
+
+def _variants(axes: Axes, study: Study) -> None:
+    rows = study.shown[:_MOST_VARIANTS]
+    if study.baseline and (base := level(study.baseline)) is not None:
+        axes.axvline(base, color=GREY, linestyle=":", linewidth=1)
+    for index, row in enumerate(rows):
+        if (value := level(row)) is not None:
+            colour = GREY if row is study.baseline else BLUE
+            axes.plot(_interval(row), [index, index], color=colour, linewidth=2, marker="|")
+            axes.plot(value, index, "o", color=colour, markersize=5)
+    axes.set_yticks(range(len(rows)), [short(label(study, row), 26) for row in rows])
+    values = axes.secondary_yaxis("right")
+    values.set_yticks(range(len(rows)), [row.solution.status if level(row) is None else _shown(row) for row in rows])
+    values.tick_params(length=0)
+    values.spines["right"].set_visible(False)
+    axes.set(ylim=(max(1, len(rows)) - 0.5, -0.5), xlabel=level_name(study) + _interval_name(study))
+    axes.set_title(short(study.question.scenario.title, 40))
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.grid()
+
+
+def _name_ticks(set_ticks: Callable[..., object], values: list[object], most: int) -> None:
+    every = -(-len(values) // most) or 1
+    set_ticks(range(0, len(values), every), [short(value_text(value), 9) for value in values[::every]])
+
+
+def _curve(axes: Axes, study: Study) -> None:
+    rows, path = study.shown, study.question.sweeps[0].path
+    values = [row.variant.changes[path] for row in rows]
+    is_scale = all(isinstance(value, int | float) for value in values) and values == sorted(values)
+    places = values if is_scale else list(range(len(rows)))
+    levels = [np.nan if level(row) is None else level(row) or 0 for row in rows]
+    axes.plot(places, levels, "o-" if len(rows) <= 60 else "-", color=BLUE, markersize=4)
+    if rows:
+        low, high = np.array([_interval(row) for row in rows]).T
+        axes.fill_between(places, low, high, color=BLUE, alpha=0.18, linewidth=0)
+    for count, index in enumerate(shape_changes(study)[:4]):
+        name = f"from {short(value_text(values[index]), 12)}: {short(shape(rows[index]), 36)}"
+        axes.axvline(places[index], color=(RED, ORANGE, INK, GREY)[count], linestyle="--", linewidth=1, label=name)
+    if shape_changes(study):
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), fontsize=8)
+    if not is_scale:
+        _name_ticks(axes.set_xticks, values, 7)
+    elif all(isinstance(value, int) for value in values):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel=short(path, 60), ylabel=level_name(study), title=short(study.question.scenario.title, 40))
+    axes.grid()
+
+
+def _heat_map(axes: Axes, study: Study) -> None:
+    down, across = study.question.sweeps
+    levels = np.array([np.nan if level(row) is None else level(row) for row in study.shown], dtype=float)
+    image = axes.imshow(levels.reshape(len(down.values), -1), cmap="cividis_r", aspect="auto")
+    axes.figure.colorbar(image, ax=axes, label=level_name(study))
+    if len(down.values) <= 14 and len(across.values) * (2 + max(len(_shown(row)) for row in study.shown)) <= 50:
+        for index, row in enumerate(study.shown):
+            is_dark = level(row) is not None and image.norm(levels[index]) > 0.45
+            y, x = divmod(index, len(across.values))
+            axes.text(x, y, _shown(row), ha="center", va="center", color="white" if is_dark else INK, fontsize=8)
+    _name_ticks(axes.set_xticks, list(across.values), 8)
+    _name_ticks(axes.set_yticks, list(down.values), 14)
+    axes.set(xlabel=short(across.path, 50), ylabel=short(down.path, 40), title=short(study.question.scenario.title, 40))
+
+
+def _histogram(axes: Axes, study: Study) -> None:
+    """The first row against the best of the others."""
+    first, *others = [row for row in study.shown if row.replications]
+    for row, colour in zip(
+        [first, *sorted(others, key=lambda row: level(row) or 0)[:1]], (GREY if others else BLUE, BLUE), strict=False
+    ):
+        assert row.replications
+        edges, counts = np.array(row.replications.edges), np.array(row.replications.counts)
+        axes.stairs(
+            counts / counts.sum() / np.diff(edges),
+            edges,
+            fill=True,
+            alpha=0.55,
+            color=colour,
+            label=f" {short(label(study, row), 24)}",
+        )
+    scenario, deadline = study.question.scenario, study.question.deadline
+    if deadline is not None and scenario.objective == "makespan":
+        axes.axvline(deadline, color=RED, label=" deadline")
+    axes.set(xlabel=level_name(study).removeprefix("mean "), ylabel="density")
+    axes.set_title(f"The {objective_name(scenario)} in {study.question.replications:,} replications")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, fontsize=8)

@@ -1,0 +1,200 @@
+"""What a what-if study says, as text and as series, for the terminal, the charts and the page alike."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from ..sim.experiments.replications import Estimate
+from ..sim.experiments.variants import value_text
+from ..sim.experiments.whatif import Row, Study
+from .text import count, estimate, named, number, objective_name, percent, printable, signed, with_unit
+
+Cells = list[list[str]]  # the header first
+
+
+def label(study: Study, row: Row) -> str:
+    if study.question.sweeps and row is not study.baseline:
+        return printable(", ".join(map(value_text, row.variant.changes.values())))
+    return printable(row.variant.name)
+
+
+def level(row: Row) -> float | None:
+    """What to plot: the mean under uncertainty, else the planned value."""
+    return row.replications.estimate.mean if row.replications else row.solution.value
+
+
+def level_name(study: Study) -> str:
+    scenario = study.question.scenario
+    name = f"{'mean ' * bool(study.question.replications)}{objective_name(scenario)}"
+    return f"{name} ({printable(scenario.unit)})" if scenario.unit else name
+
+
+def shape(row: Row) -> str:
+    if row.solution.schedule is None:
+        return "no schedule"
+    after = [printable(name) for name in row.changes_after]
+    return (
+        "one order"
+        if not after
+        else f"reorders after {', '.join(after)}"
+        if len(after) < 4
+        else count(len(after), "reordering")
+    )
+
+
+def shape_changes(study: Study) -> list[int]:
+    """The points of a sweep at which the order changes at other gaps than at the point before."""
+    if len(study.question.sweeps) != 1:
+        return []
+    shapes = [(row.solution.schedule is None, row.changes_after) for row in study.shown]
+    return [index for index, (before, after) in enumerate(pairwise(shapes), start=1) if before != after]
+
+
+def planned_table(study: Study) -> Cells:
+    scenario, swept = study.question.scenario, ", ".join(sweep.path for sweep in study.question.sweeps)
+    table = [
+        [
+            printable(swept) or "variant",
+            objective_name(scenario),
+            "diff.",
+            "longest wait",
+            "bottleneck",
+            "reorders",
+            "status",
+        ]
+    ]
+    for row in study.shown:
+        solution, line = row.solution, row.variant.scenario
+        difference = "-" if study.difference(row) is None else signed(number(study.difference(row), 3))
+        status = "breaks limit" if row.violations and solution.schedule else solution.status
+        table.append(
+            [
+                label(study, row),
+                number(solution.value, 3)
+                + (f" ({objective_name(line)})" if line.objective != scenario.objective else ""),
+                ""
+                if row is study.baseline
+                else difference
+                if study.is_certain(row) or difference == "-"
+                else f"{difference}?",
+                number(row.longest_wait, 3),
+                printable(row.bottleneck or "-"),
+                str(line.reorders(solution.schedule)) if solution.schedule else "-",
+                status,
+            ]
+        )
+    return table
+
+
+def _interval(value: Estimate, show: Callable[[str], str] = str) -> str:
+    half = f" ± {estimate((value.ci95[1] - value.ci95[0]) / 2)}" if value.ci95 else ""
+    return show(estimate(value.mean)) + half
+
+
+def replicated_table(study: Study) -> Cells:
+    deadline = study.question.deadline
+    table = [
+        [
+            planned_table(study)[0][0],
+            "mean",
+            "diff.",
+            "median",
+            "p90",
+            *[f"by {number(deadline)}"] * (deadline is not None),
+        ]
+    ]
+    for row in study.shown:
+        if summary := row.replications:
+            paired = summary.difference
+            difference = _interval(paired, signed) + "?" * (not paired.differs_from_zero) if paired else ""
+            on_time = [] if summary.on_time is None else [percent(summary.on_time)]
+            table.append(
+                [
+                    label(study, row),
+                    _interval(summary.estimate),
+                    difference,
+                    estimate(summary.p50),
+                    estimate(summary.p90),
+                    *on_time,
+                ]
+            )
+    return table
+
+
+def bottleneck_table(study: Study) -> Cells:
+    table = [[planned_table(study)[0][0], "how often each stage is the bottleneck"]]
+    for row in study.shown:
+        if row.replications:
+            shares = sorted(row.replications.bottlenecks.items(), key=lambda each: -each[1])
+            table.append(
+                [
+                    label(study, row),
+                    ", ".join(
+                        f"{named('stage', name)} {percent(share)}" for name, share in shares[:5] if share >= 0.005
+                    ),
+                ]
+            )
+    return table
+
+
+def remarks(study: Study) -> list[str]:
+    question, rows, found = study.question, study.shown, []
+    if study.interrupted:
+        found.append("Interrupted: these are the rows that were finished.")
+    if question.keep_plan:
+        found.append("Every row keeps the baseline's plan; a new job goes last.")
+    if unproved := sum(row.solution.status == "feasible" for row in rows):
+        found.append(
+            f"{unproved} of {count(len(rows), 'row')} not proved optimal. A difference marked ? lies within "
+            "what a longer search might change, so it may be noise; raise --iterations."
+        )
+    if unproved and (question.options.time_limit is not None or (question.options.threads or 1) > 1):
+        found.append("With a time limit or several threads, another run may find other plans.")
+    for row in rows:
+        if row.solution.least_max_wait is not None:
+            least = "can be met" if row.solution.least_max_wait_proved else "was met"
+            found.append(
+                f"{label(study, row)}: the least max_wait that {least} is {number(row.solution.least_max_wait)}."
+            )
+        found += [f"{label(study, row)}: {printable(violation)}." for violation in row.violations]
+    return found[:12]
+
+
+def replication_remark(study: Study) -> str:
+    question = study.question
+    return (
+        f"{count(question.replications, 'replication')} of each plan with seed {question.options.seed}. "
+        "± is the 95% interval of the mean. Differences are paired, run by run; one marked ? includes 0."
+    )
+
+
+def verdict(study: Study) -> str:
+    """The answer in a sentence."""
+    scenario, baseline = study.question.scenario, study.baseline
+    others = [row for row in study.shown if row is not baseline and level(row) is not None and not row.violations]
+    others = [row for row in others if row.variant.scenario.objective == scenario.objective]
+    what = f"{'mean ' * bool(study.question.replications)}{objective_name(scenario)}"
+
+    def amount(row: Row) -> str:
+        return (
+            f"{estimate(level(row))} {printable(scenario.unit)}".strip()
+            if row.replications
+            else with_unit(scenario, level(row))
+        )
+
+    base = (
+        f"the baseline's is {amount(baseline)}"
+        if baseline and level(baseline) is not None
+        else "the baseline has no schedule"
+    )
+    if not others:
+        return (
+            f"The {what} is {amount(baseline)}."
+            if baseline and level(baseline) is not None
+            else "No row has a schedule."
+        )
+    best = min(others, key=lambda row: level(row) or 0)
+    paired = best.replications and best.replications.difference
+    doubtful = not paired.differs_from_zero if paired else study.difference(best) and not study.is_certain(best)
+    doubt = " That difference may be noise." if doubtful else ""
+    name = printable(best.variant.name)
+    return f"Of the changes, '{name}' gives the least {what}, {amount(best)}; {base}.{doubt}"

@@ -1,0 +1,74 @@
+"""A run as the lanes and bars of a Gantt chart, whatever draws them."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ..sim.events import NOBODY
+from ..sim.execution import Execution
+from ..sim.metrics import NEVER
+from .text import short
+
+BarKind = Literal["job", "setup", "blocked", "stopped", "collecting", "converting"]
+
+# Okabe and Ito's colours and two of Tol's: safe for colour-blind readers, and all light enough for black labels.
+PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
+
+
+class Bar(NamedTuple):
+    kind: BarKind
+    job: int
+    start: int
+    end: int
+
+
+@dataclass
+class Lane:
+    label: str
+    stage: int
+    is_converter: bool = False
+    bars: list[Bar] = field(default_factory=list)
+
+
+def job_colours(execution: Execution) -> list[str]:
+    """By the job's place in the first order, so that neighbours differ."""
+    place = {job: position for position, job in enumerate(execution.schedule.orders[0])}
+    return [PALETTE[place[job] % len(PALETTE)] for job in range(len(place))]
+
+
+def lanes_of(execution: Execution) -> list[Lane]:
+    """A lane for each machine and each converter in use. Stops come last in theirs, to be drawn over the rest."""
+    scenario, metrics, lanes = execution.scenario, execution.metrics, []
+    for stage, spec in enumerate(scenario.stages):
+        name = short(spec.name, 24)
+        machines = [
+            Lane(f"{name} #{each + 1}" if spec.machines > 1 else name, stage)
+            for each in range(min(spec.machines, len(scenario.jobs)))
+        ]
+        tables = (metrics.machines, *metrics.setups, metrics.starts, metrics.ends, metrics.leaves)
+        rows = list(zip(*(table[stage].tolist() for table in tables), strict=True))
+        for job in execution.schedule.orders[stage]:
+            machine, setup_start, setup_end, start, end, leave = rows[job]
+            spans: list[Bar] = [
+                Bar("setup", job, setup_start, setup_end),
+                Bar("job", job, start, end),
+                Bar("blocked", job, end, leave),
+            ]
+            machines[machine].bars += [bar for bar in spans if bar.end > bar.start != NEVER]
+        for stop in metrics.stops:
+            if stop.stage == stage:
+                machines[stop.machine].bars.append(Bar("stopped", stop.job, stop.start, stop.end))
+        lanes += machines
+        if stage in metrics.conversions:
+            lanes.append(Lane("converter", stage, is_converter=True))
+            for each in metrics.conversions[stage]:
+                lanes[-1].bars += [Bar("collecting", NOBODY, each.collecting, each.start)] * (
+                    each.start > each.collecting
+                )
+                lanes[-1].bars.append(Bar("converting", each.job, each.start, each.end))
+    return lanes
+
+
+def tick_step(span: float, most_ticks: int) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** (int(f"{span / most_ticks:e}".split("e")[1]))
+    return next(step * power for step in (1, 2, 5, 10) if span / (step * power) <= most_ticks)

@@ -1,0 +1,169 @@
+"""One self-contained HTML page for a run or a study, and the fragments that a notebook shows."""
+
+from functools import cache, partial
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from ..sim.execution import Execution, execute_and_check
+from ..sim.experiments.whatif import Study
+from ..sim.result import Run, follow
+from . import answers, comparison
+from .charts import flow
+from .charts.figure import Draw, svg
+from .charts.gantt import Chart, bars_only, gantt_figure
+from .charts.study import panels_of, study_figure
+from .text import objective_name, printable, size, with_unit
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader(__package__, "templates")
+    return jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+
+
+def _picture(draw: Draw, stretch: bool = False) -> Markup:
+    return Markup(svg(draw, stretch))  # Matplotlib escapes the text that it writes
+
+
+def _sentence(run: Run) -> str:
+    answer, constant = answers.headline(run), run.solution.constant_order
+    if run.value is None:
+        return answer.text[0].upper() + answer.text[1:]
+    sentence = f"The {answer.topic.lower()} is {answer.text}"
+    if constant and constant.value is not None and constant.value != run.value:
+        sentence += f"; with one order throughout it is {with_unit(run.scenario, constant.value)}"
+    return sentence + "."
+
+
+def _charts(titled: list[tuple[str, Execution]]) -> dict[str, Any]:
+    """Gantt charts on one time axis, and the data from which the page labels them and answers the pointer."""
+    scenario = titled[0][1].scenario
+    charts = [Chart.of(execution, coloured_like=titled[0][1]) for _, execution in titled]
+    end = max(chart.end for chart in charts)
+    return {
+        "gantts": [
+            {
+                "title": title,
+                "lanes": [lane.label for lane in chart.lanes],
+                "picture": _picture(partial(bars_only, chart, end), stretch=True),
+                "orders": answers.orders(chart.execution, most_jobs=1000),
+            }
+            for (title, _), chart in zip(titled, charts, strict=True)
+        ],
+        "legend": list(dict.fromkeys(entry for chart in charts for entry in chart.legend())),
+        "data": {
+            "end": end,
+            "scale": scenario.scale,
+            "unit": printable(scenario.unit),
+            "jobs": [printable(job.name) for job in scenario.jobs],
+            "dues": [job.due for job in scenario.jobs],
+            "charts": [
+                {
+                    "names": [lane.label for lane in chart.lanes],
+                    "lanes": [[bar[1:] for bar in lane.bars if bar.kind == "job"] for lane in chart.lanes],
+                    "waits": chart.execution.metrics.waits.tolist(),
+                    "completions": chart.execution.metrics.completions.tolist(),
+                }
+                for chart in charts
+            ],
+        },
+    }
+
+
+def _run_parts(run: Run, title: str) -> dict[str, Any]:
+    parts: dict[str, Any] = {"answers": answers.answers(run), "gantts": []}
+    if not (execution := run.execution):
+        return parts
+    titled = [(f"{title}: {objective_name(run.scenario)} {with_unit(run.scenario, run.value)}", execution)]
+    constant = run.solution.constant_order
+    if constant and constant.schedule and execution.schedule.changes:
+        single = execute_and_check(run.scenario, constant.schedule)
+        titled.append(
+            (f"Best single order: {objective_name(run.scenario)} {with_unit(run.scenario, constant.value)}", single)
+        )
+    figures = (flow.queues_figure, flow.utilisation_figure, flow.waits_figure)
+    return (
+        parts
+        | _charts(titled)
+        | {
+            "flow": [_picture(partial(figure, execution.metrics)) for figure in figures],
+            "tables": [answers.stage_cells(run, 200), answers.job_cells(run, 1000)],
+        }
+    )
+
+
+def _page(run: Run | None, title: str, **parts: Any) -> str:
+    scenario = parts.pop("scenario")
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            name=printable(scenario.title),
+            size=size(scenario),
+            notes=[printable(note) for note in (*scenario.reading.notes, *scenario.reading.warnings)],
+            run=run and _run_parts(run, title),
+            **parts,
+        )
+    )
+
+
+def run_page(run: Run, command: str) -> str:
+    seed = run.options.seed if run.options else run.replication and run.replication[1]
+    title = "Given plan" if run.status == "given" else "Best schedule"
+    repeats = run.status in ("given", "optimal", "infeasible")
+    return _page(
+        run,
+        title,
+        scenario=run.scenario,
+        sentence=_sentence(run),
+        study=None,
+        command=printable(command),
+        seed=seed,
+        repeats=repeats,
+    )
+
+
+def _study_parts(study: Study) -> dict[str, Any]:
+    replicated = any(row.replications for row in study.shown)
+    return {
+        "planned": comparison.planned_table(study),
+        "remarks": comparison.remarks(study),
+        "replicated": [comparison.replicated_table(study), comparison.bottleneck_table(study)] if replicated else [],
+        "replication_remark": comparison.replication_remark(study),
+        "pictures": [_picture(partial(study_figure, study, [panel], 5.0)) for panel in panels_of(study)],
+    }
+
+
+def study_page(study: Study, command: str) -> str:
+    scenario, baseline, run = study.question.scenario, study.baseline, None
+    if baseline and baseline.solution.schedule:
+        run = Run(scenario, baseline.solution, follow(scenario, baseline.solution.schedule).execution)
+    seed, sentence = study.question.options.seed, comparison.verdict(study)
+    return _page(
+        run,
+        "Baseline",
+        scenario=scenario,
+        sentence=sentence,
+        study=_study_parts(study),
+        command=printable(command),
+        seed=seed,
+        repeats=True,
+    )
+
+
+def run_fragment(run: Run) -> str:
+    picture = run.execution and _picture(partial(gantt_figure, run))
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(sentence=_sentence(run), answers=answers.answers(run), picture=picture, study=None)
+    )
+
+
+def study_fragment(study: Study) -> str:
+    template = _templates().get_template("notebook.html")
+    return template.render(sentence=comparison.verdict(study), answers=[], picture=None, study=_study_parts(study))

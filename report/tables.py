@@ -1,0 +1,93 @@
+"""Tables as files: CSV, and a workbook for the shop floor."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Mapping
+from itertools import chain, count, groupby
+from pathlib import Path
+from typing import Any
+
+from ..scenarios.errors import InputError
+from ..scenarios.output import replacing
+from ..sim.result import Run, Table
+from .text import printable
+
+_ROWS_IN_A_SHEET = 2**20
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
+    if isinstance(value, list | dict):
+        value = json.dumps(value, ensure_ascii=False)
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_cell, columns))
+        writer.writerows(map(_cell, row) for row in rows)
+
+
+def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in row.items():
+        if key == "ci95":
+            flat[f"{prefix}ci95_low"], flat[f"{prefix}ci95_high"] = value or (None, None)
+        elif isinstance(value, Mapping):
+            flat |= _flat(value, f"{prefix}{key}.") if key != "histogram" else {}
+        elif key != "schedule":
+            flat[prefix + key] = value if value != [] else None
+    return flat
+
+
+def write_table(path: Path, table: Table) -> None:
+    """Nested fields become columns with dotted names."""
+    rows = [_flat(row) for row in table]
+    keys = dict.fromkeys(key for row in rows for key in row)
+    parents = {key.rpartition(".")[0] for key in keys}
+    columns = [key for key in keys if key not in parents or any(row.get(key) is not None for row in rows)]
+    write_csv(path, columns, (map(row.get, columns) for row in rows))
+
+
+def write_work_lists(path: Path, run: Run) -> None:
+    """A sheet for each stage, with its jobs in the order of the work."""
+    import xlsxwriter
+
+    if len(run.scenario.jobs) >= _ROWS_IN_A_SHEET:
+        raise InputError(f"{path}: a sheet holds about a million rows; write the timetable as CSV")
+    unit = f" ({printable(run.scenario.unit)})" if run.scenario.unit else ""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(
+        content, {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    ) as book:
+        heading, taken = book.add_format({"bold": True, "bottom": 1}), set[str]()
+        for stage, rows in groupby(run.timetable, key=lambda row: row["stage"]):
+            sheet = book.add_worksheet(_sheet_name(stage, taken))
+            times = [f"{key}{unit}" for key in ("setup", "start", "end", "leaves")]
+            for column, title in enumerate(["no.", "job", "machine", *times]):
+                sheet.write_string(0, column, title, heading)
+            for position, row in enumerate(rows, start=1):
+                sheet.write_number(position, 0, position)
+                sheet.write_string(position, 1, printable(row["job"]))
+                sheet.write_row(position, 2, [row[key] for key in ("machine", "setup", "start", "end", "leaves")])
+            sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
+            sheet.set_header("&A")
+            sheet.autofit()
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.getvalue())
+
+
+def _sheet_name(stage: str, taken: set[str]) -> str:
+    """Excel allows 31 characters, none of []:*?/\\, and no two names that differ only in case."""
+    stem = re.sub(r"[\[\]:*?/\\']", "_", printable(stage))[:25]
+    names = chain([stem], (f"{stem} {number}" for number in count(2)))
+    name = next(name for name in names if name.casefold() not in {*taken, "history"})
+    taken.add(name.casefold())
+    return name

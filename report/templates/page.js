@@ -1,0 +1,127 @@
+// The bars are drawn already. This zooms them, labels them, and follows the pointer. Times are in ticks.
+"use strict";
+const data = JSON.parse(document.getElementById("data").textContent);
+const section = document.getElementById("schedules");
+const tip = document.getElementById("tip");
+const plots = [...section.querySelectorAll(".plot")];
+const fullBoxes = plots.map((plot) => plot.querySelector("svg").getAttribute("viewBox").split(" ").map(Number));
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "11px system-ui, sans-serif";
+const nameWidths = data.jobs.map((name) => ruler.measureText(name).width + 3);
+const view = { from: 0, span: data.end };
+
+const shown = (ticks) => String(Number((ticks / data.scale).toPrecision(9)));
+const share = (ticks) => (ticks - view.from) / view.span;
+
+function place(parent, text, ticks, lane) {
+  const span = document.createElement("span");
+  span.textContent = text;
+  span.style.left = `${100 * share(ticks)}%`;
+  if (lane !== undefined) span.style.top = `calc(${lane} * var(--lane))`;
+  parent.append(span);
+}
+
+function drawLabels(plot, chart) {
+  const labels = plot.querySelector(".labels");
+  const pixels = plot.clientWidth / view.span;
+  labels.replaceChildren();
+  chart.lanes.forEach((bars, lane) => {
+    for (const [job, start, end] of bars) {
+      const left = Math.max(start, view.from);
+      const right = Math.min(end, view.from + view.span);
+      if ((right - left) * pixels >= nameWidths[job]) place(labels, data.jobs[job], (left + right) / 2, lane);
+    }
+  });
+  let free = view.from;
+  const dues = data.dues.map((due, job) => [due, job]).filter(([due]) => due !== null);
+  for (const [due, job] of dues.sort((one, other) => one[0] - other[0])) {
+    const half = nameWidths[job] / 2 / pixels;
+    if (due - half < free || due + half > view.from + view.span) continue;
+    place(labels, data.jobs[job], due, chart.lanes.length - 1.27);
+    free = due + half + 4 / pixels;
+  }
+}
+
+function drawAxis(axis) {
+  const rough = view.span / data.scale / Math.max(2, axis.clientWidth / 80);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].find((factor) => factor * power >= rough) * power * data.scale;
+  axis.replaceChildren();
+  for (let index = Math.ceil(view.from / step); share(index * step) < 1 - 44 / axis.clientWidth; index++) {
+    place(axis, shown(index * step), index * step);
+  }
+}
+
+function look(from, span) {
+  view.span = Math.min(data.end, Math.max(data.end / 2000, span));
+  view.from = Math.min(data.end - view.span, Math.max(0, from));
+  plots.forEach((plot, index) => {
+    const [, , width, height] = fullBoxes[index];
+    const box = [(width * view.from) / data.end, 0, (width * view.span) / data.end, height];
+    plot.querySelector("svg").setAttribute("viewBox", box.join(" "));
+    drawLabels(plot, data.charts[index]);
+  });
+  section.querySelectorAll(".axis").forEach(drawAxis);
+}
+
+function zoom(factor, around = 0.5) {
+  const span = Math.max(data.end / 2000, view.span / factor);
+  look(view.from + around * (view.span - span), span);
+}
+
+function describe(job, chart, pointedLane) {
+  const unit = data.unit ? ` ${data.unit}` : "";
+  const lines = [data.jobs[job], `done at ${shown(chart.completions[job])}${unit}, waits ${shown(chart.waits[job])}${unit}`];
+  if (data.dues[job] !== null) lines.push(`due at ${shown(data.dues[job])}${unit}`);
+  chart.lanes.forEach((bars, lane) => {
+    const bar = Math.abs(lane - pointedLane) <= 20 && bars.find(([each]) => each === job);
+    if (bar) lines.push(`${lane === pointedLane ? "▸ " : ""}${chart.names[lane]}: ${shown(bar[1])} to ${shown(bar[2])}`);
+  });
+  return lines.join("\n");
+}
+
+function highlight(job) {
+  section.querySelectorAll(".chosen").forEach((group) => group.classList.remove("chosen"));
+  const groups = section.querySelectorAll(`g[id="job-${job}"]`);
+  groups.forEach((group) => group.classList.add("chosen"));
+  section.classList.toggle("pointing", groups.length > 0);
+  tip.hidden = job === undefined;
+}
+
+function point(event, plot, chart) {
+  const box = plot.getBoundingClientRect();
+  const lane = Math.floor(((event.clientY - box.top) / box.height) * chart.lanes.length);
+  const time = view.from + ((event.clientX - box.left) / box.width) * view.span;
+  const bar = (chart.lanes[lane] || []).find(([, start, end]) => start <= time && time < end);
+  highlight(bar && bar[0]);
+  if (!bar) return;
+  tip.textContent = describe(bar[0], chart, lane);
+  tip.style.left = `${Math.max(4, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${Math.max(4, Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4))}px`;
+}
+
+plots.forEach((plot, index) => {
+  let grip = null;
+  plot.addEventListener("pointerdown", (event) => {
+    grip = { x: event.clientX, from: view.from };
+    point(event, plot, data.charts[index]);
+  });
+  plot.addEventListener("pointermove", (event) => {
+    if (!event.buttons) grip = null;
+    if (grip) look(grip.from - ((event.clientX - grip.x) / plot.clientWidth) * view.span, view.span);
+    point(event, plot, data.charts[index]);
+  });
+  plot.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && highlight());
+  plot.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey) return;
+    event.preventDefault();
+    zoom(event.deltaY < 0 ? 1.25 : 0.8, (event.clientX - plot.getBoundingClientRect().left) / plot.clientWidth);
+  }, { passive: false });
+});
+document.getElementById("zoom-in").addEventListener("click", () => zoom(2));
+document.getElementById("zoom-out").addEventListener("click", () => zoom(0.5));
+document.getElementById("zoom-reset").addEventListener("click", () => look(0, data.end));
+addEventListener("resize", () => look(view.from, view.span));
+addEventListener("scroll", () => highlight());
+matchMedia("print").addEventListener("change", () => look(view.from, view.span));
+look(0, data.end);

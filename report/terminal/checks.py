@@ -1,0 +1,90 @@
+"""The views of `verify` and `bench`."""
+
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from ...scenarios.model import Scenario
+from ...sim.experiments.bench import Bench
+from ...sim.experiments.verify import Finding, Verification
+from ..text import count, number, order_text, printable, short, size
+from .console import heading, table, title
+
+
+def show_verification(console: Console, result: Verification) -> None:
+    if result.source:
+        console.print(title(result.source))
+    cases = count(result.trials, "plan" if result.source else "random line")
+    console.print(Text(f"{cases} with seed {result.seed}{', then interrupted' * result.interrupted}\n"))
+    rows: list[list[str | Text]] = [["claim", "says that", "cases", "result"]]
+    rows += [[each.name, each.claim.statement, f"{each.cases:,}", _outcome(each)] for each in result.claims]
+    console.print(table(rows, left=(0, 1, 3)))
+    if any(not finding.cases for finding in result.claims):
+        console.print(
+            Text("Not tested: no case met the claim's conditions, or the line is too large to enumerate.", "dim")
+        )
+    for finding in result.claims:
+        if finding.counterexample:
+            known = "flowseq relies on it: please report this" if finding.claim.relied_on else "known to be false"
+            console.print(
+                heading(f"{finding.name} fails in {finding.failures:,} of {count(finding.cases, 'case')} ({known})")
+            )
+            _show_case(console, finding.counterexample)
+            console.print(Text(f"{printable(finding.reason)}."))
+
+
+def _outcome(finding: Finding) -> Text:
+    if finding.holds is None:
+        return Text("not tested", "dim")
+    return (
+        Text("✓ holds", "green")
+        if finding.holds
+        else Text("✗ fails", "bold red" if finding.claim.relied_on else "yellow")
+    )
+
+
+def _show_case(console: Console, case: Scenario) -> None:
+    if len(case.jobs) > 8 or len(case.stages) > 20:
+        console.print(Text(f"The smallest case found has {size(case)}; --save FOLDER writes it."))
+        return
+    rows = [["", *(f"job {short(job.name, 5)}" for job in case.jobs)]]
+    rows += [
+        [f"stage {short(stage.name, 10)}", *map(number, times)]
+        for stage, times in zip(case.stages, case.times, strict=True)
+    ]
+    console.print(table(rows))
+    if case.schedule:
+        console.print(Text("Orders: " + " | ".join(order_text(case, order) for order in case.schedule.orders)))
+
+
+def show_bench(console: Console, bench: Bench, remark: str | None) -> None:
+    def gap(value: float | None) -> str:
+        return "-" if value is None else f"{value:.3f}%"
+
+    def summary(name: str, sums: dict[str, Any]) -> list[str]:
+        gaps = gap(sums["mean_gap_percent"]), gap(sums["worst_gap_percent"])
+        return [name, str(sums["count"]), *gaps, str(sums["proved"]), str(sums["verified"]), f"{sums['seconds']:.2f}"]
+
+    if 0 < len(bench.rows) <= 40:
+        rows = [["instance", "value", "best known", "gap", "bound", "status", "seconds"]]
+        for row in bench.rows:
+            values = (
+                number(row["value"]),
+                number(row["best_known"]),
+                gap(row["gap_percent"]),
+                number(row["lower_bound"]),
+            )
+            rows.append([short(row["name"], 24), *values, row["status"], f"{row['seconds']:.2f}"])
+        console.print(table(rows), "")
+    rows = [["jobs × stages", "instances", "mean gap", "worst gap", "proved", "verified", "seconds"]]
+    rows += [summary(f"{each['jobs']} × {each['stages']}", each) for each in bench.classes]
+    console.print(table([*rows, summary("all", bench.total)]))
+    console.print(Text(remark or "The gap is the share above the best-known value.", "dim"))
+    if bench.interrupted:
+        console.print(
+            Text(
+                f"Interrupted after {len(bench.rows)} of {len(bench.instances)}; with -o FILE, --resume goes on.",
+                "yellow",
+            )
+        )

@@ -1,0 +1,112 @@
+"""A Gantt chart in characters. It needs no colour: bars carry their names, and every kind has its own sign."""
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text
+
+from ...sim.execution import Execution
+from ..lanes import Lane, job_colours, lanes_of, tick_step
+from ..text import number, printable, short
+
+_SIGNS = {
+    "setup": ("s", "dim", "setup"),
+    "blocked": ("x", "red", "blocked"),
+    "stopped": ("!", "bold red", "stopped"),
+    "collecting": ("·", "magenta", "converter collects"),
+    "converting": ("▒", "magenta", "converts"),
+}
+_SHADES = " ░▒▓█"
+_MOST_LANES = 64
+_MOST_LABELLED_JOBS = 36
+
+
+class Gantt:
+    def __init__(self, execution: Execution, console: Console) -> None:
+        self._execution, self._scenario = execution, execution.scenario
+        self._lanes = lanes_of(execution)
+        self._margin = min(14, max(cell_len(lane.label) for lane in self._lanes))
+        self._width = max(20, min(console.width, 160) - self._margin - 2)
+        self._span = max(1, execution.metrics.makespan)
+        self._colours = job_colours(execution)
+        self._in_colour = console.color_system is not None and not console.no_color
+        self._dense = len(self._scenario.jobs) > _MOST_LABELLED_JOBS
+
+    def render(self) -> Text:
+        rows = [self._row(lane) for lane in self._lanes[:_MOST_LANES]]
+        if len(self._lanes) > _MOST_LANES:
+            rows.append(Text(f"… and {len(self._lanes) - _MOST_LANES} more lanes; --gantt FILE draws them all", "dim"))
+        return Text("\n").join([*rows, *self._axis(), *self._legend()])
+
+    def _cell(self, time: int) -> int:
+        return (2 * time * self._width + self._span) // (2 * self._span)
+
+    def _row(self, lane: Lane) -> Text:
+        cells = self._shaded(lane) if self._dense and not lane.is_converter else self._barred(lane)
+        label = set_cell_size(short(lane.label, self._margin), self._margin)
+        row = Text.assemble((label, "magenta" if lane.is_converter else ""), (" │", "dim"), *cells)
+        row.rstrip()
+        return row
+
+    def _barred(self, lane: Lane) -> list[tuple[str, str]]:
+        cells = [(" ", "")] * self._width
+        for bar in lane.bars:
+            first, stop = self._cell(bar.start), self._cell(bar.end)
+            if bar.kind in ("converting", "stopped"):  # these must show, however short
+                first = min(first, self._width - 1)
+                stop = max(stop, first + 1)
+            if bar.kind != "job":
+                cells[first:stop] = [_SIGNS[bar.kind][:2]] * (stop - first)
+            elif stop > first:
+                style = f"black on {self._colours[bar.job]}" if self._in_colour else ""
+                cells[first:stop] = [(each, style) for each in self._label(bar.job, stop - first)]
+        return cells
+
+    def _label(self, job: int, width: int) -> list[str]:
+        """One entry a cell. A name that ends in a digit is not cut: 12 must not turn into 1."""
+        name = printable(self._scenario.jobs[job].name)
+        edge = "" if self._in_colour or len(name) == 1 else "|"
+        room = width - len(edge)
+        if cell_len(name) > room:
+            name = "" if name[-1].isdigit() else set_cell_size(name, room).rstrip()
+        name = edge + name
+        cells = [part for each in name for part in [each, ""][: cell_len(each)]]
+        return cells + [" " if self._in_colour else "━"] * (width - len(cells))
+
+    def _shaded(self, lane: Lane) -> list[tuple[str, str]]:
+        """Each cell shows the share of its time that the machine works, in the colour of that tenth of the order."""
+        busy, styles = [0.0] * self._width, [""] * self._width
+        order = self._execution.schedule.orders[0]
+        tenth = {job: order[10 * position // len(order)] for position, job in enumerate(order)}
+        for bar in (bar for bar in lane.bars if bar.kind == "job"):
+            start, end = bar.start * self._width / self._span, bar.end * self._width / self._span
+            for cell in range(int(start), min(self._width, int(end) + 1)):
+                busy[cell] += min(end, cell + 1) - max(start, cell)
+                styles[cell] = self._colours[tenth[bar.job]]
+        return [
+            (_SHADES[min(4, max(share > 0, int(share * 4.2)))], style)
+            for share, style in zip(busy, styles, strict=True)
+        ]
+
+    def _axis(self) -> list[Text]:
+        end = self._scenario.time(self._span)
+        last = number(end, 3)
+        step = tick_step(end, max(2, self._width // (len(last) + 4)))
+        rule, labels = ["─"] * self._width, ""
+        for index in range(int(end / step) + 1):
+            cell, label = round(index * step / end * self._width), number(index * step)
+            if cell + len(label) < self._width - len(last):
+                rule[cell], labels = "┬", labels.ljust(cell) + label
+        rule[-1], labels = "┬", labels.ljust(self._width - len(last)) + last
+        unit = set_cell_size(printable(self._scenario.unit), self._margin)
+        return [Text(f"{' ' * self._margin} └{''.join(rule)}", "dim"), Text(f"{unit}  {labels}", "dim")]
+
+    def _legend(self) -> list[Text]:
+        kinds = {bar.kind for lane in self._lanes if lane.is_converter or not self._dense for bar in lane.bars}
+        parts = [
+            Text.assemble((sign, style), (f" {meaning}", "dim"))
+            for kind, (sign, style, meaning) in _SIGNS.items()
+            if kind in kinds
+        ]
+        if self._dense:
+            parts.insert(0, Text("░▒▓█ from nearly idle to always busy", "dim"))
+        return [Text(" " * (self._margin + 2)) + Text("  ").join(parts)] if parts else []

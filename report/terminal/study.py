@@ -1,0 +1,103 @@
+"""The view of `whatif`."""
+
+from rich.console import Console
+from rich.text import Text
+
+from ...sim.experiments.replications import Summary
+from ...sim.experiments.variants import value_text
+from ...sim.experiments.whatif import Study
+from .. import comparison
+from ..comparison import Cells, label, level
+from ..text import estimate, number, printable, short
+from .console import heading, table, title
+
+_MOST_ROWS = 60
+_HEIGHT = 9
+
+
+def show_study(console: Console, study: Study) -> None:
+    console.print(title(study.question.scenario))
+    if study.shown:
+        console.print(Text(f"\n{comparison.verdict(study)}\n", "bold"))
+        _show_table(console, comparison.planned_table(study), left=(0, 4, 6))
+    for remark in comparison.remarks(study):
+        console.print(Text(remark, "yellow"))
+    if replicated := [row for row in study.shown if row.replications]:
+        console.print(heading("Under uncertainty"))
+        _show_table(console, comparison.replicated_table(study))
+        console.print(Text(comparison.replication_remark(study) + "\n", "dim"))
+        _show_table(console, comparison.bottleneck_table(study), left=(0, 1))
+        assert replicated[0].replications
+        console.print(heading(f"Histogram: {label(study, replicated[0])}"))
+        console.print(_histogram(replicated[0].replications))
+    if any(level(row) is not None for row in study.shown):
+        if len(study.question.sweeps) == 1:
+            _show_curve(console, study)
+        elif len(study.question.sweeps) == 2 and not study.interrupted:
+            _show_grid(console, study)
+
+
+def _show_table(console: Console, cells: Cells, left: tuple[int, ...] = (0,)) -> None:
+    console.print(table(cells[: _MOST_ROWS + 1], left))
+    if len(cells) > _MOST_ROWS + 1:
+        console.print(Text(f"… and {len(cells) - 1 - _MOST_ROWS} more rows; --csv FILE saves them all", "dim"))
+
+
+def _histogram(summary: Summary) -> Text:
+    counts = [sum(summary.counts[index : index + 2]) for index in range(0, len(summary.counts), 2)]
+    edges = [estimate(edge) for edge in summary.edges[::2]]
+    width, text = max(map(len, edges)), Text()
+    for index, amount in enumerate(counts):
+        text.append(f"{edges[index]:>{width}} to {edges[index + 1]:>{width}} ")
+        text.append("█" * round(40 * amount / max(counts)) or "▏" * bool(amount), "cyan")
+        text.append(f" {amount}\n", "dim")
+    text.append(f"The worst run was number {summary.worst}; `flowseq simulate --replication` shows any one.", "dim")
+    return text
+
+
+def _show_curve(console: Console, study: Study) -> None:
+    rows, changes = study.shown, comparison.shape_changes(study)
+    values = [value for row in rows if (value := level(row)) is not None]
+    low, high = min(values), max(values)
+    ends = [number(round(value, 3)) for value in (high, low)]
+    margin = max(map(len, ends))
+    width = min(console.width - margin - 3, 8 * len(rows))
+    height = _HEIGHT if high > low else 1
+    canvas, rule = [[" "] * width for _ in range(height)], ["─"] * width
+    for index, row in enumerate(rows):
+        column = index * (width - 1) // max(1, len(rows) - 1)
+        if (value := level(row)) is not None:
+            canvas[round((high - value) / (high - low or 1) * (height - 1))][column] = (
+                "○" if row.solution.status == "feasible" else "●"
+            )
+        if index in changes:
+            rule[column] = "▲"
+    console.print(heading(f"{comparison.level_name(study)} by {printable(study.question.sweeps[0].path)}"))
+    for line, cells in enumerate(canvas):
+        mark = ends[0] if line == 0 else ends[1] if line == height - 1 else ""
+        console.print(Text.assemble((f"{mark:>{margin}} │", "dim"), ("".join(cells).rstrip(), "cyan")))
+    first, last = short(label(study, rows[0]), 20), short(label(study, rows[-1]), 20) * (len(rows) > 1)
+    console.print(
+        Text(f"{'':{margin}} └{''.join(rule)}\n{'':{margin}}  {first} {last:>{max(0, width - len(first) - 1)}}", "dim")
+    )
+    for index in changes[:8]:
+        before, after = rows[index - 1], rows[index]
+        doubt = " (not proved)" * ("feasible" in (before.solution.status, after.solution.status))
+        console.print(
+            Text(f"▲ at {label(study, after)}: from {comparison.shape(before)} to {comparison.shape(after)}{doubt}")
+        )
+
+
+def _show_grid(console: Console, study: Study) -> None:
+    down, across = study.question.sweeps
+    levels = [number(level(row), 1 if row.replications else 3) for row in study.shown]
+    cells = [["", *(short(value_text(value), 8) for value in across.values)]]
+    for index, value in enumerate(down.values):
+        cells.append(
+            [short(value_text(value), 12), *levels[index * len(across.values) : (index + 1) * len(across.values)]]
+        )
+    if 14 + sum(2 + max(map(len, column)) for column in list(zip(*cells, strict=True))[1:]) <= console.width:
+        console.print(
+            heading(f"{comparison.level_name(study)}: {printable(down.path)} down, {printable(across.path)} across")
+        )
+        _show_table(console, cells)

@@ -1,0 +1,77 @@
+"""Numbers and names as they are shown, anywhere."""
+
+import re
+from collections.abc import Sequence
+
+from ..scenarios.model import Number, Scenario
+
+# Control characters, and those that turn the direction of the text around.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: object) -> str:
+    """A user's text with its control characters spelled out."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def short(text: str, most: int) -> str:
+    text = printable(text)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def number(value: Number | None, decimals: int = 6) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, int):
+        return str(value)
+    if 0 < abs(value) < 0.01 and decimals > 2:
+        return f"{value:.4g}"
+    text = f"{value:.{decimals}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-0", "0", float(text) == 0)
+
+
+def estimate(value: float | None) -> str:
+    """A figure from random runs, with no more digits than it deserves."""
+    return number(value, 2 if value is None or 1 <= abs(value) < 10 else 3 if abs(value) < 1 else 1)
+
+
+def signed(text: str) -> str:
+    return text if text.startswith("-") or text == "0" else f"+{text}"
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    return f"{100 * share:.{decimals}f}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def with_unit(scenario: Scenario, value: Number | None) -> str:
+    return f"{number(value)} {printable(scenario.unit)}".strip()
+
+
+def objective_name(scenario: Scenario) -> str:
+    return scenario.objective.replace("_", " ")
+
+
+def size(scenario: Scenario) -> str:
+    return f"{count(len(scenario.jobs), 'job')} × {count(len(scenario.stages), 'stage')}"
+
+
+def named(kind: str, name: str) -> str:
+    """ "stage 2", but plain "weld"."""
+    return f"{kind} {name}" if name.isdigit() or len(name) == 1 else printable(name)
+
+
+def stage_span(scenario: Scenario, stages: range) -> str:
+    first, last = (printable(scenario.stages[index].name) for index in (stages[0], stages[-1]))
+    span = first if len(stages) == 1 else f"{first} to {last}"
+    return f"stage{'s' * (len(stages) > 1)} {span}" if first.isdigit() else span
+
+
+def order_text(scenario: Scenario, order: Sequence[int], most: int = 50) -> str:
+    names = [printable(name) for name in scenario.job_names(order)]
+    if len(names) > most:
+        names[most // 2 : -most // 5] = [f"… {len(names) - most // 2 + -most // 5} more …"]
+    return ", ".join(names)

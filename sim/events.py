@@ -1,0 +1,63 @@
+"""The event log of a simulation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..scenarios.model import Number, Scenario, Ticks
+
+NOBODY = -1
+
+
+class Kind(IntEnum):
+    QUEUED = 0
+    SETUP = 1
+    SETUP_DONE = 2
+    STARTED = 3
+    FINISHED = 4
+    BLOCKED = 5
+    UNBLOCKED = 6
+    COLLECTING = 7  # a converter's events carry the stage before it
+    CONVERTING = 8
+    RELEASED = 9
+    BREAKDOWN = 10
+    OUTAGE = 11
+    RESUMED = 12
+
+
+class Event(NamedTuple):
+    """One entry of the log, by name and in the user's units. Machines count from 1."""
+
+    time: Number
+    kind: str
+    stage: str
+    job: str | None
+    machine: int | None
+
+
+@dataclass(frozen=True)
+class EventLog:
+    """Held as one array, since millions of small objects would cost more than the simulation."""
+
+    scenario: Scenario
+    rows: Ticks  # time, kind, stage, job, machine; in the order in which they happened
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[Event]:
+        scenario, kinds = self.scenario, [kind.name.lower() for kind in Kind]
+        for start in range(0, len(self.rows), 10_000):
+            for time, kind, stage, job, machine in self.rows[start : start + 10_000].tolist():
+                yield Event(
+                    scenario.time(time),
+                    kinds[kind],
+                    scenario.stages[stage].name,
+                    None if job == NOBODY else scenario.jobs[job].name,
+                    None if machine == NOBODY else machine + 1,
+                )
+
+    def of_kind(self, kind: Kind) -> Ticks:
+        rows: Ticks = self.rows[self.rows[:, 1] == kind.value]
+        return rows

@@ -1,0 +1,107 @@
+"""Executes one plan many times under chance, and sums the runs up."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...scenarios.model import Scenario, Schedule
+from ..check import Disagreement
+from ..randomness import Floats, RandomLine
+
+VALUE, MAKESPAN, BOTTLENECK, BROKE_LIMIT = range(4)
+_BINS = 20
+_OPERATIONS_A_TASK = 25_000
+
+
+def batches(scenario: Scenario, count: int) -> list[range]:
+    """Replications count from 1."""
+    size = min(500, max(1, _OPERATIONS_A_TASK // scenario.ticks.size))
+    return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]
+
+
+def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
+    """A row a replication."""
+    line, rows = RandomLine(scenario, seed), []
+    for number in numbers:
+        execution = line.execute(schedule, number)
+        if execution.disagreement:
+            raise Disagreement(f"replication {number} with seed {seed}: {execution.disagreement}")
+        metrics, planned = execution.metrics, line.planned
+        broke_limit = planned.max_wait is not None and metrics.waits.max() > planned.max_wait
+        rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), metrics.bottleneck, broke_limit))
+    return np.array(rows, dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    ci95: tuple[float, float] | None  # None for a single replication
+
+    @classmethod
+    def of(cls, values: Floats) -> "Estimate":
+        """Student's interval for the mean."""
+        from scipy.special import stdtrit
+
+        mean = float(values.mean())
+        if len(values) < 2:
+            return cls(mean, None)
+        half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / len(values) ** 0.5)
+        return cls(mean, (mean - half, mean + half))
+
+    @property
+    def differs_from_zero(self) -> bool:
+        return self.ci95 is not None and not self.ci95[0] <= 0 <= self.ci95[1]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"mean": self.mean, "ci95": self.ci95 and list(self.ci95)}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of the objective, but for the deadline, which the makespan must meet."""
+
+    count: int
+    estimate: Estimate
+    p50: float
+    p90: float
+    on_time: float | None
+    over_max_wait: float | None
+    bottlenecks: dict[str, float]
+    edges: list[float]
+    counts: list[int]
+    worst: int  # the replication's number
+    difference: Estimate | None  # from the baseline, run by run
+
+    @classmethod
+    def of(cls, scenario: Scenario, runs: Floats, baseline: Floats | None, deadline: float | None) -> "Summary":
+        values = runs[:, VALUE]
+        counts, edges = np.histogram(values, bins=_BINS)
+        shares = np.bincount(runs[:, BOTTLENECK].astype(int), minlength=len(scenario.stages)) / len(runs)
+        return cls(
+            count=len(runs),
+            estimate=Estimate.of(values),
+            p50=float(np.median(values)),
+            p90=float(np.percentile(values, 90)),
+            on_time=None if deadline is None else float((runs[:, MAKESPAN] <= deadline).mean()),
+            over_max_wait=None if scenario.max_wait is None else float(runs[:, BROKE_LIMIT].mean()),
+            bottlenecks={stage.name: share for stage, share in zip(scenario.stages, shares.tolist(), strict=True)},
+            edges=edges.tolist(),
+            counts=counts.tolist(),
+            worst=int(values.argmax()) + 1,
+            difference=None if baseline is None else Estimate.of(values - baseline[:, VALUE]),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "count": self.count,
+            **self.estimate.to_dict(),
+            "p50": self.p50,
+            "p90": self.p90,
+            "on_time": self.on_time,
+            "over_max_wait": self.over_max_wait,
+            "difference": self.difference and self.difference.to_dict(),
+            "bottlenecks": self.bottlenecks,
+            "histogram": {"edges": self.edges, "counts": self.counts},
+            "worst": self.worst,
+        }

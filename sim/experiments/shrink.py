@@ -1,0 +1,72 @@
+"""Makes a counterexample as small as it can be while it still fails."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...scenarios.model import ConverterTime, Scenario, Schedule
+from ...scenarios.plans import carried_over
+
+_MOST_TRIES = 20_000
+
+
+def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
+    case, tries = replace(case, variants={}, uncertainty=None), 0
+    while True:
+        for smaller in _smaller(case):
+            tries += 1 + case.ticks.size // 100
+            if tries > _MOST_TRIES:
+                return case
+            if not (smaller.schedule and smaller.impossible_changes(smaller.schedule)) and fails(smaller):
+                case = smaller
+                break
+        else:
+            return case
+
+
+def _smaller(case: Scenario) -> Iterator[Scenario]:
+    stages, jobs = case.ticks.shape
+    if all(converter.time.table is None for converter in case.converters):
+        for size in sorted({jobs // 2, jobs // 8, min(1, jobs - 1)} - {0}, reverse=True):
+            yield from (_without_jobs(case, range(first, first + size)) for first in range(0, jobs - size + 1, size))
+    yield from (_without_stage(case, stage) for stage in range(stages) if stages > 1)
+    if case.converters and not (case.schedule and case.schedule.changes):
+        yield replace(case, converters=())
+    if any(converter.time != ConverterTime() for converter in case.converters):
+        yield replace(case, converters=tuple(replace(each, time=ConverterTime()) for each in case.converters))
+    if case.ticks.any():
+        yield replace(case, ticks=case.ticks // 2)
+    for stage, job in np.argwhere(case.ticks):
+        time = int(case.ticks[stage, job])
+        for shorter in sorted({0, time // 2, max(0, time - case.scale)}):
+            ticks = case.ticks.copy()
+            ticks[stage, job] = shorter
+            yield replace(case, ticks=ticks)
+
+
+def _without_jobs(case: Scenario, dropped: range) -> Scenario:
+    jobs = case.jobs[: dropped.start] + case.jobs[dropped.stop :]
+    smaller = replace(case, jobs=jobs, ticks=np.delete(case.ticks, dropped, axis=1))
+    return replace(smaller, schedule=case.schedule and carried_over(case.schedule, case, smaller))
+
+
+def _without_stage(case: Scenario, stage: int) -> Scenario:
+    """The two gaps around the stage become one, which keeps a converter if either had one."""
+    last = len(case.stages) - 2
+
+    def moved(gaps: tuple[int, ...]) -> set[int]:
+        return {gap - (gap >= stage) for gap in gaps} & set(range(last))
+
+    converters, taken = [], set[int]()
+    for converter in case.converters:
+        after = None if converter.after is None else tuple(sorted(moved(converter.after) - taken))
+        taken.update(after or ())
+        converters.append(replace(converter, after=after))
+    return replace(
+        case,
+        stages=case.stages[:stage] + case.stages[stage + 1 :],
+        ticks=np.delete(case.ticks, stage, axis=0),
+        converters=tuple(converter for converter in converters if converter.after != ()),
+        schedule=case.schedule and Schedule(case.schedule.orders[:stage] + case.schedule.orders[stage + 1 :]),
+    )

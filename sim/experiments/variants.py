@@ -1,0 +1,119 @@
+"""The changed scenarios of a what-if study: named variants, or the points of a sweep."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from ...scenarios import limits
+from ...scenarios.changes import Change, changed, changes_from, split_list
+from ...scenarios.dump import plain_data
+from ...scenarios.errors import InputError, quoted
+from ...scenarios.model import Scenario
+from ...scenarios.numbers import NumberReader, looks_numeric
+from ...scenarios.readers.structured import parse_value
+
+BASELINE = "baseline"
+_MOST_OPERATIONS = 50 * limits.OPERATIONS  # of all rows together
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    changes: dict[str, Any]
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class Sweep:
+    path: str
+    values: tuple[Any, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Sweep":
+        path, _, values = (part.strip() for part in text.partition("="))
+        origin = f"--sweep {quoted(text)}"
+        if not path or not values:
+            raise InputError(f"{origin}: write PATH=START:STOP:STEP or PATH=a,b,c")
+        if ":" not in values or "," in values or "{" in values:
+            if "" in (items := split_list(values)):
+                raise InputError(f"{origin}: a value is empty; write PATH=a,b,c")
+            return cls(path, tuple(_typed(parse_value(item, origin)) for item in items))
+        try:
+            start, stop, step = map(
+                NumberReader(".").amount, [*values.split(":"), "1"][: max(3, values.count(":") + 1)]
+            )
+        except ValueError:
+            raise InputError(f"{origin}: a range is three numbers, 0 or more: START:STOP:STEP") from None
+        if step == 0 or stop < start:
+            raise InputError(f"{origin}: STEP must be above 0, and STOP at least START")
+        _check_points((stop - start) // step + 1)
+        return cls(path, tuple(plain_data(start + index * step) for index in range((stop - start) // step + 1)))
+
+
+def parse_variant(text: str) -> tuple[str, dict[str, Any]]:
+    name, colon, rest = text.partition(":")
+    if not colon or ("=" in name and "=" not in rest):
+        name, rest = text, text
+    if not name.strip():
+        raise InputError(f"--variant {quoted(text)}: write 'NAME: PATH=VALUE, PATH=VALUE'")
+    return name.strip(), {change.path: change.value for change in changes_from(split_list(rest), "--variant")}
+
+
+def named_variants(scenario: Scenario, extra: Iterable[tuple[str, Mapping[str, Any]]]) -> list[Variant]:
+    """The scenario's own, then the given ones. A given one takes the place of the scenario's of that name."""
+    extra = list(extra)
+    names = [name for name, _ in extra]
+    if repeated := [name for name in [*scenario.variants, *names] if name == BASELINE or names.count(name) > 1]:
+        raise InputError(f"two rows would be named {quoted(repeated[0])}; rename a variant")
+    return _build(scenario, list({**scenario.variants, **dict(extra)}.items()), "variant")
+
+
+def sweep_points(scenario: Scenario, sweeps: Sequence[Sweep]) -> list[Variant]:
+    paths = [sweep.path for sweep in sweeps]
+    if len(set(paths)) < len(paths):
+        raise InputError("--sweep: a path is swept twice; give each once")
+    _check_points(math.prod(len(sweep.values) for sweep in sweeps))
+    points = [dict(zip(paths, values, strict=True)) for values in product(*(sweep.values for sweep in sweeps))]
+    named = [(", ".join(f"{path}={value_text(value)}" for path, value in point.items()), point) for point in points]
+    return _build(scenario, named, "--sweep")
+
+
+def value_text(value: Any) -> str:
+    return "null" if value is None else str(value)
+
+
+def _check_points(count: int) -> None:
+    if not 0 < count <= limits.SWEEP_POINTS:
+        raise InputError(f"--sweep: {count:,} points, where 1 to {limits.SWEEP_POINTS:,} are allowed; change the step")
+
+
+def _build(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]], kind: str) -> list[Variant]:
+    """All at once, so that a faulty one is refused before any work is done."""
+    if len(named) * scenario.ticks.size > _MOST_OPERATIONS:
+        raise InputError(f"{len(named):,} rows of this line hold over {_MOST_OPERATIONS:,} operations; ask for fewer")
+    variants, problems = [], []
+    for name, given in named:
+        changes: list[Change] = changes_from(given, f"{kind} {quoted(name)}")
+        try:
+            written = {change.path: _typed(plain_data(change.value)) for change in changes}
+            variants.append(Variant(name, written, changed(scenario, changes)))
+        except InputError as error:
+            origin = f"{kind} {quoted(name)}"
+            problems += [each if each.startswith(origin) else f"{origin}: {each}" for each in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return variants
+
+
+def _typed(value: Any) -> Any:
+    """Text that is exactly a number's own spelling becomes that number, for JSON and for the axis of a curve."""
+    if isinstance(value, Mapping):
+        return {key: _typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if isinstance(value, str) and looks_numeric(value) and value.replace(".", "", 1).isdecimal():
+        number = float(value) if "." in value else int(value)
+        return number if str(number) == value else value
+    return value

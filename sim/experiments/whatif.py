@@ -1,0 +1,270 @@
+"""What happens if...? Variants or a sweep beside a baseline, each optimized, simulated and perhaps replicated."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...scenarios.errors import InputError
+from ...scenarios.model import Number, Scenario, Schedule
+from ...scenarios.plans import carried_over, plan_data
+from ...solver.solve import Listener, Options, Solution, check_method
+from ..check import Disagreement
+from ..randomness import Floats, uncertainty_of
+from ..result import RESULT_VERSION, Table, follow, optimize
+from .executor import Executor, Tick, open_executor
+from .replications import Summary, batches, replicate
+from .variants import BASELINE, Sweep, Variant, named_variants, sweep_points
+
+DEFAULT_ITERATIONS = 2000
+_MOST_REPLICATIONS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Question:
+    scenario: Scenario
+    variants: Sequence[Variant] = ()
+    sweeps: Sequence[Sweep] = ()
+    options: Options = field(default_factory=Options)
+    plan: Schedule | None = None  # the baseline's, if the user gave one
+    keep_plan: bool = False
+    replications: int = 0
+    deadline: float | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.replications <= _MOST_REPLICATIONS:
+            raise InputError(f"--replications: give a number from 1 to {_MOST_REPLICATIONS:,}")
+        if self.deadline is not None and not (self.replications and 0 <= self.deadline < np.inf):
+            raise InputError("--deadline: give a time, 0 or more, together with --replications N")
+        scenarios = [self.scenario, *(variant.scenario for variant in self.variants)]
+        for scenario in scenarios:
+            check_method(scenario, self.options.method)
+        if self.replications and not any(scenario.uncertainty for scenario in scenarios[1:]):
+            uncertainty_of(self.scenario)
+
+    @property
+    def search(self) -> Options:
+        """One thread and a count of iterations, so that the seed decides all, unless the user asks otherwise."""
+        options = replace(self.options, threads=self.options.threads or 1)
+        unlimited = options.time_limit is None and options.iterations is None
+        return replace(options, iterations=DEFAULT_ITERATIONS) if unlimited else options
+
+    @property
+    def is_light(self) -> bool:
+        """Whether starting worker processes would take longer than the work."""
+        rows = len(self.variants) + 1
+        quick_rows = rows == 1 or self.keep_plan or (len(self.scenario.jobs) <= 6 and rows < 200)
+        return quick_rows and rows * self.replications * (self.scenario.ticks.size + 30) < 200_000
+
+
+@dataclass(frozen=True)
+class Row:
+    variant: Variant
+    solution: Solution
+    makespan: Number | None = None
+    longest_wait: Number | None = None
+    bottleneck: str | None = None
+    violations: tuple[str, ...] = ()
+    replications: Summary | None = None
+
+    @property
+    def changes_after(self) -> list[str]:
+        """The stages after which the order changes: the shape of the plan."""
+        schedule, stages = self.solution.schedule, self.variant.scenario.stages
+        return [stages[gap].name for gap in schedule.changes] if schedule else []
+
+
+@dataclass(repr=False)
+class Study:
+    question: Question
+    baseline: Row | None = None
+    finished: dict[int, Row] = field(default_factory=dict)  # by index among the variants
+    interrupted: bool = False
+
+    @property
+    def shown(self) -> list[Row]:
+        first = [self.baseline] if self.baseline and not self.question.sweeps else []
+        return [*first, *(row for _, row in sorted(self.finished.items()))]
+
+    def difference(self, row: Row) -> Number | None:
+        value, base = row.solution.value, self.baseline and self.baseline.solution.value
+        if value is None or base is None or row.variant.scenario.objective != self.question.scenario.objective:
+            return None
+        return round(value - base, 9)
+
+    def is_certain(self, row: Row) -> bool:
+        """Whether the difference is more than the search's noise: exact, or of a sign that the bounds prove."""
+        if self.baseline is None or self.difference(row) is None:
+            return False
+        (low, high), (base_low, base_high) = (_range(each.solution) for each in (row, self.baseline))
+        return row is self.baseline or (low == high and base_low == base_high) or high < base_low or low > base_high
+
+    @property
+    def rows(self) -> Table:
+        return [self._row_data(row) for row in self.shown]
+
+    def _row_data(self, row: Row) -> dict[str, Any]:
+        scenario, solution = row.variant.scenario, row.solution
+        return {
+            "name": row.variant.name,
+            "changes": row.variant.changes,
+            "status": solution.status,
+            "makespan": row.makespan,
+            "objective": {"name": scenario.objective, "value": solution.value, "lower_bound": solution.lower_bound},
+            "difference": self.difference(row),
+            "difference_proved": self.is_certain(row),
+            "longest_wait": row.longest_wait,
+            "bottleneck": row.bottleneck,
+            "reorders": solution.schedule and scenario.reorders(solution.schedule),
+            "schedule": solution.schedule and plan_data(scenario, solution.schedule),
+            "violations": list(row.violations),
+            "replications": row.replications and row.replications.to_dict(),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        baseline = self.baseline and self._row_data(self.baseline)
+        return {
+            "version": RESULT_VERSION,
+            "seed": self.question.options.seed,
+            "rows": self.rows,
+            "baseline": baseline,
+            "schedule": baseline and baseline["schedule"],
+            "deadline": self.question.deadline,
+            "interrupted": self.interrupted,
+            "warnings": list(self.question.scenario.reading.warnings),
+        }
+
+
+def _range(solution: Solution) -> tuple[Number, Number]:
+    value = solution.value or 0
+    return value if solution.lower_bound is None else solution.lower_bound, value
+
+
+def answer(variant: Variant, options: Options | None, plan: Schedule | None, listener: Listener | None = None) -> Row:
+    """Optimize from the plan or, without options, follow it."""
+    scenario = variant.scenario
+    if options is None and plan is None:
+        return Row(variant, Solution("unknown", None, None, None), violations=("the baseline's plan cannot be run",))
+    run = (
+        follow(scenario, plan) if options is None and plan else optimize(scenario, options or Options(), listener, plan)
+    )
+    if run.solution.interrupted:
+        raise KeyboardInterrupt
+    if run.disagreement:
+        raise Disagreement(f"{variant.name}: {run.disagreement}")
+    if run.execution is None:
+        return Row(variant, run.solution)
+    metrics = run.execution.metrics
+    longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
+    return Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
+
+
+def study(
+    question: Question, executor: Executor, tick: Tick = lambda *_: None, listener: Listener | None = None
+) -> Study:
+    """Ctrl-C ends the study with the rows that are finished."""
+    result = Study(question)
+    try:
+        _plan_rows(result, executor, tick, listener)
+        if question.replications:
+            _replicate_rows(result, executor, tick)
+    except KeyboardInterrupt:
+        result.interrupted = True
+    return result
+
+
+def _plan_for(row: Row, target: Scenario) -> Schedule | None:
+    return row.solution.schedule and carried_over(row.solution.schedule, row.variant.scenario, target)
+
+
+def _plan_rows(result: Study, executor: Executor, tick: Tick, listener: Listener | None) -> None:
+    question = result.question
+    total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
+    tick("rows", 0, total)
+    task = partial(answer, base, None if question.plan else question.search, question.plan, listener)
+    result.baseline = baseline = next(executor.run([task]))[1]
+    search = None if question.keep_plan else question.search
+    tasks = (partial(answer, each, search, _plan_for(baseline, each.scenario), listener) for each in question.variants)
+    tick("rows", 1, total)
+    for index, row in executor.run(tasks):
+        result.finished[index] = row
+        tick("rows", len(result.finished) + 1, total)
+    # A variant's search goes on from the baseline's plan, and what it finds may suit the baseline just as well.
+    rows = [row for _, row in sorted(result.finished.items())]
+    for row in rows:
+        result.baseline = _better_with(result.baseline, row)
+    if result.baseline is not baseline:
+        result.finished = {index: _better_with(row, result.baseline) for index, row in enumerate(rows)}
+
+
+def _better_with(row: Row, other: Row) -> Row:
+    """The row with the other's plan, if that beats what its own search found."""
+    if row.solution.status != "feasible" or not (plan := _plan_for(other, row.variant.scenario)):
+        return row
+    trial = answer(row.variant, None, plan)
+    value = trial.solution.value or 0
+    if trial.violations or value >= (row.solution.value or 0):
+        return row
+    solution = replace(row.solution, schedule=plan, value=value)
+    return replace(trial, solution=replace(solution, status="optimal") if value == solution.lower_bound else solution)
+
+
+def _replicate_rows(result: Study, executor: Executor, tick: Tick) -> None:
+    question, count = result.question, result.question.replications
+    assert result.baseline
+    rows = {key: row for key, row in [(-1, result.baseline), *sorted(result.finished.items())] if row.solution.schedule}
+    work: list[tuple[int, range]] = []
+
+    def tasks() -> Iterator[partial[Floats]]:
+        for key, row in rows.items():
+            assert row.solution.schedule
+            for numbers in batches(row.variant.scenario, count):
+                work.append((key, numbers))
+                yield partial(replicate, row.variant.scenario, row.solution.schedule, question.options.seed, numbers)
+
+    runs: dict[int, Floats] = {}
+    missing, done = dict.fromkeys(rows, count), 0
+    for index, batch in executor.run(tasks()):
+        key, numbers = work[index]
+        if key not in runs:
+            runs[key] = np.empty((count, batch.shape[1]))
+        runs[key][numbers.start - 1 : numbers.stop - 1] = batch
+        missing[key] -= len(numbers)
+        done += len(numbers)
+        tick("replications", done, count * len(rows))
+        # A row is summed up once it and the baseline are whole, and then its runs are let go.
+        for key in [key for key in runs if key in missing and not missing[key] and not missing.get(-1)]:
+            row = rows[key]
+            paired = runs.get(-1) if key >= 0 and result.difference(row) is not None else None
+            row = replace(row, replications=Summary.of(row.variant.scenario, runs[key], paired, question.deadline))
+            del missing[key]
+            if key < 0:
+                result.baseline = row
+            else:
+                result.finished[key] = row
+                del runs[key]
+
+
+def ask(
+    question: Question,
+    workers: int | None,
+    cluster: str | None,
+    tick: Tick = lambda *_: None,
+    listener: Listener | None = None,
+) -> Study:
+    with open_executor(workers, cluster) as executor:
+        return study(question, executor, tick, listener)
+
+
+def question_about(
+    scenario: Scenario, variants: Sequence[tuple[str, Mapping[str, Any]]], sweeps: Sequence[Sweep], **rest: Any
+) -> Question:
+    """A sweep takes the place of the scenario's own variants. `keep_plan` prefers the scenario's own schedule."""
+    if variants and sweeps:
+        raise InputError("give --variant or --sweep, not both; --set changes the baseline of either")
+    rows = sweep_points(scenario, sweeps) if sweeps else named_variants(scenario, variants)
+    if rest.get("keep_plan"):
+        rest["plan"] = rest.get("plan") or scenario.schedule
+    return Question(scenario, rows, sweeps, **rest)

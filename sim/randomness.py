@@ -1,0 +1,117 @@
+"""A scenario's uncertainty, drawn for one replication at a time.
+
+Each draw is a function of the seed, the replication's number and the names of its job and stage. So variants share
+their random numbers even if they add or drop jobs, and it makes no difference which worker runs which replication.
+"""
+
+import hashlib
+import math
+import random
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..scenarios import limits
+from ..scenarios.changes import changed
+from ..scenarios.errors import InputError
+from ..scenarios.model import RandomTimes, Scenario, Schedule, Uncertainty
+from .execution import Execution, execute_and_check
+from .stops import Stops
+
+Floats = NDArray[np.float64]
+Bits = NDArray[np.uint64]
+
+_FINEST = 10**5  # ticks in the shortest random time, so that rounding moves no mean
+_HEADROOM = 1000  # a draw is cut off at this many times its mean
+
+
+def uncertainty_of(scenario: Scenario) -> Uncertainty:
+    if scenario.uncertainty is None or scenario.uncertainty == Uncertainty():
+        raise InputError(
+            f"{scenario.reading.source}: replications need an 'uncertainty' section; add one, or pass "
+            "--set 'uncertainty.times={distribution: lognormal, cv: 0.2}'"
+        )
+    return scenario.uncertainty
+
+
+class RandomLine:
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        breakdowns = scenario.uncertainty.breakdowns if scenario.uncertainty else ()
+        means = [
+            *np.unique(scenario.ticks)[:2].tolist(),
+            *(time for each in breakdowns for time in (each.mtbf, each.mttr)),
+        ]
+        shortest = min(filter(None, means), default=_FINEST)
+        weights = 1 if scenario.objective == "makespan" else sum(job.weight for job in scenario.jobs)
+        repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)
+        room = limits.TICKS / (_HEADROOM * repairs * max(1, scenario.horizon) * max(1, weights))
+        decimals = min(math.ceil(math.log10(_FINEST / shortest)), math.floor(math.log10(room)))
+        if room < 1:
+            raise InputError(f"{scenario.reading.source}: the times are too large or fine to vary exactly; round them")
+        self.planned = changed(scenario, finer=10 ** max(0, decimals))
+        self._uncertainty, self._seed = self.planned.uncertainty or Uncertainty(), seed
+        stages, jobs = (
+            _keys(f"{seed} {kind} {each.name}" for each in named)
+            for kind, named in (("stage", scenario.stages), ("job", scenario.jobs))
+        )
+        self._keys = _scramble(stages[:, None] ^ jobs)
+
+    def execute(self, schedule: Schedule, replication: int) -> Execution:
+        bits = _scramble(self._keys + np.uint64(replication * 0x9E3779B97F4A7C15 % 2**64))
+        uniform = ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2**52
+        ticks = self.planned.ticks.copy()
+        for times in self._uncertainty.times:
+            rows = list(times.stages)
+            ticks[rows] = np.rint(ticks[rows] * np.minimum(factors(times, uniform[rows]), _HEADROOM))
+        return execute_and_check(
+            replace(self.planned, ticks=ticks),
+            schedule,
+            lambda stage, machine: self._stops(replication, stage, machine),
+        )
+
+    def _stops(self, replication: int, stage: int, machine: int) -> Stops | None:
+        outages = [each for each in self._uncertainty.outages if each.stage == stage]
+        breakdown = next((each for each in self._uncertainty.breakdowns if each.stage == stage), None)
+        if not outages and not breakdown:
+            return None
+        return Stops(
+            outages, breakdown, random.Random(f"{self._seed} {replication} {machine} {self.planned.stages[stage].name}")
+        )
+
+
+def factors(times: RandomTimes, uniform: Floats) -> Floats:
+    """Draws with mean 1 and the given cv, by inversion, so that the same number is as lucky under any distribution."""
+    cv = times.cv
+    drawn: Floats
+    if cv == 0:
+        drawn = np.ones_like(uniform)
+    elif times.distribution == "exponential":
+        drawn = -np.log1p(-uniform)
+    elif times.distribution == "uniform":
+        drawn = 1 + cv * 3**0.5 * (2 * uniform - 1)
+    elif times.distribution == "triangular":
+        drawn = 1 + cv * 6**0.5 * np.sign(uniform - 0.5) * (1 - np.sqrt(2 * np.minimum(uniform, 1 - uniform)))
+    else:
+        from scipy import special
+
+        if times.distribution == "gamma":
+            drawn = special.gammaincinv(cv**-2, uniform) * cv**2
+        else:
+            variance = math.log1p(cv**2)
+            drawn = np.exp(variance**0.5 * special.ndtri(uniform) - variance / 2)
+    return drawn
+
+
+def _keys(names: Iterable[str]) -> Bits:
+    return np.array(
+        [int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest()) for name in names], np.uint64
+    )
+
+
+def _scramble(bits: Bits) -> Bits:
+    """The output function of SplitMix64 (Steele, Lea and Flood 2014)."""
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return bits ^ bits >> np.uint64(31)

@@ -1,0 +1,190 @@
+"""The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..scenarios.errors import InputError
+from ..scenarios.model import Number, Scenario, Schedule
+from ..scenarios.plans import plan_data
+from ..solver.solve import Listener, Options, Solution, Status, solve
+from .events import Event
+from .execution import Execution, execute_and_check
+from .randomness import RandomLine, uncertainty_of
+
+RESULT_VERSION = 1
+Table = list[dict[str, Any]]
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """Values are in the user's units. The tables are lists of dicts, as `pandas.DataFrame` takes them."""
+
+    scenario: Scenario
+    solution: Solution
+    execution: Execution | None
+    options: Options | None = None
+    replication: tuple[int, int] | None = None  # its number and seed
+
+    def __repr__(self) -> str:
+        return f"<Result {self.scenario.title!r}: {self.scenario.objective} {self.value}, {self.status}>"
+
+    @property
+    def status(self) -> Status:
+        return self.solution.status
+
+    @property
+    def value(self) -> Number | None:
+        """The objective's value."""
+        return self.solution.value
+
+    @property
+    def lower_bound(self) -> Number | None:
+        return self.solution.lower_bound
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self.solution.schedule
+
+    @property
+    def makespan(self) -> Number | None:
+        return self.execution and self.scenario.time(self.execution.metrics.makespan)
+
+    @property
+    def disagreement(self) -> str | None:
+        if not self.execution or self.execution.disagreement:
+            return self.execution and self.execution.disagreement
+        simulated = self.scenario.value(self.execution.metrics.objective)
+        if simulated != self.value or (self.violations and self.status != "given"):
+            return "; ".join(
+                [f"the solver claims {self.value}, and the simulation gives {simulated}", *self.violations]
+            )
+        return None
+
+    @property
+    def verified(self) -> bool | None:
+        return None if self.execution is None else self.disagreement is None
+
+    @property
+    def violations(self) -> list[str]:
+        return self.execution.violations if self.execution else []
+
+    @property
+    def events(self) -> list[Event]:
+        return list(self.execution.metrics.log) if self.execution else []
+
+    @property
+    def jobs(self) -> Table:
+        if not self.execution:
+            return []
+        metrics, time = self.execution.metrics, self.scenario.time
+        table: Table = []
+        for job, end, wait in zip(
+            self.scenario.jobs, metrics.completions.tolist(), metrics.waits.tolist(), strict=True
+        ):
+            table.append({"name": job.name, "completion": time(end), "wait": time(wait)})
+            if job.due is not None:
+                table[-1] |= {"due": time(job.due), "lateness": time(end - job.due)}
+        return table
+
+    @property
+    def stages(self) -> Table:
+        if not self.execution:
+            return []
+        metrics, time = self.execution.metrics, self.scenario.time
+        return [
+            {
+                "name": stage.name,
+                "busy": time(metrics.busy[index]),
+                "blocked": time(metrics.blocked[index]),
+                "utilisation": round(utilisation, 3),
+                "setup": time(metrics.setting_up[index]),
+                "peak_queue": metrics.peak_queue(index),
+            }
+            for index, (stage, utilisation) in enumerate(
+                zip(self.scenario.stages, metrics.share(metrics.busy), strict=True)
+            )
+        ]
+
+    @property
+    def timetable(self) -> Table:
+        """A row an operation, stage by stage in the order of the work."""
+        if not self.execution:
+            return []
+        scenario, metrics, time = self.scenario, self.execution.metrics, self.scenario.time
+        setups = metrics.setups[1] - metrics.setups[0]
+        columns = np.stack([metrics.machines, setups, metrics.starts, metrics.ends, metrics.leaves], axis=-1)
+        return [
+            {
+                "stage": stage.name,
+                "machine": machine + 1,
+                "job": scenario.jobs[job].name,
+                "setup": time(setup),
+                "start": time(start),
+                "end": time(end),
+                "leaves": time(leaves),
+            }
+            for stage, order, rows in zip(scenario.stages, self.execution.schedule.orders, columns, strict=True)
+            for job, (machine, setup, start, end, leaves) in zip(order, rows[list(order)].tolist(), strict=True)
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        scenario, solution, execution = self.scenario, self.solution, self.execution
+        constant, terms = solution.constant_order, execution and not execution.had_stops and execution.formula.terms
+        analytical = scenario.time(execution.formula.makespan) if execution and not execution.had_stops else None
+        least_wait = {"value": solution.least_max_wait, "proved": solution.least_max_wait_proved}
+        return {
+            "version": RESULT_VERSION,
+            "status": self.status,
+            "objective": {"name": scenario.objective, "value": self.value, "lower_bound": self.lower_bound},
+            "makespan": execution and {"analytical": analytical, "simulated": self.makespan},
+            "verified": self.verified,
+            "schedule": self.schedule and plan_data(scenario, self.schedule),
+            "constant_order": constant and {"value": constant.value, "status": constant.status},
+            "jobs": execution and self.jobs,
+            "stages": execution and self.stages,
+            "seconds": {"solve": round(solution.seconds, 4), "simulate": execution and round(execution.seconds, 4)},
+            "unit": scenario.unit or None,
+            "formula": [scenario.time(term) for term in terms] if terms else None,
+            "reorders": self.schedule and scenario.reorders(self.schedule),
+            "bottleneck": execution and scenario.stages[execution.metrics.bottleneck].name,
+            "least_max_wait": None if solution.least_max_wait is None else least_wait,
+            "violations": self.violations,
+            "disagreement": self.disagreement,
+            "interrupted": solution.interrupted,
+            "warnings": list(scenario.reading.warnings),
+        }
+
+
+def optimize(
+    scenario: Scenario, options: Options, listener: Listener | None = None, start: Schedule | None = None
+) -> Run:
+    solution = solve(scenario, options, listener, start)
+    return Run(scenario, solution, solution.schedule and execute_and_check(scenario, solution.schedule), options)
+
+
+def follow(scenario: Scenario, schedule: Schedule) -> Run:
+    return _given(execute_and_check(scenario, schedule))
+
+
+def simulate(scenario: Scenario, plan: Schedule | None, replication: int | None = None, seed: int | None = None) -> Run:
+    """Follow a plan, or file order: as planned, or as one replication of the scenario's uncertainty draws it."""
+    plan = plan or scenario.file_order()
+    if replication is None:
+        if seed is not None:
+            raise InputError("--seed: a plan is simulated without chance; add --replication K, or leave --seed out")
+        return follow(scenario, plan)
+    if replication < 1:
+        raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
+    uncertainty_of(scenario)
+    execution = RandomLine(scenario, seed or 0).execute(plan, replication)
+    return replace(_given(execution), replication=(replication, seed or 0))
+
+
+def _given(execution: Execution) -> Run:
+    scenario = execution.scenario
+    return Run(
+        scenario, Solution("given", execution.schedule, scenario.value(execution.metrics.objective), None), execution
+    )

@@ -1,0 +1,202 @@
+"""The mathematics behind a plan, gathered for `explain`."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ...scenarios.model import Number, Order, Scenario, Schedule, Ticks
+from ...scenarios.plans import plan_data
+from ..budget import Budget, Effort
+from ..determinant import minors
+from ..one_order.priority import Arcs, all_pairs_order, hamiltonian_paths, priority_graphs
+from ..orders import all_orders, completions_of_all
+from ..solve import Listener, Options, Solution, solve
+from ..timetable import Timetable, objective_value, timetable
+from .network import Network, Step
+from .reordering import Reordering, reordering
+from .sensitivity import Swap, neighbour_swaps, shortening_gains
+
+_MOST_JOBS_FOR_PATHS = 8
+_MOST_GRAPH_CELLS = 300_000_000
+_PATHS_LISTED = 24
+
+
+@dataclass(frozen=True)
+class Graph:
+    arcs: Arcs
+    paths: list[tuple[Order, int]] | None  # with their makespans, best first; None if there are too many to walk
+
+
+@dataclass(frozen=True)
+class Graphs:
+    stages: range
+    sufficient: Graph
+    necessary: Graph
+    proves: Order | None  # an order that meets (11) for all pairs
+
+
+@dataclass(repr=False)
+class Analysis:
+    scenario: Scenario
+    solution: Solution
+    table: Timetable | None = None
+    path: list[Step] = field(default_factory=list)
+    minors: list[tuple[range, Ticks]] = field(default_factory=list)
+    graphs: list[Graphs] = field(default_factory=list)
+    slack: Ticks | None = None
+    gains: dict[tuple[int, int], int] = field(default_factory=dict)
+    swaps: list[Swap] = field(default_factory=list)
+    reordering: Reordering | None = None
+    not_applicable: dict[str, str] = field(default_factory=dict)  # the reason, by analysis
+
+    @property
+    def break_even(self) -> Number | None:
+        return self.reordering.break_even if self.reordering else None
+
+    @property
+    def interrupted(self) -> bool:
+        return self.solution.interrupted or bool(self.reordering and self.reordering.interrupted)
+
+    def to_dict(self) -> dict[str, Any]:
+        scenario, schedule, table, time = self.scenario, self.solution.schedule, self.table, self.scenario.time
+        stages, jobs = [stage.name for stage in scenario.stages], [job.name for job in scenario.jobs]
+        return {
+            "version": 1,
+            "status": self.solution.status,
+            "objective": {"name": scenario.objective, "value": self.solution.value},
+            "makespan": table and time(table.makespan),
+            "schedule": schedule and plan_data(scenario, schedule),
+            "formula": [time(term) for term in table.terms] if table and table.terms else None,
+            "groups": [
+                {
+                    "stages": stages[group.start : group.stop],
+                    "order": schedule and scenario.job_names(schedule.orders[group.start]),
+                    "determinant": time(cells[-1, -1]),
+                    "minors": [list(map(time, row)) for row in cells.tolist()],
+                }
+                for group, cells in self.minors
+            ],
+            "critical_path": [
+                {"stage": stages[each.stage], "job": jobs[each.job], "waits_for": each.reason} for each in self.path
+            ],
+            "graphs": [
+                {
+                    "stages": stages[each.stages.start : each.stages.stop],
+                    "sufficient": self._graph_data(each.sufficient),
+                    "necessary": self._graph_data(each.necessary),
+                }
+                for each in self.graphs
+            ],
+            "slack": None
+            if self.slack is None
+            else {
+                stage: dict(zip(jobs, map(time, row), strict=True))
+                for stage, row in zip(stages, self.slack.tolist(), strict=True)
+            },
+            "shortening": [
+                {"stage": stages[stage], "job": jobs[job], "gain": time(gain)}
+                for (stage, job), gain in self.gains.items()
+            ],
+            "swaps": [
+                {
+                    "from": stages[swap.stages.start],
+                    "jobs": [jobs[swap.first], jobs[swap.second]],
+                    "cost": None if swap.cost is None else scenario.value(swap.cost),
+                    "breaks_max_wait": swap.breaks_max_wait,
+                }
+                for swap in self.swaps
+            ],
+            "reorders": [
+                {
+                    "at_most": level.reorders,
+                    "value": level.solution.value,
+                    "status": level.solution.status,
+                    "value_at_time_0": level.instant.value,
+                }
+                for level in (self.reordering.levels if self.reordering else ())
+            ],
+            "break_even": self.break_even,
+            "break_even_proved": bool(self.reordering and self.reordering.proved and self.break_even is not None),
+            "not_applicable": self.not_applicable,
+            "interrupted": self.interrupted,
+            "warnings": list(scenario.reading.warnings),
+        }
+
+    def _graph_data(self, graph: Graph) -> dict[str, Any]:
+        names, paths = self.scenario.job_names, graph.paths
+        listed = paths and [
+            {"order": names(order), "makespan": self.scenario.time(value)} for order, value in paths[:_PATHS_LISTED]
+        ]
+        return {
+            "arc_count": int(graph.arcs.sum()),
+            "arcs": [names(arc) for arc in np.argwhere(graph.arcs).tolist()] if len(graph.arcs) <= 50 else None,
+            "path_count": None if paths is None else len(paths),
+            "paths": listed,
+        }
+
+
+def explain(scenario: Scenario, plan: Schedule | None, options: Options, listener: Listener | None = None) -> Analysis:
+    """Of the plan, or else of the optimum. The time limit covers all the solves together."""
+    if plan:
+        solution = Solution(
+            "given", plan, scenario.value(objective_value(scenario, timetable(scenario, plan).ends[-1])), None
+        )
+    else:
+        solution = solve(scenario, replace(options, time_limit=options.seconds / 2), listener)
+    analysis = Analysis(scenario, solution)
+    if solution.schedule:
+        budget = Budget(effort=Effort(on_compile=(listener or Listener()).on_compile))
+        _analyse_schedule(analysis, solution.schedule, budget)
+    if not solution.interrupted:
+        analysis.reordering = reordering(
+            scenario, replace(options, time_limit=max(0, options.seconds - solution.seconds)), listener
+        )
+        if reason := analysis.reordering.no_break_even_because:
+            analysis.not_applicable["break-even time"] = reason
+    return analysis
+
+
+def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) -> None:
+    scenario, skipped = analysis.scenario, analysis.not_applicable
+    analysis.table = table = timetable(scenario, schedule)
+    network, groups = Network(scenario, schedule, table), scenario.groups(schedule)
+    analysis.path = network.critical_path()
+    beyond = f"the paper's line has no {' or '.join(scenario.extensions)}" if scenario.extensions else None
+    if table.terms:
+        analysis.minors = [
+            (group, minors(scenario.ticks[group.start : group.stop, schedule.orders[group.start]])) for group in groups
+        ]
+    else:
+        skipped["minors (3) and formula (7)"] = (
+            beyond or "a rolling converter lets the groups of stages overlap in time"
+        )
+    if beyond or scenario.objective != "makespan":
+        skipped["priority graphs"] = beyond or f"they are about the makespan, and the objective is {scenario.objective}"
+    elif scenario.ticks.size**2 > 2 * _MOST_GRAPH_CELLS:
+        skipped["priority graphs"] = "the line is too large to compare all pairs of jobs on all pairs of stages"
+    else:
+        parts = dict.fromkeys([range(len(scenario.stages)), *(groups if table.terms else ())])
+        analysis.graphs = [_graphs(scenario.ticks[part.start : part.stop], part) for part in parts if len(part) > 1]
+    if "parallel machines" in scenario.extensions:
+        skipped["slack"] = "with parallel machines, another time can send later jobs to other machines"
+    else:
+        analysis.slack = network.slack()
+        analysis.gains = shortening_gains(scenario, schedule, analysis.slack, budget)
+    analysis.swaps = neighbour_swaps(scenario, schedule, budget)
+
+
+def _graphs(times: Ticks, stages: range) -> Graphs:
+    def with_paths(arcs: Arcs) -> Graph:
+        if len(arcs) > _MOST_JOBS_FOR_PATHS:
+            return Graph(arcs, None)
+        value_of = dict(zip(map(tuple, all_orders(len(arcs)).tolist()), values, strict=True))
+        return Graph(
+            arcs, sorted(((path, value_of[path]) for path in hamiltonian_paths(arcs)), key=lambda each: each[1])
+        )
+
+    values = completions_of_all(times)[:, -1].tolist() if times.shape[1] <= _MOST_JOBS_FOR_PATHS else []
+    graphs = priority_graphs(times)
+    return Graphs(
+        stages, with_paths(graphs.sufficient), with_paths(graphs.necessary), all_pairs_order(graphs.sufficient)
+    )
