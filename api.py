@@ -37,7 +37,7 @@ def load(
     instance: str | None = None,
 ) -> Scenario:
     """Read a file, an example's or benchmark's name, a dict, a DataFrame, or an array with a row a job."""
-    options = ReadOptions(jobs_in, columns, decimal, encoding, *(each and str(each) for each in (sheet, instance)))
+    options = ReadOptions(jobs_in, columns, decimal, encoding, sheet and str(sheet), instance and str(instance))
     scenario = sources.load(source, options, changes_from(set, "set"), converter, converter_time)
     for message in () if scenario is source else scenario.reading.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)

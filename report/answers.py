@@ -1,7 +1,6 @@
 """What a result says, in sentences: for the terminal, the page and the notebook alike."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
 
 from ..sim.execution import Execution
@@ -34,7 +33,7 @@ def headline(run: Run) -> Answer:
     if run.status == "given":
         return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
     if run.status == "optimal":
-        return Answer(topic, f"{value}, proved optimal", "good")
+        return Answer(topic, f"{value}, proved optimal (gap 0)", "good")
     gap = percent(solution.gap or 0, 2)
     return Answer(
         topic, f"{value}, feasible: not proved. No schedule is below {number(run.lower_bound)} (gap {gap})", "open"
@@ -111,10 +110,10 @@ def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
     """Each run of stages with its order, and the converters between them."""
     scenario, schedule, rows = execution.scenario, execution.schedule, []
     in_use, groups = scenario.in_use(schedule), scenario.groups(schedule)
-    for before, group in pairwise([None, *groups]):
-        if before:
-            time = with_unit(scenario, scenario.time(execution.formula.delays[before[-1]]))
-            rows.append(("", f"↻ {in_use[before[-1]].mode} converter, {time if scenario.unit else f'time {time}'}"))
+    for group in groups:
+        if (gap := group.start - 1) in in_use:
+            time = with_unit(scenario, scenario.time(execution.formula.delays[gap]))
+            rows.append(("", f"↻ {in_use[gap].mode} converter, {time if scenario.unit else f'time {time}'}"))
         rows.append((stage_span(scenario, group), order_text(scenario, schedule.orders[group.start], most_jobs)))
     return rows
 

@@ -63,7 +63,7 @@ class _Builder:
             name=spec.name,
             unit=spec.unit or document.numbers.unit,
             variants=spec.variants,
-            uncertainty=spec.uncertainty and self._uncertainty(spec.uncertainty),
+            uncertainty=self._uncertainty(spec.uncertainty) if spec.uncertainty else None,
         )
         if spec.objective == "tardiness" and all(job.due is None for job in scenario.jobs):
             self._report(("objective",), "tardiness needs due dates; give at least one job a 'due'")

@@ -49,12 +49,12 @@ class Run:
 
     @property
     def makespan(self) -> Number | None:
-        return self.execution and self.scenario.time(self.execution.metrics.makespan)
+        return self.scenario.time(self.execution.metrics.makespan) if self.execution else None
 
     @property
     def disagreement(self) -> str | None:
         if not self.execution or self.execution.disagreement:
-            return self.execution and self.execution.disagreement
+            return self.execution.disagreement if self.execution else None
         simulated = self.scenario.value(self.execution.metrics.objective)
         if simulated != self.value or (self.violations and self.status != "given"):
             return "; ".join(
@@ -146,6 +146,7 @@ class Run:
             "jobs": execution and self.jobs,
             "stages": execution and self.stages,
             "seconds": {"solve": round(solution.seconds, 4), "simulate": execution and round(execution.seconds, 4)},
+            "gap": solution.gap,
             "unit": scenario.unit or None,
             "formula": [scenario.time(term) for term in terms] if terms else None,
             "reorders": self.schedule and scenario.reorders(self.schedule),
@@ -162,7 +163,9 @@ def optimize(
     scenario: Scenario, options: Options, listener: Listener | None = None, start: Schedule | None = None
 ) -> Run:
     solution = solve(scenario, options, listener, start)
-    return Run(scenario, solution, solution.schedule and execute_and_check(scenario, solution.schedule), options)
+    return Run(
+        scenario, solution, execute_and_check(scenario, solution.schedule) if solution.schedule else None, options
+    )
 
 
 def follow(scenario: Scenario, schedule: Schedule) -> Run:

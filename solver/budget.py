@@ -13,6 +13,10 @@ from functools import partial
 from typing import Any
 
 
+def ignore(*_: object) -> None:
+    """A callback for nobody. Unlike a lambda, it can be sent to another process."""
+
+
 @dataclass
 class Effort:
     """What the parts of one solve have spent so far."""
@@ -20,10 +24,11 @@ class Effort:
     started: float = field(default_factory=time.perf_counter)
     iterations: int = 0
     interrupted: bool = False
+    compiling: bool = False
     # The best cost so far and a bound on it, as the search at work sees them.
     standing: Callable[[], tuple[tuple[int, int], tuple[int, int]]] | None = None
-    on_iteration: Callable[[], None] = lambda: None
-    on_compile: Callable[[], None] = lambda: None
+    on_iteration: Callable[[], None] = ignore
+    on_compile: Callable[[], None] = ignore
 
     @property
     def seconds(self) -> float:
@@ -39,6 +44,8 @@ class Effort:
 
         def interrupt(*_: object) -> None:
             self.interrupted = True
+            if self.compiling:
+                raise KeyboardInterrupt
 
         signal.signal(signal.SIGINT, interrupt)
         try:
@@ -86,9 +93,15 @@ class Budget:
         if not compiled or self.effort.interrupted:
             return partial(function, *arguments)
         paused = time.perf_counter()
-        from .kernels.compiler import compile_kernel
+        try:
+            self.effort.compiling = True
+            from .kernels.compiler import compile_kernel
 
-        function = compile_kernel(function, arguments, self.effort.on_compile)
+            function = compile_kernel(function, arguments, self.effort.on_compile)
+        except KeyboardInterrupt:  # the budget is spent now, so plain Python will do
+            self.effort.interrupted = True
+        finally:
+            self.effort.compiling = False
         self.effort.started += time.perf_counter() - paused
         return partial(function, *arguments)
 

@@ -37,7 +37,7 @@ def completions_of_all(times: Ticks) -> Ticks:
 
 
 def within_reach(scenario: Scenario) -> bool:
-    stages, jobs = scenario.ticks.shape
+    stages, jobs = len(scenario.stages), len(scenario.jobs)
     groups = len(scenario.placed_converters) + 1
     return jobs <= _MOST_JOBS and groups * stages * (math.factorial(jobs) * jobs * 5 + 5000) <= _MOST_CELLS
 
@@ -133,7 +133,7 @@ def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool
         sources = by_finish[:2] if time.is_constant else by_finish[start : start + _ROWS_AT_ONCE]
         if finish[sources[0]] + time.least(changed=True) >= moment.max():
             break
-        durations = time.fixed if time.is_constant else duration_of[_relative_codes(orders[sources], orders)]
+        durations = np.array(time.fixed) if time.is_constant else duration_of[_relative_codes(orders[sources], orders)]
         moments = np.where(sources[:, None] == everyone, HUGE, finish[sources, None] + durations)
         improve(everyone, moments.min(axis=0), sources[moments.argmin(axis=0)])
     return np.minimum(moment, HUGE), previous
@@ -143,7 +143,7 @@ def _relative_codes(before: Ticks, after: Ticks) -> Ticks:
     """[P, Q]: the places in P of Q's jobs, as the digits of one number. Swaps and moves depend on nothing else."""
     jobs = before.shape[1]
     digits = np.argsort(before, axis=1).astype(np.float64)
-    return (digits @ (float(jobs) ** np.argsort(after, axis=1)).T).astype(np.int64)  # type: ignore[no-any-return]
+    return (digits @ (float(jobs) ** np.argsort(after, axis=1)).T).astype(np.int64)
 
 
 @cache

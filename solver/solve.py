@@ -9,7 +9,7 @@ from typing import Literal, get_args
 from ..scenarios.errors import InputError, quoted, suggest
 from ..scenarios.model import Number, Scenario, Schedule
 from . import strategy
-from .budget import Budget, Effort
+from .budget import Budget, Effort, ignore
 from .outcome import Outcome
 
 Method = Literal["auto", "johnson", "neh", "greedy", "beam", "exact", "graph"]
@@ -64,8 +64,8 @@ class Progress:
 class Listener:
     """Callbacks for whoever shows how a solve is going."""
 
-    on_progress: Callable[[Progress], None] = lambda _: None
-    on_compile: Callable[[], None] = lambda: None
+    on_progress: Callable[[Progress], None] = ignore
+    on_compile: Callable[[], None] = ignore
 
 
 @dataclass(frozen=True)

@@ -28,11 +28,11 @@ def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | No
     best, constant = _search(_without_idle_converters(scenario), method, budget, start)
     if start:
         given = cost(scenario, start)
-        if given <= best.cost:
+        if (given, len(start.changes)) <= (best.cost, len(best.schedule.changes)):
             best = replace(best, schedule=start, cost=given)
         if given <= constant.cost and not start.changes:
             constant = replace(constant, schedule=start, cost=given)
-    if constant.cost <= best.cost and (constant.cost < best.cost or best.schedule is not start):
+    if (constant.cost, len(constant.schedule.changes)) < (best.cost, len(best.schedule.changes)):
         best = replace(best, schedule=constant.schedule, cost=constant.cost)
     return best, replace(constant, lower=max(constant.lower, best.lower))
 

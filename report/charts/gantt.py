@@ -22,6 +22,8 @@ from ..lanes import Lane, job_colours, lanes_of
 from ..text import printable, short
 from .figure import INK, RED, new_figure
 
+Box = tuple[float, float, float, float]  # left, right, middle, height
+
 # The bar's height as a share of its lane, its colour, and its name in the legend.
 KINDS = {
     "setup": (0.4, "#555B66", "setup"),
@@ -72,8 +74,8 @@ class Chart:
         return [self.execution.metrics.completions[job] > due for job, due in self.dues.items()]
 
 
-def _boxes(axes: Axes, boxes: list[tuple[float, float, float, float]], colour: str, **style: Any) -> None:
-    """One path for many boxes (left, right, middle, height): ten thousand artists would take a minute."""
+def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
+    """One path for many boxes: ten thousand artists would take a minute."""
     if boxes:
         left, right, middle, height = np.array(boxes).T
         top, bottom = middle - height / 2, middle + height / 2
@@ -88,7 +90,8 @@ def draw_bars(axes: Axes, chart: Chart, end: int) -> None:
     execution, scenario, scale = chart.execution, chart.execution.scenario, chart.execution.scenario.scale
     network = Network(scenario, execution.schedule, execution.formula)
     critical = set() if execution.had_stops else {step[:2] for step in network.critical_path()}
-    by_job, by_kind = defaultdict(list), defaultdict(list)
+    by_job: dict[int, list[Box]] = defaultdict(list)
+    by_kind: dict[str, list[Box]] = defaultdict(list)
     for row, lane in enumerate(chart.lanes):
         for bar in lane.bars:
             span = bar.start / scale, bar.end / scale

@@ -108,7 +108,9 @@ def _heat_map(axes: Axes, study: Study) -> None:
     axes.figure.colorbar(image, ax=axes, label=level_name(study))
     if len(down.values) <= 14 and len(across.values) * (2 + max(len(_shown(row)) for row in study.shown)) <= 50:
         for index, row in enumerate(study.shown):
-            is_dark = level(row) is not None and image.norm(levels[index]) > 0.45
+            is_dark = level(row) is not None and levels[index] - np.nanmin(levels) > 0.45 * (
+                np.nanmax(levels) - np.nanmin(levels)
+            )
             y, x = divmod(index, len(across.values))
             axes.text(x, y, _shown(row), ha="center", va="center", color="white" if is_dark else INK, fontsize=8)
     _name_ticks(axes.set_xticks, list(across.values), 8)

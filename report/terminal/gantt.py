@@ -9,8 +9,8 @@ from ..lanes import Lane, job_colours, lanes_of, tick_step
 from ..text import number, printable, short
 
 _SIGNS = {
-    "setup": ("s", "dim", "setup"),
-    "blocked": ("x", "red", "blocked"),
+    "setup": ("~", "dim", "setup"),
+    "blocked": ("#", "red", "blocked"),
     "stopped": ("!", "bold red", "stopped"),
     "collecting": ("·", "magenta", "converter collects"),
     "converting": ("▒", "magenta", "converts"),

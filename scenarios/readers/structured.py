@@ -166,7 +166,7 @@ class _YamlReader:
 
     def read(self, text: str) -> Parsed:
         for event in yaml.parse(text, Loader=_LOADER):
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.ScalarEvent):
                 is_null = not event.style and event.value in _NULLS and not self._wants_key()
                 self._add(None if is_null else event.value, line, 1, event.anchor)

@@ -154,8 +154,8 @@ def _reorder_cap(case: Scenario) -> Verdict:
 
 
 PAPER = (
-    Claim("determinant", "staircases (2) = recurrence (3) = makespan (4)", _determinant, uses_plan=True),
-    Claim("decomposition", "makespan = determinants + converter times (7)", _decomposition, uses_plan=True),
+    Claim("determinant", "paths (2) = minors (3) = makespan (4)", _determinant, uses_plan=True),
+    Claim("decomposition", "makespan = determinants + B, as in (7)", _decomposition, uses_plan=True),
     Claim("sufficient-adjacent", "every path of (11) is optimal", _sufficient_adjacent, relied_on=False),
     Claim("sufficient-all-pairs", "(11) for all pairs makes an order optimal", _sufficient_all_pairs),
     Claim("necessary", "some optimal order is a path of (12)", lambda case: _necessary(case, strict=False)),

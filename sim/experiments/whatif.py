@@ -89,7 +89,7 @@ class Study:
         return [*first, *(row for _, row in sorted(self.finished.items()))]
 
     def difference(self, row: Row) -> Number | None:
-        value, base = row.solution.value, self.baseline and self.baseline.solution.value
+        value, base = row.solution.value, self.baseline.solution.value if self.baseline else None
         if value is None or base is None or row.variant.scenario.objective != self.question.scenario.objective:
             return None
         return round(value - base, 9)

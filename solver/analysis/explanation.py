@@ -125,14 +125,15 @@ class Analysis:
 
     def _graph_data(self, graph: Graph) -> dict[str, Any]:
         names, paths = self.scenario.job_names, graph.paths
-        listed = paths and [
-            {"order": names(order), "makespan": self.scenario.time(value)} for order, value in paths[:_PATHS_LISTED]
+        listed = [
+            {"order": names(order), "makespan": self.scenario.time(value)}
+            for order, value in (paths or [])[:_PATHS_LISTED]
         ]
         return {
             "arc_count": int(graph.arcs.sum()),
             "arcs": [names(arc) for arc in np.argwhere(graph.arcs).tolist()] if len(graph.arcs) <= 50 else None,
             "path_count": None if paths is None else len(paths),
-            "paths": listed,
+            "paths": None if paths is None else listed,
         }
 
 

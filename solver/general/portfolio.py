@@ -24,7 +24,7 @@ def search_line(
         problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=False), seeds, lower)
         _exhaust(problem, exact.ExactSearch(problem, budget), budget.part(0.5, _INTERPRETED_ITERATIONS))
         if problem.proved:
-            return problem.outcome
+            return _finished(problem)
         seeds, lower = [problem.orders], problem.lower
     compiled = scenario.ticks.size > 32 or method != "neh"
     problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=compiled), seeds, lower)
@@ -36,6 +36,11 @@ def search_line(
         _construct(problem, budget)
     if method != "neh" and not problem.proved and not budget.spent:
         _improve(problem, budget, search if method != "greedy" else None, method)
+    return _finished(problem)
+
+
+def _finished(problem: Problem) -> Outcome:
+    problem.drop_idle_changes()
     return problem.outcome
 
 

@@ -15,7 +15,7 @@ from ..outcome import Outcome
 class Problem:
     def __init__(self, scenario: Scenario, budget: Budget, *, one_order: bool, compiled: bool) -> None:
         self.line = line = line_of(scenario)
-        self.jobs, self.stages = line.times.shape
+        self.jobs, self.stages = len(scenario.jobs), len(scenario.stages)
         self.one_order, self.compiled = one_order, compiled
         if one_order:
             line.rules["max_reorders"] = 0
@@ -45,6 +45,18 @@ class Problem:
         with self._lock:
             if (cost := self._evaluate(orders)) < self.cost:
                 self.orders, self.cost = self._evaluate.orders.copy(), cost
+
+    def drop_idle_changes(self) -> None:
+        """Undo each change of order that gains nothing, by carrying the order on one side over to the other."""
+        for gap in range(self.stages - 1):
+            before, after = self.orders[gap], self.orders[gap + 1]
+            for kept, dropped in () if (before == after).all() else ((before, after), (after, before)):
+                same = (self.orders == dropped).all(axis=1)
+                run = np.cumsum(~same)
+                merged = np.where((same & (run == run[gap + (dropped is after)]))[:, None], kept, self.orders)
+                if (cost := self._evaluate(merged)) <= self.cost:
+                    self.orders, self.cost = merged, cost
+                    break
 
     def raise_lower(self, bound: Cost) -> None:
         """Take in a bound whose two parts each hold for every schedule."""

@@ -58,15 +58,15 @@ def ceiling(like: Array) -> Array:
 def add(left: Array, right: Array) -> Array:
     if left.dtype == np.uint16:
         right = np.minimum(right, ~left)
-    return np.add(left, right)  # type: ignore[no-any-return]
+    return np.add(left, right)
 
 
 def maximum(left: Array, right: Array) -> Array:
-    return np.maximum(left, right)  # type: ignore[no-any-return]
+    return np.maximum(left, right)
 
 
 def minimum(left: Array, right: Array) -> Array:
-    return np.minimum(left, right)  # type: ignore[no-any-return]
+    return np.minimum(left, right)
 
 
 def less(left: Array, right: Array) -> Array:
@@ -97,4 +97,4 @@ def lowest_bit(number: int) -> int:
 
 def add_quotient(total: Array, numerator: Array, denominator: Array) -> Array:
     """total + numerator / denominator: floats from integer lanes."""
-    return total + numerator.astype(np.float32) / denominator.astype(np.float32)  # type: ignore[no-any-return]
+    return total + numerator.astype(np.float32) / denominator.astype(np.float32)

@@ -13,8 +13,9 @@ from .recurrence import BATCH, NONE, ROLLING, Clock, Cost, Line, evaluate
 BEFORE, BEHIND, HOME = range(3)
 Route = tuple[int, int, int, int, int]  # anchor, the span's first stage and stop, the side inside it and outside
 WORKING, CURRENT, BEST = range(3)
-STATE = ("placed", "untried", "turn", "first", "stop", "rounds", "listed", "work", "most_trials")
-STATE += ("accelerated", "only_grows", "makespan", "cutoff")
+_ROUND = ("placed", "untried", "turn", "first", "stop", "rounds", "work")
+_INSERTION = ("makespan", "cutoff", "listed")
+STATE = (*_ROUND, *_INSERTION, "most_trials", "accelerated", "only_grows")
 
 
 class Greedy(NamedTuple):

@@ -24,7 +24,7 @@ class Search(Protocol):
 class Problem:
     def __init__(self, times: Ticks) -> None:
         self.times = times
-        self.stages, self.jobs = times.shape
+        self.stages, self.jobs = len(times), len(times[0])
         # Plain Python is through with these before Numba has been imported.
         self.compiled = self.jobs > 4 or times.size > 48
         self.order = johnson_order(times[0], times[-1])
