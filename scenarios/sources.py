@@ -136,7 +136,7 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
         raise document.error(
             ("stages",), f"match the table's stages ({', '.join(columns)}) only in part; use its names"
         )
-    elif len(wanted) == len(offered):
+    elif wanted and len(wanted) == len(offered):
         document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
     document.data["jobs"] = jobs
     document.numbers.unit = document.numbers.unit or table.numbers.unit

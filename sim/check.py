@@ -24,7 +24,8 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
         return (
             None if formula.makespan == metrics.makespan else "the terms of formula (7) do not add up to the makespan"
         )
-    first = formula.starts[stages, jobs].argmin()
+    # Of several at one moment, one that started on time is the cause, and the others its effects.
+    first = np.lexsort(((formula.starts != metrics.starts)[stages, jobs], formula.starts[stages, jobs]))[0]
     at = int(stages[first]), int(jobs[first])
 
     def span(start: int, end: int) -> str:

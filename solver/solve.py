@@ -115,7 +115,7 @@ def check_method(scenario: Scenario, method: str) -> None:
 def solve(
     scenario: Scenario, options: Options, listener: Listener | None = None, start: Schedule | None = None
 ) -> Solution:
-    """Optimize. The result is never worse than `start`, which must be a schedule that the converters can make."""
+    """Optimize. The converters must be able to make `start`; if it keeps the limits, the result is no worse."""
     check_method(scenario, options.method)
     effort = _effort(scenario, listener or Listener())
     iterations = math.inf if options.iterations is None else options.iterations

@@ -25,6 +25,8 @@ def is_plain(scenario: Scenario) -> bool:
 
 def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | None) -> tuple[Outcome, Outcome]:
     """The best schedule, and the best with one order throughout."""
+    if start and scenario.max_reorders is not None and scenario.reorders(start) > scenario.max_reorders:
+        start = Schedule.constant(start.orders[0], len(scenario.stages))
     best, constant = _search(_without_idle_converters(scenario), method, budget, start)
     if start:
         given = cost(scenario, start)

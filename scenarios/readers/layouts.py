@@ -77,6 +77,8 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
         return None, 0
     width = len(rows[start].cells) if start < len(rows) else 0
     could_be_a_job = width == len(head.cells)
+    if min(first, second) == 1 and (could_be_a_job or len(stated) > 2):
+        return None, 0
     is_introduced = grid.rows[0] is not head and "number of" in " ".join(map(str, grid.rows[0].cells)).casefold()
     if (
         could_be_a_job

@@ -146,6 +146,8 @@ def parse_yaml(text: str, source: str) -> Parsed:
         mark = error.problem_mark or error.context_mark
         began = f", in what begins on line {error.context_mark.line + 1}" if error.context_mark else ""
         where = f"{source}, line {mark.line + 1}" if mark else source
+        if "nesting" in str(error.problem):
+            raise InputError(f"{where}: {_TOO_DEEP}") from None
         raise InputError(
             f"{where}: is not valid YAML ({error.problem}{began}); check brackets and indentation"
         ) from None

@@ -1,6 +1,7 @@
 """The operations of `lanes` for compiled code: a Numba type over an LLVM vector, which LLVM fits to the CPU."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -123,6 +124,9 @@ def _least(context: Any, builder: Any, call: Any, values: Any) -> Any:
 def _shortfall(context: Any, builder: Any, call: Any, values: Any) -> Any:
     below = builder.sub(values[1], _minimum(context, builder, call, values))
     width = below.type.element.width
+    if width == 64:  # a 128-bit sum would need a runtime routine that the JIT cannot link
+        floats = builder.sitofp(below, ir.VectorType(ir.DoubleType(), LANES))
+        return reduce(builder.fadd, [builder.extract_element(floats, ir.IntType(32)(lane)) for lane in range(LANES)])
     wide = builder.zext(below, ir.VectorType(ir.IntType(2 * width), LANES))
     return builder.sitofp(_intrinsic(builder, "vector.reduce.add", wide.type.element, [wide]), ir.DoubleType())
 

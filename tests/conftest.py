@@ -1,0 +1,37 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from flowseq.cli import app
+
+settings.register_profile(
+    "flowseq", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("flowseq")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs a command in an empty folder, at 80 columns, and insists on the exit status."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def invoke(*arguments, status=0, stdin=None):
+        result = CliRunner().invoke(app, [str(each) for each in arguments], input=stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        result.data = json.loads(result.stdout) if "--json" in arguments and result.stdout else None
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def shared():
+    """Other people's benchmark and sample files, which are not part of the project."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("the public data files are not beside this checkout, in ../shared")
+    return folder

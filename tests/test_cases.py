@@ -1,0 +1,27 @@
+"""Scenarios whose optima were found by enumerating every schedule."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import flowseq
+
+CASES = {
+    f"{path.stem}-{number}": json.loads(line)
+    for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
+    for number, line in enumerate(path.read_text().splitlines(), start=1)
+}
+pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_the_optimum_is_proved_and_the_plan_gives_its_completions(case):
+    result = flowseq.run(case["scenario"]).to_dict()
+    assert result["objective"]["value"] == case["optimum"]
+    assert result["status"] == ("infeasible" if case["optimum"] is None else "optimal")
+    assert result["constant_order"]["value"] == case["constant_order"]
+    assert result["verified"] is (None if case["optimum"] is None else True)
+    planned = flowseq.simulate(case["scenario"], case["plan"])
+    assert {job["name"]: job["completion"] for job in planned.jobs} == case["plan_completions"]
+    assert planned.verified

@@ -1,0 +1,184 @@
+"""Each fast kernel against a plain computation, at every lane width and at the edges between widths."""
+
+import os
+import random
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import lines
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import flowseq
+from flowseq.solver import orders
+from flowseq.solver.budget import Budget
+from flowseq.solver.determinant import makespan, minors
+from flowseq.solver.general.greedy import Reinsertion
+from flowseq.solver.general.problem import Problem as GeneralProblem
+from flowseq.solver.kernels import estimates, greedy, recurrence, tree
+from flowseq.solver.kernels.lanes import LANES, lane_type, padded
+from flowseq.solver.one_order.insertion import insertions_for
+from flowseq.solver.one_order.portfolio import Portfolio
+from flowseq.solver.one_order.problem import Problem
+
+EDGE_16, EDGE_32 = 2**16 - 1, (2**31 - 1) // 3
+WIDTHS = [
+    (3000, np.uint16),
+    (EDGE_16 - 1, np.uint16),
+    (EDGE_16, np.int32),
+    (EDGE_32, np.int32),
+    (EDGE_32 + 1, np.int64),
+    (2**59, np.int64),
+]
+
+
+def times_reaching(longest, jobs, stages):
+    """Random times whose row and column maxima add up to exactly `longest`."""
+    chance, top = np.random.default_rng(jobs), longest // (jobs + stages + 4)
+    times = chance.integers(top // 2, top, (stages, jobs))
+    times[0, 0], times[1, 0] = top + 2, top + 1
+    missing = longest - times.max(axis=0).sum() - times.max(axis=1).sum()
+    times[0, 0] += missing // 2
+    times[1, 0] += missing % 2
+    return times
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize(("longest", "width"), WIDTHS)
+@pytest.mark.parametrize("jobs", [2, 15, 16, 17, 35])
+class TestLanes:
+    def test_insertion_gives_the_makespan_of_every_move(self, jobs, longest, width, compiled):
+        times = times_reaching(longest, jobs, 4)
+        assert lane_type(times) == width
+        chance, insertions = np.random.default_rng(0), insertions_for(Problem(times))
+        order, insertions.taken[:] = chance.permutation(jobs), chance.integers(0, jobs, LANES)
+        Budget().bind(greedy.try_insertions, insertions, order, jobs, compiled=compiled)()
+        for lane, source in enumerate(insertions.taken):
+            moved = [
+                makespan(times, np.insert(np.delete(order, source), target, order[source])) for target in range(jobs)
+            ]
+            assert insertions.makespans[:, lane].tolist() == moved
+
+    def test_bounding_gives_the_one_stage_bound_of_every_child(self, jobs, longest, width, compiled):
+        times = times_reaching(longest, jobs, 4)
+        problem = Problem(times)
+        children, places = problem.children(), problem.lanes(padded(jobs))
+        front, back, free = [0], list(range(1, jobs // 3)), list(range(max(1, jobs // 3), jobs))
+        places[:], places[free] = 1, 0
+
+        def node(front, back):
+            tails = minors(times[::-1, back[::-1]])[::-1, -1] if back else np.zeros(4, dtype=int)
+            return np.array([minors(times[:, front])[:, -1], tails, np.delete(times, front + back, axis=1).sum(axis=1)])
+
+        Budget().bind(tree.choose_side, children, node(front, back), places, jobs, longest, compiled=compiled)()
+        for job in free:
+            assert children.bounds[tree.FRONT, job] == node([*front, job], back).sum(axis=0).max()
+            assert children.bounds[tree.BACK, job] == node(front, [job, *back]).sum(axis=0).max()
+
+
+@pytest.mark.parametrize("longest", [longest for longest, _ in WIDTHS])
+@pytest.mark.parametrize("method", ["exact", "beam"])
+def test_whole_searches_are_right_at_every_width(longest, method):
+    times = times_reaching(longest, 8, 5)
+    portfolio = Portfolio(times, method, Budget())
+    portfolio.problem.lower, portfolio.finished = 0, False
+    portfolio.advance(Budget())
+    assert portfolio.problem.lower == portfolio.problem.upper == orders.completions_of_all(times)[:, -1].min()
+
+
+def partial_schedule(data):
+    """All jobs but the last in file order, with heads and tails."""
+    problem = GeneralProblem(flowseq.load(data), Budget(), one_order=False, compiled=False)
+    arrays, count = Reinsertion(problem, Budget(), 0).arrays, problem.jobs - 1
+    arrays.partial.orders[:] = arrays.partial.places[:] = np.arange(problem.jobs)
+    length = recurrence.evaluate(problem.line, arrays.partial.clock, arrays.partial.orders, count, arrays.required)[1]
+    estimates.compute_tails(problem.line, arrays.partial, count, length)
+    return problem, arrays.partial, count, length
+
+
+def true_makespan(data, positions):
+    *others, new = data["jobs"]
+    return max(lines.completions(data, [(*others[:place], new, *others[place:]) for place in positions]).values())
+
+
+@given(st.integers(0, 10**9))
+@settings(max_examples=200)
+def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters(seed):
+    data = lines.random_scenario(seed, {"buffer", "setup", "converters", "always", "rolling"}, jobs=(2, 7))
+    problem, partial, count, length = partial_schedule(data)
+    for position in range(count + 1):
+        route = np.full(problem.stages, position)
+        assert estimates.estimate_route(problem.line, partial, count, route, count, length) == true_makespan(
+            data, route
+        )
+
+
+@given(st.integers(0, 10**9))
+@settings(max_examples=100)
+def test_accelerated_passing_is_exact(seed):
+    data = lines.random_scenario(seed, {"setup"}, jobs=(2, 6), stages=(2, 6))
+    data["converters"] = [
+        {"after": stage["name"], "mode": "rolling", "time": 0, "always": False} for stage in data["stages"][:-1]
+    ]
+    problem, partial, count, _ = partial_schedule(data)
+    anchor = random.Random(seed).randrange(count)
+    estimates.prepare_passes(problem.line, partial, count, anchor, count)
+    for gap in range(problem.stages - 1):
+        for side in range(2):
+            route = [anchor + (side if stage <= gap else 1 - side) for stage in range(problem.stages)]
+            assert estimates.estimate_pass(partial, side, gap) == true_makespan(data, route)
+
+
+def test_the_cache_serves_two_first_runs_and_never_stale_or_damaged_code(tmp_path):
+    package = tmp_path / "site" / "flowseq"
+    shutil.copytree(
+        Path(flowseq.__file__).parent, package, ignore=shutil.ignore_patterns(".*", "tests", "build", "__pycache__")
+    )
+    before = sorted(package.rglob("*"))
+    (tmp_path / "a-file").touch()
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"} | {
+        "PYTHONPATH": str(package.parent),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "FLOWSEQ_CACHE_DIR": str(tmp_path / "a-file" / "unwritable"),
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+    }
+
+    def start():
+        command = [sys.executable, "-m", "flowseq", "run", "ta001", "--method", "neh"]
+        return subprocess.Popen(
+            command, env=environment, cwd=tmp_path, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        )
+
+    first_runs = [process.communicate() for process in (start(), start())]
+    assert all("1286" in output for output, _ in first_runs)
+    assert any("compiling" in errors for _, errors in first_runs)
+    assert "compiling" not in start().communicate()[1]
+    assert sorted(package.rglob("*")) == before
+
+    for cached in (tmp_path / "cache").rglob("*.nbc"):
+        cached.write_bytes(b"damaged")
+    assert "1286" in start().communicate()[0]
+    start().communicate()
+
+    # An edit in a helper that NEH calls, in another file: now no job is moved to its best place.
+    helper = package / "solver/kernels/base.py"
+    helper.write_text(
+        helper.read_text().replace("    entry = order[source]\n", "    entry, target = order[source], source\n")
+    )
+    output, errors = start().communicate()
+    assert "compiling" in errors
+    assert "Makespan" in output
+    assert "1286" not in output
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "converter='rolling'", "method='greedy'", "method='graph'", "set={'stages.*.buffer': 0}"]
+)
+def test_the_papers_examples_import_neither_numba_nor_plotting(flags):
+    program = f"import sys, flowseq.cli; flowseq.run('levin-2', {flags}); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numba", "matplotlib", "scipy", "jinja2", "pandas", "distributed"} & set(modules)

@@ -1,0 +1,100 @@
+"""The layout, the wheel and the docs."""
+
+import ast
+import doctest
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import flowseq
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["scenarios", "solver", "sim", "report"]
+SOURCES = [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imports_of(path):
+    """The modules of flowseq that a file imports, as paths below the root."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = (*package[: len(package) - node.level + 1], *(node.module or "").split("."))
+            yield from (tuple(filter(None, (*base, alias.name))) for alias in node.names)
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            assert "flowseq" not in ast.unparse(node), f"{path} should import relatively"
+
+
+def test_imports_run_one_way():
+    for path in SOURCES:
+        layer = path.relative_to(ROOT).parts[0]
+        used = {module[0] for module in imports_of(path)}
+        assert layer not in LAYERS or used <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+
+
+def test_the_simpy_model_reaches_nothing_in_the_solver():
+    reached, pending = set(), [ROOT / "sim/model.py"]
+    while pending:
+        reached.add(path := pending.pop())
+        files = {
+            ROOT.joinpath(*module[:size]).with_suffix(".py")
+            for module in imports_of(path)
+            for size in range(1, len(module) + 1)
+        }
+        pending += [file for file in files - reached if file.exists()]
+    assert {path.parent.name for path in reached} == {"sim", "scenarios"}
+
+
+def test_the_wheel_holds_every_source_and_data_file_and_runs_elsewhere(tmp_path):
+    shutil.copytree(ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
+    build = "from setuptools import build_meta; build_meta.build_wheel('..')"
+    subprocess.run([sys.executable, "-c", build], cwd=tmp_path / "copy", check=True, capture_output=True)
+    data = [ROOT / "py.typed", *(ROOT / "scenarios/examples").iterdir(), *(ROOT / "report/templates").iterdir()]
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        packed = {name for name in wheel.namelist() if name.startswith("flowseq/")}
+        wheel.extractall(tmp_path / "site")
+    assert packed == {f"flowseq/{path.relative_to(ROOT).as_posix()}" for path in [*SOURCES, *data]}
+    program = "import flowseq; print(flowseq.run('levin-1').value, flowseq.__file__)"
+    output = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path / "site", check=True, capture_output=True, text=True
+    )
+    assert output.stdout.strip() == f"27 {tmp_path / 'site/flowseq/__init__.py'}"
+
+
+def test_the_api_page_lists_all_that_is_public():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert [name for name in flowseq.__all__ if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page):
+    """`console` blocks are run, `pycon` blocks are doctests, and a block under a `FILE`: line is saved as that file."""
+    text, names = page.read_text(encoding="utf-8"), {}
+    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert "://" in target or (page.parent / target).exists(), target
+    for file, language, body in re.findall(
+        r"(?:`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE
+    ):
+        if file:
+            Path(file).write_text(body, encoding="utf-8")
+        if language == "yaml" and file:
+            assert flowseq.load(file).jobs
+        if language == "pycon":
+            test = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
+            names = test.globs
+        for command, shown in re.findall(
+            r"^\$ flowseq (.*)\n((?:(?!\$ ).*\n)*)", body if language == "console" else "", re.MULTILINE
+        ):
+            result = cli(
+                *shlex.split(command, comments=True), status=int((re.findall(r"# exits (\d)", command) or [0])[0])
+            )
+            printed = " ".join((result.stdout + result.stderr).split())
+            for line in shown.splitlines():
+                assert line == "..." or " ".join(line.split()) in printed, f"flowseq {command}\n{result.output}"

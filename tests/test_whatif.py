@@ -1,0 +1,230 @@
+import csv
+import math
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import flowseq
+from flowseq.scenarios.model import RandomTimes
+from flowseq.sim.experiments import whatif
+from flowseq.sim.experiments.executor import Executor
+from flowseq.sim.randomness import factors
+from flowseq.solver.solve import Options
+
+TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}
+RANDOM_TIMES = {"uncertainty.times": {"distribution": "lognormal", "cv": 0.3}}
+
+
+def test_sweeping_the_converter_time(cli):
+    rows = cli("whatif", "levin-1", "--sweep", "converters.0.time=6:9:1", "--json", "--csv", "out.csv").data["rows"]
+    assert [(row["changes"], row["makespan"]) for row in rows] == [
+        ({"converters.0.time": t}, v) for t, v in zip(range(6, 10), (30, 31, 32, 32), strict=True)
+    ]
+    assert [row["makespan"] for row in csv.DictReader(Path("out.csv").read_text().splitlines())] == [
+        "30",
+        "31",
+        "32",
+        "32",
+    ]
+    assert (
+        "▲ at 8: from reorders after 2 to one order"
+        in cli("whatif", "levin-1", "--sweep", "converters.0.time=6:9:1").stdout
+    )
+
+
+def test_a_grid_has_exact_decimal_steps(cli):
+    rows = cli(
+        "whatif", "levin-1", "--sweep", "converters.0.time=0.1:0.3:0.1", "--sweep", "max_reorders=0,1", "--json"
+    ).data["rows"]
+    assert [row["makespan"] for row in rows] == [32, 24.1, 32, 24.2, 32, 24.3]
+
+
+def test_variants_scale_add_and_drop_and_an_infeasible_one_ends_nothing(cli):
+    variants = [
+        "none: max_wait=0",
+        "fast: stages.*.scale=0.5, converters.0.time=1.5",
+        "rush: jobs.R=[2, 1, 1, 2]",
+        "less: jobs.2=null",
+    ]
+    rows = cli("whatif", "levin-1", *(f"--variant={each}" for each in variants), "--json").data["rows"]
+    assert [(row["name"], row["status"], row["makespan"], row["difference"]) for row in rows] == [
+        ("baseline", "optimal", 27, 0),
+        ("none", "infeasible", None, None),
+        ("fast", "optimal", 13.5, -13.5),
+        ("rush", "optimal", 31, 4),
+        ("less", "optimal", 22, -5),
+    ]
+
+
+def test_keep_plan_keeps_the_baselines_plan():
+    rows = flowseq.whatif(
+        "levin-1", variant={"slow": {"converters.0.time": 20}, "gone": {"converters": []}}, keep_plan=True
+    ).rows
+    assert [(row["status"], row["makespan"]) for row in rows] == [("optimal", 27), ("given", 44), ("unknown", None)]
+
+
+def test_the_noise_of_a_search_is_not_shown_as_an_effect(cli):
+    arguments = ["whatif", "ta051", "--variant", "same: name=other", "--iterations", 30, "--workers", 1]
+    row = cli(*arguments, "--json").data["rows"][1]
+    assert (row["difference"], row["difference_proved"]) == (0, False)
+    assert "not proved" in cli(*arguments).stdout
+
+
+def test_two_jobs_on_two_exponential_stages_take_three_and_a_half():
+    summary = flowseq.whatif(TWO_BY_TWO, replications=6000, deadline=3.5).rows[0]["replications"]
+    assert summary["mean"] == pytest.approx(3.5, abs=4 * 1.8 / math.sqrt(6000))
+    assert summary["p50"] < summary["mean"] < summary["p90"]
+    assert 0.5 < summary["on_time"] < 0.65
+    assert sum(summary["histogram"]["counts"]) == 6000
+    assert summary["bottlenecks"]["1"] == pytest.approx(0.5, abs=0.03)
+
+
+def test_breakdowns_stretch_a_stage_by_mttr_over_mtbf():
+    line = {"jobs": {"A": [3], "B": [5], "C": [2]}, "uncertainty": {"breakdowns": [{"stage": 1, "mtbf": 4, "mttr": 1}]}}
+    summary = flowseq.whatif(line, replications=3000).rows[0]["replications"]
+    assert summary["mean"] == pytest.approx(10 * (1 + 1 / 4), abs=4 * math.sqrt(5 / 3000))
+
+
+def test_about_95_in_100_intervals_cover_the_truth():
+    intervals = [
+        flowseq.whatif(TWO_BY_TWO, replications=60, seed=seed).rows[0]["replications"]["ci95"] for seed in range(200)
+    ]
+    assert 0.90 <= np.mean([low <= 3.5 <= high for low, high in intervals]) <= 0.99
+
+
+@pytest.mark.parametrize(
+    ("distribution", "cv"),
+    [("lognormal", 0.5), ("gamma", 0.5), ("uniform", 0.5), ("triangular", 0.4), ("exponential", 1)],
+)
+def test_draws_have_mean_one_and_the_given_cv(distribution, cv):
+    drawn = factors(RandomTimes(distribution, cv, ()), (np.arange(200_000) + 0.5) / 200_000)
+    assert (drawn.mean(), drawn.std()) == pytest.approx((1, cv), abs=0.002)
+    assert drawn.min() >= 0
+
+
+def test_variants_share_their_random_numbers_even_with_another_job():
+    variant = {"same": {"name": "x"}, "nothing added": {"jobs.Z": [0, 0, 0, 0]}, "slower": {"converters.0.time": 4}}
+    rows = flowseq.whatif("levin-1", set=RANDOM_TIMES, variant=variant, keep_plan=True, replications=50).rows
+    differences = [row["replications"]["difference"]["ci95"] for row in rows[1:]]
+    assert differences == [pytest.approx([change, change], abs=1e-6) for change in (0, 0, 1)]
+
+
+def test_simulate_shows_the_very_run_that_whatif_counted(cli):
+    summary = cli("whatif", "frame-shop", "--replications", 30, "--seed", 5, "--json", "-o", "study.json").data["rows"][
+        0
+    ]["replications"]
+    single = [
+        "simulate",
+        "frame-shop",
+        "--schedule",
+        "study.json",
+        "--replication",
+        summary["worst"],
+        "--seed",
+        5,
+        "--trace",
+    ]
+    assert cli(*single, "--json").data["makespan"]["simulated"] == summary["histogram"]["edges"][-1]
+    assert "breakdown" in cli(*single).stdout
+
+
+def test_the_number_of_workers_changes_nothing():
+    one, two = (flowseq.whatif("frame-shop", replications=600, seed=3, workers=workers).to_dict() for workers in (1, 2))
+    assert one == two
+
+
+def test_ctrl_c_keeps_the_finished_rows():
+    def interrupt(_, done, __):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    sweep = whatif.Sweep.parse("converters.0.time=0:9:1")
+    study = whatif.study(whatif.question_about(flowseq.load("levin-1"), [], [sweep]), Executor(), interrupt)
+    assert ([row["makespan"] for row in study.rows], study.interrupted) == ([24, 25], True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--sweep", "converters.0.time=0:1e9:1"], "points"),
+        (["--sweep", "converters.0.time=5:1:1"], "STOP"),
+        (["--sweep", "converters.0.tme=1,2"], "did you mean 'time'"),
+        (["--variant", "x: stages.9.buffer=1"], "unknown stage"),
+        (["--replications", 5], "uncertainty"),
+        (["--deadline", 5], "--replications"),
+        (["--workers", 0], "--workers"),
+    ],
+)
+def test_a_faulty_question_is_refused(cli, flags, message):
+    assert message in cli("whatif", "levin-1", *flags, status=2).stderr
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers on loopback, in a folder of their own."""
+    distributed = pytest.importorskip("distributed")
+    home = tmp_path / "cluster"
+    home.mkdir()
+
+    def start(*arguments):
+        shared = [
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            "address.json",
+        ]
+        command = [sys.executable, "-m", "dask", *arguments, *shared]
+        return subprocess.Popen(command, cwd=home, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    processes = [
+        start("scheduler", "--port", "0"),
+        *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
+    ]
+    try:
+        for _ in range(600):
+            if not (home / "address.json").exists():
+                time.sleep(0.1)
+        with distributed.Client(scheduler_file=str(home / "address.json"), timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_figures(cluster, cli):
+    address, workers = cluster
+    scenario = flowseq.load("joinery", set=RANDOM_TIMES)
+    question = whatif.question_about(
+        scenario, [("fast", {"stages.saw.scale": 0.5})], [], replications=3000, options=Options(seed=7)
+    )
+
+    def stop_a_worker(what, done, total):
+        if what == "replications" and done < total:
+            workers[0].kill()
+
+    remote = whatif.ask(question, None, address, stop_a_worker)
+    assert workers[0].wait(timeout=10) != 0
+    assert remote.to_dict() == whatif.ask(question, 1, None).to_dict()
+    assert (
+        cli("bench", "levin-1", "levin-2", "--time-limit", 5, "--cluster", address, "--json").data["total"]["proved"]
+        == 2
+    )
+
+
+def test_an_unreachable_cluster_is_a_clear_error(cli):
+    pytest.importorskip("distributed")
+    with socket.socket() as ours:  # bound but not listening, so the port is ours and refuses connections
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert "no scheduler answers" in cli("whatif", "levin-1", "--cluster", address, status=2).stderr
