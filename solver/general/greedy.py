@@ -17,8 +17,9 @@ from .problem import Problem
 
 Gaps = frozenset[int]
 
+_PATIENCE = 20  # times jobs², the rounds without a gain before a fresh start
 _MOST_CELLS_AN_INSERTION = 2_000_000
-_MOST_TRIALS_OF_ESTIMATES = 8
+_MOST_TRIALS_OF_ESTIMATES = 6
 
 
 class Reinsertion:
@@ -56,7 +57,7 @@ class Reinsertion:
         estimates_decide = state["accelerated"] and line.rules["max_wait"][0] == HUGE and not line.jobs["release"].any()
         state["most_trials"] = min(affordable, _MOST_TRIALS_OF_ESTIMATES) if estimates_decide else affordable
         stakes = 1.0 if makespan else max(1.0, float(line.jobs["weight"].sum()) / 8)
-        self._temperature = max(1e-9, 0.5 * stakes * float(line.times.mean()) / 10)
+        self._temperature = max(1e-9, 0.7 * min(1, 20 / jobs) ** 0.5 * stakes * float(line.times.mean()) / 10)
         self._kernel = budget.bind(
             reinsertion.iterated_greedy, self.arrays, self._temperature, False, compiled=problem.compiled
         ).func
@@ -78,11 +79,15 @@ class Reinsertion:
         if cost < self.problem.cost:
             self.problem.offer(orders)
 
-    def construct(self, priority: Ticks, budget: Budget) -> None:
-        """NEH: insert the jobs in this order. Those for which there is no time go last."""
+    def start_empty(self, priority: Ticks) -> None:
+        """The jobs will be inserted in this order."""
         self.start_from(priority)
         self.state["placed"] = 0
         self.arrays.waiting[:], self.arrays.homes[:] = priority, self.problem.jobs
+
+    def construct(self, priority: Ticks, budget: Budget) -> None:
+        """NEH. Jobs for which there is no time go last."""
+        self.start_empty(priority)
         while self.state["placed"] < self.problem.jobs and not budget.spent:
             self.advance(constructing=True)
             budget.charge()
@@ -108,16 +113,29 @@ class IteratedGreedy:
         self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
         self._archive: dict[Gaps, tuple[Cost, Ticks]] = {}
         self._most_rounds = 50 * math.factorial(min(problem.jobs, 12)) * (1 + len(self._optional))
+        self._known, self._last_gain = problem.cost, (problem.cost, 0)
         self._take_incumbent()
 
     def step(self) -> None:
         self._steps_left -= 1
         if self._needs_spells and self._steps_left < 0:
             self._next_spell()
-        elif not self._needs_spells and self._problem.cost < self._search.best[1]:
-            self._take_incumbent()
+        elif not self._needs_spells:
+            self._follow_or_restart()
         self._search.advance()
         self.finished = self._search.state["rounds"] > self._most_rounds
+
+    def _follow_or_restart(self) -> None:
+        """Join whoever has just found a better schedule, and leave one that has long stopped improving."""
+        problem, search = self._problem, self._search
+        rounds, best = int(search.state["rounds"]), search.best[1]
+        if problem.cost < min(best, self._known):
+            self._take_incumbent()
+        self._known = problem.cost
+        if best != self._last_gain[0]:
+            self._last_gain = best, rounds
+        elif rounds - self._last_gain[1] > _PATIENCE * problem.jobs**2:
+            search.start_empty(np.array(self._random.sample(range(problem.jobs), problem.jobs)))
 
     def _take_incumbent(self) -> None:
         orders, cost = self._problem.incumbent()
@@ -132,6 +150,8 @@ class IteratedGreedy:
         arrays.required[:], arrays.allowed[:] = 0, self._always
         arrays.required[list(gaps)] = 1
         arrays.allowed[list(gaps) if self._cap < len(self._optional) else self._optional] = 1
+        rolling = arrays.allowed[self._problem.line.gaps["mode"] == ROLLING]
+        self._search.state["swapping"] = self._search.state["accelerated"] and rolling.any()
         self._search.start_from(orders, cost)
         # Long enough to try each job a few times, and longer as the easy gains run out.
         self._steps_left = (

@@ -13,7 +13,7 @@ END, REACH, LEAD, RISK = range(4)
 
 
 class Partial(NamedTuple):
-    """A schedule that lacks the job to be inserted, with its heads (the clock) and tails."""
+    """A schedule, as a rule without the job to be inserted, with its heads (the clock) and tails."""
 
     orders: Array  # [stage, position]
     places: Array  # [stage, job]
@@ -30,7 +30,7 @@ def is_barrier(line: Line, partial: Partial, gap: int) -> bool:
 
 
 @inline_kernel
-def _free_after(line: Line, partial: Partial, stage: int, position: int, job: int) -> int:
+def free_after(line: Line, partial: Partial, stage: int, position: int, job: int) -> int:
     """When the machine can start `job` after the first `position` jobs."""
     if position == 0:
         return 0
@@ -39,7 +39,7 @@ def _free_after(line: Line, partial: Partial, stage: int, position: int, job: in
 
 
 @inline_kernel
-def _tail_behind(line: Line, partial: Partial, stage: int, position: int, job: int, count: int) -> int:
+def tail_behind(line: Line, partial: Partial, stage: int, position: int, job: int, count: int) -> int:
     """The longest path from `job` leaving the machine, if the jobs from `position` on follow it."""
     tail: int = partial.exits[stage]
     if position < count:
@@ -69,11 +69,11 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
             if stop < stages and not barrier:
                 tail = delays[stop - 1] + tails[stop, partial.places[stop, job]]
             for stage in range(stop - 1, first - 1, -1):
-                tail = max(tail, _tail_behind(line, partial, stage, position + 1, job, count)) + line.times[job, stage]
+                tail = max(tail, tail_behind(line, partial, stage, position + 1, job, count)) + line.times[job, stage]
                 buffer = line.stages[stage - 1]["buffer"] if stage > first else NONE
                 if buffer != NONE and position + buffer < count:
                     unblocked = partial.orders[first, position + buffer]
-                    tail = max(tail, _tail_behind(line, partial, stage - 1, position + buffer + 1, unblocked, count))
+                    tail = max(tail, tail_behind(line, partial, stage - 1, position + buffer + 1, unblocked, count))
                 tails[stage, position], partial.places[stage, job] = tail, position
         stop = first
 
@@ -85,18 +85,18 @@ def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: 
     estimate, longest, end, buffer = 0, 0, line.jobs[job]["release"], NONE
     for stage in range(len(line.stages)):
         position = route[stage]
-        start = max(end, _free_after(line, partial, stage, position, job))
+        start = max(end, free_after(line, partial, stage, position, job))
         # Starting here frees a place, and so the machine of the job that is `buffer` places behind at the stage before.
         for ahead in range(min(max(buffer, 0), position + 1) + (buffer == 0)):
             behind = position + buffer - ahead
             if behind <= count:
                 unblocked = job if behind == position else partial.orders[stage, behind - 1]
                 freed = clock.starts[stage, position - ahead] if ahead else start
-                longest = max(longest, freed + _tail_behind(line, partial, stage - 1, behind, unblocked, count))
+                longest = max(longest, freed + tail_behind(line, partial, stage - 1, behind, unblocked, count))
         end = start + line.times[job, stage]
         buffer = line.stages[stage]["buffer"] if clock.delays[stage] == NONE else NONE
         leave = max(end, clock.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
-        longest = max(longest, leave + _tail_behind(line, partial, stage, position, job, count))
+        longest = max(longest, leave + tail_behind(line, partial, stage, position, job, count))
         if is_barrier(line, partial, stage):  # by formula (7), what each group grows by adds up
             estimate, longest, end = estimate + longest - makespan, 0, partial.entries[stage + 1]
         else:
@@ -118,19 +118,19 @@ def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: i
         first_end, second_end, longest = line.jobs[first]["release"], line.jobs[second]["release"], 0
         for stage in range(stages):
             position = partial.places[stage, anchor]
-            first_end = max(first_end, _free_after(line, partial, stage, position, first)) + line.times[first, stage]
+            first_end = max(first_end, free_after(line, partial, stage, position, first)) + line.times[first, stage]
             second_end = max(second_end, first_end + setup_time(line, stage, first, second)) + line.times[second, stage]
-            longest = max(longest, second_end + _tail_behind(line, partial, stage, position + 1, second, count))
+            longest = max(longest, second_end + tail_behind(line, partial, stage, position + 1, second, count))
             first_end, second_end = first_end + max(0, delays[stage]), second_end + max(0, delays[stage])
             pair[END, stage], pair[REACH, stage] = second_end, longest
         first_tail = second_tail = longest = 0
         for stage in range(stages - 1, -1, -1):
             position, delay = partial.places[stage, anchor], max(0, delays[stage])
-            behind = _tail_behind(line, partial, stage, position + 1, second, count)
+            behind = tail_behind(line, partial, stage, position + 1, second, count)
             second_tail = max(second_tail + delay, behind) + line.times[second, stage]
             first_tail = max(first_tail + delay, second_tail + setup_time(line, stage, first, second))
             first_tail += line.times[first, stage]
-            longest = max(longest, _free_after(line, partial, stage, position, first) + first_tail)
+            longest = max(longest, free_after(line, partial, stage, position, first) + first_tail)
             pair[LEAD, stage], pair[RISK, stage] = first_tail, longest
 
 

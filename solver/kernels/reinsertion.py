@@ -9,13 +9,14 @@ from typing import NamedTuple
 from .base import HUGE, Array, accepts, copy, inline_kernel, kernel, random_below, shuffle
 from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
 from .recurrence import BATCH, NONE, ROLLING, Clock, Cost, Line, evaluate
+from .swaps import swap_while_it_gains
 
 BEFORE, BEHIND, HOME = range(3)
 Route = tuple[int, int, int, int, int]  # anchor, the span's first stage and stop, the side inside it and outside
 WORKING, CURRENT, BEST = range(3)
 _ROUND = ("placed", "untried", "turn", "first", "stop", "rounds", "work")
 _INSERTION = ("makespan", "cutoff", "listed")
-STATE = (*_ROUND, *_INSERTION, "most_trials", "accelerated", "only_grows")
+STATE = (*_ROUND, *_INSERTION, "most_trials", "accelerated", "only_grows", "swapping")
 
 
 class Greedy(NamedTuple):
@@ -55,11 +56,24 @@ def iterated_greedy(greedy: Greedy, temperature: float, constructing: bool) -> N
             _next_round(greedy, temperature)
             continue
         cost = _insert(greedy, job, standing)
-        costs[WORKING, 0], costs[WORKING, 1] = cost
         if cost < standing:
             state["untried"] = jobs - 1
+            if state["swapping"] and state["placed"] == jobs and jobs > 1 and cost[0] == 0 and not constructing:
+                cost = _swap_neighbours(greedy, cost)
+                # Swaps are cheap and reinsertions dear, so only a rebuilt schedule that wins gets those too.
+                if standing[1] == HUGE and cost >= (costs[CURRENT, 0], costs[CURRENT, 1]):
+                    state["untried"] = 0
+        costs[WORKING, 0], costs[WORKING, 1] = cost
         if state["placed"] == jobs and cost < (costs[BEST, 0], costs[BEST, 1]):
             _keep(greedy, WORKING, BEST)
+
+
+@inline_kernel
+def _swap_neighbours(greedy: Greedy, cost: Cost) -> Cost:
+    line, whole = greedy.line, greedy.partial
+    cost, runs = swap_while_it_gains(line, whole, greedy.trial_clock, greedy.allowed, greedy.required, cost)
+    greedy.state[0]["work"] -= runs
+    return cost
 
 
 @inline_kernel
@@ -215,7 +229,7 @@ def _list_candidates(greedy: Greedy, job: int, has_home: bool) -> None:
             _list_route(greedy, job, (anchor, first, stop, side, HOME), distance)
         if may_pass and (state["accelerated"] or distance <= 1):
             _list_passes(greedy, job, anchor)
-    if may_pass and has_home:
+    if may_pass and has_home and not state["swapping"]:
         _list_shifts(greedy, job)
 
 

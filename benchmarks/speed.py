@@ -1,0 +1,186 @@
+"""The speed and memory figures of docs/benchmarks.md that `flowseq bench` does not give.
+
+Usage: python benchmarks/speed.py [NAME ...]    (all of them by default; run nothing else meanwhile)
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Generator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import simpy
+
+import flowseq
+from flowseq.scenarios.dump import scenario_text
+from flowseq.sim.model import execute
+
+FOLDER = tempfile.TemporaryDirectory()
+
+
+def random_times(jobs: int, stages: int) -> Any:
+    return np.random.default_rng(1).integers(1, 100, (jobs, stages))
+
+
+def best_of(repeats: int, work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - began)
+    return min(seconds)
+
+
+def saved(data: dict[str, Any], ending: str = "json") -> str:
+    path = Path(FOLDER.name, f"line.{ending}")
+    path.write_text(scenario_text(flowseq.load(data), ending))
+    return str(path)
+
+
+def process(*arguments: object, **environment: str) -> tuple[float, float, str]:
+    """A whole command's seconds, the peak megabytes of its largest process, and its output."""
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-S", "-c", measure, sys.executable, "-m", "flowseq", *map(str, arguments)]
+    began = time.perf_counter()
+    done = subprocess.run(command, check=True, capture_output=True, text=True, env=os.environ | environment)
+    output, _, peak = done.stdout.rstrip().rpartition("\n")
+    return time.perf_counter() - began, int(peak) / (2**20 if sys.platform == "darwin" else 2**10), output
+
+
+def start() -> None:
+    for source in ("levin-1", "ta051", "paint-shop"):
+        with tempfile.TemporaryDirectory() as cache:
+            first, again = (process("run", source, "--iterations", 500, FLOWSEQ_CACHE_DIR=cache)[0] for _ in range(2))
+        print(f"run {source}, 500 iterations: {first:.2f} s with an empty cache, then {again:.2f} s")
+
+
+def bare_simpy(times: list[list[int]]) -> None:
+    """One process a stage, and nothing recorded."""
+    environment = simpy.Environment()
+    stores = [simpy.Store(environment) for _ in range(len(times) + 1)]
+
+    def stage(index: int) -> Generator[simpy.Event, Any, None]:
+        for position in range(len(times[0])):
+            job = (yield stores[index].get()) if index else position
+            yield environment.timeout(times[index][job])
+            yield stores[index + 1].put(job)
+
+    for index in range(len(times)):
+        environment.process(stage(index))
+    environment.run()
+
+
+def simulation() -> None:
+    small, large = (flowseq.load(random_times(jobs, 20)) for jobs in (5000, 50_000))
+    times = small.ticks.tolist()
+    bare = best_of(5, lambda: bare_simpy(times))
+    full, tenfold = (best_of(3, lambda line=line: execute(line, line.file_order())) for line in (small, large))
+    checked = best_of(3, lambda: flowseq.simulate(small))
+    print(f"5,000 × 20: bare SimPy {bare:.2f} s, with the log {full:.2f} s, with the check too {checked:.2f} s")
+    print(f"50,000 × 20 with the log: {tenfold:.2f} s, {tenfold / full:.1f} times as long")
+
+
+def neh() -> None:
+    line = flowseq.load("ta111")
+    seconds = min(flowseq.solve(line, method="neh", threads=1).seconds for _ in range(20))
+    print(f"NEH on ta111, with the lower bound: {1000 * seconds:.1f} ms")
+
+
+def large() -> None:
+    path = saved({"jobs": np.random.default_rng(2).integers(1, 100, (5000, 20))})
+    process("run", path, "--time-limit", 3)
+    for flags in ([], ["--method", "greedy"], ["--set", "stages.*.buffer=1"], ["--converter", "rolling"]):
+        seconds, peak, output = process("run", path, "--json", *flags)
+        result = json.loads(output)
+        print(f"5,000 × 20 {' '.join(flags)}: {seconds:.1f} s, {peak:.0f} MB, gap {result['gap']:.3%}")
+
+
+def coupled() -> None:
+    result = flowseq.run({"jobs": random_times(6, 10), "converters": [{"time": {"per_swap": 1}}]})
+    print(f"6 × 10 with per_swap at every gap: {result.status} in {result.solution.seconds:.2f} s")
+    rows = random_times(50, 10)
+    line = {"jobs": rows, "converters": [{"after": "5", "always": True, "time": {"per_swap": 1}}]}
+    halves = [flowseq.run({"jobs": half}).to_dict()["schedule"][0]["order"] for half in (rows[:, :5], rows[:, 5:])]
+    apart = flowseq.simulate(line, [{"from": "1", "order": halves[0]}, {"from": "6", "order": halves[1]}])
+    joint = flowseq.solve(line)
+    single = joint.constant_order and joint.constant_order.value
+    print(
+        f"50 × 10, always and per_swap: {joint.value} (bound {joint.lower_bound}); one order {single}; apart {apart.value}"
+    )
+
+
+def everything() -> None:
+    chance = np.random.default_rng(1)
+    setups = {a: {b: int(chance.integers(5, 40)) for b in "vwxyz" if b != a} for a in "vwxyz"}
+    stages: list[dict[str, Any]] = [{"name": str(stage + 1), "buffer": stage % 3} for stage in range(10)]
+    for stage, more in {1: {"setup": setups}, 3: {"machines": 2}, 6: {"machines": 2, "setup": 15}}.items():
+        stages[stage] |= more
+    jobs = {}
+    for number, times in enumerate(random_times(200, 10)):
+        release, allowance, weight, family = (
+            int(chance.integers(*span)) for span in ((5000,), (1000, 9000), (1, 4), (5,))
+        )
+        jobs[f"J{number}"] = {
+            "times": times,
+            "release": release,
+            "due": release + allowance,
+            "weight": weight,
+            "family": "vwxyz"[family],
+        }
+    converters = [
+        {"after": ["3", "5"], "mode": "rolling", "time": {"fixed": 2, "per_move": 1}},
+        {"after": "8", "time": 5},
+    ]
+    line = {"stages": stages, "jobs": jobs, "converters": converters, "max_reorders": 2, "max_wait": 20_000}
+    for objective in ("makespan", "tardiness"):
+        scenario = flowseq.load(line | {"objective": objective})
+        by_due_date = flowseq.simulate(scenario, order=sorted(jobs, key=lambda name: jobs[name]["due"])).value
+        rules = f"file order {flowseq.simulate(scenario).value}, due date {by_due_date}"
+        result, by_neh = flowseq.run(scenario), flowseq.solve(scenario, method="neh").value
+        print(
+            f"200 × 10, every feature, {objective}: {result.value} (verified {result.verified}); {rules}, NEH {by_neh}"
+        )
+
+
+def replications() -> None:
+    path = saved({"jobs": "ta001", "uncertainty": {"times": {"distribution": "lognormal", "cv": 0.2}}})
+    process("run", path)
+    for count, workers in ((10_000, 1), (10_000, 2), (100_000, 2)):
+        seconds, peak, _ = process("whatif", path, "--replications", count, "--workers", workers, "--json")
+        print(f"{count:,} replications of 20 × 5 on {workers} workers: {seconds:.1f} s, {peak:.0f} MB")
+
+
+def loading() -> None:
+    for jobs in (5000, 50_000):
+        table = Path(FOLDER.name, "line.csv")
+        rows = [["job", *(f"M{stage}" for stage in range(20))]]
+        rows += [[f"J{job}", *map(str, times)] for job, times in enumerate(random_times(jobs, 20))]
+        table.write_text("\n".join(map(",".join, rows)))
+        paths = table, saved({"jobs": random_times(jobs, 20)}, "yaml")
+        from_csv, from_yaml = (best_of(2, lambda path=path: flowseq.load(path)) for path in paths)
+        print(f"loading {jobs:,} × 20: CSV {from_csv:.2f} s, YAML {from_yaml:.2f} s")
+
+
+def page() -> None:
+    path = Path(FOLDER.name, "page.html")
+    result = flowseq.run("ta111", converter="rolling")
+    seconds = best_of(1, lambda: result.save(path))
+    print(f"page for ta111 with rolling converters: {seconds:.1f} s, {path.stat().st_size / 1e6:.1f} MB")
+
+
+ALL = (start, simulation, neh, large, coupled, everything, replications, loading, page)
+
+if __name__ == "__main__":
+    by_name = {benchmark.__name__: benchmark for benchmark in ALL}
+    if unknown := set(sys.argv[1:]) - by_name.keys():
+        sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(by_name)}")
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
