@@ -1,5 +1,6 @@
 """The command line: it parses, calls and prints."""
 
+import gc
 import os
 import shlex
 import sys
@@ -275,7 +276,7 @@ def verify(
 @command(
     "whatif levin-1 --sweep converters.0.time=6:9:1",
     "whatif joinery --variant 'new saw: stages.saw.scale=0.7'",
-    "whatif frame-shop --replications 1000 --deadline 480",
+    "whatif frame-shop --replications 1000 --deadline 450",
 )
 def whatif(
     source: Source,
@@ -446,4 +447,8 @@ def schema() -> int:
 
 def main() -> None:
     tolerate_any_encoding()
-    app(prog_name="flowseq")
+    gc.freeze()  # what has been imported stays, so the collector need not look at it
+    try:
+        app(prog_name="flowseq")
+    finally:
+        gc.freeze()  # the last collection would walk all of Numba for nothing

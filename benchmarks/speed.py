@@ -112,9 +112,7 @@ def coupled() -> None:
     apart = flowseq.simulate(line, [{"from": "1", "order": halves[0]}, {"from": "6", "order": halves[1]}])
     joint = flowseq.solve(line)
     single = joint.constant_order and joint.constant_order.value
-    print(
-        f"50 × 10, always and per_swap: {joint.value} (bound {joint.lower_bound}); one order {single}; apart {apart.value}"
-    )
+    print(f"50 × 10 with an oven: {joint.value} (bound {joint.lower_bound}); one order {single}; apart {apart.value}")
 
 
 def everything() -> None:

@@ -105,7 +105,7 @@ def replicated_table(study: Study) -> Cells:
     for row in study.shown:
         if summary := row.replications:
             paired = summary.difference
-            difference = _interval(paired, signed) + "?" * (not paired.differs_from_zero) if paired else ""
+            difference = _interval(paired, signed) + "?" * (paired.may_be_noise) if paired else ""
             on_time = [] if summary.on_time is None else [percent(summary.on_time)]
             table.append(
                 [
@@ -194,7 +194,7 @@ def verdict(study: Study) -> str:
         )
     best = min(others, key=lambda row: level(row) or 0)
     paired = best.replications and best.replications.difference
-    doubtful = not paired.differs_from_zero if paired else study.difference(best) and not study.is_certain(best)
+    doubtful = paired.may_be_noise if paired else study.difference(best) and not study.is_certain(best)
     doubt = " That difference may be noise." if doubtful else ""
     name = printable(best.variant.name)
     return f"Of the changes, '{name}' gives the least {what}, {amount(best)}; {base}.{doubt}"

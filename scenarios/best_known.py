@@ -42,15 +42,16 @@ def read_best_known(path: Path | None) -> dict[str, Number]:
         if name is None or value is None:
             continue
         best, numbers = {}, NumberReader()
+        numbers.doubts_points = True
         for row in grid.rows[index + 1 :]:
             try:
-                if row.cell(value) != "":
+                if row.cell(value) not in ("", "-"):
                     number = numbers.amount(row.cell(value))
                     best[name_text(row.cell(name)).casefold()] = ratio(number.numerator, number.denominator)
             except ValueError as error:
                 raise InputError(f"{grid.where(row.number, value)}: {error}") from None
         if numbers.warnings:
-            raise InputError(f"{path}: a value can be read in two ways; write the values without thousands separators")
+            raise InputError(f"{path}: a value such as 1,250 or 1.250 can be read in two ways; write 1250 or 1.25")
         return best
     raise InputError(f"{path}: needs a header with 'name' and one of {listing(_VALUE_COLUMNS, 3)}")
 

@@ -16,7 +16,9 @@ from .errors import InputError, quoted, suggest
 from .model import Scenario, Schedule
 from .plans import checked, named_plan, schedule_of
 from .readers import structured
-from .readers.files import Instances, read_bytes, read_content, read_data
+from .readers.data import read_data
+from .readers.files import read_bytes, read_content
+from .readers.instances import Instances
 from .readers.text import decode
 
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
@@ -161,7 +163,7 @@ def load_plan(scenario: Scenario, order: str | Iterable[Any] | None = None, sche
             schedule = structured.parse(decode(read_bytes(Path(where)), where, None)[0], where).data
         if isinstance(schedule, Mapping):
             saved = folded_keys(schedule)
-            if str(saved.get("version", 1)) != "1":
+            if str(saved.get("version", 1)) not in ("1", "1.0"):
                 raise ValueError(f"this flowseq reads version 1, not {quoted(saved['version'])}; upgrade flowseq")
             schedule = saved.get("schedule")
         groups = [folded_keys(group) for group in schedule] if isinstance(schedule, list | tuple) else schedule

@@ -7,7 +7,8 @@ import numpy as np
 from ..scenarios.model import Scenario, Schedule, Ticks
 from .budget import Budget
 from .determinant import minors
-from .kernels.recurrence import Cost
+from .kernels.base import already_compiled
+from .kernels.recurrence import Cost, evaluate
 from .line import Evaluator, line_of
 
 
@@ -50,10 +51,11 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
-    """The optimizer's own evaluator, run as plain Python."""
-    evaluate, orders = Evaluator(line_of(scenario), Budget(), compiled=False), np.array(schedule.orders)
-    evaluate(orders)
-    clock = evaluate.clock
+    """The optimizer's own evaluator. It runs as plain Python, unless the line is long and a search has compiled it."""
+    compiled = scenario.ticks.size > 10_000 and evaluate in already_compiled
+    evaluator, orders = Evaluator(line_of(scenario), Budget(), compiled=compiled), np.array(schedule.orders)
+    evaluator(orders)
+    clock = evaluator.clock
     places = np.argsort(orders, axis=1)
     starts, machines = (np.take_along_axis(each, places, axis=1) for each in (clock.starts, clock.machines))
     delays = {gap: int(clock.delays[gap]) for gap in scenario.in_use(schedule)}

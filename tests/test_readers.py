@@ -30,7 +30,8 @@ CELLS = [["job", "cut", "weld", "paint"], *([name, *row] for name, row in zip("A
 OPERATIONS = "".join(
     f"{row[0]},{stage},{time}\n" for row in CELLS[1:] for stage, time in zip(CELLS[0][1:], row[1:], strict=True)
 )
-TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n 4 3 12345 30 25\nprocessing times :\n"
+TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
+TAILLARD += " 4 3 12345 30 25\nprocessing times :\n"
 
 
 def pairs(first):
@@ -81,9 +82,14 @@ NAMED = {
     "units row": HEADER + ",min,min,min\n" + JOBS,
     "two header rows": ",Times,,\n" + TABLE,
     "stages in rows": "Stage,A,B,C,D\ncut,5,2,7,1\nweld,3,8,4,6\npaint,9,1,2,4\n",
-    "stages in rows with totals": "Stage,A,B,C,D,Total\ncut,5,2,7,1,15\nweld,3,8,4,6,21\npaint,9,1,2,4,16\nTotal,17,11,13,11,52\n",
+    "stages in rows with totals": "Stage,A,B,C,D,Total\ncut,5,2,7,1,15\nweld,3,8,4,6,21\n"
+    "paint,9,1,2,4,16\nTotal,17,11,13,11,52\n",
     "long": "Job,Machine,Duration\n" + OPERATIONS,
     "long without a header": OPERATIONS,
+    "long with spaces and units": "job, stage, time\n,,min\n" + OPERATIONS.replace(",", ", "),
+    "totals first": HEADER + "Total,15,21,16\n" + JOBS,
+    "title with numbers": "Shop with 4 jobs on 3 machines\n" + TABLE.replace(",", " "),
+    "fenced": f"```csv\n{TABLE}```\n",
     "size line above labels": "4,3\n" + TABLE,
     "scenario under another ending": "stages: [cut, weld, paint]\njobs:\n"
     + "".join(f"  {row[0]}: {row[1:]}\n" for row in CELLS[1:]),
@@ -91,6 +97,15 @@ NAMED = {
 }
 UNNAMED = {
     "bare": BARE,
+    "sizes by name": "jobs: 4\nm = 3\n" + BY_STAGE,
+    "numbered names": "".join(f"Machine {number} {row}\n" for number, row in enumerate(BY_STAGE.splitlines(), 1)),
+    "numbered headings": "Machine 1 Machine 2 Machine 3\n" + BARE,
+    "both words in the corner": "Machine/Job,1,2,3,4\n1,5,2,7,1\n2,3,8,4,6\n3,9,1,2,4\n",
+    "serial numbers": "".join(f"{70_000 + 7 * number} {row}\n" for number, row in enumerate(BARE.splitlines())),
+    "stages named like fields": "job,mix,colour,pack\n" + JOBS,
+    "a stage named label": "job,fill,cap,label\n" + JOBS,
+    "stages named by letters": "job,b,c,d\n" + JOBS,
+    "json jobs by name": json.dumps(dict(zip("ABCD", ROWS, strict=True))),
     "header only": "M1 M2 M3\n" + BARE,
     "numbered header": "job 1 2 3\n" + "".join(f"{number} {row}\n" for number, row in enumerate(BARE.splitlines(), 1)),
     "labels only": JOBS,
@@ -280,6 +295,7 @@ def test_standard_input_arrays_and_data_frames(cli):
             ],
         ),
         (TABLE + "E,,,\n", ["line 6, column 2: cut: is empty"]),
+        (HEADER + "E,n/a,?,-\n" + JOBS, ["line 2, column 2: cut: 'n/a'"]),
         ("1,x,3\n4,5,6\n7,8,9\n4,4,4\n", ["line 1, column 2"]),
         ("1 2 3\n4 5\n7 8 9\n", ["line 2, column 3: is empty"]),
         ("job,a,a\nA,1,2\n", ["second stage is named 'a'"]),

@@ -18,7 +18,7 @@ from ...sim.execution import Execution
 from ...sim.result import Run
 from ...solver.analysis.network import Network
 from ..answers import headline
-from ..lanes import Lane, job_colours, lanes_of
+from ..lanes import PALETTE, Lane, job_colours, lanes_of
 from ..text import printable, short
 from .figure import INK, RED, new_figure
 
@@ -34,6 +34,7 @@ KINDS = {
 }
 _JOB_HEIGHT = 0.72
 _LABEL_POINTS = 8
+_SMALLEST_LABEL = 0.75  # of that size
 _MOST_JOBS_APART = 1000  # beyond this, jobs of one colour share a path
 
 
@@ -144,7 +145,8 @@ def gantt_figure(run: Run) -> Figure:
     scenario, chart = run.scenario, Chart.of(run.execution)
     lanes = len(chart.lanes)
     figure = new_figure(
-        7.2 if len(scenario.jobs) <= 8 else 11 if len(scenario.jobs) <= 60 else 14, min(24, 1.5 + 0.32 * lanes)
+        7.2 if len(scenario.jobs) <= 8 else 11 if len(scenario.jobs) <= 60 else 14,
+        min(24, max(1.5 + 0.32 * lanes, 1.2 + 0.18 * min(len(scenario.jobs), len(PALETTE)))),
     )
     axes = figure.subplots()
     draw_bars(axes, chart, chart.end)
@@ -163,6 +165,10 @@ def gantt_figure(run: Run) -> Figure:
         else Line2D([], [], color=colour, linewidth=20 * height, label=name)
         for name, colour, height in chart.legend()
     ]
+    if len(scenario.jobs) <= len(PALETTE):
+        order = run.execution.schedule.orders[0]
+        named = [Patch(color=chart.colours[job], label=f" {short(scenario.jobs[job].name, 24)}") for job in order]
+        figure.legend(handles=named, loc="outside right center", title="job", fontsize=8)
     if handles:
         figure.legend(
             handles=handles, loc="outside lower center", ncols=4 if len(scenario.jobs) <= 8 else 7, fontsize=8
@@ -184,9 +190,9 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
             widths[text] = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] + 2
         return widths[text]
 
-    def write(time: float, row: float, text: str) -> None:
+    def write(time: float, row: float, text: str, size: float = 1) -> None:
         axes.text(
-            time / scenario.scale, row, text, ha="center", va="center_baseline", fontsize=_LABEL_POINTS
+            time / scenario.scale, row, text, ha="center", va="center_baseline", fontsize=size * _LABEL_POINTS
         ).set_in_layout(False)
 
     def spaced(marks: list[tuple[float, int]]) -> list[tuple[float, str]]:
@@ -209,12 +215,15 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
         top.set_xlabel("job at the first stage")
     else:
         for row, lane in enumerate(chart.lanes):
-            stops = [bar for bar in lane.bars if bar.kind == "stopped"]
+            stops = [time for bar in lane.bars if bar.kind == "stopped" for time in (bar.start, bar.end)]
             for bar in (bar for bar in lane.bars if bar.kind == "job"):
-                end = min([bar.end, *(stop.start for stop in stops if bar.start <= stop.start < bar.end)])
-                name = printable(scenario.jobs[bar.job].name)[:60]
-                cuts = [] if name[-1].isdigit() else [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)]
-                if text := next((each for each in [name, *cuts] if width(each) <= (end - bar.start) * points), None):
-                    write((bar.start + end) / 2, row, text)
+                edges = [bar.start, *(time for time in stops if bar.start < time < bar.end), bar.end]
+                start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda span: span[1] - span[0])
+                name, room = printable(scenario.jobs[bar.job].name)[:60], (end - start) * points
+                # A legend names the jobs if there are few. Otherwise the start of a name is better than none.
+                may_cut = len(scenario.jobs) > len(PALETTE) and not name[-1].isdigit()
+                cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)] if may_cut else []
+                if text := next((each for each in [name, *cuts] if _SMALLEST_LABEL * width(each) <= room), None):
+                    write((start + end) / 2, row, text, min(1, room / width(text)))
     for time, name in spaced([(due, job) for job, due in chart.dues.items()]):
         write(time, len(chart.lanes) - 1.27, name)

@@ -29,6 +29,8 @@ class Gantt:
         self._span = max(1, execution.metrics.makespan)
         self._colours = job_colours(execution)
         self._in_colour = console.color_system is not None and not console.no_color
+        # Without colour a bar needs an edge, or jobs 1 and 8 would read as 18.
+        self._edge = "" if self._in_colour or all(len(job.name) == 1 for job in self._scenario.jobs) else "|"
         self._dense = len(self._scenario.jobs) > _MOST_LABELLED_JOBS
 
     def render(self) -> Text:
@@ -57,18 +59,17 @@ class Gantt:
             if bar.kind != "job":
                 cells[first:stop] = [_SIGNS[bar.kind][:2]] * (stop - first)
             elif stop > first:
-                style = f"black on {self._colours[bar.job]}" if self._in_colour else ""
+                style = f"#000000 on {self._colours[bar.job]}" if self._in_colour else ""
                 cells[first:stop] = [(each, style) for each in self._label(bar.job, stop - first)]
         return cells
 
     def _label(self, job: int, width: int) -> list[str]:
         """One entry a cell. A name that ends in a digit is not cut: 12 must not turn into 1."""
         name = printable(self._scenario.jobs[job].name)
-        edge = "" if self._in_colour or len(name) == 1 else "|"
-        room = width - len(edge)
+        room = width - len(self._edge)
         if cell_len(name) > room:
             name = "" if name[-1].isdigit() else set_cell_size(name, room).rstrip()
-        name = edge + name
+        name = self._edge + name
         cells = [part for each in name for part in [each, ""][: cell_len(each)]]
         return cells + [" " if self._in_colour else "━"] * (width - len(cells))
 

@@ -61,7 +61,7 @@ class Replay:
 
     def _jobs(self, jobs: list[int], most: int = 3) -> Text:
         chips = [
-            Text(f" {short(self._scenario.jobs[job].name, 8)} ", f"black on {self._colours[job]}")
+            Text(f" {short(self._scenario.jobs[job].name, 8)} ", f"#000000 on {self._colours[job]}")
             for job in jobs[:most]
         ]
         return Text("").join(chips) + Text(f" +{len(jobs) - most}" if len(jobs) > most else "")

@@ -13,7 +13,7 @@ from .gantt import Gantt
 _MOST_JOBS, _MOST_STAGES, _MOST_GROUPS = 12, 20, 12
 
 
-def show_run(console: Console, run: Run) -> None:
+def show_run(console: Console, run: Run, with_tables: bool = True) -> None:
     console.print(title(run.scenario))
     console.print()
     console.print(answer_rows([headline(run), *answers(run)]))
@@ -28,7 +28,7 @@ def show_run(console: Console, run: Run) -> None:
         console.print(Text("The whole schedule is in --json, -o FILE and --timetable FILE.", "dim"))
     console.print()
     console.print(Gantt(execution, console).render())
-    for cells in (stage_cells(run, _MOST_STAGES), job_cells(run, _MOST_JOBS)):
+    for cells in (stage_cells(run, _MOST_STAGES), job_cells(run, _MOST_JOBS)) if with_tables else ():
         console.print()
         console.print(table(cells))
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,11 @@ from ..errors import InputError
 from ..numbers import looks_numeric
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_COMMENT = re.compile(r"\s*(#|//|%|```)")
+_COMMENT = re.compile(r"\s*(#|//|%)")
 _NUMBER_SIGN_AS_LABEL = re.compile(r"\s*#[0-9]*\s*[,;\t|]|\s*#[0-9]+\s")
 _RULE = re.compile(r"[-=_+|:,;*\s]*[-=_*]{3}[-=_+|:,;*\s]*")
+_SIZE = re.compile(r"\s*(?:number of )?(?:(n|jobs)|m|machines|stages)\s*[:=]\s*([0-9]{1,18})[,;\s]*", re.IGNORECASE)
+_COUNTED = r"\b((?:job|machine|stage|station|task|order|part)) ([0-9]+)\b"
 _LABEL = re.compile(r"\s*([^\s:,;\"\t|][^:,;\"\t|]{0,60}):[ \t]+(?=[0-9])")
 
 
@@ -43,6 +45,8 @@ class Grid:
     kind: str  # in words, for the user
     separator: str = ""
     in_sheet: bool = False
+    stated: dict[str, int] = field(default_factory=dict)  # "jobs" and "stages", from lines such as "n = 20"
+    warnings: list[str] = field(default_factory=list)
 
     def where(self, row: int, column: int | None = None) -> str:
         if self.in_sheet:
@@ -75,10 +79,16 @@ def split_text(text: str, source: str) -> Grid:
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0].strip(" "), re.IGNORECASE)
     labelled = sum(bool(_NUMBER_SIGN_AS_LABEL.match(line)) for line in lines[:100])
-    kept = []
+    kept: list[tuple[int, str]] = []
+    stated, warnings = {}, []
     for number, line in enumerate(lines, start=1):
         # "#,cut,weld" is a header and "#12,3,4" one of many such jobs, but a lone one has been commented out.
         is_label = _NUMBER_SIGN_AS_LABEL.match(line) and (labelled > 1 or not line.lstrip()[1].isdigit())
+        if len(kept) < 10 and (size := _SIZE.fullmatch(line)):
+            stated["jobs" if size[1] else "stages"] = int(size[2])
+            continue
+        if not is_label and re.fullmatch(r"(#\w|%)[^,;\t]*([,;\t] *[0-9.]+)+", line[:500]):
+            warnings.append(f"{source}, line {number}: was taken for a comment; if it is a job, put its name in quotes")
         if (_COMMENT.match(line) and not is_label) or (declared and number == 1) or _RULE.fullmatch(line[:500]):
             continue
         kept.append((number, line if "#" not in line else re.sub(r"(?<=[0-9])\s+#\s[^\"]*$", "", line)))
@@ -86,14 +96,34 @@ def split_text(text: str, source: str) -> Grid:
         raise InputError(f"{source}: holds more than {limits.VALUES:,} cells; split the line")
     separator = declared[1] if declared and declared[1] != '"' else _guess_separator([line for _, line in kept], source)
     rows = tidy_rows(_split(kept, separator, source), source)
-    return Grid(source, rows, f"text split at {_SEPARATORS.get(separator, repr(separator))}", separator)
+    return Grid(
+        source,
+        rows,
+        f"text split at {_SEPARATORS.get(separator, repr(separator))}",
+        separator,
+        False,
+        stated,
+        warnings[:3],
+    )
 
 
 def _split(lines: list[tuple[int, str]], separator: str, source: str) -> Any:
     def prepared(line: str) -> str:
         if ":" in line and (label := _LABEL.match(line)) and (separator == " " or not _has_text(line[label.end() :])):
             line = f'"{label[1]}"{separator}{line[label.end() :]}'
-        return " ".join(line.split()) if separator == " " else line
+        if separator != " ":
+            return line
+        line = " ".join(line.split())
+        # "Job 1" is one name if other lines begin so too, or if the line is a row of such names.
+        if (
+            '"' not in line
+            and line[:1].isalpha()
+            and (leading > 1 or len(re.findall(_COUNTED, line, re.IGNORECASE)) > 1)
+        ):
+            line = re.sub(_COUNTED, r'"\1 \2"', line, flags=re.IGNORECASE)
+        return line
+
+    leading = sum(bool(re.match(_COUNTED, line.strip(), re.IGNORECASE)) for _, line in lines[:100])
 
     text = io.StringIO("\n".join(prepared(line) for _, line in lines))
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
@@ -127,7 +157,7 @@ def _guess_separator(lines: list[str], source: str) -> str:
             cells = [cell for line in sample for _, row in _split([(0, line)], separator, source) for cell in row]
             cells = [cell for cell in cells if cell.strip()]
             scores[separator] = sum(map(looks_numeric, cells)) / max(1, len(cells))
-    best = max(scores.values())
-    return next(
-        each for each, score in scores.items() if score >= best * (0.6 if each in "\t;|" else 0.8 if each == "," else 1)
-    )
+    # A comma between digits may be a decimal mark; anywhere else it separates.
+    plain_commas = 2 * sum(bool(re.search("[^0-9],|,[^0-9]", line)) for line in sample) > len(sample)
+    needed = {",": 0.3 if plain_commas else 0.8, " ": 1.0}
+    return next(each for each, score in scores.items() if score >= max(scores.values()) * needed.get(each, 0.6))

@@ -6,12 +6,13 @@ import unicodedata
 from ..numbers import SECONDS_IN
 
 FIELDS = ("release", "due", "weight", "family")
+NAMING = ("name", "job", "number")
 
 _WORDS = {
     "job": "job jobs j order orders item items part parts product products task tasks lot batch patient piece sku "
     "workorder auftrag teil zadanie zadania zlecenie trabajo tarea tarefa pedido tache работа задача заказ деталь",
     "name": "name names label nazwa nom nombre nome bezeichnung название наименование имя",
-    "number": "id no nr num number index idx lp n row pos position # № unnamed",
+    "number": "id no nr num number index idx lp n row pos position ref code key serial # № unnamed",
     "stage": "stage stages machine machines m mc mach station stations workstation workcenter workcentre resource "
     "process s st maschine maszyna maszyny maquina etap etapa etape станок машина этап блок",
     "step": "op operation operations step steps seq sequence",
@@ -54,6 +55,11 @@ def meaning(heading: object) -> str | None:
     if None in found or not found:
         return None
     return next(each for each in _PRECEDENCE if each in found)
+
+
+def corner_meaning(heading: str) -> str | None:
+    """In "job/machine", the first word names the rows."""
+    return meaning(re.split(r"[/\\]", heading)[0])
 
 
 def numbered(label: object) -> str | None:

@@ -8,9 +8,9 @@ from typing import Any
 
 from ..document import Document, ReadOptions, name_text
 from ..errors import InputError, listing, quoted
+from .cells import Cells, Column
 from .grid import Grid, Row, tidy_rows
 from .region import counts_up
-from .table import Cells, Column
 
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^\]]*)\]")
 _TAG_FIELDS = {"DD": "due", "R": "release", "W": "weight"}

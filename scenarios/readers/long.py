@@ -4,8 +4,8 @@ from typing import Any
 
 from ..document import Document, name_text
 from ..errors import listing, quoted
+from .cells import Cells, Column
 from .headings import FIELDS, meaning, unit_in
-from .table import Cells, Column
 
 
 def long_form(columns: list[Column]) -> dict[str, Column] | None:

@@ -44,8 +44,7 @@ def find_region(grid: Grid, keep_all_columns: bool) -> Region:
     while above > 0 and not _is_header(rows[above - 1], width) and first - above < 50:
         above -= 1
     if above > 0 and _is_header(rows[above - 1], width):
-        first = above
-        _choose_header(region, rows[:first], width)
+        first = _choose_header(region, rows, above - 1, width)
     else:  # no header: a row above with numbers in it is a faulty job, unless it reads like "Date: 3"
         while first > 0 and any(rows[first - 1].numeric) and not _is_remark(rows[first - 1], rows[first], numbers):
             first -= 1
@@ -55,7 +54,9 @@ def find_region(grid: Grid, keep_all_columns: bool) -> Region:
     for place, left_out in (("above", titles), ("below", rows[stop:])):
         if left_out:
             text = f"left out {len(left_out)} row{'s' * (len(left_out) > 1)} {place} the table"
-            if any(sum(row.numeric) >= min(2, numbers) for row in left_out):
+            enough = min(2, numbers) if place == "above" else 1
+            touches = place == "below" and not left_out[0].after_blank
+            if touches or any(sum(row.numeric) >= enough for row in left_out):
                 region.warnings.append(f"{grid.where(left_out[0].number)}: {text}; if they are jobs, join them to it")
             else:
                 region.notes.append(text)
@@ -83,7 +84,9 @@ def _is_full(shape: tuple[int, int], votes: int) -> bool:
 
 def _first_data_row(rows: list[Row], width: int, numbers: int) -> int:
     full = [
-        index for index, row in enumerate(rows[: 2 * _SAMPLE]) if row.filled >= width and sum(row.numeric) >= numbers
+        index
+        for index, row in enumerate(rows[: 2 * _SAMPLE])
+        if width <= row.filled and numbers <= sum(row.numeric) and row.filled - sum(row.numeric) <= width - numbers + 1
     ]
     first = full[0] if full else next(index for index, row in enumerate(rows) if any(row.numeric))
     return first + (first + 1 < len(rows) and _is_numbered_header(rows[first]))
@@ -114,19 +117,35 @@ def _is_remark(row: Row, job: Row, numbers: int) -> bool:
     )
 
 
-def _choose_header(region: Region, above: list[Row], width: int) -> None:
-    """Of several header rows, the one that tells the columns apart. A row of units gives the unit."""
-    candidates = [above[-1]]
-    if len(above) > 1 and not above[-1].after_blank and _is_header(above[-2], width):
-        candidates.append(above[-2])
-    region.header = header = max(candidates, key=lambda row: len(set(map(str, row.cells)) - {""}))
-    for row in candidates:
-        units = {str(cell).strip("()[]. ").casefold() for cell in row.cells} & SECONDS_IN.keys()
-        if row is not header and len(units) == 1:
-            region.unit = units.pop()
-    if len(above) > 1 and header is above[-1] and not header.after_blank and above[-2].filled > 1:
-        cells = [header.cell(column) or above[-2].cell(column) for column in range(len(header.cells))]
-        header.cells[:] = cells
+def _choose_header(region: Region, rows: list[Row], last: int, width: int) -> int:
+    """Of the rows of text that end at `last`, take the one that names the columns. Returns where the jobs begin.
+
+    Below it may stand a row of units. Any other row there is a job, even one without a single number.
+    """
+
+    def merit(index: int) -> tuple[bool, int, int]:
+        cells = {str(cell) for cell in rows[index].cells} - {""}
+        is_known = any(meaning(cell) in ("job", "stage", "name") or numbered(cell) == "stage" for cell in cells)
+        return not _unit_of(rows[index]), len(cells) + 2 * is_known, -index if is_known else index
+
+    top = last
+    while top > max(0, last - 3) and not rows[top].after_blank and _is_header(rows[top - 1], width):
+        top -= 1
+    chosen = max(range(top, last + 1), key=merit)
+    region.header = header = rows[chosen]
+    if chosen and not header.after_blank and rows[chosen - 1].filled > 1:  # cells merged over two rows
+        header.cells[:] = [cell or rows[chosen - 1].cell(column) for column, cell in enumerate(header.cells)]
+    first = chosen + 1
+    while first < len(rows) and (_unit_of(rows[first]) or (first <= last and rows[first].cells[0] == "")):
+        region.unit = _unit_of(rows[first]) or region.unit
+        first += 1
+    return first
+
+
+def _unit_of(row: Row) -> str | None:
+    """The unit that a row such as `,min,min` gives."""
+    words = {str(cell).strip("()[]. ").casefold() for cell in row.cells[1:] or row.cells} - {"", "-"}
+    return words.pop() if len(words) == 1 and words <= SECONDS_IN.keys() else None
 
 
 def _end_of_data(rows: list[Row], first: int, width: int, numbers: int) -> int:

@@ -29,8 +29,10 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
         try:
             content.decode(chosen := "utf-8")
         except UnicodeDecodeError:
-            chosen = _legacy(content[:1_000_000])
-            warnings.append(f"{source}: is not UTF-8 and was read as {chosen}; if names look wrong, pass --encoding")
+            content, chosen = _mended_or_legacy(content)
+            warnings.append(
+                f"{source}: is not clean UTF-8 and was read as {chosen}; if names look wrong, pass --encoding"
+            )
     try:
         text = content.decode(chosen).lstrip("\ufeff").rstrip("\x1a")
     except LookupError:
@@ -46,7 +48,8 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
         )
     if not text.strip():
         raise InputError(f"{source}: is empty; `flowseq init` writes a scenario to start from")
-    return re.sub("\r+\n|[\r\u2028\u2029]", "\n", text), warnings
+    text = re.sub("\r+\n|[\r\u2028\u2029]", "\n", text)
+    return re.sub(r"(?m)^```\w*[ \t]*$", "", text), warnings  # the fences of text pasted from Markdown
 
 
 def _marked(content: bytes) -> str | None:
@@ -58,6 +61,15 @@ def _marked(content: bytes) -> str | None:
     if max(even, odd) > len(head) // 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _mended_or_legacy(content: bytes) -> tuple[bytes, str]:
+    """UTF-8 with a few stray bytes in it stays UTF-8, and those are taken for Western letters."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 3 * len(stray.findall(text[:1_000_000])) <= len(re.findall("[^\x00-\x7f]", text[:1_000_000])) > 0:
+        return stray.sub(lambda match: chr(ord(match[0]) - 0xDC00), text).encode(), "utf-8"
+    return content, _legacy(content[:1_000_000])
 
 
 def _legacy(content: bytes) -> str:

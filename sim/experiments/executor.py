@@ -11,6 +11,8 @@ from concurrent import futures
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from multiprocessing import forkserver, resource_tracker
+from multiprocessing.context import BaseContext
 from typing import Any, TypeVar
 
 from ...scenarios.errors import InputError, quoted
@@ -62,10 +64,21 @@ def _leave_ctrl_c_to_the_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+def _process_context() -> BaseContext:
+    """A fork server imports everything once, while the caller goes on, and then makes workers in no time."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    multiprocessing.set_forkserver_preload([f"{__package__}.whatif", "scipy.special", "__main__"])
+    resource_tracker.ensure_running()  # first, since it unblocks Ctrl-C as it starts
+    with _ctrl_c_held_back():
+        forkserver.ensure_running()
+    return multiprocessing.get_context("forkserver")
+
+
 @contextmanager
 def _on_processes(workers: int) -> Iterator[Executor]:
     before = set(multiprocessing.active_children())
-    pool = futures.ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _leave_ctrl_c_to_the_parent)
+    pool = futures.ProcessPoolExecutor(workers, _process_context(), _leave_ctrl_c_to_the_parent)
 
     def submit(task: Callable[[], Any]) -> futures.Future[Any]:
         with _ctrl_c_held_back():  # a worker inherits the mask, which covers it until its initializer has run

@@ -50,8 +50,8 @@ class Estimate:
         return cls(mean, (mean - half, mean + half))
 
     @property
-    def differs_from_zero(self) -> bool:
-        return self.ci95 is not None and not self.ci95[0] <= 0 <= self.ci95[1]
+    def may_be_noise(self) -> bool:
+        return self.ci95 is None or self.ci95[0] < 0 < self.ci95[1]
 
     def to_dict(self) -> dict[str, Any]:
         return {"mean": self.mean, "ci95": self.ci95 and list(self.ci95)}

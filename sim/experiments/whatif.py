@@ -183,8 +183,7 @@ def _plan_rows(result: Study, executor: Executor, tick: Tick, listener: Listener
     question = result.question
     total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
     tick("rows", 0, total)
-    task = partial(answer, base, None if question.plan else question.search, question.plan, listener)
-    result.baseline = baseline = next(executor.run([task]))[1]
+    result.baseline = baseline = answer(base, None if question.plan else question.search, question.plan, listener)
     search = None if question.keep_plan else question.search
     tasks = (partial(answer, each, search, _plan_for(baseline, each.scenario), listener) for each in question.variants)
     tick("rows", 1, total)

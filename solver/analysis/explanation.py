@@ -151,7 +151,10 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, listene
         _analyse_schedule(analysis, solution.schedule, budget)
     if not solution.interrupted:
         analysis.reordering = reordering(
-            scenario, replace(options, time_limit=max(0, options.seconds - solution.seconds)), listener
+            scenario,
+            solution.schedule,
+            replace(options, time_limit=max(0, options.seconds - solution.seconds)),
+            listener,
         )
         if reason := analysis.reordering.no_break_even_because:
             analysis.not_applicable["break-even time"] = reason

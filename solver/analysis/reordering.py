@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 
-from ...scenarios.model import Converter, ConverterTime, Number, Scenario
-from ..solve import Listener, Options, Solution, solve
+from ...scenarios.model import Converter, ConverterTime, Number, Scenario, Schedule
+from ..solve import Listener, Options, Solution, Status, solve
 
 _MOST_REORDERS_LISTED = 5
 
@@ -26,7 +27,7 @@ class Reordering:
     interrupted: bool
 
 
-def reordering(scenario: Scenario, options: Options, listener: Listener | None) -> Reordering:
+def reordering(scenario: Scenario, start: Schedule | None, options: Options, listener: Listener | None) -> Reordering:
     assumed = all(converter.always for converter in scenario.placed_converters.values())
     if assumed and None in scenario.gaps:
         scenario = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
@@ -41,9 +42,9 @@ def reordering(scenario: Scenario, options: Options, listener: Listener | None) 
         time_limit=options.seconds / share,
         iterations=None if options.iterations is None else options.iterations // share,
     )
-    columns = [_by_cap(lines[0], caps, options, listener)]
+    columns = [_by_cap(lines[0], caps, start, options, listener)]
     if len(lines) > 1 and not columns[0][-1].interrupted:
-        columns.append(_by_cap(instant, caps, options, listener))
+        columns.append(_by_cap(instant, caps, columns[0][-1].schedule, options, listener))
     interrupted = columns[-1][-1].interrupted
     levels = [Level(*level) for level in zip(caps, columns[0], columns[-1], strict=False)] if not interrupted else []
     complete = optional <= _MOST_REORDERS_LISTED + 1 or _flat(levels)
@@ -64,13 +65,22 @@ def _flat(levels: list[Level]) -> bool:
     return len(levels) > 1 and levels[-1].instant.value == levels[-2].instant.value
 
 
-def _by_cap(scenario: Scenario, caps: list[int], options: Options, listener: Listener | None) -> list[Solution]:
+def _by_cap(
+    scenario: Scenario, caps: list[int], start: Schedule | None, options: Options, listener: Listener | None
+) -> list[Solution]:
     solutions: list[Solution] = []
     for cap in caps:
-        start = solutions[-1].schedule if solutions else None
         solutions.append(solve(replace(scenario, max_reorders=cap), options, listener, start))
         if solutions[-1].interrupted:
-            break
+            return solutions
+        start = solutions[-1].schedule or start
+    # A later search may only have found a better plan for a lower cap. That is no gain from reordering.
+    for index, later in product(range(len(caps)), reversed(solutions.copy())):
+        value = solutions[index].value
+        fits = later.schedule and scenario.reorders(later.schedule) <= caps[index]
+        if fits and later.value is not None and (value is None or later.value < value):
+            status: Status = "optimal" if later.status == "optimal" else "feasible"
+            solutions[index] = replace(solutions[index], status=status, schedule=later.schedule, value=later.value)
     return solutions
 
 

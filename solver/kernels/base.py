@@ -17,6 +17,7 @@ HUGE = 2**62  # above any time or cost that a scenario may have
 _MODULUS = 2**31 - 1
 
 unregistered: list[tuple[Callable[..., Any], bool]] = []
+already_compiled: set[Callable[..., Any]] = set()
 
 
 def kernel(function: Function) -> Function:

@@ -51,6 +51,7 @@ def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], ann
                 announce()
                 dispatcher = _compile(function, signature, None)
             _compiled[function, signature] = dispatcher
+            base.already_compiled.add(function)
         return _compiled[function, signature]
 
 

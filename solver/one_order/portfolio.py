@@ -8,7 +8,7 @@ from ...scenarios.model import Ticks
 from ..budget import Budget
 from ..kernels.beam import BY_BOUND, BY_IDLE
 from .beam import BeamSearch
-from .bounds import best_johnson_order
+from .bounds import best_johnson_order, two_stage_bound
 from .branch import BranchAndBound, Tree
 from .insertion import IteratedGreedy, Neh
 from .priority import PathSearch
@@ -59,6 +59,8 @@ class Portfolio:
         if not self._neh.finished:
             self.problem.offer(self._neh.order)
             return
+        if not self._searches and self._method != "neh":
+            self.problem.raise_lower(two_stage_bound(self.problem.times))
         if not self.problem.proved:
             self._searches = self._searches or self._make_searches()
             budget.on_threads(lambda thread: self._work(budget, thread))

@@ -29,7 +29,7 @@ class Problem:
         self.compiled = self.jobs > 4 or times.size > 48
         self.order = johnson_order(times[0], times[-1])
         self.upper = makespan(times, self.order)
-        self.lower = two_stage_bound(times)
+        self.lower = two_stage_bound(times, most_stages=4)  # the portfolio tries the rest before a long search
         self._lock = threading.Lock()
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from .. import limits
@@ -18,11 +19,15 @@ class Column:
     cells: list[Any]
     where: Callable[[int], str]
 
+    def drop(self, indices: set[int]) -> None:
+        kept, where = [index for index in range(len(self.cells)) if index not in indices], self.where
+        self.cells, self.where = [self.cells[index] for index in kept], lambda index: where(kept[index])
+
     @property
     def title(self) -> str:
         return self.heading or f"no. {self.number}"
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         filled = [cell for cell in self.cells[:200] if cell != ""]
         return 2 * sum(map(looks_numeric, filled)) >= len(filled) > 0
