@@ -186,6 +186,8 @@ def verdict(study: Study) -> str:
         if baseline and level(baseline) is not None
         else "the baseline has no schedule"
     )
+    if not others and study.question.variants and not study.interrupted:
+        return f"No change gives a {what} to compare; {base}."
     if not others:
         return (
             f"The {what} is {amount(baseline)}."

@@ -8,6 +8,7 @@ from ..scenarios.model import Scenario, Schedule, Ticks
 from . import orders
 from .budget import Budget
 from .cuts import Cuts
+from .general.bounds import sum_bound
 from .general.portfolio import search_line
 from .kernels.recurrence import Cost
 from .one_order.bounds import two_stage_bound
@@ -54,7 +55,7 @@ def _search(scenario: Scenario, method: str, budget: Budget, start: Schedule | N
     converters = scenario.placed_converters.values()
     seeds = [np.array(start.orders)] if start else []
     if not is_plain(scenario):
-        return _general(scenario, method, budget, seeds)
+        return _general(scenario, method, budget, seeds, lower=(0, sum_bound(scenario)))
     all_batch = all(converter.mode == "batch" for converter in converters)
     if all_batch and method in ("auto", "exact") and orders.within_reach(scenario):
         constant = orders.best_of_all(scenario, budget, one_order=True)
@@ -117,7 +118,7 @@ def _general(
     """One order first, then any. `single` is the plain matrix's order; `best` is given if it needs no more search."""
     converters = scenario.placed_converters.values()
     always = any(converter.always for converter in converters)
-    general_method = "neh" if method in ("neh", "johnson") else "greedy" if method == "greedy" else method
+    general_method = {"johnson": "neh", "beam": "auto", "graph": "auto"}.get(method, method)
     if single and not always and scenario.max_wait is None:
         constant = single
     else:

@@ -20,7 +20,7 @@ def announce_compiling() -> None:
     if not _announced:
         _announced = True
         _erase()
-        say("note", "compiling the search for this machine; that happens once, and is then cached")
+        say("note", "compiling the search; this happens once, and is then cached")
 
 
 def _erase() -> None:

@@ -77,11 +77,18 @@ def read_wide(cells: Cells, region: Region, columns: list[Column]) -> Document:
     left_out = [column.title for column in columns if not any(column is other for other in kept)]
     parts = [
         f"{cells.grid.kind}, jobs in {jobs_in or 'rows'}",
-        f"times from {listing(each.title for each in stages)}",
+        f"times from {_titles(stages, word)}",
         *used,
     ]
     cells.document.notes.insert(0, "; ".join([*parts, *[f"left out {listing(left_out)}"] * bool(left_out)]))
     return cells.finish(names, stage_names, zip(*times, strict=True), fields)
+
+
+def _titles(stages: list[Column], word: str) -> str:
+    numbers = [each.number for each in stages]
+    if len(stages) > 1 and not any(each.heading for each in stages) and numbers[-1] - numbers[0] + 1 == len(stages):
+        return f"{word}s {numbers[0]} to {numbers[-1]}"
+    return listing(each.title for each in stages)
 
 
 def _without_unit(heading: str) -> str:
