@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -13,7 +13,7 @@ from .scenarios import sources
 from .scenarios.changes import Change
 from .scenarios.document import ReadOptions
 from .scenarios.model import Scenario
-from .solver.solve import Options
+from .solver.solve import Method, Options
 
 
 def flag(text: str, metavar: str | None = None, *names: str, choices: tuple[str, ...] = ()) -> Any:
@@ -79,7 +79,7 @@ class LineFlags:
         return sources.load(source, reading or self.reading, changes, self.converter, self.converter_time)
 
 
-_METHODS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph")
+_METHODS = get_args(Method)
 
 
 @dataclass(frozen=True)

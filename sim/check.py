@@ -38,9 +38,7 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
 def first_infeasibility(schedule: Schedule, formula: Timetable, metrics: Metrics) -> str | None:
     """With stops there is no formula for the times, but the rules of the line still hold."""
     scenario, starts, ends = metrics.scenario, metrics.starts, metrics.ends
-    worked = ends - starts
-    for stop in metrics.stops:
-        worked[stop.stage, stop.job] -= (stop.end - stop.start) * (stop.start >= starts[stop.stage, stop.job])
+    worked = ends - starts - metrics.stopped
     ready = np.vstack([[job.release for job in scenario.jobs], ends[:-1]])
     for gap, converter in scenario.in_use(schedule).items():
         ready[gap + 1] = (ends[gap].max() if converter.mode == "batch" else ends[gap]) + formula.delays[gap]

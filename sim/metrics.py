@@ -99,10 +99,17 @@ class Metrics:
         return held
 
     @cached_property
-    def busy(self) -> Ticks:
-        busy = self.held.copy()
+    def stopped(self) -> Ticks:
+        """How long each operation stood still between its start and its end."""
+        stopped = np.zeros_like(self.starts)
         for stop in self.stops:
-            busy[stop.stage] -= (stop.end - stop.start) * (stop.start >= self.starts[stop.stage, stop.job])
+            if stop.start >= self.starts[stop.stage, stop.job]:
+                stopped[stop.stage, stop.job] += stop.end - stop.start
+        return stopped
+
+    @cached_property
+    def busy(self) -> Ticks:
+        busy: Ticks = self.held - self.stopped.sum(axis=1)
         return busy
 
     @cached_property

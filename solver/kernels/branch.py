@@ -8,7 +8,7 @@ from .tree import BACK, FRONT, NO_SIDE, Children, choose_side, descend
 
 SEARCHING, IMPROVED, EXHAUSTED, OUT_OF_MEMORY = range(4)
 SIDE, NEXT, STOP, IN_FRONT = range(4)
-STATE = ("depth", "upper", "work", "nodes", "unexpanded")
+STATE = ("depth", "upper", "work", "unexpanded")
 
 
 class Dive(NamedTuple):
@@ -38,7 +38,6 @@ def branch_and_bound(dive: Dive) -> int:
                 return OUT_OF_MEMORY
             _expand(dive, depth, state["upper"])
             work -= free + LANES
-            state["nodes"] += 1
         index = levels[depth, NEXT]
         if index == levels[depth, STOP] or dive.pending[index, 0] >= state["upper"]:
             if depth == 0:

@@ -37,7 +37,6 @@ class Tree:
         root.state["unexpanded"], root.state["work"] = 1, problem.work(3_000_000)
         self.search = budget.bind(branch.branch_and_bound, root, compiled=problem.compiled).func
         self.abandoned = False
-        self.nodes = 0
         self._unclaimed = [root]
         self._open = 1
         self._wanted = False
@@ -61,16 +60,15 @@ class Tree:
         middle = (levels[depth, NEXT] + levels[depth, STOP] + 1) // 2
         part.levels[depth, STOP] = levels[depth, NEXT] = middle
         part.places[: self.problem.jobs - depth] = 0
-        part.state["depth"], part.state["unexpanded"], part.state["nodes"] = depth, 0, 0
+        part.state["depth"], part.state["unexpanded"] = depth, 0
         with self._lock:
             self._unclaimed.append(part)
             self._open += 1
             self._wanted = False
 
-    def close(self, dive: Dive) -> None:
+    def close(self) -> None:
         with self._lock:
             self._open -= 1
-            self.nodes += int(dive.state["nodes"][0])
             if not self._open:
                 self.problem.raise_lower(self.problem.upper)
 
@@ -95,7 +93,7 @@ class BranchAndBound:
         if outcome == branch.IMPROVED:
             problem.offer(dive.job_in[np.argsort(dive.places[: problem.jobs])])
         elif outcome == branch.EXHAUSTED:
-            tree.close(dive)
+            tree.close()
             self._dive = None
         elif outcome == branch.OUT_OF_MEMORY:
             tree.abandoned = self.finished = True
