@@ -5,9 +5,8 @@ The names in `__all__` are the public API. Everything else may change between re
 
 from .api import InputWarning, explain, load, run, simulate, solve, verify, whatif
 from .report.results import Result, WhatIf
-from .scenarios.errors import InputError
+from .scenarios.errors import Disagreement, InputError
 from .scenarios.model import Scenario, Schedule
-from .sim.check import Disagreement
 from .solver.solve import Solution
 
 __version__ = "0.1.0"

@@ -44,12 +44,11 @@ from .report.text import size
 from .scenarios import sources
 from .scenarios.best_known import read_best_known
 from .scenarios.dump import scenario_text
-from .scenarios.errors import InputError
+from .scenarios.errors import Disagreement, InputError
 from .scenarios.model import Scenario
 from .scenarios.output import check_outputs, write_text
 from .scenarios.schema import json_schema
 from .sim import result as results
-from .sim.check import Disagreement
 from .sim.experiments import bench as benches
 from .sim.experiments import variants
 from .sim.experiments import verify as verification

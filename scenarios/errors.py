@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""The two errors that flowseq raises, and the parts of their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -22,6 +22,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.shown)
+
+
+class Disagreement(Exception):
+    """Two ways to the same figure differ: a fault in flowseq, never in the input."""
 
 
 def quoted(value: object) -> str:

@@ -8,10 +8,6 @@ from ..solver.timetable import Timetable
 from .metrics import NEVER, Metrics
 
 
-class Disagreement(Exception):
-    """Simulation and formula differ: a fault in flowseq, never in the input."""
-
-
 def _operation(scenario: Scenario, stage: int, job: int) -> str:
     return f"job {quoted(scenario.jobs[job].name)} at stage {quoted(scenario.stages[stage].name)}"
 

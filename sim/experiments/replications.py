@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...scenarios.errors import Disagreement
 from ...scenarios.model import Scenario, Schedule
-from ..check import Disagreement
 from ..randomness import Floats, RandomLine
 
 VALUE, MAKESPAN, BOTTLENECK, BROKE_LIMIT = range(4)

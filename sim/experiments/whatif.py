@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.errors import InputError
+from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Number, Scenario, Schedule
 from ...scenarios.plans import carried_over, plan_data
 from ...solver.solve import Listener, Options, Solution, check_method
-from ..check import Disagreement
 from ..randomness import Floats, uncertainty_of
 from ..result import RESULT_VERSION, Table, follow, optimize
 from .executor import Executor, Tick, open_executor
