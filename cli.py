@@ -93,7 +93,7 @@ def _status_of(work: Callable[[], int]) -> int:
             say("error", problem)
         return BAD_INPUT
     except Disagreement as error:
-        say("error", f"simulation and formula disagree: {error}")
+        say("error", f"a check failed, which is a fault in flowseq: {error}")
         return DISAGREEMENT
     except KeyboardInterrupt:
         return INTERRUPTED

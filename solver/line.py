@@ -31,11 +31,15 @@ class Evaluator:
     def __init__(self, line: Line, budget: Budget, *, compiled: bool) -> None:
         jobs, stages = line.times.shape
         self.clock, self.orders = clock_for(line), integers(stages, jobs)
+        self._without_converter = line.gaps["mode"][:-1] == recurrence.NO_CONVERTER
         self._evaluate = budget.bind(evaluate, line, self.clock, self.orders, jobs, integers(stages), compiled=compiled)
 
     def __call__(self, orders: Ticks) -> Cost:
-        """Takes an order for each stage, or one for all."""
+        """Takes an order for each stage, or one for all. A schedule that the line cannot run costs HUGE."""
         self.orders[:] = orders
+        # The kernel does not look at these gaps, since no move of a search changes the order there.
+        if (self.orders[:-1] != self.orders[1:])[self._without_converter].any():
+            return HUGE, HUGE
         excess, value = self._evaluate()
         return int(excess), int(value)
 

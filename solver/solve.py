@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from ..scenarios.errors import InputError, quoted, suggest
 from ..scenarios.model import Number, Scenario, Schedule
 from . import strategy
+from .audit import audit
 from .budget import Budget, Effort, ignore
 from .outcome import Outcome
 
@@ -122,6 +123,7 @@ def solve(
     budget = Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
     with effort.stopping_on_ctrl_c():
         best, constant = strategy.search(scenario, options.method, budget, start)
+        audit(scenario, best, constant)
     excess = best.cost[0]
     return Solution(
         _status(best),

@@ -1,0 +1,26 @@
+"""The last look at an answer before it leaves the solver. It takes nothing from the search on trust."""
+
+from ..scenarios.errors import Disagreement
+from ..scenarios.model import Scenario
+from ..scenarios.plans import checked
+from .outcome import Outcome
+from .timetable import cost
+
+
+def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
+    """Raises Disagreement unless both schedules are legal, cost what is claimed, and lie above their bounds."""
+    if constant.schedule.changes:
+        raise Disagreement("the solver's best single order changes on the way")
+    for outcome in dict.fromkeys([best, constant]):
+        try:
+            checked(scenario, outcome.schedule)
+        except ValueError as error:
+            raise Disagreement(f"the solver's schedule cannot be run: {error}") from None
+        if scenario.max_reorders is not None and scenario.reorders(outcome.schedule) > scenario.max_reorders:
+            raise Disagreement("the solver's schedule uses more converters than max_reorders allows")
+        if (true_cost := cost(scenario, outcome.schedule)) != outcome.cost:
+            claimed, found = scenario.value(outcome.cost[1]), scenario.value(true_cost[1])
+            fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the waits"
+            raise Disagreement(f"the solver {fault}")
+        if outcome.lower > outcome.cost:
+            raise Disagreement("the solver's lower bound lies above its own schedule")

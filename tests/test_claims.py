@@ -1,0 +1,61 @@
+"""No figure is shown that its plan is not worth, and nothing is said of it that is not so."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import lines
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import flowseq
+from flowseq.solver import strategy
+
+FAULTS = Path(__file__).parent / "faults"
+pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
+
+
+def test_a_change_that_a_table_lists_is_no_way_round_max_reorders(cli):
+    source, capped = FAULTS / "false-optimum.yaml", ["--set", "max_reorders=0", "--json"]
+    solution = flowseq.solve(source, set={"max_reorders": 0})
+    assert (solution.value, solution.status) == (29, "optimal")
+    assert cli("explain", source, *capped).data["objective"]["value"] == 29
+    assert cli("explain", source, "--json").data["reorders"][0]["value"] == 29
+    assert cli("whatif", source, *capped).data["rows"][0]["makespan"] == 29
+    assert cli("bench", source, "--time-limit", 9, *capped).data["rows"][0]["value"] == 29
+
+
+@given(st.integers(0, 10**9))
+@settings(max_examples=60)
+def test_tables_under_a_cap_give_the_enumerated_optimum(seed):
+    data = lines.random_scenario(seed, lines.PAPER | {"rolling"}, jobs=(2, 3), stages=(3, 4))
+    names = list(data["jobs"])
+    for converter in data["converters"][:1]:
+        converter["time"] = {"table": [{"from": names[::-1], "to": names, "time": 50}]}
+    for converter in data["converters"][1:2]:
+        converter["always"] = True
+    data["max_reorders"] = seed % 2
+    assert flowseq.solve(data).value == lines.enumerate_all(data)[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "forged", "message"),
+    [
+        ({}, {"cost": (0, 26), "lower": (0, 26)}, "claims 26, and its schedule gives 27"),
+        ({}, {"lower": (0, 28)}, "bound lies above"),
+        ({"converters": []}, {}, "there is no converter"),
+        ({"max_reorders": 0}, {}, "max_reorders"),
+        ({"max_wait": 1}, {}, "misjudges the waits"),
+    ],
+)
+@pytest.mark.parametrize("way_out", [flowseq.solve, flowseq.run, flowseq.explain, flowseq.whatif])
+def test_a_wrong_answer_of_a_search_never_leaves_the_solver(monkeypatch, way_out, changes, forged, message):
+    search = strategy.search
+
+    def faulty(_, *arguments):
+        best, constant = search(flowseq.load("levin-1"), *arguments)
+        return replace(best, **forged), constant
+
+    monkeypatch.setattr(strategy, "search", faulty)
+    with pytest.raises(flowseq.Disagreement, match=message):
+        way_out("levin-1", set=changes)
