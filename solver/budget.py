@@ -7,10 +7,17 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent import futures
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
+
+from .kernels.base import can_compile
+
+
+def now() -> float:
+    return time.perf_counter()
 
 
 def ignore(*_: object) -> None:
@@ -21,10 +28,9 @@ def ignore(*_: object) -> None:
 class Effort:
     """What the parts of one solve have spent so far."""
 
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=lambda: now())
     iterations: int = 0
     interrupted: bool = False
-    compiling: bool = False
     # The best cost so far and a bound on it, as the search at work sees them.
     standing: Callable[[], tuple[tuple[int, int], tuple[int, int]]] | None = None
     on_iteration: Callable[[], None] = ignore
@@ -32,7 +38,7 @@ class Effort:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return now() - self.started
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:
@@ -44,8 +50,6 @@ class Effort:
 
         def interrupt(*_: object) -> None:
             self.interrupted = True
-            if self.compiling:
-                raise KeyboardInterrupt
 
         signal.signal(signal.SIGINT, interrupt)
         try:
@@ -73,8 +77,8 @@ class Budget:
     def seconds_left(self) -> float:
         return self.seconds - self.effort.seconds
 
-    def charge(self) -> None:
-        self.effort.iterations += 1
+    def charge(self, iterations: int = 1) -> None:
+        self.effort.iterations += iterations
         self.effort.on_iteration()
 
     def part(self, share: float = 1.0, iterations: float = math.inf) -> Budget:
@@ -90,20 +94,18 @@ class Budget:
 
     def bind(self, function: Callable[..., Any], *arguments: Any, compiled: bool) -> partial[Any]:
         """A call of a kernel, ready to repeat. The clock stands still while Numba is imported and compiles."""
-        if not compiled or self.effort.interrupted:
+        if not compiled or not can_compile() or self.effort.interrupted:
             return partial(function, *arguments)
-        paused = time.perf_counter()
-        try:
-            self.effort.compiling = True
-            from .kernels.compiler import compile_kernel
-
-            function = compile_kernel(function, arguments, self.effort.on_compile)
-        except KeyboardInterrupt:  # the budget is spent now, so plain Python will do
-            self.effort.interrupted = True
-        finally:
-            self.effort.compiling = False
-        self.effort.started += time.perf_counter() - paused
-        return partial(function, *arguments)
+        paused = now()
+        # An exception raised inside Numba is swallowed or turned into another, so Ctrl-C must never land there.
+        compiler = futures.ThreadPoolExecutor(1)
+        compiling = compiler.submit(_compile, function, arguments, self.effort.on_compile)
+        compiler.shutdown(wait=False)
+        while not compiling.done() and not self.effort.interrupted:
+            futures.wait([compiling], timeout=0.05)
+        self.effort.started += now() - paused
+        # After Ctrl-C the budget is spent, so plain Python will do.
+        return partial(compiling.result() if compiling.done() else function, *arguments)
 
     def on_threads(self, work: Callable[[int], None]) -> None:
         """Run `work(thread number)` on every thread, this one included, and wait for all."""
@@ -124,3 +126,35 @@ class Budget:
             thread.join()
         if failures:
             raise failures[0]
+
+
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
+    from .kernels.compiler import compile_kernel
+
+    return compile_kernel(function, arguments, announce)
+
+
+class Spent(Exception):
+    """The budget ran out in the middle of work that is of use only when whole."""
+
+
+class Meter:
+    """Holds work to a budget that does not come in iterations, such as a loop over NumPy's operations.
+
+    Less than an iteration's work is always allowed, so a paper-sized line gets its answers under any limit.
+    """
+
+    CELLS_AN_ITERATION = 100_000
+    _CELLS_A_CALL = 500  # what a round of a Python loop costs, however small its arrays
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._cells = budget, 0
+
+    def count(self, cells: int = 0) -> None:
+        """Call before working on so many cells. Raises Spent if the budget does not allow it."""
+        self._cells += cells + self._CELLS_A_CALL
+        if self._cells >= self.CELLS_AN_ITERATION:
+            if self._budget.spent:
+                raise Spent
+            iterations, self._cells = divmod(self._cells, self.CELLS_AN_ITERATION)
+            self._budget.charge(iterations)

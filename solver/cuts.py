@@ -75,6 +75,7 @@ class Cuts:
             times = self._scenario.ticks[slice(*group)]
             self._portfolios[group] = portfolio = Portfolio(times, self._method, self._budget)
             portfolio.problem.raise_lower(self._lower[group])
+            self._budget.charge()  # for its first order and bound; Johnson's rule does no other work
         return self._portfolios[group]
 
     def search(self, budget: Budget) -> None:
@@ -84,7 +85,7 @@ class Cuts:
             paths = [self.uncut] if self.lower == self.upper else [self.uncut, self._best.groups, self._bound.groups]
             open_groups = [group for groups in paths for group in groups if not self.portfolio(group).finished]
             if not open_groups:
-                open_groups = self._unexplored()
+                open_groups = self._unexplored(budget)
             if not open_groups:
                 break
             for group in dict.fromkeys(open_groups):
@@ -92,18 +93,20 @@ class Cuts:
             self._consider(*paths)
         self._tighten(budget)
 
-    def _unexplored(self) -> list[Group]:
+    def _unexplored(self, budget: Budget) -> list[Group]:
         """With a method that proves nothing, the next cuts to try: finished groups count with what they gave."""
-        lengths = self._lower.copy()
-        for group, portfolio in self._portfolios.items():
-            if portfolio.finished:
-                lengths[group] = portfolio.problem.upper
-        path = self._shortest(lengths)
-        self._consider(path.groups)
-        if path.length >= self.upper:
-            return []
-        groups = [group for group in path.groups if not self.portfolio(group).finished]
-        return groups or self._unexplored()
+        while not budget.spent:
+            lengths = self._lower.copy()
+            for group, portfolio in self._portfolios.items():
+                if portfolio.finished:
+                    lengths[group] = portfolio.problem.upper
+            path = self._shortest(lengths)
+            self._consider(path.groups)
+            if path.length >= self.upper:
+                break
+            if groups := [group for group in path.groups if not self.portfolio(group).finished]:
+                return groups
+        return []
 
     def _tighten(self, budget: Budget) -> None:
         """Bring the bound up to date, until its path holds only groups that have their own, better bounds."""

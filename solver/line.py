@@ -47,8 +47,9 @@ class Evaluator:
 def clock_for(line: Line) -> Clock:
     jobs, stages = line.times.shape
     starts, leaves, machines = integers(3, stages, jobs)
-    free, last_job = integers(2, stages, int(line.stages["machines"].max()))
-    return Clock(starts, leaves, machines, integers(jobs), integers(stages), free, last_job, integers(3, jobs + 1))
+    free, last_job, heap = integers(3, stages, int(line.stages["machines"].max()))
+    ready, delays, scratch = integers(jobs), integers(stages), integers(3, jobs + 1)
+    return Clock(starts, leaves, machines, ready, delays, free, last_job, heap, scratch)
 
 
 def _jobs(scenario: Scenario, setup_rows: dict[str, int]) -> Array:

@@ -11,15 +11,15 @@ from itertools import permutations
 
 import numpy as np
 
-from ..scenarios.model import Converter, Order, Scenario, Schedule, Ticks, swaps_and_moves
-from .budget import Budget
+from ..scenarios.model import Converter, ConverterTime, Order, Scenario, Schedule, Ticks, swaps_and_moves
+from .budget import Budget, Meter, Spent
 from .determinant import next_minors
 from .kernels.base import HUGE, Array
 from .outcome import Outcome
 
 _MOST_JOBS = 7
 _MOST_CELLS = 300_000_000  # a second or two
-_ROWS_AT_ONCE = 256
+_MOST_ROWS_AT_ONCE = 64
 
 
 @cache
@@ -54,6 +54,13 @@ class _Entry:
 
 def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outcome | None:
     """The optimum, or None if the budget ran out first."""
+    try:
+        return _best_of_all(scenario, Meter(budget), one_order)
+    except Spent:
+        return None
+
+
+def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
     times, converters = scenario.ticks, scenario.placed_converters
     orders = all_orders(len(scenario.jobs))
     optional = sum(not converter.always for converter in converters.values())
@@ -64,18 +71,21 @@ def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outco
     for stage, row in enumerate(times):
         ordered = row[orders]
         for first in open_firsts:
+            meter.count(orders.size)
             entries[first].ends = next_minors(entries[first].ends, ordered)
         converter = converters.get(stage)
         if converter is None or (one_order and not converter.always):
             continue
-        if budget.effort.interrupted or budget.seconds_left <= 0:
-            return None
+        meter.count(len(open_firsts) * nothing.size)
         finishes = np.stack([entries[first].moment + entries[first].ends[:, -1:].T for first in open_firsts])
         finish, came_from = np.minimum(finishes.min(axis=0), HUGE), np.array(open_firsts)[finishes.argmin(axis=0)]
         entry = _Entry(np.full_like(nothing, HUGE), nothing.copy(), nothing.copy(), np.zeros_like(orders))
         step = int(capped and not converter.always)
         for used in range(step, len(nothing)):
-            entry.moment[used], previous = _convert(converter, orders, finish[used - step], one_order)
+            # Most converters gain nothing, so most counts of them have the moments of the count below.
+            if used == step or (finish[used - step] != finish[used - step - 1]).any():
+                moment, previous = _convert(converter, orders, finish[used - step], one_order, meter)
+            entry.moment[used] = moment
             entry.previous_order[used], entry.previous_first[used] = previous, came_from[used - step, previous]
         entries[stage + 1] = entry
         open_firsts = [stage + 1] if converter.always else [*open_firsts, stage + 1]
@@ -100,12 +110,13 @@ def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outco
         used -= step
 
 
-def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool) -> tuple[Ticks, Ticks]:
+def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool, meter: Meter) -> tuple[Ticks, Ticks]:
     """For each order Q, the least finish[P] + B(P, Q), and its P."""
     time, count = converter.time, len(orders)
     moment, previous = np.full(count, HUGE), np.arange(count)
+    meter.count(orders.size)
     if converter.always:
-        moment = finish + [time.between(order, order) or 0 for order in map(tuple, orders.tolist())]
+        moment = finish + _unchanged_times(time, orders)
 
     def improve(targets: Array, moments: Array, sources: Array) -> None:
         better = moments < moment[targets]
@@ -115,28 +126,50 @@ def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool
         return np.minimum(moment, HUGE), previous
     everyone, by_finish = np.arange(count), np.argsort(finish, kind="stable")
     if time.table is not None:
-        index_of = {order: index for index, order in enumerate(map(tuple, orders.tolist()))}
+        index_of = _indices(orders.shape[1])
         listed: dict[int, dict[int, int]] = {}
         for (before, after), duration in time.table.items():
             listed.setdefault(index_of[before], {})[index_of[after]] = duration
         # A table of k entries can shut out no more than k of the earliest orders, and the order itself.
         for source in dict.fromkeys([*by_finish[: len(listed) + 2].tolist(), *listed]):
+            meter.count(count)
             durations = np.full(count, HUGE if time.default is None else time.default)
             durations[list(listed.get(source, ()))] = list(listed.get(source, {}).values())
             durations[source] = HUGE
             improve(everyone, np.minimum(finish[source], HUGE - durations) + durations, np.full(count, source))
         return np.minimum(moment, HUGE), previous
-    if not time.is_constant:
-        swaps, moves = _distances(orders.shape[1])
-        duration_of = time.fixed + time.per_swap * swaps + time.per_move * moves
-    for start in range(0, 2 if time.is_constant else count, _ROWS_AT_ONCE):
-        sources = by_finish[:2] if time.is_constant else by_finish[start : start + _ROWS_AT_ONCE]
-        if finish[sources[0]] + time.least(changed=True) >= moment.max():
-            break
-        durations = np.array(time.fixed) if time.is_constant else duration_of[_relative_codes(orders[sources], orders)]
+    # A constant time makes the earliest order the best source for all others, and the second earliest for that one.
+    pending, rows = by_finish[:2] if time.is_constant else by_finish, 2
+    converted = np.full(count, HUGE)
+    while len(pending):
+        sources, pending, rows = pending[:rows], pending[rows:], min(2 * rows, _MOST_ROWS_AT_ONCE)
+        meter.count(2 * len(sources) * count)
+        durations = np.array(time.fixed)
+        if not time.is_constant:
+            swaps, moves = _distances(orders.shape[1])[:, _relative_codes(orders[sources], orders)]
+            durations = durations + time.per_swap * swaps + time.per_move * moves
         moments = np.where(sources[:, None] == everyone, HUGE, finish[sources, None] + durations)
-        improve(everyone, moments.min(axis=0), sources[moments.argmin(axis=0)])
+        converted = np.minimum(converted, moments.min(axis=0))
+        improve(everyone, converted, sources[moments.argmin(axis=0)])
+        # Swaps and moves are distances. If an order can be had as soon by converting another, that other one also
+        # reaches every third order as soon, so this one need not be tried.
+        useful = finish[pending] + time.fixed < converted[pending]
+        pending = pending[useful & (finish[pending] + time.least(changed=True) < moment.max())]
     return np.minimum(moment, HUGE), previous
+
+
+def _unchanged_times(time: ConverterTime, orders: Ticks) -> Ticks:
+    """B(P, P) for each order P."""
+    times = np.full(len(orders), time.fixed if time.table is None else time.default or 0)
+    for (before, after), duration in (time.table or {}).items():
+        if before == after:
+            times[_indices(orders.shape[1])[before]] = duration
+    return times
+
+
+@cache
+def _indices(jobs: int) -> dict[Order, int]:
+    return {order: index for index, order in enumerate(permutations(range(jobs)))}
 
 
 def _relative_codes(before: Ticks, after: Ticks) -> Ticks:

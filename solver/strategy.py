@@ -1,5 +1,6 @@
 """Chooses the searches for a scenario. A shortcut of the plain model is taken only where it is valid."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from . import orders
 from .budget import Budget
 from .cuts import Cuts
 from .general.bounds import sum_bound
-from .general.portfolio import search_line
+from .general.portfolio import Seeds, search_line
 from .kernels.recurrence import Cost
 from .one_order.bounds import two_stage_bound
 from .one_order.portfolio import Portfolio
@@ -17,6 +18,7 @@ from .outcome import Outcome
 from .timetable import cost
 
 _MOST_STAGES_TO_CUT = 400  # the bounds on all groups take cubic time
+_SHARE_OF_ALL_ORDERS = 0.6  # it has no schedule until it ends, so the rest is kept for searches that do
 
 
 def is_plain(scenario: Scenario) -> bool:
@@ -58,8 +60,11 @@ def _search(scenario: Scenario, method: str, budget: Budget, start: Schedule | N
         return _general(scenario, method, budget, seeds, lower=(0, sum_bound(scenario)))
     all_batch = all(converter.mode == "batch" for converter in converters)
     if all_batch and method in ("auto", "exact") and orders.within_reach(scenario):
-        constant = orders.best_of_all(scenario, budget, one_order=True)
-        best = orders.best_of_all(scenario, budget, one_order=False) if converters else constant
+        share = budget.part(_SHARE_OF_ALL_ORDERS)
+        best = constant = orders.best_of_all(scenario, share, one_order=True)
+        if constant and converters:
+            seeds.append(np.array(constant.schedule.orders))
+            best = orders.best_of_all(scenario, share, one_order=False)
         if best and constant:
             return best, constant
     if converters and all_batch and len(scenario.stages) <= _MOST_STAGES_TO_CUT:
@@ -122,14 +127,14 @@ def _general(
     if single and not always and scenario.max_wait is None:
         constant = single
     else:
-        known = [*(row for seed in seeds for row in np.unique(seed, axis=0)), *_orders_of(single)]
+        known = Seeds(_orders_of(single), (row for seed in seeds for row in np.unique(seed, axis=0)))
         bound = max(lower, single.lower if single else _matrix_bound(scenario))
         share = 0.3 if converters and best is None else 1.0
         constant = search_line(scenario, general_method, budget.part(share), known, bound, one_order=True)
     if best or not converters:
         return best or constant, constant
-    seeds = [np.array(constant.schedule.orders), *seeds, *_listed_changes(scenario)]
-    best = search_line(scenario, general_method, budget, seeds, lower, one_order=False)
+    known = Seeds([np.array(constant.schedule.orders), *seeds], _listed_changes(scenario))
+    best = search_line(scenario, general_method, budget, known, lower, one_order=False)
     if not best.schedule.changes and best.cost < constant.cost:
         constant = replace(constant, schedule=best.schedule, cost=best.cost)
     return best, constant
@@ -145,10 +150,8 @@ def _matrix_bound(scenario: Scenario) -> Cost:
     return 0, two_stage_bound(scenario.ticks) if valid else 0
 
 
-def _listed_changes(scenario: Scenario) -> list[Ticks]:
+def _listed_changes(scenario: Scenario) -> Iterator[Ticks]:
     """A schedule for each change in a converter's table: among n! orders a search would never come upon them."""
-    return [
-        np.array([before] * (gap + 1) + [after] * (len(scenario.gaps) - gap))
-        for gap, converter in scenario.placed_converters.items()
-        for before, after in converter.time.table or ()
-    ]
+    for gap, converter in scenario.placed_converters.items():
+        for change in converter.time.table or ():
+            yield np.repeat(change, [gap + 1, len(scenario.gaps) - gap], axis=0)

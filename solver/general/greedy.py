@@ -20,6 +20,7 @@ Gaps = frozenset[int]
 _PATIENCE = 20  # times jobs², the rounds without a gain before a fresh start
 _MOST_CELLS_AN_INSERTION = 2_000_000
 _MOST_TRIALS_OF_ESTIMATES = 6
+_MOST_BUFFER_ARCS = 20_000_000
 
 
 class Reinsertion:
@@ -51,7 +52,8 @@ class Reinsertion:
         )
         self.state = state = self.arrays.state[0]
         makespan = line.rules["objective"][0] == MAKESPAN
-        state["accelerated"] = makespan and line.stages["machines"].max() == 1
+        buffer_arcs = jobs * int(line.stages["buffer"].clip(0).sum())  # that the estimates of one insertion look at
+        state["accelerated"] = makespan and line.stages["machines"].max() == 1 and buffer_arcs <= _MOST_BUFFER_ARCS
         state["only_grows"] = not line.stages["setup"].any()  # with setups, a job put between two can save time
         affordable = max(3, _MOST_CELLS_AN_INSERTION // line.times.size)
         estimates_decide = state["accelerated"] and line.rules["max_wait"][0] == HUGE and not line.jobs["release"].any()

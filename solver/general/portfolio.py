@@ -1,11 +1,13 @@
 """Runs the general searches on one incumbent."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios.model import Scenario, Ticks
-from ..budget import Budget
+from ..budget import Budget, Meter, Spent
 from ..kernels.recurrence import Cost
 from ..outcome import Outcome
 from . import exact
@@ -15,19 +17,25 @@ from .problem import Problem
 _INTERPRETED_ITERATIONS = 400  # about the time it takes to import Numba and load the kernels
 
 
+class Seeds(NamedTuple):
+    """Schedules to start from."""
+
+    few: list[Ticks]  # all of these are tried
+    more: Iterable[Ticks] = ()  # as many as there is time for
+
+
 def search_line(
-    scenario: Scenario, method: str, budget: Budget, seeds: Iterable[Ticks], lower: Cost, *, one_order: bool
+    scenario: Scenario, method: str, budget: Budget, seeds: Seeds, lower: Cost, *, one_order: bool
 ) -> Outcome:
     """The best schedule, or the best with one order throughout, starting from some that are known."""
-    seeds = list(seeds)
     if len(scenario.jobs) <= 4 and scenario.ticks.size <= 32 and method != "neh":
-        problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=False), seeds, lower)
+        problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=False), seeds, lower, budget)
         _exhaust(problem, exact.ExactSearch(problem, budget), budget.part(0.5, _INTERPRETED_ITERATIONS))
         if problem.proved:
             return _finished(problem)
-        seeds, lower = [problem.orders], problem.lower
+        seeds, lower = Seeds([problem.orders]), problem.lower
     compiled = scenario.ticks.size > 32 or method != "neh"
-    problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=compiled), seeds, lower)
+    problem = _seeded(Problem(scenario, budget, one_order=one_order, compiled=compiled), seeds, lower, budget)
     budget.effort.standing = lambda: (problem.cost, lower if one_order else problem.lower)
     search = exact.ExactSearch(problem, budget)
     if method in ("auto", "exact") and _has_few_jobs(problem):  # often a proof, before the slowest kernel must compile
@@ -54,10 +62,15 @@ def _exhaust(problem: Problem, search: exact.ExactSearch, budget: Budget) -> Non
         budget.charge()
 
 
-def _seeded(problem: Problem, seeds: list[Ticks], lower: Cost) -> Problem:
+def _seeded(problem: Problem, seeds: Seeds, lower: Cost, budget: Budget) -> Problem:
     problem.raise_lower(lower)
-    for seed in seeds:
+    for seed in seeds.few:
         problem.offer(seed)
+    meter = Meter(budget.part(0.2))
+    with suppress(Spent):
+        for seed in seeds.more:
+            meter.count(problem.line.times.size)
+            problem.offer(seed)
     return problem
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
 from ..budget import Budget
-from ..kernels.base import HUGE
+from ..kernels.base import HUGE, can_compile
 from ..kernels.recurrence import NO_CONVERTER, Cost
 from ..line import Evaluator, line_of
 from ..outcome import Outcome
@@ -16,7 +16,7 @@ class Problem:
     def __init__(self, scenario: Scenario, budget: Budget, *, one_order: bool, compiled: bool) -> None:
         self.line = line = line_of(scenario)
         self.jobs, self.stages = len(scenario.jobs), len(scenario.stages)
-        self.one_order, self.compiled = one_order, compiled
+        self.one_order, self.compiled = one_order, compiled and can_compile()
         if one_order:
             line.rules["max_reorders"] = 0
         if line.rules["max_reorders"][0] == 0:

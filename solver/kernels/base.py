@@ -4,6 +4,8 @@ Kernels allocate nothing. Their callers hand them named tuples of arrays, and a 
 amount of work and keeps its place in a record, so that Python stays in charge of time limits and Ctrl-C.
 """
 
+import os
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -18,6 +20,14 @@ _MODULUS = 2**31 - 1
 
 unregistered: list[tuple[Callable[..., Any], bool]] = []
 already_compiled: set[Callable[..., Any]] = set()
+
+
+def can_compile() -> bool:
+    """False if the user has switched Numba off. Kernels then run as plain Python, in steps that are cut to suit."""
+    if config := sys.modules.get("numba.core.config"):
+        return not getattr(config, "DISABLE_JIT", False)
+    switch = os.environ.get("NUMBA_DISABLE_JIT", "").strip()
+    return not (switch.isdecimal() and int(switch))
 
 
 def kernel(function: Function) -> Function:

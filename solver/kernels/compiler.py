@@ -23,16 +23,20 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from ...scenarios.output import try_writing_in
 from . import base, lanes_llvm  # noqa: F401  (importing lanes_llvm registers the vector operations)
 
 # Without the runtime, arrays carry no reference counts: that is both quicker to compile and quicker to run.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SETTINGS_THAT_SHAPE_CODE = ("OPT", "BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT")
 _lock = threading.Lock()
 _compiled: dict[tuple[Any, ...], Any] = {}
 
 
 def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
     """`function` compiled for arguments like these. `announce` is called first if it is not in the cache."""
+    if numba.config.DISABLE_JIT:  # by Numba's own configuration file, which is read only now
+        return function
     signature = tuple(numba.typeof(argument) for argument in arguments)
     with _lock:
         if (function, signature) not in _compiled:
@@ -45,11 +49,11 @@ def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], ann
                 announce()
             try:
                 dispatcher = _compile(function, signature, folder)
-            except Exception:  # a damaged or unwritable cache; a real fault fails again below
-                if folder:
-                    shutil.rmtree(folder, ignore_errors=True)
+            except Exception:  # a damaged or unwritable cache; a real fault fails again, and leaves the cache alone
                 announce()
                 dispatcher = _compile(function, signature, None)
+                if folder:
+                    shutil.rmtree(folder, ignore_errors=True)
             _compiled[function, signature] = dispatcher
             base.already_compiled.add(function)
         return _compiled[function, signature]
@@ -72,11 +76,12 @@ def cache_root() -> Path | None:
     """The first writable place of the user's own; never the installation."""
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     cpu = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
-    version = _digest(sources + str((sys.version, numba.__version__, np.__version__, cpu)).encode())
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS_THAT_SHAPE_CODE]
+    version = _digest(sources + str((sys.version, numba.__version__, np.__version__, cpu, settings)).encode())
     for place in _cache_places():
         try:
             (place / version).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=place / version).close()
+            try_writing_in(place / version)
         except OSError:
             continue
         return place / version
@@ -91,8 +96,8 @@ def _cache_places() -> Iterator[Path]:
         yield Path.home() / ".cache" / "flowseq"
     # The cache is code, so a shared temporary folder serves only if nobody else can write to our part of it.
     owner = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    private = Path(tempfile.gettempdir(), f"flowseq-{owner}")
     try:
+        private = Path(tempfile.gettempdir(), f"flowseq-{owner}")
         private.mkdir(mode=0o700, exist_ok=True)
         status = private.lstat()
     except OSError:

@@ -40,6 +40,7 @@ class Clock(NamedTuple):
     delays: Array  # [gap]: B(P, Q), or NONE where no converter is in use
     free: Array  # [stage, machine]
     last_job: Array  # [stage, machine]
+    heap: Array  # [stage, index]: the machines, with the one that took the last job on top
     scratch: Array  # [3, job + 1]
 
 
@@ -55,6 +56,27 @@ def setup_time(line: Line, stage: int, before: int, after: int) -> int:
     return time
 
 
+@inline_kernel
+def _is_free_sooner(free: Array, machine: int, other: int) -> bool:
+    return bool(free[machine] < free[other] or (free[machine] == free[other] and machine < other))
+
+
+@inline_kernel
+def _first_free(heap: Array, free: Array, machines: int) -> int:
+    """Only the machine on top has had a job since the last call, so only it has to sink to its place."""
+    sinking, index = heap[0], 0
+    while 2 * index + 1 < machines:
+        below = 2 * index + 1
+        if below + 1 < machines and _is_free_sooner(free, heap[below + 1], heap[below]):
+            below += 1
+        if _is_free_sooner(free, sinking, heap[below]):
+            break
+        heap[index], index = heap[below], below
+    heap[index] = sinking
+    first: int = heap[0]
+    return first
+
+
 @kernel
 def run_group(line: Line, clock: Clock, order: Array, count: int, first: int, stop: int, with_setups: bool) -> None:
     """Take the first `count` jobs of `order` through stages that no converter in use divides.
@@ -66,6 +88,7 @@ def run_group(line: Line, clock: Clock, order: Array, count: int, first: int, st
     for stage in range(first, stop):
         for machine in range(line.stages[stage]["machines"]):
             free[stage, machine], clock.last_job[stage, machine] = 0, NONE
+            clock.heap[stage, machine] = machine
     for position in range(count):
         job = order[position]
         arrival, blocked_machine = clock.ready[job], NONE
@@ -73,9 +96,7 @@ def run_group(line: Line, clock: Clock, order: Array, count: int, first: int, st
             rules, machine, start = line.stages[stage], 0, arrival
             if rules["machines"] > 1 and position > 0:
                 start = max(start, starts[stage, position - 1])
-                for other in range(1, rules["machines"]):
-                    if free[stage, other] < free[stage, machine]:
-                        machine = other
+                machine = _first_free(clock.heap[stage], free[stage], rules["machines"])
             setup = setup_time(line, stage, clock.last_job[stage, machine], job) if with_setups else 0
             start = max(start, free[stage, machine] + setup)
             if blocked_machine != NONE:

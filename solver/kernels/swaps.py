@@ -4,6 +4,8 @@ from .base import Array, inline_kernel, kernel
 from .estimates import Partial, compute_tails, free_after, tail_behind
 from .recurrence import NONE, ROLLING, Clock, Cost, Line, evaluate, setup_time
 
+_MOST_CELLS = 12_000_000  # in one call, so that a long line keeps its time limit
+
 
 @kernel
 def swap_while_it_gains(
@@ -16,7 +18,7 @@ def swap_while_it_gains(
     stages, jobs = whole.orders.shape
     runs, stage, position, untried = 0, 0, 0, 0
     swapped = True
-    while (swapped or untried > 0) and runs < 6 * stages:
+    while (swapped or untried > 0) and runs < min(6 * stages, _MOST_CELLS // (stages * jobs)):
         if swapped:
             compute_tails(line, whole, jobs, evaluate(line, whole.clock, whole.orders, jobs, required)[1])
             runs, swapped, untried = runs + 2, False, stages * (jobs - 1)

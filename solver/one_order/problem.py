@@ -8,7 +8,7 @@ import numpy as np
 
 from ...scenarios.model import Ticks
 from ..determinant import makespan
-from ..kernels.base import Array, integers
+from ..kernels.base import Array, can_compile, integers
 from ..kernels.lanes import aligned_zeros, lane_type, padded
 from ..kernels.tree import BACK, FRONT, REST, Children
 from .bounds import johnson_order, least_heads, least_tails, two_stage_bound
@@ -26,7 +26,7 @@ class Problem:
         self.times = times
         self.stages, self.jobs = len(times), len(times[0])
         # Plain Python is through with these before Numba has been imported.
-        self.compiled = self.jobs > 4 or times.size > 48
+        self.compiled = (self.jobs > 4 or times.size > 48) and can_compile()
         self.order = johnson_order(times[0], times[-1])
         self.upper = makespan(times, self.order)
         self.lower = two_stage_bound(times, most_stages=4)  # the portfolio tries the rest before a long search
