@@ -232,7 +232,7 @@ def explain(
             scenario, sources.load_plan(scenario, plan.order, plan.schedule), options, status.listener
         )
     _deliver(analysis, files, analysis.to_dict if as_json else None, lambda: show_analysis(stdout(), analysis))
-    violations = results.follow(scenario, analysis.solution.schedule).violations if analysis.solution.schedule else []
+    violations = analysis.violations
     for violation in violations:
         say("warning", f"the plan breaks a limit: {violation}")
     return (

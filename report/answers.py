@@ -5,6 +5,7 @@ from typing import Literal
 
 from ..sim.execution import Execution
 from ..sim.result import Run
+from ..solver.analysis.reordering import Reordering
 from .text import count, named, number, objective_name, order_text, percent, printable, short, stage_span, with_unit
 
 Tone = Literal["good", "open", "bad", "plain"]
@@ -83,6 +84,16 @@ def _reordering(run: Run, execution: Execution) -> str:
     single = "the best single order" if constant.status == "optimal" else "the best single order found"
     share = percent(gain / constant.value, 1) if constant.value else "0%"
     return f"gains {with_unit(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
+
+
+def reordering_assumptions(reordering: Reordering) -> list[str]:
+    """How the line that `explain` tried for its reorderings differs from the user's."""
+    found = []
+    if reordering.assumed:
+        found.append("Assuming a batch converter with time 0 at every free gap.")
+    if reordering.lifted_cap is not None:
+        found.append(f"The scenario's max_reorders of {reordering.lifted_cap} is lifted here.")
+    return found
 
 
 def formula_text(execution: Execution) -> str:

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 
 from ..scenarios.model import Scenario, Schedule
-from ..solver.timetable import Timetable, timetable
+from ..solver.timetable import Timetable, timetable, violations
 from .check import first_difference, first_infeasibility
 from .metrics import Metrics
 from .model import StopsOf, execute
@@ -26,16 +26,7 @@ class Execution:
     @property
     def violations(self) -> list[str]:
         """The scenario's limits that the schedule breaks."""
-        scenario, waits = self.scenario, self.metrics.waits
-        found = []
-        if scenario.max_wait is not None and waits.max() > scenario.max_wait:
-            job, limit = scenario.jobs[waits.argmax()].name, scenario.time(scenario.max_wait)
-            found.append(f"job {job} waits {scenario.time(waits.max())}, and max_wait is {limit}")
-        if scenario.max_reorders is not None and (used := scenario.reorders(self.schedule)) > scenario.max_reorders:
-            found.append(
-                f"the order changes at {used} converter{'s' * (used > 1)}, and max_reorders is {scenario.max_reorders}"
-            )
-        return found
+        return violations(self.scenario, self.schedule, self.metrics.completions)
 
 
 def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None) -> Execution:

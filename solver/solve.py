@@ -113,14 +113,20 @@ def check_method(scenario: Scenario, method: str) -> None:
         )
 
 
+def budget_for(scenario: Scenario, options: Options, listener: Listener | None) -> Budget:
+    """The options' limits, counted from now."""
+    iterations = math.inf if options.iterations is None else options.iterations
+    effort = _effort(scenario, listener or Listener())
+    return Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
+
+
 def solve(
     scenario: Scenario, options: Options, listener: Listener | None = None, start: Schedule | None = None
 ) -> Solution:
     """Optimize. The converters must be able to make `start`; if it keeps the limits, the result is no worse."""
     check_method(scenario, options.method)
-    effort = _effort(scenario, listener or Listener())
-    iterations = math.inf if options.iterations is None else options.iterations
-    budget = Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
+    budget = budget_for(scenario, options, listener)
+    effort = budget.effort
     with effort.stopping_on_ctrl_c():
         best, constant = strategy.search(scenario, options.method, budget, start)
         audit(scenario, best, constant)

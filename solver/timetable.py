@@ -67,6 +67,18 @@ def waits(scenario: Scenario, completions: Ticks) -> Ticks:
     return result
 
 
+def violations(scenario: Scenario, schedule: Schedule, completions: Ticks) -> list[str]:
+    """The scenario's limits that a schedule breaks, in words."""
+    found, waited = [], waits(scenario, completions)
+    if scenario.max_wait is not None and waited.max() > scenario.max_wait:
+        job, limit = scenario.jobs[waited.argmax()].name, scenario.time(scenario.max_wait)
+        found.append(f"job {job} waits {scenario.time(waited.max())}, and max_wait is {limit}")
+    if scenario.max_reorders is not None and (used := scenario.reorders(schedule)) > scenario.max_reorders:
+        converters = "1 converter" if used == 1 else f"{used} converters"
+        found.append(f"the order changes at {converters}, and max_reorders is {scenario.max_reorders}")
+    return found
+
+
 def objective_value(scenario: Scenario, completions: Ticks) -> int:
     ends = zip(scenario.jobs, completions.tolist(), strict=True)
     if scenario.objective == "flow_time":

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import flowseq
 from flowseq.solver import strategy
+from flowseq.solver.analysis.explanation import explain
+from flowseq.solver.solve import Options
 
 FAULTS = Path(__file__).parent / "faults"
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
@@ -59,3 +61,26 @@ def test_a_wrong_answer_of_a_search_never_leaves_the_solver(monkeypatch, way_out
     monkeypatch.setattr(strategy, "search", faulty)
     with pytest.raises(flowseq.Disagreement, match=message):
         way_out("levin-1", set=changes)
+
+
+def test_explain_says_that_it_lifts_max_reorders(cli):
+    capped = ["explain", "levin-1", "--set", "max_reorders=0"]
+    assert "Break-even time 8: with max_reorders lifted" in cli(*capped, "--plot", "why.svg").stdout
+    assert "max_reorders of 0 is lifted" in Path("why.svg").read_text()
+    assert cli(*capped, "--json").data["max_reorders_lifted"]
+    assert "lifted" not in cli("explain", "levin-1", "--set", "max_reorders=3").stdout
+
+
+def test_explain_does_not_forget_a_proof():
+    """Each cap gets a sixth of the iterations, which is too few to prove anything again."""
+    analysis = explain(flowseq.load("paint-shop"), None, Options(iterations=1500, threads=1))
+    assert (analysis.solution.value, analysis.solution.status) == (171, "optimal")
+    assert [(level.solution.value, level.solution.status) for level in analysis.reordering.levels] == [
+        (173, "optimal"),
+        (171, "optimal"),
+        (171, "optimal"),
+    ]
+
+
+def test_explain_names_the_limit_that_a_given_plan_breaks():
+    assert "max_wait is 3" in flowseq.explain("levin-1", order="1,2", set={"max_wait": 3})["violations"][0]

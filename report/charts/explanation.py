@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ...scenarios.model import Scenario
 from ...solver.analysis.explanation import Analysis, Graph
+from ..answers import reordering_assumptions
 from ..text import count, number, objective_name, short, stage_span
 from .figure import BLUE, GREY, INK, RED, new_figure
 
@@ -77,11 +78,12 @@ def _draw_matrix(axes: Axes, _: Scenario, graph: Graph) -> None:
 def _draw_break_even(axes: Axes, analysis: Analysis) -> None:
     scenario, reordering = analysis.scenario, analysis.reordering
     levels = [level for level in reordering.levels if level.instant.schedule] if reordering else []
-    doubt = "" if reordering and reordering.proved else " (not proved)"
+    caveats = "" if reordering and reordering.proved else " (not proved)"
+    caveats = "\n".join([caveats, *reordering_assumptions(reordering)]) if reordering else caveats
     if reordering is None or reordering.break_even is None:
         names = [f"{level.reorders}" for level in levels]
         axes.plot(names, [level.instant.value or 0 for level in levels], "o-", color=BLUE)
-        axes.set(xlabel="reorderings allowed, at converter time 0", title=f"What reordering is worth{doubt}")
+        axes.set(xlabel="reorderings allowed, at converter time 0", title=f"What reordering is worth{caveats}")
     else:
         times = np.linspace(0, 1.5 * reordering.break_even or float(scenario.ticks.mean()) / scenario.scale or 1, 200)
         lines = {
@@ -99,7 +101,7 @@ def _draw_break_even(axes: Axes, analysis: Analysis) -> None:
             "When reordering stops paying" if reordering.break_even else "Reordering does not pay at any converter time"
         )
         axes.set(
-            xlabel=f"converter time {f'({short(scenario.unit, 20)})' * bool(scenario.unit)}", title=verdict + doubt
+            xlabel=f"converter time {f'({short(scenario.unit, 20)})' * bool(scenario.unit)}", title=verdict + caveats
         )
     axes.set_ylabel(objective_name(scenario))
     axes.grid()

@@ -8,7 +8,7 @@ from ...scenarios.model import Scenario, Schedule, Ticks
 from ...sim.result import Run
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
-from ..answers import headline
+from ..answers import headline, reordering_assumptions
 from ..text import count, named, number, objective_name, order_text, printable, short, signed, stage_span, with_unit
 from .console import answer_rows, heading, pairs, table, title
 
@@ -29,7 +29,7 @@ def show_analysis(console: Console, analysis: Analysis) -> None:
     if analysis.reordering and analysis.reordering.levels:
         _show_reordering(console, scenario, analysis.reordering)
     if analysis.not_applicable:
-        console.print(heading("What does not apply here"))
+        console.print(heading("What is left out here"))
         console.print(pairs((Text(what), Text(why)) for what, why in analysis.not_applicable.items()))
 
 
@@ -200,8 +200,8 @@ def _show_swaps(console: Console, analysis: Analysis) -> None:
 
 def _show_reordering(console: Console, scenario: Scenario, reordering: Reordering) -> None:
     console.print(heading("What reordering is worth"))
-    if reordering.assumed:
-        console.print(Text("Assuming a batch converter with time 0 at every free gap.", "dim"))
+    for assumption in reordering_assumptions(reordering):
+        console.print(Text(assumption, "yellow"))
     rows = [["reorderings", f"best {objective_name(scenario)}", "status", "with converter time 0"]]
     for level in reordering.levels:
         instant = number(level.instant.value, 3) + "?" * (level.instant.status == "feasible")
@@ -214,4 +214,5 @@ def _show_reordering(console: Console, scenario: Scenario, reordering: Reorderin
             if time
             else "reordering does not pay even at time 0"
         )
-        console.print(Text.assemble((f"Break-even time {number(time)}", "bold"), f": {verdict}{doubt}."))
+        lifted = "" if reordering.lifted_cap is None else "with max_reorders lifted, "
+        console.print(Text.assemble((f"Break-even time {number(time)}", "bold"), f": {lifted}{verdict}{doubt}."))

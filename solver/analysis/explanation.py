@@ -1,5 +1,8 @@
 """The mathematics behind a plan, gathered for `explain`."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -7,14 +10,14 @@ import numpy as np
 
 from ...scenarios.model import Number, Order, Scenario, Schedule, Ticks
 from ...scenarios.plans import plan_data
-from ..budget import Budget, Effort
+from ..budget import Budget, Meter, Spent
 from ..determinant import minors
-from ..one_order.priority import Arcs, all_pairs_order, hamiltonian_paths, priority_graphs
+from ..one_order.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
 from ..orders import all_orders, completions_of_all
-from ..solve import Listener, Options, Solution, solve
-from ..timetable import Timetable, objective_value, timetable
+from ..solve import Listener, Options, Solution, budget_for, solve
+from ..timetable import Timetable, objective_value, timetable, violations
 from .network import Network, Step
-from .reordering import Reordering, reordering
+from .reordering import OUT_OF_TIME, Reordering, reordering
 from .sensitivity import Swap, neighbour_swaps, shortening_gains
 
 _MOST_JOBS_FOR_PATHS = 8
@@ -49,14 +52,17 @@ class Analysis:
     swaps: list[Swap] = field(default_factory=list)
     reordering: Reordering | None = None
     not_applicable: dict[str, str] = field(default_factory=dict)  # the reason, by analysis
+    interrupted: bool = False
 
     @property
     def break_even(self) -> Number | None:
         return self.reordering.break_even if self.reordering else None
 
     @property
-    def interrupted(self) -> bool:
-        return self.solution.interrupted or bool(self.reordering and self.reordering.interrupted)
+    def violations(self) -> list[str]:
+        """The limits that a given plan breaks."""
+        schedule = self.solution.schedule
+        return violations(self.scenario, schedule, self.table.ends[-1]) if schedule and self.table else []
 
     def to_dict(self) -> dict[str, Any]:
         scenario, schedule, table, time = self.scenario, self.solution.schedule, self.table, self.scenario.time
@@ -118,6 +124,9 @@ class Analysis:
             ],
             "break_even": self.break_even,
             "break_even_proved": bool(self.reordering and self.reordering.proved and self.break_even is not None),
+            "converters_assumed": bool(self.reordering and self.reordering.assumed),
+            "max_reorders_lifted": bool(self.reordering and self.reordering.lifted_cap is not None),
+            "violations": self.violations,
             "not_applicable": self.not_applicable,
             "interrupted": self.interrupted,
             "warnings": list(scenario.reading.warnings),
@@ -138,24 +147,28 @@ class Analysis:
 
 
 def explain(scenario: Scenario, plan: Schedule | None, options: Options, listener: Listener | None = None) -> Analysis:
-    """Of the plan, or else of the optimum. The time limit covers all the solves together."""
+    """Of the plan, or else of the optimum.
+
+    There are three parts: the optimum, its analysis, and what reordering is worth. Each of the first two gets at most
+    half of the time that is left, and a count of iterations holds for each part.
+    """
     if plan:
-        solution = Solution(
-            "given", plan, scenario.value(objective_value(scenario, timetable(scenario, plan).ends[-1])), None
-        )
+        value = objective_value(scenario, timetable(scenario, plan).ends[-1])
+        solution = Solution("given", plan, scenario.value(value), None)
     else:
         solution = solve(scenario, replace(options, time_limit=options.seconds / 2), listener)
     analysis = Analysis(scenario, solution)
+    seconds_left = max(0, options.seconds - solution.seconds)
+    budget = budget_for(scenario, replace(options, time_limit=seconds_left / 2), listener)
+    budget.effort.interrupted = solution.interrupted
     if solution.schedule:
-        budget = Budget(effort=Effort(on_compile=(listener or Listener()).on_compile))
-        _analyse_schedule(analysis, solution.schedule, budget)
-    if not solution.interrupted:
-        analysis.reordering = reordering(
-            scenario,
-            solution.schedule,
-            replace(options, time_limit=max(0, options.seconds - solution.seconds)),
-            listener,
-        )
+        with budget.effort.stopping_on_ctrl_c():
+            _analyse_schedule(analysis, solution.schedule, budget)
+    analysis.interrupted = budget.effort.interrupted
+    if not analysis.interrupted:
+        rest = replace(options, time_limit=max(0, seconds_left - budget.effort.seconds))
+        analysis.reordering = reordering(scenario, solution, rest, listener)
+        analysis.interrupted = analysis.reordering.interrupted
         if reason := analysis.reordering.no_break_even_because:
             analysis.not_applicable["break-even time"] = reason
     return analysis
@@ -163,6 +176,14 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, listene
 
 def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) -> None:
     scenario, skipped = analysis.scenario, analysis.not_applicable
+
+    @contextmanager
+    def within(what: str, share: float) -> Iterator[Budget]:
+        try:
+            yield budget.part(share)
+        except Spent:
+            skipped[what] = "the analysis was interrupted" if budget.effort.interrupted else OUT_OF_TIME
+
     analysis.table = table = timetable(scenario, schedule)
     network, groups = Network(scenario, schedule, table), scenario.groups(schedule)
     analysis.path = network.critical_path()
@@ -181,26 +202,41 @@ def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) ->
         skipped["priority graphs"] = "the line is too large to compare all pairs of jobs on all pairs of stages"
     else:
         parts = dict.fromkeys([range(len(scenario.stages)), *(groups if table.terms else ())])
-        analysis.graphs = [_graphs(scenario.ticks[part.start : part.stop], part) for part in parts if len(part) > 1]
+        with within("priority graphs", 1 / 2) as share:
+            meter = Meter(share)
+            analysis.graphs = [_graphs(scenario.ticks, part, meter) for part in parts if len(part) > 1]
     if "parallel machines" in scenario.extensions:
         skipped["slack"] = "with parallel machines, another time can send later jobs to other machines"
     else:
-        analysis.slack = network.slack()
-        analysis.gains = shortening_gains(scenario, schedule, analysis.slack, budget)
-    analysis.swaps = neighbour_swaps(scenario, schedule, budget)
+        with within("slack", 2 / 3) as share:
+            analysis.slack = network.slack(Meter(share))
+    if analysis.slack is not None:
+        with within("shortening the other operations", 1 / 2) as share:
+            analysis.gains.update(shortening_gains(scenario, schedule, analysis.slack, share))
+    with within("the other swaps", 1) as share:
+        analysis.swaps.extend(neighbour_swaps(scenario, schedule, share))
 
 
-def _graphs(times: Ticks, stages: range) -> Graphs:
+def _graphs(all_times: Ticks, stages: range, meter: Meter) -> Graphs:
+    times = all_times[stages.start : stages.stop]
+    jobs = times.shape[1]
+    for graphs in building_graphs(times):  # noqa: B007  (only the last is wanted)
+        meter.count(jobs**2)
+    value_of = None
+    if jobs <= _MOST_JOBS_FOR_PATHS:
+        meter.count(math.factorial(jobs) * times.size)
+        values = completions_of_all(times)[:, -1].tolist()
+        value_of = dict(zip(map(tuple, all_orders(jobs).tolist()), values, strict=True))
+
     def with_paths(arcs: Arcs) -> Graph:
-        if len(arcs) > _MOST_JOBS_FOR_PATHS:
+        if value_of is None:
             return Graph(arcs, None)
-        value_of = dict(zip(map(tuple, all_orders(len(arcs)).tolist()), values, strict=True))
-        return Graph(
-            arcs, sorted(((path, value_of[path]) for path in hamiltonian_paths(arcs)), key=lambda each: each[1])
-        )
+        paths = []
+        for path in hamiltonian_paths(arcs):
+            meter.count()
+            paths.append((path, value_of[path]))
+        return Graph(arcs, sorted(paths, key=lambda each: each[1]))
 
-    values = completions_of_all(times)[:, -1].tolist() if times.shape[1] <= _MOST_JOBS_FOR_PATHS else []
-    graphs = priority_graphs(times)
     return Graphs(
         stages, with_paths(graphs.sufficient), with_paths(graphs.necessary), all_pairs_order(graphs.sufficient)
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
+from ..budget import Meter
 from ..timetable import Timetable
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs
@@ -31,6 +32,7 @@ class Network:
         self._scenario, self._schedule, self._table = scenario, schedule, table
         self._in_use = scenario.in_use(schedule)
         self._times = scenario.ticks.tolist()
+        self._last_ends = table.ends.max(axis=1)
         self._places = np.argsort(schedule.orders, axis=1).tolist()
         self._before: list[dict[int, int]] = []  # the job before each on its machine
         for order, machines in zip(schedule.orders, table.machines.tolist(), strict=True):
@@ -42,7 +44,7 @@ class Network:
                 last_on[machines[job]] = job
 
     def _start(self, stage: int, job: int) -> int:
-        return int(self._table.ends[stage].max() if job == _BATCH else self._table.starts[stage, job])
+        return int(self._last_ends[stage] if job == _BATCH else self._table.starts[stage, job])
 
     def _arcs_into(self, stage: int, job: int) -> Iterator[Arc]:
         scenario, times, order = self._scenario, self._times, self._schedule.orders[stage]
@@ -78,7 +80,7 @@ class Network:
                 return path[::-1]
             stage, job = tight.stage, tight.job
 
-    def slack(self) -> Ticks:
+    def slack(self, meter: Meter) -> Ticks:
         """[stage, job]: how much longer an operation may take before the makespan grows. Needs one machine a stage."""
         times, makespan, jobs = self._times, self._table.makespan, len(self._scenario.jobs)
         # The last column belongs to the batch converters, since _BATCH is -1.
@@ -89,6 +91,7 @@ class Network:
             if (converter := self._in_use.get(group[-1])) and converter.mode == "batch":
                 nodes.append((group[-1], _BATCH))
             for stage, job in reversed(nodes):
+                meter.count()
                 start = min(
                     latest_start[stage][job], latest_end[stage][job] - (0 if job == _BATCH else times[stage][job])
                 )

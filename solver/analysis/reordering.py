@@ -1,12 +1,14 @@
 """What each further reordering is worth, and the converter time at which the first stops paying."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import product
 
 from ...scenarios.model import Converter, ConverterTime, Number, Scenario, Schedule
-from ..solve import Listener, Options, Solution, Status, solve
+from ..budget import Spent
+from ..solve import Listener, Options, Solution, solve
+from ..timetable import cost
 
+OUT_OF_TIME = "the search's limit was reached first; raise --time-limit or --iterations"
 _MOST_REORDERS_LISTED = 5
 
 
@@ -19,41 +21,123 @@ class Level:
 
 @dataclass(frozen=True)
 class Reordering:
-    levels: list[Level]
-    assumed: bool  # the scenario has no converters to choose, so one was assumed at every free gap
-    break_even: Number | None
-    proved: bool
-    no_break_even_because: str | None
-    interrupted: bool
+    levels: list[Level] = field(default_factory=list)
+    assumed: bool = False  # the scenario has no converters to choose, so one was assumed at every free gap
+    lifted_cap: int | None = None  # the scenario's max_reorders, if the levels go beyond it
+    break_even: Number | None = None
+    proved: bool = False
+    no_break_even_because: str | None = None
+    interrupted: bool = False
 
 
-def reordering(scenario: Scenario, start: Schedule | None, options: Options, listener: Listener | None) -> Reordering:
-    assumed = all(converter.always for converter in scenario.placed_converters.values())
-    if assumed and None in scenario.gaps:
-        scenario = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
-    timeless = tuple(each if each.always else replace(each, time=ConverterTime()) for each in scenario.converters)
-    instant = replace(scenario, converters=timeless)
-    optional = sum(not converter.always for converter in scenario.placed_converters.values())
-    caps = sorted({*range(min(optional, _MOST_REORDERS_LISTED) + 1), optional})
-    lines = [scenario] if timeless == scenario.converters else [scenario, instant]
-    share = len(caps) * len(lines)
-    options = replace(
-        options,
-        time_limit=options.seconds / share,
-        iterations=None if options.iterations is None else options.iterations // share,
-    )
-    columns = [_by_cap(lines[0], caps, start, options, listener)]
-    if len(lines) > 1 and not columns[0][-1].interrupted:
-        columns.append(_by_cap(instant, caps, columns[0][-1].schedule, options, listener))
-    interrupted = columns[-1][-1].interrupted
-    levels = [Level(*level) for level in zip(caps, columns[0], columns[-1], strict=False)] if not interrupted else []
+class _Findings:
+    """What the solves of one line under several caps have shown. A proof under one cap often settles another."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._found: list[tuple[Solution, int | None]] = []
+
+    def add(self, solution: Solution, cap: int | None) -> None:
+        """`cap` is the one under which the status holds; None if only the schedule is of use."""
+        self._found.append((solution, cap))
+
+    def proved(self, cap: int) -> Solution | None:
+        for solution, own_cap in self._found:
+            settles = solution.status == "infeasible" or (solution.status == "optimal" and self._fits(solution, cap))
+            if settles and own_cap is not None and own_cap >= cap:
+                return solution
+        return None
+
+    def best(self, cap: int) -> Solution:
+        if proved := self.proved(cap):
+            return proved
+        fitting = [solution for solution, _ in self._found if self._fits(solution, cap)]
+        if not fitting:
+            return Solution("unknown", None, None, None)
+        best = min(fitting, key=lambda solution: solution.value or 0)
+        return Solution("feasible", best.schedule, best.value, None)
+
+    def _fits(self, solution: Solution, cap: int) -> bool:
+        return solution.schedule is not None and self.scenario.reorders(solution.schedule) <= cap
+
+
+class _Solves:
+    """Shares one limit out among a number of solves. Time that one does not use goes to the rest."""
+
+    def __init__(self, count: int, options: Options, listener: Listener | None) -> None:
+        self._left, self._seconds, self._listener = count, options.seconds, listener
+        self._most_overrun = options.seconds / count  # a late end is better than no table at all
+        self._options = replace(options, iterations=options.iterations and options.iterations // count)
+
+    def settle(self, findings: _Findings, cap: int, start: Schedule | None) -> None:
+        self._left -= 1
+        if findings.proved(cap):
+            return
+        if self._seconds < -self._most_overrun:
+            raise Spent
+        options = replace(self._options, time_limit=max(0, self._seconds) / (self._left + 1))
+        line = replace(findings.scenario, max_reorders=cap)
+        solution = solve(line, options, self._listener, start)
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        self._seconds -= solution.seconds
+        findings.add(solution, cap)
+
+
+def reordering(scenario: Scenario, known: Solution, options: Options, listener: Listener | None) -> Reordering:
+    """`known` is the scenario's own solution, or a given plan."""
+    line = scenario
+    if not _optional_converters(scenario) and None in scenario.gaps:
+        line = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
+    optional = _optional_converters(line)
+    try:
+        levels = _levels(_findings_from(known, scenario, line), known.schedule, options, listener)
+    except KeyboardInterrupt:
+        return Reordering(no_break_even_because="the search was interrupted", interrupted=True)
+    except Spent:
+        return Reordering(no_break_even_because=OUT_OF_TIME)
     complete = optional <= _MOST_REORDERS_LISTED + 1 or _flat(levels)
     proved = complete and all(level.instant.status == "optimal" for level in levels)
-    reason = _why_no_break_even(scenario, optional) or ("the search was interrupted" if interrupted else None)
-    break_even = None if reason else _break_even(instant, levels)
+    reason = _why_no_break_even(line, optional)
+    break_even = None if reason else _break_even(line, levels)
     while len(levels) > 2 and all(_same(levels[-1], level) for level in levels[-3:-1]):
         levels.pop()
-    return Reordering(levels, assumed and optional > 0, break_even, proved, reason, interrupted)
+    is_capped = scenario.max_reorders is not None and scenario.max_reorders < optional
+    return Reordering(
+        levels, line is not scenario, scenario.max_reorders if is_capped else None, break_even, proved, reason
+    )
+
+
+def _optional_converters(scenario: Scenario) -> int:
+    return sum(not converter.always for converter in scenario.placed_converters.values())
+
+
+def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Findings:
+    """`line` is the scenario, perhaps with more converters."""
+    findings, optional = _Findings(line), _optional_converters(scenario)
+    if known.status != "given":  # a given plan may break max_wait
+        findings.add(known, optional if scenario.max_reorders is None else min(optional, scenario.max_reorders))
+    if constant := known.constant_order:
+        # The order can change at a converter that is always there without counting as a reordering.
+        same_as_cap_0 = optional == len(scenario.placed_converters)
+        findings.add(Solution(constant.status, constant.schedule, constant.value, None), 0 if same_as_cap_0 else None)
+    return findings
+
+
+def _levels(actual: _Findings, start: Schedule | None, options: Options, listener: Listener | None) -> list[Level]:
+    line, optional = actual.scenario, _optional_converters(actual.scenario)
+    caps = sorted({*range(min(optional, _MOST_REORDERS_LISTED) + 1), optional})
+    timeless = tuple(each if each.always else replace(each, time=ConverterTime()) for each in line.converters)
+    instant = actual if timeless == line.converters else _Findings(replace(line, converters=timeless))
+    solves = _Solves(len(caps) if instant is actual else 2 * len(caps) - 1, options, listener)
+    for cap in caps:
+        solves.settle(actual, cap, actual.best(cap).schedule or start)
+    if instant is not actual:
+        instant.add(actual.best(0), 0)  # no converter of choice is in use, so its time makes no difference
+        for cap in caps[1:]:
+            known = [each for each in (instant.best(cap).schedule, actual.best(cap).schedule) if each]
+            solves.settle(instant, cap, min(known, key=lambda each: cost(instant.scenario, each), default=start))
+    return [Level(cap, actual.best(cap), instant.best(cap)) for cap in caps]
 
 
 def _same(one: Level, other: Level) -> bool:
@@ -63,25 +147,6 @@ def _same(one: Level, other: Level) -> bool:
 def _flat(levels: list[Level]) -> bool:
     """Whether the caps that were passed over can hide nothing."""
     return len(levels) > 1 and levels[-1].instant.value == levels[-2].instant.value
-
-
-def _by_cap(
-    scenario: Scenario, caps: list[int], start: Schedule | None, options: Options, listener: Listener | None
-) -> list[Solution]:
-    solutions: list[Solution] = []
-    for cap in caps:
-        solutions.append(solve(replace(scenario, max_reorders=cap), options, listener, start))
-        if solutions[-1].interrupted:
-            return solutions
-        start = solutions[-1].schedule or start
-    # A later search may only have found a better plan for a lower cap. That is no gain from reordering.
-    for index, later in product(range(len(caps)), reversed(solutions.copy())):
-        value = solutions[index].value
-        fits = later.schedule and scenario.reorders(later.schedule) <= caps[index]
-        if fits and later.value is not None and (value is None or later.value < value):
-            status: Status = "optimal" if later.status == "optimal" else "feasible"
-            solutions[index] = replace(solutions[index], status=status, schedule=later.schedule, value=later.value)
-    return solutions
 
 
 def _why_no_break_even(scenario: Scenario, optional: int) -> str | None:

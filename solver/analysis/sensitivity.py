@@ -1,12 +1,16 @@
-"""What small changes to the times and to the order would do, each found by evaluating the changed schedule."""
+"""What small changes to the times and to the order would do, each found by evaluating the changed schedule.
 
+The findings come one by one, until the budget raises Spent.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ..budget import Budget
+from ..budget import Budget, Meter
 from ..kernels.base import HUGE
 from ..line import Evaluator, line_of
 
@@ -31,31 +35,35 @@ def _evaluator(scenario: Scenario, budget: Budget) -> tuple[Evaluator, Ticks]:
 
 def shortening_gains(
     scenario: Scenario, schedule: Schedule, slack: Ticks, budget: Budget
-) -> dict[tuple[int, int], int]:
+) -> Iterator[tuple[tuple[int, int], int]]:
     """For critical operations, longest first: how far shortening one shortens the makespan, tick for tick."""
+    meter = Meter(budget)
+    meter.count(scenario.ticks.size)
     evaluate, times = _evaluator(replace(scenario, objective="makespan"), budget)
     orders = np.array(schedule.orders)
-    makespan, gains = evaluate(orders)[1], {}
+    makespan = evaluate(orders)[1]
     critical = sorted(map(tuple, np.argwhere(slack == 0).tolist()), key=lambda at: -scenario.ticks[at])
     for stage, job in critical[: _MOST_CELLS // times.size]:
+        meter.count(times.size)
         times[job, stage] = 0
-        gains[stage, job] = makespan - evaluate(orders)[1]
+        yield (stage, job), makespan - evaluate(orders)[1]
         times[job, stage] = scenario.ticks[stage, job]
-    return gains
 
 
-def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> list[Swap]:
+def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:
     """Each pair of neighbours, swapped on all the stages that share their order."""
+    meter = Meter(budget)
+    meter.count(scenario.ticks.size)
     evaluate, times = _evaluator(scenario, budget)
     orders = np.array(schedule.orders)
-    value, swaps = evaluate(orders)[1], []
+    value = evaluate(orders)[1]
     runs = pairwise([0, *(gap + 1 for gap in schedule.changes), len(orders)])
     places = ((first, stop, position) for first, stop in runs for position in range(len(scenario.jobs) - 1))
     for first, stop, position in islice(places, _MOST_CELLS // times.size):
+        meter.count(times.size)
         pair = orders[first, position : position + 2].copy()
         orders[first:stop, position : position + 2] = pair[::-1]
         excess, swapped = evaluate(orders)
         orders[first:stop, position : position + 2] = pair
         cost = None if excess == HUGE else swapped - value
-        swaps.append(Swap(range(first, stop), int(pair[0]), int(pair[1]), cost, 0 < excess < HUGE))
-    return swaps
+        yield Swap(range(first, stop), int(pair[0]), int(pair[1]), cost, 0 < excess < HUGE)
