@@ -3,12 +3,6 @@
 The names in `__all__` are the public API. Everything else may change between releases.
 """
 
-from .api import InputWarning, explain, load, run, simulate, solve, verify, whatif
-from .report.results import Result, WhatIf
-from .scenarios.errors import Disagreement, InputError
-from .scenarios.model import Scenario, Schedule
-from .solver.solve import Solution
-
 __version__ = "0.1.0"
 
 __all__ = [
@@ -29,3 +23,24 @@ __all__ = [
     "verify",
     "whatif",
 ]
+
+# Nothing is imported before it is used, not even `typing`, so that `__main__` is in charge from the first moment.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .api import InputWarning, explain, load, run, simulate, solve, verify, whatif
+    from .report.results import Result, WhatIf
+    from .scenarios.errors import Disagreement, InputError
+    from .scenarios.model import Scenario, Schedule
+    from .solver.solve import Solution
+else:
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from . import api
+        from .scenarios import errors, model
+
+        return next(getattr(module, name) for module in (api, errors, model) if hasattr(module, name))
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

@@ -3,6 +3,7 @@
 import gc
 import os
 import shlex
+import signal
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,6 +17,7 @@ from rich.text import Text
 from . import __version__
 from .cli_options import (
     SOURCE,
+    Bom,
     Csv,
     Force,
     Json,
@@ -31,14 +33,15 @@ from .cli_options import (
     flag,
     spreading_groups,
 )
+from .cli_status import DISAGREEMENT, DONE, INTERRUPTED, gravest, report_error, status_of, status_of_search
 from .report.files import Files, json_text, make_folder, write_counterexamples
-from .report.tables import write_table
 from .report.terminal.checks import show_bench, show_verification
-from .report.terminal.console import say, stdout, table, tolerate_any_encoding
+from .report.terminal.console import say, stdout, table
 from .report.terminal.explanation import show_analysis
 from .report.terminal.live import show_live
 from .report.terminal.progress import announce_compiling, status_line
 from .report.terminal.result import show_run, show_trace
+from .report.terminal.streams import guard_streams, output_failure
 from .report.terminal.study import show_study
 from .report.text import size
 from .scenarios import sources
@@ -46,7 +49,7 @@ from .scenarios.best_known import read_best_known
 from .scenarios.dump import scenario_text
 from .scenarios.errors import Disagreement, InputError
 from .scenarios.model import Scenario
-from .scenarios.output import check_outputs, write_text
+from .scenarios.output import cannot_write, check_outputs, write_text
 from .scenarios.schema import json_schema
 from .sim import result as results
 from .sim.experiments import bench as benches
@@ -56,8 +59,6 @@ from .sim.experiments import whatif as studies
 from .sim.experiments.executor import open_executor
 from .solver.analysis import explanation
 from .solver.solve import Listener, available_cores
-
-DONE, NO_SCHEDULE, BAD_INPUT, DISAGREEMENT, INTERRUPTED = 0, 1, 2, 3, 130
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -76,30 +77,11 @@ def command(*examples: str) -> Callable[[Callable[..., int]], None]:
 
         @wraps(spread)
         def guarded(**values: Any) -> None:
-            raise typer.Exit(_status_of(lambda: spread(**values)))
+            raise typer.Exit(status_of(lambda: spread(**values)))
 
         app.command(epilog="\b\nExamples:\n" + "\n".join(f"  flowseq {example}" for example in examples))(guarded)
 
     return register
-
-
-def _status_of(work: Callable[[], int]) -> int:
-    try:
-        status = work()
-        sys.stdout.flush()
-        return status
-    except InputError as error:
-        for problem in error.shown:
-            say("error", problem)
-        return BAD_INPUT
-    except Disagreement as error:
-        say("error", f"a check failed, which is a fault in flowseq: {error}")
-        return DISAGREEMENT
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:  # the reader has seen enough; keep Python from flushing into the closed pipe
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return DONE
 
 
 def _print_version(wanted: bool) -> None:
@@ -130,29 +112,26 @@ def _inputs(scenario: Scenario, plan: PlanFlags | None = None) -> list[str | Pat
     return [*scenario.reading.files, *([plan.schedule] if plan and plan.schedule else [])]
 
 
-def _deliver(result: Any, files: Files, data: Callable[[], Any] | None, show: Callable[[], None]) -> None:
-    """Files first, so that `| head` loses none; and the result is shown even if one cannot be written."""
-    try:
-        files.write(result, shlex.join(["flowseq", *sys.argv[1:]]))
-    finally:
-        if data:
-            sys.stdout.write(json_text(data()))
-        else:
-            show()
+def _deliver(result: Any, files: Files, as_json: bool, show: Callable[[], None], **more: Any) -> int:
+    """Files first, then the view, which is shown even if a file cannot be written. Returns the gravest status."""
+    written = status_of(lambda: files.write(result, shlex.join(["flowseq", *sys.argv[1:]])))
+    for path in files.garbled_in_excel():
+        say("note", f"{path} has letters that Excel garbles in plain CSV; for Excel, add --bom")
+    if as_json:
+        sys.stdout.write(json_text(result.to_dict() | more))
+        return written
+    return gravest(written, status_of(show))
 
 
 def _run_files(shown: RunFlags, inputs: list[str | Path]) -> Files:
     if shown.live and shown.as_json:
         raise InputError("--json prints nothing else, so leave out --live")
-    files = Files(shown.output, shown.events, shown.timetable, shown.gantt, report=shown.report)
+    files = Files(shown.output, shown.events, shown.timetable, shown.gantt, report=shown.report, bom=shown.bom)
     files.check(inputs)
     return files
 
 
 def _finish_run(result: results.Run, shown: RunFlags, files: Files) -> int:
-    def data() -> dict[str, Any]:
-        return result.to_dict() | ({"events": [event._asdict() for event in result.events]} if shown.trace else {})
-
     def show() -> None:
         try:
             if shown.live and result.execution and not result.solution.interrupted:
@@ -162,18 +141,14 @@ def _finish_run(result: results.Run, shown: RunFlags, files: Files) -> int:
         if shown.trace and result.execution:
             show_trace(stdout(), result.execution)
 
-    _deliver(result, files, data if shown.as_json else None, show)
+    more = {"events": [event._asdict() for event in result.events]} if shown.trace and shown.as_json else {}
+    delivered = _deliver(result, files, shown.as_json, show, **more)
     if result.disagreement:
         raise Disagreement(result.disagreement)
     if result.execution is None and (files.events or files.timetable or files.gantt):
         say("note", "without a schedule there are no events, timetable or chart to write")
-    return (
-        INTERRUPTED
-        if result.solution.interrupted
-        else NO_SCHEDULE
-        if result.violations or not result.schedule
-        else DONE
-    )
+    keeps_limits = bool(result.schedule) and not result.violations
+    return gravest(delivered, status_of_search(interrupted=result.solution.interrupted, has_schedule=keeps_limits))
 
 
 @command("run levin-1", "run jobs.xlsx --converter rolling --set max_reorders=1 --report plan.html")
@@ -231,13 +206,11 @@ def explain(
         analysis = explanation.explain(
             scenario, sources.load_plan(scenario, plan.order, plan.schedule), options, status.listener
         )
-    _deliver(analysis, files, analysis.to_dict if as_json else None, lambda: show_analysis(stdout(), analysis))
-    violations = analysis.violations
-    for violation in violations:
+    delivered = _deliver(analysis, files, as_json, lambda: show_analysis(stdout(), analysis))
+    for violation in analysis.violations:
         say("warning", f"the plan breaks a limit: {violation}")
-    return (
-        INTERRUPTED if analysis.interrupted else NO_SCHEDULE if violations or not analysis.solution.schedule else DONE
-    )
+    keeps_limits = bool(analysis.solution.schedule) and not analysis.violations
+    return gravest(delivered, status_of_search(interrupted=analysis.interrupted, has_schedule=keeps_limits))
 
 
 @command("verify", "verify levin-2", "verify --trials 5000 --jobs 6 --save counterexamples")
@@ -266,10 +239,17 @@ def verify(
         make_folder(save)
     with status_line() as status:
         result = verification.verify(scenario, trials=trials, seed=seed, jobs=jobs, stages=stages, tick=status.tick)
-    for path in write_counterexamples(save, result) if save else ():
-        say("note", f"saved {path}")
-    _deliver(result, files, result.to_dict if as_json else None, lambda: show_verification(stdout(), result))
-    return DISAGREEMENT if not result.is_sound else INTERRUPTED if result.interrupted else DONE
+
+    def save_counterexamples() -> None:
+        for path in write_counterexamples(save, result) if save else ():
+            say("note", f"saved {path}")
+
+    return gravest(
+        status_of(save_counterexamples),
+        _deliver(result, files, as_json, lambda: show_verification(stdout(), result)),
+        INTERRUPTED if result.interrupted else DONE,
+        DONE if result.is_sound else DISAGREEMENT,
+    )
 
 
 @command(
@@ -287,6 +267,7 @@ def whatif(
     as_json: Json = False,
     output: Output = None,
     csv: Csv = None,
+    bom: Bom = False,
     plot: Plot = None,
     report: Report = None,
     *,
@@ -299,10 +280,8 @@ def whatif(
 
     Each row is searched for 2000 iterations on one thread, so that the seed decides every figure.
     """
-    scenario, files = (
-        _load(line, source, uses_uncertainty=replications > 0),
-        Files(output, plot=plot, csv=csv, report=report),
-    )
+    scenario = _load(line, source, uses_uncertainty=replications > 0)
+    files = Files(output, plot=plot, csv=csv, report=report, bom=bom)
     files.check(_inputs(scenario, plan))
     question = studies.question_about(
         scenario,
@@ -320,10 +299,9 @@ def whatif(
         study = studies.ask(
             question, where.workers, where.cluster, status.tick, Listener(on_compile=announce_compiling)
         )
-    _deliver(study, files, study.to_dict if as_json else None, lambda: show_study(stdout(), study))
-    return (
-        INTERRUPTED if study.interrupted else DONE if any(row.solution.schedule for row in study.shown) else NO_SCHEDULE
-    )
+    delivered = _deliver(study, files, as_json, lambda: show_study(stdout(), study))
+    has_schedule = any(row.solution.schedule for row in study.shown)
+    return gravest(delivered, status_of_search(interrupted=study.interrupted, has_schedule=has_schedule))
 
 
 @command("bench ta001-ta010", "bench taillard -o taillard.jsonl --resume", "bench vrf/ --best vrf.csv --time-factor 1")
@@ -341,6 +319,7 @@ def bench(
     resume: Annotated[bool, flag("Go on from the results in that file.", None, "--resume")] = False,
     as_json: Json = False,
     csv: Csv = None,
+    bom: Bom = False,
     *,
     where: WorkerFlags,
     search: SearchFlags,
@@ -353,23 +332,27 @@ def bench(
     instances = benches.instances_of(entries, line.reading, line.load, options, time_factor)
     for warning in (warning for each in instances for warning in each.scenario.reading.warnings):
         say("warning", warning)
-    Files(output, csv=csv).check(
+    Files(output, csv=csv, bom=bom).check(
         [*(file for each in instances for file in each.scenario.reading.files), *filter(None, [best])]
     )
     result = benches.Bench(instances, read_best_known(best), output, resume)
-    with status_line() as status, open_executor(where.workers, where.cluster) as executor:
-        result.run(executor, status.tick, Listener(on_compile=announce_compiling))
-    if csv:
-        write_table(csv, result.rows)
+
+    def measure() -> None:
+        with status_line() as status, open_executor(where.workers, where.cluster) as executor:
+            result.run(executor, status.tick, Listener(on_compile=announce_compiling))
+
+    measured = status_of(measure)
+    if measured != DONE and not result.rows:
+        return measured
     remark = (
         "The gap is to the best known single order of the unchanged line."
         if line.changes_the_line and not best
         else None
     )
-    _deliver(result, Files(), result.to_dict if as_json else None, lambda: show_bench(stdout(), result, remark))
+    delivered = _deliver(result, Files(csv=csv, bom=bom), as_json, lambda: show_bench(stdout(), result, remark))
     if failed := [row["name"] for row in result.rows if row["verified"] is False]:
         raise Disagreement(f"on {', '.join(failed)}; `flowseq run` names the operation")
-    return INTERRUPTED if result.interrupted else DONE
+    return gravest(measured, delivered, INTERRUPTED if result.interrupted else DONE)
 
 
 @command("examples", "examples clinic")
@@ -444,10 +427,35 @@ def schema() -> int:
     return DONE
 
 
-def main() -> None:
-    tolerate_any_encoding()
-    gc.freeze()  # what has been imported stays, so the collector need not look at it
+def _dispatch(on_ctrl_c: Any) -> int:
+    if on_ctrl_c is not None:
+        signal.signal(signal.SIGINT, on_ctrl_c)
     try:
         app(prog_name="flowseq")
+    except SystemExit as end:
+        return int(end.code or DONE)
     finally:
-        gc.freeze()  # the last collection would walk all of Numba for nothing
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # all is done and said
+    return DONE
+
+
+def _keep_quiet_about_ctrl_c(unraisable: Any) -> None:
+    """Where Ctrl-C lands in a finalizer, Python prints a traceback and goes on."""
+    if unraisable.exc_type is not KeyboardInterrupt:
+        sys.__unraisablehook__(unraisable)
+
+
+def main(on_ctrl_c: Any = None) -> None:
+    """`on_ctrl_c` is the handler to put in place once the start-up is over."""
+    guard_streams()
+    sys.unraisablehook = _keep_quiet_about_ctrl_c
+    gc.freeze()  # what has been imported stays, so the collector need not look at it
+    status = status_of(lambda: _dispatch(on_ctrl_c))
+    was_interrupted = status == INTERRUPTED
+    if failure := output_failure():
+        status = gravest(status, report_error(cannot_write("standard output", failure)))
+    if was_interrupted:
+        sys.stderr.flush()
+        os._exit(status)  # an ordinary exit would wait for the compiler's thread
+    gc.freeze()  # the last collection would walk all of Numba for nothing
+    sys.exit(status)

@@ -43,6 +43,7 @@ Output = Annotated[Path | None, flag("Save the result as JSON.", "FILE", "--outp
 Report = Annotated[Path | None, flag("Write a self-contained page to share.", "FILE.html")]
 Plot = Annotated[Path | None, flag("Draw the charts (png, svg or pdf).", "FILE")]
 Csv = Annotated[Path | None, flag("Save the table as CSV.", "FILE")]
+Bom = Annotated[bool, flag("Begin CSV files with a byte-order mark, for Excel.", None, "--bom")]
 Force = Annotated[bool, flag("Replace the file if it exists.", None, "--force")]
 
 
@@ -113,6 +114,7 @@ class RunFlags:
     output: Output = None
     events: Annotated[Path | None, flag("Save the events as CSV.", "FILE")] = None
     timetable: Annotated[Path | None, flag("Save the timetable as CSV, or as work lists in xlsx.", "FILE")] = None
+    bom: Bom = False
     gantt: Annotated[Path | None, flag("Draw the Gantt chart (png, svg or pdf).", "FILE")] = None
     report: Report = None
 

@@ -11,6 +11,7 @@ from ..scenarios.dump import scenario_text
 from ..scenarios.errors import InputError
 from ..scenarios.output import check_outputs, write_text
 from ..sim.events import Event
+from ..sim.experiments.bench import Bench
 from ..sim.experiments.verify import Verification
 from ..sim.experiments.whatif import Study
 from ..sim.result import Run
@@ -20,6 +21,8 @@ from . import tables
 _PICTURES = (".png", ".svg", ".pdf")
 _ENDINGS = {"gantt": _PICTURES, "plot": _PICTURES, "report": (".html", ".htm")}
 _NOT_TEXT = (*_PICTURES, ".xlsx", ".xls", ".ods", ".html")
+
+AnyResult = Run | Study | Analysis | Verification | Bench
 
 
 def json_text(data: Any) -> str:
@@ -37,39 +40,66 @@ class Files:
     plot: Path | None = None
     csv: Path | None = None
     report: Path | None = None
+    bom: bool = False  # in the CSV files
+
+    @property
+    def _paths(self) -> dict[str, Path]:
+        return {flag: path for flag, path in vars(self).items() if isinstance(path, Path)}
+
+    @property
+    def _csv_paths(self) -> list[Path]:
+        return [path for path in (self.events, self.timetable, self.csv) if path and path.suffix.lower() != ".xlsx"]
 
     def check(self, inputs: Iterable[str | Path] = ()) -> None:
         """Before the work starts."""
-        for flag, path in vars(self).items():
-            ending = path and path.suffix.lower()
-            if path and flag in _ENDINGS and ending not in _ENDINGS[flag]:
+        for flag, path in self._paths.items():
+            ending = path.suffix.lower()
+            if flag in _ENDINGS and ending not in _ENDINGS[flag]:
                 raise InputError(f"--{flag} {path}: end the name in {' or '.join(_ENDINGS[flag])}")
             if flag not in _ENDINGS and ending in _NOT_TEXT and (flag, ending) != ("timetable", ".xlsx"):
                 kind = {"output": ".json", "timetable": ".csv or .xlsx"}.get(flag, ".csv")
                 raise InputError(f"--{flag} {path}: cannot be written as {ending}; end the name in {kind}")
-        check_outputs(vars(self).values(), inputs)
+        if self.bom and not self._csv_paths:
+            raise InputError("--bom is for CSV files, and none is written; name one, or leave --bom out")
+        check_outputs(self._paths.values(), inputs)
 
-    def write(self, result: Run | Study | Analysis | Verification, command: str = "") -> None:
-        if self.output:
-            write_text(self.output, json_text(result.to_dict()))
-        if isinstance(result, Run) and result.execution:
-            if self.events:
-                tables.write_csv(self.events, Event._fields, result.execution.metrics.log)
-            if self.timetable and self.timetable.suffix.lower() == ".xlsx":
-                tables.write_work_lists(self.timetable, result)
-            elif self.timetable:
-                tables.write_table(self.timetable, result.timetable)
-        if self.csv and isinstance(result, Study):
-            tables.write_table(self.csv, result.rows)
-        if (picture := self.gantt or self.plot) and not isinstance(result, Verification):
-            _write_picture(picture, result)
-        if self.report and isinstance(result, Run | Study):
-            from . import page
+    def write(self, result: AnyResult, command: str = "") -> None:
+        """A file that cannot be written does not keep the others from being written."""
+        problems: list[str] = []
+        for flag, path in self._paths.items():
+            try:
+                self._write_one(flag, path, result, command)
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(*problems)
 
-            write_text(
-                self.report,
-                page.run_page(result, command) if isinstance(result, Run) else page.study_page(result, command),
-            )
+    def garbled_in_excel(self) -> list[Path]:
+        """The CSV files that were written with letters beyond ASCII, and no byte-order mark to say so."""
+        return [path for path in self._csv_paths if not self.bom and path.is_file() and not path.read_bytes().isascii()]
+
+    def _write_one(self, flag: str, path: Path, result: AnyResult, command: str) -> None:
+        match flag, result:
+            case "output", _:
+                write_text(path, json_text(result.to_dict()))
+            case "events", Run(execution=execution) if execution:
+                tables.write_csv(path, Event._fields, execution.metrics.log, self.bom)
+            case "timetable", Run() as run if run.execution and path.suffix.lower() == ".xlsx":
+                tables.write_work_lists(path, run)
+            case "timetable", Run() as run if run.execution:
+                tables.write_table(path, run.timetable, self.bom)
+            case "csv", (Study() | Bench()) as table:
+                tables.write_table(path, table.rows, self.bom)
+            case "gantt" | "plot", (Run() | Study() | Analysis()) as drawn:
+                _write_picture(path, drawn)
+            case "report", (Run() | Study()) as reported:
+                _write_page(path, reported, command)
+
+
+def _write_page(path: Path, result: Run | Study, command: str) -> None:
+    from . import page
+
+    write_text(path, page.run_page(result, command) if isinstance(result, Run) else page.study_page(result, command))
 
 
 def _write_picture(path: Path, result: Run | Study | Analysis) -> None:

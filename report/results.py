@@ -10,10 +10,10 @@ from .files import Files
 PathLike = str | os.PathLike[str]
 
 
-def _save(result: Run | Study, path: PathLike, flags: dict[str, str], inputs: tuple[str, ...]) -> None:
+def _save(result: Run | Study, path: PathLike, flags: dict[str, str], inputs: tuple[str, ...], bom: bool) -> None:
     """The ending says what to write; with one that names no kind of table, page or picture, it is JSON."""
     endings = {".html": "report", ".htm": "report", ".png": "plot", ".svg": "plot", ".pdf": "plot", **flags}
-    files = Files(**{endings.get(Path(path).suffix.lower(), "output"): Path(path)})
+    files = Files(**{endings.get(Path(path).suffix.lower(), "output"): Path(path)}, bom=bom)
     files.check(inputs)
     files.write(result, f"flowseq.{'run' if isinstance(result, Run) else 'whatif'}(...), from Python")
 
@@ -21,9 +21,9 @@ def _save(result: Run | Study, path: PathLike, flags: dict[str, str], inputs: tu
 class Result(Run):
     """What `flowseq.run` and `flowseq.simulate` return."""
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike, *, bom: bool = False) -> None:
         """Write the result (.json), timetable (.csv, .xlsx), Gantt chart (.png, .svg, .pdf) or page (.html)."""
-        _save(self, path, {".csv": "timetable", ".xlsx": "timetable"}, self.scenario.reading.files)
+        _save(self, path, {".csv": "timetable", ".xlsx": "timetable"}, self.scenario.reading.files, bom)
 
     def _repr_html_(self) -> str:
         from .page import run_fragment
@@ -34,9 +34,9 @@ class Result(Run):
 class WhatIf(Study):
     """What `flowseq.whatif` returns."""
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike, *, bom: bool = False) -> None:
         """Write the result (.json), its table (.csv), its chart (.png, .svg, .pdf) or the page (.html)."""
-        _save(self, path, {".csv": "csv"}, self.question.scenario.reading.files)
+        _save(self, path, {".csv": "csv"}, self.question.scenario.reading.files, bom)
 
     def _repr_html_(self) -> str:
         from .page import study_fragment

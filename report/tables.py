@@ -15,6 +15,7 @@ from ..sim.result import Run, Table
 from .text import printable
 
 _ROWS_IN_A_SHEET = 2**20
+_UNITS_OF_A_STEM = 25  # the rest of a sheet's name is for a number that sets it apart
 
 
 def _cell(value: Any) -> Any:
@@ -27,8 +28,10 @@ def _cell(value: Any) -> Any:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]], bom: bool) -> None:
+    """Excel takes a file for UTF-8 only by its byte-order mark, which most programs take for a part of the header."""
+    encoding = "utf-8-sig" if bom else "utf-8"
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_cell, columns))
         writer.writerows(map(_cell, row) for row in rows)
@@ -46,13 +49,13 @@ def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def write_table(path: Path, table: Table) -> None:
+def write_table(path: Path, table: Table, bom: bool) -> None:
     """Nested fields become columns with dotted names."""
     rows = [_flat(row) for row in table]
     keys = dict.fromkeys(key for row in rows for key in row)
     parents = {key.rpartition(".")[0] for key in keys}
     columns = [key for key in keys if key not in parents or any(row.get(key) is not None for row in rows)]
-    write_csv(path, columns, (map(row.get, columns) for row in rows))
+    write_csv(path, columns, (map(row.get, columns) for row in rows), bom)
 
 
 def write_work_lists(path: Path, run: Run) -> None:
@@ -85,9 +88,10 @@ def write_work_lists(path: Path, run: Run) -> None:
 
 
 def _sheet_name(stage: str, taken: set[str]) -> str:
-    """Excel allows 31 characters, none of []:*?/\\, and no two names that differ only in case."""
-    stem = re.sub(r"[\[\]:*?/\\']", "_", printable(stage))[:25]
+    """Excel allows 31 UTF-16 units, of which an emoji takes two; none of []:*?/\\; and no name twice, in any case."""
+    allowed = re.sub(r"[\[\]:*?/\\']", "_", printable(stage))
+    stem = allowed.encode("utf-16-le")[: 2 * _UNITS_OF_A_STEM].decode("utf-16-le", errors="ignore")
     names = chain([stem], (f"{stem} {number}" for number in count(2)))
-    name = next(name for name in names if name.casefold() not in {*taken, "history"})
+    name = next(name for name in names if name.casefold() not in taken and name.casefold() != "history")
     taken.add(name.casefold())
     return name

@@ -18,6 +18,7 @@ def cli(tmp_path, monkeypatch):
     """Runs a command in an empty folder, at 80 columns, and insists on the exit status."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("FLOWSEQ_DEBUG", "1")
 
     def invoke(*arguments, status=0, stdin=None):
         result = CliRunner().invoke(app, [str(each) for each in arguments], input=stdin, catch_exceptions=False)

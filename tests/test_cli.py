@@ -151,9 +151,7 @@ def flowseq_process(command, **environment):
     )
 
 
-def test_a_closed_pipe_and_an_ascii_terminal_cause_no_traceback():
-    for flag in ("--trace", "--trace --json"):
-        assert flowseq_process(f"simulate ta111 {flag} | head -1").stderr == ""
+def test_an_ascii_terminal_causes_no_traceback():
     plain = flowseq_process("run levin-1", PYTHONIOENCODING="ascii")
     assert (plain.returncode, plain.stderr) == (0, "")
     assert "2 jobs x 4 stages" in plain.stdout

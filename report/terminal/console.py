@@ -1,8 +1,5 @@
 """The two streams, and the parts that all views share."""
 
-import codecs
-import sys
-import unicodedata
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -16,36 +13,13 @@ from ..text import printable, size
 
 STYLES = {"good": "green", "open": "yellow", "bad": "bold red", "plain": ""}
 
-# One character each, so that columns stay in line on a terminal that knows only ASCII.
-_ASCII = str.maketrans("×·→↻✓✗…±━─│┬┤└░▒▓█▏●○▲−⌊⌋≤", "x.>@+x~~=-|+++.:%#|*o^-[]<")
-
-
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        raise BrokenPipeError
-
 
 def stdout() -> Console:
-    return _Console(markup=False, emoji=False, highlight=False)
+    return Console(markup=False, emoji=False, highlight=False)
 
 
 def stderr() -> Console:
-    return _Console(markup=False, emoji=False, highlight=False, stderr=True)
-
-
-def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    text = error.object[error.start : error.end].translate(_ASCII)
-    return "".join(unicodedata.normalize("NFKD", each)[0] for each in text).encode(
-        "ascii", "replace"
-    ).decode(), error.end
-
-
-def tolerate_any_encoding() -> None:
-    codecs.register_error("flowseq", _nearest_ascii)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="flowseq")
+    return Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
 def say(kind: str, message: str) -> None:

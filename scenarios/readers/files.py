@@ -8,6 +8,7 @@ from typing import Any
 from .. import limits
 from ..document import Document, ReadOptions, folded_keys, long_job
 from ..errors import InputError, quoted
+from ..output import is_held_open
 from . import layouts, structured, workbooks
 from .data import read_data
 from .grid import split_text
@@ -26,14 +27,17 @@ def read_bytes(path: Path | None) -> bytes:
     """A file, or standard input."""
     try:
         if path is None:
-            content = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            content = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
         else:
             with path.open("rb") as file:
                 content = file.read(limits.FILE_BYTES + 1)
     except IsADirectoryError:
         raise InputError(f"{path}: is a folder; name a file in it") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the name and the permissions") from None
+        remedy = "check the name and the permissions"
+        if path and is_held_open(path, error):
+            remedy = "if it is open in Excel or another program, close it there"
+        raise InputError(f"{path or 'standard input'}: cannot be read ({error.strerror}); {remedy}") from None
     if len(content) > limits.FILE_BYTES:
         raise InputError(f"{path or 'standard input'}: is larger than {limits.FILE_BYTES >> 20} MB; split the line")
     return content

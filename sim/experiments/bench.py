@@ -18,6 +18,7 @@ from ...scenarios.document import ReadOptions
 from ...scenarios.dump import scenario_data
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model import Number, Reading, Scenario
+from ...scenarios.output import append_line
 from ...scenarios.plans import plan_data
 from ...scenarios.sources import instance_names
 from ...solver.solve import Listener, Options, check_method
@@ -173,7 +174,7 @@ class Bench:
                     file.truncate(len(whole))
                 return
         if whole != content:
-            _append(path, "")
+            append_line(path, "")
 
     def run(self, executor: Executor, tick: Tick, listener: Listener | None = None) -> None:
         """Each result is added to the file as it comes, so that Ctrl-C or a crash loses only the one at hand."""
@@ -184,16 +185,11 @@ class Bench:
             for _, record in executor.run(partial(measure, each, listener) for each in left):
                 self.saved[record["name"]] = record
                 if self.path:
-                    _append(self.path, json.dumps(record))
+                    append_line(self.path, json.dumps(record))
                 done += 1
                 tick(f"instances (last: {record['name']} {record['value']})", done, len(self.instances))
         except KeyboardInterrupt:
             self.interrupted = True
-
-
-def _append(path: Path, line: str) -> None:
-    with path.open("a", encoding="utf-8") as file:
-        file.write(line + "\n")
 
 
 def _summed_up(rows: Table) -> dict[str, Any]:
