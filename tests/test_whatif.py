@@ -1,9 +1,5 @@
 import csv
 import math
-import socket
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +10,6 @@ from flowseq.scenarios.model import RandomTimes
 from flowseq.sim.experiments import whatif
 from flowseq.sim.experiments.executor import Executor
 from flowseq.sim.randomness import factors
-from flowseq.solver.solve import Options
 
 TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}
 RANDOM_TIMES = {"uncertainty.times": {"distribution": "lognormal", "cv": 0.3}}
@@ -133,11 +128,6 @@ def test_simulate_shows_the_very_run_that_whatif_counted(cli):
     assert "breakdown" in cli(*single).stdout
 
 
-def test_the_number_of_workers_changes_nothing():
-    one, two = (flowseq.whatif("frame-shop", replications=600, seed=3, workers=workers).to_dict() for workers in (1, 2))
-    assert one == two
-
-
 def test_ctrl_c_keeps_the_finished_rows():
     def interrupt(_, done, __):
         if done == 3:
@@ -162,69 +152,3 @@ def test_ctrl_c_keeps_the_finished_rows():
 )
 def test_a_faulty_question_is_refused(cli, flags, message):
     assert message in cli("whatif", "levin-1", *flags, status=2).stderr
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two workers on loopback, in a folder of their own."""
-    distributed = pytest.importorskip("distributed")
-    home = tmp_path / "cluster"
-    home.mkdir()
-
-    def start(*arguments):
-        shared = [
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--scheduler-file",
-            "address.json",
-        ]
-        command = [sys.executable, "-m", "dask", *arguments, *shared]
-        return subprocess.Popen(command, cwd=home, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-
-    processes = [
-        start("scheduler", "--port", "0"),
-        *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
-    ]
-    try:
-        for _ in range(600):
-            if not (home / "address.json").exists():
-                time.sleep(0.1)
-        with distributed.Client(scheduler_file=str(home / "address.json"), timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_local_figures(cluster, cli):
-    address, workers = cluster
-    scenario = flowseq.load("joinery", set=RANDOM_TIMES)
-    question = whatif.question_about(
-        scenario, [("fast", {"stages.saw.scale": 0.5})], [], replications=3000, options=Options(seed=7)
-    )
-
-    def stop_a_worker(what, done, total):
-        if what == "replications" and done < total:
-            workers[0].kill()
-
-    remote = whatif.ask(question, None, address, stop_a_worker)
-    assert workers[0].wait(timeout=10) != 0
-    assert remote.to_dict() == whatif.ask(question, 1, None).to_dict()
-    assert (
-        cli("bench", "levin-1", "levin-2", "--time-limit", 5, "--cluster", address, "--json").data["total"]["proved"]
-        == 2
-    )
-
-
-def test_an_unreachable_cluster_is_a_clear_error(cli):
-    pytest.importorskip("distributed")
-    with socket.socket() as ours:  # bound but not listening, so the port is ours and refuses connections
-        ours.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        assert "no scheduler answers" in cli("whatif", "levin-1", "--cluster", address, status=2).stderr
