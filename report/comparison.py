@@ -17,15 +17,37 @@ def label(study: Study, row: Row) -> str:
     return printable(row.variant.name)
 
 
-def level(row: Row) -> float | None:
-    """What to plot: the mean under uncertainty, else the planned value."""
-    return row.replications.estimate.mean if row.replications else row.solution.value
+def level(study: Study, row: Row) -> float | None:
+    """What rows are compared and plotted by: the mean if any has replications, else the planned value.
+
+    None for a row that has no such figure, or has another objective.
+    """
+    if row.variant.scenario.objective != study.question.scenario.objective:
+        return None
+    if study.is_replicated:
+        return row.replications.estimate.mean if row.replications else None
+    return row.solution.value
+
+
+def level_text(study: Study, row: Row) -> str:
+    """The level, or why there is none."""
+    if (value := level(study, row)) is not None:
+        return estimate(value) if study.is_replicated else number(value, 3)
+    if row.solution.schedule is None:
+        return row.solution.status
+    return "not replicated" if study.is_replicated and not row.replications else "other objective"
+
+
+def _level_noun(study: Study) -> str:
+    objective = objective_name(study.question.scenario)
+    if study.is_replicated:
+        return f"mean {objective}"
+    return f"planned {objective}" if study.question.replications else objective
 
 
 def level_name(study: Study) -> str:
-    scenario = study.question.scenario
-    name = f"{'mean ' * bool(study.question.replications)}{objective_name(scenario)}"
-    return f"{name} ({printable(scenario.unit)})" if scenario.unit else name
+    unit = study.question.scenario.unit
+    return f"{_level_noun(study)} ({printable(unit)})" if unit else _level_noun(study)
 
 
 def shape(row: Row) -> str:
@@ -140,6 +162,9 @@ def remarks(study: Study) -> list[str]:
     question, rows, found = study.question, study.shown, []
     if study.interrupted:
         found.append("Interrupted: these are the rows that were finished.")
+        missing = [row for row in rows if row.solution.schedule and not row.replications]
+        if question.replications and missing:
+            found.append(f"The replications of {count(len(missing), 'row')} were not finished, and are left out.")
     if question.keep_plan:
         found.append("Every row keeps the baseline's plan; a new job goes last.")
     if unproved := sum(row.solution.status == "feasible" for row in rows):
@@ -169,34 +194,28 @@ def replication_remark(study: Study) -> str:
 
 def verdict(study: Study) -> str:
     """The answer in a sentence."""
-    scenario, baseline = study.question.scenario, study.baseline
-    others = [row for row in study.shown if row is not baseline and level(row) is not None and not row.violations]
-    others = [row for row in others if row.variant.scenario.objective == scenario.objective]
-    what = f"{'mean ' * bool(study.question.replications)}{objective_name(scenario)}"
+    scenario, baseline, what = study.question.scenario, study.baseline, _level_noun(study)
+    if baseline is None or not study.shown:
+        return "The study was interrupted before any row was finished."
 
     def amount(row: Row) -> str:
-        return (
-            f"{estimate(level(row))} {printable(scenario.unit)}".strip()
-            if row.replications
-            else with_unit(scenario, level(row))
-        )
+        if study.is_replicated:
+            return f"{estimate(level(study, row))} {printable(scenario.unit)}".strip()
+        return with_unit(scenario, level(study, row))
 
-    base = (
-        f"the baseline's is {amount(baseline)}"
-        if baseline and level(baseline) is not None
-        else "the baseline has no schedule"
-    )
+    others = [row for row in study.shown if row is not baseline and level(study, row) is not None]
+    others = [row for row in others if not row.violations]
+    has_base = level(study, baseline) is not None
+    base = f"the baseline's is {amount(baseline)}" if has_base else "the baseline has no schedule"
     if not others and study.question.variants and not study.interrupted:
         return f"No change gives a {what} to compare; {base}."
+    if not others and study.question.variants:
+        return f"No change has a {what} yet; {base}."
     if not others:
-        return (
-            f"The {what} is {amount(baseline)}."
-            if baseline and level(baseline) is not None
-            else "No row has a schedule."
-        )
-    best = min(others, key=lambda row: level(row) or 0)
+        return f"The {what} is {amount(baseline)}." if has_base else "No row has a schedule."
+    best = min(others, key=lambda row: level(study, row) or 0)
     paired = best.replications and best.replications.difference
     doubtful = paired.may_be_noise if paired else study.difference(best) and not study.is_certain(best)
     doubt = " That difference may be noise." if doubtful else ""
-    name = printable(best.variant.name)
-    return f"Of the changes, '{name}' gives the least {what}, {amount(best)}; {base}.{doubt}"
+    among = "Of the changes that were finished" if study.interrupted else "Of the changes"
+    return f"{among}, '{printable(best.variant.name)}' gives the least {what}, {amount(best)}; {base}.{doubt}"

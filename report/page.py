@@ -128,7 +128,7 @@ def run_page(run: Run, command: str) -> str:
 
 
 def _study_parts(study: Study) -> dict[str, Any]:
-    replicated = any(row.replications for row in study.shown)
+    replicated = study.is_replicated
     return {
         "planned": comparison.planned_table(study),
         "remarks": comparison.remarks(study),

@@ -1,5 +1,7 @@
 """No figure is shown that its plan is not worth, and nothing is said of it that is not so."""
 
+import html
+import itertools
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowseq
+from flowseq.sim.experiments import whatif
 from flowseq.solver import strategy
 from flowseq.solver.analysis.explanation import explain
 from flowseq.solver.solve import Options
@@ -84,3 +87,28 @@ def test_explain_does_not_forget_a_proof():
 
 def test_explain_names_the_limit_that_a_given_plan_breaks():
     assert "max_wait is 3" in flowseq.explain("levin-1", order="1,2", set={"max_wait": 3})["violations"][0]
+
+
+@pytest.mark.parametrize(
+    ("rows_replicated", "sentence"),
+    [
+        (0, "'second welder' gives the least planned makespan, 355 min; the baseline's is 390 min"),
+        (1, "No change has a mean makespan yet; the baseline's is {0} min"),
+        (2, "'second welder' gives the least mean makespan, {1} min; the baseline's is {0} min"),
+    ],
+)
+def test_after_ctrl_c_no_planned_value_passes_for_a_mean(cli, monkeypatch, rows_replicated, sentence):
+    whole = flowseq.whatif("frame-shop", replications=20).rows
+    expected = sentence.format(*(f"{row['replications']['mean']:.1f}".removesuffix(".0") for row in whole))
+    replicate, calls = whatif.replicate, itertools.count()
+
+    def interrupted(*arguments):
+        if next(calls) == rows_replicated:
+            raise KeyboardInterrupt
+        return replicate(*arguments)
+
+    monkeypatch.setattr(whatif, "replicate", interrupted)
+    flags = ["--replications", 20, "--workers", 1, "--report", "page.html", "--plot", "plot.svg"]
+    assert expected in " ".join(cli("whatif", "frame-shop", *flags, status=130).stdout.split())
+    assert expected in html.unescape(Path("page.html").read_text(encoding="utf-8"))
+    assert Path("plot.svg").read_text().count("not replicated") == (4 - rows_replicated) % 4

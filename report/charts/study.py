@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from ...sim.experiments.variants import value_text
 from ...sim.experiments.whatif import Row, Study
-from ..comparison import label, level, level_name, shape, shape_changes
-from ..text import estimate, number, objective_name, short
+from ..comparison import label, level, level_name, level_text, shape, shape_changes
+from ..text import objective_name, short
 from .figure import BLUE, GREY, INK, ORANGE, RED, new_figure
 
 Panel = Callable[[Axes, Study], None]
@@ -21,7 +21,8 @@ _MOST_VARIANTS = 60
 def panels_of(study: Study) -> list[Panel]:
     sweeps = len(study.question.sweeps)
     main = _curve if sweeps == 1 else _heat_map if sweeps == 2 and not study.interrupted else _variants
-    return [main, _histogram] if any(row.replications for row in study.shown) else [main]
+    has_runs = study.is_replicated and any(level(study, row) is not None for row in study.shown)
+    return [main, _histogram] if has_runs else [main]
 
 
 def study_figure(study: Study, panels: list[Panel] | None = None, width: float = 7.2) -> Figure:
@@ -35,36 +36,39 @@ def study_figure(study: Study, panels: list[Panel] | None = None, width: float =
     return figure
 
 
-def _shown(row: Row) -> str:
-    return estimate(level(row)) if row.replications else number(level(row), 3)
+def _plotted(study: Study, row: Row) -> float:
+    value = level(study, row)
+    return np.nan if value is None else value
 
 
-def _interval(row: Row) -> tuple[float, float]:
+def _interval(study: Study, row: Row) -> tuple[float, float]:
     """Of the mean; or from the bound to the value, where that is not proved."""
-    value = np.nan if level(row) is None else level(row) or 0
+    value = _plotted(study, row)
+    if np.isnan(value):
+        return value, value
     if row.replications:
         return row.replications.estimate.ci95 or (value, value)
     return (row.solution.lower_bound or 0) if row.solution.status == "feasible" else value, value
 
 
 def _interval_name(study: Study) -> str:
-    if study.question.replications:
+    if study.is_replicated:
         return ", with its 95% interval"
-    return ", with the range down to its bound" * any(row.solution.status == "feasible" for row in study.shown)
+    return ", with the range down to its bound" if any(row.solution.status == "feasible" for row in study.shown) else ""
 
 
 def _variants(axes: Axes, study: Study) -> None:
     rows = study.shown[:_MOST_VARIANTS]
-    if study.baseline and (base := level(study.baseline)) is not None:
+    if study.baseline and (base := level(study, study.baseline)) is not None:
         axes.axvline(base, color=GREY, linestyle=":", linewidth=1)
     for index, row in enumerate(rows):
-        if (value := level(row)) is not None:
+        if (value := level(study, row)) is not None:
             colour = GREY if row is study.baseline else BLUE
-            axes.plot(_interval(row), [index, index], color=colour, linewidth=2, marker="|")
+            axes.plot(_interval(study, row), [index, index], color=colour, linewidth=2, marker="|")
             axes.plot(value, index, "o", color=colour, markersize=5)
     axes.set_yticks(range(len(rows)), [short(label(study, row), 26) for row in rows])
     values = axes.secondary_yaxis("right")
-    values.set_yticks(range(len(rows)), [row.solution.status if level(row) is None else _shown(row) for row in rows])
+    values.set_yticks(range(len(rows)), [level_text(study, row) for row in rows])
     values.tick_params(length=0)
     values.spines["right"].set_visible(False)
     axes.set(ylim=(max(1, len(rows)) - 0.5, -0.5), xlabel=level_name(study) + _interval_name(study))
@@ -83,10 +87,10 @@ def _curve(axes: Axes, study: Study) -> None:
     values = [row.variant.changes[path] for row in rows]
     is_scale = all(isinstance(value, int | float) for value in values) and values == sorted(values)
     places = values if is_scale else list(range(len(rows)))
-    levels = [np.nan if level(row) is None else level(row) or 0 for row in rows]
+    levels = [_plotted(study, row) for row in rows]
     axes.plot(places, levels, "o-" if len(rows) <= 60 else "-", color=BLUE, markersize=4)
     if rows:
-        low, high = np.array([_interval(row) for row in rows]).T
+        low, high = np.array([_interval(study, row) for row in rows]).T
         axes.fill_between(places, low, high, color=BLUE, alpha=0.18, linewidth=0)
     for count, index in enumerate(shape_changes(study)[:4]):
         name = f"from {short(value_text(values[index]), 12)}: {short(shape(rows[index]), 36)}"
@@ -103,16 +107,15 @@ def _curve(axes: Axes, study: Study) -> None:
 
 def _heat_map(axes: Axes, study: Study) -> None:
     down, across = study.question.sweeps
-    levels = np.array([np.nan if level(row) is None else level(row) for row in study.shown], dtype=float)
+    levels = np.array([_plotted(study, row) for row in study.shown])
     image = axes.imshow(levels.reshape(len(down.values), -1), cmap="cividis_r", aspect="auto")
     axes.figure.colorbar(image, ax=axes, label=level_name(study))
-    if len(down.values) <= 14 and len(across.values) * (2 + max(len(_shown(row)) for row in study.shown)) <= 50:
-        for index, row in enumerate(study.shown):
-            is_dark = level(row) is not None and levels[index] - np.nanmin(levels) > 0.45 * (
-                np.nanmax(levels) - np.nanmin(levels)
-            )
+    texts = ["-" if level(study, row) is None else level_text(study, row) for row in study.shown]
+    if len(down.values) <= 14 and len(across.values) * (2 + max(map(len, texts))) <= 50:
+        for index, (value, text) in enumerate(zip(levels, texts, strict=True)):
+            is_dark = not np.isnan(value) and value - np.nanmin(levels) > 0.45 * np.ptp(levels[~np.isnan(levels)])
             y, x = divmod(index, len(across.values))
-            axes.text(x, y, _shown(row), ha="center", va="center", color="white" if is_dark else INK, fontsize=8)
+            axes.text(x, y, text, ha="center", va="center", color="white" if is_dark else INK, fontsize=8)
     _name_ticks(axes.set_xticks, list(across.values), 8)
     _name_ticks(axes.set_yticks, list(down.values), 14)
     axes.set(xlabel=short(across.path, 50), ylabel=short(down.path, 40), title=short(study.question.scenario.title, 40))
@@ -120,9 +123,11 @@ def _heat_map(axes: Axes, study: Study) -> None:
 
 def _histogram(axes: Axes, study: Study) -> None:
     """The first row against the best of the others."""
-    first, *others = [row for row in study.shown if row.replications]
+    first, *others = [row for row in study.shown if row.replications and level(study, row) is not None]
     for row, colour in zip(
-        [first, *sorted(others, key=lambda row: level(row) or 0)[:1]], (GREY if others else BLUE, BLUE), strict=False
+        [first, *sorted(others, key=lambda row: level(study, row) or 0)[:1]],
+        (GREY if others else BLUE, BLUE),
+        strict=False,
     ):
         assert row.replications
         edges, counts = np.array(row.replications.edges), np.array(row.replications.counts)

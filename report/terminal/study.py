@@ -30,7 +30,7 @@ def show_study(console: Console, study: Study) -> None:
         assert replicated[0].replications
         console.print(heading(f"Histogram: {label(study, replicated[0])}"))
         console.print(_histogram(replicated[0].replications))
-    if any(level(row) is not None for row in study.shown):
+    if any(level(study, row) is not None for row in study.shown):
         if len(study.question.sweeps) == 1:
             _show_curve(console, study)
         elif len(study.question.sweeps) == 2 and not study.interrupted:
@@ -57,7 +57,7 @@ def _histogram(summary: Summary) -> Text:
 
 def _show_curve(console: Console, study: Study) -> None:
     rows, changes = study.shown, comparison.shape_changes(study)
-    values = [value for row in rows if (value := level(row)) is not None]
+    values = [value for row in rows if (value := level(study, row)) is not None]
     low, high = min(values), max(values)
     ends = [number(round(value, 3)) for value in (high, low)]
     margin = max(map(len, ends))
@@ -66,7 +66,7 @@ def _show_curve(console: Console, study: Study) -> None:
     canvas, rule = [[" "] * width for _ in range(height)], ["─"] * width
     for index, row in enumerate(rows):
         column = index * (width - 1) // max(1, len(rows) - 1)
-        if (value := level(row)) is not None:
+        if (value := level(study, row)) is not None:
             canvas[round((high - value) / (high - low or 1) * (height - 1))][column] = (
                 "○" if row.solution.status == "feasible" else "●"
             )
@@ -90,7 +90,7 @@ def _show_curve(console: Console, study: Study) -> None:
 
 def _show_grid(console: Console, study: Study) -> None:
     down, across = study.question.sweeps
-    levels = [number(level(row), 1 if row.replications else 3) for row in study.shown]
+    levels = [number(level(study, row), 1 if row.replications else 3) for row in study.shown]
     cells = [["", *(short(value_text(value), 8) for value in across.values)]]
     for index, value in enumerate(down.values):
         cells.append(

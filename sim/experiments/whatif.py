@@ -87,6 +87,11 @@ class Study:
         first = [self.baseline] if self.baseline and not self.question.sweeps else []
         return [*first, *(row for _, row in sorted(self.finished.items()))]
 
+    @property
+    def is_replicated(self) -> bool:
+        """Whether any row has its replications. After Ctrl-C, some or all of those asked for are missing."""
+        return any(row.replications for row in self.shown)
+
     def difference(self, row: Row) -> Number | None:
         value, base = row.solution.value, self.baseline.solution.value if self.baseline else None
         if value is None or base is None or row.variant.scenario.objective != self.question.scenario.objective:
