@@ -20,15 +20,15 @@ _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many d
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
 
 
-def build(document: Document, finer: int = 1) -> Scenario:
+def build(document: Document, scale: int | None = None) -> Scenario:
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
-    return _Builder(document, schema.validate(document), finer).scenario()
+    return _Builder(document, schema.validate(document), scale).scenario()
 
 
 class _Builder:
-    def __init__(self, document: Document, spec: schema.ScenarioSpec, finer: int) -> None:
+    def __init__(self, document: Document, spec: schema.ScenarioSpec, scale: int | None) -> None:
         self.document, self.spec = document, spec
         self.problems: list[str] = []
         self.index_of = {name: index for index, name in enumerate(spec.jobs)}
@@ -43,7 +43,7 @@ class _Builder:
         self.stage_names = [stage.name for stage in self.stages]
         self._check_shape()
         self.weight_scale = math.lcm(*{job.weight.denominator for job in spec.jobs.values()})
-        self.scale = self._choose_scale() * finer
+        self.scale = scale or self._choose_scale()
 
     def scenario(self) -> Scenario:
         spec, document = self.spec, self.document
@@ -229,7 +229,9 @@ class _Builder:
                     raise ValueError("this stage has breakdowns already; keep one entry")
                 if breakdown.mtbf * 10_000 <= max(job.times[stage] for job in self.spec.jobs.values()):
                     raise ValueError("mtbf must be above 0, and above a ten-thousandth of the stage's longest time")
-                breakdowns[stage] = model.Breakdown(stage, self.ticks(breakdown.mtbf), self.ticks(breakdown.mttr))
+                breakdowns[stage] = model.Breakdown(
+                    stage, max(1, self.ticks(breakdown.mtbf)), self.ticks(breakdown.mttr)
+                )
         for index, outage in enumerate(spec.outages):
             with self._at("uncertainty", "outages", index):
                 if outage.to <= outage.start:

@@ -54,12 +54,12 @@ def split_list(text: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def changed(scenario: Scenario, changes: Iterable[Change] = (), finer: int = 1) -> Scenario:
-    """`finer` multiplies the ticks in a unit of time."""
+def changed(scenario: Scenario, changes: Iterable[Change] = (), scale: int | None = None) -> Scenario:
+    """`scale` sets the ticks in a unit of time; times are rounded to them."""
     document = Document(scenario.reading.source, scenario_data(scenario), NumberReader(unit=scenario.unit))
     for change in changes:
         apply(document, change)
-    return replace(build(document, finer), reading=scenario.reading)
+    return replace(build(document, scale), reading=scenario.reading)
 
 
 def put_converters_everywhere(document: Document, mode: str | None, time: Any) -> None:

@@ -36,21 +36,25 @@ def uncertainty_of(scenario: Scenario) -> Uncertainty:
     return scenario.uncertainty
 
 
+def _scale_for_draws(scenario: Scenario) -> int:
+    """Ticks in a unit of time: fine enough for the draws, and coarse enough that the longest fit in 64 bits."""
+    breakdowns = scenario.uncertainty.breakdowns if scenario.uncertainty else ()
+    means = [*np.unique(scenario.ticks)[:2].tolist(), *(time for each in breakdowns for time in (each.mtbf, each.mttr))]
+    shortest = min(filter(None, means), default=_FINEST)
+    repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)
+    room = limits.TICKS / (_HEADROOM * repairs * max(1, scenario.horizon))
+    if room >= 1:
+        decimals = min(math.ceil(math.log10(_FINEST / shortest)), math.floor(math.log10(room)))
+        return int(scenario.scale * 10 ** max(0, decimals))
+    # Times such as a spreadsheet's 3.33333333333333 lose their last digits, which no draw could show.
+    if scenario.scale * room < 1:
+        raise InputError(f"{scenario.reading.source}: the times are too large to vary; use a larger unit")
+    return int(10 ** math.floor(math.log10(scenario.scale * room)))
+
+
 class RandomLine:
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        breakdowns = scenario.uncertainty.breakdowns if scenario.uncertainty else ()
-        means = [
-            *np.unique(scenario.ticks)[:2].tolist(),
-            *(time for each in breakdowns for time in (each.mtbf, each.mttr)),
-        ]
-        shortest = min(filter(None, means), default=_FINEST)
-        weights = 1 if scenario.objective == "makespan" else sum(job.weight for job in scenario.jobs)
-        repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)
-        room = limits.TICKS / (_HEADROOM * repairs * max(1, scenario.horizon) * max(1, weights))
-        decimals = min(math.ceil(math.log10(_FINEST / shortest)), math.floor(math.log10(room)))
-        if room < 1:
-            raise InputError(f"{scenario.reading.source}: the times are too large or fine to vary exactly; round them")
-        self.planned = changed(scenario, finer=10 ** max(0, decimals))
+        self.planned = changed(scenario, scale=_scale_for_draws(scenario))
         self._uncertainty, self._seed = self.planned.uncertainty or Uncertainty(), seed
         stages, jobs = (
             _keys(f"{seed} {kind} {each.name}" for each in named)

@@ -1,6 +1,6 @@
 """When every operation starts and ends, by formula: what the simulation is checked against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,7 +53,8 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """The optimizer's own evaluator. It runs as plain Python, unless the line is long and a search has compiled it."""
     compiled = scenario.ticks.size > 10_000 and evaluate in already_compiled
-    evaluator, orders = Evaluator(line_of(scenario), Budget(), compiled=compiled), np.array(schedule.orders)
+    line = line_of(replace(scenario, objective="makespan"))  # in a replication, a weighted sum may pass 64 bits
+    evaluator, orders = Evaluator(line, Budget(), compiled=compiled), np.array(schedule.orders)
     evaluator(orders)
     clock = evaluator.clock
     places = np.argsort(orders, axis=1)

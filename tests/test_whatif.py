@@ -152,3 +152,21 @@ def test_ctrl_c_keeps_the_finished_rows():
 )
 def test_a_faulty_question_is_refused(cli, flags, message):
     assert message in cli("whatif", "levin-1", *flags, status=2).stderr
+
+
+@pytest.mark.parametrize("weighted", [{}, {"jobs.A.weight": "0.333333333333333", "objective": "flow_time"}], ids=str)
+def test_a_spreadsheets_thirds_can_be_replicated(weighted):
+    source, certain = Path(__file__).parent / "faults/thirds.csv", {"distribution": "uniform", "cv": 0}
+    whole_times = {"jobs.A.times.cut": 3, "stages.cut.buffer": 0} if weighted else {}
+    row = flowseq.whatif(source, set={"uncertainty.times": certain} | weighted | whole_times, replications=3).rows[0]
+    assert row["replications"]["mean"] == pytest.approx(row["objective"]["value"], abs=1e-9)
+
+
+@pytest.mark.parametrize("cv", [0, 1e-15, 0.1])
+def test_a_huge_time_has_a_histogram(tmp_path, cv):
+    line = {"jobs": {"A": [5e14]}, "uncertainty": {"times": {"distribution": "uniform", "cv": cv}}}
+    study = flowseq.whatif(line, replications=5)
+    study.save(tmp_path / "page.html")
+    histogram = study.rows[0]["replications"]["histogram"]
+    assert sum(histogram["counts"]) == 5
+    assert np.diff(histogram["edges"]).min() > 0

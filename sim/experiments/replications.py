@@ -33,6 +33,16 @@ def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range)
     return np.array(rows, dtype=np.float64)
 
 
+def _span(values: Floats) -> tuple[float, float]:
+    """From the least to the greatest; wider where floats could not tell the edges of the bins apart."""
+    low, high = float(values.min()), float(values.max())
+    least_width = 4 * _BINS * float(np.spacing(high))
+    if high - low >= least_width:
+        return low, high
+    margin = max(0.5, high / 1000)
+    return low - margin, high + margin
+
+
 @dataclass(frozen=True)
 class Estimate:
     mean: float
@@ -76,7 +86,7 @@ class Summary:
     @classmethod
     def of(cls, scenario: Scenario, runs: Floats, baseline: Floats | None, deadline: float | None) -> "Summary":
         values = runs[:, VALUE]
-        counts, edges = np.histogram(values, bins=_BINS)
+        counts, edges = np.histogram(values, _BINS, _span(values))
         shares = np.bincount(runs[:, BOTTLENECK].astype(int), minlength=len(scenario.stages)) / len(runs)
         return cls(
             count=len(runs),
