@@ -1,6 +1,7 @@
 """From a Scenario back to a document, and to the text of a scenario file."""
 
 import json
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -53,12 +54,7 @@ def scenario_text(scenario: Scenario, file_format: str) -> str:
     if file_format == "json":
         return _json_text(data) + "\n"
     if file_format == "toml":
-        import tomli_w
-
-        # TOML has no null; as a value of a change, the text "null" means the same.
-        for changes in data.get("variants", {}).values():
-            changes.update({path: "null" for path, value in changes.items() if value is None})
-        return tomli_w.dumps(data)
+        return _toml_text(data)
     if file_format == "yaml":
         import yaml
 
@@ -76,6 +72,38 @@ def _json_text(value: Any, depth: int = 0) -> str:
     indent = "\n" + "  " * depth
     entries = (f"{indent}  {_json_text(key)}: {_json_text(item, depth + 1)}" for key, item in value.items())
     return "{" + ",".join(entries) + indent + "}"
+
+
+def _toml_text(data: dict[str, Any]) -> str:
+    """A line for each key and each job. TOML libraries move tables behind plain values, which would reorder jobs."""
+    # TOML has no null; as the value of a change, the text "null" means the same.
+    for changes in data.get("variants", {}).values():
+        changes.update({path: "null" for path, value in changes.items() if value is None})
+    tables = {key: value for key, value in data.items() if isinstance(value, dict)}
+    lines = _toml_pairs({key: value for key, value in data.items() if key not in tables})
+    for key, table in tables.items():
+        lines += ["", f"[{key}]", *_toml_pairs(table)]
+    return "\n".join(lines) + "\n"
+
+
+def _toml_pairs(table: Mapping[Any, Any]) -> list[str]:
+    """A key whose value is null is left out, and so has its default."""
+    return [
+        f"{key if re.fullmatch('[A-Za-z0-9_-]+', str(key)) else _toml_value(str(key))} = {_toml_value(value)}"
+        for key, value in table.items()
+        if value is not None
+    ]
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(_toml_pairs(value)) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml_value, value)) + "]"
+    if value is None:
+        raise InputError("a variant has null in a list, which TOML cannot hold; write YAML or JSON")
+    # Numbers and text are spelled as in JSON, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _present(**values: Any) -> dict[str, Any]:

@@ -45,14 +45,22 @@ def _label(value: object) -> str:
     return "" if value in (None, "") else _name(value)
 
 
-_NUMBER = WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string"}]})
-_TEXT = WithJsonSchema({"type": ["string", "number"]})
+def _whole_numbers(least: int) -> WithJsonSchema:
+    as_text = {"type": "string", "pattern": f"^0*[{least}-9][0-9]*$"}
+    return WithJsonSchema({"anyOf": [{"type": "integer", "minimum": least}, as_text]})
+
+
+def _one_or_many(item: Any) -> BeforeValidator:
+    return BeforeValidator(as_list, json_schema_input_type=item | list[item])
+
+
+_NUMBER = WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"^\s*[+.,]?\d"}]})
 Time = Annotated[Exact, PlainValidator(lambda value, info: _numbers(info).time(value)), _NUMBER]
 Amount = Annotated[Exact, PlainValidator(lambda value, info: _numbers(info).amount(value)), _NUMBER]
-Count = Annotated[int, PlainValidator(_count), WithJsonSchema({"type": "integer", "minimum": 0})]
-Name = Annotated[str, PlainValidator(_name), _TEXT]
-Label = Annotated[str, PlainValidator(_label), _TEXT]
-Names = Annotated[list[Name], BeforeValidator(as_list, json_schema_input_type=Name | list[Name])]
+Count = Annotated[int, PlainValidator(_count), _whole_numbers(0)]
+Name = Annotated[str, PlainValidator(_name), WithJsonSchema({"type": ["string", "number"], "pattern": r"\S"})]
+Label = Annotated[str, PlainValidator(_label), WithJsonSchema({"type": ["string", "number"]})]
+Names = Annotated[list[Name], _one_or_many(Name)]
 Keyword = BeforeValidator(fold)
 
 
@@ -66,7 +74,7 @@ class Spec(BaseModel):
 
 
 class JobSpec(Spec):
-    times: Annotated[list[Time], BeforeValidator(as_list)] = Field(description="The job's time at each stage.")
+    times: Annotated[list[Time], _one_or_many(Time)] = Field(description="The job's time at each stage.")
     release: Time = Field(0, description="The earliest start.")
     due: Time | None = None
     weight: Amount = 1
@@ -90,7 +98,7 @@ def _setup(value: object, info: ValidationInfo) -> Exact | dict[tuple[str, str],
 
 class StageSpec(Spec):
     name: Name
-    machines: Count = 1
+    machines: Annotated[Count, _whole_numbers(1)] = 1
     buffer: Count | None = Field(None, description="Waiting places after the stage; 0 is blocking.")
     setup: Annotated[Any, PlainValidator(_setup, json_schema_input_type=Time | dict[str, dict[str, Time]])] = Field(
         0, description="A time for every change of family, or a from-to table."
@@ -156,14 +164,24 @@ class OutageSpec(Spec):
 
 
 class UncertaintySpec(Spec):
-    times: Annotated[
-        list[RandomTimesSpec], BeforeValidator(as_list, json_schema_input_type=RandomTimesSpec | list[RandomTimesSpec])
-    ] = []
-    breakdowns: Annotated[list[BreakdownSpec], BeforeValidator(as_list)] = []
-    outages: Annotated[list[OutageSpec], BeforeValidator(as_list)] = []
+    times: Annotated[list[RandomTimesSpec], _one_or_many(RandomTimesSpec)] = []
+    breakdowns: Annotated[list[BreakdownSpec], _one_or_many(BreakdownSpec)] = []
+    outages: Annotated[list[OutageSpec], _one_or_many(OutageSpec)] = []
 
 
-_Job = Annotated[JobSpec, BeforeValidator(long_job, json_schema_input_type=list[Time] | JobSpec)]
+class NamedJobSpec(JobSpec):
+    """A job in a list of jobs."""
+
+    name: Name = Field("", description="Default: its number in the list.")
+
+
+_Job = Annotated[JobSpec, BeforeValidator(long_job, json_schema_input_type=Time | list[Time] | JobSpec)]
+# The readers bring the other forms to the first one before they are validated.
+_JobForms = (
+    Annotated[dict[str, _Job], Field(min_length=1)]
+    | Annotated[list[Time | list[Time] | NamedJobSpec], Field(min_length=1)]
+    | str
+)
 _Stage = Annotated[StageSpec, BeforeValidator(long_stage, json_schema_input_type=Name | StageSpec)]
 
 
@@ -172,15 +190,16 @@ class ScenarioSpec(Spec):
 
     model_config = ConfigDict(title="flowseq scenario")
 
-    version: Count = FORMAT_VERSION
+    editors_schema: Label = Field("", alias="$schema", description="For editors; flowseq does not follow it.")
+    version: Annotated[Count, WithJsonSchema({"enum": [FORMAT_VERSION, str(FORMAT_VERSION)]})] = FORMAT_VERSION
     name: Label = ""
     unit: Label = Field("", description="A label; with s, min, h or d, durations such as 1:30:00 are converted to it.")
-    stages: list[_Stage] | None = None
+    stages: list[_Stage] | None = Field(None, json_schema_extra={"minItems": 1})
     jobs: Annotated[
         dict[Name, _Job],
-        BeforeValidator(lambda jobs: jobs, json_schema_input_type=dict[str, _Job] | list[list[Time]] | str),
+        BeforeValidator(lambda jobs: jobs, json_schema_input_type=_JobForms),
     ] = Field(description="The jobs by name, a table's path, or a benchmark's name.")
-    converters: list[ConverterSpec] = []
+    converters: Annotated[list[ConverterSpec], _one_or_many(ConverterSpec)] = []
     max_reorders: Count | None = None
     max_wait: Time | None = None
     objective: Annotated[Objective, Keyword] = "makespan"
@@ -216,7 +235,12 @@ def keys_of(spec: type[Spec]) -> list[str]:
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **ScenarioSpec.model_json_schema()}
+    schema = ScenarioSpec.model_json_schema()
+    for key, rules in schema["properties"].items():
+        if key not in schema["required"]:  # a key with nothing after it has its default
+            notes = {note: rules.pop(note) for note in ("title", "description", "default") if note in rules}
+            schema["properties"][key] = {"anyOf": [rules, {"type": "null"}], **notes}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 def validate(document: Document) -> ScenarioSpec:

@@ -1,5 +1,6 @@
 import json
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 
 import jsonschema
@@ -10,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.scenarios.dump import FORMATS, scenario_data, scenario_text
+from flowseq.scenarios.dump import FORMATS, plain_data, scenario_data, scenario_text
+from flowseq.scenarios.schema import json_schema
 from flowseq.scenarios.sources import example_names, example_text
 
 FORMAT_SAMPLES = Path(__file__).parent / "formats"
@@ -35,6 +37,11 @@ def test_names_are_text_and_decimals_exact(read):
     assert flowseq.simulate({"jobs": {"A": [0.1, 0.2]}}).makespan == 0.3
 
 
+def in_order(scenario):
+    """Dicts are equal whatever their order, but the order of jobs and of changes has a meaning."""
+    return json.dumps(plain_data(scenario_data(scenario), scenario.unit))
+
+
 @given(seed=st.integers(0, 10**9), name=names.filter(str.strip), form=st.sampled_from(FORMATS))
 @settings(max_examples=200)
 def test_a_scenario_survives_each_form(tmp_path, seed, name, form):
@@ -42,10 +49,58 @@ def test_a_scenario_survives_each_form(tmp_path, seed, name, form):
     data["name"] = data["jobs"]["J0"]["family"] = name
     data["stages"][-1]["name"] = name
     data["jobs"]["J0"]["release"] = "0:00:20"
+    for job in list(data["jobs"])[1 + seed % 2 :: 2]:  # some in the short form, between others in the long one
+        data["jobs"][job] = data["jobs"][job]["times"]
+    data["variants"] = {name: {"jobs.J9": {"times": ["1"]}, "jobs.J9.due": "5"}, "none": {}}
     with warnings.catch_warnings(action="ignore"):
         original = flowseq.load(data)
         (tmp_path / f"line.{form}").write_text(scenario_text(original, form), encoding="utf-8")
-        assert scenario_data(flowseq.load(tmp_path / f"line.{form}")) == scenario_data(original)
+        assert in_order(flowseq.load(tmp_path / f"line.{form}")) == in_order(original)
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_convert_keeps_the_order_of_jobs_with_and_without_fields(cli, form):
+    cli("convert", Path(__file__).parent / "faults/mixed-fields.csv", "-o", f"line.{form}")
+    assert flowseq.simulate(f"line.{form}").makespan == 11
+
+
+def test_nulls_in_variants_survive_toml(read):
+    changes = {"max_wait": None, "converters": [{"after": None, "time": 1}]}
+    original = flowseq.load({"jobs": "levin-1", "max_wait": 0, "variants": {"free": changes}})
+    assert flowseq.whatif(read(scenario_text(original, "toml"), "line.toml")).rows[1]["makespan"] == 25
+
+
+@pytest.mark.parametrize(
+    ("change", "loads"),
+    [
+        ({"$schema": "flowseq.schema.json"}, True),
+        ({"jobs": [{"name": "A", "times": [1, 2]}, {"times": [3, 4], "due": 5}, [5, 6]]}, True),
+        ({"jobs": {"A": 1, "B": {"times": "1:30"}}}, True),
+        ({"converters": {"mode": "rolling"}}, True),
+        ({"converters": None, "objective": None, "variants": None, "name": None}, True),
+        ({"uncertainty": {"breakdowns": {"stage": 1, "mtbf": 9, "mttr": 1}}}, True),
+        ({"uncertainty": {"outages": {"stage": 1, "from": 1, "to": 9}}}, True),
+        ({"stages": ["a", {"name": "b", "machines": "2", "buffer": 0}], "version": 1}, True),
+        ({"stages": ["a", {"name": "b", "machines": 0}]}, False),
+        ({"stages": ["a", {"name": "b", "machines": "0"}]}, False),
+        ({"stages": ["a", {"name": "b", "buffer": 1.5}]}, False),
+        ({"stages": ["a", " "]}, False),
+        ({"stages": []}, False),
+        ({"jobs": {}}, False),
+        ({"jobs": []}, False),
+        ({"jobs": None}, False),
+        ({"jobs": {"A": [1, "-2"]}}, False),
+        ({"jobs": {"A": [1, "soon"]}}, False),
+        ({"jobs": {"A": {"name": "A", "times": [1]}}}, False),
+        ({"version": 2}, False),
+    ],
+    ids=str,
+)
+def test_the_json_schema_accepts_what_loads_and_no_more(read, change, loads):
+    data = {"jobs": {"A": [1, 2]}} | change
+    assert jsonschema.Draft202012Validator(json_schema()).is_valid(data) == loads
+    with nullcontext() if loads else pytest.raises(flowseq.InputError), warnings.catch_warnings(action="ignore"):
+        read(json.dumps(data), "line.json")
 
 
 @pytest.mark.parametrize("name", example_names())

@@ -134,6 +134,7 @@ class _Open:
     anchor: str | None
     values_before: int
     key: Any = _NO_KEY
+    merges: bool = False  # whether that key is YAML's <<
     merged: list[Any] = field(default_factory=list)
 
 
@@ -171,6 +172,8 @@ class _YamlReader:
             line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.ScalarEvent):
                 is_null = not event.style and event.value in _NULLS and not self._wants_key()
+                if self._wants_key():  # in quotes, << is a name like any other
+                    self.stack[-1].merges = event.value == "<<" and not event.style
                 self._add(None if is_null else event.value, line, 1, event.anchor)
             elif isinstance(event, yaml.AliasEvent):
                 if event.anchor not in self.anchors:
@@ -230,11 +233,11 @@ class _YamlReader:
                 self.lines[self._next_path()] = line
             top.value.append(value)
         elif top.key is not _NO_KEY:
-            if top.key == "<<":
+            if top.merges:
                 top.merged += value if isinstance(value, list) else [value]
             else:
                 top.value[top.key] = value
-            top.key = _NO_KEY
+            top.key, top.merges = _NO_KEY, False
         elif not isinstance(value, str):
             raise self._error(line, "a key must be plain text; put a name with brackets in quotes")
         elif value in top.value:
