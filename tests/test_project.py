@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
@@ -16,7 +17,8 @@ import flowseq
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["scenarios", "solver", "sim", "report"]
-SOURCES = [*ROOT.glob("*.py"), *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))]
+MODULES = [ROOT / f"{name}.py" for name in ("__init__", "__main__", "api", "cli", "cli_options", "cli_status")]
+SOURCES = [*MODULES, *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -51,16 +53,31 @@ def test_the_simpy_model_reaches_nothing_in_the_solver():
     assert {path.parent.name for path in reached} == {"sim", "scenarios"}
 
 
-def test_the_wheel_holds_every_source_and_data_file_and_runs_elsewhere(tmp_path):
+def build(tmp_path, kind):
+    """From a copy of the project with a stray file in its root."""
     shutil.copytree(ROOT, tmp_path / "copy", ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
-    build = "from setuptools import build_meta; build_meta.build_wheel('..')"
-    subprocess.run([sys.executable, "-c", build], cwd=tmp_path / "copy", check=True, capture_output=True)
+    (tmp_path / "copy/scratch.py").touch()
+    program = f"from setuptools import build_meta; build_meta.build_{kind}('..')"
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path / "copy", check=True, capture_output=True)
+
+
+def test_the_sdist_holds_all_that_the_tests_need(tmp_path):
+    build(tmp_path, "sdist")
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as sdist:
+        packed = {name.partition("/")[2] for name in sdist.getnames()}
+    needed = [*SOURCES, *PAGES, ROOT / "setup.py", *(ROOT / "tests").rglob("*.*"), *(ROOT / "docs").glob("*.*")]
+    assert {path.relative_to(ROOT).as_posix() for path in needed if "__pycache__" not in path.parts} <= packed
+    assert "scratch.py" not in packed
+
+
+def test_the_wheel_holds_every_source_and_data_file_and_no_other_and_runs_elsewhere(tmp_path):
+    build(tmp_path, "wheel")
     data = [ROOT / "py.typed", *(ROOT / "scenarios/examples").iterdir(), *(ROOT / "report/templates").iterdir()]
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         packed = {name for name in wheel.namelist() if name.startswith("flowseq/")}
         wheel.extractall(tmp_path / "site")
     assert packed == {f"flowseq/{path.relative_to(ROOT).as_posix()}" for path in [*SOURCES, *data]}
-    program = "import flowseq; print(flowseq.run('levin-1').value, flowseq.__file__)"
+    program = "import flowseq.cli; print(flowseq.run('levin-1').value, flowseq.__file__)"
     output = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path / "site", check=True, capture_output=True, text=True
     )
