@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test check format picture clean
+.PHONY: demo test check lowest format picture clean
 
 demo: $(VENV)/.installed
 	$(BIN)/flowseq run joinery
@@ -16,6 +16,13 @@ check: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	links=$$(mktemp -d) && trap 'rm -r "$$links"' EXIT && ln -s "$(CURDIR)" "$$links/flowseq" && cd "$$links" && \
 	$(BIN)/mypy --config-file flowseq/pyproject.toml --cache-dir "$(CURDIR)/.mypy_cache" flowseq
+
+# Installs the lowest versions that pyproject.toml allows, and runs each command once.
+lowest:
+	work=$$(mktemp -d) && trap 'rm -rf "$$work" build' EXIT && $(PYTHON) -m venv "$$work/venv" && \
+	$(PYTHON) tests/lowest.py > "$$work/lowest.txt" && \
+	"$$work/venv/bin/pip" install --quiet --requirement "$$work/lowest.txt" . && \
+	FLOWSEQ_CACHE_DIR="$$work/cache" "$$work/venv/bin/python" tests/lowest.py run
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .
