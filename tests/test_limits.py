@@ -19,7 +19,7 @@ BACKWARDS = {"table": [{"from": list(range(1, 31)), "to": list(range(30, 0, -1))
 
 
 def line(jobs, stages, changes=()):
-    return flowseq.load(np.random.default_rng(1).integers(1, 100, (jobs, stages)), set=changes)
+    return flowseq.load({"jobs": np.random.default_rng(1).integers(1, 100, (jobs, stages))}, set=changes)
 
 
 # None of these can be finished within the limits below.

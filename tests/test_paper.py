@@ -13,7 +13,7 @@ import flowseq
 from flowseq.sim.experiments.verify import random_plan
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.analysis.sensitivity import neighbour_swaps, shortening_gains
-from flowseq.solver.budget import Budget
+from flowseq.solver.budget import Budget, Meter
 from flowseq.solver.one_order.priority import hamiltonian_paths, priority_graphs
 from flowseq.solver.timetable import timetable
 
@@ -113,7 +113,7 @@ def test_slack_and_shortening_hold_when_the_time_is_changed_and_simulated(seed):
     scenario = flowseq.load(lines.random_scenario(seed, lines.EVERYTHING - {"machines", "decimals"}, stages=(1, 4)))
     plan = random_plan(random.Random(seed), scenario)
     makespan = flowseq.simulate(scenario, plan).makespan
-    slack = Network(scenario, plan, timetable(scenario, plan)).slack()
+    slack = Network(scenario, plan, timetable(scenario, plan)).slack(Meter(Budget()))
     for at in np.ndindex(slack.shape):
         assert flowseq.simulate(with_time(scenario, at, slack[at] + 1), plan).makespan == makespan + 1
     for at, gain in shortening_gains(scenario, plan, slack, Budget()).items():
