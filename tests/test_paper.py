@@ -116,7 +116,7 @@ def test_slack_and_shortening_hold_when_the_time_is_changed_and_simulated(seed):
     slack = Network(scenario, plan, timetable(scenario, plan)).slack(Meter(Budget()))
     for at in np.ndindex(slack.shape):
         assert flowseq.simulate(with_time(scenario, at, slack[at] + 1), plan).makespan == makespan + 1
-    for at, gain in shortening_gains(scenario, plan, slack, Budget()).items():
+    for at, gain in shortening_gains(scenario, plan, slack, Budget()):
         for cut in (gain, scenario.ticks[at]):
             assert flowseq.simulate(with_time(scenario, at, -cut), plan).makespan == makespan - gain
 

@@ -37,8 +37,8 @@ def test_the_number_of_workers_changes_nothing_even_with_two_studies_at_once():
     "launcher",
     [
         ["-m", "flowseq"],
-        ["-P", "-c", "from flowseq.cli import main; main()"],
-        ["-P", "-c", "import sys, flowseq.cli; sys.path.insert(0, ''); flowseq.cli.app()"],
+        ["-c", "import sys; del sys.path[0]; from flowseq.cli import main; main()"],
+        ["-c", "import sys; del sys.path[0]; import flowseq.cli; sys.path.insert(0, ''); flowseq.cli.app()"],
     ],
     ids=["module", "command", "notebook"],
 )
