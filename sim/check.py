@@ -4,7 +4,7 @@ import numpy as np
 
 from ..scenarios.errors import quoted
 from ..scenarios.model import Scenario, Schedule
-from ..solver.timetable import Timetable
+from ..solver.timing.timetable import Timetable
 from .metrics import NEVER, Metrics
 
 

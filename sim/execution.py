@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 
 from ..scenarios.model import Scenario, Schedule
-from ..solver.timetable import Timetable, timetable, violations
+from ..solver.timing.timetable import Timetable, timetable, violations
 from .check import first_difference, first_infeasibility
 from .metrics import Metrics
 from .model import StopsOf, execute

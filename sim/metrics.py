@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenarios.model import Ticks
-from ..solver.timetable import objective_value, waits
+from ..solver.timing.timetable import objective_value, waits
 from .events import NOBODY, EventLog, Kind
 
 NEVER = -1

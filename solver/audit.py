@@ -3,8 +3,8 @@
 from ..scenarios.errors import Disagreement
 from ..scenarios.model import Scenario
 from ..scenarios.plans import checked
-from .outcome import Outcome
-from .timetable import cost
+from .search.outcome import Outcome
+from .timing.timetable import cost
 
 
 def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:

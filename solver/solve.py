@@ -8,10 +8,10 @@ from typing import Literal, get_args
 
 from ..scenarios.errors import InputError, quoted, suggest
 from ..scenarios.model import Number, Scenario, Schedule
-from . import strategy
 from .audit import audit
-from .budget import Budget, Effort, ignore
-from .outcome import Outcome
+from .search import strategy
+from .search.budget import Budget, Effort, ignore
+from .search.outcome import Outcome
 
 Method = Literal["auto", "johnson", "neh", "greedy", "beam", "exact", "graph"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import flowseq
 from flowseq.sim.experiments import whatif
-from flowseq.solver import strategy
 from flowseq.solver.analysis.explanation import explain
+from flowseq.solver.search import strategy
 from flowseq.solver.solve import Options
 
 FAULTS = Path(__file__).parent / "faults"

@@ -14,16 +14,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.solver import orders
-from flowseq.solver.budget import Budget
-from flowseq.solver.determinant import makespan, minors
-from flowseq.solver.general.greedy import Reinsertion
-from flowseq.solver.general.problem import Problem as GeneralProblem
-from flowseq.solver.kernels import estimates, greedy, recurrence, tree
-from flowseq.solver.kernels.lanes import LANES, lane_type, padded
-from flowseq.solver.one_order.insertion import insertions_for
-from flowseq.solver.one_order.portfolio import Portfolio
-from flowseq.solver.one_order.problem import Problem
+from flowseq.solver.methods import orders
+from flowseq.solver.methods.matrix import greedy_kernel as greedy
+from flowseq.solver.methods.matrix import tree
+from flowseq.solver.methods.matrix.greedy import insertions_for
+from flowseq.solver.methods.matrix.problem import Problem
+from flowseq.solver.methods.reinsertion import estimates
+from flowseq.solver.methods.reinsertion.search import Reinsertion
+from flowseq.solver.native.lanes import LANES, lane_type, padded
+from flowseq.solver.search.budget import Budget
+from flowseq.solver.search.portfolio import Portfolio
+from flowseq.solver.search.problem import Problem as GeneralProblem
+from flowseq.solver.timing import recurrence
+from flowseq.solver.timing.determinant import makespan, minors
 
 EDGE_16, EDGE_32 = 2**16 - 1, (2**31 - 1) // 3
 WIDTHS = [
@@ -165,7 +168,7 @@ def test_the_cache_serves_two_first_runs_and_never_stale_or_damaged_code(tmp_pat
     start().communicate()
 
     # An edit in a helper that NEH calls, in another file: now no job is moved to its best place.
-    helper = package / "solver/kernels/base.py"
+    helper = package / "solver/native/base.py"
     helper.write_text(
         helper.read_text().replace("    entry = order[source]\n", "    entry, target = order[source], source\n")
     )

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import flowseq
-from flowseq.solver import budget
 from flowseq.solver.analysis import explanation
-from flowseq.solver.budget import Budget
-from flowseq.solver.kernels import recurrence
-from flowseq.solver.line import Evaluator, line_of
+from flowseq.solver.search import budget
+from flowseq.solver.search.budget import Budget
 from flowseq.solver.solve import Options, solve
+from flowseq.solver.timing import recurrence
+from flowseq.solver.timing.line import Evaluator, line_of
 
 SEVEN_JOBS = flowseq.load(Path(__file__).parent / "faults/seven-jobs.yaml", set={"max_reorders": 20})
 BACKWARDS = {"table": [{"from": list(range(1, 31)), "to": list(range(30, 0, -1)), "time": 1}]}

@@ -13,9 +13,9 @@ import flowseq
 from flowseq.sim.experiments.verify import random_plan
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.analysis.sensitivity import neighbour_swaps, shortening_gains
-from flowseq.solver.budget import Budget, Meter
-from flowseq.solver.one_order.priority import hamiltonian_paths, priority_graphs
-from flowseq.solver.timetable import timetable
+from flowseq.solver.methods.matrix.priority import hamiltonian_paths, priority_graphs
+from flowseq.solver.search.budget import Budget, Meter
+from flowseq.solver.timing.timetable import timetable
 
 seeds = st.integers(0, 10**9)
 

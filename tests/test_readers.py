@@ -16,7 +16,7 @@ from odf import opendocument, table, text
 import flowseq
 from flowseq.scenarios import limits, taillard
 from flowseq.scenarios.dump import scenario_text
-from flowseq.solver.determinant import determinant
+from flowseq.solver.timing.determinant import determinant
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 

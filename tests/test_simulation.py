@@ -11,7 +11,7 @@ from flowseq.report.terminal.live import Replay
 from flowseq.sim import model
 from flowseq.sim.check import first_infeasibility
 from flowseq.sim.experiments.verify import random_plan
-from flowseq.solver.timetable import by_determinants, by_recurrence
+from flowseq.solver.timing.timetable import by_determinants, by_recurrence
 
 seeds = st.integers(0, 10**9)
 

@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 
 import flowseq
 from flowseq.scenarios import taillard
-from flowseq.solver import orders
-from flowseq.solver.budget import Budget
-from flowseq.solver.cuts import Cuts
-from flowseq.solver.general.exact import ExactSearch
-from flowseq.solver.general.greedy import IteratedGreedy
-from flowseq.solver.general.problem import Problem
-from flowseq.solver.one_order import bounds
-from flowseq.solver.one_order import branch as one_order_branch
-from flowseq.solver.one_order.problem import Problem as OneOrder
+from flowseq.solver.bounds import matrix as bounds
+from flowseq.solver.methods import orders
+from flowseq.solver.methods.cuts import Cuts
+from flowseq.solver.methods.exhaustive import ExactSearch
+from flowseq.solver.methods.matrix import branch as one_order_branch
+from flowseq.solver.methods.matrix.problem import Problem as OneOrder
+from flowseq.solver.methods.reinsertion.search import IteratedGreedy
+from flowseq.solver.search.budget import Budget
+from flowseq.solver.search.problem import Problem
 from flowseq.solver.solve import Listener, Options, solve
 
 seeds = st.integers(0, 10**9)

@@ -9,11 +9,11 @@ from itertools import combinations
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ...solver import orders
-from ...solver.budget import Budget
-from ...solver.determinant import determinant
-from ...solver.one_order.priority import Arcs, priority_graphs
-from ...solver.timetable import paper_applies
+from ...solver.methods import orders
+from ...solver.methods.matrix.priority import Arcs, priority_graphs
+from ...solver.search.budget import Budget
+from ...solver.timing.determinant import determinant
+from ...solver.timing.timetable import paper_applies
 from ..execution import execute_and_check
 from ..metrics import Metrics
 from ..model import execute

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...scenarios.model import Number, Order, Scenario, Schedule, Ticks
 from ...scenarios.plans import plan_data
-from ..budget import Budget, Meter, Spent
-from ..determinant import minors
-from ..one_order.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
-from ..orders import all_orders, completions_of_all
+from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
+from ..methods.orders import all_orders, completions_of_all
+from ..search.budget import Budget, Meter, Spent
 from ..solve import Listener, Options, Solution, budget_for, solve
-from ..timetable import Timetable, objective_value, timetable, violations
+from ..timing.determinant import minors
+from ..timing.timetable import Timetable, objective_value, timetable, violations
 from .network import Network, Step
 from .reordering import OUT_OF_TIME, Reordering, reordering
 from .sensitivity import Swap, neighbour_swaps, shortening_gains

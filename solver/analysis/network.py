@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ..budget import Meter
-from ..timetable import Timetable
+from ..search.budget import Meter
+from ..timing.timetable import Timetable
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ...scenarios.model import Converter, ConverterTime, Number, Scenario, Schedule
-from ..budget import Spent
+from ..search.budget import Spent
 from ..solve import Listener, Options, Solution, solve
-from ..timetable import cost
+from ..timing.timetable import cost
 
 OUT_OF_TIME = "the search's limit was reached first; raise --time-limit or --iterations"
 _MOST_REORDERS_LISTED = 5

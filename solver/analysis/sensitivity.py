@@ -10,9 +10,9 @@ from itertools import islice, pairwise
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ..budget import Budget, Meter
-from ..kernels.base import HUGE
-from ..line import Evaluator, line_of
+from ..native.base import HUGE
+from ..search.budget import Budget, Meter
+from ..timing.line import Evaluator, line_of
 
 _MOST_CELLS = 400_000_000  # of all evaluations of one kind: a few seconds
 _MOST_INTERPRETED_CELLS = 60_000

@@ -1,0 +1,1 @@
+"""Lower bounds, each with the conditions under which it holds."""

@@ -1,0 +1,57 @@
+"""Johnson's rule, and lower bounds on the makespan of any single order."""
+
+import numpy as np
+
+from ...scenarios.model import Ticks
+from ..timing.determinant import makespan, next_minors
+
+_MOST_PAIR_CELLS = 1_000_000  # keeps the two-stage bound to about a tenth of a second
+
+
+def johnson_order(first: Ticks, second: Ticks) -> Ticks:
+    """Optimal for two stages: jobs that are quicker at the first by rising first time, then by falling second."""
+    late = first > second
+    return np.lexsort((np.where(late, -second, first), late), axis=-1)
+
+
+def best_johnson_order(times: Ticks) -> Ticks:
+    """Johnson's rule on the first k against the last k stages, for the best k (Campbell, Dudek and Smith 1970)."""
+    front, back = np.cumsum(times, axis=0), np.cumsum(times[::-1], axis=0)
+    last = max(0, len(times) - 2)
+    tries = np.unique(np.linspace(0, last, max(1, min(last + 1, 10 * _MOST_PAIR_CELLS // times.size)), dtype=int))
+    return min((johnson_order(front[k], back[k]) for k in tries), key=lambda order: makespan(times, order))
+
+
+def least_heads(times: Ticks) -> Ticks:
+    """For each stage, the least time that a job needs to reach it."""
+    heads: Ticks = (np.cumsum(times, axis=0) - times).min(axis=1)
+    return heads
+
+
+def least_tails(times: Ticks) -> Ticks:
+    return least_heads(times[::-1])[::-1]
+
+
+def one_stage_bound(times: Ticks) -> int:
+    """A stage's work with the least head and tail; or one job's work, with every other job before or behind it."""
+    by_stage = least_heads(times) + times.sum(axis=1) + least_tails(times)
+    outside = np.minimum(times[0], times[-1])
+    by_job = times.sum(axis=0) + outside.sum() - outside
+    return int(max(by_stage.max(), by_job.max()))
+
+
+def two_stage_bound(times: Ticks, most_stages: int = 100) -> int:
+    """Johnson's optimum for the best pair of stages, those between being mere delays (Lageweg et al. 1978)."""
+    heads, tails, through = least_heads(times), least_tails(times), np.cumsum(times, axis=0)
+    tightest = np.argsort(-(heads + times.sum(axis=1) + tails), kind="stable")
+    # Only pairs among the stages with the best bounds of their own are tried.
+    stages = np.sort(tightest[: min(most_stages, max(2, int((2 * _MOST_PAIR_CELLS / times.shape[1]) ** 0.5)))])
+    bound = one_stage_bound(times)
+    for index, early in enumerate(stages[:-1]):
+        late = stages[index + 1 :]
+        delays = through[late - 1] - through[early]
+        orders = johnson_order(times[early] + delays, times[late] + delays)
+        arrivals = np.cumsum(times[early][orders], axis=1) + np.take_along_axis(delays, orders, axis=1)
+        ends = next_minors(arrivals, np.take_along_axis(times[late], orders, axis=1))
+        bound = max(bound, int((heads[early] + ends[:, -1] + tails[late]).max()))
+    return bound

@@ -1,1 +1,0 @@
-"""The search that is right for every combination of features."""

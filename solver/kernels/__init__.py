@@ -1,1 +1,0 @@
-"""Hot loops. Each runs as plain Python on tiny lines and is compiled by Numba for the rest."""

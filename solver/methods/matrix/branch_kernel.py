@@ -1,0 +1,98 @@
+"""Depth-first branch and bound on the bidirectional tree."""
+
+from typing import NamedTuple
+
+from ...native.base import Array, inline_kernel, kernel
+from ...native.lanes import LANES, bits, less, load, lowest_bit, splat
+from .tree import BACK, FRONT, NO_SIDE, Children, choose_side, descend
+
+SEARCHING, IMPROVED, EXHAUSTED, OUT_OF_MEMORY = range(4)
+SIDE, NEXT, STOP, IN_FRONT = range(4)
+STATE = ("depth", "upper", "work", "unexpanded")
+
+
+class Dive(NamedTuple):
+    """The path from the root to the node at hand. The free jobs always fill the first columns."""
+
+    children: Children
+    places: Array  # [column]: 1 + the job's position in the order, or 0
+    job_in: Array  # [column]
+    column_of: Array  # [job]
+    nodes: Array  # [depth, row, stage]
+    levels: Array  # [depth, field]: the side branched on, the range of `pending` left, and the prefix's length
+    pending: Array  # [index, (bound, job)], the best child of each level first
+    state: Array
+
+
+@kernel
+def branch_and_bound(dive: Dive) -> int:
+    """Search on for `work` bounded children. After IMPROVED, `places` holds an order with makespan `upper`."""
+    state, levels = dive.state[0], dive.levels
+    jobs, depth, work = len(dive.column_of), state["depth"], state["work"]
+    unexpanded, outcome = state["unexpanded"] != 0, SEARCHING
+    while work > 0:
+        free = jobs - depth
+        if unexpanded:
+            unexpanded = False
+            if levels[depth, NEXT] + free > len(dive.pending):
+                return OUT_OF_MEMORY
+            _expand(dive, depth, state["upper"])
+            work -= free + LANES
+        index = levels[depth, NEXT]
+        if index == levels[depth, STOP] or dive.pending[index, 0] >= state["upper"]:
+            if depth == 0:
+                return EXHAUSTED
+            depth -= 1
+            dive.places[free] = 0
+            continue
+        levels[depth, NEXT] += 1
+        _place(dive, depth, dive.pending[index, 1])
+        depth += 1
+        if depth == jobs:  # the bound of a last job is the makespan
+            state["upper"] = dive.pending[index, 0]
+            outcome = IMPROVED
+            break
+        unexpanded = True
+    state["depth"], state["unexpanded"] = depth, unexpanded
+    return outcome
+
+
+@inline_kernel
+def _place(dive: Dive, depth: int, job: int) -> None:
+    times, levels = dive.children.times, dive.levels
+    column, last = dive.column_of[job], len(dive.column_of) - depth - 1
+    for stage in range(times.shape[0]):
+        times[stage, column], times[stage, last] = times[stage, last], times[stage, column]
+    other = dive.job_in[last]
+    dive.job_in[column], dive.job_in[last] = other, job
+    dive.column_of[other], dive.column_of[job] = column, last
+    in_front = levels[depth, IN_FRONT]
+    if levels[depth, SIDE] == FRONT:
+        descend(times, dive.nodes[depth], dive.nodes[depth + 1], FRONT, last)
+        dive.places[last], levels[depth + 1, IN_FRONT] = in_front + 1, in_front + 1
+    else:
+        descend(times, dive.nodes[depth], dive.nodes[depth + 1], BACK, last)
+        dive.places[last], levels[depth + 1, IN_FRONT] = in_front + 1 + last, in_front
+    levels[depth + 1, NEXT] = levels[depth + 1, STOP] = levels[depth, STOP]
+
+
+@inline_kernel
+def _expand(dive: Dive, depth: int, upper: int) -> None:
+    """List the node's surviving children by rising bound."""
+    children, pending, free = dive.children, dive.pending, len(dive.column_of) - depth
+    side = choose_side(children, dive.nodes[depth], dive.places, free, upper)
+    if side == NO_SIDE:
+        return
+    first = stop = dive.levels[depth, NEXT]
+    for block in range(0, free, LANES):
+        lanes = bits(less(load(children.bounds, side, block), splat(upper, children.times)))
+        while lanes:
+            column = block + lowest_bit(lanes)
+            lanes &= lanes - 1
+            bound, index = children.bounds[side, column], stop
+            while index > first and pending[index - 1, 0] > bound:
+                pending[index, 0], pending[index, 1] = pending[index - 1, 0], pending[index - 1, 1]
+                index -= 1
+            pending[index, 0], pending[index, 1] = bound, dive.job_in[column]
+            stop += 1
+    dive.levels[depth, SIDE], dive.levels[depth, STOP] = side, stop

@@ -1,0 +1,1 @@
+"""Iterated greedy for any line, with any number of orders."""

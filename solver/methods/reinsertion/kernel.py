@@ -1,0 +1,275 @@
+"""Iterated greedy for any line: take a job out of every stage's order, and put it back on its best route.
+
+A route follows another job, its anchor, just before or just behind it. Over a span of stages it keeps to one side;
+outside the span it takes the other side, which makes the two pass each other, or stays where the job was.
+"""
+
+from typing import NamedTuple
+
+from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel, random_below, shuffle
+from ...timing.recurrence import BATCH, NONE, ROLLING, Clock, Cost, Line, evaluate
+from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
+from .swaps import swap_while_it_gains
+
+BEFORE, BEHIND, HOME = range(3)
+Route = tuple[int, int, int, int, int]  # anchor, the span's first stage and stop, the side inside it and outside
+WORKING, CURRENT, BEST = range(3)
+_ROUND = ("placed", "untried", "turn", "first", "stop", "rounds", "work")
+_INSERTION = ("makespan", "cutoff", "listed")
+STATE = (*_ROUND, *_INSERTION, "most_trials", "accelerated", "only_grows", "swapping")
+
+
+class Greedy(NamedTuple):
+    line: Line
+    partial: Partial
+    orders: Array  # [(WORKING, CURRENT, BEST), stage, position]
+    costs: Array  # [(WORKING, CURRENT, BEST), 2]
+    trial: Array  # [stage, position]
+    trial_clock: Clock
+    allowed: Array  # [gap]: the order may change here
+    required: Array  # [gap]: it must
+    waiting: Array  # [count]: the job that is inserted when `count` are placed
+    homes: Array  # [job, stage]: where a job was taken from
+    turns: Array  # the jobs, in the order in which the local search tries them
+    candidates: Array  # [candidate, field of its Route]
+    priorities: Array  # [candidate]
+    routes: Array  # [(at hand, best), stage]
+    stream: Array
+    state: Array
+
+
+@kernel
+def iterated_greedy(greedy: Greedy, temperature: float, constructing: bool) -> None:
+    """Go on for `work` runs of the recurrence; if `constructing`, only until every job is placed, which is NEH."""
+    state, costs, jobs = greedy.state[0], greedy.costs, len(greedy.turns)
+    while state["work"] > 0 and not (constructing and state["placed"] == jobs):
+        standing = (costs[WORKING, 0], costs[WORKING, 1])
+        if state["placed"] < jobs:
+            job, standing = greedy.waiting[state["placed"]], (HUGE, HUGE)
+            state["untried"] = jobs
+        elif state["untried"] > 0:
+            state["turn"] = (state["turn"] + 1) % jobs
+            state["untried"] -= 1
+            job = greedy.turns[state["turn"]]
+            _take_out(greedy, job)
+        else:
+            _next_round(greedy, temperature)
+            continue
+        cost = _insert(greedy, job, standing)
+        if cost < standing:
+            state["untried"] = jobs - 1
+            if state["swapping"] and state["placed"] == jobs and jobs > 1 and cost[0] == 0 and not constructing:
+                cost = _swap_neighbours(greedy, cost)
+                # Swaps are cheap and reinsertions dear, so only a rebuilt schedule that wins gets those too.
+                if standing[1] == HUGE and cost >= (costs[CURRENT, 0], costs[CURRENT, 1]):
+                    state["untried"] = 0
+        costs[WORKING, 0], costs[WORKING, 1] = cost
+        if state["placed"] == jobs and cost < (costs[BEST, 0], costs[BEST, 1]):
+            _keep(greedy, WORKING, BEST)
+
+
+@inline_kernel
+def _swap_neighbours(greedy: Greedy, cost: Cost) -> Cost:
+    line, whole = greedy.line, greedy.partial
+    cost, runs = swap_while_it_gains(line, whole, greedy.trial_clock, greedy.allowed, greedy.required, cost)
+    greedy.state[0]["work"] -= runs
+    return cost
+
+
+@inline_kernel
+def _keep(greedy: Greedy, source: int, target: int) -> None:
+    copy(greedy.costs[source], greedy.costs[target], 2)
+    for stage in range(len(greedy.trial)):
+        copy(greedy.orders[source, stage], greedy.orders[target, stage], len(greedy.turns))
+
+
+@inline_kernel
+def _next_round(greedy: Greedy, temperature: float) -> None:
+    state, costs, stream, jobs = greedy.state[0], greedy.costs, greedy.stream, len(greedy.turns)
+    deciding = 0 if costs[WORKING, 0] != costs[CURRENT, 0] else 1
+    accepted = accepts(stream, costs[WORKING, deciding] - costs[CURRENT, deciding], temperature)
+    _keep(greedy, WORKING if accepted else CURRENT, CURRENT if accepted else WORKING)
+    _choose_span(greedy)
+    for _ in range(min(jobs - 1, 2 + random_below(stream, 3))):
+        _take_out(greedy, greedy.orders[WORKING, 0, random_below(stream, state["placed"])])
+    shuffle(stream, greedy.turns, jobs)
+    state["rounds"] += 1
+    state["work"] -= 1
+
+
+@inline_kernel
+def _choose_span(greedy: Greedy) -> None:
+    """A round works on the whole line or, half the time, on some of the groups that batch converters make of it."""
+    state, stages = greedy.state[0], len(greedy.trial)
+    state["first"], state["stop"] = 0, stages
+    if random_below(greedy.stream, 2):
+        inside = random_below(greedy.stream, stages)
+        for gap in range(stages - 1):
+            rules = greedy.line.gaps[gap]
+            in_use = rules["always"] or greedy.required[gap]
+            if greedy.allowed[gap] and in_use and rules["mode"] == BATCH and random_below(greedy.stream, 4):
+                if gap < inside:
+                    state["first"] = gap + 1
+                else:
+                    state["stop"] = min(state["stop"], gap + 1)
+
+
+@kernel
+def _take_out(greedy: Greedy, job: int) -> None:
+    state = greedy.state[0]
+    state["placed"] -= 1
+    greedy.waiting[state["placed"]] = job
+    for stage in range(len(greedy.trial)):
+        order, position = greedy.orders[WORKING, stage], 0
+        while order[position] != job:
+            position += 1
+        greedy.homes[job, stage] = position
+        copy(order[position + 1 :], order[position:], state["placed"] - position)
+
+
+@inline_kernel
+def _insert(greedy: Greedy, job: int, standing: Cost) -> Cost:
+    """Put a job on the best of its candidate routes, or back home if none beats `standing`, and return the cost."""
+    state, line, partial, routes = greedy.state[0], greedy.line, greedy.partial, greedy.routes
+    count, stages, best = state["placed"], len(greedy.trial), standing
+    for stage in range(stages):
+        routes[1, stage] = min(greedy.homes[job, stage], count)
+        for position in range(count):
+            partial.places[stage, partial.orders[stage, position]] = position
+    state["cutoff"], floor = HUGE, 0
+    if state["accelerated"]:
+        state["makespan"] = evaluate(line, partial.clock, partial.orders, count, greedy.required)[1]
+        state["cutoff"] = best[1] if best[0] == 0 else HUGE
+        floor = state["makespan"] if state["only_grows"] else 0
+        compute_tails(line, partial, count, state["makespan"])
+    _list_candidates(greedy, job, standing[1] != HUGE)
+    for _ in range(min(state["listed"], state["most_trials"])):
+        chosen = 0
+        for index in range(state["listed"]):
+            if greedy.priorities[index] < greedy.priorities[chosen]:
+                chosen = index
+        if state["accelerated"] and best[0] == 0 and max(greedy.priorities[chosen], floor) >= best[1]:
+            break
+        greedy.priorities[chosen], route = HUGE, greedy.candidates[chosen]
+        _trace_route(greedy, job, (route[0], route[1], route[2], route[3], route[4]))
+        _spread(partial.orders, greedy.trial, job, routes[0], count)
+        cost = evaluate(line, greedy.trial_clock, greedy.trial, count + 1, greedy.required)
+        state["work"] -= 1
+        if cost < best:
+            best = cost
+            copy(routes[0], routes[1], stages)
+    _spread(partial.orders, partial.orders, job, routes[1], count)
+    state["placed"] += 1
+    state["work"] -= 5
+    return best
+
+
+@inline_kernel
+def _trace_route(greedy: Greedy, job: int, route: Route) -> None:
+    anchor, first, stop, inside, outside = route
+    for stage in range(len(greedy.trial)):
+        side = inside if first <= stage < stop else outside
+        if side == HOME:
+            greedy.routes[0, stage] = min(greedy.homes[job, stage], greedy.state[0]["placed"])
+        else:
+            greedy.routes[0, stage] = greedy.partial.places[stage, anchor] + side
+
+
+@inline_kernel
+def _spread(source: Array, target: Array, job: int, route: Array, count: int) -> None:
+    """Copy the orders with the job put in. The target may be the source."""
+    for stage in range(len(route)):
+        old, new = source[stage], target[stage]
+        for position in range(count, route[stage], -1):
+            new[position] = old[position - 1]
+        new[route[stage]] = job
+        copy(old, new, route[stage])
+
+
+@inline_kernel
+def _add(greedy: Greedy, priority: int, route: Route) -> None:
+    state = greedy.state[0]
+    if priority < state["cutoff"]:
+        greedy.priorities[state["listed"]] = priority
+        for field in range(len(route)):
+            greedy.candidates[state["listed"], field] = route[field]
+        state["listed"] += 1
+
+
+@inline_kernel
+def _list_route(greedy: Greedy, job: int, route: Route, distance: int) -> None:
+    state, priority = greedy.state[0], distance
+    if state["accelerated"]:
+        _trace_route(greedy, job, route)
+        priority = estimate_route(
+            greedy.line, greedy.partial, job, greedy.routes[0], state["placed"], state["makespan"]
+        )
+    _add(greedy, priority, route)
+
+
+@kernel
+def _list_candidates(greedy: Greedy, job: int, has_home: bool) -> None:
+    """List the routes whose priority is below the cutoff: the estimated makespan, or else the distance from home."""
+    state, partial = greedy.state[0], greedy.partial
+    count, stages, first, stop = state["placed"], len(greedy.trial), state["first"], state["stop"]
+    state["listed"] = 0
+    if count == 0:
+        _add(greedy, 0, (NONE, 0, 0, HOME, HOME))
+    may_pass = False
+    for gap in range(stages - 1):
+        may_pass = may_pass or (greedy.allowed[gap] != 0 and stop - first == stages)
+    offset = random_below(greedy.stream, max(1, count))  # ties go to the first listed, so vary who that is
+    for turn in range(count):
+        position = (turn + offset) % count
+        anchor = partial.orders[first, position]
+        distance = abs(position - min(greedy.homes[job, first], count))
+        for side in range(2):
+            if side == BEHIND and _has_one_follower(partial, anchor, first, stop, count):
+                continue
+            _list_route(greedy, job, (anchor, first, stop, side, HOME), distance)
+        if may_pass and (state["accelerated"] or distance <= 1):
+            _list_passes(greedy, job, anchor)
+    if may_pass and has_home and not state["swapping"]:
+        _list_shifts(greedy, job)
+
+
+@inline_kernel
+def _list_shifts(greedy: Greedy, job: int) -> None:
+    """Keep the job's route on one side of a gap, and pass one more neighbour on the other."""
+    partial, count, stages = greedy.partial, greedy.state[0]["placed"], len(greedy.trial)
+    for gap in range(stages - 1):
+        for choice in range(4 if greedy.allowed[gap] else 0):
+            side, stage = choice % 2, gap + choice // 2
+            first, stop = (0, gap + 1) if stage == gap else (gap + 1, stages)
+            position = greedy.homes[job, stage] + side - 1
+            if 0 <= position < count:
+                anchor = partial.orders[stage, position]
+                _list_route(greedy, job, (anchor, first, stop, side, HOME), 1)
+
+
+@inline_kernel
+def _has_one_follower(partial: Partial, anchor: int, first: int, stop: int, count: int) -> bool:
+    """Whether the same job follows the anchor on all these stages, so that behind the one is before the other."""
+    position = partial.places[first, anchor] + 1
+    if position == count:
+        return False
+    follower, stage = partial.orders[first, position], first + 1
+    while stage < stop and partial.places[stage, follower] == partial.places[stage, anchor] + 1:
+        stage += 1
+    return stage == stop
+
+
+@inline_kernel
+def _list_passes(greedy: Greedy, job: int, anchor: int) -> None:
+    state, line, partial = greedy.state[0], greedy.line, greedy.partial
+    if state["accelerated"]:
+        prepare_passes(line, partial, job, anchor, state["placed"])
+    for gap in range(len(greedy.trial) - 1):
+        rules, unused = line.gaps[gap], partial.clock.delays[gap] == NONE
+        if not greedy.allowed[gap] or (state["accelerated"] and rules["mode"] != ROLLING):
+            continue
+        for side in range(2):
+            priority = 1
+            if state["accelerated"]:
+                priority = estimate_pass(partial, side, gap) + (rules["least"] if unused else rules["per_swap"])
+            _add(greedy, priority, (anchor, 0, gap + 1, side, 1 - side))

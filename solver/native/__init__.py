@@ -1,0 +1,1 @@
+"""Running kernels as machine code: vector lanes, the compiler and its cache."""

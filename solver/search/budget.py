@@ -1,0 +1,160 @@
+"""When a search must stop, and whom it tells how it is doing. Searches know nothing of the terminal."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from ..native.base import can_compile
+
+
+def now() -> float:
+    return time.perf_counter()
+
+
+def ignore(*_: object) -> None:
+    """A callback for nobody. Unlike a lambda, it can be sent to another process."""
+
+
+@dataclass
+class Effort:
+    """What the parts of one solve have spent so far."""
+
+    started: float = field(default_factory=lambda: now())
+    iterations: int = 0
+    interrupted: bool = False
+    # The best cost so far and a bound on it, as the search at work sees them.
+    standing: Callable[[], tuple[tuple[int, int], tuple[int, int]]] | None = None
+    on_iteration: Callable[[], None] = ignore
+    on_compile: Callable[[], None] = ignore
+
+    @property
+    def seconds(self) -> float:
+        return now() - self.started
+
+    @contextmanager
+    def stopping_on_ctrl_c(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a spent budget, so that every search winds up with its best so far."""
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Limits on the effort. An iteration is a fixed amount of work, about a millisecond's, so it can be repeated."""
+
+    seconds: float = math.inf
+    iterations: float = math.inf
+    threads: int = 1
+    seed: int = 0
+    effort: Effort = field(default_factory=Effort)
+
+    @property
+    def spent(self) -> bool:
+        effort = self.effort
+        return effort.interrupted or effort.iterations >= self.iterations or effort.seconds >= self.seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return self.seconds - self.effort.seconds
+
+    def charge(self, iterations: int = 1) -> None:
+        self.effort.iterations += iterations
+        self.effort.on_iteration()
+
+    def part(self, share: float = 1.0, iterations: float = math.inf) -> Budget:
+        """A share of what is left, and at most so many iterations."""
+        done = self.effort.iterations
+        return Budget(
+            self.effort.seconds + share * self.seconds_left,
+            done + min(iterations, share * (self.iterations - done)),
+            self.threads,
+            self.seed,
+            self.effort,
+        )
+
+    def bind(self, function: Callable[..., Any], *arguments: Any, compiled: bool) -> partial[Any]:
+        """A call of a kernel, ready to repeat. The clock stands still while Numba is imported and compiles."""
+        if not compiled or not can_compile() or self.effort.interrupted:
+            return partial(function, *arguments)
+        paused = now()
+        # An exception raised inside Numba is swallowed or turned into another, so Ctrl-C must never land there.
+        compiler = futures.ThreadPoolExecutor(1)
+        compiling = compiler.submit(_compile, function, arguments, self.effort.on_compile)
+        compiler.shutdown(wait=False)
+        while not compiling.done() and not self.effort.interrupted:
+            futures.wait([compiling], timeout=0.05)
+        self.effort.started += now() - paused
+        # After Ctrl-C the budget is spent, so plain Python will do.
+        return partial(compiling.result() if compiling.done() else function, *arguments)
+
+    def on_threads(self, work: Callable[[int], None]) -> None:
+        """Run `work(thread number)` on every thread, this one included, and wait for all."""
+        failures: list[BaseException] = []
+
+        def guarded(number: int) -> None:
+            try:
+                work(number)
+            except BaseException as failure:
+                failures.append(failure)
+                self.effort.interrupted = True
+
+        others = [threading.Thread(target=guarded, args=(number,)) for number in range(1, self.threads)]
+        for thread in others:
+            thread.start()
+        guarded(0)
+        for thread in others:
+            thread.join()
+        if failures:
+            raise failures[0]
+
+
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
+    from ..native.compiler import compile_kernel
+
+    return compile_kernel(function, arguments, announce)
+
+
+class Spent(Exception):
+    """The budget ran out in the middle of work that is of use only when whole."""
+
+
+class Meter:
+    """Holds work to a budget that does not come in iterations, such as a loop over NumPy's operations.
+
+    Less than an iteration's work is always allowed, so a paper-sized line gets its answers under any limit.
+    """
+
+    CELLS_AN_ITERATION = 100_000
+    _CELLS_A_CALL = 500  # what a round of a Python loop costs, however small its arrays
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._cells = budget, 0
+
+    def count(self, cells: int = 0) -> None:
+        """Call before working on so many cells. Raises Spent if the budget does not allow it."""
+        self._cells += cells + self._CELLS_A_CALL
+        if self._cells >= self.CELLS_AN_ITERATION:
+            if self._budget.spent:
+                raise Spent
+            iterations, self._cells = divmod(self._cells, self.CELLS_AN_ITERATION)
+            self._budget.charge(iterations)
