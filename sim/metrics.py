@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenarios.model import Ticks
-from ..solver.timing.timetable import objective_value, waits
+from ..solver.timing.cost import value_of, waits
 from .events import NOBODY, EventLog, Kind
 
 NEVER = -1
@@ -90,7 +90,7 @@ class Metrics:
 
     @cached_property
     def objective(self) -> int:
-        return objective_value(self.scenario, self.completions)
+        return value_of(self.scenario.objective, self.scenario, self.completions)
 
     @cached_property
     def held(self) -> Ticks:

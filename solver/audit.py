@@ -19,8 +19,8 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
         if scenario.max_reorders is not None and scenario.reorders(outcome.schedule) > scenario.max_reorders:
             raise Disagreement("the solver's schedule uses more converters than max_reorders allows")
         if (true_cost := cost(scenario, outcome.schedule)) != outcome.cost:
-            claimed, found = scenario.value(outcome.cost[1]), scenario.value(true_cost[1])
+            claimed, found = scenario.value(outcome.cost.value), scenario.value(true_cost.value)
             fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the waits"
             raise Disagreement(f"the solver {fault}")
-        if outcome.lower > outcome.cost:
+        if outcome.bound.excess > true_cost.excess or (outcome.bound.value > true_cost.value and not true_cost.excess):
             raise Disagreement("the solver's lower bound lies above its own schedule")

@@ -105,7 +105,7 @@ def relative_gap(value: Number | None, lower_bound: Number | None) -> float | No
 
 
 def check_method(scenario: Scenario, method: str) -> None:
-    if method in _MATRIX_METHODS and not strategy.is_plain(scenario):
+    if method in _MATRIX_METHODS and (scenario.extensions or scenario.objective != "makespan"):
         reason = " and ".join(scenario.extensions) or f"the objective {scenario.objective}"
         raise InputError(
             f"--method {method} is for the makespan of a plain matrix of times, and this line has {reason}; "
@@ -130,22 +130,22 @@ def solve(
     with effort.stopping_on_ctrl_c():
         best, constant = strategy.search(scenario, options.method, budget, start)
         audit(scenario, best, constant)
-    excess = best.cost[0]
+    excess = best.cost.excess
     return Solution(
         _status(best),
         *_answer(scenario, best),
-        lower_bound=None if best.lower[0] else scenario.value(best.lower[1]),
+        lower_bound=None if best.bound.excess else scenario.value(best.bound.value),
         constant_order=ConstantOrder(_status(constant), *_answer(scenario, constant)),
         least_max_wait=scenario.time((scenario.max_wait or 0) + excess) if excess else None,
-        least_max_wait_proved=best.lower[0] >= excess > 0,
+        least_max_wait_proved=best.bound.excess >= excess > 0,
         seconds=effort.seconds,
         interrupted=effort.interrupted,
     )
 
 
 def _status(outcome: Outcome) -> Status:
-    if outcome.cost[0]:
-        return "infeasible" if outcome.lower[0] else "unknown"
+    if outcome.cost.excess:
+        return "infeasible" if outcome.bound.excess else "unknown"
     return "optimal" if outcome.proved else "feasible"
 
 
@@ -161,10 +161,9 @@ def _effort(scenario: Scenario, listener: Listener) -> Effort:
         nonlocal next_report
         if effort.standing and effort.seconds >= next_report:
             next_report = effort.seconds + 0.1
-            (excess, value), (_, lower) = effort.standing()
-            listener.on_progress(
-                Progress(effort.seconds, None if excess else scenario.value(value), scenario.value(lower))
-            )
+            cost, bound = effort.standing()
+            best = None if cost.excess else scenario.value(cost.value)
+            listener.on_progress(Progress(effort.seconds, best, scenario.value(bound.value)))
 
     effort.on_iteration = report
     return effort

@@ -36,3 +36,9 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the public data files are not beside this checkout, in ../shared")
     return folder
+
+
+@pytest.fixture
+def in_python(monkeypatch):
+    """Searches run their kernels as plain Python, where an index out of range raises."""
+    monkeypatch.setattr("flowseq.solver.search.problem.can_compile", lambda: False)

@@ -15,6 +15,7 @@ from flowseq.sim.experiments import whatif
 from flowseq.solver.analysis.explanation import explain
 from flowseq.solver.search import strategy
 from flowseq.solver.solve import Options
+from flowseq.solver.timing.cost import Bound, Cost
 
 FAULTS = Path(__file__).parent / "faults"
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
@@ -46,8 +47,8 @@ def test_tables_under_a_cap_give_the_enumerated_optimum(seed):
 @pytest.mark.parametrize(
     ("changes", "forged", "message"),
     [
-        ({}, {"cost": (0, 26), "lower": (0, 26)}, "claims 26, and its schedule gives 27"),
-        ({}, {"lower": (0, 28)}, "bound lies above"),
+        ({}, {"cost": Cost(0, 26), "bound": Bound(0, 26)}, "claims 26, and its schedule gives 27"),
+        ({}, {"bound": Bound(0, 28)}, "bound lies above"),
         ({"converters": []}, {}, "there is no converter"),
         ({"max_reorders": 0}, {}, "max_reorders"),
         ({"max_wait": 1}, {}, "misjudges the waits"),

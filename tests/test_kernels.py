@@ -5,6 +5,7 @@ import random
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import lines
@@ -12,19 +13,19 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from problems import problem_of
 
 import flowseq
 from flowseq.solver.methods import orders
-from flowseq.solver.methods.matrix import greedy_kernel as greedy
-from flowseq.solver.methods.matrix import tree
-from flowseq.solver.methods.matrix.greedy import insertions_for
-from flowseq.solver.methods.matrix.problem import Problem
+from flowseq.solver.methods.matrix import greedy, tree
+from flowseq.solver.methods.matrix.arrays import Matrix
 from flowseq.solver.methods.reinsertion import estimates
 from flowseq.solver.methods.reinsertion.search import Reinsertion
-from flowseq.solver.native.lanes import LANES, lane_type, padded
+from flowseq.solver.native.base import compiled_now, interpreted
+from flowseq.solver.native.lanes import LANES, padded
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.portfolio import Portfolio
-from flowseq.solver.search.problem import Problem as GeneralProblem
+from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing import recurrence
 from flowseq.solver.timing.determinant import makespan, minors
 
@@ -50,26 +51,32 @@ def times_reaching(longest, jobs, stages):
     return times
 
 
-@pytest.mark.parametrize("compiled", [False, True])
+def problem_with(times, method="auto"):
+    """Past `load`, which refuses the largest of these times."""
+    return problem_of(replace(flowseq.load({"jobs": np.ones_like(times.T)}), ticks=times), method=method)
+
+
+@pytest.mark.parametrize("bind", [interpreted, compiled_now])
 @pytest.mark.parametrize(("longest", "width"), WIDTHS)
 @pytest.mark.parametrize("jobs", [2, 15, 16, 17, 35])
 class TestLanes:
-    def test_insertion_gives_the_makespan_of_every_move(self, jobs, longest, width, compiled):
+    def test_insertion_gives_the_makespan_of_every_move(self, jobs, longest, width, bind):
         times = times_reaching(longest, jobs, 4)
-        assert lane_type(times) == width
-        chance, insertions = np.random.default_rng(0), insertions_for(Problem(times))
+        matrix = Matrix(problem_with(times), Budget())
+        assert matrix.lane_type == width
+        chance, insertions = np.random.default_rng(0), greedy.insertions_for(matrix)
         order, insertions.taken[:] = chance.permutation(jobs), chance.integers(0, jobs, LANES)
-        Budget().bind(greedy.try_insertions, insertions, order, jobs, compiled=compiled)()
+        bind(greedy.try_insertions, insertions, order, jobs)()
         for lane, source in enumerate(insertions.taken):
             moved = [
                 makespan(times, np.insert(np.delete(order, source), target, order[source])) for target in range(jobs)
             ]
             assert insertions.makespans[:, lane].tolist() == moved
 
-    def test_bounding_gives_the_one_stage_bound_of_every_child(self, jobs, longest, width, compiled):
+    def test_bounding_gives_the_one_stage_bound_of_every_child(self, jobs, longest, width, bind):
         times = times_reaching(longest, jobs, 4)
-        problem = Problem(times)
-        children, places = problem.children(), problem.lanes(padded(jobs))
+        matrix = Matrix(problem_with(times), Budget())
+        children, places = matrix.children(), matrix.lanes(padded(jobs))
         front, back, free = [0], list(range(1, jobs // 3)), list(range(max(1, jobs // 3), jobs))
         places[:], places[free] = 1, 0
 
@@ -77,7 +84,7 @@ class TestLanes:
             tails = minors(times[::-1, back[::-1]])[::-1, -1] if back else np.zeros(4, dtype=int)
             return np.array([minors(times[:, front])[:, -1], tails, np.delete(times, front + back, axis=1).sum(axis=1)])
 
-        Budget().bind(tree.choose_side, children, node(front, back), places, jobs, longest, compiled=compiled)()
+        bind(tree.choose_side, children, node(front, back), places, jobs, longest)()
         for job in free:
             assert children.bounds[tree.FRONT, job] == node([*front, job], back).sum(axis=0).max()
             assert children.bounds[tree.BACK, job] == node(front, [job, *back]).sum(axis=0).max()
@@ -87,15 +94,14 @@ class TestLanes:
 @pytest.mark.parametrize("method", ["exact", "beam"])
 def test_whole_searches_are_right_at_every_width(longest, method):
     times = times_reaching(longest, 8, 5)
-    portfolio = Portfolio(times, method, Budget())
-    portfolio.problem.lower, portfolio.finished = 0, False
-    portfolio.advance(Budget())
-    assert portfolio.problem.lower == portfolio.problem.upper == orders.completions_of_all(times)[:, -1].min()
+    problem = problem_with(times, method)
+    Portfolio(problem, [row for row in METHODS if row.searches], Budget()).advance()
+    assert problem.bound.value == problem.cost.value == orders.completions_of_all(times)[:, -1].min()
 
 
 def partial_schedule(data):
     """All jobs but the last in file order, with heads and tails."""
-    problem = GeneralProblem(flowseq.load(data), Budget(), one_order=False, compiled=False)
+    problem = problem_of(data, one_order=False)
     arrays, count = Reinsertion(problem, Budget(), 0).arrays, problem.jobs - 1
     arrays.partial.orders[:] = arrays.partial.places[:] = np.arange(problem.jobs)
     length = recurrence.evaluate(problem.line, arrays.partial.clock, arrays.partial.orders, count, arrays.required)[1]
@@ -110,7 +116,7 @@ def true_makespan(data, positions):
 
 @given(st.integers(0, 10**9))
 @settings(max_examples=200)
-def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters(seed):
+def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters(in_python, seed):
     data = lines.random_scenario(seed, {"buffer", "setup", "converters", "always", "rolling"}, jobs=(2, 7))
     problem, partial, count, length = partial_schedule(data)
     for position in range(count + 1):
@@ -122,7 +128,7 @@ def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters
 
 @given(st.integers(0, 10**9))
 @settings(max_examples=100)
-def test_accelerated_passing_is_exact(seed):
+def test_accelerated_passing_is_exact(in_python, seed):
     data = lines.random_scenario(seed, {"setup"}, jobs=(2, 6), stages=(2, 6))
     data["converters"] = [
         {"after": stage["name"], "mode": "rolling", "time": 0, "always": False} for stage in data["stages"][:-1]

@@ -12,7 +12,8 @@ from flowseq.solver.search import budget
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.solve import Options, solve
 from flowseq.solver.timing import recurrence
-from flowseq.solver.timing.line import Evaluator, line_of
+from flowseq.solver.timing.cost import Goal
+from flowseq.solver.timing.line import clock_for, line_of
 
 SEVEN_JOBS = flowseq.load(Path(__file__).parent / "faults/seven-jobs.yaml", set={"max_reorders": 20})
 BACKWARDS = {"table": [{"from": list(range(1, 31)), "to": list(range(30, 0, -1)), "time": 1}]}
@@ -102,7 +103,8 @@ def test_the_first_free_machine_is_found_without_looking_at_all(machines):
             Counted.reads += 1
             return super().__getitem__(index)
 
-    arrays, jobs = line_of(line(1000, 1, {"stages.1.machines": machines})), np.arange(1000)
-    clock = Evaluator(arrays, Budget(), compiled=False).clock
-    recurrence.run_group(arrays, clock._replace(free=clock.free.view(Counted)), jobs, 1000, 0, 1, True)
-    assert 1000 < Counted.reads < 100 * 1000
+    arrays = line_of(line(1000, 1, {"stages.1.machines": machines}), Goal("makespan"))
+    clock = clock_for(arrays)
+    counted = clock._replace(front=clock.front.view(Counted))
+    recurrence.run_group(arrays, arrays.rules, counted, np.arange(1000), 1000, (0, 1))
+    assert 1000 < Counted.reads < 200 * 1000

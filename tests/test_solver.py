@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from problems import problem_of, run_out
 
 import flowseq
 from flowseq.scenarios import taillard
@@ -15,11 +16,12 @@ from flowseq.solver.bounds import matrix as bounds
 from flowseq.solver.methods import orders
 from flowseq.solver.methods.cuts import Cuts
 from flowseq.solver.methods.exhaustive import ExactSearch
-from flowseq.solver.methods.matrix import branch as one_order_branch
-from flowseq.solver.methods.matrix.problem import Problem as OneOrder
-from flowseq.solver.methods.reinsertion.search import IteratedGreedy
+from flowseq.solver.methods.matrix import branch
+from flowseq.solver.methods.matrix.arrays import Matrix
+from flowseq.solver.methods.reinsertion import search as reinsertion
 from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.problem import Problem
+from flowseq.solver.search.problem import Pace
+from flowseq.solver.search.table import open_portfolio
 from flowseq.solver.solve import Listener, Options, solve
 
 seeds = st.integers(0, 10**9)
@@ -61,16 +63,14 @@ def test_every_method_agrees_with_enumeration(method, seed):
 @pytest.mark.parametrize("threads", [1, 3])
 @given(seed=seeds)
 @settings(max_examples=25)
-def test_branch_and_bound_alone_finds_and_proves_the_optimum(threads, seed):
-    times = np.array(random_rows(seed, (8, 9), (3, 9))).T
-    problem = OneOrder(times)
-    problem.lower, problem.work = 0, lambda _: 40  # short steps, so that the tree is often shared out
-    tree = one_order_branch.Tree(problem, Budget())
-    for worker in itertools.cycle([one_order_branch.BranchAndBound(tree) for _ in range(threads)]):
+def test_branch_and_bound_alone_finds_and_proves_the_optimum(monkeypatch, threads, seed):
+    problem = problem_of({"jobs": random_rows(seed, (8, 9), (3, 9))})
+    monkeypatch.setattr(Matrix, "work", lambda *_: 40)  # short steps, so that the tree is often shared out
+    for worker in itertools.cycle(branch.workers(problem, Budget(threads=threads))):
         worker.step()
         if problem.proved:
             break
-    assert problem.upper == orders.completions_of_all(times)[:, -1].min()
+    assert problem.cost.value == orders.completions_of_all(problem.scenario.ticks)[:, -1].min()
 
 
 @given(seeds)
@@ -116,10 +116,8 @@ def test_the_compiled_search_proves_lines_of_more_jobs(seed):
 def test_the_two_exact_searches_agree_on_the_papers_problem(seed):
     scenario = flowseq.load(lines.random_scenario(seed, lines.PAPER, jobs=(3, 4), stages=(4, 6)))
     for one_order in (False, True):
-        problem = Problem(scenario, Budget(), one_order=one_order, compiled=True)
-        search = ExactSearch(problem, Budget())
-        while not search.finished:
-            search.step()
+        problem = problem_of(scenario, one_order)
+        run_out(ExactSearch(problem, Pace(Budget())))
         assert problem.cost == orders.best_of_all(scenario, Budget(), one_order=one_order).cost
 
 
@@ -128,21 +126,21 @@ def test_the_two_exact_searches_agree_on_the_papers_problem(seed):
 def test_the_cuts_give_the_optimum_for_constant_times(seed):
     features = {"converters", "always", "max_reorders"}
     scenario = flowseq.load(lines.random_scenario(seed, features, jobs=(2, 5), stages=(4, 12)))
-    cuts = Cuts(scenario, "auto", Budget())
+    problem = problem_of(scenario, one_order=False, method="beam")
+    cuts = Cuts(problem, Budget(), open_portfolio)
     cuts.search(Budget())
     assert cuts.lower == cuts.upper == orders.best_of_all(scenario, Budget(), one_order=False).cost[1]
-    assert flowseq.simulate(scenario, cuts.schedule).makespan == cuts.upper
+    assert flowseq.simulate(scenario, problem.outcome.schedule).makespan == cuts.upper
 
 
 @given(seeds)
 @settings(max_examples=40)
-def test_the_general_greedy_search_stays_within_its_arrays(seed):
+def test_the_general_greedy_search_stays_within_its_arrays(in_python, seed):
     """As plain Python, where an index out of range raises; compiled code would not notice."""
     scenario = flowseq.load(lines.random_scenario(seed, lines.EVERYTHING - {"machines", "objective"}, jobs=(2, 5)))
-    problem = Problem(scenario, Budget(), one_order=False, compiled=False)
-    search, first = IteratedGreedy(problem, Budget(), 0), problem.cost
-    for _ in range(25):
-        search.step()
+    problem = problem_of(scenario, one_order=False)
+    first = problem.cost
+    run_out(reinsertion.ReinsertionSearch(problem, Budget(), 0), 25)
     assert problem.cost <= first
     assert flowseq.simulate(scenario, problem.outcome.schedule).makespan == scenario.time(problem.cost[1])
 

@@ -150,7 +150,7 @@ def _reorder_cap(case: Scenario) -> Verdict:
     assert free and capped
     if free.cost == capped.cost:
         return HOLDS
-    return f"the optimum is {case.time(free.cost[1])}, but {case.time(capped.cost[1])} with {cap} reorderings"
+    return f"the optimum is {case.time(free.cost.value)}, but {case.time(capped.cost.value)} with {cap} reorderings"
 
 
 PAPER = (

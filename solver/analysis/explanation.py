@@ -15,7 +15,7 @@ from ..methods.orders import all_orders, completions_of_all
 from ..search.budget import Budget, Meter, Spent
 from ..solve import Listener, Options, Solution, budget_for, solve
 from ..timing.determinant import minors
-from ..timing.timetable import Timetable, objective_value, timetable, violations
+from ..timing.timetable import Timetable, cost, timetable, violations
 from .network import Network, Step
 from .reordering import OUT_OF_TIME, Reordering, reordering
 from .sensitivity import Swap, neighbour_swaps, shortening_gains
@@ -153,8 +153,7 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, listene
     half of the time that is left, and a count of iterations holds for each part.
     """
     if plan:
-        value = objective_value(scenario, timetable(scenario, plan).ends[-1])
-        solution = Solution("given", plan, scenario.value(value), None)
+        solution = Solution("given", plan, scenario.value(cost(scenario, plan).value), None)
     else:
         solution = solve(scenario, replace(options, time_limit=options.seconds / 2), listener)
     analysis = Analysis(scenario, solution)

@@ -10,9 +10,11 @@ from itertools import islice, pairwise
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ..native.base import HUGE
+from ..native.base import interpreted
 from ..search.budget import Budget, Meter
-from ..timing.line import Evaluator, line_of
+from ..timing.cost import ILLEGAL, Goal
+from ..timing.evaluator import Evaluator
+from ..timing.line import line_of
 
 _MOST_CELLS = 400_000_000  # of all evaluations of one kind: a few seconds
 _MOST_INTERPRETED_CELLS = 60_000
@@ -28,9 +30,9 @@ class Swap:
 
 
 def _evaluator(scenario: Scenario, budget: Budget) -> tuple[Evaluator, Ticks]:
-    line = line_of(replace(scenario, max_reorders=None))
-    compiled = scenario.ticks.size * sum(scenario.ticks.shape) > _MOST_INTERPRETED_CELLS
-    return Evaluator(line, budget, compiled=compiled), line.times
+    line = line_of(replace(scenario, max_reorders=None), Goal(scenario.objective))
+    is_small = scenario.ticks.size * sum(scenario.ticks.shape) <= _MOST_INTERPRETED_CELLS
+    return Evaluator(line, interpreted if is_small else budget.compiled), line.times
 
 
 def shortening_gains(
@@ -41,12 +43,12 @@ def shortening_gains(
     meter.count(scenario.ticks.size)
     evaluate, times = _evaluator(replace(scenario, objective="makespan"), budget)
     orders = np.array(schedule.orders)
-    makespan = evaluate(orders)[1]
+    makespan = evaluate(orders).value
     critical = sorted(map(tuple, np.argwhere(slack == 0).tolist()), key=lambda at: -scenario.ticks[at])
     for stage, job in critical[: _MOST_CELLS // times.size]:
         meter.count(times.size)
         times[job, stage] = 0
-        yield (stage, job), makespan - evaluate(orders)[1]
+        yield (stage, job), makespan - evaluate(orders).value
         times[job, stage] = scenario.ticks[stage, job]
 
 
@@ -56,14 +58,15 @@ def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> I
     meter.count(scenario.ticks.size)
     evaluate, times = _evaluator(scenario, budget)
     orders = np.array(schedule.orders)
-    value = evaluate(orders)[1]
+    value = evaluate(orders).value
     runs = pairwise([0, *(gap + 1 for gap in schedule.changes), len(orders)])
     places = ((first, stop, position) for first, stop in runs for position in range(len(scenario.jobs) - 1))
     for first, stop, position in islice(places, _MOST_CELLS // times.size):
         meter.count(times.size)
         pair = orders[first, position : position + 2].copy()
         orders[first:stop, position : position + 2] = pair[::-1]
-        excess, swapped = evaluate(orders)
+        swapped = evaluate(orders)
         orders[first:stop, position : position + 2] = pair
-        cost = None if excess == HUGE else swapped - value
-        yield Swap(range(first, stop), int(pair[0]), int(pair[1]), cost, 0 < excess < HUGE)
+        change = None if swapped == ILLEGAL else swapped.value - value
+        breaks_max_wait = swapped != ILLEGAL and swapped.excess > 0
+        yield Swap(range(first, stop), int(pair[0]), int(pair[1]), change, breaks_max_wait)

@@ -1,9 +1,9 @@
-"""Johnson's rule, and lower bounds on the makespan of any single order."""
+"""Johnson's rule, and the bounds that it gives on the makespan of any single order."""
 
 import numpy as np
 
 from ...scenarios.model import Ticks
-from ..timing.determinant import makespan, next_minors
+from ..timing.determinant import next_minors
 
 _MOST_PAIR_CELLS = 1_000_000  # keeps the two-stage bound to about a tenth of a second
 
@@ -12,14 +12,6 @@ def johnson_order(first: Ticks, second: Ticks) -> Ticks:
     """Optimal for two stages: jobs that are quicker at the first by rising first time, then by falling second."""
     late = first > second
     return np.lexsort((np.where(late, -second, first), late), axis=-1)
-
-
-def best_johnson_order(times: Ticks) -> Ticks:
-    """Johnson's rule on the first k against the last k stages, for the best k (Campbell, Dudek and Smith 1970)."""
-    front, back = np.cumsum(times, axis=0), np.cumsum(times[::-1], axis=0)
-    last = max(0, len(times) - 2)
-    tries = np.unique(np.linspace(0, last, max(1, min(last + 1, 10 * _MOST_PAIR_CELLS // times.size)), dtype=int))
-    return min((johnson_order(front[k], back[k]) for k in tries), key=lambda order: makespan(times, order))
 
 
 def least_heads(times: Ticks) -> Ticks:

@@ -4,19 +4,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...scenarios.model import Scenario
+from ...scenarios.model import Objective, Scenario
 
 _STAGES_TRIED = 3
 
 
-def sum_bound(scenario: Scenario) -> int:
+def sum_bound(scenario: Scenario, objective: Objective) -> int:
     """Even with all jobs there at once, one machine does best by Smith's rule: rising time over weight.
 
     That bounds the weighted sum of completions, and both flow time and tardiness are at least that less a constant.
     """
-    offsets = [job.release if scenario.objective == "flow_time" else job.due for job in scenario.jobs]
+    offsets = [job.release if objective == "flow_time" else job.due for job in scenario.jobs]
     counted = [index for index, job in enumerate(scenario.jobs) if job.weight and offsets[index] is not None]
-    if scenario.objective == "makespan" or not counted:
+    if objective == "makespan" or not counted:
         return 0
     weights, times = [job.weight for job in scenario.jobs], scenario.ticks
     through = np.cumsum(times, axis=0)

@@ -5,18 +5,24 @@ path that looks best are ever searched. Each converter counts with its least tim
 times and a lower bound for the others.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios.model import Order, Scenario, Schedule, Ticks
+from ...scenarios.model import Scenario, Ticks
 from ..native.base import HUGE
 from ..search.budget import Budget
 from ..search.portfolio import Portfolio
+from ..search.problem import Problem
+from ..timing.cost import Bound
 
 Group = tuple[int, int]  # first stage, and the one after the last
+Open = Callable[[Scenario, str, Budget], Portfolio]  # begins the search for a line's best single order, by a method
 
+MOST_STAGES = 400  # the bounds on all groups take cubic time
 _ITERATIONS_A_TURN = 100
+_SHARE_IF_INEXACT = 0.4  # the rest is for the searches that know what ties the groups together
 
 
 @dataclass(frozen=True)
@@ -39,10 +45,25 @@ def group_bounds(times: Ticks) -> Ticks:
     return bounds
 
 
+def bare_matrix(scenario: Scenario, stages: slice = slice(None)) -> Scenario:
+    """Some stages of a line with no extensions, without converters and limits."""
+    return Scenario(scenario.stages[stages], scenario.jobs, scenario.ticks[stages])
+
+
+def is_exact(scenario: Scenario) -> bool:
+    """Whether nothing ties the groups' orders together."""
+    return scenario.max_wait is None and all(each.time.is_constant for each in scenario.placed_converters.values())
+
+
+def cut(problem: Problem, budget: Budget, open_portfolio: Open) -> None:
+    share = 1.0 if is_exact(problem.scenario) else _SHARE_IF_INEXACT
+    Cuts(problem, budget, open_portfolio).search(budget.part(share))
+
+
 class Cuts:
-    def __init__(self, scenario: Scenario, method: str, budget: Budget) -> None:
-        self._scenario, self._method, self._budget = scenario, method, budget
-        self._stages = len(scenario.stages)
+    def __init__(self, problem: Problem, budget: Budget, open_portfolio: Open) -> None:
+        self._problem, self._budget, self._open_portfolio = problem, budget, open_portfolio
+        scenario, self._stages = problem.scenario, problem.stages
         self._portfolios: dict[Group, Portfolio] = {}
         converters = scenario.placed_converters
         self._always = [gap + 1 for gap, converter in converters.items() if converter.always]
@@ -52,6 +73,9 @@ class Cuts:
         self._lower = group_bounds(scenario.ticks)
         # The groups that the converters that are always there make by themselves.
         self.uncut = tuple(zip([0, *self._always], [*self._always, self._stages], strict=True))
+        if problem.twin:
+            for group in self.uncut:
+                self.portfolio(group).problem.offer(problem.twin.orders[0])
         self._best = self._measured(self.uncut)
         self._bound = self._shortest()
 
@@ -63,18 +87,11 @@ class Cuts:
     def upper(self) -> int:
         return self._best.length
 
-    @property
-    def schedule(self) -> Schedule:
-        orders: list[Order] = []
-        for first, stop in self._best.groups:
-            orders += [tuple(self.portfolio((first, stop)).problem.order.tolist())] * (stop - first)
-        return Schedule(tuple(orders))
-
     def portfolio(self, group: Group) -> Portfolio:
         if group not in self._portfolios:
-            times = self._scenario.ticks[slice(*group)]
-            self._portfolios[group] = portfolio = Portfolio(times, self._method, self._budget)
-            portfolio.problem.raise_lower(self._lower[group])
+            line = bare_matrix(self._problem.scenario, slice(*group))
+            self._portfolios[group] = portfolio = self._open_portfolio(line, self._problem.method, self._budget)
+            portfolio.problem.rule_out_below(self._lower[group])
             self._budget.charge()  # for its first order and bound; Johnson's rule does no other work
         return self._portfolios[group]
 
@@ -91,7 +108,19 @@ class Cuts:
             for group in dict.fromkeys(open_groups):
                 self.portfolio(group).advance(budget.part(iterations=_ITERATIONS_A_TURN))
             self._consider(*paths)
+            self._report()
         self._tighten(budget)
+        self._report()
+
+    def _report(self) -> None:
+        problem, orders = self._problem, np.empty_like(self._problem.scenario.ticks)
+        for group in self._best.groups:
+            orders[slice(*group)] = self.portfolio(group).problem.orders
+        problem.offer(orders)
+        problem.raise_bound(Bound(value=self.lower))
+        if problem.twin and (whole := self._portfolios.get((0, self._stages))):
+            problem.twin.offer(whole.problem.orders[0])
+            problem.twin.raise_bound(whole.problem.bound)
 
     def _unexplored(self, budget: Budget) -> list[Group]:
         """With a method that proves nothing, the next cuts to try: finished groups count with what they gave."""
@@ -99,7 +128,7 @@ class Cuts:
             lengths = self._lower.copy()
             for group, portfolio in self._portfolios.items():
                 if portfolio.finished:
-                    lengths[group] = portfolio.problem.upper
+                    lengths[group] = portfolio.problem.cost.value
             path = self._shortest(lengths)
             self._consider(path.groups)
             if path.length >= self.upper:
@@ -112,7 +141,7 @@ class Cuts:
         """Bring the bound up to date, until its path holds only groups that have their own, better bounds."""
         while True:
             for group, portfolio in self._portfolios.items():
-                self._lower[group] = portfolio.problem.lower
+                self._lower[group] = portfolio.problem.bound.value
             self._bound = self._shortest()
             if budget.spent:
                 return
@@ -125,7 +154,9 @@ class Cuts:
         self._best = min(map(self._measured, [self._best.groups, *paths]), key=lambda path: path.length)
 
     def _measured(self, groups: tuple[Group, ...]) -> Path:
-        return Path(sum(self._entry_time[group[0]] + self.portfolio(group).problem.upper for group in groups), groups)
+        return Path(
+            sum(self._entry_time[group[0]] + self.portfolio(group).problem.cost.value for group in groups), groups
+        )
 
     def _shortest(self, lengths: Ticks | None = None) -> Path:
         """With a cap, distance[stop, k] uses at most k converters that count."""

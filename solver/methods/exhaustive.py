@@ -1,55 +1,238 @@
-"""Drives the general branch and bound."""
+"""Branch and bound over every schedule of any line: group by group, and within a group job by job."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..native.base import integers, records
-from ..search.budget import Budget
-from ..search.problem import Problem
-from ..timing.line import clock_for
-from . import exhaustive_kernel as exhaustive
-from .exhaustive_kernel import Exhaustive
+from ..native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
+from ..search.portfolio import Search
+from ..search.problem import Pace, Problem
+from ..timing.line import clock_for, is_monotone
+from ..timing.recurrence import (
+    BATCH,
+    NO_CONVERTER,
+    Clock,
+    Line,
+    Pair,
+    convert,
+    converter_time,
+    cost_of,
+    run_group,
+    same_order,
+)
+from ..timing.stages import DEADLINE, NONE, RELEASE, Rules, earliest_start
 
-MOST_JOBS = 16  # beyond this only the bound at the root is of use
+SEARCHING, IMPROVED, EXHAUSTED = range(3)
+GROUP = ("stop", "previous", "reorders")
+STATE = ("first", "placed", "excess", "value", "monotone", "one_order", "nodes", "work")
+WAYS = 8  # entries of `seen` that one order may use
+MOST_JOBS = 16  # beyond this it never ends
 _SEEN_ENTRIES = 2**16
 
 
-class ExactSearch:
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.finished = False
+class Exhaustive(NamedTuple):
+    """A group is known by its first stage."""
+
+    line: Line
+    loose_rules: Rules  # under which no job ends later, even if it arrives later than was assumed
+    clock: Clock
+    groups: Array  # [group] GROUP records
+    orders: Array  # [group, position]: the placed jobs, then the others
+    tried: Array  # [group, position]: the index of the next job to try there
+    arrivals: Array  # [group, job]: the ends of the stage before
+    remaining: Array  # [job, stage]: the least time from the end of that stage to the job's completion
+    seen: Array  # [entry, (order, arrivals, (stage, reorders)), job]
+    state: Array
+
+
+@kernel
+def search_all(search: Exhaustive) -> int:
+    """Go on for `work` nodes, looking for a cost below (excess, value). After IMPROVED the groups hold one."""
+    state, line = search.state[0], search.line
+    jobs, stages = len(line.times), len(line.stages)
+    for _ in range(state["work"]):
+        first, placed = state["first"], state["placed"]
+        group, order, tried = search.groups[first], search.orders[first], search.tried[first]
+        if tried[placed] > placed:  # undo the last try at this position
+            order[placed], order[tried[placed] - 1] = order[tried[placed] - 1], order[placed]
+        if tried[placed] == jobs:
+            if placed > 0:
+                state["placed"] -= 1
+            elif _shorten(search, first):
+                tried[0] = 0
+            elif first == 0:
+                return EXHAUSTED
+            else:
+                state["first"], state["placed"] = group["previous"], jobs - 1
+            continue
+        order[placed], order[tried[placed]] = order[tried[placed]], order[placed]
+        tried[placed] += 1
+        if state["one_order"] and first > 0 and order[placed] != search.orders[0, placed]:
+            continue
+        state["nodes"] += 1
+        cost = bound(search, first, placed + 1)
+        if cost >= (state["excess"], state["value"]):
+            continue
+        if placed + 1 < jobs:
+            state["placed"] = tried[placed + 1] = placed + 1
+        elif group["stop"] == stages:
+            return IMPROVED
+        elif not _seen_no_later(search, first):
+            open_group(search, group["stop"], first)
+    return SEARCHING
+
+
+@kernel
+def open_group(search: Exhaustive, first: int, previous: int) -> None:
+    """Begin the group at stage `first`, as long as it can be."""
+    line, group, state = search.line, search.groups[first], search.state[0]
+    group["previous"], group["stop"], group["reorders"] = previous, first + 1, 0
+    while group["stop"] < len(line.stages) and not line.gaps[group["stop"] - 1]["always"]:
+        group["stop"] += 1
+    if first > 0:
+        group["reorders"] = search.groups[previous]["reorders"] + (not line.gaps[first - 1]["always"])
+        copy(search.orders[previous], search.orders[first], len(line.times))
+    state["first"], state["placed"], search.tried[first, 0] = first, 0, 0
+
+
+@inline_kernel
+def _shorten(search: Exhaustive, first: int) -> bool:
+    """End the group at the next earlier converter, if there is one to spare."""
+    group = search.groups[first]
+    if group["reorders"] >= search.line.aim[0]["max_reorders"]:
+        return False
+    group["stop"] -= 1
+    while group["stop"] > first and search.line.gaps[group["stop"] - 1]["mode"] == NO_CONVERTER:
+        group["stop"] -= 1
+    return bool(group["stop"] > first)
+
+
+@kernel
+def bound(search: Exhaustive, first: int, placed: int) -> Pair:
+    """No schedule that goes on from here costs less, in either part. For a whole schedule this is its cost."""
+    line, clock, group, order = search.line, search.clock, search.groups[first], search.orders[first]
+    jobs, stop, exact = len(line.times), group["stop"], True
+    copy(search.arrivals[first], clock.ready, jobs)
+    if first > 0:
+        gap, before = line.gaps[first - 1], search.orders[group["previous"]]
+        delay = gap["least"]
+        if placed == jobs:
+            delay = converter_time(line, clock.scratch, first - 1, before, order, jobs)
+            if delay == NONE or (not gap["always"] and same_order(before, order, jobs)):
+                return HUGE, HUGE
+        else:
+            exact = not (gap["has_table"] or gap["per_swap"] or gap["per_move"])
+        convert(clock.ready, order, jobs, gap["mode"], delay)
+    copy(line.empty_front, clock.front, len(clock.front))
+    run_group(line, line.rules if exact else search.loose_rules, clock, order, placed, (first, stop))
+    if placed == jobs and stop < len(line.stages):
+        copy(clock.ready, search.arrivals[stop], jobs)
+    makespan = _relaxed_finish(search, first, placed)
+    excess, value = cost_of(line, clock.ready, order, jobs)
+    last_deadline = 0
+    for job in range(jobs):
+        last_deadline = max(last_deadline, line.facts[job, DEADLINE])
+    excess = max(excess, makespan - last_deadline)  # some job ends last
+    return excess, (max(value, makespan) if line.aim[0]["by_makespan"] else value)
+
+
+@inline_kernel
+def _relaxed_finish(search: Exhaustive, first: int, placed: int) -> int:
+    """Take each job to the end as if it were alone, and return the best of the stages' bounds on the makespan."""
+    line, clock, order = search.line, search.clock, search.orders[first]
+    jobs, stop, makespan = len(line.times), search.groups[first]["stop"], 0
+    for stage in range(first, len(line.stages)):
+        machines, opens, unplaced = line.stages[stage]["machines"], 0, 0
+        if stage < stop:
+            opens, unplaced = earliest_start(line.stages[stage], clock.front), placed
+        earliest, shortest_tail, work = HUGE, HUGE, 0
+        for position in range(unplaced, jobs):
+            job = order[position]
+            start = max(clock.ready[job], opens)
+            clock.ready[job] = start + line.times[job, stage]
+            earliest, shortest_tail = min(earliest, start), min(shortest_tail, search.remaining[job, stage])
+            work += line.times[job, stage]
+        finish = 0
+        if unplaced < jobs:
+            finish = earliest - (-work // machines)
+            makespan = max(makespan, finish + shortest_tail)
+        gap = line.gaps[stage]
+        if gap["mode"] != NO_CONVERTER and (gap["always"] or stage == stop - 1):
+            if gap["mode"] == BATCH:
+                clock.ready[order[0]] = max(clock.ready[order[0]], finish)
+            convert(clock.ready, order, jobs, gap["mode"], gap["least"])
+    return makespan
+
+
+@inline_kernel
+def _seen_no_later(search: Exhaustive, first: int) -> bool:
+    """Whether the same order has reached the same gap before with every job as early and no more converters used."""
+    group, order, state = search.groups[first], search.orders[first], search.state[0]
+    jobs, stop = len(order), group["stop"]
+    arrivals, code = search.arrivals[stop], stop
+    for position in range(jobs):
+        code = (code * 31 + order[position]) % 1_000_003
+    bucket = code % (len(search.seen) // WAYS) * WAYS
+    victim = bucket + state["nodes"] % WAYS
+    for index in range(bucket, bucket + WAYS):
+        entry = search.seen[index]
+        if entry[2, 0] == 0:
+            victim = index
+        elif entry[2, 0] == stop and entry[2, 1] <= group["reorders"] and same_order(entry[0], order, jobs):
+            earlier = later = 0
+            for job in range(jobs):
+                earlier += entry[1, job] < arrivals[job]
+                later += entry[1, job] > arrivals[job]
+            if later == 0 and (earlier == 0 or state["monotone"]):
+                return True
+            if earlier == 0:
+                victim = index
+    entry = search.seen[victim]
+    copy(order, entry[0], jobs)
+    copy(arrivals, entry[1], jobs)
+    entry[2, 0], entry[2, 1] = stop, group["reorders"]
+    return False
+
+
+class ExactSearch(Search):
+    def __init__(self, problem: Problem, pace: Pace) -> None:
         self._problem = problem
         line, jobs, stages = problem.line, problem.jobs, problem.stages
         unavoidable = line.times + line.gaps["least"] * line.gaps["always"]
         remaining = np.cumsum(unavoidable[:, ::-1], axis=1)[:, ::-1] - line.times
         orders, arrivals = integers(2, stages, jobs)
-        orders[0], arrivals[0] = problem.orders[0], line.jobs["release"]
-        entries = _SEEN_ENTRIES if problem.compiled and jobs <= MOST_JOBS else 4 * exhaustive.WAYS
+        orders[0], arrivals[0] = problem.orders[0], line.facts[:, RELEASE]
+        loose_rules = line.rules
+        if not is_monotone(line):  # without setups, arriving later never means a luckier machine
+            loose_rules = line.rules._replace(setups=np.zeros_like(line.stages))
+        entries = _SEEN_ENTRIES if pace.is_compiled and jobs <= MOST_JOBS else 4 * WAYS
         self._arrays = arrays = Exhaustive(
             line=line,
+            loose_rules=loose_rules,
             clock=clock_for(line),
-            groups=records(stages, exhaustive.GROUP),
+            groups=records(stages, GROUP),
             orders=orders,
             tried=integers(stages, jobs),
             arrivals=arrivals,
             remaining=np.ascontiguousarray(remaining),
             seen=integers(entries, 3, max(2, jobs)),
-            state=records(1, exhaustive.STATE),
+            state=records(1, STATE),
         )
         state = arrays.state[0]
-        state["monotone"] = not ((line.stages["machines"] > 1) & (line.stages["setup"] > 0)).any()
-        state["work"], state["one_order"] = problem.work(), problem.one_order
-        exhaustive.open_group(arrays, 0, 0)
-        self._search = budget.bind(exhaustive.search_all, arrays, compiled=problem.compiled)
-        problem.raise_lower(budget.bind(exhaustive.bound, arrays, 0, 0, compiled=problem.compiled)())
+        state["monotone"], state["one_order"] = is_monotone(line), problem.one_order
+        state["work"] = pace.work(200_000, problem.cells + 20)
+        open_group(arrays, 0, 0)
+        self._search = pace.bind(search_all, arrays)
 
     def step(self) -> None:
         problem, arrays = self._problem, self._arrays
         arrays.state["excess"], arrays.state["value"] = problem.cost
         outcome = self._search()
-        if outcome == exhaustive.IMPROVED:
+        if outcome == IMPROVED:
             orders, first = integers(problem.stages, problem.jobs), 0
             while first < problem.stages:
                 orders[first:], first = arrays.orders[first], arrays.groups["stop"][first]
             problem.offer(orders)
-        elif outcome == exhaustive.EXHAUSTED:
+        elif outcome == EXHAUSTED:
             self.finished = True
-            problem.lower = problem.cost
+            problem.prove()

@@ -15,11 +15,14 @@ from ...scenarios.model import Converter, ConverterTime, Order, Scenario, Schedu
 from ..native.base import HUGE, Array
 from ..search.budget import Budget, Meter, Spent
 from ..search.outcome import Outcome
+from ..search.problem import Problem
+from ..timing.cost import Bound, Cost
 from ..timing.determinant import next_minors
 
 _MOST_JOBS = 7
 _MOST_CELLS = 300_000_000  # a second or two
 _MOST_ROWS_AT_ONCE = 64
+_SHARE = 0.6  # it has no schedule until it ends, so the rest of the budget is kept for searches that do
 
 
 @cache
@@ -50,6 +53,12 @@ class _Entry:
     previous_order: Ticks
     previous_first: Ticks
     ends: Ticks  # [order, position]: the group's own ends at the stage reached so far
+
+
+def enumerate_all(problem: Problem, budget: Budget) -> None:
+    if found := best_of_all(problem.scenario, budget.part(_SHARE), one_order=problem.one_order):
+        problem.offer(np.array(found.schedule.orders))
+        problem.raise_bound(found.bound)
 
 
 def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outcome | None:
@@ -104,7 +113,7 @@ def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
     while True:
         plan = [tuple(orders[index].tolist())] * (len(times) - len(plan) - first) + plan
         if first == 0:
-            return Outcome(Schedule(tuple(plan)), cost, cost)
+            return Outcome(Schedule(tuple(plan)), Cost(*cost), Bound(*cost))
         entry, step = entries[first], int(capped and not converters[first - 1].always)
         first, index = int(entry.previous_first[used, index]), int(entry.previous_order[used, index])
         used -= step

@@ -4,9 +4,12 @@ Kernels allocate nothing. Their callers hand them named tuples of arrays, and a 
 amount of work and keeps its place in a record, so that Python stays in charge of time limits and Ctrl-C.
 """
 
+from __future__ import annotations
+
 import os
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +17,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+Bind = Callable[..., partial[Any]]  # from a kernel and its arguments to a call that is ready to repeat
 
 HUGE = 2**62  # above any time or cost that a scenario may have
 _MODULUS = 2**31 - 1
@@ -42,9 +46,24 @@ def inline_kernel(function: Function) -> Function:
     return function
 
 
-def records(count: int, fields: tuple[str, ...]) -> Array:
-    """Records of named integers, which a kernel can change."""
-    return np.zeros(count, dtype=np.dtype([(name, np.int64) for name in fields], align=True))
+def interpreted(function: Callable[..., Any], *arguments: Any) -> partial[Any]:
+    """A Bind that leaves the kernel as plain Python."""
+    return partial(function, *arguments)
+
+
+def compiled_now(
+    function: Callable[..., Any], *arguments: Any, announce: Callable[[], None] = lambda: None
+) -> partial[Any]:
+    """A Bind that compiles the kernel, or loads it from the cache."""
+    from .compiler import compile_kernel
+
+    return partial(compile_kernel(function, arguments, announce), *arguments)
+
+
+def records(count: int, fields: tuple[str, ...], floats: tuple[str, ...] = ()) -> Array:
+    """Records of named integers and floats, which a kernel can change."""
+    kinds = [*((name, np.int64) for name in fields), *((name, np.float64) for name in floats)]
+    return np.zeros(count, dtype=np.dtype(kinds, align=True))
 
 
 def integers(*shape: int) -> Array:

@@ -1,4 +1,9 @@
-"""Vectors of 16 lanes, as NumPy defines them. `lanes_llvm` gives compiled code the same operations as instructions."""
+"""Vectors of 16 lanes, as NumPy defines them. `lanes_llvm` gives compiled code the same operations as instructions.
+
+The operations that take `Any` work on single numbers too, so that one kernel can serve one schedule and 16. Where an
+argument is called `like`, the result is a number if that is one, and otherwise a vector with its type of entries.
+Vectors of floats also take +, - and *, with each other or with a number.
+"""
 
 from __future__ import annotations
 
@@ -11,14 +16,11 @@ from .base import Array
 LANES = 16
 
 
-def lane_type(times: Array) -> np.dtype[Any]:
-    """The narrowest lane for a matrix of times (a row a stage).
+def lane_type(longest: int) -> np.dtype[Any]:
+    """The narrowest lane for values up to `longest`, and sums of three of them.
 
-    Every cell of a staircase path is the first of its row or of its column, so no order takes longer than the row
-    maxima plus the column maxima. A bound adds at most three such lengths. 16-bit lanes need no room for that: their
-    sums saturate, and a saturated bound is above every makespan, as the true one is.
+    16-bit lanes need no room for the sums. They saturate, and a saturated sum is above every value, as the true one is.
     """
-    longest = max(int(times.max(axis=0).sum()) + int(times.max(axis=1).sum()), times.shape[1])
     if longest < np.iinfo(np.uint16).max:
         return np.dtype(np.uint16)
     return np.dtype(np.int32 if 3 * longest < np.iinfo(np.int32).max else np.int64)
@@ -45,36 +47,72 @@ def store(vector: Array, array: Array, *index: int) -> None:
     array[index[:-1]][index[-1] : index[-1] + LANES] = vector
 
 
-def splat(value: Any, like: Array) -> Array:
-    """`value` in every lane, with the type of the entries of `like`."""
-    return np.full(LANES, value, dtype=like.dtype)
+def read(array: Array, row: int, like: Any) -> Any:
+    """A row of an array that has either one entry in each row, or one for each lane."""
+    if array.ndim == 2:
+        return array[row].copy()
+    return np.full(LANES, array[row]) if type(like) is np.ndarray else array[row]
+
+
+def write(value: Any, array: Array, row: int) -> None:
+    array[row] = value
+
+
+def lookup(array: Array, index: Any) -> Any:
+    """array[index], lane by lane."""
+    return array[index]
+
+
+def splat(value: Any, like: Any) -> Any:
+    """`value` in every lane."""
+    return np.full(LANES, value, dtype=like.dtype) if type(like) is np.ndarray else value
 
 
 def ceiling(like: Array) -> Array:
     """The largest value in every lane."""
-    return splat(np.iinfo(like.dtype).max, like)
+    largest: Array = splat(np.iinfo(like.dtype).max, like)
+    return largest
 
 
-def add(left: Array, right: Array) -> Array:
-    if left.dtype == np.uint16:
+def add(left: Any, right: Any) -> Any:
+    if type(left) is np.ndarray and left.dtype == np.uint16:
         right = np.minimum(right, ~left)
-    return np.add(left, right)
+    return left + right
 
 
-def maximum(left: Array, right: Array) -> Array:
-    return np.maximum(left, right)
+def above(value: Any, level: Any) -> Any:
+    """max(0, value - level)."""
+    return maximum(value, level) - level
 
 
-def minimum(left: Array, right: Array) -> Array:
-    return np.minimum(left, right)
+def maximum(left: Any, right: Any) -> Any:
+    return np.maximum(left, right) if type(left) is np.ndarray else max(left, right)
 
 
-def less(left: Array, right: Array) -> Array:
+def minimum(left: Any, right: Any) -> Any:
+    return np.minimum(left, right) if type(left) is np.ndarray else min(left, right)
+
+
+def less(left: Any, right: Any) -> Any:
     return left < right
 
 
-def select(mask: Array, where_set: Array, elsewhere: Array) -> Array:
-    return np.where(mask, where_set, elsewhere)
+def equal(left: Any, right: Any) -> Any:
+    return left == right
+
+
+def select(mask: Any, where_set: Any, elsewhere: Any) -> Any:
+    if type(mask) is np.ndarray:
+        return np.where(mask, where_set, elsewhere)
+    return where_set if mask else elsewhere
+
+
+def floats(vector: Array) -> Array:
+    return vector.astype(np.float32)
+
+
+def first_lane(vector: Array) -> Any:
+    return vector[0].item()
 
 
 def least(vector: Array) -> int:

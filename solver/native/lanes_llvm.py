@@ -1,5 +1,6 @@
 """The operations of `lanes` for compiled code: a Numba type over an LLVM vector, which LLVM fits to the CPU."""
 
+import operator
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -35,7 +36,7 @@ def _implements(function: Callable[..., Any], returns: Callable[..., Any]) -> Ca
 
     class Typing(AbstractTemplate):  # type: ignore[misc]
         def generic(self, arguments: Any, _keywords: Any) -> Any:
-            plain = [types.unliteral(argument) for argument in arguments]
+            plain = [types.int64 if isinstance(each, types.Integer) else types.unliteral(each) for each in arguments]
             return signature(returns(*plain), *plain)
 
     def register(emit: Emit) -> Emit:
@@ -46,21 +47,53 @@ def _implements(function: Callable[..., Any], returns: Callable[..., Any]) -> Ca
     return register
 
 
+def _entry(context: Any, builder: Any, kind: Any, array: Any, index: list[Any]) -> Any:
+    return cgutils.get_item_pointer(context, builder, kind, context.make_array(kind)(context, builder, array), index)
+
+
 def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
-    array = context.make_array(kinds[0])(context, builder, values[0])
-    index = [context.cast(builder, value, kind, types.intp) for kind, value in zip(kinds[1:], values[1:], strict=True)]
-    pointer = cgutils.get_item_pointer(context, builder, kinds[0], array, index, wraparound=False)
+    """Of the vector that begins at an index of an array."""
+    pointer = _entry(context, builder, kinds[0], values[0], list(values[1:]))
     return builder.bitcast(pointer, context.get_value_type(Vector(kinds[0].dtype)).as_pointer())
 
 
 def _intrinsic(builder: Any, name: str, result: Any, arguments: Any) -> Any:
-    kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    full_name = f"llvm.{name}.v{LANES}i{arguments[0].type.element.width}"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), arguments)
+    kind, first = ir.FunctionType(result, [argument.type for argument in arguments]), arguments[0].type
+    suffix = f"v{LANES}i{first.element.width}" if isinstance(first, ir.VectorType) else f"i{first.width}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), arguments)
+
+
+def _entries(kind: Any) -> Any:
+    """The type of a vector's or an array's entries, or of a number."""
+    return getattr(kind, "dtype", kind)
+
+
+def _like(kind: Any) -> Any:
+    return Vector(kind.dtype) if isinstance(kind, Vector | types.Array) else types.int64
+
+
+def _mask_for(left: Any, _: Any) -> Any:
+    return Vector(types.boolean) if isinstance(left, Vector) else types.boolean
 
 
 def _sign(call: Any) -> str:
-    return "s" if call.args[0].dtype.signed else "u"
+    return "s" if _entries(call.args[0]).signed else "u"
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
+    """A number as the wanted type, in every lane if that is a vector. A vector stays as it is."""
+    if isinstance(kind, Vector):
+        return value
+    value = context.cast(builder, value, kind, _entries(wanted))
+    if not isinstance(wanted, Vector):
+        return value
+    empty = ir.Constant(context.get_value_type(wanted), ir.Undefined)
+    first = builder.insert_element(empty, value, _lane(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+
+
+def _lane(number: int) -> Any:
+    return ir.IntType(32)(number)
 
 
 @_implements(lanes.load, lambda array, *_: Vector(array.dtype))
@@ -74,12 +107,46 @@ def _store(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-@_implements(lanes.splat, lambda _, like: Vector(like.dtype))
+@_implements(lanes.read, lambda _, __, like: _like(like))
+def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    kind, (array, row, _) = call.args[0], values
+    if kind.ndim == 2:
+        return builder.load(_address(context, builder, call.args, [array, row, row.type(0)]), align=1)
+    entry = builder.load(_entry(context, builder, kind, array, [row]))
+    return _spread(context, builder, entry, kind.dtype, call.return_type)
+
+
+@_implements(lanes.write, lambda *_: types.none)
+def _write(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    kind, (value, array, row) = call.args[1], values
+    if kind.ndim == 2:
+        builder.store(value, _address(context, builder, [kind], [array, row, row.type(0)]), align=1)
+    else:
+        builder.store(
+            context.cast(builder, value, call.args[0], kind.dtype), _entry(context, builder, kind, array, [row])
+        )
+    return context.get_dummy_value()
+
+
+@_implements(lanes.lookup, lambda array, index: Vector(array.dtype) if isinstance(index, Vector) else types.int64)
+def _lookup(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    (kind, index_kind), (array, index) = call.args, values
+
+    def entry(at: Any) -> Any:
+        at = context.cast(builder, at, _entries(index_kind), types.intp)
+        return builder.load(_entry(context, builder, kind, array, [at]))
+
+    if not isinstance(index_kind, Vector):
+        return context.cast(builder, entry(index), kind.dtype, types.int64)
+    vector = ir.Constant(context.get_value_type(call.return_type), ir.Undefined)
+    for lane in map(_lane, range(LANES)):
+        vector = builder.insert_element(vector, entry(builder.extract_element(index, lane)), lane)
+    return vector
+
+
+@_implements(lanes.splat, lambda _, like: _like(like))
 def _splat(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    value = context.cast(builder, values[0], call.args[0], call.return_type.dtype)
-    empty = ir.Constant(context.get_value_type(call.return_type), ir.Undefined)
-    first = builder.insert_element(empty, value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+    return _spread(context, builder, values[0], call.args[0], call.return_type)
 
 
 @_implements(lanes.ceiling, lambda like: Vector(like.dtype))
@@ -89,9 +156,14 @@ def _ceiling(context: Any, _builder: Any, call: Any, _values: Any) -> Any:
 
 @_implements(lanes.add, lambda left, _: left)
 def _add(_context: Any, builder: Any, call: Any, values: Any) -> Any:
-    if call.return_type.dtype == types.uint16:
+    if _entries(call.return_type) == types.uint16:
         return _intrinsic(builder, "uadd.sat", values[0].type, values)
     return builder.add(*values)
+
+
+@_implements(lanes.above, lambda value, _: value)
+def _above(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.sub(_maximum(context, builder, call, values), values[1])
 
 
 @_implements(lanes.maximum, lambda left, _: left)
@@ -104,9 +176,47 @@ def _minimum(_context: Any, builder: Any, call: Any, values: Any) -> Any:
     return _intrinsic(builder, f"{_sign(call)}min", values[0].type, values)
 
 
-@_implements(lanes.less, lambda *_: Vector(types.boolean))
+@_implements(lanes.less, _mask_for)
 def _less(_context: Any, builder: Any, call: Any, values: Any) -> Any:
-    return (builder.icmp_signed if call.args[0].dtype.signed else builder.icmp_unsigned)("<", *values)
+    if isinstance(_entries(call.args[0]), types.Float):
+        return builder.fcmp_ordered("<", *values)
+    return (builder.icmp_signed if _sign(call) == "s" else builder.icmp_unsigned)("<", *values)
+
+
+@_implements(lanes.equal, _mask_for)
+def _equal(_context: Any, builder: Any, _call: Any, values: Any) -> Any:
+    return builder.icmp_unsigned("==", *values)
+
+
+@_implements(lanes.floats, lambda _: Vector(types.float32))
+def _floats(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    to_float = builder.sitofp if _sign(call) == "s" else builder.uitofp
+    return to_float(values[0], context.get_value_type(call.return_type))
+
+
+@_implements(lanes.first_lane, lambda vector: types.float64 if vector.dtype == types.float32 else types.int64)
+def _first_lane(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return context.cast(builder, builder.extract_element(values[0], _lane(0)), call.args[0].dtype, call.return_type)
+
+
+def _give_floats(function: Callable[..., Any], instruction: str) -> None:
+    """An operator between a vector of floats, and another or a number."""
+    floats = Vector(types.float32)
+
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        def generic(self, arguments: Any, _keywords: Any) -> Any:
+            return signature(floats, *map(types.unliteral, arguments)) if arguments[0] == floats else None
+
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(values[0], _spread(context, builder, values[1], call.args[1], floats))
+
+    infer_global(function)(Typing)
+    lower_builtin(function, Vector, types.Any)(emit)
+
+
+_give_floats(operator.add, "fadd")
+_give_floats(operator.sub, "fsub")
+_give_floats(operator.mul, "fmul")
 
 
 @_implements(lanes.select, lambda _, where_set, __: where_set)
@@ -126,7 +236,7 @@ def _shortfall(context: Any, builder: Any, call: Any, values: Any) -> Any:
     width = below.type.element.width
     if width == 64:  # a 128-bit sum would need a runtime routine that the JIT cannot link
         floats = builder.sitofp(below, ir.VectorType(ir.DoubleType(), LANES))
-        return reduce(builder.fadd, [builder.extract_element(floats, ir.IntType(32)(lane)) for lane in range(LANES)])
+        return reduce(builder.fadd, [builder.extract_element(floats, _lane(lane)) for lane in range(LANES)])
     wide = builder.zext(below, ir.VectorType(ir.IntType(2 * width), LANES))
     return builder.sitofp(_intrinsic(builder, "vector.reduce.add", wide.type.element, [wide]), ir.DoubleType())
 

@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ..native.base import can_compile
+from ..native.base import can_compile, compiled_now, interpreted
+from ..timing.cost import Bound, Cost
 
 
 def now() -> float:
@@ -32,7 +33,7 @@ class Effort:
     iterations: int = 0
     interrupted: bool = False
     # The best cost so far and a bound on it, as the search at work sees them.
-    standing: Callable[[], tuple[tuple[int, int], tuple[int, int]]] | None = None
+    standing: Callable[[], tuple[Cost, Bound]] | None = None
     on_iteration: Callable[[], None] = ignore
     on_compile: Callable[[], None] = ignore
 
@@ -92,20 +93,20 @@ class Budget:
             self.effort,
         )
 
-    def bind(self, function: Callable[..., Any], *arguments: Any, compiled: bool) -> partial[Any]:
-        """A call of a kernel, ready to repeat. The clock stands still while Numba is imported and compiles."""
-        if not compiled or not can_compile() or self.effort.interrupted:
-            return partial(function, *arguments)
+    def compiled(self, function: Callable[..., Any], *arguments: Any) -> partial[Any]:
+        """A Bind for searches. The clock stands still while Numba is imported and compiles."""
+        if not can_compile() or self.effort.interrupted:
+            return interpreted(function, *arguments)
         paused = now()
         # An exception raised inside Numba is swallowed or turned into another, so Ctrl-C must never land there.
         compiler = futures.ThreadPoolExecutor(1)
-        compiling = compiler.submit(_compile, function, arguments, self.effort.on_compile)
+        compiling = compiler.submit(compiled_now, function, *arguments, announce=self.effort.on_compile)
         compiler.shutdown(wait=False)
         while not compiling.done() and not self.effort.interrupted:
             futures.wait([compiling], timeout=0.05)
         self.effort.started += now() - paused
         # After Ctrl-C the budget is spent, so plain Python will do.
-        return partial(compiling.result() if compiling.done() else function, *arguments)
+        return compiling.result() if compiling.done() else interpreted(function, *arguments)
 
     def on_threads(self, work: Callable[[int], None]) -> None:
         """Run `work(thread number)` on every thread, this one included, and wait for all."""
@@ -128,10 +129,19 @@ class Budget:
             raise failures[0]
 
 
-def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
-    from ..native.compiler import compile_kernel
+class Stopwatch:
+    """How much has been used of what a budget had left when the watch was made."""
 
-    return compile_kernel(function, arguments, announce)
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._seconds, self._iterations = budget, budget.effort.seconds, budget.effort.iterations
+
+    @property
+    def share_used(self) -> float:
+        """From 0 to 1, by the nearer limit. Without any limit it stays 0."""
+        budget, effort = self._budget, self._budget.effort
+        by_time = (effort.seconds - self._seconds) / max(1e-9, budget.seconds - self._seconds)
+        by_count = (effort.iterations - self._iterations) / max(1e-9, budget.iterations - self._iterations)
+        return min(1.0, max(by_time, by_count))
 
 
 class Spent(Exception):

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 
 from ...scenarios.model import Schedule
-from ..timing.recurrence import Cost
+from ..timing.cost import Bound, Cost
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The best schedule found, even if it breaks `max_wait`, and a cost that no schedule is below."""
+    """The best schedule found, even if it breaks a limit."""
 
     schedule: Schedule
     cost: Cost
-    lower: Cost
+    bound: Bound
 
     @property
     def proved(self) -> bool:
-        return self.lower >= self.cost
+        return self.bound.proves(self.cost)

@@ -1,90 +1,78 @@
-"""Runs the one-order searches on one incumbent, and gives the time to those that suit the size."""
+"""Runs the methods that serve a problem: the openings one after another, and then the searches in turns."""
 
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
 
-from ...scenarios.model import Ticks
-from ..bounds.matrix import best_johnson_order, two_stage_bound
-from ..methods.matrix.beam import BeamSearch
-from ..methods.matrix.beam_kernel import BY_BOUND, BY_IDLE
-from ..methods.matrix.branch import BranchAndBound, Tree
-from ..methods.matrix.greedy import IteratedGreedy, Neh
-from ..methods.matrix.priority import PathSearch
-from ..methods.matrix.problem import Problem, Search
 from .budget import Budget
+from .features import Features
+from .problem import Problem
 
-_ALONE = {"neh": {}, "greedy": {"greedy": 1.0}, "beam": {"bound": 1.0, "idle": 1.0}, "graph": {"graph": 1.0}}
+
+class Search:
+    """A method at work. It does a little at a time, and offers what it finds to the problem."""
+
+    finished = False
+
+    def step(self) -> None:
+        """Do one iteration's work."""
+        raise NotImplementedError
+
+    def pause(self) -> None:
+        """Offer whatever has been held back, since there may be no further step."""
 
 
-def shares(method: str, jobs: int, stages: int, iterations: int) -> dict[str, float]:
-    """The share of the work that each search should have had after so many iterations."""
-    if method in _ALONE:
-        return _ALONE[method]
-    if method == "exact" or jobs <= 22:
-        # Iterated greedy finds the optimum of a small line at once; the rest is proof.
-        return {"branch": 1.0, "greedy": 0.01 + 5 / (iterations + 1)}
-    if stages <= 12:
-        return {"greedy": 1.0, "bound": 2.0, "idle": 0.3, "branch": 1.5 if jobs <= 1000 else 0.0}
-    if jobs < 4 * stages:
-        return {"greedy": 1.0, "bound": 0.02, "idle": 0.15 if jobs < 80 else 1.0, "branch": 0.3 if jobs <= 35 else 0.0}
-    if stages > 30:
-        return {"greedy": 1.0, "bound": 0.05, "idle": 1.0}
-    return {"greedy": 1.0, "bound": min(2.0, jobs / stages / 15), "idle": 0.15}
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Method:
+    """A row of the table. It has either an `opening`, or `searches` with their `share`."""
+
+    name: str
+    handles: Features  # any other feature rules the method out
+    flags: Collection[str]  # the values of --method that allow it
+    suits: Callable[[Problem], bool] = lambda _: True  # whether it is worth its time
+    opening: Callable[[Problem, Budget], None] | None = None  # runs once, on as much of the budget as it sees fit
+    searches: Callable[[Problem, Budget], Sequence[Search]] | None = None  # one, or one for each thread
+    share: Callable[[Problem, int], float] = lambda *_: 1.0  # of the turns, after so many of them
+
+    def serves(self, problem: Problem) -> bool:
+        is_valid = problem.features <= self.handles and problem.method in self.flags
+        return is_valid and self.suits(problem) and self.share(problem, 0) > 0
 
 
 class Portfolio:
-    """The state of the search for one matrix. `advance` can be called again to go on."""
+    """The state of all work on one problem. `advance` can be called again to go on."""
 
-    def __init__(self, times: Ticks, method: str, budget: Budget) -> None:
-        self.problem = Problem(times)
-        self.finished = self.problem.proved
-        self._method, self._budget = method, budget
-        self._neh: Neh | None = None
-        self._searches: dict[str, list[Search]] = {}
+    def __init__(self, problem: Problem, table: Sequence[Method], budget: Budget) -> None:
+        self.problem, self._budget = problem, budget
+        serving = [] if problem.proved else [method for method in table if method.serves(problem)]
+        self._openings = [method.opening for method in serving if method.opening]
+        self._unstarted = [method for method in serving if method.searches]
+        self._searches: dict[Method, Sequence[Search]] = {}
         self._busy: set[Search] = set()
-        self._steps: Counter[str] = Counter()
+        self._turns: Counter[str] = Counter()
         self._lock = threading.Lock()
 
-    def advance(self, budget: Budget) -> None:
-        if self._method == "johnson":
-            self.problem.offer(best_johnson_order(self.problem.times))
-            self.finished = True
-        if self.finished or budget.spent:
-            return
-        self._neh = self._neh or Neh(self.problem, budget)
-        while not self._neh.finished and not budget.spent:
-            self._neh.step()
-            budget.charge()
-        if not self._neh.finished:
-            self.problem.offer(self._neh.order)
-            return
-        if not self._searches and self._method != "neh":
-            self.problem.raise_lower(two_stage_bound(self.problem.times))
-        if not self.problem.proved:
-            self._searches = self._searches or self._make_searches()
-            budget.on_threads(lambda thread: self._work(budget, thread))
-        self.finished = self.problem.proved or all(
-            search.finished for searches in self._searches.values() for search in searches
-        )
+    @property
+    def finished(self) -> bool:
+        at_work = any(not search.finished for searches in self._searches.values() for search in searches)
+        return self.problem.proved or not (self._openings or self._unstarted or at_work)
 
-    def _make_searches(self) -> dict[str, list[Search]]:
-        """Kernels compile here, before any thread runs, so that the clock can stand still."""
-        problem, budget = self.problem, self._budget
-
-        def workers() -> list[Search]:
-            tree = Tree(problem, budget)
-            return [BranchAndBound(tree) for _ in range(budget.threads)]
-
-        makers: dict[str, Callable[[], list[Search]]] = {
-            "greedy": lambda: [IteratedGreedy(problem, budget, thread) for thread in range(budget.threads)],
-            "bound": lambda: [BeamSearch(problem, budget, BY_BOUND)],
-            "idle": lambda: [BeamSearch(problem, budget, BY_IDLE)],
-            "graph": lambda: [PathSearch(problem)],
-            "branch": workers,
-        }
-        wanted = shares(self._method, problem.jobs, problem.stages, 0)
-        return {name: make() for name, make in makers.items() if wanted.get(name)}
+    def advance(self, turn: Budget | None = None) -> None:
+        """Work until the budget is spent, or the turn, which is a part of it. An opening is never cut by a turn."""
+        turn = turn or self._budget
+        while self._openings and not self.problem.proved and not turn.effort.interrupted:
+            self._openings.pop(0)(self.problem, self._budget)
+        # Kernels compile here, before any thread runs, so that the clock can stand still.
+        while self._unstarted and not self.problem.proved and not turn.spent:
+            method = self._unstarted.pop(0)
+            assert method.searches
+            self._searches[method] = method.searches(self.problem, self._budget)
+        if not self.finished and not turn.spent:
+            turn.on_threads(lambda thread: self._work(turn, thread))
+        for searches in self._searches.values():
+            for search in searches:
+                search.pause()
 
     def _work(self, budget: Budget, thread: int) -> None:
         search = None
@@ -95,15 +83,31 @@ class Portfolio:
             self._busy -= {search}
 
     def _next(self, last: Search | None, thread: int) -> Search | None:
-        """Hand back one search and take the idle one that is furthest behind its share."""
+        """Hand back one search, and take the idle one that is furthest behind its share."""
         with self._lock:
             self._busy -= {last}
-            wanted = shares(self._method, self.problem.jobs, self.problem.stages, self._steps.total())
-            for name in sorted(self._searches, key=lambda name: self._steps[name] / wanted[name]):
-                searches = self._searches[name]
+            total = self._turns.total()
+            for method in sorted(self._searches, key=lambda it: self._turns[it.name] / it.share(self.problem, total)):
+                searches = self._searches[method]
                 search = searches[thread % len(searches)]
                 if not search.finished and search not in self._busy:
                     self._busy.add(search)
-                    self._steps[name] += 1
+                    self._turns[method.name] += 1
                     return search
             return None
+
+
+def run_alone(problem: Problem, searches: Sequence[Search], budget: Budget) -> None:
+    """For an opening: run each search on a thread of its own, until it is finished or the budget is spent."""
+
+    def work(thread: int) -> None:
+        for search in searches[thread : thread + 1]:
+            while not search.finished and not problem.proved and not budget.spent:
+                search.step()
+                budget.charge()
+            search.pause()
+
+    if len(searches) == 1:
+        work(0)
+    else:
+        budget.on_threads(work)

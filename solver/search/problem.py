@@ -1,67 +1,114 @@
-"""A line of any kind and the best that is known of it, shared by the searches that work on it."""
+"""A line, a goal, and the best that is known of them. All searches on one problem share this one incumbent."""
+
+from __future__ import annotations
 
 import threading
+from functools import cached_property
 
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ..native.base import HUGE, can_compile
-from ..timing.line import Evaluator, line_of
-from ..timing.recurrence import NO_CONVERTER, Cost
+from ..native.base import Bind, can_compile, interpreted
+from ..timing.cost import ILLEGAL, Bound, Cost, Goal
+from ..timing.evaluator import Evaluator
+from ..timing.line import line_of
+from ..timing.recurrence import Line
+from ..timing.timetable import by_determinants
 from .budget import Budget
+from .features import features_of
 from .outcome import Outcome
+
+_MOST_CELLS_JUDGED_IN_PYTHON = 60  # an evaluation then takes about a millisecond
 
 
 class Problem:
-    def __init__(self, scenario: Scenario, budget: Budget, *, one_order: bool, compiled: bool) -> None:
-        self.line = line = line_of(scenario)
-        self.jobs, self.stages = len(scenario.jobs), len(scenario.stages)
-        self.one_order, self.compiled = one_order, compiled and can_compile()
-        if one_order:
-            line.rules["max_reorders"] = 0
-        if line.rules["max_reorders"][0] == 0:
-            line.gaps["mode"][line.gaps["always"] == 0] = NO_CONVERTER
-        self.orders: Ticks = np.tile(np.arange(self.jobs), (self.stages, 1))
-        self._evaluate = Evaluator(line, budget, compiled=compiled)
-        self._lock = threading.Lock()
-        self.cost: Cost = (HUGE, HUGE)
-        self.lower: Cost = (0, 0)
-        self.offer(self.orders)
+    """`twin` is the same line with one order throughout. Without one, this problem is the one with one order."""
+
+    def __init__(
+        self, scenario: Scenario, goal: Goal, budget: Budget, method: str = "auto", twin: Problem | None = None
+    ) -> None:
+        self.scenario, self.goal, self.method, self.twin = scenario, goal, method, twin
+        self.jobs, self.stages, self.cells = len(scenario.jobs), len(scenario.stages), scenario.ticks.size
+        self.one_order = twin is None
+        self.features = features_of(scenario, goal, self.one_order)
+        # Plain Python is through with such a line before Numba has been imported.
+        self.is_tiny = self.jobs <= 4 and self.cells <= 48
+        self._budget, self._lock = budget, threading.RLock()
+        self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
+        self.cost, self.bound = ILLEGAL, Bound()
+        self.offer(self.orders[0])
+
+    @cached_property
+    def line(self) -> Line:
+        return line_of(self.scenario, self.goal)
 
     @property
     def proved(self) -> bool:
-        return self.lower >= self.cost
+        return self.bound.proves(self.cost)
 
     @property
     def outcome(self) -> Outcome:
-        return Outcome(Schedule.from_array(self.orders), self.cost, min(self.lower, self.cost))
+        schedule = Schedule.from_array(self.orders) if self.twin else Schedule.constant(self.orders[0], self.stages)
+        return Outcome(schedule, self.cost, self.bound)
 
     def incumbent(self) -> tuple[Ticks, Cost]:
         with self._lock:
             return self.orders, self.cost
 
-    def offer(self, orders: Ticks) -> None:
-        """Keep an order a stage, or one for all, if it is the best so far. Its cost is worked out here."""
+    def offer(self, orders: Ticks, *, on_a_tie: bool = False) -> bool:
+        """Keep an order for each stage, or one for all, if it is legal and the best so far. True if it was kept."""
         with self._lock:
-            if (cost := self._evaluate(orders)) < self.cost:
-                self.orders, self.cost = self._evaluate.orders.copy(), cost
+            cost = self.cost_of(orders)
+            is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
+            if is_kept:
+                self.orders, self.cost = np.broadcast_to(np.array(orders), self.orders.shape), cost
+            return is_kept
 
-    def drop_idle_changes(self) -> None:
-        """Undo each change of order that gains nothing, by carrying the order on one side over to the other."""
-        for gap in range(self.stages - 1):
-            before, after = self.orders[gap], self.orders[gap + 1]
-            for kept, dropped in () if (before == after).all() else ((before, after), (after, before)):
-                same = (self.orders == dropped).all(axis=1)
-                run = np.cumsum(~same)
-                merged = np.where((same & (run == run[gap + (dropped is after)]))[:, None], kept, self.orders)
-                if (cost := self._evaluate(merged)) <= self.cost:
-                    self.orders, self.cost = merged, cost
-                    break
+    def raise_bound(self, bound: Bound) -> None:
+        with self._lock:
+            self.bound = self.bound.joined(bound)
 
-    def raise_lower(self, bound: Cost) -> None:
-        """Take in a bound whose two parts each hold for every schedule."""
-        self.lower = max(self.lower[0], int(bound[0])), max(self.lower[1], int(bound[1]))
+    def rule_out_below(self, value: int) -> None:
+        """Record that no schedule beats both this value and the best so far, on a line without limits."""
+        self.raise_bound(Bound(value=min(int(value), self.cost.value)))
 
-    def work(self) -> int:
-        """How many runs of the recurrence make an iteration."""
-        return max(1, (200_000 if self.compiled else 200) // (self.line.times.size + 20))
+    def prove(self) -> None:
+        """Record that no schedule beats the best so far."""
+        with self._lock:
+            self.bound = Bound(*self.cost)
+
+    def cost_of(self, orders: Ticks) -> Cost:
+        """ILLEGAL unless each order holds every job once, and the line can make every change between them."""
+        is_constant = orders.ndim == 1 or (orders == orders[0]).all()
+        orders = orders.reshape(-1, self.jobs)[0] if is_constant else orders
+        if (np.sort(orders) != np.arange(self.jobs)).any() or (self.one_order and not is_constant):
+            return ILLEGAL
+        scenario = self.scenario
+        if scenario.extensions or "rolling converters" in self.features:
+            with self._lock:
+                return self._evaluator(orders)
+        # Formula (7) needs no compiler.
+        schedule = Schedule.constant(orders, self.stages) if is_constant else Schedule.from_array(orders)
+        too_many = scenario.max_reorders is not None and scenario.reorders(schedule) > scenario.max_reorders
+        if too_many or scenario.impossible_changes(schedule):
+            return ILLEGAL
+        return self.goal.cost(scenario, by_determinants(scenario, schedule).ends[-1])
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        is_small = self.cells <= _MOST_CELLS_JUDGED_IN_PYTHON
+        return Evaluator(self.line, interpreted if is_small else self._budget.compiled)
+
+
+class Pace:
+    """How a search runs its kernel: compiled or as plain Python, and so how much work makes an iteration."""
+
+    _PYTHON_IS_SLOWER_BY = 1000
+
+    def __init__(self, budget: Budget, compiled: bool = True) -> None:
+        self.is_compiled = compiled and can_compile()
+        self.bind: Bind = budget.compiled if self.is_compiled else interpreted
+
+    def work(self, cells: int, cells_each: int) -> int:
+        """How many pieces of work fit into an iteration, given the cells that compiled code does in a millisecond."""
+        return max(1, (cells if self.is_compiled else cells // self._PYTHON_IS_SLOWER_BY) // cells_each)

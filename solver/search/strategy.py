@@ -1,157 +1,96 @@
-"""Chooses the searches for a scenario. A shortcut of the plain model is taken only where it is valid."""
+"""The order of a whole solve: first the best single order, and then, where there are converters, any orders."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
-from ..bounds.matrix import two_stage_bound
-from ..bounds.sums import sum_bound
-from ..methods import orders
-from ..methods.cuts import Cuts
-from ..timing.recurrence import Cost
-from ..timing.timetable import cost
-from .budget import Budget
-from .general import Seeds, search_line
+from ...scenarios.model import Scenario, Schedule
+from ..methods import cuts
+from ..timing.cost import Goal
+from .budget import Budget, Meter, Spent
+from .features import MATRIX, PAPER
 from .outcome import Outcome
 from .portfolio import Portfolio
+from .problem import Problem
+from .table import METHODS, begin
 
-_MOST_STAGES_TO_CUT = 400  # the bounds on all groups take cubic time
-_SHARE_OF_ALL_ORDERS = 0.6  # it has no schedule until it ends, so the rest is kept for searches that do
-
-
-def is_plain(scenario: Scenario) -> bool:
-    """Whether the stages are just a matrix of times, and the makespan is what counts."""
-    return not scenario.extensions and scenario.objective == "makespan"
+_SHARE_OF_ONE_ORDER = 0.3
+_FEW_JOBS, _ITERATIONS_FOR_FEW_JOBS = 25, 400  # a plain matrix's best order is found by then
+_ITERATIONS_BEFORE_CUTS = 100  # the cuts go on with the uncut line themselves
+_ITERATIONS_OF_TIDYING = 300  # allowed beyond the budget
 
 
 def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | None) -> tuple[Outcome, Outcome]:
-    """The best schedule, and the best with one order throughout."""
-    if start and scenario.max_reorders is not None and scenario.reorders(start) > scenario.max_reorders:
-        start = Schedule.constant(start.orders[0], len(scenario.stages))
-    best, constant = _search(_without_idle_converters(scenario), method, budget, start)
-    if start:
-        given = cost(scenario, start)
-        if (given, len(start.changes)) <= (best.cost, len(best.schedule.changes)):
-            best = replace(best, schedule=start, cost=given)
-        if given <= constant.cost and not start.changes:
-            constant = replace(constant, schedule=start, cost=given)
-    if (constant.cost, len(constant.schedule.changes)) < (best.cost, len(best.schedule.changes)):
-        best = replace(best, schedule=constant.schedule, cost=constant.cost)
-    return best, replace(constant, lower=max(constant.lower, best.lower))
+    """The best schedule, and the best with one order throughout. Neither is worse than `start`, where that is one."""
+    best, single = _problems(scenario, Goal(scenario.objective), method, budget)
+    budget.effort.standing = lambda: (min(best.cost, single.cost), best.bound)
+    _search(best, single, budget, start)
+    return best.outcome, single.outcome
 
 
-def _without_idle_converters(scenario: Scenario) -> Scenario:
-    """Drop the converters if none can be of use.
-
-    On a plain line the first two stages can share an order and so can the last two, so three stages need only one.
-    """
-    if any(converter.always for converter in scenario.placed_converters.values()):
-        return scenario
-    short = is_plain(scenario) and scenario.max_wait is None and len(scenario.stages) <= 3
-    return replace(scenario, converters=()) if short or scenario.max_reorders == 0 else scenario
+def with_one_order(scenario: Scenario) -> Scenario:
+    """Without the converters that only a change of order would bring into use."""
+    fixtures = tuple(replace(each, after=(gap,)) for gap, each in scenario.placed_converters.items() if each.always)
+    return replace(scenario, converters=fixtures)
 
 
-def _search(scenario: Scenario, method: str, budget: Budget, start: Schedule | None) -> tuple[Outcome, Outcome]:
-    converters = scenario.placed_converters.values()
-    seeds = [np.array(start.orders)] if start else []
-    if not is_plain(scenario):
-        return _general(scenario, method, budget, seeds, lower=(0, sum_bound(scenario)))
-    all_batch = all(converter.mode == "batch" for converter in converters)
-    if all_batch and method in ("auto", "exact") and orders.within_reach(scenario):
-        share = budget.part(_SHARE_OF_ALL_ORDERS)
-        best = constant = orders.best_of_all(scenario, share, one_order=True)
-        if constant and converters:
-            seeds.append(np.array(constant.schedule.orders))
-            best = orders.best_of_all(scenario, share, one_order=False)
-        if best and constant:
-            return best, constant
-    if converters and all_batch and len(scenario.stages) <= _MOST_STAGES_TO_CUT:
-        return _cut(scenario, method, budget, seeds)
-    final = not converters and scenario.max_wait is None
-    portfolio = Portfolio(scenario.ticks, method, budget)
-    problem = portfolio.problem
-    for seed in seeds:
-        problem.offer(seed[0])
-    # The proof for one order says nothing about several, so before a general search it gets little time.
-    budget.effort.standing = lambda: ((0, problem.upper), (0, problem.lower if final else 0))
-    portfolio.advance(budget if final else budget.part(0.25, _first_phase_iterations(scenario)))
-    single = _single(scenario, portfolio)
-    if final:
+def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
+    """With any orders, and with one. They are the same problem if the order cannot change to any use."""
+    with_fixtures = with_one_order(scenario)
+    single = begin(Problem(with_fixtures, goal, budget, method))
+    may_reorder = bool(scenario.placed_converters) and scenario.max_reorders != 0
+    # On a plain line the first two stages can share an order and so can the last two, so three stages need only one.
+    if single.features <= MATRIX and single.stages <= 3:
+        may_reorder = False
+    if not may_reorder and not with_fixtures.converters:
         return single, single
-    return _general(scenario, method, budget, seeds, single)
+    return begin(Problem(scenario if may_reorder else with_fixtures, goal, budget, method, twin=single)), single
 
 
-def _first_phase_iterations(scenario: Scenario) -> float:
-    return 400 if len(scenario.jobs) <= 25 else np.inf
-
-
-def _single(scenario: Scenario, portfolio: Portfolio) -> Outcome:
-    """The whole line's best order. Its bound holds for one order with any converters, as they only add time."""
-    schedule = Schedule.constant(portfolio.problem.order, len(scenario.stages))
-    return Outcome(schedule, cost(scenario, schedule), (0, portfolio.problem.lower))
-
-
-def _cut(scenario: Scenario, method: str, budget: Budget, seeds: list[Ticks]) -> tuple[Outcome, Outcome]:
-    converters = scenario.placed_converters.values()
-    uncoupled = scenario.max_wait is None and all(converter.time.is_constant for converter in converters)
-    always = any(converter.always for converter in converters)
-    cuts = Cuts(scenario, method, budget)
-    whole = cuts.portfolio((0, len(scenario.stages)))
-    for seed in seeds:
-        whole.problem.offer(seed[0])
-    budget.effort.standing = lambda: ((0, cuts.upper) if uncoupled else (1, 0), (0, cuts.lower))
-    cuts.search(budget.part(0.3 if not uncoupled else 0.8 if always else 1.0))
-    best = Outcome(cuts.schedule, cost(scenario, cuts.schedule), (0, cuts.lower))
-    if uncoupled and not always:
-        return best, _single(scenario, whole)
-    whole.advance(budget.part(0.1, 100))
-    seeds = [*seeds, np.array(best.schedule.orders)]
-    return _general(scenario, method, budget, seeds, _single(scenario, whole), best if uncoupled else None, best.lower)
-
-
-def _general(
-    scenario: Scenario,
-    method: str,
-    budget: Budget,
-    seeds: list[Ticks],
-    single: Outcome | None = None,
-    best: Outcome | None = None,
-    lower: Cost = (0, 0),
-) -> tuple[Outcome, Outcome]:
-    """One order first, then any. `single` is the plain matrix's order; `best` is given if it needs no more search."""
-    converters = scenario.placed_converters.values()
-    always = any(converter.always for converter in converters)
-    general_method = {"johnson": "neh", "beam": "auto", "graph": "auto"}.get(method, method)
-    if single and not always and scenario.max_wait is None:
-        constant = single
+def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | None) -> None:
+    if start:
+        best.offer(np.array(start.orders))
+        for order in dict.fromkeys([start.orders[0], start.orders[-1]]):
+            single.offer(np.array(order))
+    if best is single:
+        Portfolio(single, METHODS, budget).advance()
     else:
-        known = Seeds(_orders_of(single), (row for seed in seeds for row in np.unique(seed, axis=0)))
-        bound = max(lower, single.lower if single else _matrix_bound(scenario))
-        share = 0.3 if converters and best is None else 1.0
-        constant = search_line(scenario, general_method, budget.part(share), known, bound, one_order=True)
-    if best or not converters:
-        return best or constant, constant
-    known = Seeds([np.array(constant.schedule.orders), *seeds], _listed_changes(scenario))
-    best = search_line(scenario, general_method, budget, known, lower, one_order=False)
-    if not best.schedule.changes and best.cost < constant.cost:
-        constant = replace(constant, schedule=best.schedule, cost=best.cost)
-    return best, constant
+        Portfolio(single, METHODS, _share_of_one_order(best, single, budget)).advance()
+        best.offer(single.orders[0])
+        Portfolio(best, METHODS, budget).advance()
+        _drop_idle_changes(best)
+        single.offer(best.orders)
+        single.raise_bound(best.bound)
+    # Among equals, the caller's own plan is kept, unless one order does as well.
+    if start:
+        if len(start.changes) <= len(best.outcome.schedule.changes):
+            best.offer(np.array(start.orders), on_a_tie=True)
+        single.offer(np.array(start.orders), on_a_tie=True)
+    best.offer(single.orders[0], on_a_tie=True)
 
 
-def _orders_of(outcome: Outcome | None) -> list[Ticks]:
-    return [np.array(outcome.schedule.orders[0])] if outcome else []
+def _share_of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
+    """The proof for one order says nothing about several, so it gets little time."""
+    if not single.features <= MATRIX:
+        return budget.part(_SHARE_OF_ONE_ORDER)
+    if best.features <= PAPER and best.stages <= cuts.MOST_STAGES and cuts.is_exact(best.scenario):
+        return budget.part(_SHARE_OF_ONE_ORDER, _ITERATIONS_BEFORE_CUTS)
+    if single.jobs <= _FEW_JOBS:
+        return budget.part(_SHARE_OF_ONE_ORDER, _ITERATIONS_FOR_FEW_JOBS)
+    return budget.part(_SHARE_OF_ONE_ORDER)
 
 
-def _matrix_bound(scenario: Scenario) -> Cost:
-    """With one order and one machine a stage, every extension only delays what the bare matrix allows."""
-    valid = scenario.objective == "makespan" and all(stage.machines == 1 for stage in scenario.stages)
-    return 0, two_stage_bound(scenario.ticks) if valid else 0
-
-
-def _listed_changes(scenario: Scenario) -> Iterator[Ticks]:
-    """A schedule for each change in a converter's table: among n! orders a search would never come upon them."""
-    for gap, converter in scenario.placed_converters.items():
-        for change in converter.time.table or ():
-            yield np.repeat(change, [gap + 1, len(scenario.gaps) - gap], axis=0)
+def _drop_idle_changes(problem: Problem) -> None:
+    """Undo each change of order that gains nothing, by carrying the order on one side over to the other."""
+    meter = Meter(Budget(iterations=_ITERATIONS_OF_TIDYING))
+    with suppress(Spent):
+        for gap in range(problem.stages - 1):
+            orders = problem.orders
+            for kept, dropped in ((gap, gap + 1), (gap + 1, gap)) if (orders[gap] != orders[gap + 1]).any() else ():
+                meter.count(problem.cells)
+                same = (orders == orders[dropped]).all(axis=1)
+                run = np.cumsum(~same)
+                merged = np.where((same & (run == run[dropped]))[:, None], orders[kept], orders)
+                if problem.offer(merged, on_a_tie=True):
+                    break

@@ -1,84 +1,153 @@
 """A scenario as the arrays that the recurrence works on."""
 
+from collections.abc import Collection
+from typing import NamedTuple
+
 import numpy as np
 
 from ...scenarios.model import Order, Scenario, Ticks
 from ..native.base import HUGE, Array, integers, records
-from ..search.budget import Budget
 from . import recurrence
-from .recurrence import NONE, Clock, Cost, Line, evaluate
+from .cost import Goal, summed_terms
+from .recurrence import Clock, Line
+from .stages import (
+    DEADLINE,
+    FACTS,
+    FAMILY,
+    NONE,
+    RELEASE,
+    SETUP_FROM,
+    SETUP_TO,
+    SINCE,
+    STAGE,
+    WEIGHT,
+    Log,
+    Rules,
+)
 
-_OBJECTIVES = {"makespan": recurrence.MAKESPAN, "flow_time": recurrence.FLOW_TIME, "tardiness": recurrence.TARDINESS}
 _MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING}
+# One schedule at a time, there are two forms of the compiled code: for any line, and for one with no extension. The
+# second is faster, but for a small line not worth compiling.
+_MOST_CELLS_IN_THE_ONE_FORM = 200
 
 
-def line_of(scenario: Scenario) -> Line:
-    named = {family for stage in scenario.stages if stage.setup for pair in stage.setup.table for family in pair}
-    setup_rows = {family: row for row, family in enumerate(sorted(named), start=1)}  # row 0: in no table
-    stages, setups = _stages(scenario, setup_rows)
+class Layout(NamedTuple):
+    """A front holds times, then set-ups, then machines' numbers. These are the slots at which each part ends."""
+
+    times: int
+    set_ups: int
+    slots: int
+
+
+def line_of(scenario: Scenario, goal: Goal) -> Line:
+    stages, tables, facts = _stages_and_jobs(scenario, goal)
+    empty_front = lay_out(stages)
+    rules = Rules(stages, stages, stages, None, tables)
+    if scenario.ticks.size > _MOST_CELLS_IN_THE_ONE_FORM and not scenario.extensions:
+        rules = Rules(None, None, None, None, None)
     gaps, entry_orders, entry_times = _gaps(scenario)
-    rules = records(1, recurrence.RULES)
-    rules["objective"] = _OBJECTIVES[scenario.objective]
-    rules["max_wait"] = HUGE if scenario.max_wait is None else scenario.max_wait
-    rules["max_reorders"] = len(stages) if scenario.max_reorders is None else min(len(stages), scenario.max_reorders)
     times = scenario.ticks.T.copy()
-    return Line(times, _jobs(scenario, setup_rows), stages, gaps, setups, entry_orders, entry_times, rules)
+    return Line(times, facts, stages, rules, empty_front, gaps, entry_orders, entry_times, _aim(scenario, goal))
 
 
-class Evaluator:
-    """The cost of any schedule of a line. A change to the line's times shows at once."""
+def straight_line(scenario: Scenario, goal: Goal, in_use: Collection[int] = ()) -> Line:
+    """The line as a job sees it that goes through in one piece.
 
-    def __init__(self, line: Line, budget: Budget, *, compiled: bool) -> None:
-        jobs, stages = line.times.shape
-        self.clock, self.orders = clock_for(line), integers(stages, jobs)
-        self._without_converter = line.gaps["mode"][:-1] == recurrence.NO_CONVERTER
-        self._evaluate = budget.bind(evaluate, line, self.clock, self.orders, jobs, integers(stages), compiled=compiled)
-
-    def __call__(self, orders: Ticks) -> Cost:
-        """Takes an order for each stage, or one for all. A schedule that the line cannot run costs HUGE."""
-        self.orders[:] = orders
-        # The kernel does not look at these gaps, since no move of a search changes the order there.
-        if (self.orders[:-1] != self.orders[1:])[self._without_converter].any():
-            return HUGE, HUGE
-        excess, value = self._evaluate()
-        return int(excess), int(value)
+    The converters that are always there, and those at the gaps `in_use`, must be rolling ones. Each becomes a lag of
+    its least time, with no limit on the buffer.
+    """
+    stages, tables, facts = _stages_and_jobs(scenario, goal)
+    for gap, converter in scenario.placed_converters.items():
+        if converter.always or gap in in_use:
+            stages[gap]["lag"] = converter.time.least(changed=gap in in_use)
+            stages[gap]["buffer"] = NONE
+    empty_front = lay_out(stages)
+    gaps, no_orders = records(len(stages), recurrence.GAP), integers(0, 2, len(facts))
+    rules, aim = Rules(stages, stages, stages, stages, tables), _aim(scenario, goal)
+    return Line(scenario.ticks.T.copy(), facts, stages, rules, empty_front, gaps, no_orders, integers(0), aim)
 
 
 def clock_for(line: Line) -> Clock:
     jobs, stages = line.times.shape
-    starts, leaves, machines = integers(3, stages, jobs)
-    free, last_job, heap = integers(3, stages, int(line.stages["machines"].max()))
-    ready, delays, scratch = integers(jobs), integers(stages), integers(3, jobs + 1)
-    return Clock(starts, leaves, machines, ready, delays, free, last_job, heap, scratch)
+    log = Log(*integers(3, stages, jobs))
+    return Clock(log, line.empty_front.copy(), integers(jobs), integers(stages), integers(3, jobs + 1))
 
 
-def _jobs(scenario: Scenario, setup_rows: dict[str, int]) -> Array:
-    jobs = records(len(scenario.jobs), recurrence.JOB)
+def lay_out(stages: Array) -> Ticks:
+    """Give each stage its slots, and return the front before any job."""
+    machines = stages["machines"]
+    is_pool = machines > 1
+    sizes = {
+        "free": machines,
+        "last_start": is_pool,
+        "ring": stages["buffer"].clip(0),
+        "set_up": machines * (stages["setup"] > 0),
+        "numbers": machines * is_pool,
+    }
+    used = 0
+    for part, size in sizes.items():
+        stages[part] = np.where(size, used + np.cumsum(size) - size, NONE)
+        used += int(size.sum())
+    front = integers(used)
+    for rules in stages[is_pool]:
+        front[rules["numbers"] : rules["numbers"] + rules["machines"]] = range(rules["machines"])
+    return front
+
+
+def layout_of(line: Line) -> Layout:
+    machines, slots = line.stages["machines"], len(line.empty_front)
+    set_ups = slots - int(machines[machines > 1].sum())
+    return Layout(set_ups - int(machines[line.stages["setup"] > 0].sum()), set_ups, slots)
+
+
+def is_monotone(line: Line) -> bool:
+    """Whether being later never helps. Where machines share setups, it can mean a luckier machine."""
+    return not ((line.stages["machines"] > 1) & (line.stages["setup"] > 0)).any()
+
+
+def _aim(scenario: Scenario, goal: Goal) -> Array:
+    aim, stages = records(1, recurrence.AIM), len(scenario.stages)
+    aim["by_makespan"] = goal.objective == "makespan"
+    aim["most_sum"] = goal.cap.most if goal.cap and goal.cap.objective != "makespan" else HUGE
+    aim["max_reorders"] = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
+    return aim
+
+
+def _stages_and_jobs(scenario: Scenario, goal: Goal) -> tuple[Array, Array, Array]:
+    named = {family for stage in scenario.stages if stage.setup for pair in stage.setup.table for family in pair}
+    setup_rows = {family: row for row, family in enumerate(sorted(named), start=1)}  # row 0: in no table
+    return *_stages(scenario, setup_rows), _facts(scenario, goal, setup_rows)
+
+
+def _facts(scenario: Scenario, goal: Goal, setup_rows: dict[str, int]) -> Array:
+    jobs, facts = scenario.jobs, integers(len(scenario.jobs), FACTS)
     families: dict[str, int] = {}
-    jobs["release"] = [job.release for job in scenario.jobs]
-    jobs["due"] = [HUGE if job.due is None else job.due for job in scenario.jobs]
-    jobs["weight"] = [job.weight for job in scenario.jobs]
-    jobs["family"] = [families.setdefault(job.family, len(families)) for job in scenario.jobs]
-    jobs["setup_row"] = [setup_rows.get(job.family, 0) for job in scenario.jobs]
-    jobs["work"] = scenario.ticks.sum(axis=0)
-    return jobs
+    facts[:, RELEASE] = [job.release for job in jobs]
+    facts[:, SINCE], facts[:, WEIGHT] = summed_terms(goal.summed, scenario)
+    facts[:, DEADLINE] = goal.cap.most if goal.cap and goal.cap.objective == "makespan" else HUGE
+    if scenario.max_wait is not None:
+        by_wait = facts[:, RELEASE] + scenario.ticks.sum(axis=0) + scenario.max_wait
+        facts[:, DEADLINE] = np.minimum(facts[:, DEADLINE], by_wait)
+    facts[:, FAMILY] = [families.setdefault(job.family, len(families) + 1) for job in jobs]
+    facts[:, SETUP_TO] = [setup_rows.get(job.family, 0) for job in jobs]
+    facts[:, SETUP_FROM] = facts[:, SETUP_TO] * (len(setup_rows) + 1)
+    return facts
 
 
 def _stages(scenario: Scenario, setup_rows: dict[str, int]) -> tuple[Array, Array]:
-    jobs, last = len(scenario.jobs), len(scenario.stages) - 1
-    stages = records(last + 1, recurrence.STAGE)
-    tabled = [index for index, stage in enumerate(scenario.stages) if stage.setup and stage.setup.table]
-    setups = integers(len(tabled), len(setup_rows) + 1, len(setup_rows) + 1)
-    for index, (stage, rules) in enumerate(zip(scenario.stages, stages, strict=True)):
-        rules["machines"] = min(stage.machines, jobs)
-        rules["buffer"] = NONE if stage.buffer is None or stage.buffer >= jobs or index == last else stage.buffer
-        rules["setup"] = stage.setup.longest if stage.setup else 0
-        rules["setup_table"] = NONE
-        if stage.setup and stage.setup.table:
-            rules["setup_table"] = table = tabled.index(index)
-            for (before, after), time in stage.setup.table.items():
-                setups[table, setup_rows[before], setup_rows[after]] = time
-    return stages, setups
+    jobs, size = len(scenario.jobs), len(setup_rows) + 1
+    stages = records(len(scenario.stages), STAGE)
+    stages["machines"] = [min(stage.machines, jobs) for stage in scenario.stages]
+    stages["buffer"] = [NONE if each.buffer is None or each.buffer >= jobs else each.buffer for each in scenario.stages]
+    stages["buffer"][-1] = NONE
+    stages["setup"] = [stage.setup.longest if stage.setup else 0 for stage in scenario.stages]
+    stages["setup_table"] = NONE
+    tabled = {index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table}
+    tables = integers(len(tabled), size * size)
+    for number, (stage, table) in enumerate(tabled.items()):
+        stages["setup_table"][stage] = number
+        tables[number, [setup_rows[before] * size + setup_rows[after] for before, after in table]] = [*table.values()]
+    return stages, tables
 
 
 def _gaps(scenario: Scenario) -> tuple[Array, Array, Array]:

@@ -1,114 +1,60 @@
-"""The max-plus recurrence of the whole model, which generalises the determinant, and the cost of a schedule."""
+"""The max-plus recurrence of a whole schedule, which generalises the determinant: stages, converters and the cost."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..native.base import HUGE, Array, inline_kernel, kernel
+from ..native.base import HUGE, Array, copy, inline_kernel, kernel
+from ..native.lanes import above, read
+from .stages import DEADLINE, NONE, RELEASE, SINCE, WEIGHT, Log, Rules, append_job, set_up_by, setup_time
 
-MAKESPAN, FLOW_TIME, TARDINESS = range(3)
 NO_CONVERTER, BATCH, ROLLING = range(3)
-NONE = -1
 
-JOB = ("release", "due", "weight", "family", "setup_row", "work")
-STAGE = ("machines", "buffer", "setup", "setup_table")
 GAP = ("mode", "always", "fixed", "per_swap", "per_move", "has_table", "first_entry", "stop_entry", "default", "least")
-RULES = ("objective", "max_wait", "max_reorders")
+AIM = ("by_makespan", "most_sum", "max_reorders")
 
-# (by how much the longest wait passes max_wait, the objective): less is better, in that order.
-Cost = tuple[int, int]
+Pair = tuple[int, int]  # a Cost, as kernels hold it: (excess, value)
 
 
 class Line(NamedTuple):
-    """A scenario as arrays."""
+    """A scenario and a goal, as arrays."""
 
     times: Array  # [job, stage]
-    jobs: Array  # JOB records
+    facts: Array  # [job, (RELEASE, SINCE, ...)]
     stages: Array  # STAGE records
+    rules: Rules
+    empty_front: Array
     gaps: Array  # GAP records, one after each stage
-    setups: Array  # [table, from row, to row]
     entry_orders: Array  # [entry of a converter's table, (from, to), position]
     entry_times: Array
-    rules: Array  # one RULES record
+    aim: Array  # one AIM record
 
 
 class Clock(NamedTuple):
     """What running a schedule writes."""
 
-    starts: Array  # [stage, position]
-    leaves: Array  # [stage, position]: when the job frees its machine
-    machines: Array  # [stage, position]
+    log: Log
+    front: Array
     ready: Array  # [job]: when it can go on; in the end, its completion
     delays: Array  # [gap]: B(P, Q), or NONE where no converter is in use
-    free: Array  # [stage, machine]
-    last_job: Array  # [stage, machine]
-    heap: Array  # [stage, index]: the machines, with the one that took the last job on top
     scratch: Array  # [3, job + 1]
 
 
 @inline_kernel
-def setup_time(line: Line, stage: int, before: int, after: int) -> int:
-    rules = line.stages[stage]
-    time: int = 0
-    if rules["setup"] and before != NONE and after != NONE:
-        if rules["setup_table"] != NONE:
-            time = line.setups[rules["setup_table"], line.jobs[before]["setup_row"], line.jobs[after]["setup_row"]]
-        elif line.jobs[before]["family"] != line.jobs[after]["family"]:
-            time = rules["setup"]
+def setup_between(setups: Any, tables: Any, facts: Array, stage: int, before: int, after: int) -> int:
+    """The setup between two jobs. The first two arguments are those of `Rules`."""
+    if setups is None:
+        return 0
+    rules = setups[stage]
+    time: int = setup_time(rules, tables, facts[before, set_up_by(rules)], facts[after]) if rules["setup"] else 0
     return time
 
 
-@inline_kernel
-def _is_free_sooner(free: Array, machine: int, other: int) -> bool:
-    return bool(free[machine] < free[other] or (free[machine] == free[other] and machine < other))
-
-
-@inline_kernel
-def _first_free(heap: Array, free: Array, machines: int) -> int:
-    """Only the machine on top has had a job since the last call, so only it has to sink to its place."""
-    sinking, index = heap[0], 0
-    while 2 * index + 1 < machines:
-        below = 2 * index + 1
-        if below + 1 < machines and _is_free_sooner(free, heap[below + 1], heap[below]):
-            below += 1
-        if _is_free_sooner(free, sinking, heap[below]):
-            break
-        heap[index], index = heap[below], below
-    heap[index] = sinking
-    first: int = heap[0]
-    return first
-
-
 @kernel
-def run_group(line: Line, clock: Clock, order: Array, count: int, first: int, stop: int, with_setups: bool) -> None:
-    """Take the first `count` jobs of `order` through stages that no converter in use divides.
-
-    start[i][k] = max(arrival, start[i][k-1], free + setup) on the machine that is free first, and the job leaves it
-    at max(end, start[i+1][k - buffer]).
-    """
-    starts, leaves, free = clock.starts, clock.leaves, clock.free
-    for stage in range(first, stop):
-        for machine in range(line.stages[stage]["machines"]):
-            free[stage, machine], clock.last_job[stage, machine] = 0, NONE
-            clock.heap[stage, machine] = machine
+def run_group(line: Line, rules: Rules, clock: Clock, order: Array, count: int, span: tuple[int, int]) -> None:
+    """Take the first `count` jobs of `order` through stages that no converter in use divides."""
     for position in range(count):
         job = order[position]
-        arrival, blocked_machine = clock.ready[job], NONE
-        for stage in range(first, stop):
-            rules, machine, start = line.stages[stage], 0, arrival
-            if rules["machines"] > 1 and position > 0:
-                start = max(start, starts[stage, position - 1])
-                machine = _first_free(clock.heap[stage], free[stage], rules["machines"])
-            setup = setup_time(line, stage, clock.last_job[stage, machine], job) if with_setups else 0
-            start = max(start, free[stage, machine] + setup)
-            if blocked_machine != NONE:
-                free[stage - 1, blocked_machine] = leaves[stage - 1, position] = start
-            leave = arrival = start + line.times[job, stage]
-            if 0 < rules["buffer"] <= position and stage + 1 < stop:
-                leave = max(leave, starts[stage + 1, position - rules["buffer"]])
-            blocked_machine = machine if rules["buffer"] == 0 else NONE
-            starts[stage, position], clock.machines[stage, position] = start, machine
-            free[stage, machine] = leaves[stage, position] = leave
-            clock.last_job[stage, machine] = job
-        clock.ready[job] = arrival
+        times, facts = line.times[job], line.facts[job]
+        clock.ready[job] = append_job(rules, clock.front, times, facts, clock.ready[job], position, span, clock.log)
 
 
 @inline_kernel
@@ -126,7 +72,7 @@ def converter_time(line: Line, scratch: Array, gap: int, before: Array, after: A
     time: int = rules["fixed"]
     if rules["has_table"]:
         time = rules["least"]
-        if count == len(line.jobs):
+        if count == len(line.times):
             time = 0 if rules["default"] == NONE and same_order(before, after, count) else rules["default"]
             for entry in range(rules["first_entry"], rules["stop_entry"]):
                 listed = line.entry_orders[entry]
@@ -167,31 +113,43 @@ def convert(ready: Array, order: Array, count: int, mode: int, delay: int) -> No
         ready[order[position]] = max(ready[order[position]], latest) + delay
 
 
+@inline_kernel
+def lateness(facts: Array, completion: Any) -> Any:
+    """What a job adds to the flow time or the tardiness, before its weight."""
+    return above(completion, read(facts, SINCE, completion))
+
+
+@inline_kernel
+def overrun(facts: Array, completion: Any) -> Any:
+    """By how much a job ends later than the limits allow."""
+    return above(completion, read(facts, DEADLINE, completion))
+
+
+@inline_kernel
+def cost_from(aim: Any, worst_overrun: int, makespan: int, total: int) -> Pair:
+    return max(worst_overrun, total - aim["most_sum"]), (makespan if aim["by_makespan"] else total)
+
+
 @kernel
-def cost_of(line: Line, completions: Array, order: Array, count: int) -> Cost:
-    rules = line.rules[0]
-    excess = value = 0
+def cost_of(line: Line, completions: Array, order: Array, count: int) -> Pair:
+    worst_overrun = makespan = total = 0
     for position in range(count):
-        job, completion = line.jobs[order[position]], completions[order[position]]
-        excess = max(excess, completion - job["release"] - job["work"] - rules["max_wait"])
-        if rules["objective"] == MAKESPAN:
-            value = max(value, completion)
-        elif rules["objective"] == FLOW_TIME:
-            value += job["weight"] * (completion - job["release"])
-        else:
-            value += job["weight"] * max(0, completion - job["due"])
-    return excess, value
+        facts, completion = line.facts[order[position]], completions[order[position]]
+        worst_overrun, makespan = max(worst_overrun, overrun(facts, completion)), max(makespan, completion)
+        total += facts[WEIGHT] * lateness(facts, completion)
+    return cost_from(line.aim[0], worst_overrun, makespan, total)
 
 
 @kernel
-def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> Cost:
+def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> Pair:
     """Run the first `count` jobs of each stage's order, and return the cost; HUGE if the schedule is not allowed.
 
     A gap that is `required` has its converter in use, and a whole schedule must really change the order there.
     """
     stages, allowed = len(line.stages), True
     for position in range(count):
-        clock.ready[orders[0, position]] = line.jobs[orders[0, position]]["release"]
+        clock.ready[orders[0, position]] = line.facts[orders[0, position], RELEASE]
+    copy(line.empty_front, clock.front, len(clock.front))
     first = reorders = 0
     for stage in range(stages - 1):
         gap = line.gaps[stage]
@@ -200,14 +158,14 @@ def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Arra
             continue
         changed = not same_order(orders[stage], orders[stage + 1], count)
         if changed or gap["always"] or required[stage]:
-            run_group(line, clock, orders[first], count, first, stage + 1, True)
+            run_group(line, line.rules, clock, orders[first], count, (first, stage + 1))
             delay = converter_time(line, clock.scratch, stage, orders[stage], orders[stage + 1], count)
             reorders += not gap["always"]
-            allowed = allowed and delay != NONE and (changed or not required[stage] or count < len(line.jobs))
+            allowed = allowed and delay != NONE and (changed or not required[stage] or count < len(line.times))
             clock.delays[stage] = max(0, delay)
             convert(clock.ready, orders[first], count, gap["mode"], max(0, delay))
             first = stage + 1
     clock.delays[stages - 1] = NONE
-    run_group(line, clock, orders[first], count, first, stages, True)
+    run_group(line, line.rules, clock, orders[first], count, (first, stages))
     excess, value = cost_of(line, clock.ready, orders[first], count)
-    return (excess if allowed and reorders <= line.rules[0]["max_reorders"] else HUGE), value
+    return (excess if allowed and reorders <= line.aim[0]["max_reorders"] else HUGE), value

@@ -1,15 +1,18 @@
 """When every operation starts and ends, by formula: what the simulation is checked against."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
-from ..native.base import already_compiled
-from ..search.budget import Budget
+from ..native.base import already_compiled, compiled_now, interpreted
+from .cost import Cost, Goal, waits
 from .determinant import minors
-from .line import Evaluator, line_of
-from .recurrence import Cost, evaluate
+from .evaluator import Evaluator
+from .line import line_of
+from .recurrence import evaluate
+
+_MOST_CELLS_INTERPRETED = 2000
 
 
 @dataclass(frozen=True)
@@ -52,20 +55,15 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """The optimizer's own evaluator. It runs as plain Python, unless the line is long and a search has compiled it."""
-    compiled = scenario.ticks.size > 10_000 and evaluate in already_compiled
-    line = line_of(replace(scenario, objective="makespan"))  # in a replication, a weighted sum may pass 64 bits
-    evaluator, orders = Evaluator(line, Budget(), compiled=compiled), np.array(schedule.orders)
+    line = line_of(scenario, Goal("makespan"))  # in a replication, a weighted sum may pass 64 bits
+    is_compiled = scenario.ticks.size > _MOST_CELLS_INTERPRETED and evaluate in already_compiled
+    evaluator, orders = Evaluator(line, compiled_now if is_compiled else interpreted), np.array(schedule.orders)
     evaluator(orders)
     clock = evaluator.clock
     places = np.argsort(orders, axis=1)
-    starts, machines = (np.take_along_axis(each, places, axis=1) for each in (clock.starts, clock.machines))
+    starts, machines = (np.take_along_axis(each, places, axis=1) for each in (clock.log.starts, clock.log.machines))
     delays = {gap: int(clock.delays[gap]) for gap in scenario.in_use(schedule)}
     return Timetable(starts, starts + scenario.ticks, machines, delays, None)
-
-
-def waits(scenario: Scenario, completions: Ticks) -> Ticks:
-    result: Ticks = completions - [job.release for job in scenario.jobs] - scenario.ticks.sum(axis=0)
-    return result
 
 
 def violations(scenario: Scenario, schedule: Schedule, completions: Ticks) -> list[str]:
@@ -80,16 +78,5 @@ def violations(scenario: Scenario, schedule: Schedule, completions: Ticks) -> li
     return found
 
 
-def objective_value(scenario: Scenario, completions: Ticks) -> int:
-    ends = zip(scenario.jobs, completions.tolist(), strict=True)
-    if scenario.objective == "flow_time":
-        return sum(job.weight * (end - job.release) for job, end in ends)
-    if scenario.objective == "tardiness":
-        return sum(job.weight * max(0, end - job.due) for job, end in ends if job.due is not None)
-    return int(completions.max())
-
-
 def cost(scenario: Scenario, schedule: Schedule) -> Cost:
-    completions = timetable(scenario, schedule).ends[-1]
-    excess = 0 if scenario.max_wait is None else max(0, int(waits(scenario, completions).max()) - scenario.max_wait)
-    return excess, objective_value(scenario, completions)
+    return Goal(scenario.objective).cost(scenario, timetable(scenario, schedule).ends[-1])

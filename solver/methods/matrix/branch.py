@@ -1,19 +1,111 @@
-"""Branch and bound on any number of threads: a worker that runs dry is given part of another's tree."""
+"""Depth-first branch and bound on the bidirectional tree. A thread that runs dry is given part of another's tree."""
 
 import copy
 import threading
 import time
+from typing import NamedTuple
 
 import numpy as np
 
-from ...native.base import integers, records
-from ...native.lanes import padded
+from ...native.base import Array, inline_kernel, integers, kernel, records
+from ...native.lanes import LANES, bits, less, load, lowest_bit, padded, splat
 from ...search.budget import Budget
-from . import branch_kernel as branch
-from .branch_kernel import NEXT, STOP, Dive
-from .problem import Problem
+from ...search.portfolio import Search
+from ...search.problem import Problem
+from .arrays import Matrix
+from .tree import BACK, FRONT, NO_SIDE, Children, choose_side, descend
 
+SEARCHING, IMPROVED, EXHAUSTED, OUT_OF_MEMORY = range(4)
+SIDE, NEXT, STOP, IN_FRONT = range(4)
+STATE = ("depth", "upper", "work", "unexpanded")
 _MOST_PENDING = 4_000_000
+
+
+class Dive(NamedTuple):
+    """The path from the root to the node at hand. The free jobs always fill the first columns."""
+
+    children: Children
+    places: Array  # [column]: 1 + the job's position in the order, or 0
+    job_in: Array  # [column]
+    column_of: Array  # [job]
+    nodes: Array  # [depth, row, stage]
+    levels: Array  # [depth, field]: the side branched on, the range of `pending` left, and the prefix's length
+    pending: Array  # [index, (bound, job)], the best child of each level first
+    state: Array
+
+
+@kernel
+def branch_and_bound(dive: Dive) -> int:
+    """Search on for `work` bounded children. After IMPROVED, `places` holds an order with makespan `upper`."""
+    state, levels = dive.state[0], dive.levels
+    jobs, depth, work = len(dive.column_of), state["depth"], state["work"]
+    unexpanded, outcome = state["unexpanded"] != 0, SEARCHING
+    while work > 0:
+        free = jobs - depth
+        if unexpanded:
+            unexpanded = False
+            if levels[depth, NEXT] + free > len(dive.pending):
+                return OUT_OF_MEMORY
+            _expand(dive, depth, state["upper"])
+            work -= free + LANES
+        index = levels[depth, NEXT]
+        if index == levels[depth, STOP] or dive.pending[index, 0] >= state["upper"]:
+            if depth == 0:
+                return EXHAUSTED
+            depth -= 1
+            dive.places[free] = 0
+            continue
+        levels[depth, NEXT] += 1
+        _place(dive, depth, dive.pending[index, 1])
+        depth += 1
+        if depth == jobs:  # the bound of a last job is the makespan
+            state["upper"] = dive.pending[index, 0]
+            outcome = IMPROVED
+            break
+        unexpanded = True
+    state["depth"], state["unexpanded"] = depth, unexpanded
+    return outcome
+
+
+@inline_kernel
+def _place(dive: Dive, depth: int, job: int) -> None:
+    times, levels = dive.children.times, dive.levels
+    column, last = dive.column_of[job], len(dive.column_of) - depth - 1
+    for stage in range(times.shape[0]):
+        times[stage, column], times[stage, last] = times[stage, last], times[stage, column]
+    other = dive.job_in[last]
+    dive.job_in[column], dive.job_in[last] = other, job
+    dive.column_of[other], dive.column_of[job] = column, last
+    in_front = levels[depth, IN_FRONT]
+    if levels[depth, SIDE] == FRONT:
+        descend(times, dive.nodes[depth], dive.nodes[depth + 1], FRONT, last)
+        dive.places[last], levels[depth + 1, IN_FRONT] = in_front + 1, in_front + 1
+    else:
+        descend(times, dive.nodes[depth], dive.nodes[depth + 1], BACK, last)
+        dive.places[last], levels[depth + 1, IN_FRONT] = in_front + 1 + last, in_front
+    levels[depth + 1, NEXT] = levels[depth + 1, STOP] = levels[depth, STOP]
+
+
+@inline_kernel
+def _expand(dive: Dive, depth: int, upper: int) -> None:
+    """List the node's surviving children by rising bound."""
+    children, pending, free = dive.children, dive.pending, len(dive.column_of) - depth
+    side = choose_side(children, dive.nodes[depth], dive.places, free, upper)
+    if side == NO_SIDE:
+        return
+    first = stop = dive.levels[depth, NEXT]
+    for block in range(0, free, LANES):
+        lanes = bits(less(load(children.bounds, side, block), splat(upper, children.times)))
+        while lanes:
+            column = block + lowest_bit(lanes)
+            lanes &= lanes - 1
+            bound, index = children.bounds[side, column], stop
+            while index > first and pending[index - 1, 0] > bound:
+                pending[index, 0], pending[index, 1] = pending[index - 1, 0], pending[index - 1, 1]
+                index -= 1
+            pending[index, 0], pending[index, 1] = bound, dive.job_in[column]
+            stop += 1
+    dive.levels[depth, SIDE], dive.levels[depth, STOP] = side, stop
 
 
 class Tree:
@@ -21,21 +113,21 @@ class Tree:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem
-        jobs = problem.jobs
+        jobs, matrix = problem.jobs, Matrix(problem, budget)
         root = Dive(
-            children=problem.children(),
-            places=problem.lanes(padded(jobs)),
+            children=matrix.children(),
+            places=matrix.lanes(padded(jobs)),
             job_in=np.arange(jobs),
             column_of=np.arange(jobs),
             nodes=integers(jobs + 1, 3, problem.stages),
             levels=integers(jobs + 1, 4),
             pending=integers(min(_MOST_PENDING, jobs * (jobs + 1) // 2), 2),
-            state=records(1, branch.STATE),
+            state=records(1, STATE),
         )
         root.places[jobs:] = 1
-        root.nodes[0] = problem.root()
-        root.state["unexpanded"], root.state["work"] = 1, problem.work(3_000_000)
-        self.search = budget.bind(branch.branch_and_bound, root, compiled=problem.compiled).func
+        root.nodes[0] = matrix.root()
+        root.state["unexpanded"], root.state["work"] = 1, matrix.work(3_000_000)
+        self.search = matrix.pace.bind(branch_and_bound, root).func
         self.abandoned = False
         self._unclaimed = [root]
         self._open = 1
@@ -70,16 +162,15 @@ class Tree:
         with self._lock:
             self._open -= 1
             if not self._open:
-                self.problem.raise_lower(self.problem.upper)
+                self.problem.prove()
 
 
-class BranchAndBound:
+class BranchAndBound(Search):
     """One thread's work on a tree."""
 
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
         self._dive: Dive | None = None
-        self.finished = False
 
     def step(self) -> None:
         tree, problem = self._tree, self._tree.problem
@@ -88,14 +179,19 @@ class BranchAndBound:
         if dive is None:
             time.sleep(0.0005)
             return
-        dive.state["upper"] = problem.upper
+        dive.state["upper"] = problem.cost.value
         outcome = tree.search(dive)
-        if outcome == branch.IMPROVED:
+        if outcome == IMPROVED:
             problem.offer(dive.job_in[np.argsort(dive.places[: problem.jobs])])
-        elif outcome == branch.EXHAUSTED:
+        elif outcome == EXHAUSTED:
             tree.close()
             self._dive = None
-        elif outcome == branch.OUT_OF_MEMORY:
+        elif outcome == OUT_OF_MEMORY:
             tree.abandoned = self.finished = True
         else:
             tree.share(dive)
+
+
+def workers(problem: Problem, budget: Budget) -> list[BranchAndBound]:
+    tree = Tree(problem, budget)
+    return [BranchAndBound(tree) for _ in range(budget.threads)]

@@ -1,39 +1,175 @@
-"""The searches that work by insertion: NEH and iterated greedy."""
+"""Iterated greedy (Ruiz and Stützle 2007; Dubois-Lacoste et al. 2017), trying 16 reinsertions at once."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ...native.base import integers, random_stream, records
-from ...native.lanes import LANES
+from ...native.base import (
+    Array,
+    accepts,
+    copy,
+    inline_kernel,
+    integers,
+    kernel,
+    move,
+    random_below,
+    random_stream,
+    records,
+    shuffle,
+)
+from ...native.lanes import LANES, add, ceiling, least, less, load, maximum, minimum, select, splat, store
 from ...search.budget import Budget
-from . import greedy_kernel as greedy
-from . import neh
-from .problem import Problem
+from ...search.portfolio import Search
+from ...search.problem import Problem
+from .arrays import Matrix
+
+STATE = ("placed", "makespan", "untried", "turn", "current", "best", "rounds", "work")
 
 
-class Neh:
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.finished = False
-        self._problem = problem
-        self.order = np.argsort(-problem.times.sum(axis=0), kind="stable")
-        heads, tails = integers(2, problem.jobs + 1, problem.stages)
-        state = records(1, ("placed", "work"))
-        state["work"] = problem.work(1_000_000)
-        construction = neh.Construction(problem.times.T.copy(), self.order, heads, tails, state)
-        self._insert = budget.bind(neh.insert_jobs, construction, compiled=problem.compiled)
+class Insertions(NamedTuple):
+    """Each lane takes one job out of the order and tries it at every position."""
 
-    def step(self) -> None:
-        self.finished = self._insert()
-        if self.finished:
-            self._problem.offer(self.order)
+    times: Array  # [job, stage]
+    taken: Array  # [lane]: the position of the lane's job
+    own: Array  # [stage, lane]: that job's times
+    heads: Array  # [stage, lane]
+    tails: Array  # [position, stage, lane]
+    makespans: Array  # [position, lane]
+    shortest: Array  # [lane]: the least makespan with the job anywhere but where it stands
 
 
-def insertions_for(problem: Problem) -> greedy.Insertions:
-    jobs, stages, lanes = problem.jobs, problem.stages, problem.lanes
+class Greedy(NamedTuple):
+    insertions: Insertions
+    order: Array  # the placed jobs, then the removed ones
+    current: Array  # the accepted order
+    best: Array
+    turns: Array  # the jobs, in the order in which the local search tries them
+    position_of: Array
+    stream: Array
+    state: Array
+
+
+@kernel
+def try_insertions(insertions: Insertions, order: Array, placed: int) -> int:
+    """Fill `makespans` with max_i(f[i] + tail[i]), f being the job's ends after the head; return min(shortest)."""
+    times, own, heads, tails = insertions.times, insertions.own, insertions.heads, insertions.tails
+    stages, zero, taken = times.shape[1], splat(0, times), load(insertions.taken, 0)
+    for lane in range(LANES):
+        job = order[insertions.taken[lane]]
+        for stage in range(stages):
+            own[stage, lane] = times[job, stage]
+    for stage in range(stages):
+        store(zero, heads, stage, 0)
+        store(zero, tails, placed - 1, stage, 0)
+    # Without its own job, a lane has order[k] at position k before that job's place and order[k + 1] from there on.
+    for position in range(placed - 2, -1, -1):
+        before, here, behind = less(splat(position, times), taken), times[order[position]], times[order[position + 1]]
+        tail = zero
+        for stage in range(stages - 1, -1, -1):
+            time = select(before, splat(here[stage], times), splat(behind[stage], times))
+            tail = add(maximum(tail, load(tails, position + 1, stage, 0)), time)
+            store(tail, tails, position, stage, 0)
+    shortest = ceiling(times)
+    for position in range(placed):
+        before, here = less(splat(position, times), taken), times[order[position]]
+        behind = times[order[min(position + 1, placed - 1)]]
+        next_head = end = makespan = zero
+        for stage in range(stages):
+            head = load(heads, stage, 0)
+            end = add(maximum(end, head), load(own, stage, 0))
+            makespan = maximum(makespan, add(end, load(tails, position, stage, 0)))
+            time = select(before, splat(here[stage], times), splat(behind[stage], times))
+            next_head = add(maximum(next_head, head), time)
+            store(next_head, heads, stage, 0)
+        store(makespan, insertions.makespans, position, 0)
+        elsewhere = select(before, makespan, select(less(taken, splat(position, times)), makespan, shortest))
+        shortest = minimum(shortest, elsewhere)
+    store(shortest, insertions.shortest, 0)
+    return least(shortest)
+
+
+@kernel
+def iterated_greedy(greedy: Greedy, temperature: float) -> None:
+    """Go on for `work` positions. A round removes jobs, improves the rest, puts them back and improves again."""
+    state, jobs = greedy.state[0], len(greedy.order)
+    work = state["work"]
+    while work > 0:
+        work -= jobs
+        if state["untried"] > 0:
+            _improve(greedy)
+        elif state["placed"] < jobs:
+            state["placed"] += 1
+            for lane in range(LANES):
+                greedy.insertions.taken[lane] = state["placed"] - 1
+            _make_best_move(greedy)
+            if state["placed"] == jobs:
+                state["untried"] = jobs
+        else:
+            _next_round(greedy, temperature)
+        if state["placed"] == jobs and state["makespan"] < state["best"]:
+            state["best"] = state["makespan"]
+            copy(greedy.order, greedy.best, jobs)
+
+
+@inline_kernel
+def _improve(greedy: Greedy) -> None:
+    state, jobs = greedy.state[0], len(greedy.order)
+    for position in range(jobs):
+        greedy.position_of[greedy.order[position]] = position
+    lane, turn = 0, state["turn"]
+    while lane < LANES:
+        position = greedy.position_of[greedy.turns[turn]]
+        turn = turn + 1 if turn + 1 < jobs else 0
+        if position < state["placed"]:
+            greedy.insertions.taken[lane] = position
+            lane += 1
+    state["turn"] = turn
+    state["untried"] = state["placed"] if _make_best_move(greedy) else state["untried"] - LANES
+
+
+@kernel
+def _make_best_move(greedy: Greedy) -> bool:
+    """Make the best move of any lane unless it loses: equal moves walk the plateau. True if it gained."""
+    state, insertions = greedy.state[0], greedy.insertions
+    shortest = try_insertions(insertions, greedy.order, state["placed"])
+    standing = 0 + insertions.makespans[insertions.taken[0], 0]
+    state["makespan"] = min(shortest, standing)
+    if shortest <= standing:
+        lane = 0
+        while insertions.shortest[lane] != shortest:
+            lane += 1
+        source, target, ties = insertions.taken[lane], 0, 0
+        for position in range(state["placed"]):
+            if insertions.makespans[position, lane] == shortest and position != source:
+                ties += 1
+                if random_below(greedy.stream, ties) == 0:
+                    target = position
+        move(greedy.order, 0 + source, target)
+    return bool(shortest < standing)
+
+
+@inline_kernel
+def _next_round(greedy: Greedy, temperature: float) -> None:
+    state, jobs = greedy.state[0], len(greedy.order)
+    if accepts(greedy.stream, state["makespan"] - state["current"], temperature):
+        state["current"] = state["makespan"]
+        copy(greedy.order, greedy.current, jobs)
+    else:
+        copy(greedy.current, greedy.order, jobs)
+    for _ in range(min(jobs - 1, 2 + random_below(greedy.stream, 3))):
+        move(greedy.order, random_below(greedy.stream, state["placed"]), state["placed"] - 1)
+        state["placed"] -= 1
+    shuffle(greedy.stream, greedy.turns, jobs)
+    state["untried"] = state["placed"]
+    state["rounds"] += 1
+
+
+def insertions_for(matrix: Matrix) -> Insertions:
+    jobs, stages, lanes = matrix.jobs, matrix.stages, matrix.lanes
     times = lanes(jobs, stages)
-    times[:] = problem.times.T
-    return greedy.Insertions(
+    times[:] = matrix.times.T
+    return Insertions(
         times=times,
         taken=lanes(LANES),
         own=lanes(stages, LANES),
@@ -44,35 +180,32 @@ def insertions_for(problem: Problem) -> greedy.Insertions:
     )
 
 
-class IteratedGreedy:
+class IteratedGreedy(Search):
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
-        self.finished = False
         self._problem = problem
-        jobs = problem.jobs
+        jobs, matrix = problem.jobs, Matrix(problem, budget)
         order, current, best, position_of = integers(4, jobs)
-        stream, state = random_stream(budget.seed, thread), records(1, greedy.STATE)
-        self._greedy = greedy.Greedy(
-            insertions_for(problem), order, current, best, np.arange(jobs), position_of, stream, state
-        )
+        stream, state = random_stream(budget.seed, thread), records(1, STATE)
+        self._greedy = Greedy(insertions_for(matrix), order, current, best, np.arange(jobs), position_of, stream, state)
         self._state = state[0]
-        self._state["work"] = problem.work(700_000)
+        self._state["work"] = matrix.work(700_000)
         # Left alone it would run to the limit even where it has met every order many times over.
         self._most_rounds = 4 * math.factorial(min(jobs, 15))
         self._take_incumbent()
-        temperature = max(1e-9, 0.6 * float(problem.times.mean()) / 10)
-        self._search = budget.bind(greedy.iterated_greedy, self._greedy, temperature, compiled=problem.compiled)
+        temperature = max(1e-9, 0.6 * float(matrix.times.mean()) / 10)
+        self._search = matrix.pace.bind(iterated_greedy, self._greedy, temperature)
 
     def _take_incumbent(self) -> None:
         problem, state = self._problem, self._state
-        order, upper = problem.incumbent()
-        self._greedy.order[:] = self._greedy.current[:] = order
-        state["makespan"] = state["current"] = state["best"] = upper
+        orders, cost = problem.incumbent()
+        self._greedy.order[:] = self._greedy.current[:] = orders[0]
+        state["makespan"] = state["current"] = state["best"] = cost.value
         state["placed"] = state["untried"] = problem.jobs
 
     def step(self) -> None:
-        if self._problem.upper < self._state["best"]:
+        if self._problem.cost.value < self._state["best"]:
             self._take_incumbent()
         self._search()
-        if self._state["best"] < self._problem.upper:
+        if self._state["best"] < self._problem.cost.value:
             self._problem.offer(self._greedy.best)
         self.finished = self._state["rounds"] > self._most_rounds

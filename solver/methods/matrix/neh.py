@@ -2,7 +2,12 @@
 
 from typing import NamedTuple
 
-from ...native.base import HUGE, Array, kernel, move
+import numpy as np
+
+from ...native.base import HUGE, Array, integers, kernel, move, records
+from ...search.budget import Budget
+from ...search.problem import Problem
+from .arrays import Matrix
 
 
 class Construction(NamedTuple):
@@ -46,3 +51,19 @@ def insert_jobs(construction: Construction) -> bool:
         state["placed"] += 1
         work -= placed + 1
     return bool(state["placed"] == len(order))
+
+
+def construct(problem: Problem, budget: Budget) -> None:
+    """Longest job first. Jobs for which there is no time go last."""
+    if budget.spent:
+        return
+    matrix = Matrix(problem, budget)
+    order = np.argsort(-matrix.times.sum(axis=0), kind="stable")
+    heads, tails = integers(2, problem.jobs + 1, problem.stages)
+    state = records(1, ("placed", "work"))
+    state["work"] = matrix.work(1_000_000)
+    insert_more = matrix.pace.bind(insert_jobs, Construction(matrix.times.T.copy(), order, heads, tails, state))
+    while not budget.spent and state["placed"] < problem.jobs:
+        insert_more()
+        budget.charge()
+    problem.offer(order)

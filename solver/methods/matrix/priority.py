@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....scenarios.model import Order, Ticks
+from ...search.portfolio import Search
+from ...search.problem import Problem
 from ...timing.determinant import next_minors
-from .problem import Problem
 
 Arcs = NDArray[np.bool_]
 
@@ -74,7 +75,7 @@ def hamiltonian_paths(arcs: Arcs, start: Order = ()) -> Iterator[Order]:
             yield from hamiltonian_paths(arcs, (*start, job))
 
 
-class PathSearch:
+class PathSearch(Search):
     """Proves an optimum in the two ways that hold: (11) for all pairs of an order, or the best of all paths of (12).
 
     A path of (11) alone proves nothing when times tie.
@@ -90,24 +91,24 @@ class PathSearch:
 
     def _search(self) -> Iterator[bool]:
         problem = self._problem
-        for count, graphs in enumerate(building_graphs(problem.times)):  # noqa: B007
+        for count, graphs in enumerate(building_graphs(problem.scenario.ticks)):  # noqa: B007
             if problem.jobs > 100 or count % 50 == 49:
                 yield False
         if order := all_pairs_order(graphs.sufficient):
             problem.offer(np.array(order))
         else:
             yield from self._walk(graphs.necessary)
-        problem.raise_lower(problem.upper)
+        problem.prove()
 
     def _walk(self, arcs: Arcs) -> Iterator[bool]:
         """Depth first along the arcs, leaving a path once some stage's remaining work rules it out."""
-        problem, times = self._problem, self._problem.times.T
+        problem, times = self._problem, self._problem.scenario.ticks.T
         tails = np.cumsum(times[:, ::-1], axis=1)[:, ::-1] - times
         stack: list[tuple[int, Order, int, Ticks]] = [(0, (), -1, np.zeros(problem.stages, dtype=np.int64))]
         visited = 0
         while stack:
             bound, path, last, ends = stack.pop()
-            if bound >= problem.upper:
+            if bound >= problem.cost.value:
                 continue
             path = (*path, last) if last >= 0 else path
             free = np.setdiff1d(np.arange(problem.jobs), path)
@@ -118,7 +119,7 @@ class PathSearch:
             next_ends = next_minors(ends, times[jobs])
             bounds = (next_ends - times[jobs] + times[free].sum(axis=0) + tails[free].min(axis=0)).max(axis=1)
             for child in np.argsort(-bounds, kind="stable"):
-                if bounds[child] < problem.upper:
+                if bounds[child] < problem.cost.value:
                     stack.append((bounds[child], path, int(jobs[child]), next_ends[child]))
             visited += 1
             if visited % 10 == 0:

@@ -7,7 +7,8 @@ paths out, so it only ranks the candidates, and the recurrence has the last word
 from typing import NamedTuple
 
 from ...native.base import Array, inline_kernel, kernel
-from ...timing.recurrence import BATCH, NONE, Clock, Line, setup_time
+from ...timing.recurrence import BATCH, Clock, Line, setup_between
+from ...timing.stages import NONE, RELEASE
 
 END, REACH, LEAD, RISK = range(4)
 
@@ -25,6 +26,11 @@ class Partial(NamedTuple):
 
 
 @inline_kernel
+def setup(line: Line, stage: int, before: int, after: int) -> int:
+    return setup_between(line.rules.setups, line.rules.tables, line.facts, stage, before, after)
+
+
+@inline_kernel
 def is_barrier(line: Line, partial: Partial, gap: int) -> bool:
     return bool(partial.clock.delays[gap] != NONE and line.gaps[gap]["mode"] == BATCH)
 
@@ -34,8 +40,8 @@ def free_after(line: Line, partial: Partial, stage: int, position: int, job: int
     """When the machine can start `job` after the first `position` jobs."""
     if position == 0:
         return 0
-    leave: int = partial.clock.leaves[stage, position - 1]
-    return leave + setup_time(line, stage, partial.orders[stage, position - 1], job)
+    leave: int = partial.clock.log.leaves[stage, position - 1]
+    return leave + setup(line, stage, partial.orders[stage, position - 1], job)
 
 
 @inline_kernel
@@ -43,7 +49,7 @@ def tail_behind(line: Line, partial: Partial, stage: int, position: int, job: in
     """The longest path from `job` leaving the machine, if the jobs from `position` on follow it."""
     tail: int = partial.exits[stage]
     if position < count:
-        tail = partial.tails[stage, position] + setup_time(line, stage, job, partial.orders[stage, position])
+        tail = partial.tails[stage, position] + setup(line, stage, job, partial.orders[stage, position])
     return tail
 
 
@@ -60,7 +66,7 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
         if barrier:
             latest = 0
             for position in range(count):
-                latest = max(latest, partial.clock.leaves[stop - 1, position])
+                latest = max(latest, partial.clock.log.leaves[stop - 1, position])
             partial.entries[stop], beyond = latest + delays[stop - 1], makespan - latest
         for stage in range(first, stop):
             partial.exits[stage] = beyond
@@ -82,7 +88,7 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
 def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: int, makespan: int) -> int:
     """With `job` at position route[i] on stage i: max_i(f[i] + setup + tail[i]), and the buffer arcs across it."""
     clock = partial.clock
-    estimate, longest, end, buffer = 0, 0, line.jobs[job]["release"], NONE
+    estimate, longest, end, buffer = 0, 0, line.facts[job, RELEASE], NONE
     for stage in range(len(line.stages)):
         position = route[stage]
         start = max(end, free_after(line, partial, stage, position, job))
@@ -91,11 +97,11 @@ def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: 
             behind = position + buffer - ahead
             if behind <= count:
                 unblocked = job if behind == position else partial.orders[stage, behind - 1]
-                freed = clock.starts[stage, position - ahead] if ahead else start
+                freed = clock.log.starts[stage, position - ahead] if ahead else start
                 longest = max(longest, freed + tail_behind(line, partial, stage - 1, behind, unblocked, count))
         end = start + line.times[job, stage]
         buffer = line.stages[stage]["buffer"] if clock.delays[stage] == NONE else NONE
-        leave = max(end, clock.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
+        leave = max(end, clock.log.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
         longest = max(longest, leave + tail_behind(line, partial, stage, position, job, count))
         if is_barrier(line, partial, stage):  # by formula (7), what each group grows by adds up
             estimate, longest, end = estimate + longest - makespan, 0, partial.entries[stage + 1]
@@ -115,11 +121,11 @@ def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: i
     for leader in range(2):
         first, second = (job, anchor) if leader == 0 else (anchor, job)
         pair = partial.pairs[leader]
-        first_end, second_end, longest = line.jobs[first]["release"], line.jobs[second]["release"], 0
+        first_end, second_end, longest = line.facts[first, RELEASE], line.facts[second, RELEASE], 0
         for stage in range(stages):
             position = partial.places[stage, anchor]
             first_end = max(first_end, free_after(line, partial, stage, position, first)) + line.times[first, stage]
-            second_end = max(second_end, first_end + setup_time(line, stage, first, second)) + line.times[second, stage]
+            second_end = max(second_end, first_end + setup(line, stage, first, second)) + line.times[second, stage]
             longest = max(longest, second_end + tail_behind(line, partial, stage, position + 1, second, count))
             first_end, second_end = first_end + max(0, delays[stage]), second_end + max(0, delays[stage])
             pair[END, stage], pair[REACH, stage] = second_end, longest
@@ -128,7 +134,7 @@ def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: i
             position, delay = partial.places[stage, anchor], max(0, delays[stage])
             behind = tail_behind(line, partial, stage, position + 1, second, count)
             second_tail = max(second_tail + delay, behind) + line.times[second, stage]
-            first_tail = max(first_tail + delay, second_tail + setup_time(line, stage, first, second))
+            first_tail = max(first_tail + delay, second_tail + setup(line, stage, first, second))
             first_tail += line.times[first, stage]
             longest = max(longest, free_after(line, partial, stage, position, first) + first_tail)
             pair[LEAD, stage], pair[RISK, stage] = first_tail, longest

@@ -7,7 +7,8 @@ outside the span it takes the other side, which makes the two pass each other, o
 from typing import NamedTuple
 
 from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel, random_below, shuffle
-from ...timing.recurrence import BATCH, NONE, ROLLING, Clock, Cost, Line, evaluate
+from ...timing.recurrence import BATCH, ROLLING, Clock, Line, Pair, evaluate
+from ...timing.stages import NONE
 from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
 from .swaps import swap_while_it_gains
 
@@ -19,7 +20,7 @@ _INSERTION = ("makespan", "cutoff", "listed")
 STATE = (*_ROUND, *_INSERTION, "most_trials", "accelerated", "only_grows", "swapping")
 
 
-class Greedy(NamedTuple):
+class Workbench(NamedTuple):
     line: Line
     partial: Partial
     orders: Array  # [(WORKING, CURRENT, BEST), stage, position]
@@ -39,75 +40,75 @@ class Greedy(NamedTuple):
 
 
 @kernel
-def iterated_greedy(greedy: Greedy, temperature: float, constructing: bool) -> None:
+def iterated_greedy(bench: Workbench, temperature: float, constructing: bool) -> None:
     """Go on for `work` runs of the recurrence; if `constructing`, only until every job is placed, which is NEH."""
-    state, costs, jobs = greedy.state[0], greedy.costs, len(greedy.turns)
+    state, costs, jobs = bench.state[0], bench.costs, len(bench.turns)
     while state["work"] > 0 and not (constructing and state["placed"] == jobs):
         standing = (costs[WORKING, 0], costs[WORKING, 1])
         if state["placed"] < jobs:
-            job, standing = greedy.waiting[state["placed"]], (HUGE, HUGE)
+            job, standing = bench.waiting[state["placed"]], (HUGE, HUGE)
             state["untried"] = jobs
         elif state["untried"] > 0:
             state["turn"] = (state["turn"] + 1) % jobs
             state["untried"] -= 1
-            job = greedy.turns[state["turn"]]
-            _take_out(greedy, job)
+            job = bench.turns[state["turn"]]
+            _take_out(bench, job)
         else:
-            _next_round(greedy, temperature)
+            _next_round(bench, temperature)
             continue
-        cost = _insert(greedy, job, standing)
+        cost = _insert(bench, job, standing)
         if cost < standing:
             state["untried"] = jobs - 1
             if state["swapping"] and state["placed"] == jobs and jobs > 1 and cost[0] == 0 and not constructing:
-                cost = _swap_neighbours(greedy, cost)
+                cost = _swap_neighbours(bench, cost)
                 # Swaps are cheap and reinsertions dear, so only a rebuilt schedule that wins gets those too.
                 if standing[1] == HUGE and cost >= (costs[CURRENT, 0], costs[CURRENT, 1]):
                     state["untried"] = 0
         costs[WORKING, 0], costs[WORKING, 1] = cost
         if state["placed"] == jobs and cost < (costs[BEST, 0], costs[BEST, 1]):
-            _keep(greedy, WORKING, BEST)
+            _keep(bench, WORKING, BEST)
 
 
 @inline_kernel
-def _swap_neighbours(greedy: Greedy, cost: Cost) -> Cost:
-    line, whole = greedy.line, greedy.partial
-    cost, runs = swap_while_it_gains(line, whole, greedy.trial_clock, greedy.allowed, greedy.required, cost)
-    greedy.state[0]["work"] -= runs
+def _swap_neighbours(bench: Workbench, cost: Pair) -> Pair:
+    line, whole = bench.line, bench.partial
+    cost, runs = swap_while_it_gains(line, whole, bench.trial_clock, bench.allowed, bench.required, cost)
+    bench.state[0]["work"] -= runs
     return cost
 
 
 @inline_kernel
-def _keep(greedy: Greedy, source: int, target: int) -> None:
-    copy(greedy.costs[source], greedy.costs[target], 2)
-    for stage in range(len(greedy.trial)):
-        copy(greedy.orders[source, stage], greedy.orders[target, stage], len(greedy.turns))
+def _keep(bench: Workbench, source: int, target: int) -> None:
+    copy(bench.costs[source], bench.costs[target], 2)
+    for stage in range(len(bench.trial)):
+        copy(bench.orders[source, stage], bench.orders[target, stage], len(bench.turns))
 
 
 @inline_kernel
-def _next_round(greedy: Greedy, temperature: float) -> None:
-    state, costs, stream, jobs = greedy.state[0], greedy.costs, greedy.stream, len(greedy.turns)
+def _next_round(bench: Workbench, temperature: float) -> None:
+    state, costs, stream, jobs = bench.state[0], bench.costs, bench.stream, len(bench.turns)
     deciding = 0 if costs[WORKING, 0] != costs[CURRENT, 0] else 1
     accepted = accepts(stream, costs[WORKING, deciding] - costs[CURRENT, deciding], temperature)
-    _keep(greedy, WORKING if accepted else CURRENT, CURRENT if accepted else WORKING)
-    _choose_span(greedy)
+    _keep(bench, WORKING if accepted else CURRENT, CURRENT if accepted else WORKING)
+    _choose_span(bench)
     for _ in range(min(jobs - 1, 2 + random_below(stream, 3))):
-        _take_out(greedy, greedy.orders[WORKING, 0, random_below(stream, state["placed"])])
-    shuffle(stream, greedy.turns, jobs)
+        _take_out(bench, bench.orders[WORKING, 0, random_below(stream, state["placed"])])
+    shuffle(stream, bench.turns, jobs)
     state["rounds"] += 1
     state["work"] -= 1
 
 
 @inline_kernel
-def _choose_span(greedy: Greedy) -> None:
+def _choose_span(bench: Workbench) -> None:
     """A round works on the whole line or, half the time, on some of the groups that batch converters make of it."""
-    state, stages = greedy.state[0], len(greedy.trial)
+    state, stages = bench.state[0], len(bench.trial)
     state["first"], state["stop"] = 0, stages
-    if random_below(greedy.stream, 2):
-        inside = random_below(greedy.stream, stages)
+    if random_below(bench.stream, 2):
+        inside = random_below(bench.stream, stages)
         for gap in range(stages - 1):
-            rules = greedy.line.gaps[gap]
-            in_use = rules["always"] or greedy.required[gap]
-            if greedy.allowed[gap] and in_use and rules["mode"] == BATCH and random_below(greedy.stream, 4):
+            rules = bench.line.gaps[gap]
+            in_use = rules["always"] or bench.required[gap]
+            if bench.allowed[gap] and in_use and rules["mode"] == BATCH and random_below(bench.stream, 4):
                 if gap < inside:
                     state["first"] = gap + 1
                 else:
@@ -115,45 +116,45 @@ def _choose_span(greedy: Greedy) -> None:
 
 
 @kernel
-def _take_out(greedy: Greedy, job: int) -> None:
-    state = greedy.state[0]
+def _take_out(bench: Workbench, job: int) -> None:
+    state = bench.state[0]
     state["placed"] -= 1
-    greedy.waiting[state["placed"]] = job
-    for stage in range(len(greedy.trial)):
-        order, position = greedy.orders[WORKING, stage], 0
+    bench.waiting[state["placed"]] = job
+    for stage in range(len(bench.trial)):
+        order, position = bench.orders[WORKING, stage], 0
         while order[position] != job:
             position += 1
-        greedy.homes[job, stage] = position
+        bench.homes[job, stage] = position
         copy(order[position + 1 :], order[position:], state["placed"] - position)
 
 
 @inline_kernel
-def _insert(greedy: Greedy, job: int, standing: Cost) -> Cost:
+def _insert(bench: Workbench, job: int, standing: Pair) -> Pair:
     """Put a job on the best of its candidate routes, or back home if none beats `standing`, and return the cost."""
-    state, line, partial, routes = greedy.state[0], greedy.line, greedy.partial, greedy.routes
-    count, stages, best = state["placed"], len(greedy.trial), standing
+    state, line, partial, routes = bench.state[0], bench.line, bench.partial, bench.routes
+    count, stages, best = state["placed"], len(bench.trial), standing
     for stage in range(stages):
-        routes[1, stage] = min(greedy.homes[job, stage], count)
+        routes[1, stage] = min(bench.homes[job, stage], count)
         for position in range(count):
             partial.places[stage, partial.orders[stage, position]] = position
     state["cutoff"], floor = HUGE, 0
     if state["accelerated"]:
-        state["makespan"] = evaluate(line, partial.clock, partial.orders, count, greedy.required)[1]
+        state["makespan"] = evaluate(line, partial.clock, partial.orders, count, bench.required)[1]
         state["cutoff"] = best[1] if best[0] == 0 else HUGE
         floor = state["makespan"] if state["only_grows"] else 0
         compute_tails(line, partial, count, state["makespan"])
-    _list_candidates(greedy, job, standing[1] != HUGE)
+    _list_candidates(bench, job, standing[1] != HUGE)
     for _ in range(min(state["listed"], state["most_trials"])):
         chosen = 0
         for index in range(state["listed"]):
-            if greedy.priorities[index] < greedy.priorities[chosen]:
+            if bench.priorities[index] < bench.priorities[chosen]:
                 chosen = index
-        if state["accelerated"] and best[0] == 0 and max(greedy.priorities[chosen], floor) >= best[1]:
+        if state["accelerated"] and best[0] == 0 and max(bench.priorities[chosen], floor) >= best[1]:
             break
-        greedy.priorities[chosen], route = HUGE, greedy.candidates[chosen]
-        _trace_route(greedy, job, (route[0], route[1], route[2], route[3], route[4]))
-        _spread(partial.orders, greedy.trial, job, routes[0], count)
-        cost = evaluate(line, greedy.trial_clock, greedy.trial, count + 1, greedy.required)
+        bench.priorities[chosen], route = HUGE, bench.candidates[chosen]
+        _trace_route(bench, job, (route[0], route[1], route[2], route[3], route[4]))
+        _spread(partial.orders, bench.trial, job, routes[0], count)
+        cost = evaluate(line, bench.trial_clock, bench.trial, count + 1, bench.required)
         state["work"] -= 1
         if cost < best:
             best = cost
@@ -165,14 +166,14 @@ def _insert(greedy: Greedy, job: int, standing: Cost) -> Cost:
 
 
 @inline_kernel
-def _trace_route(greedy: Greedy, job: int, route: Route) -> None:
+def _trace_route(bench: Workbench, job: int, route: Route) -> None:
     anchor, first, stop, inside, outside = route
-    for stage in range(len(greedy.trial)):
+    for stage in range(len(bench.trial)):
         side = inside if first <= stage < stop else outside
         if side == HOME:
-            greedy.routes[0, stage] = min(greedy.homes[job, stage], greedy.state[0]["placed"])
+            bench.routes[0, stage] = min(bench.homes[job, stage], bench.state[0]["placed"])
         else:
-            greedy.routes[0, stage] = greedy.partial.places[stage, anchor] + side
+            bench.routes[0, stage] = bench.partial.places[stage, anchor] + side
 
 
 @inline_kernel
@@ -187,64 +188,62 @@ def _spread(source: Array, target: Array, job: int, route: Array, count: int) ->
 
 
 @inline_kernel
-def _add(greedy: Greedy, priority: int, route: Route) -> None:
-    state = greedy.state[0]
+def _add(bench: Workbench, priority: int, route: Route) -> None:
+    state = bench.state[0]
     if priority < state["cutoff"]:
-        greedy.priorities[state["listed"]] = priority
+        bench.priorities[state["listed"]] = priority
         for field in range(len(route)):
-            greedy.candidates[state["listed"], field] = route[field]
+            bench.candidates[state["listed"], field] = route[field]
         state["listed"] += 1
 
 
 @inline_kernel
-def _list_route(greedy: Greedy, job: int, route: Route, distance: int) -> None:
-    state, priority = greedy.state[0], distance
+def _list_route(bench: Workbench, job: int, route: Route, distance: int) -> None:
+    state, priority = bench.state[0], distance
     if state["accelerated"]:
-        _trace_route(greedy, job, route)
-        priority = estimate_route(
-            greedy.line, greedy.partial, job, greedy.routes[0], state["placed"], state["makespan"]
-        )
-    _add(greedy, priority, route)
+        _trace_route(bench, job, route)
+        priority = estimate_route(bench.line, bench.partial, job, bench.routes[0], state["placed"], state["makespan"])
+    _add(bench, priority, route)
 
 
 @kernel
-def _list_candidates(greedy: Greedy, job: int, has_home: bool) -> None:
+def _list_candidates(bench: Workbench, job: int, has_home: bool) -> None:
     """List the routes whose priority is below the cutoff: the estimated makespan, or else the distance from home."""
-    state, partial = greedy.state[0], greedy.partial
-    count, stages, first, stop = state["placed"], len(greedy.trial), state["first"], state["stop"]
+    state, partial = bench.state[0], bench.partial
+    count, stages, first, stop = state["placed"], len(bench.trial), state["first"], state["stop"]
     state["listed"] = 0
     if count == 0:
-        _add(greedy, 0, (NONE, 0, 0, HOME, HOME))
+        _add(bench, 0, (NONE, 0, 0, HOME, HOME))
     may_pass = False
     for gap in range(stages - 1):
-        may_pass = may_pass or (greedy.allowed[gap] != 0 and stop - first == stages)
-    offset = random_below(greedy.stream, max(1, count))  # ties go to the first listed, so vary who that is
+        may_pass = may_pass or (bench.allowed[gap] != 0 and stop - first == stages)
+    offset = random_below(bench.stream, max(1, count))  # ties go to the first listed, so vary who that is
     for turn in range(count):
         position = (turn + offset) % count
         anchor = partial.orders[first, position]
-        distance = abs(position - min(greedy.homes[job, first], count))
+        distance = abs(position - min(bench.homes[job, first], count))
         for side in range(2):
             if side == BEHIND and _has_one_follower(partial, anchor, first, stop, count):
                 continue
-            _list_route(greedy, job, (anchor, first, stop, side, HOME), distance)
+            _list_route(bench, job, (anchor, first, stop, side, HOME), distance)
         if may_pass and (state["accelerated"] or distance <= 1):
-            _list_passes(greedy, job, anchor)
+            _list_passes(bench, job, anchor)
     if may_pass and has_home and not state["swapping"]:
-        _list_shifts(greedy, job)
+        _list_shifts(bench, job)
 
 
 @inline_kernel
-def _list_shifts(greedy: Greedy, job: int) -> None:
+def _list_shifts(bench: Workbench, job: int) -> None:
     """Keep the job's route on one side of a gap, and pass one more neighbour on the other."""
-    partial, count, stages = greedy.partial, greedy.state[0]["placed"], len(greedy.trial)
+    partial, count, stages = bench.partial, bench.state[0]["placed"], len(bench.trial)
     for gap in range(stages - 1):
-        for choice in range(4 if greedy.allowed[gap] else 0):
+        for choice in range(4 if bench.allowed[gap] else 0):
             side, stage = choice % 2, gap + choice // 2
             first, stop = (0, gap + 1) if stage == gap else (gap + 1, stages)
-            position = greedy.homes[job, stage] + side - 1
+            position = bench.homes[job, stage] + side - 1
             if 0 <= position < count:
                 anchor = partial.orders[stage, position]
-                _list_route(greedy, job, (anchor, first, stop, side, HOME), 1)
+                _list_route(bench, job, (anchor, first, stop, side, HOME), 1)
 
 
 @inline_kernel
@@ -260,16 +259,16 @@ def _has_one_follower(partial: Partial, anchor: int, first: int, stop: int, coun
 
 
 @inline_kernel
-def _list_passes(greedy: Greedy, job: int, anchor: int) -> None:
-    state, line, partial = greedy.state[0], greedy.line, greedy.partial
+def _list_passes(bench: Workbench, job: int, anchor: int) -> None:
+    state, line, partial = bench.state[0], bench.line, bench.partial
     if state["accelerated"]:
         prepare_passes(line, partial, job, anchor, state["placed"])
-    for gap in range(len(greedy.trial) - 1):
+    for gap in range(len(bench.trial) - 1):
         rules, unused = line.gaps[gap], partial.clock.delays[gap] == NONE
-        if not greedy.allowed[gap] or (state["accelerated"] and rules["mode"] != ROLLING):
+        if not bench.allowed[gap] or (state["accelerated"] and rules["mode"] != ROLLING):
             continue
         for side in range(2):
             priority = 1
             if state["accelerated"]:
                 priority = estimate_pass(partial, side, gap) + (rules["least"] if unused else rules["per_swap"])
-            _add(greedy, priority, (anchor, 0, gap + 1, side, 1 - side))
+            _add(bench, priority, (anchor, 0, gap + 1, side, 1 - side))

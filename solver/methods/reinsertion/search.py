@@ -6,21 +6,33 @@ import random
 import numpy as np
 
 from ....scenarios.model import Ticks
-from ...native.base import HUGE, integers, random_stream, records
+from ...native.base import integers, random_stream, records
 from ...search.budget import Budget
-from ...search.problem import Problem
+from ...search.features import CONVERTERS, LIMITS, MATRIX
+from ...search.portfolio import Search
+from ...search.problem import Pace, Problem
+from ...timing.cost import ILLEGAL, Cost
 from ...timing.line import clock_for
-from ...timing.recurrence import MAKESPAN, NO_CONVERTER, NONE, ROLLING, Cost
-from . import kernel as reinsertion
+from ...timing.recurrence import NO_CONVERTER, ROLLING
+from ...timing.stages import NONE, WEIGHT
 from .estimates import Partial
-from .kernel import BEST, WORKING, Greedy
+from .kernel import BEST, STATE, WORKING, Workbench, iterated_greedy
 
 Gaps = frozenset[int]
 
+_ESTIMATED_EXACTLY = MATRIX | CONVERTERS | {"buffers", "setups"}
+_ESTIMATED = _ESTIMATED_EXACTLY | LIMITS | {"release times"}
+_MOST_CELLS_IN_PYTHON = 32  # for NEH alone
 _PATIENCE = 20  # times jobs², the rounds without a gain before a fresh start
 _MOST_CELLS_AN_INSERTION = 2_000_000
 _MOST_TRIALS_OF_ESTIMATES = 6
 _MOST_BUFFER_ARCS = 20_000_000
+
+
+def is_accelerated(problem: Problem) -> bool:
+    """Whether `estimates` can rank all places for a job at about the cost of evaluating one."""
+    buffer_arcs = problem.jobs * int(problem.line.stages["buffer"].clip(0).sum())  # that one insertion looks at
+    return problem.features <= _ESTIMATED and problem.goal.objective == "makespan" and buffer_arcs <= _MOST_BUFFER_ARCS
 
 
 class Reinsertion:
@@ -29,10 +41,12 @@ class Reinsertion:
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
         line, jobs, stages = problem.line, problem.jobs, problem.stages
         self.problem = problem
+        pace = Pace(budget, compiled=problem.method != "neh" or problem.cells > _MOST_CELLS_IN_PYTHON)
+        self.work = pace.work(200_000, problem.cells + 20)  # runs of the recurrence in an iteration
         orders, (places, tails, trial) = integers(3, stages, jobs), integers(3, stages, jobs)
         exits, entries, allowed, required = integers(4, stages)
         most_routes = (2 * jobs + 4) * stages  # two sides of each anchor and four shifts, for each gap
-        self.arrays = Greedy(
+        self.arrays = Workbench(
             line=line,
             partial=Partial(orders[WORKING], places, clock_for(line), tails, exits, entries, integers(2, 4, stages)),
             orders=orders,
@@ -48,34 +62,29 @@ class Reinsertion:
             priorities=integers(most_routes),
             routes=integers(2, stages),
             stream=random_stream(budget.seed, thread),
-            state=records(1, reinsertion.STATE),
+            state=records(1, STATE),
         )
         self.state = state = self.arrays.state[0]
-        makespan = line.rules["objective"][0] == MAKESPAN
-        buffer_arcs = jobs * int(line.stages["buffer"].clip(0).sum())  # that the estimates of one insertion look at
-        state["accelerated"] = makespan and line.stages["machines"].max() == 1 and buffer_arcs <= _MOST_BUFFER_ARCS
+        state["accelerated"] = is_accelerated(problem)
         state["only_grows"] = not line.stages["setup"].any()  # with setups, a job put between two can save time
         affordable = max(3, _MOST_CELLS_AN_INSERTION // line.times.size)
-        estimates_decide = state["accelerated"] and line.rules["max_wait"][0] == HUGE and not line.jobs["release"].any()
+        estimates_decide = state["accelerated"] and problem.features <= _ESTIMATED_EXACTLY
         state["most_trials"] = min(affordable, _MOST_TRIALS_OF_ESTIMATES) if estimates_decide else affordable
-        stakes = 1.0 if makespan else max(1.0, float(line.jobs["weight"].sum()) / 8)
+        stakes = 1.0 if problem.goal.objective == "makespan" else max(1.0, float(line.facts[:, WEIGHT].sum()) / 8)
         self._temperature = max(1e-9, 0.7 * min(1, 20 / jobs) ** 0.5 * stakes * float(line.times.mean()) / 10)
-        self._kernel = budget.bind(
-            reinsertion.iterated_greedy, self.arrays, self._temperature, False, compiled=problem.compiled
-        ).func
+        self._kernel = pace.bind(iterated_greedy, self.arrays, self._temperature, False).func
 
     @property
     def best(self) -> tuple[Ticks, Cost]:
-        excess, value = self.arrays.costs[BEST].tolist()
-        return self.arrays.orders[BEST], (excess, value)
+        return self.arrays.orders[BEST], Cost(*self.arrays.costs[BEST].tolist())
 
-    def start_from(self, orders: Ticks, cost: Cost = (HUGE, HUGE)) -> None:
+    def start_from(self, orders: Ticks, cost: Cost = ILLEGAL) -> None:
         self.arrays.orders[:], self.arrays.costs[:] = orders, cost
         state, problem = self.state, self.problem
         state["placed"], state["untried"], state["first"], state["stop"] = problem.jobs, problem.jobs, 0, problem.stages
 
     def advance(self, constructing: bool = False) -> None:
-        self.state["work"] = self.problem.work()
+        self.state["work"] = self.work
         self._kernel(self.arrays, self._temperature, constructing)
         orders, cost = self.best
         if cost < self.problem.cost:
@@ -96,21 +105,28 @@ class Reinsertion:
         self.problem.offer(self.arrays.orders[WORKING])
 
 
-class IteratedGreedy:
+def construct(problem: Problem, budget: Budget) -> None:
+    """NEH for any line: once with the longest job first, and once in the order of the best schedule so far."""
+    if not budget.spent:
+        reinsertion, by_rule = Reinsertion(problem, budget, 0), problem.orders[0]
+        reinsertion.construct(np.argsort(-problem.line.times.sum(axis=1), kind="stable"), budget.part(0.7))
+        reinsertion.construct(by_rule, budget.part(0.5))
+
+
+class ReinsertionSearch(Search):
     """Works in spells, each with its own set of gaps at which the order must change.
 
     A converter that costs something pays only after several moves, so single moves would never bring it into use.
     """
 
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
-        self.finished = False
         self._problem, self._search = problem, Reinsertion(problem, budget, thread)
         self._random = random.Random(f"{budget.seed} {thread}")
         gaps, line = problem.line.gaps, problem.line
         present = (gaps["mode"] != NO_CONVERTER) & (not problem.one_order)
         self._always = present & (gaps["always"] != 0)
         self._optional = np.flatnonzero(present & ~self._always).tolist()
-        self._cap = min(int(line.rules["max_reorders"][0]), len(self._optional))
+        self._cap = min(int(line.aim["max_reorders"][0]), len(self._optional))
         free = (gaps["mode"] == ROLLING) & (gaps["least"] == 0) & (line.stages["buffer"] == NONE)
         self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
         self._archive: dict[Gaps, tuple[Cost, Ticks]] = {}
@@ -146,7 +162,7 @@ class IteratedGreedy:
     def _changes(self, orders: Ticks) -> Gaps:
         return frozenset(gap for gap in self._optional if (orders[gap] != orders[gap + 1]).any())
 
-    def _begin(self, gaps: Gaps, orders: Ticks, cost: Cost = (HUGE, HUGE)) -> None:
+    def _begin(self, gaps: Gaps, orders: Ticks, cost: Cost = ILLEGAL) -> None:
         arrays = self._search.arrays
         self._gaps = gaps
         arrays.required[:], arrays.allowed[:] = 0, self._always
@@ -157,7 +173,7 @@ class IteratedGreedy:
         self._search.start_from(orders, cost)
         # Long enough to try each job a few times, and longer as the easy gains run out.
         self._steps_left = (
-            10 + 30 * self._problem.jobs // self._problem.work() + self._random.randrange(1 + len(self._archive))
+            10 + 30 * self._problem.jobs // self._search.work + self._random.randrange(1 + len(self._archive))
         )
 
     def _next_spell(self) -> None:

@@ -1,16 +1,17 @@
 """Local search by passing: swap two neighbours on a critical path over a span of stages (Benavides and Ritt 2016)."""
 
 from ...native.base import Array, inline_kernel, kernel
-from ...timing.recurrence import NONE, ROLLING, Clock, Cost, Line, evaluate, setup_time
-from .estimates import Partial, compute_tails, free_after, tail_behind
+from ...timing.recurrence import ROLLING, Clock, Line, Pair, evaluate
+from ...timing.stages import NONE, RELEASE
+from .estimates import Partial, compute_tails, free_after, setup, tail_behind
 
 _MOST_CELLS = 12_000_000  # in one call, so that a long line keeps its time limit
 
 
 @kernel
 def swap_while_it_gains(
-    line: Line, whole: Partial, trial_clock: Clock, allowed: Array, required: Array, cost: Cost
-) -> tuple[Cost, int]:
+    line: Line, whole: Partial, trial_clock: Clock, allowed: Array, required: Array, cost: Pair
+) -> tuple[Pair, int]:
     """Returns the new cost, and the runs of the recurrence that it took.
 
     A swap that keeps the makespan is made too, since it leaves one critical path fewer.
@@ -64,14 +65,14 @@ def _best_span(
 ) -> tuple[int, int]:
     """The span around `stage` over which the swap makes the longest path through the two shortest; empty if none."""
     stages, jobs = whole.orders.shape
-    places, delays, starts, times = whole.places, whole.clock.delays, whole.clock.starts, line.times
+    places, delays, starts, times = whole.places, whole.clock.delays, whole.clock.log.starts, line.times
     best, span = makespan, (0, 0)
     for first in range(stage, -1, -1):
         if places[first, follower] != places[first, leader] + 1:
             break
         if not _may_pass(line, whole, allowed, first - 1):
             continue
-        ahead, behind = line.jobs[follower]["release"], line.jobs[leader]["release"]
+        ahead, behind = line.facts[follower, RELEASE], line.facts[leader, RELEASE]
         if first > 0:
             ahead = (
                 starts[first - 1, places[first - 1, follower]] + times[follower, first - 1] + max(0, delays[first - 1])
@@ -83,7 +84,7 @@ def _best_span(
             if places[last, follower] != position + 1 or longest >= best:
                 break
             ahead = max(ahead, free_after(line, whole, last, position, follower)) + times[follower, last]
-            behind = max(behind, ahead + setup_time(line, last, follower, leader)) + times[leader, last]
+            behind = max(behind, ahead + setup(line, last, follower, leader)) + times[leader, last]
             longest = max(longest, behind + tail_behind(line, whole, last, position + 2, leader, jobs))
             ahead, behind = ahead + max(0, delays[last]), behind + max(0, delays[last])
             if last >= stage and _may_pass(line, whole, allowed, last):
