@@ -261,6 +261,20 @@ def test_a_file_of_several_instances(read):
     )
 
 
+def test_a_row_of_machines_after_the_size_makes_a_line_with_any_order(read):
+    scenario = read("3\n2\n2\t1\t\n5\t6\t\n7\t8\t\n9\t4\t\n", "hybrid.txt")
+    assert ([stage.machines for stage in scenario.stages], scenario.times) == ([2, 1], [[5, 7, 9], [6, 8, 4]])
+    assert [converter.mode for converter in scenario.gaps] == ["rolling"]
+    with pytest.raises(flowseq.InputError, match="beyond what the size line promises"):
+        read("3\n2\n20\t11\n5\t6\n7\t8\n9\t4\n", "one-row-too-many.txt")
+
+
+def test_a_reldue_block_gives_dates_and_weights_and_makes_tardiness_the_objective(read):
+    scenario = read("2 2\n0 3 1 2\n0 4 1 1\nReldue\n-1 8 -1 -1\n5 11 -1 2\n", "tardy.txt")
+    assert [(job.release, job.due, job.weight) for job in scenario.jobs] == [(0, 8, 1), (5, 11, 2)]
+    assert (scenario.times, scenario.objective) == ([[3, 4], [2, 1]], "tardiness")
+
+
 def test_setup_matrices_follow_the_times(read):
     scenario = read("2\n3\n1 2 3\n4 5 6\n0 7\n8 0\n0 1\n1 0\n0 2\n3 0\n", "setups.txt")
     assert [scenario.stages[0].setup.between(*pair) for pair in ("12", "21")] == [7, 8]
@@ -405,7 +419,7 @@ def test_the_public_sample_files(shared):
             with pytest.raises(flowseq.InputError, match="extra numbers"):
                 flowseq.load(path)
             continue
-        if row["file"].startswith(("19_", "20_", "21_", "22_", "23_")):  # layouts that flowseq does not know
+        if row["file"].startswith(("19_", "21_", "22_", "23_")):  # layouts that flowseq does not know
             with pytest.raises(flowseq.InputError):
                 flowseq.load(path)
             continue

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from ..document import Document, ReadOptions, name_text
+from ..document import Document, ReadOptions, fold, name_text
 from ..errors import InputError, listing, quoted
 from .cells import Cells, Column
 from .grid import Grid, Row, tidy_rows
@@ -14,6 +14,7 @@ from .region import counts_up
 
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^\]]*)\]")
 _TAG_FIELDS = {"DD": "due", "R": "release", "W": "weight"}
+_DATE_FIELDS = {"release": 0, "due": 1, "weight": 3}  # by column; -1 stands for none
 
 
 @dataclass
@@ -26,6 +27,8 @@ class Block:
     rows: list[Row]
     name: str | None = None
     setups: list[Row] = field(default_factory=list)
+    machines: Row | None = None  # of each stage
+    dates: list[Row] = field(default_factory=list)  # a row a job, below the word Reldue
     could_be_a_job: bool = False
 
 
@@ -87,6 +90,8 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
         and (width != 2 or options.columns or grid.rows[0] is not head)
     ):
         return None, 0
+    if len(head.cells) == 1 and len(stated) == 2 and _has_machines(rows[start:], first, second):
+        return Block(head.number, (first, second), "rows", rows[start + 1 :], machines=rows[start]), len(rows) - index
     for form, count, length in (
         ("pairs", first, 2 * second),
         ("rows", first, second),
@@ -100,6 +105,9 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
             continue
         block = Block(head.number, (first, second), form, body, could_be_a_job=could_be_a_job and not is_introduced)
         rest = rows[start + count :]
+        if form != "columns" and _has_dates(grid, body[-1], rest[:first], first):
+            block.dates = rest[:first]
+            return block, start - index + count + first
         if form != "columns" and len(rest) == first * second and all(len(row.cells) == first for row in rest):
             block.setups = rest
         if block.could_be_a_job and index == 0 and rest and not block.setups and len(rest[0].cells) == width:
@@ -114,6 +122,20 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
     if len(head.cells) > 2 and not is_introduced:
         return None, 0
     raise _misfit(grid, head, first, second, rows[start:])
+
+
+def _has_machines(rows: list[Row], jobs: int, stages: int) -> bool:
+    """Whether there is one row more than there are jobs, and the first could hold each stage's machines."""
+    if len(rows) != jobs + 1 or any(len(row.cells) != stages for row in rows):
+        return False
+    return all(1 <= (_whole(cell) or 0) <= jobs for cell in rows[0].cells)
+
+
+def _has_dates(grid: Grid, last_job: Row, rows: list[Row], jobs: int) -> bool:
+    if len(rows) != jobs or any(len(row.cells) != 4 for row in rows):
+        return False
+    between = [row for row in grid.rows if last_job.number < row.number < rows[0].number]
+    return [fold(row.cells[0]) for row in between] == ["reldue"]
 
 
 def _misfit(grid: Grid, head: Row, first: int, second: int, body: list[Row]) -> InputError:
@@ -143,7 +165,7 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
     else:
         times = [_read_row(cells, row)[block.form == "numbered rows" :] for row in block.rows]
     is_taillards = _is_taillards(grid)
-    certain = block.form in ("pairs", "numbered rows") or bool(block.setups)
+    certain = block.form in ("pairs", "numbered rows") or bool(block.setups or block.machines or block.dates)
     jobs_in = options.jobs_in or ("columns" if block.form == "columns" or (is_taillards and not certain) else "rows")
     if certain and jobs_in == "columns":
         options.refuse(grid.source, "this layout, which always has a row a job", "jobs_in")
@@ -165,8 +187,35 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
         table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
         stage_list[stage] = {"name": stage_list[stage], "setup": table}
     form = "(stage, time) pairs, jobs in rows" if block.form == "pairs" else f"jobs in {jobs_in}"
-    cells.document.notes.append(f"a size line, then {form}{', then setups' * bool(block.setups)}")
-    return cells.finish(names, stage_list, times, {})
+    parts, fields = ["a size line", form], _read_dates(cells, block.dates)
+    if block.setups:
+        parts.append("setups")
+    if block.machines:  # these instances are published with a free order on every stage
+        stage_list = [
+            {"name": name, "machines": count} for name, count in zip(stage_list, block.machines.cells, strict=True)
+        ]
+        cells.document.data["converters"] = [{"mode": "rolling"}]
+        parts.insert(1, "each stage's machines, with a rolling converter at every gap")
+    if fields:
+        parts.append(f"a Reldue block with {' and '.join(fields)}")
+    if "due" in fields:
+        cells.document.data["objective"] = "tardiness"
+        parts[-1] += ", so the objective is tardiness"
+    cells.document.notes.append(", then ".join(parts))
+    return cells.finish(names, stage_list, times, fields)
+
+
+def _read_dates(cells: Cells, rows: list[Row]) -> dict[str, list[Any]]:
+    fields: dict[str, list[Any]] = {}
+    for key, column in _DATE_FIELDS.items():
+        values = ["" if name_text(row.cells[column]) == "-1" else row.cells[column] for row in rows]
+        if any(value != "" for value in values):
+            fields[key] = cells.read(Column(key, column + 1, values, partial(_where, cells.grid, rows, column)), key)
+    return fields
+
+
+def _where(grid: Grid, rows: list[Row], column: int, index: int) -> str:
+    return grid.where(rows[index].number, column)
 
 
 def _is_taillards(grid: Grid) -> bool:
