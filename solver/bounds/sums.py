@@ -1,33 +1,116 @@
-"""A lower bound on the objectives that are sums over the jobs."""
+"""Lower bounds on flow time and tardiness, which are both Σ weight × max(0, completion − since)."""
 
 from fractions import Fraction
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.model import Objective, Scenario
+from ...scenarios import limits
+from ...scenarios.model import Objective, Scenario, Ticks
+from ..timing.cost import summed_terms, value_of
+from .stages import heads_and_tails
 
+MOST_JOBS_TO_ASSIGN = 600  # the assignment takes cubic time
 _STAGES_TRIED = 3
+_EXACT_IN_A_FLOAT = 2**53
 
 
-def sum_bound(scenario: Scenario, objective: Objective) -> int:
-    """Even with all jobs there at once, one machine does best by Smith's rule: rising time over weight.
+def smith_bound(scenario: Scenario, objective: Objective) -> int:
+    """Each job's own way; or one machine's best, which is by Smith's rule: rising time over weight.
 
-    That bounds the weighted sum of completions, and both flow time and tardiness are at least that less a constant.
+    The rule bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left out.
     """
-    offsets = [job.release if objective == "flow_time" else job.due for job in scenario.jobs]
-    counted = [index for index, job in enumerate(scenario.jobs) if job.weight and offsets[index] is not None]
-    if objective == "makespan" or not counted:
-        return 0
-    weights, times = [job.weight for job in scenario.jobs], scenario.ticks
-    through = np.cumsum(times, axis=0)
-    arrivals = through - times + [job.release for job in scenario.jobs]
-    single = [index for index, stage in enumerate(scenario.stages) if stage.machines == 1]
-    bound = 0
-    for stage in sorted(single, key=lambda stage: -times[stage].sum())[:_STAGES_TRIED]:
-        own, tails = times[stage].tolist(), (through[-1] - through[stage]).tolist()
-        end, total = int(arrivals[stage].min()), 0
+    (since, weights), (heads, tails) = summed_terms(objective, scenario), heads_and_tails(scenario)
+    bound = value_of(objective, scenario, heads[-1] + scenario.ticks[-1])
+    counted = [job for job, weight in enumerate(weights) if weight]
+    for stage in _busiest(scenario, [index for index, each in enumerate(scenario.stages) if each.machines == 1]):
+        own, tail = scenario.ticks[stage].tolist(), tails[stage].tolist()
+        end, total = int(heads[stage].min()), 0
         for job in sorted(counted, key=lambda job: Fraction(own[job], weights[job])):
-            end += own[job]
-            total += weights[job] * (end + tails[job] - (offsets[job] or 0))
+            if (late := end + own[job] + tail[job] - since[job]) > 0:
+                end, total = end + own[job], total + weights[job] * late
         bound = max(bound, total)
     return bound
+
+
+class _Bottleneck(NamedTuple):
+    """A job is complete no earlier than (head + the times of the jobs up to it + its tail) / divisor."""
+
+    head: int
+    times: Ticks
+    tails: Ticks
+    divisor: int
+
+    def completions(self, work: Ticks, tails: Ticks) -> Ticks:
+        rounded_up: Ticks = -(-(self.head + work + tails) // self.divisor)
+        return rounded_up
+
+
+def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]:
+    """In groups, within each of which a job has the same rank: with one order, it has on all single machines.
+
+    There the mean of several stages is a bottleneck too, and a better one: few jobs are short on all stages.
+    """
+    (heads, tails), everywhere = heads_and_tails(scenario), range(len(scenario.stages))
+
+    def of(stages: list[int], machines: int = 1) -> _Bottleneck:
+        head, times, tail = (each[stages].sum(axis=0) for each in (heads, scenario.ticks, tails))
+        return _Bottleneck(machines * int(head.min()), times, machines * tail, machines * len(stages))
+
+    machines = [min(stage.machines, len(scenario.jobs)) for stage in scenario.stages]
+    if scenario.horizon * max(len(machines), *machines) >= limits.TICKS:
+        return []
+    singles = [stage for stage in everywhere if machines[stage] == 1 and one_order]
+    others = _busiest(scenario, sorted(set(everywhere) - set(singles)))
+    groups = [[of([stage], machines[stage])] for stage in others]
+    if singles:
+        halves = np.array_split(singles, min(2, len(singles)))
+        busiest = _busiest(scenario, singles, len(singles))
+        means = [
+            singles,
+            *(half.tolist() for half in halves),
+            busiest[:2],
+            busiest[:4],
+            busiest[: len(busiest) // 2 + 1],
+        ]
+        groups.append([of(stages) for stages in [*means, *([stage] for stage in busiest[:_STAGES_TRIED])]])
+    return groups
+
+
+def matching_bound(scenario: Scenario, objective: Objective, one_order: bool) -> int:
+    """The earliest that so many jobs can be complete, matched in order with the due dates, at the least weight."""
+    since, weights = map(np.array, summed_terms(objective, scenario))
+    ranked = np.zeros(len(since), dtype=np.int64)
+    for each in chain.from_iterable(_bottlenecks(scenario, one_order)):
+        ranked = np.maximum(ranked, each.completions(np.cumsum(np.sort(each.times)), each.tails.min()))
+    dues = np.sort(since[weights > 0])
+    return int(weights[weights > 0].min()) * int(np.maximum(0, ranked[: len(dues)] - dues).sum()) if len(dues) else 0
+
+
+def assignment_bound(scenario: Scenario, objective: Objective, one_order: bool) -> int:
+    """Give each job its own rank at a bottleneck, so that the earliest completions of those ranks cost least."""
+    from scipy.optimize import linear_sum_assignment
+
+    since, weights = (np.array(each)[:, None] for each in summed_terms(objective, scenario))
+    alone, bound = heads_and_tails(scenario)[0][-1] + scenario.ticks[-1], 0
+    for group in _bottlenecks(scenario, one_order):
+        completions = alone[:, None]
+        for each in group:
+            completions = np.maximum(completions, each.completions(_work_up_to(each.times), each.tails[:, None]))
+        costs = weights * np.maximum(0, completions - since)
+        if int(costs.max()) * len(costs) < _EXACT_IN_A_FLOAT:
+            bound = max(bound, int(costs[linear_sum_assignment(costs)].sum()))
+    return bound
+
+
+def _work_up_to(times: Ticks) -> Ticks:
+    """[job, rank]: the job's own time, and that of as many of the shortest others as end before it."""
+    rising = np.sort(times)
+    work: Ticks = np.cumsum(rising) - rising + np.maximum(times[:, None], rising)
+    return work
+
+
+def _busiest(scenario: Scenario, stages: list[int], most: int = _STAGES_TRIED) -> list[int]:
+    loads = scenario.ticks.sum(axis=1)
+    return sorted(stages, key=lambda stage: -loads[stage] / scenario.stages[stage].machines)[:most]

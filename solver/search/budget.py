@@ -14,15 +14,12 @@ from functools import partial
 from typing import Any
 
 from ..native.base import can_compile, compiled_now, interpreted
+from ..progress import ignore
 from ..timing.cost import Bound, Cost
 
 
 def now() -> float:
     return time.perf_counter()
-
-
-def ignore(*_: object) -> None:
-    """A callback for nobody. Unlike a lambda, it can be sent to another process."""
 
 
 @dataclass
@@ -40,6 +37,15 @@ class Effort:
     @property
     def seconds(self) -> float:
         return now() - self.started
+
+    @contextmanager
+    def standing_still(self) -> Iterator[None]:
+        """Stop the clock, for importing and compiling."""
+        paused = now()
+        try:
+            yield
+        finally:
+            self.started += now() - paused
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:
@@ -78,6 +84,10 @@ class Budget:
     def seconds_left(self) -> float:
         return self.seconds - self.effort.seconds
 
+    @property
+    def iterations_left(self) -> float:
+        return self.iterations - self.effort.iterations
+
     def charge(self, iterations: int = 1) -> None:
         self.effort.iterations += iterations
         self.effort.on_iteration()
@@ -87,7 +97,7 @@ class Budget:
         done = self.effort.iterations
         return Budget(
             self.effort.seconds + share * self.seconds_left,
-            done + min(iterations, share * (self.iterations - done)),
+            done + min(iterations, share * self.iterations_left),
             self.threads,
             self.seed,
             self.effort,
@@ -97,14 +107,13 @@ class Budget:
         """A Bind for searches. The clock stands still while Numba is imported and compiles."""
         if not can_compile() or self.effort.interrupted:
             return interpreted(function, *arguments)
-        paused = now()
         # An exception raised inside Numba is swallowed or turned into another, so Ctrl-C must never land there.
-        compiler = futures.ThreadPoolExecutor(1)
-        compiling = compiler.submit(compiled_now, function, *arguments, announce=self.effort.on_compile)
-        compiler.shutdown(wait=False)
-        while not compiling.done() and not self.effort.interrupted:
-            futures.wait([compiling], timeout=0.05)
-        self.effort.started += now() - paused
+        with self.effort.standing_still():
+            compiler = futures.ThreadPoolExecutor(1)
+            compiling = compiler.submit(compiled_now, function, *arguments, announce=self.effort.on_compile)
+            compiler.shutdown(wait=False)
+            while not compiling.done() and not self.effort.interrupted:
+                futures.wait([compiling], timeout=0.05)
         # After Ctrl-C the budget is spent, so plain Python will do.
         return compiling.result() if compiling.done() else interpreted(function, *arguments)
 

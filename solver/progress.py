@@ -1,0 +1,38 @@
+"""How long work tells its caller how it is going. The work itself knows nothing of the terminal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ..scenarios.model import Number
+
+SOLVING, COMPILING = "solving", "compiling"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`what` is "solving", with `seconds`, `best` and `lower_bound`; "compiling"; or what `done` of `total` counts."""
+
+    what: str
+    done: int = 0
+    total: int = 0
+    seconds: float = 0.0
+    best: Number | None = None
+    lower_bound: Number | None = None
+
+
+OnProgress = Callable[[Progress], None]
+
+
+def ignore(*_: object) -> None:
+    """A callback for nobody. Unlike a lambda, it can be sent to another process."""
+
+
+def without_solving(on_progress: OnProgress) -> OnProgress:
+    """For the many solves of an experiment, which has a count of its own."""
+    return partial(_unless_solving, on_progress)
+
+
+def _unless_solving(on_progress: OnProgress, progress: Progress) -> None:
+    if progress.what != SOLVING:
+        on_progress(progress)
