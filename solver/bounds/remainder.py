@@ -1,0 +1,139 @@
+"""A bound on the cost of every order that begins in a given way, for the search over beginnings.
+
+It holds with one order and the features of `JOB_BY_JOB`. Each job that is left is first taken through the line as if
+it were alone. Then each stage is looked at as if it were the only one on which jobs can be in each other's way.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios.model import Scenario
+from ..native.base import HUGE, Array, inline_kernel, integers, kernel
+from ..timing.recurrence import Line, Pair, cost_from, lateness, overrun
+from ..timing.stages import DEADLINE, FAMILY, RELEASE, SINCE, WEIGHT, earliest_start, set_up_by
+from .stages import heads_and_tails, least_setups
+
+
+class Remainder(NamedTuple):
+    times: Array  # [job, stage]
+    facts: Array  # [job, fact]
+    stages: Array
+    aim: Array
+    tails: Array  # [stage, job]: the least time from the operation's end to the job's completion
+    setups: Array  # [stage, job]: the least setup from another family to the job's
+    by_time: Array  # [stage, rank]: the jobs, shortest first
+    by_ratio: Array  # [stage, rank]: the jobs in the order of Smith's rule
+    by_since: Array  # [rank]: the jobs by due date
+    alone: Array  # [job]: when it would be ready for the next stage, and in the end complete
+    ranked: Array  # [rank]: a time before which not so many jobs are complete
+
+
+def remainder_for(scenario: Scenario, line: Line) -> Remainder:
+    jobs, families = scenario.jobs, {job.family for job in scenario.jobs}
+    setups, weights = integers(*scenario.ticks.shape), line.facts[:, WEIGHT].tolist()
+    for stage, spec in enumerate(scenario.stages):
+        if spec.setup:
+            least = least_setups(spec.setup, families)
+            setups[stage] = [least[job.family] for job in jobs]
+    by_ratio = [
+        sorted(range(len(jobs)), key=lambda job: Fraction(row[job], weights[job]) if weights[job] else HUGE)
+        for row in scenario.ticks.tolist()
+    ]
+    return Remainder(
+        *line[:3],
+        aim=line.aim,
+        tails=np.ascontiguousarray(heads_and_tails(scenario)[1]),
+        setups=setups,
+        by_time=np.ascontiguousarray(np.argsort(scenario.ticks, axis=1)),
+        by_ratio=np.array(by_ratio, dtype=np.int64),
+        by_since=np.argsort(line.facts[:, SINCE]),
+        alone=integers(len(jobs)),
+        ranked=integers(len(jobs)),
+    )
+
+
+@kernel
+def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total: int) -> Pair:
+    """`left` has a bit for each job that is left; the last two are of the jobs that are placed."""
+    jobs, last = len(rest.times), rest.stages[len(rest.stages) - 1]
+    makespan = more = 0
+    for machine in range(last["machines"]):
+        makespan = max(makespan, front[last["free"] + machine])
+    if not left:
+        return cost_from(rest.aim[0], worst_overrun, makespan, total)
+    for job in range(jobs):
+        rest.alone[job], rest.ranked[job] = rest.facts[job, RELEASE], 0
+    for stage in range(len(rest.stages)):
+        opens, stage_makespan = _through_stage(rest, front, left, stage)
+        makespan = max(makespan, stage_makespan)
+        if rest.stages[stage]["machines"] == 1:
+            more = max(more, _by_smith(rest, left, stage, opens))
+    own_total, last_deadline, least_weight = 0, 0, HUGE
+    for job in range(jobs):
+        if left >> job & 1:
+            facts, completion = rest.facts[job], rest.alone[job]
+            makespan, worst_overrun = max(makespan, completion), max(worst_overrun, overrun(facts, completion))
+            own_total += facts[WEIGHT] * lateness(facts, completion)
+            last_deadline = max(last_deadline, facts[DEADLINE])
+            least_weight = min(least_weight, facts[WEIGHT] if facts[WEIGHT] else HUGE)
+    # The earliest completions do least harm if they go to the earliest due dates. That counts for the least weight.
+    rank = gain = 0
+    for job in rest.by_since:
+        if left >> job & 1 and rest.facts[job, WEIGHT]:
+            gain += lateness(rest.facts[job], rest.ranked[rank]) - lateness(rest.facts[job], rest.alone[job])
+            rank += 1
+    more = max(more, own_total + (least_weight * gain if gain > 0 else 0))
+    worst_overrun = max(worst_overrun, rest.ranked[_count(left) - 1] - last_deadline)
+    return cost_from(rest.aim[0], worst_overrun, makespan, total + more)
+
+
+@inline_kernel
+def _count(left: int) -> int:
+    count = 0
+    while left:
+        count, left = count + 1, left & (left - 1)
+    return count
+
+
+@inline_kernel
+def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tuple[int, int]:
+    """Bring `alone` and `ranked` up to date. Returns the stage's earliest start, and its bound on the makespan."""
+    rules, tails = rest.stages[stage], rest.tails[stage]
+    free, opens, shortest_tail, setups, families = earliest_start(rules, front), HUGE, HUGE, 0, 0
+    # A single machine must be changed once to each family that is left, but for the one that it is set up for.
+    set_up = front[rules["set_up"]] if rules["setup"] and rules["machines"] == 1 else 0
+    for job in range(len(rest.times)):
+        if left >> job & 1:
+            facts = rest.facts[job]
+            setup = rest.setups[stage, job] if set_up and facts[set_up_by(rules)] != set_up else 0
+            setups += 0 if families >> facts[FAMILY] & 1 else setup
+            families |= 1 << facts[FAMILY]
+            start = max(rest.alone[job], free + setup)
+            rest.alone[job] = start + rest.times[job, stage] + rules["lag"]
+            opens, shortest_tail = min(opens, start), min(shortest_tail, tails[job])
+    rank = work = 0
+    for job in rest.by_time[stage]:
+        if left >> job & 1:
+            work += rest.times[job, stage]
+            shared = work if rules["machines"] == 1 else -(-work // rules["machines"])
+            rest.ranked[rank] = max(rest.ranked[rank], opens + shared + shortest_tail)
+            rank += 1
+    with_setups = free + setups + work + shortest_tail if setups else 0
+    rest.ranked[rank - 1] = max(rest.ranked[rank - 1], with_setups)
+    return opens, rest.ranked[rank - 1]
+
+
+@inline_kernel
+def _by_smith(rest: Remainder, left: int, stage: int, opens: int) -> int:
+    """One machine does best on Σ weight × (end + tail − since) by Smith's rule. That holds for any of the jobs, so
+    those that would not be late are left out.
+    """
+    end, total = opens, 0
+    for job in rest.by_ratio[stage]:
+        if left >> job & 1:
+            late = end + rest.times[job, stage] + rest.tails[stage, job] - rest.facts[job, SINCE]
+            if late > 0:
+                end, total = end + rest.times[job, stage], total + rest.facts[job, WEIGHT] * late
+    return total
