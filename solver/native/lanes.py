@@ -130,7 +130,7 @@ def bits(mask: Array) -> int:
 
 
 def lowest_bit(number: int) -> int:
-    return (number & -number).bit_length() - 1
+    return (int(number) & -int(number)).bit_length() - 1
 
 
 def add_quotient(total: Array, numerator: Array, denominator: Array) -> Array:

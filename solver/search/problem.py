@@ -13,7 +13,7 @@ from ..timing.cost import ILLEGAL, Bound, Cost, Goal
 from ..timing.evaluator import Evaluator
 from ..timing.line import line_of
 from ..timing.recurrence import Line
-from ..timing.timetable import by_determinants
+from ..timing.timetable import by_determinants, timetable
 from .budget import Budget
 from .features import features_of
 from .outcome import Outcome
@@ -50,6 +50,12 @@ class Problem:
     def outcome(self) -> Outcome:
         schedule = Schedule.from_array(self.orders) if self.twin else Schedule.constant(self.orders[0], self.stages)
         return Outcome(schedule, self.cost, self.bound)
+
+    def makespan(self) -> int:
+        """Of the best schedule so far."""
+        if self.goal.objective == "makespan":
+            return self.cost.value
+        return timetable(self.scenario, self.outcome.schedule).makespan
 
     def incumbent(self) -> tuple[Ticks, Cost]:
         with self._lock:

@@ -1,0 +1,99 @@
+"""Taking jobs as they arrive: one order for the first stage decides the orders behind parallel machines.
+
+A *leg* is a run of stages with one order. Where a leg ends in k machines, the k jobs that it started last are all that
+can still overtake each other. So they wait in a row of k places, sorted by their ends, and the first of them is the
+next to arrive. Each leg is thus k steps behind the one before it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ....scenarios.model import Ticks
+from ...native.base import Array, Bind, inline_kernel, records
+from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
+from ...timing.lanes import LaneLine, fetch
+from ...timing.line import clock_for
+from ...timing.recurrence import Line, run_group
+from ...timing.stages import FAMILY, RELEASE, SETUP_TO, append_job
+
+# `row` is the first slot of the row after the leg: a time and a job for each of its `places`.
+LEG = ("first", "stop", "behind", "places", "row", "has_setups")
+
+
+def legs_of(line: Line, sorting_gaps: list[int]) -> tuple[Array, int]:
+    """The legs, and how many slots a front has with their rows."""
+    legs = records(len(sorting_gaps) + 1, LEG)
+    legs["stop"] = [*(gap + 1 for gap in sorting_gaps), len(line.stages)]
+    legs["first"][1:] = legs["stop"][:-1]
+    legs["places"][:-1] = line.stages["machines"][sorting_gaps]
+    legs["behind"] = np.cumsum(legs["places"]) - legs["places"]
+    legs["row"] = len(line.empty_front) + 2 * legs["behind"]
+    legs["has_setups"] = np.add.reduceat(line.stages["setup"], legs["first"]) > 0
+    return legs, int(legs["row"][-1])
+
+
+@inline_kernel
+def through_legs(
+    line: LaneLine, legs: Array, front: Array, own: tuple[Array, Array], step: int, entering: Any
+) -> tuple[Any, Any]:
+    """Let each leg take its next job. Returns the job that the last leg finished and when; at 0 if there was none.
+
+    The last leg goes first, so that no leg has to wait for the result of another.
+    """
+    times, facts = own
+    done, completion = entering, splat(0, entering)
+    for index in range(len(legs) - 1, -1, -1):
+        leg, jobs, ready = legs[index], entering, ceiling(entering)
+        position = step - leg["behind"]
+        if position < 0:
+            continue
+        if position < len(line.times):
+            if index > 0:
+                ready, jobs = load(front, legs[index - 1]["row"], 0), load(front, legs[index - 1]["row"] + 1, 0)
+            else:
+                ready = lookup(line.facts_by_job[RELEASE], jobs)
+            fetch(line.times_by_job, jobs, times, leg["first"], leg["stop"])
+            if leg["has_setups"]:
+                fetch(line.facts_by_job, jobs, facts, FAMILY, SETUP_TO + 1)
+            ready = append_job(line.rules, front, times, facts, ready, position, (leg["first"], leg["stop"]), None)
+        if leg["places"]:
+            _replace_first(front, leg, ready, jobs)
+        else:
+            done, completion = jobs, ready
+    return done, completion
+
+
+@inline_kernel
+def _replace_first(front: Array, leg: Any, end: Any, job: Any) -> None:
+    """The first job of the row has gone on. Put another in, behind all that end no later."""
+    slot, last = leg["row"], leg["row"] + 2 * leg["places"] - 2
+    new_end = end
+    while slot < last:
+        other_end, other = load(front, slot + 2, 0), load(front, slot + 3, 0)
+        is_ahead = less(new_end, other_end)
+        store(minimum(end, other_end), front, slot, 0)
+        store(select(is_ahead, job, other), front, slot + 1, 0)
+        end, job = maximum(end, other_end), select(is_ahead, other, job)
+        slot += 2
+    store(end, front, last, 0)
+    store(job, front, last + 1, 0)
+
+
+class Decoder:
+    """The same for one order, outside the lanes."""
+
+    def __init__(self, line: Line, legs: Array, bind: Bind) -> None:
+        self._line, self._legs, self._clock = line, legs, clock_for(line)
+        self._run = bind(run_group, line, line.rules, self._clock, np.arange(len(line.times)), 0, (0, 0)).func
+
+    def __call__(self, order: Ticks) -> tuple[Ticks, Ticks]:
+        """[stage, position]: each stage's order, and when each job leaves its machine."""
+        line, clock = self._line, self._clock
+        orders, order = np.empty_like(clock.log.starts), order.astype(np.int64)
+        clock.front[:], clock.ready[:] = line.empty_front, line.facts[:, RELEASE]
+        for first, stop in self._legs[["first", "stop"]].tolist():
+            orders[first:stop] = order
+            self._run(line, line.rules, clock, order, len(order), (first, stop))
+            order = order[np.argsort(clock.ready[order], kind="stable")]
+        return orders, clock.log.leaves

@@ -1,0 +1,59 @@
+"""A line in the narrowest lanes that hold its times, with only the rules that it needs."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..native.base import Array, inline_kernel
+from ..native.lanes import LANES, aligned_zeros, lane_type, lookup, store
+from .recurrence import Line
+from .stages import FAMILY, NONE, RELEASE, WEIGHT, Rules
+
+MOST_SLOTS = 4000  # a front is copied for every trial, so it must stay in the processor's cache
+MOST_MACHINES = 32  # of a stage; lanes look at every one for every job
+
+
+class LaneLine(NamedTuple):
+    rules: Rules
+    times: Array  # [job, stage]
+    facts: Array  # [job, fact]
+    times_by_job: Array  # [stage, job]
+    facts_by_job: Array  # [fact, job]
+    empty_front: Array
+
+
+def fits_lanes(line: Line) -> bool:
+    return len(line.empty_front) <= MOST_SLOTS and line.stages["machines"].max() <= MOST_MACHINES
+
+
+def in_lanes(line: Line, makespan: int) -> LaneLine:
+    """`makespan` is that of some schedule. In 16 bits, one that takes much longer saturates, and so just looks bad."""
+    stages, facts = line.stages, line.facts
+    labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), line.rules.tables.shape[1], len(facts))
+    kind = lane_type(max(makespan + makespan // 4, int(stages["setup"].max()), int(stages["lag"].max()), labels))
+    if kind != np.uint16:
+        horizon = int(facts[:, RELEASE].max()) + int((line.times + stages["setup"] + stages["lag"]).sum())
+        kind = lane_type(max(horizon, labels, np.iinfo(np.uint16).max))
+    facts = facts.clip(max=np.iinfo(kind).max)
+    has_setups = stages["setup"].any()
+    rules = Rules(
+        pools=stages if (stages["machines"] > 1).any() else None,
+        buffers=stages if (stages["buffer"] != NONE).any() else None,
+        setups=stages if has_setups else None,
+        lags=stages if stages["lag"].any() else None,
+        tables=line.rules.tables.astype(kind) if has_setups else None,
+    )
+    times, facts = line.times.astype(kind), facts.astype(kind)
+    return LaneLine(rules, times, facts, times.T.copy(), facts.T.copy(), line.empty_front.astype(kind))
+
+
+@inline_kernel
+def fetch(by_job: Array, jobs: Any, own: Array, first: int, stop: int) -> None:
+    """Copy some rows of a table into `own`, for the job that each lane has."""
+    for row in range(first, stop):
+        store(lookup(by_job[row], jobs), own, row, 0)
+
+
+def vectors(like: Array, *shape: int) -> Array:
+    """An array of vectors with the type of entries that `like` has."""
+    return aligned_zeros((*shape, LANES), like.dtype)
