@@ -1,0 +1,1 @@
+"""Beam search that builds orders from the front."""

@@ -1,0 +1,160 @@
+"""One pass of the forward beam, as wide as its budget allows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....scenarios.model import Ticks
+from ...native.base import Array, integers, records
+from ...native.lanes import LANES, padded
+from ...search.budget import Budget, Stopwatch
+from ...search.portfolio import Search, run_alone
+from ...search.problem import Pace, Problem
+from ...timing.lanes import in_lanes, vectors
+from ...timing.line import straight_line
+from ...timing.stages import WEIGHT
+from .guide import Weigher
+from .kernel import COST, COUNTS, SIZES, WEIGHT_LEFT, WORK, Guide, Jobs, Layer, Nodes, list_children, make_children
+
+_MOST_BYTES = 100_000_000  # of each pass
+_FIRST_WIDTH = 64
+_SPARE = 2  # so many times the width is listed, since some children turn out to be twins
+_OVERHEAD_IN_BLOCKS = 6  # what a node costs besides its blocks of children
+
+
+class ForwardBeam(Search):
+    def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
+        self._problem, self._budget, pace = problem, budget, Pace(budget)
+        line = straight_line(problem.scenario, problem.goal)
+        self._weigher = weigher = Weigher(line, thread)
+        lanes, columns = in_lanes(line, problem.makespan()), padded(problem.jobs)
+        self._job_in = np.argsort(weigher.sizes / np.maximum(line.facts[:, WEIGHT], 1e-9), kind="stable")
+        slots, blocks = len(line.empty_front), columns // LANES
+        node_bytes = 2 * (slots * lanes.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
+        self._widest = widest = max(1, min(_MOST_BYTES // (node_bytes + 200), 2**31 // columns))
+        keys = np.random.default_rng(0).integers(1, 2**62, (2, columns))
+        self._layer = Layer(
+            rules=lanes.rules,
+            jobs=Jobs(
+                self._in_blocks(lanes.times),
+                self._in_blocks(lanes.facts),
+                self._in_columns(line.facts[:, WEIGHT]),
+                self._in_columns(weigher.sizes),
+                keys,
+            ),
+            guide=Guide(
+                *(np.zeros(size, np.float32) for size in (weigher.machines, problem.stages, columns, columns + LANES))
+            ),
+            front=vectors(lanes.times, slots),
+            ranks=np.zeros(2 * _SPARE * widest + 2 * (columns + LANES)),
+            codes=integers(2 * _SPARE * widest + 2 * (columns + LANES)),
+            state=records(1, COUNTS, ("threshold", "lead")),
+        )
+        self._parents, self._children = (
+            Nodes(
+                np.zeros((widest, slots), lanes.times.dtype),
+                np.zeros((widest, blocks), np.uint16),
+                np.zeros((widest, WORK + problem.stages)),
+                integers(widest),
+            )
+            for _ in range(2)
+        )
+        self._parents.fronts[0] = lanes.empty_front
+        self._parents.left[0] = np.packbits(np.arange(columns) < problem.jobs, bitorder="little").view("<u2")
+        self._parents.sums[0, WEIGHT_LEFT] = line.facts[:, WEIGHT].sum() if weigher.is_sum else 1
+        self._seen = integers(4 * widest + 1)
+        self._work = pace.work(600_000, slots + 8)
+        self._list = pace.bind(list_children, self._layer, self._parents).func
+        self._make = pace.bind(make_children, self._layer, self._parents, self._children, self._seen).func
+        self._steps = self._search()
+
+    def _in_columns(self, values: Array) -> Array:
+        columns = np.zeros(padded(len(values)), np.float32)
+        columns[: len(values)] = values[self._job_in]
+        return columns
+
+    def _in_blocks(self, table: Array) -> Array:
+        rows = np.zeros((padded(len(table)), table.shape[1]), table.dtype)
+        rows[: len(table)] = table[self._job_in]
+        blocks = vectors(table, len(rows) // LANES, table.shape[1])
+        blocks[:] = rows.reshape(-1, LANES, table.shape[1]).transpose(0, 2, 1)
+        return blocks
+
+    def step(self) -> None:
+        self._layer.state["work"] = self._work
+        self.finished = next(self._steps, True)
+
+    def _search(self) -> Iterator[bool]:
+        """Yields whenever an iteration's work is done."""
+        state, jobs = self._layer.state[0], self._problem.jobs
+        state["parents"], state["by_smith"] = 1, self._weigher.is_sum
+        watch, history, width, effort = Stopwatch(self._budget), [], min(_FIRST_WIDTH, self._widest), 0.0
+        for depth in range(jobs):
+            state["depth"], state["width"] = depth, width
+            effort += state["parents"] * self._effort_at(depth)
+            yield from self._list_best_children(depth, _SPARE * width)
+            yield from self._make_children()
+            history.append(self._layer.codes[: state["children"]].astype(np.int32))
+            self._parents, self._children, state["parents"] = self._children, self._parents, state["children"]
+            width = self._affordable_width(watch, effort, depth, width)
+            state["work"] -= self._work // 16  # what Python does for a layer
+        self._problem.offer(self._trace_back(history))
+
+    def _effort_at(self, depth: int) -> float:
+        return len(self._layer.jobs.times) * (1 - depth / self._problem.jobs / 2) + _OVERHEAD_IN_BLOCKS
+
+    def _affordable_width(self, watch: Stopwatch, effort: float, depth: int, width: int) -> int:
+        """The width with which the remaining layers would just use the budget up, at the speed so far."""
+        used, layers = watch.share_used, self._problem.jobs - depth
+        affordable = effort * (0.97 - used) / max(used, 1e-9) / (layers * self._effort_at(depth + layers // 2))
+        return int(np.clip(affordable, 1, min(self._widest, 4 * width)))
+
+    def _list_best_children(self, depth: int, count: int) -> Iterator[bool]:
+        layer, state = self._layer, self._layer.state[0]
+        slot_weights, stage_weights, credits = self._weigher.at(depth)
+        layer.guide.slot_weights[:], layer.guide.stage_weights[:] = slot_weights, stage_weights
+        layer.guide.credits[: len(credits)] = credits[self._job_in]
+        front, sums = self._parents.fronts[0, : len(slot_weights)], self._parents.sums[0]
+        state["lead"] = front[-1] - (slot_weights @ front - stage_weights @ sums[WORK:] + sums[SIZES])
+        state["next"], state["listed"], state["threshold"] = 0, 0, np.inf
+        room = 2 * count + 2 * (len(layer.jobs.weights) + LANES)
+        narrowed = layer._replace(ranks=layer.ranks[:room])
+        while state["next"] < state["parents"]:
+            if state["work"] <= 0:
+                yield False
+            self._list(narrowed, self._parents)
+            if state["listed"] > 1.5 * count:
+                self._keep(np.argpartition(layer.ranks[: state["listed"]], count)[:count])
+                state["threshold"] = layer.ranks[:count].max()
+        self._keep(np.argsort(layer.ranks[: state["listed"]]))
+
+    def _keep(self, chosen: Ticks) -> None:
+        layer, count = self._layer, len(chosen)
+        layer.ranks[:count], layer.codes[:count], layer.state["listed"] = (
+            layer.ranks[chosen],
+            layer.codes[chosen],
+            count,
+        )
+
+    def _make_children(self) -> Iterator[bool]:
+        state = self._layer.state[0]
+        state["next"] = state["children"] = 0
+        while state["next"] < state["listed"] and state["children"] < state["width"]:
+            if state["work"] <= 0:
+                yield False
+            self._make(self._layer, self._parents, self._children, self._seen)
+
+    def _trace_back(self, history: list[Array]) -> Ticks:
+        count = len(history[-1])
+        last = self._parents.fronts[:count, : self._weigher.machines].max(axis=1)
+        node, columns = int((self._parents.sums[:count, COST] if self._weigher.is_sum else last).argmin()), []
+        for codes in reversed(history):
+            node, column = divmod(int(codes[node]), len(self._layer.jobs.weights))
+            columns.append(column)
+        order: Ticks = self._job_in[columns[::-1]]
+        return order
+
+
+def search_forward(problem: Problem, budget: Budget) -> None:
+    if not budget.spent:
+        run_alone(problem, [ForwardBeam(problem, budget, thread) for thread in range(budget.threads)], budget)
