@@ -20,4 +20,3 @@ def run_out(search, most_steps=1_000_000):
         if search.finished:
             break
         search.step()
-    search.pause()

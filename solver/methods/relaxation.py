@@ -8,11 +8,11 @@ from ..search.problem import Problem
 from .cuts import Open, bare_matrix
 
 _SHARE = 0.25
-_FEW_JOBS, _ITERATIONS_FOR_FEW_JOBS = 25, 400  # the best order is found by then; the rest would go into its proof
+FEW_JOBS, ITERATIONS_FOR_FEW_JOBS = 25, 400  # the best order is found by then; the rest would go into its proof
 
 
 def search_bare_matrix(problem: Problem, budget: Budget, open_portfolio: Open) -> None:
-    share = budget.part(_SHARE, _ITERATIONS_FOR_FEW_JOBS) if problem.jobs <= _FEW_JOBS else budget.part(_SHARE)
+    share = budget.part(_SHARE, ITERATIONS_FOR_FEW_JOBS) if problem.jobs <= FEW_JOBS else budget.part(_SHARE)
     portfolio = open_portfolio(bare_matrix(problem.scenario), problem.method, share)
     portfolio.advance()
     problem.offer(portfolio.problem.orders[0])

@@ -19,9 +19,6 @@ class Search:
         """Do one iteration's work."""
         raise NotImplementedError
 
-    def pause(self) -> None:
-        """Offer whatever has been held back, since there may be no further step."""
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Method:
@@ -70,9 +67,6 @@ class Portfolio:
             self._searches[method] = method.searches(self.problem, self._budget)
         if not self.finished and not turn.spent:
             turn.on_threads(lambda thread: self._work(turn, thread))
-        for searches in self._searches.values():
-            for search in searches:
-                search.pause()
 
     def _work(self, budget: Budget, thread: int) -> None:
         search = None
@@ -105,7 +99,6 @@ def run_alone(problem: Problem, searches: Sequence[Search], budget: Budget) -> N
             while not search.finished and not problem.proved and not budget.spent:
                 search.step()
                 budget.charge()
-            search.pause()
 
     if len(searches) == 1:
         work(0)

@@ -5,19 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule
-from ..methods import cuts
-from ..timing.cost import Goal
+from ...scenarios import limits
+from ...scenarios.model import Objective, Scenario, Schedule
+from ..timing.cost import Cap, Goal
+from . import shares
 from .budget import Budget, Meter, Spent
-from .features import MATRIX, PAPER
+from .features import MATRIX
 from .outcome import Outcome
 from .portfolio import Portfolio
 from .problem import Problem
 from .table import METHODS, begin
 
-_SHARE_OF_ONE_ORDER = 0.3
-_FEW_JOBS, _ITERATIONS_FOR_FEW_JOBS = 25, 400  # a plain matrix's best order is found by then
-_ITERATIONS_BEFORE_CUTS = 100  # the cuts go on with the uncut line themselves
+_SHARE_OF_TIES, _ITERATIONS_OF_TIES = 0.03, 1500  # what the first goal leaves at least, and the second takes at most
 _ITERATIONS_OF_TIDYING = 300  # allowed beyond the budget
 
 
@@ -25,8 +24,23 @@ def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | No
     """The best schedule, and the best with one order throughout. Neither is worse than `start`, where that is one."""
     best, single = _problems(scenario, Goal(scenario.objective), method, budget)
     budget.effort.standing = lambda: (min(best.cost, single.cost), best.bound)
-    _search(best, single, budget, start)
+    second = None if method in ("johnson", "neh") else _tie_breaker(scenario)
+    _search(best, single, budget.part(1 - _SHARE_OF_TIES) if second else budget, start)
+    if second and not best.cost.excess and not budget.spent:
+        goal, rest = Goal(second, Cap(scenario.objective, best.cost.value)), budget.part(1, _ITERATIONS_OF_TIES)
+        among_equals, among_single = _problems(scenario, goal, method, rest)
+        _search(among_equals, among_single, rest, best.outcome.schedule)
+        best.offer(among_equals.orders, on_a_tie=True)
+        single.offer(among_equals.orders, on_a_tie=True)
     return best.outcome, single.outcome
+
+
+def _tie_breaker(scenario: Scenario) -> Objective | None:
+    """What decides between equally good schedules."""
+    if scenario.objective != "makespan":
+        return "makespan"
+    weights = sum(job.weight for job in scenario.jobs if job.due is not None)
+    return "tardiness" if weights and weights * scenario.horizon < limits.TICKS else None
 
 
 def with_one_order(scenario: Scenario) -> Scenario:
@@ -51,12 +65,12 @@ def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tu
 def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | None) -> None:
     if start:
         best.offer(np.array(start.orders))
-        for order in dict.fromkeys([start.orders[0], start.orders[-1]]):
+        for order in dict.fromkeys(start.orders[index] for index in (0, single.stages // 2, -1)):
             single.offer(np.array(order))
     if best is single:
         Portfolio(single, METHODS, budget).advance()
     else:
-        Portfolio(single, METHODS, _share_of_one_order(best, single, budget)).advance()
+        Portfolio(single, METHODS, shares.of_one_order(best, single, budget)).advance()
         best.offer(single.orders[0])
         Portfolio(best, METHODS, budget).advance()
         _drop_idle_changes(best)
@@ -68,17 +82,6 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
             best.offer(np.array(start.orders), on_a_tie=True)
         single.offer(np.array(start.orders), on_a_tie=True)
     best.offer(single.orders[0], on_a_tie=True)
-
-
-def _share_of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
-    """The proof for one order says nothing about several, so it gets little time."""
-    if not single.features <= MATRIX:
-        return budget.part(_SHARE_OF_ONE_ORDER)
-    if best.features <= PAPER and best.stages <= cuts.MOST_STAGES and cuts.is_exact(best.scenario):
-        return budget.part(_SHARE_OF_ONE_ORDER, _ITERATIONS_BEFORE_CUTS)
-    if single.jobs <= _FEW_JOBS:
-        return budget.part(_SHARE_OF_ONE_ORDER, _ITERATIONS_FOR_FEW_JOBS)
-    return budget.part(_SHARE_OF_ONE_ORDER)
 
 
 def _drop_idle_changes(problem: Problem) -> None:

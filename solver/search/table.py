@@ -5,20 +5,26 @@ from functools import partial
 
 from ...scenarios.model import Scenario
 from ..bounds.table import apply_quick_bounds, apply_slow_bounds
-from ..methods import cuts, exhaustive, orders, relaxation, rules
+from ..methods import cuts, exhaustive, orders, prefixes, relaxation, rules
+from ..methods.annealing import search as annealing
+from ..methods.forward import search as forward
 from ..methods.matrix import beam, branch, greedy, neh, priority
+from ..methods.passing import search as passing
 from ..methods.reinsertion import search as reinsertion
 from ..timing.cost import Goal
+from . import shares
 from .budget import Budget
-from .features import MATRIX, PAPER, WHOLE_SCHEDULES
+from .features import CONVERTERS, JOB_BY_JOB, MATRIX, PAPER, WHOLE_SCHEDULES
 from .portfolio import Method, Portfolio, Search, run_alone
 from .problem import Pace, Problem
+from .shares import is_general
 
-ALL_FLAGS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph")
-_SEARCHING = set(ALL_FLAGS) - {"johnson", "neh"}
-_PROVING = _SEARCHING - {"greedy"}
+FLAGS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing", "forward")  # of --method
+_IMPROVING = set(FLAGS) - {"johnson", "neh"}
+_PROVING = {"auto", "beam", "exact", "graph"}
 _ITERATIONS_IN_PYTHON = 400  # about the time that it takes to import Numba and load the kernels
-_ITERATIONS_OF_A_QUICK_PROOF = 300
+_ITERATIONS_OF_A_QUICK_PROOF = 1000
+_CAPPED = PAPER | {"a cap on another objective"}
 
 
 def begin(problem: Problem) -> Problem:
@@ -38,43 +44,30 @@ def _on_each_thread(search: Callable[[Problem, Budget, int], Search]) -> Callabl
     return lambda problem, budget: [search(problem, budget, thread) for thread in range(budget.threads)]
 
 
-def _is_general(problem: Problem) -> bool:
-    return not problem.features <= MATRIX
-
-
-def _has_few_jobs(problem: Problem) -> bool:
-    return problem.jobs <= (10 if problem.one_order else 6)
-
-
-def _matrix_share(name: str, problem: Problem, turns: int) -> float:
-    """How the searches of a plain matrix share the work, by what each does best."""
-    jobs, stages = problem.jobs, problem.stages
-    if problem.method in ("greedy", "beam"):
-        shares = {"greedy": 1.0, "bound": 1.0, "idle": 1.0}
-    elif problem.method == "exact" or jobs <= 22:
-        # Iterated greedy finds the optimum of a small line at once; the rest is proof.
-        shares = {"branch": 1.0, "greedy": 0.01 + 5 / (turns + 1)}
-    elif stages <= 12:
-        shares = {"greedy": 1.0, "bound": 2.0, "idle": 0.3, "branch": 1.5 if jobs <= 1000 else 0.0}
-    elif jobs < 4 * stages:
-        shares = {"greedy": 1.0, "bound": 0.02, "idle": 0.15 if jobs < 80 else 1.0, "branch": 0.3 if jobs <= 35 else 0}
-    elif stages > 30:
-        shares = {"greedy": 1.0, "bound": 0.05, "idle": 1.0}
-    else:
-        shares = {"greedy": 1.0, "bound": min(2.0, jobs / stages / 15), "idle": 0.15}
-    return shares.get(name, 0.0)
+def _exact_search(problem: Problem, pace: Pace) -> Search:
+    return (prefixes.PrefixSearch if shares.has_prefixes(problem) else exhaustive.ExactSearch)(problem, pace)
 
 
 def _prove_in_python(problem: Problem, budget: Budget) -> None:
-    search = exhaustive.ExactSearch(problem, Pace(budget, compiled=False))
-    run_alone(problem, [search], budget.part(0.5, _ITERATIONS_IN_PYTHON))
+    run_alone(problem, [_exact_search(problem, Pace(budget, compiled=False))], budget.part(0.5, _ITERATIONS_IN_PYTHON))
 
 
 def _prove_quickly(problem: Problem, budget: Budget) -> None:
-    """Often a proof, before the slowest kernel must compile."""
+    """Often a proof, before any other kernel must compile."""
     if not budget.spent:
-        search = exhaustive.ExactSearch(problem, Pace(budget))
-        run_alone(problem, [search], budget.part(0.2, _ITERATIONS_OF_A_QUICK_PROOF))
+        run_alone(problem, [_exact_search(problem, Pace(budget))], budget.part(0.4, _ITERATIONS_OF_A_QUICK_PROOF))
+
+
+def _anneal(problem: Problem, budget: Budget) -> None:
+    annealing.cool(problem, shares.of_annealing(problem, budget), shares.heat_of_annealing(problem))
+
+
+def _needs_reinsertion(problem: Problem) -> bool:
+    """It is the slowest to compile, so it serves only where no other does as well, and never just to break a tie."""
+    if problem.goal.cap and problem.goal.cap.objective == "makespan" and problem.features - {"tardiness"} <= _CAPPED:
+        return False
+    is_left = not problem.one_order or not shares.is_annealed(problem) or problem.method in ("johnson", "neh")
+    return is_general(problem) and is_left
 
 
 METHODS = (
@@ -86,48 +79,71 @@ METHODS = (
         opening=orders.enumerate_all,
     ),
     Method(name="Johnson's rule", handles=MATRIX, flags={"johnson"}, opening=rules.johnson),
-    Method(name="NEH", handles=MATRIX, flags=_SEARCHING | {"neh"}, opening=neh.construct),
+    Method(name="NEH", handles=MATRIX, flags=_IMPROVING | {"neh"}, opening=neh.construct),
     Method(
         name="the bare matrix",
         handles=PAPER - {"several orders"} | {"rolling converters"},
-        flags=ALL_FLAGS,
-        suits=_is_general,
+        flags=FLAGS,
+        suits=is_general,
         opening=partial(relaxation.search_bare_matrix, open_portfolio=open_portfolio),
     ),
     Method(
         name="cuts",
         handles=PAPER,
-        flags=ALL_FLAGS,
+        flags=FLAGS,
         suits=lambda problem: not problem.one_order and problem.stages <= cuts.MOST_STAGES,
         opening=partial(cuts.cut, open_portfolio=open_portfolio),
     ),
     Method(
         name="listed changes",
         handles=WHOLE_SCHEDULES,
-        flags=ALL_FLAGS,
+        flags=FLAGS,
         suits=lambda problem: not problem.one_order,
         opening=rules.try_listed_changes,
     ),
     Method(
         name="proof in plain Python",
         handles=WHOLE_SCHEDULES,
-        flags=_SEARCHING,
-        suits=lambda problem: _is_general(problem) and problem.is_tiny,
+        flags=_IMPROVING,
+        suits=lambda it: (
+            is_general(it) and (it.is_tiny or (shares.has_prefixes(it) and it.jobs <= 8 and it.cells <= 32))
+        ),
         opening=_prove_in_python,
     ),
     Method(
         name="quick proof",
         handles=WHOLE_SCHEDULES,
         flags=_PROVING,
-        suits=lambda problem: _is_general(problem) and _has_few_jobs(problem),
+        suits=lambda problem: is_general(problem) and shares.has_few_jobs(problem),
         opening=_prove_quickly,
     ),
-    Method(name="slow bounds", handles=WHOLE_SCHEDULES, flags=_SEARCHING, opening=apply_slow_bounds),
+    Method(name="slow bounds", handles=WHOLE_SCHEDULES, flags=_IMPROVING, opening=apply_slow_bounds),
+    Method(
+        name="forward beam",
+        handles=shares.GUIDED,
+        flags={"auto", "forward"},
+        suits=shares.is_beamed,
+        opening=lambda problem, budget: forward.search_forward(problem, shares.of_the_beam(problem, budget)),
+    ),
+    Method(
+        name="annealing",
+        handles=WHOLE_SCHEDULES,
+        flags=_PROVING | {"annealing"},
+        suits=shares.is_annealed,
+        opening=_anneal,
+    ),
+    Method(
+        name="neighbours that pass",
+        handles=MATRIX | CONVERTERS,
+        flags=_IMPROVING - {"annealing", "forward"},
+        suits=shares.has_passing,
+        opening=lambda problem, budget: passing.let_pass(problem, shares.of_passing(problem, budget)),
+    ),
     Method(
         name="NEH for any line",
         handles=WHOLE_SCHEDULES - {"several orders"},
-        flags=ALL_FLAGS,
-        suits=_is_general,
+        flags=set(FLAGS) - {"forward"},
+        suits=lambda it: _needs_reinsertion(it) and not shares.is_led_by_the_beam(it),
         opening=reinsertion.construct,
     ),
     Method(
@@ -135,28 +151,28 @@ METHODS = (
         handles=MATRIX,
         flags={"auto", "greedy", "exact"},
         searches=_on_each_thread(greedy.IteratedGreedy),
-        share=partial(_matrix_share, "greedy"),
+        share=partial(shares.of_matrix_search, "greedy"),
     ),
     Method(
         name="beam search by the bound",
         handles=MATRIX,
         flags={"auto", "beam"},
         searches=lambda problem, budget: [beam.BeamSearch(problem, budget, beam.BY_BOUND)],
-        share=partial(_matrix_share, "bound"),
+        share=partial(shares.of_matrix_search, "bound"),
     ),
     Method(
         name="beam search by idle time",
         handles=MATRIX,
         flags={"auto", "beam"},
         searches=lambda problem, budget: [beam.BeamSearch(problem, budget, beam.BY_IDLE)],
-        share=partial(_matrix_share, "idle"),
+        share=partial(shares.of_matrix_search, "idle"),
     ),
     Method(
         name="branch and bound",
         handles=MATRIX,
         flags={"auto", "exact"},
         searches=branch.workers,
-        share=partial(_matrix_share, "branch"),
+        share=partial(shares.of_matrix_search, "branch"),
     ),
     Method(
         name="priority graphs",
@@ -167,16 +183,26 @@ METHODS = (
     Method(
         name="reinsertion",
         handles=WHOLE_SCHEDULES,
-        flags=_SEARCHING,
-        suits=_is_general,
+        flags=_IMPROVING - {"forward"},
+        suits=_needs_reinsertion,
         searches=_on_each_thread(reinsertion.ReinsertionSearch),
+    ),
+    Method(
+        name="beginnings",
+        handles=JOB_BY_JOB,
+        flags=_PROVING,
+        suits=shares.may_be_proved,
+        searches=lambda problem, budget: [prefixes.PrefixSearch(problem, Pace(budget))],
+        share=lambda problem, _: 9.0 if problem.jobs <= 17 or problem.method == "exact" else 0.4,
     ),
     Method(
         name="all schedules",
         handles=WHOLE_SCHEDULES,
         flags=_PROVING,
-        suits=lambda it: _is_general(it) and (it.jobs <= exhaustive.MOST_JOBS or it.method == "exact"),
+        suits=lambda it: (
+            is_general(it) and not shares.has_prefixes(it) and (it.jobs <= exhaustive.MOST_JOBS or it.method == "exact")
+        ),
         searches=lambda problem, budget: [exhaustive.ExactSearch(problem, Pace(budget))],
-        share=lambda problem, _: 9.0 if _has_few_jobs(problem) or problem.method == "exact" else 0.4,
+        share=lambda problem, _: 9.0 if shares.has_few_jobs(problem) or problem.method == "exact" else 0.4,
     ),
 )

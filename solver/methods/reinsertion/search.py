@@ -35,6 +35,10 @@ def is_accelerated(problem: Problem) -> bool:
     return problem.features <= _ESTIMATED and problem.goal.objective == "makespan" and buffer_arcs <= _MOST_BUFFER_ARCS
 
 
+def is_estimated_exactly(problem: Problem) -> bool:
+    return problem.features <= _ESTIMATED_EXACTLY and is_accelerated(problem)
+
+
 class Reinsertion:
     """The kernel with its arrays."""
 
@@ -68,7 +72,7 @@ class Reinsertion:
         state["accelerated"] = is_accelerated(problem)
         state["only_grows"] = not line.stages["setup"].any()  # with setups, a job put between two can save time
         affordable = max(3, _MOST_CELLS_AN_INSERTION // line.times.size)
-        estimates_decide = state["accelerated"] and problem.features <= _ESTIMATED_EXACTLY
+        estimates_decide = is_estimated_exactly(problem)
         state["most_trials"] = min(affordable, _MOST_TRIALS_OF_ESTIMATES) if estimates_decide else affordable
         stakes = 1.0 if problem.goal.objective == "makespan" else max(1.0, float(line.facts[:, WEIGHT].sum()) / 8)
         self._temperature = max(1e-9, 0.7 * min(1, 20 / jobs) ** 0.5 * stakes * float(line.times.mean()) / 10)
@@ -127,6 +131,7 @@ class ReinsertionSearch(Search):
         self._always = present & (gaps["always"] != 0)
         self._optional = np.flatnonzero(present & ~self._always).tolist()
         self._cap = min(int(line.aim["max_reorders"][0]), len(self._optional))
+        self._optional = self._optional if self._cap else []
         free = (gaps["mode"] == ROLLING) & (gaps["least"] == 0) & (line.stages["buffer"] == NONE)
         self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
         self._archive: dict[Gaps, tuple[Cost, Ticks]] = {}

@@ -1,0 +1,138 @@
+"""How much of the budget each method gets on which line. The figures come from the runs in docs/benchmarks.md."""
+
+import math
+
+from ..methods import cuts, prefixes, relaxation
+from ..methods.annealing.routes import gaps_in_use
+from ..methods.passing.search import can_pass_freely
+from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
+from ..timing.lanes import fits_lanes
+from .budget import Budget
+from .features import EXTENSIONS, JOB_BY_JOB, MATRIX, PAPER
+from .problem import Problem
+
+# The guide of the forward beam knows nothing of release times, due dates and limits.
+GUIDED = MATRIX | {"flow_time", "rolling converters"} | EXTENSIONS - {"release times"}
+
+_JOBS_WITHIN_REACH_OF_PROOF = 24
+_FEWEST_JOBS_FOR_THE_BEAM = 25
+_FEWEST_JOBS_FOR_PASSING = 26
+_ITERATIONS_BEFORE_CUTS = 100  # the cuts go on with the uncut line themselves
+_ITERATIONS_WITHOUT_A_LIMIT = 100_000  # annealing has to know when it ends
+
+
+def is_general(problem: Problem) -> bool:
+    return not problem.features <= MATRIX
+
+
+def has_few_jobs(problem: Problem) -> bool:
+    """So few that a proof often takes less than a second."""
+    if has_prefixes(problem):
+        return problem.jobs <= 12
+    return problem.jobs <= (10 if problem.one_order else 8)
+
+
+def has_prefixes(problem: Problem) -> bool:
+    """Whether the search over beginnings serves the problem, so that the one over all schedules need not."""
+    return is_general(problem) and problem.features <= JOB_BY_JOB and problem.jobs <= prefixes.MOST_JOBS
+
+
+def may_be_proved(problem: Problem) -> bool:
+    return has_prefixes(problem) and (problem.jobs <= _JOBS_WITHIN_REACH_OF_PROOF or problem.method == "exact")
+
+
+def is_annealed(problem: Problem) -> bool:
+    """Where reinsertion knows each place's makespan in advance, it does better than annealing."""
+    single = problem.twin or problem
+    if not (single.features <= JOB_BY_JOB and problem.jobs > 1 and problem.method != "greedy"):
+        return False
+    if problem.twin:
+        return bool(gaps_in_use(problem)) and fits_lanes(problem.line)
+    is_wanted = problem.method == "annealing" or (is_general(problem) and not is_estimated_exactly(problem))
+    return is_wanted and fits_lanes(problem.line)
+
+
+def is_beamed(problem: Problem) -> bool:
+    is_wanted = problem.method == "auto" and is_general(problem) and problem.jobs >= _FEWEST_JOBS_FOR_THE_BEAM
+    return (is_wanted or problem.method == "forward") and problem.features <= GUIDED and fits_lanes(problem.line)
+
+
+def is_led_by_the_beam(problem: Problem) -> bool:
+    """Its guide sees idle time, so it does best where that is what counts, and not setups."""
+    stages = problem.scenario.stages
+    if not is_beamed(problem) or "setups" in problem.features:
+        return False
+    if problem.goal.objective == "makespan":
+        return all(stage.buffer is not None and stage.machines == 1 for stage in stages[:-1])
+    return True
+
+
+def heat_of_annealing(problem: Problem) -> float:
+    """1 melts the best schedule so far, and less only polishes it."""
+    if is_led_by_the_beam(problem) or (problem.goal.cap and problem.goal.cap.most > 0):
+        return 0.3
+    return 0.6 if is_beamed(problem) and problem.goal.objective != "makespan" else 1.0
+
+
+def has_passing(problem: Problem) -> bool:
+    is_plain = problem.twin is not None and problem.twin.features <= MATRIX
+    return is_plain and problem.jobs >= _FEWEST_JOBS_FOR_PASSING and can_pass_freely(problem.scenario)
+
+
+def of_passing(problem: Problem, budget: Budget) -> Budget:
+    """Reinsertion has the rest, for jobs that pass more than one other."""
+    return budget.part(0.7, _ITERATIONS_WITHOUT_A_LIMIT)
+
+
+def of_the_beam(problem: Problem, budget: Budget) -> Budget:
+    if problem.method == "forward":
+        return budget
+    if not is_led_by_the_beam(problem):
+        return budget.part(0.1 if problem.goal.objective == "makespan" else 0.3)
+    if problem.goal.objective == "makespan" and problem.jobs < 80:  # reinsertion then does better
+        return budget.part(0.15)
+    return budget.part(0.85)
+
+
+def of_annealing(problem: Problem, budget: Budget) -> Budget:
+    """One cooling. On a small line it has found the optimum long before the budget is spent."""
+    enough = 20 + problem.jobs**4 * problem.stages / 1000 if may_be_proved(problem) or problem.jobs < 15 else math.inf
+    if math.isinf(budget.seconds) and math.isinf(budget.iterations):
+        enough = min(enough, _ITERATIONS_WITHOUT_A_LIMIT)
+    if problem.twin:  # reinsertion has the rest, for what taking jobs as they arrive cannot reach
+        return budget.part(0.92, enough)
+    return budget.part(0.4 if may_be_proved(problem) else 1.0, enough)
+
+
+def of_matrix_search(name: str, problem: Problem, turns: int) -> float:
+    """How the searches of a plain matrix share the turns."""
+    jobs, stages = problem.jobs, problem.stages
+    if problem.method in ("greedy", "beam"):
+        shares = {"greedy": 1.0, "bound": 1.0, "idle": 1.0}
+    elif problem.method == "exact" or jobs <= 22:
+        # Iterated greedy finds the optimum of a small line at once; the rest is proof.
+        shares = {"branch": 1.0, "greedy": 0.01 + 5 / (turns + 1)}
+    elif stages <= 12:
+        shares = {"greedy": 1.0, "bound": 2.0, "idle": 0.3, "branch": 1.5 if jobs <= 1000 else 0.0}
+    elif jobs < 4 * stages:
+        shares = {"greedy": 1.0, "bound": 0.02, "idle": 0.15 if jobs < 80 else 1.0, "branch": 0.3 if jobs <= 35 else 0}
+    elif stages > 30:
+        shares = {"greedy": 1.0, "bound": 0.05, "idle": 1.0}
+    else:
+        shares = {"greedy": 1.0, "bound": min(2.0, jobs / stages / 15), "idle": 0.15}
+    return shares.get(name, 0.0)
+
+
+def of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
+    """Where there are converters, the best single order is only the start. It gets what the rest can spare."""
+    if is_annealed(best):  # which melts that order again
+        return budget.part(0.12)
+    if is_general(single):  # without its estimates, reinsertion can only polish
+        return budget.part(0.3 if is_accelerated(best) else 0.7)
+    if best.features <= PAPER and best.stages <= cuts.MOST_STAGES and cuts.is_exact(best.scenario):
+        return budget.part(0.3, _ITERATIONS_BEFORE_CUTS)
+    if single.jobs <= relaxation.FEW_JOBS:
+        return budget.part(0.3, relaxation.ITERATIONS_FOR_FEW_JOBS)
+    if has_passing(best):  # the more jobs, the more the beams find, and the less passing adds
+        return budget.part(min(0.6, 0.003 * single.jobs))
+    return budget.part(0.3)

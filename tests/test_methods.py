@@ -1,0 +1,242 @@
+"""The methods for general lines, each against enumeration or the slow reading of the rules in `lines.py`."""
+
+import itertools
+import random
+
+import lines
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from problems import problem_of, run_out
+
+import flowseq
+from flowseq.solver.bounds.table import BOUNDS
+from flowseq.solver.methods.annealing.routes import Route, can_turn_round
+from flowseq.solver.methods.annealing.search import Walker
+from flowseq.solver.methods.forward.search import ForwardBeam
+from flowseq.solver.methods.matrix.arrays import Matrix
+from flowseq.solver.methods.passing import kernel as blocks
+from flowseq.solver.methods.passing import search as passing
+from flowseq.solver.methods.prefixes import PrefixSearch
+from flowseq.solver.native.base import interpreted, random_stream
+from flowseq.solver.native.lanes import LANES
+from flowseq.solver.search.budget import Budget
+from flowseq.solver.search.problem import Pace
+from flowseq.solver.search.table import METHODS
+from flowseq.solver.timing.cost import ILLEGAL
+from flowseq.solver.timing.lanes import in_lanes, vectors
+from flowseq.solver.timing.line import straight_line
+from flowseq.solver.timing.stages import RELEASE, append_job
+
+seeds = st.integers(0, 10**9)
+pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
+
+
+def one_order_line(seed, features=lines.EXTENSIONS | {"max_wait"}, jobs=(2, 6), stages=(1, 4)):
+    """With a rolling converter that is always there, now and then."""
+    data = lines.random_scenario(seed, features, jobs, stages)
+    if seed % 3 == 0 and len(data["stages"]) > 1:
+        data["converters"] = [{"after": "s0", "mode": "rolling", "time": seed % 4, "always": True}]
+    return data
+
+
+def ends_under(data, order):
+    names = list(data["jobs"])
+    return lines.completions(data, [tuple(names[job] for job in order)] * len(data["stages"]))
+
+
+def best_with_one_order(data):
+    """(by how much the longest wait passes the limit, the value)."""
+    orders = itertools.permutations(range(len(data["jobs"])))
+    found = (lines.longest_wait_and_value(data, ends_under(data, order)) for order in orders)
+    return min((max(0, wait - data.get("max_wait", wait)), value) for wait, value in found)
+
+
+def in_units(problem):
+    return problem.cost.excess, problem.scenario.value(problem.cost.value)
+
+
+@given(seeds)
+@settings(max_examples=120)
+def test_sixteen_schedules_in_lanes_keep_the_rules_as_each_would_alone(seed):
+    data = one_order_line(seed)
+    problem, chance = problem_of(data), np.random.default_rng(seed)
+    line = in_lanes(straight_line(problem.scenario, problem.goal), problem.scenario.horizon)
+    orders = np.array([chance.permutation(problem.jobs) for _ in range(LANES)])
+    front, ends = vectors(line.times, len(line.empty_front)), []
+    front[:] = line.empty_front[:, None]
+    for position, jobs in enumerate(orders.T):
+        times, facts = line.times_by_job[:, jobs], line.facts_by_job[:, jobs]
+        ends.append(append_job(line.rules, front, times, facts, facts[RELEASE], position, (0, problem.stages), None))
+    assert np.array(ends).T.tolist() == [list(ends_under(data, order).values()) for order in orders]
+
+
+@given(seeds)
+@settings(max_examples=150)
+def test_the_search_over_beginnings_alone_finds_and_proves_the_best_order(seed):
+    data = one_order_line(seed, jobs=(4, 6), stages=(1, 3))
+    problem = problem_of(data)
+    run_out(PrefixSearch(problem, Pace(Budget())))
+    assert problem.proved
+    assert in_units(problem) == best_with_one_order(data)
+
+
+@given(seeds)
+@settings(max_examples=40)
+def test_the_search_over_beginnings_stays_within_its_arrays(in_python, seed):
+    data = one_order_line(seed, jobs=(1, 4))
+    problem = problem_of(data)
+    run_out(PrefixSearch(problem, Pace(Budget())))
+    assert in_units(problem) == best_with_one_order(data)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"objective": "flow_time"},
+        {"objective": "tardiness", "jobs.*.due": 500},
+        {"stages.*.buffer": 0},
+        {"stages.*.setup": 25, **{f"jobs.{job}.family": str(job % 4) for job in range(1, 14)}},
+    ],
+    ids=["flow time", "tardiness", "blocking", "setups"],
+)
+def test_thirteen_jobs_are_proved_by_the_beginnings_alone(changes):
+    scenario = flowseq.load({"jobs": np.random.default_rng(3).integers(1, 100, (13, 5))}, set=changes)
+    problem = problem_of(scenario)
+    run_out(PrefixSearch(problem, Pace(Budget())), most_steps=5000)
+    assert problem.proved
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=150)
+def test_no_bound_passes_the_optimum(seed, one_order):
+    data = lines.random_scenario(seed, lines.EVERYTHING - {"max_wait", "decimals"}, jobs=(1, 4), stages=(1, 3))
+    problem, optima = problem_of(data, one_order), lines.enumerate_all(data)
+    for rule in BOUNDS:
+        if problem.features <= rule.holds_with and rule.of_makespan == ("objective" not in data):
+            assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
+
+
+@pytest.mark.parametrize(
+    ("line", "bound"),
+    [
+        # Three families need two changes: 3 + 2 × 10.
+        ({"stages": [{"name": "a", "setup": 10}], "jobs": [[1], [1], [1]]}, 23),
+        # Neither machine can be a job ahead: 1 + 9 + 9 + 1.
+        ({"stages": [{"name": "a", "buffer": 0}, "b"], "jobs": [[1, 1], [9, 9], [1, 1]]}, 20),
+        # Of four equal jobs due at 10, the third ends at 12 and the fourth at 15.
+        ({"jobs": [{"times": [3, 3], "due": 10}] * 4, "objective": "tardiness"}, 7),
+    ],
+)
+def test_bounds_count_setups_blocking_and_due_dates(line, bound):
+    assert flowseq.solve(line, method="neh", iterations=0).lower_bound == bound
+
+
+def test_a_large_lines_tardiness_has_a_bound_above_nothing():
+    dues = np.random.default_rng(1).integers(1000, 2600, 50)
+    changes = {"objective": "tardiness"} | {f"jobs.{job + 1}.due": int(due) for job, due in enumerate(dues)}
+    solution = flowseq.solve("ta041", set=changes, iterations=100, threads=1)
+    assert solution.value / 10 < solution.lower_bound < solution.value
+
+
+def walk(problem, route, steps):
+    """A walk's best order, and the value that the kernel has worked out for it."""
+    walker = Walker(problem, Pace(Budget()), route, np.arange(problem.jobs), random_stream(0))
+    for step in range(steps):
+        walker.step(1 - step / steps)
+    return walker.best.astype(int), walker.standing[1]
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_annealing_knows_the_true_value_of_its_order(in_python, seed):
+    data = one_order_line(seed, lines.EXTENSIONS, jobs=(2, 22))
+    problem = problem_of(data)
+    order, value = walk(problem, Route(problem, interpreted), 3)
+    assert problem.scenario.value(value) == lines.longest_wait_and_value(data, ends_under(data, order))[1]
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=30)
+def test_taking_jobs_as_they_arrive_gives_a_schedule_of_that_value_in_either_direction(in_python, seed, backwards):
+    features = {"machines"} if backwards else {"machines", "setup", "release", "objective"}
+    data = lines.random_scenario(seed, features, jobs=(3, 18), stages=(2, 4))
+    data["stages"][0]["machines"], data["converters"] = 2, [{"mode": "rolling"}]
+    problem = problem_of(data, one_order=False)
+    assert can_turn_round(problem) or not backwards
+    route = Route(problem, interpreted, backwards)
+    order, value = walk(problem, route, 2)
+    problem.cost = ILLEGAL
+    route.offer(order)
+    assert problem.cost.value <= value if backwards else problem.cost.value == value
+    assert flowseq.simulate(problem.scenario, problem.outcome.schedule).verified
+
+
+@given(seeds)
+@settings(max_examples=25)
+def test_the_forward_beam_stays_within_its_arrays_and_ends_with_a_whole_order(in_python, seed):
+    data = one_order_line(seed, lines.EXTENSIONS - {"release", "objective"}, jobs=(1, 4))
+    problem = problem_of(data)
+    offers = []
+    problem.offer = offers.append
+    run_out(ForwardBeam(problem, Budget(), 0))
+    assert [sorted(order) for order in offers] == [list(range(problem.jobs))]
+    if problem.jobs <= 2:  # no two beginnings are twins yet, so none is dropped
+        assert max(ends_under(data, offers[0]).values()) == best_with_one_order(data)[1]
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "best_known"),
+    [
+        ("forward", {"objective": "flow_time"}, 14033),
+        ("annealing", {"objective": "flow_time"}, 14033),
+        ("forward", {"stages.*.buffer": 0}, 1374),
+        ("annealing", {}, 1278),
+    ],
+)
+def test_ta001_comes_within_a_hundredth_of_its_published_values(method, changes, best_known):
+    result = flowseq.run("ta001", set=changes, method=method, iterations=300, threads=1)
+    assert result.verified
+    assert best_known <= result.value <= 1.01 * best_known
+
+
+@given(seeds)
+@settings(max_examples=25)
+def test_the_search_over_blocks_knows_the_true_makespan_of_its_plan(in_python, seed):
+    chance, data = random.Random(seed), lines.random_scenario(seed, set(), jobs=(3, 6), stages=(2, 5))
+    data["converters"] = [
+        {"after": stage["name"], "mode": "rolling", "time": 0, "always": False} for stage in data["stages"][:-1]
+    ]
+    problem, names = problem_of(data, one_order=False), list(data["jobs"])
+    champion = passing.Champion((problem.cost.value, np.array([range(problem.jobs), [0] * problem.jobs])))
+    search = passing.PassingSearch(problem, Budget(seed=chance.randrange(99)), 0, champion)
+    for _ in range(4):
+        search.step()
+        claimed, plan = champion.best
+        orders = [tuple(names[job] for job in order) for order in passing.orders_of(plan, problem.stages)]
+        assert claimed == max(lines.completions(data, orders).values())
+
+
+def test_passing_finds_the_gain_that_needs_one_pass():
+    scenario = flowseq.load("levin-1", converter="rolling", converter_time=0)
+    problem = problem_of(scenario, one_order=False)
+    places = passing.places_for(scenario, Matrix(problem, Budget()))
+    assert blocks.try_places(places, np.array([[0, 1], [0, 0]]), 2) == 24
+    places.barred[2] = 2**16 - 1  # the only gap at which it pays
+    assert blocks.try_places(places, np.array([[0, 1], [0, 0]]), 2) == 32
+
+
+def test_a_feature_that_no_method_or_bound_has_heard_of_rules_them_all_out():
+    problem = problem_of("ta001")
+    problem.features |= {"teleporters"}
+    assert [method.name for method in METHODS if method.serves(problem)] == []
+    assert not any(problem.features <= rule.holds_with for rule in BOUNDS)
+
+
+@pytest.mark.parametrize("orders", [[0, 0], [[0, 1], [0, 1], [1, 0], [1, 0]]], ids=["a job twice", "no converter"])
+@pytest.mark.parametrize("changes", [{}, {"stages.*.buffer": 1}], ids=["by determinants", "by the recurrence"])
+def test_the_incumbent_takes_nothing_illegal(orders, changes):
+    problem = problem_of(flowseq.load("levin-1", set={"converters": []} | changes), one_order=False)
+    assert not problem.offer(np.array(orders))
+    assert problem.cost.value == 32
