@@ -1,59 +1,79 @@
 """flowseq beside PyJobShop (CP-SAT) and permutation-flowshop, in one run.
 
-Usage: python benchmarks/peers.py [--seconds 10] [--threads 2] [ta011 ...]
-The peers are optional: pip install ".[peers]". Each peer's makespan is found by simulating its schedule in flowseq.
+Usage: python benchmarks/peers.py [--seconds 10] [--threads 2] [--data FOLDER] [WORK ...]
+The peers are optional: pip install ".[peers]". Each peer's value is found by simulating its schedule in flowseq.
+With --data, a folder that holds tardiness/ and hybrid/, those published instances are used, and else random ones.
 """
 
 import argparse
 import time
+from collections.abc import Iterator
 from importlib.util import find_spec
 from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
 
 import flowseq
-from flowseq.scenarios.taillard import BEST_KNOWN
+
+WORK = ("makespan", "rolling", "flow-time", "tardiness", "parallel", "neh")
+TAILLARD = ("ta011", "ta021", "ta051")
+FILES = {
+    "tardiness": ("tardiness/I_0.4_0.6_50_10_1.txt", "tardiness/I_0.4_0.6_150_10_1.txt"),
+    "parallel": ("hybrid/hfs0001.txt", "hybrid/hfs0631.txt"),
+}
+
+
+def lines_for(work: str, data: Path | None) -> Iterator[tuple[str, flowseq.Scenario]]:
+    if work in FILES and data:
+        yield from ((Path(file).stem, flowseq.load(data / file)) for file in FILES[work])
+    elif work == "tardiness":
+        dues = np.random.default_rng(1).integers(900, 2700, 50).tolist()
+        changes = {f"jobs.{job}.due": due for job, due in enumerate(dues, start=1)}
+        yield "ta041 with random due dates", flowseq.load("ta041", set=changes | {"objective": "tardiness"})
+    elif work == "parallel":
+        yield "ta041 on 3 machines a stage", flowseq.load("ta041", set={"stages.*.machines": 3}, converter="rolling")
+    else:
+        changes = {"rolling": {"converter": "rolling"}, "flow-time": {"set": {"objective": "flow_time"}}}.get(work, {})
+        yield from ((name, flowseq.load(name, **changes)) for name in TAILLARD)
 
 
 def by_pyjobshop(scenario: flowseq.Scenario, seconds: float, threads: int) -> flowseq.Schedule | None:
     from pyjobshop import Model
 
     model, times = Model(), scenario.times
-    machines = [model.add_machine() for _ in times]
-    jobs = [model.add_job() for _ in scenario.jobs]
+    # Identical machines are one resource of that capacity, which CP-SAT does far better on than on a choice of modes.
+    resources = [
+        model.add_machine() if stage.machines == 1 else model.add_renewable(stage.machines) for stage in scenario.stages
+    ]
+    jobs = [model.add_job(due_date=job.due) for job in scenario.jobs]
     tasks = [[model.add_task(job=job) for job in jobs] for _ in times]
-    for machine, stage_tasks, row in zip(machines, tasks, times, strict=True):
+    for stage, resource, stage_tasks, row in zip(scenario.stages, resources, tasks, times, strict=True):
         for task, duration in zip(stage_tasks, row, strict=True):
-            model.add_mode(task, machine, duration)
-    for (machine, before), (following, after) in pairwise(zip(machines, tasks, strict=True)):
+            model.add_mode(task, resource, duration, demands=None if stage.machines == 1 else 1)
+    for (resource, before), (following, after) in pairwise(zip(resources, tasks, strict=True)):
         for task, next_task in zip(before, after, strict=True):
             model.add_end_before_start(task, next_task)
         if not scenario.converters:
-            model.add_same_sequence(machine, following, before, after)
+            model.add_same_sequence(resource, following, before, after)
+    weight = {"makespan": "makespan", "flow_time": "total_flow_time", "tardiness": "total_tardiness"}
+    model.set_objective(**{f"weight_{weight[scenario.objective]}": 1})
     found = model.solve(time_limit=seconds, num_workers=threads, display=False).best
     if not found.tasks:
         return None
-    starts = [
-        [task.start for task in found.tasks[stage * len(jobs) : (stage + 1) * len(jobs)]] for stage in range(len(times))
-    ]
-    return flowseq.Schedule(tuple(tuple(sorted(range(len(jobs)), key=row.__getitem__)) for row in starts))
+    starts = np.array([task.start for task in found.tasks]).reshape(len(times), len(jobs))
+    return flowseq.Schedule(tuple(map(tuple, np.argsort(starts, axis=1, kind="stable").tolist())))
 
 
-def shown(name: str, value: float | None) -> str:
-    return "no schedule" if value is None else f"{value} ({value / BEST_KNOWN[name] - 1:+.2%})"
-
-
-def compare_searches(names: list[str], seconds: float, threads: int) -> None:
-    print(f"{seconds:g} s on {threads} threads; in brackets, the share above the best known single order")
-    for converter in (None, "rolling"):
-        for name in names:
-            scenario = flowseq.load(name, converter=converter)
-            ours = flowseq.run(scenario, time_limit=seconds, threads=threads)
-            theirs = "not installed"
-            if find_spec("pyjobshop"):
-                schedule = by_pyjobshop(scenario, seconds, threads)
-                theirs = shown(name, flowseq.simulate(scenario, schedule).makespan if schedule else None)
-            how = f"{ours.status} after {ours.solution.seconds:.2f} s"
-            line = f"{name}, {'free orders' if converter else 'one order'}"
-            print(f"{line}: flowseq {shown(name, ours.value)}, {how}; PyJobShop {theirs}")
+def compare(work: str, data: Path | None, seconds: float, threads: int) -> None:
+    for name, scenario in lines_for(work, data):
+        ours = flowseq.run(scenario, time_limit=seconds, threads=threads)
+        theirs = "not installed"
+        if find_spec("pyjobshop"):
+            schedule = by_pyjobshop(scenario, seconds, threads)
+            theirs = flowseq.simulate(scenario, schedule).value if schedule else "no schedule"
+        how = f"{ours.status} after {ours.solution.seconds:.2f} s"
+        print(f"{work}, {name}: flowseq {ours.value}, {how}; PyJobShop {theirs}", flush=True)
 
 
 def compare_neh(name: str) -> None:
@@ -72,10 +92,16 @@ def compare_neh(name: str) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=["ta011", "ta021", "ta051"])
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("work", nargs="*", help=f"any of {', '.join(WORK)}; all by default")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--data", type=Path)
     arguments = parser.parse_args()
-    compare_searches(arguments.names, arguments.seconds, arguments.threads)
-    compare_neh("ta111")
+    if unknown := set(arguments.work) - set(WORK):
+        parser.error(f"unknown: {', '.join(unknown)}; choose from {', '.join(WORK)}")
+    for each in arguments.work or WORK:
+        if each == "neh":
+            compare_neh("ta111")
+        else:
+            compare(each, arguments.data, arguments.seconds, arguments.threads)

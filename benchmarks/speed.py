@@ -1,6 +1,6 @@
 """The speed and memory figures of docs/benchmarks.md that `flowseq bench` does not give.
 
-Usage: python benchmarks/speed.py [NAME ...]    (all of them by default; run nothing else meanwhile)
+Usage: python benchmarks/speed.py [NAME ...]    (all but `patience` by default; run nothing else meanwhile)
 """
 
 import json
@@ -56,10 +56,11 @@ def process(*arguments: object, **environment: str) -> tuple[float, float, str]:
 
 
 def start() -> None:
-    for source in ("levin-1", "ta051", "paint-shop"):
+    plain, flow_time = "ta051 --iterations 500", "ta031 --set objective=flow_time --time-limit 1"
+    for command in ("levin-1", "due-dates", "paint-shop", plain, flow_time):
         with tempfile.TemporaryDirectory() as cache:
-            first, again = (process("run", source, "--iterations", 500, FLOWSEQ_CACHE_DIR=cache)[0] for _ in range(2))
-        print(f"run {source}, 500 iterations: {first:.2f} s with an empty cache, then {again:.2f} s")
+            first, again = (process("run", *command.split(), FLOWSEQ_CACHE_DIR=cache)[0] for _ in range(2))
+        print(f"run {command}: {first:.2f} s with an empty cache, then {again:.2f} s", flush=True)
 
 
 def bare_simpy(times: list[list[int]]) -> None:
@@ -115,7 +116,7 @@ def coupled() -> None:
     print(f"50 × 10 with an oven: {joint.value} (bound {joint.lower_bound}); one order {single}; apart {apart.value}")
 
 
-def everything() -> None:
+def line_with_everything() -> dict[str, Any]:
     chance = np.random.default_rng(1)
     setups = {a: {b: int(chance.integers(5, 40)) for b in "vwxyz" if b != a} for a in "vwxyz"}
     stages: list[dict[str, Any]] = [{"name": str(stage + 1), "buffer": stage % 3} for stage in range(10)]
@@ -137,15 +138,42 @@ def everything() -> None:
         {"after": ["3", "5"], "mode": "rolling", "time": {"fixed": 2, "per_move": 1}},
         {"after": "8", "time": 5},
     ]
-    line = {"stages": stages, "jobs": jobs, "converters": converters, "max_reorders": 2, "max_wait": 20_000}
+    return {"stages": stages, "jobs": jobs, "converters": converters, "max_reorders": 2, "max_wait": 20_000}
+
+
+def everything(seconds: float = 10) -> None:
     for objective in ("makespan", "tardiness"):
-        scenario = flowseq.load(line | {"objective": objective})
-        by_due_date = flowseq.simulate(scenario, order=sorted(jobs, key=lambda name: jobs[name]["due"])).value
-        rules = f"file order {flowseq.simulate(scenario).value}, due date {by_due_date}"
-        result, by_neh = flowseq.run(scenario), flowseq.solve(scenario, method="neh").value
-        print(
-            f"200 × 10, every feature, {objective}: {result.value} (verified {result.verified}); {rules}, NEH {by_neh}"
-        )
+        result = flowseq.run(line_with_everything() | {"objective": objective}, time_limit=seconds)
+        rules = ", ".join(f"{name} {each.value}" for name, each in result.baselines.items())
+        found = f"{result.value} (verified {result.verified}, bound {result.lower_bound})"
+        print(f"200 × 10, every feature, {objective}, {seconds} s: {found}; {rules}", flush=True)
+
+
+def patience() -> None:
+    everything(300)
+
+
+def proofs() -> None:
+    """Five random lines of each kind."""
+    for kind in ("flow time", "tardiness", "blocking", "setups"):
+        solutions = [flowseq.solve(small_line(kind, seed)) for seed in range(5)]
+        proved, longest = sum(each.status == "optimal" for each in solutions), max(each.seconds for each in solutions)
+        print(f"15 × 5 with {kind}: {proved} of 5 proved, in at most {longest:.1f} s", flush=True)
+
+
+def small_line(kind: str, seed: int) -> dict[str, Any]:
+    chance = np.random.default_rng(seed)
+    jobs = [
+        {"times": times, "family": "vwxyz"[chance.integers(5)]} for times in chance.integers(1, 100, (15, 5)).tolist()
+    ]
+    if kind == "flow time":
+        return {"jobs": jobs, "objective": "flow_time"}
+    if kind == "tardiness":
+        return {"jobs": [job | {"due": int(chance.integers(200, 900))} for job in jobs], "objective": "tardiness"}
+    families = sorted({job["family"] for job in jobs})
+    setups = [{a: {b: int(chance.integers(5, 60)) for b in families if b != a} for a in families} for _ in range(5)]
+    stages = [{"buffer": 0} if kind == "blocking" else {"setup": setup} for setup in setups]
+    return {"jobs": jobs, "stages": [{"name": number + 1, **stage} for number, stage in enumerate(stages)]}
 
 
 def replications() -> None:
@@ -174,11 +202,11 @@ def page() -> None:
     print(f"page for ta111 with rolling converters: {seconds:.1f} s, {path.stat().st_size / 1e6:.1f} MB")
 
 
-ALL = (start, simulation, neh, large, coupled, everything, replications, loading, page)
+ALL = (start, simulation, neh, large, coupled, everything, proofs, replications, loading, page)
 
 if __name__ == "__main__":
-    by_name = {benchmark.__name__: benchmark for benchmark in ALL}
+    by_name = {benchmark.__name__: benchmark for benchmark in (*ALL, patience)}
     if unknown := set(sys.argv[1:]) - by_name.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(by_name)}")
-    for name in sys.argv[1:] or by_name:
+    for name in sys.argv[1:] or [benchmark.__name__ for benchmark in ALL]:
         by_name[name]()
