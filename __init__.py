@@ -9,6 +9,7 @@ __all__ = [
     "Disagreement",
     "InputError",
     "InputWarning",
+    "Progress",
     "Result",
     "Scenario",
     "Schedule",
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from .report.results import Result, WhatIf
     from .scenarios.errors import Disagreement, InputError
     from .scenarios.model import Scenario, Schedule
+    from .solver.progress import Progress
     from .solver.solve import Solution
 else:
 
@@ -39,8 +41,9 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from . import api
         from .scenarios import errors, model
+        from .solver import progress
 
-        return next(getattr(module, name) for module in (api, errors, model) if hasattr(module, name))
+        return next(getattr(module, name) for module in (api, errors, model, progress) if hasattr(module, name))
 
     def __dir__():
         return sorted({*globals(), *__all__})

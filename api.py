@@ -1,22 +1,25 @@
-"""The functions of the public API. Each takes any source, and does what the command of its name does."""
+"""The functions of the public API. Each takes any source, and the command of its name calls it."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from .report.results import Result, WhatIf
 from .scenarios import sources
 from .scenarios.changes import changes_from
 from .scenarios.document import ReadOptions
-from .scenarios.model import Scenario
+from .scenarios.model import Scenario, Schedule
 from .scenarios.sources import Source
-from .sim import result
 from .sim.experiments import claims, variants
 from .sim.experiments import verify as verification
-from .sim.experiments import whatif as studies
+from .sim.experiments.executor import open_executor
+from .sim.experiments.whatif import question_about
 from .solver import solve as solver
 from .solver.analysis import explanation
+from .solver.progress import OnProgress, ignore
 from .solver.solve import Options, Solution
+
+Names = str | Iterable[Any]
 
 
 class InputWarning(UserWarning):
@@ -46,39 +49,45 @@ def load(
 
 def solve(
     source: Source,
+    schedule: Any = None,
     *,
+    order: Names | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     method: str = "auto",
+    progress: OnProgress | None = None,
     **reading: Any,
 ) -> Solution:
-    """Optimize without simulating. Further keywords go to `load`."""
-    return solver.solve(load(source, **reading), Options(time_limit, iterations, seed, threads, method))
+    """Optimize without simulating, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
+    scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
+    return solver.solve(scenario, options, progress or ignore, _plan(scenario, schedule, order))
 
 
 def run(
     source: Source,
+    schedule: Any = None,
     *,
+    order: Names | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     method: str = "auto",
+    progress: OnProgress | None = None,
     **reading: Any,
 ) -> Result:
-    """Optimize, simulate and check. Further keywords go to `load`."""
-    return Result(
-        **vars(result.optimize(load(source, **reading), Options(time_limit, iterations, seed, threads, method)))
-    )
+    """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
+    scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
+    return Result.optimize(scenario, options, progress or ignore, _plan(scenario, schedule, order))
 
 
 def simulate(
     source: Source,
     schedule: Any = None,
     *,
-    order: str | Iterable[Any] | None = None,
+    order: Names | None = None,
     replication: int | None = None,
     seed: int | None = None,
     **reading: Any,
@@ -88,24 +97,32 @@ def simulate(
     With none of these it is the scenario's own `schedule`, or else file order.
     """
     scenario = load(source, **reading)
-    return Result(
-        **vars(result.simulate(scenario, sources.load_plan(scenario, order, _plan_in(schedule)), replication, seed))
-    )
+    return Result.simulate(scenario, _plan(scenario, schedule, order), replication, seed)
 
 
 def explain(
     source: Source,
     schedule: Any = None,
     *,
-    order: str | Iterable[Any] | None = None,
+    order: Names | None = None,
     time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    method: str = "auto",
+    progress: OnProgress | None = None,
     **reading: Any,
 ) -> dict[str, Any]:
     """The mathematics behind a plan, or else behind the optimum: what `explain --json` prints."""
-    scenario = load(source, **reading)
-    return explanation.explain(
-        scenario, sources.load_plan(scenario, order, _plan_in(schedule)), Options(time_limit)
-    ).to_dict()
+    options = Options(time_limit, iterations, seed, threads, method)
+    return analyse(load(source, **reading), schedule, order, options, progress or ignore).to_dict()
+
+
+def analyse(
+    scenario: Scenario, schedule: Any, order: Names | None, options: Options, progress: OnProgress
+) -> explanation.Analysis:
+    """What `explain` is made of, before it becomes a dict. It is not public; the command draws it."""
+    return explanation.explain(scenario, _plan(scenario, schedule, order), options, progress)
 
 
 def verify(
@@ -116,45 +133,60 @@ def verify(
     seed: int = 0,
     jobs: int | None = None,
     stages: int | None = None,
+    progress: OnProgress | None = None,
 ) -> verification.Verification:
     """Test the paper's claims or, in their place, `formula(scenario, schedule)`, which should give the makespan."""
     tested = None if formula is None else [claims.formula_claim(formula)]
     scenario = None if source is None else load(source)
-    return verification.verify(scenario, tested, trials=trials, seed=seed, jobs=jobs, stages=stages)
+    return verification.verify(
+        scenario, tested, trials=trials, seed=seed, jobs=jobs, stages=stages, on_progress=progress or ignore
+    )
 
 
 def whatif(
     source: Source,
+    schedule: Any = None,
     *,
-    variant: Mapping[str, Mapping[str, Any]] | None = None,
-    sweep: Mapping[str, Sequence[Any]] | None = None,
+    order: Names | None = None,
+    variant: Mapping[str, Mapping[str, Any]] | Sequence[str] | None = None,
+    sweep: Mapping[str, Sequence[Any]] | Sequence[str] | None = None,
     keep_plan: bool = False,
     replications: int = 0,
     deadline: float | None = None,
-    seed: int = 0,
     time_limit: float | None = None,
     iterations: int | None = None,
-    workers: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    method: str = "auto",
+    workers: int | Literal["auto"] | None = None,
     cluster: str | None = None,
+    progress: OnProgress | None = None,
     **reading: Any,
 ) -> WhatIf:
-    """Compare variants ({name: {path: value}}) or sweep values ({path: values}). Further keywords go to `load`."""
-    question = studies.question_about(
-        load(source, **reading),
-        list((variant or {}).items()),
-        [
-            variants.Sweep(path, tuple(values.tolist() if hasattr(values, "tolist") else values))
-            for path, values in (sweep or {}).items()
-        ],
-        options=Options(time_limit, iterations, seed),
+    """Compare variants ({name: {path: value}}) or sweep values ({path: values}). Further keywords go to `load`.
+
+    Both may also be lists of texts, as the flags take them.
+    """
+    scenario = load(source, **reading)
+    question = question_about(
+        scenario,
+        variants.variants_from(variant or {}),
+        variants.sweeps_from(sweep or {}),
+        options=Options(time_limit, iterations, seed, threads, method),
+        plan=None if schedule is None and order is None else _plan(scenario, schedule, order),
         keep_plan=keep_plan,
         replications=replications,
         deadline=deadline,
     )
-    return WhatIf(**vars(studies.ask(question, workers, cluster)))
+    if workers == "auto":
+        workers = None if cluster is not None or question.is_light else solver.available_cores()
+    with open_executor(workers, cluster) as executor:
+        return WhatIf.conduct(question, executor, progress or ignore)
 
 
-def _plan_in(given: Any) -> Any:
-    if isinstance(given, Result):  # by name, so that it fits a changed line too
-        return given.to_dict()
-    return (given.schedule or {}) if isinstance(given, Solution) else given
+def _plan(scenario: Scenario, schedule: Any, order: Names | None) -> Schedule | None:
+    if isinstance(schedule, Result):  # by name, so that it fits a changed line too
+        schedule = schedule.to_dict()
+    elif isinstance(schedule, Solution):
+        schedule = schedule.schedule or {}
+    return sources.load_plan(scenario, order, schedule)

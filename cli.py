@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 from rich.text import Text
 
-from . import __version__
+from . import __version__, api
 from .cli_options import (
     SOURCE,
     Bom,
@@ -35,11 +35,12 @@ from .cli_options import (
 )
 from .cli_status import DISAGREEMENT, DONE, INTERRUPTED, gravest, report_error, status_of, status_of_search
 from .report.files import Files, json_text, make_folder, write_counterexamples
+from .report.results import Result
 from .report.terminal.checks import show_bench, show_verification
 from .report.terminal.console import say, stdout, table
 from .report.terminal.explanation import show_analysis
 from .report.terminal.live import show_live
-from .report.terminal.progress import announce_compiling, status_line
+from .report.terminal.progress import status_line
 from .report.terminal.result import show_run, show_trace
 from .report.terminal.streams import guard_streams, output_failure
 from .report.terminal.study import show_study
@@ -51,14 +52,9 @@ from .scenarios.errors import Disagreement, InputError
 from .scenarios.model import Scenario
 from .scenarios.output import cannot_write, check_outputs, write_text
 from .scenarios.schema import json_schema
-from .sim import result as results
 from .sim.experiments import bench as benches
-from .sim.experiments import variants
 from .sim.experiments import verify as verification
-from .sim.experiments import whatif as studies
 from .sim.experiments.executor import open_executor
-from .solver.analysis import explanation
-from .solver.solve import Listener, available_cores
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -131,7 +127,7 @@ def _run_files(shown: RunFlags, inputs: list[str | Path]) -> Files:
     return files
 
 
-def _finish_run(result: results.Run, shown: RunFlags, files: Files) -> int:
+def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
     def show() -> None:
         try:
             if shown.live and result.execution and not result.solution.interrupted:
@@ -152,15 +148,16 @@ def _finish_run(result: results.Run, shown: RunFlags, files: Files) -> int:
 
 
 @command("run levin-1", "run jobs.xlsx --converter rolling --set max_reorders=1 --report plan.html")
-def run(source: Source, search: SearchFlags, shown: RunFlags, line: LineFlags) -> int:
+def run(source: Source, search: SearchFlags, plan: PlanFlags, shown: RunFlags, line: LineFlags) -> int:
     """Find the best schedule, simulate it and check it.
 
-    The search uses all cores, and stops at a proof or after 10 seconds.
+    The search uses all cores, and stops at a proof or after 10 seconds. It starts from --order, --schedule or the
+    scenario's own schedule, and never ends worse than that.
     """
-    options, scenario = search.options, _load(line, source)
-    files = _run_files(shown, _inputs(scenario))
-    with status_line() as status:
-        result = results.optimize(scenario, options, status.listener)
+    scenario = _load(line, source)
+    files = _run_files(shown, _inputs(scenario, plan))
+    with status_line() as progress:
+        result = api.run(scenario, **vars(plan), **vars(search), progress=progress)
     return _finish_run(result, shown, files)
 
 
@@ -180,8 +177,7 @@ def simulate(
     """
     scenario = _load(line, source, uses_uncertainty=replication is not None)
     files = _run_files(shown, _inputs(scenario, plan))
-    given = sources.load_plan(scenario, plan.order, plan.schedule)
-    return _finish_run(results.simulate(scenario, given, replication, seed), shown, files)
+    return _finish_run(api.simulate(scenario, **vars(plan), replication=replication, seed=seed), shown, files)
 
 
 @command("explain levin-2", "explain levin-2 --order 1,2,3 --plot why.png")
@@ -202,10 +198,8 @@ def explain(
     """
     options, scenario, files = search.options, _load(line, source), Files(output, plot=plot)
     files.check(_inputs(scenario, plan))
-    with status_line() as status:
-        analysis = explanation.explain(
-            scenario, sources.load_plan(scenario, plan.order, plan.schedule), options, status.listener
-        )
+    with status_line() as progress:
+        analysis = api.analyse(scenario, plan.schedule, plan.order, options, progress)
     delivered = _deliver(analysis, files, as_json, lambda: show_analysis(stdout(), analysis))
     for violation in analysis.violations:
         say("warning", f"the plan breaks a limit: {violation}")
@@ -237,8 +231,8 @@ def verify(
     files.check(_inputs(scenario) if scenario else ())
     if save:
         make_folder(save)
-    with status_line() as status:
-        result = verification.verify(scenario, trials=trials, seed=seed, jobs=jobs, stages=stages, tick=status.tick)
+    with status_line() as progress:
+        result = api.verify(scenario, trials=trials, seed=seed, jobs=jobs, stages=stages, progress=progress)
 
     def save_counterexamples() -> None:
         for path in write_counterexamples(save, result) if save else ():
@@ -283,21 +277,19 @@ def whatif(
     scenario = _load(line, source, uses_uncertainty=replications > 0)
     files = Files(output, plot=plot, csv=csv, report=report, bom=bom)
     files.check(_inputs(scenario, plan))
-    question = studies.question_about(
-        scenario,
-        [variants.parse_variant(text) for text in variant or ()],
-        [variants.Sweep.parse(text) for text in sweep or ()],
-        options=search.options,
-        plan=sources.load_plan(scenario, plan.order, plan.schedule) if plan != PlanFlags() else None,
-        keep_plan=keep_plan,
-        replications=replications,
-        deadline=deadline,
-    )
-    if where == WorkerFlags() and not question.is_light:
-        where = replace(where, workers=available_cores())
-    with status_line() as status:
-        study = studies.ask(
-            question, where.workers, where.cluster, status.tick, Listener(on_compile=announce_compiling)
+    with status_line() as progress:
+        study = api.whatif(
+            scenario,
+            **vars(plan),
+            **vars(search),
+            variant=variant,
+            sweep=sweep,
+            keep_plan=keep_plan,
+            replications=replications,
+            deadline=deadline,
+            workers="auto" if where.workers is None else where.workers,
+            cluster=where.cluster,
+            progress=progress,
         )
     delivered = _deliver(study, files, as_json, lambda: show_study(stdout(), study))
     has_schedule = any(row.solution.schedule for row in study.shown)
@@ -338,8 +330,8 @@ def bench(
     result = benches.Bench(instances, read_best_known(best), output, resume)
 
     def measure() -> None:
-        with status_line() as status, open_executor(where.workers, where.cluster) as executor:
-            result.run(executor, status.tick, Listener(on_compile=announce_compiling))
+        with status_line() as progress, open_executor(where.workers, where.cluster) as executor:
+            result.run(executor, progress)
 
     measured = status_of(measure)
     if measured != DONE and not result.rows:

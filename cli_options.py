@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 
@@ -13,7 +13,8 @@ from .scenarios import sources
 from .scenarios.changes import Change
 from .scenarios.document import ReadOptions
 from .scenarios.model import Scenario
-from .solver.solve import Method, Options
+from .solver.search.table import FLAGS
+from .solver.solve import Options
 
 
 def flag(text: str, metavar: str | None = None, *names: str, choices: tuple[str, ...] = ()) -> Any:
@@ -80,9 +81,6 @@ class LineFlags:
         return sources.load(source, reading or self.reading, changes, self.converter, self.converter_time)
 
 
-_METHODS = get_args(Method)
-
-
 @dataclass(frozen=True)
 class SearchFlags:
     time_limit: Annotated[float | None, flag("Stop searching after so long.", "SECONDS")] = None
@@ -91,7 +89,7 @@ class SearchFlags:
     )
     seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N")] = 0
     threads: Annotated[int | None, flag("Threads for one search.", "N")] = None
-    method: Annotated[str, flag(f"The one-order method: {', '.join(_METHODS)}.", "NAME", choices=_METHODS)] = "auto"
+    method: Annotated[str, flag(f"The one-order method: {', '.join(FLAGS)}.", "NAME", choices=FLAGS)] = "auto"
 
     @property
     def options(self) -> Options:

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..sim.execution import Execution
-from ..sim.result import Run
+from ..sim.result import Baseline, Run
 from ..solver.analysis.reordering import Reordering
 from .text import count, named, number, objective_name, order_text, percent, printable, short, stage_span, with_unit
 
 Tone = Literal["good", "open", "bad", "plain"]
+
+LOOSE_GAP = 0.05  # searches end far nearer the optimum than this, so a wider gap is mostly the bound's
+_RULES = {"file_order": "file order", "earliest_due_date": "earliest due date first"}
 
 
 @dataclass(frozen=True)
@@ -35,38 +38,70 @@ def headline(run: Run) -> Answer:
         return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
     if run.status == "optimal":
         return Answer(topic, f"{value}, proved optimal (gap 0)", "good")
+    if _has_loose_bound(run):
+        return Answer(topic, f"{value}, feasible: the best found, not proved", "open")
     gap = percent(solution.gap or 0, 2)
     return Answer(
         topic, f"{value}, feasible: not proved. No schedule is below {number(run.lower_bound)} (gap {gap})", "open"
     )
 
 
+def _has_loose_bound(run: Run) -> bool:
+    return run.status == "feasible" and (run.solution.gap or 0) > LOOSE_GAP
+
+
 def answers(run: Run) -> list[Answer]:
     """All but the headline."""
-    found = [Answer("Interrupted", "this is the best so far", "open")] * run.solution.interrupted
+    found = []
+    if run.solution.interrupted:
+        found.append(Answer("Interrupted", "this is the best so far", "open"))
     if not (execution := run.execution):
         return found
-    scenario, metrics = run.scenario, execution.metrics
     found += [Answer("Breaks a limit", printable(violation), "bad") for violation in run.violations]
-    if scenario.objective != "makespan":
-        found.append(Answer("Makespan", with_unit(scenario, run.makespan)))
+    if run.baselines:
+        found.append(Answer("Gain", ";\n".join(_gain(run, name, each) for name, each in run.baselines.items())))
+    if _has_loose_bound(run):
+        caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
+        found.append(Answer("Bound", f"no schedule is below {number(run.lower_bound)}. {caveat}"))
+    if run.scenario.objective != "makespan":
+        found.append(Answer("Makespan", with_unit(run.scenario, run.makespan)))
     if run.solution.constant_order:
         found.append(Answer("Reordering", _reordering(run, execution)))
-    stage = metrics.bottleneck
-    busy = (
-        f"{named('stage', scenario.stages[stage].name)}, busy {percent(metrics.share(metrics.busy)[stage])} of the time"
-    )
-    setups = f", in setups {percent(metrics.share(metrics.setting_up)[stage])}" * bool(metrics.setting_up[stage])
-    found.append(Answer("Bottleneck", busy + setups))
-    wait = with_unit(scenario, scenario.time(metrics.waits.max()))
-    who = f" ({named('job', scenario.jobs[metrics.waits.argmax()].name)})" * bool(metrics.waits.max())
-    limit = "" if scenario.max_wait is None else f"; the limit is {number(scenario.time(scenario.max_wait))}"
-    found.append(Answer("Longest wait", wait + who + limit))
+    found += [Answer("Bottleneck", _bottleneck(execution)), Answer("Longest wait", _longest_wait(execution))]
     if lateness := [row["lateness"] for row in run.jobs if "lateness" in row]:
         late = sum(each > 0 for each in lateness)
-        worst = f", the worst by {with_unit(scenario, max(lateness))}" * bool(late)
-        found.append(Answer("Late", f"{late or 'none'} of {count(len(lateness), 'job')} with a due date{worst}"))
+        text = f"{late or 'none'} of {count(len(lateness), 'job')} with a due date"
+        found.append(Answer("Late", f"{text}, the worst by {with_unit(run.scenario, max(lateness))}" if late else text))
     return [*found, check(run, execution)]
+
+
+def _gain(run: Run, rule: str, baseline: Baseline) -> str:
+    if not baseline.keeps_limits:
+        return f"{_RULES[rule]} breaks max_wait"
+    if not baseline.gain:
+        return f"none over {_RULES[rule]}"
+    return (
+        f"{with_unit(run.scenario, baseline.gain)} ({percent(baseline.gain / baseline.value, 1)}) over {_RULES[rule]}"
+    )
+
+
+def _bottleneck(execution: Execution) -> str:
+    metrics, stage = execution.metrics, execution.metrics.bottleneck
+    name, busy = named("stage", execution.scenario.stages[stage].name), metrics.share(metrics.busy)[stage]
+    text = f"{name}, busy {percent(busy)} of the time"
+    if metrics.setting_up[stage]:
+        text += f", in setups {percent(metrics.share(metrics.setting_up)[stage])}"
+    return text
+
+
+def _longest_wait(execution: Execution) -> str:
+    scenario, waits = execution.scenario, execution.metrics.waits
+    text = with_unit(scenario, scenario.time(waits.max()))
+    if waits.max():
+        text += f" ({named('job', scenario.jobs[waits.argmax()].name)})"
+    if scenario.max_wait is not None:
+        text += f"; the limit is {number(scenario.time(scenario.max_wait))}"
+    return text
 
 
 def _reordering(run: Run, execution: Execution) -> str:
@@ -81,6 +116,8 @@ def _reordering(run: Run, execution: Execution) -> str:
             "does not pay: one order throughout is best" if run.status == "optimal" else "no gain found over one order"
         )
     gain = round(constant.value - run.value, 9)
+    if not gain:
+        return f"the same {objective_name(scenario)} as with one order throughout; it only breaks the tie"
     single = "the best single order" if constant.status == "optimal" else "the best single order found"
     share = percent(gain / constant.value, 1) if constant.value else "0%"
     return f"gains {with_unit(scenario, gain)} ({share}); {single} gives {number(constant.value)}"

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from ..sim.execution import Execution, execute_and_check
 from ..sim.experiments.whatif import Study
-from ..sim.result import Run, follow
+from ..sim.result import Run
 from . import answers, comparison
 from .charts import flow
 from .charts.figure import Draw, svg
@@ -141,7 +141,7 @@ def _study_parts(study: Study) -> dict[str, Any]:
 def study_page(study: Study, command: str) -> str:
     scenario, baseline, run = study.question.scenario, study.baseline, None
     if baseline and baseline.solution.schedule:
-        run = Run(scenario, baseline.solution, follow(scenario, baseline.solution.schedule).execution)
+        run = Run(scenario, baseline.solution, execute_and_check(scenario, baseline.solution.schedule))
     seed, sentence = study.question.options.seed, comparison.verdict(study)
     return _page(
         run,

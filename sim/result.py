@@ -1,20 +1,32 @@
 """The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..scenarios.errors import InputError
 from ..scenarios.model import Number, Scenario, Schedule
 from ..scenarios.plans import plan_data
-from ..solver.solve import Listener, Options, Solution, Status, solve
+from ..solver.methods.rules import by_due_date
+from ..solver.progress import OnProgress, ignore
+from ..solver.solve import Options, Solution, Status, solve
+from ..solver.timing.timetable import cost
 from .events import Event
 from .execution import Execution, execute_and_check
 from .randomness import RandomLine, uncertainty_of
 
 RESULT_VERSION = 1
 Table = list[dict[str, Any]]
+
+
+class Baseline(NamedTuple):
+    """What one order by a simple rule gives, and what the schedule gains over it."""
+
+    value: Number
+    gain: Number
+    keeps_limits: bool
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +38,39 @@ class Run:
     execution: Execution | None
     options: Options | None = None
     replication: tuple[int, int] | None = None  # its number and seed
+
+    @classmethod
+    def optimize(
+        cls, scenario: Scenario, options: Options, on_progress: OnProgress = ignore, start: Schedule | None = None
+    ) -> Self:
+        solution = solve(scenario, options, on_progress, start)
+        execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
+        return cls(scenario, solution, execution, options)
+
+    @classmethod
+    def follow(cls, scenario: Scenario, schedule: Schedule) -> Self:
+        return cls._given(execute_and_check(scenario, schedule))
+
+    @classmethod
+    def simulate(
+        cls, scenario: Scenario, plan: Schedule | None, replication: int | None = None, seed: int | None = None
+    ) -> Self:
+        """Follow a plan, or file order: as planned, or as one replication of the scenario's uncertainty draws it."""
+        plan = plan or scenario.file_order()
+        if replication is None:
+            if seed is not None:
+                raise InputError("--seed: a plan is simulated without chance; add --replication K, or leave --seed out")
+            return cls.follow(scenario, plan)
+        if replication < 1:
+            raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
+        uncertainty_of(scenario)
+        return cls._given(RandomLine(scenario, seed or 0).execute(plan, replication), (replication, seed or 0))
+
+    @classmethod
+    def _given(cls, execution: Execution, replication: tuple[int, int] | None = None) -> Self:
+        scenario = execution.scenario
+        solution = Solution("given", execution.schedule, scenario.value(execution.metrics.objective), None)
+        return cls(scenario, solution, execution, replication=replication)
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.title!r}: {self.scenario.objective} {self.value}, {self.status}>"
@@ -69,6 +114,20 @@ class Run:
     @property
     def violations(self) -> list[str]:
         return self.execution.violations if self.execution else []
+
+    @cached_property
+    def baselines(self) -> dict[str, Baseline]:
+        """File order and, with due dates, earliest due date first. A given plan has none."""
+        if not self.execution or self.status == "given":
+            return {}
+        scenario, plans = self.scenario, {"file_order": self.scenario.file_order()}
+        if any(job.due is not None for job in scenario.jobs):
+            plans["earliest_due_date"] = Schedule.constant(by_due_date(scenario), len(scenario.stages))
+        costs, own = {name: cost(scenario, plan) for name, plan in plans.items()}, self.execution.metrics.objective
+        return {
+            name: Baseline(scenario.value(each.value), scenario.value(each.value - own), not each.excess)
+            for name, each in costs.items()
+        }
 
     @property
     def events(self) -> list[Event]:
@@ -143,6 +202,7 @@ class Run:
             "verified": self.verified,
             "schedule": self.schedule and plan_data(scenario, self.schedule),
             "constant_order": constant and {"value": constant.value, "status": constant.status},
+            "baselines": {name: each._asdict() for name, each in self.baselines.items()} or None,
             "jobs": execution and self.jobs,
             "stages": execution and self.stages,
             "seconds": {"solve": round(solution.seconds, 4), "simulate": execution and round(execution.seconds, 4)},
@@ -157,37 +217,3 @@ class Run:
             "interrupted": solution.interrupted,
             "warnings": list(scenario.reading.warnings),
         }
-
-
-def optimize(
-    scenario: Scenario, options: Options, listener: Listener | None = None, start: Schedule | None = None
-) -> Run:
-    solution = solve(scenario, options, listener, start)
-    return Run(
-        scenario, solution, execute_and_check(scenario, solution.schedule) if solution.schedule else None, options
-    )
-
-
-def follow(scenario: Scenario, schedule: Schedule) -> Run:
-    return _given(execute_and_check(scenario, schedule))
-
-
-def simulate(scenario: Scenario, plan: Schedule | None, replication: int | None = None, seed: int | None = None) -> Run:
-    """Follow a plan, or file order: as planned, or as one replication of the scenario's uncertainty draws it."""
-    plan = plan or scenario.file_order()
-    if replication is None:
-        if seed is not None:
-            raise InputError("--seed: a plan is simulated without chance; add --replication K, or leave --seed out")
-        return follow(scenario, plan)
-    if replication < 1:
-        raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
-    uncertainty_of(scenario)
-    execution = RandomLine(scenario, seed or 0).execute(plan, replication)
-    return replace(_given(execution), replication=(replication, seed or 0))
-
-
-def _given(execution: Execution) -> Run:
-    scenario = execution.scenario
-    return Run(
-        scenario, Solution("given", execution.schedule, scenario.value(execution.metrics.objective), None), execution
-    )

@@ -2,23 +2,31 @@
 
 import math
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from ..scenarios.errors import InputError, quoted, suggest
 from ..scenarios.model import Number, Scenario, Schedule
 from .audit import audit
+from .progress import COMPILING, SOLVING, OnProgress, Progress, ignore
 from .search import strategy
-from .search.budget import Budget, Effort, ignore
+from .search.budget import Budget, Effort
+from .search.features import CONVERTERS, JOB_BY_JOB, PAPER, features_of
 from .search.outcome import Outcome
+from .search.shares import GUIDED
+from .search.table import FLAGS
+from .timing.cost import Goal
 
-Method = Literal["auto", "johnson", "neh", "greedy", "beam", "exact", "graph"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
 DEFAULT_TIME_LIMIT = 10.0
 _MOST_THREADS = 256
-_MATRIX_METHODS = ("johnson", "beam", "graph")
+_SECONDS_BEFORE_A_REPORT, _SECONDS_BETWEEN_REPORTS = 0.3, 0.1
+_NEEDS = {
+    **dict.fromkeys(("johnson", "beam", "graph"), (PAPER | CONVERTERS, "the makespan of a plain matrix of times")),
+    "annealing": (JOB_BY_JOB, "lines that a job passes without waiting for the jobs behind it"),
+    "forward": (GUIDED, "the makespan or flow time of jobs that are all there from the start"),
+}
 
 
 def available_cores() -> int:
@@ -34,10 +42,8 @@ class Options:
     method: str = "auto"
 
     def __post_init__(self) -> None:
-        if self.method not in get_args(Method):
-            raise InputError(
-                f"--method: unknown method {quoted(self.method)}; {suggest(self.method, get_args(Method))}"
-            )
+        if self.method not in FLAGS:
+            raise InputError(f"--method: unknown method {quoted(self.method)}; {suggest(self.method, FLAGS)}")
         if self.time_limit is not None and not self.time_limit >= 0:
             raise InputError(f"--time-limit: give a number of seconds, 0 or more, not {self.time_limit}")
         for flag, value, least in (("iterations", self.iterations, 0), ("seed", self.seed, 0)):
@@ -52,21 +58,6 @@ class Options:
         if self.time_limit is not None:
             return self.time_limit
         return DEFAULT_TIME_LIMIT if self.iterations is None else math.inf
-
-
-@dataclass(frozen=True)
-class Progress:
-    seconds: float
-    best: Number | None
-    lower_bound: Number
-
-
-@dataclass(frozen=True)
-class Listener:
-    """Callbacks for whoever shows how a solve is going."""
-
-    on_progress: Callable[[Progress], None] = ignore
-    on_compile: Callable[[], None] = ignore
 
 
 @dataclass(frozen=True)
@@ -105,30 +96,34 @@ def relative_gap(value: Number | None, lower_bound: Number | None) -> float | No
 
 
 def check_method(scenario: Scenario, method: str) -> None:
-    if method in _MATRIX_METHODS and (scenario.extensions or scenario.objective != "makespan"):
-        reason = " and ".join(scenario.extensions) or f"the objective {scenario.objective}"
+    """Refuse a method that the user has asked for by name, and that cannot serve the line."""
+    if method not in _NEEDS:
+        return
+    handled, purpose = _NEEDS[method]
+    features = features_of(strategy.with_one_order(scenario), Goal(scenario.objective), one_order=True)
+    if unknown := sorted(features - handled):
+        named = " and ".join(f"the objective {each}" if each == scenario.objective else each for each in unknown)
         raise InputError(
-            f"--method {method} is for the makespan of a plain matrix of times, and this line has {reason}; "
-            "use auto, neh, greedy or exact"
+            f"--method {method} is for {purpose}, and this line has {named}; use auto, neh, greedy or exact"
         )
 
 
-def budget_for(scenario: Scenario, options: Options, listener: Listener | None) -> Budget:
+def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) -> Budget:
     """The options' limits, counted from now."""
     iterations = math.inf if options.iterations is None else options.iterations
-    effort = _effort(scenario, listener or Listener())
+    effort = _effort(scenario, on_progress)
     return Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
 
 
 def solve(
-    scenario: Scenario, options: Options, listener: Listener | None = None, start: Schedule | None = None
+    scenario: Scenario, options: Options, on_progress: OnProgress = ignore, start: Schedule | None = None
 ) -> Solution:
-    """Optimize. The converters must be able to make `start`; if it keeps the limits, the result is no worse."""
+    """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse."""
     check_method(scenario, options.method)
-    budget = budget_for(scenario, options, listener)
+    budget = budget_for(scenario, options, on_progress)
     effort = budget.effort
     with effort.stopping_on_ctrl_c():
-        best, constant = strategy.search(scenario, options.method, budget, start)
+        best, constant = strategy.search(scenario, options.method, budget, start or scenario.schedule)
         audit(scenario, best, constant)
     excess = best.cost.excess
     return Solution(
@@ -154,16 +149,16 @@ def _answer(scenario: Scenario, outcome: Outcome) -> tuple[Schedule | None, Numb
     return (None, None) if excess else (outcome.schedule, scenario.value(value))
 
 
-def _effort(scenario: Scenario, listener: Listener) -> Effort:
-    effort, next_report = Effort(on_compile=listener.on_compile), 0.3
+def _effort(scenario: Scenario, on_progress: OnProgress) -> Effort:
+    effort, next_report = Effort(on_compile=lambda: on_progress(Progress(COMPILING))), _SECONDS_BEFORE_A_REPORT
 
     def report() -> None:
         nonlocal next_report
         if effort.standing and effort.seconds >= next_report:
-            next_report = effort.seconds + 0.1
+            next_report = effort.seconds + _SECONDS_BETWEEN_REPORTS
             cost, bound = effort.standing()
             best = None if cost.excess else scenario.value(cost.value)
-            listener.on_progress(Progress(effort.seconds, best, scenario.value(bound.value)))
+            on_progress(Progress(SOLVING, seconds=effort.seconds, best=best, lower_bound=scenario.value(bound.value)))
 
     effort.on_iteration = report
     return effort

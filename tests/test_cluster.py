@@ -12,8 +12,6 @@ from pathlib import Path
 import pytest
 
 import flowseq
-from flowseq.sim.experiments import whatif
-from flowseq.solver.solve import Options
 
 distributed = pytest.importorskip("distributed")
 
@@ -25,13 +23,11 @@ OLD_DASK = (
 OLD_PROTOCOL = "from distributed import Scheduler as S; new = S.identity; S.identity = lambda self: new(self)"
 RANDOM = "uncertainty.times={distribution: lognormal, cv: 0.3}"
 COMMAND = [sys.executable, "-m", "flowseq", "whatif", "levin-2", "--set", RANDOM, "--replications", "50000"]
-QUESTION = whatif.question_about(
-    flowseq.load("levin-2", set=RANDOM),
-    [("fast", {"stages.1.scale": 0.5})],
-    [],
-    replications=2000,
-    options=Options(seed=7),
-)
+
+
+def study(replications=2000, **where):
+    fast = {"fast": {"stages.1.scale": 0.5}}
+    return flowseq.whatif("levin-2", set=RANDOM, variant=fast, replications=replications, seed=7, **where).to_dict()
 
 
 class Cluster:
@@ -86,14 +82,14 @@ def other_flowseq(tmp_path):
 
 def once_replications_run(action):
     pending = [action]
-    return lambda what, *_: what == "replications" and pending and pending.pop()()
+    return lambda progress: progress.what == "replications" and pending and pending.pop()()
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_figures(cluster, cli):
     workers, level = cluster.add_workers("pass", "pass"), logging.getLogger("distributed").level
-    remote = whatif.ask(QUESTION, None, cluster.address, once_replications_run(workers[0].kill))
+    remote = study(cluster=cluster.address, progress=once_replications_run(workers[0].kill))
     assert workers[0].wait(timeout=10) != 0
-    assert remote.to_dict() == whatif.ask(QUESTION, 1, None).to_dict()
+    assert remote == study()
     benched = cli("bench", "levin-1", "levin-2", "--time-limit", 5, "--cluster", cluster.address, "--json")
     assert benched.data["total"]["proved"] == 2
     assert logging.getLogger("distributed").level == level < logging.CRITICAL
@@ -127,9 +123,8 @@ def test_another_build_that_joins_later_is_refused_too(cluster, other_flowseq):
         cluster.add_workers(other_flowseq)
         first.kill()
 
-    question = whatif.question_about(QUESTION.scenario, [], [], replications=20_000)
     with pytest.raises(flowseq.InputError, match=f"a worker has flowseq {flowseq.__version__} .build"):
-        whatif.ask(question, None, cluster.address, once_replications_run(replace_the_worker))
+        study(20_000, cluster=cluster.address, progress=once_replications_run(replace_the_worker))
 
 
 def test_a_killed_scheduler_is_named_as_the_cause(cluster):

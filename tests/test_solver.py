@@ -22,7 +22,6 @@ from flowseq.solver.methods.reinsertion import search as reinsertion
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.problem import Pace
 from flowseq.solver.search.table import open_portfolio
-from flowseq.solver.solve import Listener, Options, solve
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
@@ -173,10 +172,11 @@ def test_a_search_that_runs_out_of_time_has_a_schedule_and_a_true_bound(method, 
 
 @pytest.mark.parametrize("changes", [{}, {"converter": "rolling"}, {"converter": "batch"}])
 def test_ctrl_c_gives_the_best_so_far(changes):
-    def interrupt(_):
-        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+    def interrupt(progress):
+        if progress.what == "solving":
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
-    solution = solve(flowseq.load("ta055", **changes), Options(time_limit=200), Listener(on_progress=interrupt))
+    solution = flowseq.solve("ta055", time_limit=200, progress=interrupt, **changes)
     assert (solution.interrupted, solution.status) == (True, "feasible")
 
 

@@ -7,8 +7,6 @@ import pytest
 
 import flowseq
 from flowseq.scenarios.model import RandomTimes
-from flowseq.sim.experiments import whatif
-from flowseq.sim.experiments.executor import Executor
 from flowseq.sim.randomness import factors
 
 TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}
@@ -129,12 +127,11 @@ def test_simulate_shows_the_very_run_that_whatif_counted(cli):
 
 
 def test_ctrl_c_keeps_the_finished_rows():
-    def interrupt(_, done, __):
-        if done == 3:
+    def interrupt(progress):
+        if progress.done == 3:
             raise KeyboardInterrupt
 
-    sweep = whatif.Sweep.parse("converters.0.time=0:9:1")
-    study = whatif.study(whatif.question_about(flowseq.load("levin-1"), [], [sweep]), Executor(), interrupt)
+    study = flowseq.whatif("levin-1", sweep=["converters.0.time=0:9:1"], progress=interrupt)
     assert ([row["makespan"] for row in study.rows], study.interrupted) == ([24, 25], True)
 
 

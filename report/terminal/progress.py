@@ -8,19 +8,11 @@ from rich.control import Control
 from rich.segment import ControlType
 from rich.text import Text
 
-from ...solver.solve import Listener, Progress, relative_gap
+from ...solver.progress import COMPILING, SOLVING, OnProgress, Progress
+from ...solver.solve import relative_gap
+from ..answers import LOOSE_GAP
 from ..text import number, percent, printable
 from .console import bar, say, stderr
-
-_announced = False
-
-
-def announce_compiling() -> None:
-    global _announced
-    if not _announced:
-        _announced = True
-        _erase()
-        say("note", "compiling the search; this happens once, and is then cached")
 
 
 def _erase() -> None:
@@ -32,28 +24,36 @@ class StatusLine:
         self._console = stderr()
         self._rewrites = self._console.is_terminal and not self._console.is_dumb_terminal
         self._next = time.monotonic() + (0.3 if self._rewrites else 1.0)
-        self.listener = Listener(self._solving, announce_compiling)
+        self._has_compiled = False
 
-    def _solving(self, progress: Progress) -> None:
-        gap = relative_gap(progress.best, progress.lower_bound)
-        best = "no schedule yet" if gap is None else f"best {number(progress.best)}"
-        bound = f", bound {number(progress.lower_bound)}, gap {percent(gap, 2)}" if gap is not None else ""
-        self._show(f"solving {progress.seconds:.1f} s: {best}{bound} (Ctrl-C stops)")
-
-    def tick(self, what: str, done: int, total: int) -> None:
-        self._show(f"{bar(done, total)} {done:,} of {total:,} {printable(what)}")
-
-    def _show(self, line: str) -> None:
-        if time.monotonic() >= self._next:
+    def __call__(self, progress: Progress) -> None:
+        if progress.what == COMPILING:
+            if not self._has_compiled:
+                _erase()
+                say("note", "compiling the search for this kind of line; this happens once, and is then cached")
+            self._has_compiled = True
+        elif time.monotonic() >= self._next:
             self._next = time.monotonic() + (0.1 if self._rewrites else 3.0)
             if self._rewrites:
                 _erase()
-            text = Text(line[: self._console.width - 1], "dim")
+            text = Text(_text_of(progress)[: self._console.width - 1], "dim")
             self._console.print(text, end="" if self._rewrites else "\n")
 
 
+def _text_of(progress: Progress) -> str:
+    if progress.what != SOLVING:
+        return (
+            f"{bar(progress.done, progress.total)} {progress.done:,} of {progress.total:,} {printable(progress.what)}"
+        )
+    gap = relative_gap(progress.best, progress.lower_bound)
+    standing = "no schedule yet" if gap is None else f"best {number(progress.best)}"
+    if gap is not None and gap <= LOOSE_GAP:
+        standing += f", bound {number(progress.lower_bound)}, gap {percent(gap, 2)}"
+    return f"solving {progress.seconds:.1f} s: {standing} (Ctrl-C stops)"
+
+
 @contextmanager
-def status_line() -> Iterator[StatusLine]:
+def status_line() -> Iterator[OnProgress]:
     try:
         yield StatusLine()
     finally:

@@ -21,9 +21,10 @@ from ...scenarios.model import Number, Reading, Scenario
 from ...scenarios.output import append_line
 from ...scenarios.plans import plan_data
 from ...scenarios.sources import instance_names
-from ...solver.solve import Listener, Options, check_method
-from ..result import RESULT_VERSION, Table, optimize
-from .executor import Executor, Tick
+from ...solver.progress import OnProgress, Progress
+from ...solver.solve import Options, check_method
+from ..result import RESULT_VERSION, Run, Table
+from .executor import Executor
 
 DEFAULT_FACTOR = 3.0
 
@@ -85,9 +86,9 @@ def instances_of(
     return list(instances.values())
 
 
-def measure(instance: Instance, listener: Listener | None) -> dict[str, Any]:
+def measure(instance: Instance, on_progress: OnProgress) -> dict[str, Any]:
     scenario = instance.scenario
-    run = optimize(replace(scenario, name="", reading=Reading()), instance.options, listener)
+    run = Run.optimize(replace(scenario, name="", reading=Reading()), instance.options, on_progress)
     if run.solution.interrupted:
         raise KeyboardInterrupt
     return {
@@ -176,18 +177,20 @@ class Bench:
         if whole != content:
             append_line(path, "")
 
-    def run(self, executor: Executor, tick: Tick, listener: Listener | None = None) -> None:
+    def run(self, executor: Executor, on_progress: OnProgress) -> None:
         """Each result is added to the file as it comes, so that Ctrl-C or a crash loses only the one at hand."""
         left = [each for each in self.instances if each.name not in self.saved]
         done = len(self.instances) - len(left)
         try:
-            tick("instances", done, len(self.instances))
-            for _, record in executor.run(partial(measure, each, listener) for each in left):
+            on_progress(Progress("instances", done, len(self.instances)))
+            for _, record in executor.run(partial(measure, each, executor.for_tasks(on_progress)) for each in left):
                 self.saved[record["name"]] = record
                 if self.path:
                     append_line(self.path, json.dumps(record))
                 done += 1
-                tick(f"instances (last: {record['name']} {record['value']})", done, len(self.instances))
+                on_progress(
+                    Progress(f"instances (last: {record['name']} {record['value']})", done, len(self.instances))
+                )
         except KeyboardInterrupt:
             self.interrupted = True
 

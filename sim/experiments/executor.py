@@ -10,10 +10,10 @@ from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from ...scenarios.errors import InputError
+from ...solver.progress import OnProgress, ignore, without_solving
 from .processes import ProcessPool
 
 Outcome = TypeVar("Outcome")
-Tick = Callable[[str, int, int], None]  # what is being done, how much of it is, and how much there is
 
 _MOST_WORKERS = 256
 
@@ -33,6 +33,10 @@ class Executor:
     """Without workers, tasks run in this process."""
 
     workers: Workers | None = None
+
+    def for_tasks(self, on_progress: OnProgress) -> OnProgress:
+        """The callback that a task may carry. The caller's own cannot travel to another process."""
+        return ignore if self.workers else without_solving(on_progress)
 
     def run(self, tasks: Iterable[Callable[[], Outcome]]) -> Iterator[tuple[int, Outcome]]:
         """Each task's index and outcome, as they finish. Only a few tasks exist at a time."""

@@ -52,7 +52,19 @@ class Sweep:
         return cls(path, tuple(plain_data(start + index * step) for index in range((stop - start) // step + 1)))
 
 
-def parse_variant(text: str) -> tuple[str, dict[str, Any]]:
+def sweeps_from(given: Mapping[str, Any] | Sequence[str]) -> list[Sweep]:
+    if not isinstance(given, Mapping):
+        return [Sweep.parse(text) for text in ([given] if isinstance(given, str) else given)]
+    return [Sweep(path, tuple(each.tolist() if hasattr(each, "tolist") else each)) for path, each in given.items()]
+
+
+def variants_from(given: Mapping[str, Mapping[str, Any]] | Sequence[str]) -> list[tuple[str, Mapping[str, Any]]]:
+    if isinstance(given, Mapping):
+        return list(given.items())
+    return [_parse_variant(text) for text in ([given] if isinstance(given, str) else given)]
+
+
+def _parse_variant(text: str) -> tuple[str, dict[str, Any]]:
     name, colon, rest = text.partition(":")
     if not colon or ("=" in name and "=" not in rest):
         name, rest = text, text

@@ -10,9 +10,9 @@ import numpy as np
 from ...scenarios.dump import plain_data, scenario_data
 from ...scenarios.errors import InputError
 from ...scenarios.model import Converter, ConverterTime, Job, Scenario, Schedule, Stage
+from ...solver.progress import OnProgress, Progress, ignore
 from ..result import RESULT_VERSION
 from .claims import MOST_JOBS, PAPER, RECURRENCE, Claim
-from .executor import Tick
 from .shrink import shrink
 
 TRIALS, JOBS, STAGES = 1000, 5, 6
@@ -109,7 +109,7 @@ def verify(
     seed: int = 0,
     jobs: int | None = None,
     stages: int | None = None,
-    tick: Tick = lambda *_: None,
+    on_progress: OnProgress = ignore,
 ) -> Verification:
     if source and (jobs is not None or stages is not None):
         raise InputError("--jobs and --stages size the random lines; leave them out with a SOURCE")
@@ -133,7 +133,7 @@ def verify(
                 if finding.claim.uses_plan or not source or trial == 0:
                     _put_to_test(finding, case)
             result.trials += 1
-            tick("trials", result.trials, trials)
+            on_progress(Progress("trials", result.trials, trials))
     except KeyboardInterrupt:
         result.interrupted = True
     return result

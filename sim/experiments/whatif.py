@@ -3,22 +3,24 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Number, Scenario, Schedule
 from ...scenarios.plans import carried_over, plan_data
-from ...solver.solve import Listener, Options, Solution, check_method
+from ...solver.progress import OnProgress, Progress, ignore, without_solving
+from ...solver.solve import Options, Solution, check_method
 from ..randomness import Floats, uncertainty_of
-from ..result import RESULT_VERSION, Table, follow, optimize
-from .executor import Executor, Tick, open_executor
+from ..result import RESULT_VERSION, Run, Table
+from .executor import Executor
 from .replications import Summary, batches, replicate
 from .variants import BASELINE, Sweep, Variant, named_variants, sweep_points
 
 DEFAULT_ITERATIONS = 2000
 _MOST_REPLICATIONS = 10_000_000
+_BASELINE_KEY = -1  # beside the variants' indices
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,18 @@ class Study:
     baseline: Row | None = None
     finished: dict[int, Row] = field(default_factory=dict)  # by index among the variants
     interrupted: bool = False
+
+    @classmethod
+    def conduct(cls, question: Question, executor: Executor, on_progress: OnProgress = ignore) -> Self:
+        """Ctrl-C ends the study with the rows that are finished."""
+        study = cls(question)
+        try:
+            _plan_rows(study, executor, on_progress)
+            if question.replications:
+                _replicate_rows(study, executor, on_progress)
+        except KeyboardInterrupt:
+            study.interrupted = True
+        return study
 
     @property
     def shown(self) -> list[Row]:
@@ -146,14 +160,15 @@ def _range(solution: Solution) -> tuple[Number, Number]:
     return value if solution.lower_bound is None else solution.lower_bound, value
 
 
-def answer(variant: Variant, options: Options | None, plan: Schedule | None, listener: Listener | None = None) -> Row:
+def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_progress: OnProgress = ignore) -> Row:
     """Optimize from the plan or, without options, follow it."""
     scenario = variant.scenario
     if options is None and plan is None:
         return Row(variant, Solution("unknown", None, None, None), violations=("the baseline's plan cannot be run",))
-    run = (
-        follow(scenario, plan) if options is None and plan else optimize(scenario, options or Options(), listener, plan)
-    )
+    if options is None and plan:
+        run = Run.follow(scenario, plan)
+    else:
+        run = Run.optimize(scenario, options or Options(), on_progress, plan)
     if run.solution.interrupted:
         raise KeyboardInterrupt
     if run.disagreement:
@@ -165,35 +180,23 @@ def answer(variant: Variant, options: Options | None, plan: Schedule | None, lis
     return Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
 
 
-def study(
-    question: Question, executor: Executor, tick: Tick = lambda *_: None, listener: Listener | None = None
-) -> Study:
-    """Ctrl-C ends the study with the rows that are finished."""
-    result = Study(question)
-    try:
-        _plan_rows(result, executor, tick, listener)
-        if question.replications:
-            _replicate_rows(result, executor, tick)
-    except KeyboardInterrupt:
-        result.interrupted = True
-    return result
-
-
 def _plan_for(row: Row, target: Scenario) -> Schedule | None:
     return row.solution.schedule and carried_over(row.solution.schedule, row.variant.scenario, target)
 
 
-def _plan_rows(result: Study, executor: Executor, tick: Tick, listener: Listener | None) -> None:
+def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
     question = result.question
     total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
-    tick("rows", 0, total)
-    result.baseline = baseline = answer(base, None if question.plan else question.search, question.plan, listener)
+    on_progress(Progress("rows", 0, total))
+    search = None if question.plan else question.search
+    result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress))
     search = None if question.keep_plan else question.search
-    tasks = (partial(answer, each, search, _plan_for(baseline, each.scenario), listener) for each in question.variants)
-    tick("rows", 1, total)
+    in_task = executor.for_tasks(on_progress)
+    tasks = (partial(answer, each, search, _plan_for(baseline, each.scenario), in_task) for each in question.variants)
+    on_progress(Progress("rows", 1, total))
     for index, row in executor.run(tasks):
         result.finished[index] = row
-        tick("rows", len(result.finished) + 1, total)
+        on_progress(Progress("rows", len(result.finished) + 1, total))
     # A variant's search goes on from the baseline's plan, and what it finds may suit the baseline just as well.
     rows = [row for _, row in sorted(result.finished.items())]
     for row in rows:
@@ -214,10 +217,14 @@ def _better_with(row: Row, other: Row) -> Row:
     return replace(trial, solution=replace(solution, status="optimal") if value == solution.lower_bound else solution)
 
 
-def _replicate_rows(result: Study, executor: Executor, tick: Tick) -> None:
+def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
     question, count = result.question, result.question.replications
     assert result.baseline
-    rows = {key: row for key, row in [(-1, result.baseline), *sorted(result.finished.items())] if row.solution.schedule}
+    rows = {
+        key: row
+        for key, row in [(_BASELINE_KEY, result.baseline), *sorted(result.finished.items())]
+        if row.solution.schedule
+    }
     work: list[tuple[int, range]] = []
 
     def tasks() -> Iterator[partial[Floats]]:
@@ -236,29 +243,18 @@ def _replicate_rows(result: Study, executor: Executor, tick: Tick) -> None:
         runs[key][numbers.start - 1 : numbers.stop - 1] = batch
         missing[key] -= len(numbers)
         done += len(numbers)
-        tick("replications", done, count * len(rows))
+        on_progress(Progress("replications", done, count * len(rows)))
         # A row is summed up once it and the baseline are whole, and then its runs are let go.
-        for key in [key for key in runs if key in missing and not missing[key] and not missing.get(-1)]:
+        for key in [key for key in runs if key in missing and not missing[key] and not missing.get(_BASELINE_KEY)]:
             row = rows[key]
-            paired = runs.get(-1) if key >= 0 and result.difference(row) is not None else None
+            paired = runs.get(_BASELINE_KEY) if key != _BASELINE_KEY and result.difference(row) is not None else None
             row = replace(row, replications=Summary.of(row.variant.scenario, runs[key], paired, question.deadline))
             del missing[key]
-            if key < 0:
+            if key == _BASELINE_KEY:
                 result.baseline = row
             else:
                 result.finished[key] = row
                 del runs[key]
-
-
-def ask(
-    question: Question,
-    workers: int | None,
-    cluster: str | None,
-    tick: Tick = lambda *_: None,
-    listener: Listener | None = None,
-) -> Study:
-    with open_executor(workers, cluster) as executor:
-        return study(question, executor, tick, listener)
 
 
 def question_about(

@@ -12,8 +12,9 @@ from ...scenarios.model import Number, Order, Scenario, Schedule, Ticks
 from ...scenarios.plans import plan_data
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
 from ..methods.orders import all_orders, completions_of_all
+from ..progress import OnProgress, ignore
 from ..search.budget import Budget, Meter, Spent
-from ..solve import Listener, Options, Solution, budget_for, solve
+from ..solve import Options, Solution, budget_for, solve
 from ..timing.determinant import minors
 from ..timing.timetable import Timetable, cost, timetable, violations
 from .network import Network, Step
@@ -146,7 +147,7 @@ class Analysis:
         }
 
 
-def explain(scenario: Scenario, plan: Schedule | None, options: Options, listener: Listener | None = None) -> Analysis:
+def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_progress: OnProgress = ignore) -> Analysis:
     """Of the plan, or else of the optimum.
 
     There are three parts: the optimum, its analysis, and what reordering is worth. Each of the first two gets at most
@@ -155,10 +156,10 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, listene
     if plan:
         solution = Solution("given", plan, scenario.value(cost(scenario, plan).value), None)
     else:
-        solution = solve(scenario, replace(options, time_limit=options.seconds / 2), listener)
+        solution = solve(scenario, replace(options, time_limit=options.seconds / 2), on_progress)
     analysis = Analysis(scenario, solution)
     seconds_left = max(0, options.seconds - solution.seconds)
-    budget = budget_for(scenario, replace(options, time_limit=seconds_left / 2), listener)
+    budget = budget_for(scenario, replace(options, time_limit=seconds_left / 2), on_progress)
     budget.effort.interrupted = solution.interrupted
     if solution.schedule:
         with budget.effort.stopping_on_ctrl_c():
@@ -166,7 +167,7 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, listene
     analysis.interrupted = budget.effort.interrupted
     if not analysis.interrupted:
         rest = replace(options, time_limit=max(0, seconds_left - budget.effort.seconds))
-        analysis.reordering = reordering(scenario, solution, rest, listener)
+        analysis.reordering = reordering(scenario, solution, rest, on_progress)
         analysis.interrupted = analysis.reordering.interrupted
         if reason := analysis.reordering.no_break_even_because:
             analysis.not_applicable["break-even time"] = reason

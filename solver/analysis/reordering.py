@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ...scenarios.model import Converter, ConverterTime, Number, Scenario, Schedule
+from ..progress import OnProgress
 from ..search.budget import Spent
-from ..solve import Listener, Options, Solution, solve
+from ..solve import Options, Solution, solve
 from ..timing.timetable import cost
 
 OUT_OF_TIME = "the search's limit was reached first; raise --time-limit or --iterations"
@@ -64,8 +65,8 @@ class _Findings:
 class _Solves:
     """Shares one limit out among a number of solves. Time that one does not use goes to the rest."""
 
-    def __init__(self, count: int, options: Options, listener: Listener | None) -> None:
-        self._left, self._seconds, self._listener = count, options.seconds, listener
+    def __init__(self, count: int, options: Options, on_progress: OnProgress) -> None:
+        self._left, self._seconds, self._on_progress = count, options.seconds, on_progress
         self._most_overrun = options.seconds / count  # a late end is better than no table at all
         self._options = replace(options, iterations=options.iterations and options.iterations // count)
 
@@ -77,21 +78,21 @@ class _Solves:
             raise Spent
         options = replace(self._options, time_limit=max(0, self._seconds) / (self._left + 1))
         line = replace(findings.scenario, max_reorders=cap)
-        solution = solve(line, options, self._listener, start)
+        solution = solve(line, options, self._on_progress, start)
         if solution.interrupted:
             raise KeyboardInterrupt
         self._seconds -= solution.seconds
         findings.add(solution, cap)
 
 
-def reordering(scenario: Scenario, known: Solution, options: Options, listener: Listener | None) -> Reordering:
+def reordering(scenario: Scenario, known: Solution, options: Options, on_progress: OnProgress) -> Reordering:
     """`known` is the scenario's own solution, or a given plan."""
     line = scenario
     if not _optional_converters(scenario) and None in scenario.gaps:
         line = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
     optional = _optional_converters(line)
     try:
-        levels = _levels(_findings_from(known, scenario, line), known.schedule, options, listener)
+        levels = _levels(_findings_from(known, scenario, line), known.schedule, options, on_progress)
     except KeyboardInterrupt:
         return Reordering(no_break_even_because="the search was interrupted", interrupted=True)
     except Spent:
@@ -124,12 +125,12 @@ def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Find
     return findings
 
 
-def _levels(actual: _Findings, start: Schedule | None, options: Options, listener: Listener | None) -> list[Level]:
+def _levels(actual: _Findings, start: Schedule | None, options: Options, on_progress: OnProgress) -> list[Level]:
     line, optional = actual.scenario, _optional_converters(actual.scenario)
     caps = sorted({*range(min(optional, _MOST_REORDERS_LISTED) + 1), optional})
     timeless = tuple(each if each.always else replace(each, time=ConverterTime()) for each in line.converters)
     instant = actual if timeless == line.converters else _Findings(replace(line, converters=timeless))
-    solves = _Solves(len(caps) if instant is actual else 2 * len(caps) - 1, options, listener)
+    solves = _Solves(len(caps) if instant is actual else 2 * len(caps) - 1, options, on_progress)
     for cap in caps:
         solves.settle(actual, cap, actual.best(cap).schedule or start)
     if instant is not actual:
