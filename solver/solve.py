@@ -116,14 +116,14 @@ def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) ->
 
 
 def solve(
-    scenario: Scenario, options: Options, on_progress: OnProgress = ignore, start: Schedule | None = None
+    scenario: Scenario, options: Options, on_progress: OnProgress = ignore, start: Schedule | None = None, *, break_ties: bool = True
 ) -> Solution:
     """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse."""
     check_method(scenario, options.method)
     budget = budget_for(scenario, options, on_progress)
     effort = budget.effort
     with effort.stopping_on_ctrl_c():
-        best, constant = strategy.search(scenario, options.method, budget, start or scenario.schedule)
+        best, constant = strategy.search(scenario, options.method, budget, start or scenario.schedule, break_ties)
         audit(scenario, best, constant)
     excess = best.cost.excess
     return Solution(

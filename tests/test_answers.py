@@ -31,6 +31,9 @@ def test_a_large_line_that_is_all_on_time_is_short_too():
 @settings(max_examples=80)
 def test_ties_go_to_the_shorter_makespan_and_under_the_makespan_to_less_tardiness(seed):
     data = lines.random_scenario(seed, lines.EVERYTHING - {"max_wait", "decimals"}, jobs=(2, 3), stages=(1, 3))
+    if seed % 4 == 0:  # the paper's line, for which there are shortcuts
+        data = lines.random_scenario(seed, {"converters", "rolling", "objective"}, jobs=(3, 3), stages=(2, 3))
+        data.pop("objective", None)
     second = data | {"objective": None if "objective" in data else "tardiness"}
 
     def values(ends):

@@ -33,9 +33,11 @@ SEARCHES = {
     "cuts, then all": (line(30, 20, {"converters": [{"time": {"per_swap": 1}}]}), "auto"),
     "listed changes": (line(30, 450, {"converters": [{"time": BACKWARDS}]}), "auto"),
     "rolling": (line(60, 20, {"converters": [{"mode": "rolling"}]}), "auto"),
+    "parallel machines": (line(60, 10, {"converters": [{"mode": "rolling"}], "stages.*.machines": 3}), "auto"),
+    "beginnings": (line(22, 10, {"objective": "flow_time"}), "exact"),
     "max_wait": (line(60, 20, {"max_wait": 3500}), "auto"),
     **{
-        f"general {method}": (line(300, 8, {"objective": "flow_time"}), method) for method in ("neh", "greedy", "exact")
+        f"general {method}": (line(300, 8, {"objective": "flow_time"}), method) for method in ("neh", "greedy", "auto", "annealing")
     },
 }
 

@@ -78,7 +78,7 @@ class _Solves:
             raise Spent
         options = replace(self._options, time_limit=max(0, self._seconds) / (self._left + 1))
         line = replace(findings.scenario, max_reorders=cap)
-        solution = solve(line, options, self._on_progress, start)
+        solution = solve(line, options, self._on_progress, start, break_ties=False)
         if solution.interrupted:
             raise KeyboardInterrupt
         self._seconds -= solution.seconds

@@ -33,6 +33,7 @@ class Problem:
         self.features = features_of(scenario, goal, self.one_order)
         # Plain Python is through with such a line before Numba has been imported.
         self.is_tiny = self.jobs <= 4 and self.cells <= 48
+        self._has_fixtures = any(converter.always for converter in scenario.placed_converters.values())
         self._budget, self._lock = budget, threading.RLock()
         self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
         self.cost, self.bound = ILLEGAL, Bound()
@@ -90,7 +91,8 @@ class Problem:
         if (np.sort(orders) != np.arange(self.jobs)).any() or (self.one_order and not is_constant):
             return ILLEGAL
         scenario = self.scenario
-        if scenario.extensions or "rolling converters" in self.features:
+        may_roll = "rolling converters" in self.features and (self._has_fixtures or not is_constant)
+        if scenario.extensions or may_roll:
             with self._lock:
                 return self._evaluator(orders)
         # Formula (7) needs no compiler.

@@ -14,6 +14,7 @@ from .problem import Problem
 # The guide of the forward beam knows nothing of release times, due dates and limits.
 GUIDED = MATRIX | {"flow_time", "rolling converters"} | EXTENSIONS - {"release times"}
 
+ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 _JOBS_WITHIN_REACH_OF_PROOF = 24
 _FEWEST_JOBS_FOR_THE_BEAM = 25
 _FEWEST_JOBS_FOR_PASSING = 26
@@ -44,7 +45,7 @@ def may_be_proved(problem: Problem) -> bool:
 def is_annealed(problem: Problem) -> bool:
     """Where reinsertion knows each place's makespan in advance, it does better than annealing."""
     single = problem.twin or problem
-    if not (single.features <= JOB_BY_JOB and problem.jobs > 1 and problem.method != "greedy"):
+    if not (single.features <= JOB_BY_JOB and problem.jobs > 1 and problem.method in ANNEALING_FLAGS):
         return False
     if problem.twin:
         return bool(gaps_in_use(problem)) and fits_lanes(problem.line)

@@ -20,11 +20,12 @@ _SHARE_OF_TIES, _ITERATIONS_OF_TIES = 0.03, 1500  # what the first goal leaves a
 _ITERATIONS_OF_TIDYING = 300  # allowed beyond the budget
 
 
-def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | None) -> tuple[Outcome, Outcome]:
+def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool) -> tuple[Outcome, Outcome]:
     """The best schedule, and the best with one order throughout. Neither is worse than `start`, where that is one."""
     best, single = _problems(scenario, Goal(scenario.objective), method, budget)
-    budget.effort.standing = lambda: (min(best.cost, single.cost), best.bound)
-    second = None if method in ("johnson", "neh") else _tie_breaker(scenario)
+    bounded = single if _one_order_suffices(best, single) else best
+    budget.effort.standing = lambda: (min(best.cost, single.cost), bounded.bound)
+    second = _tie_breaker(scenario) if break_ties and method not in ("johnson", "neh") else None
     _search(best, single, budget.part(1 - _SHARE_OF_TIES) if second else budget, start)
     if second and not best.cost.excess and not budget.spent:
         goal, rest = Goal(second, Cap(scenario.objective, best.cost.value)), budget.part(1, _ITERATIONS_OF_TIES)
@@ -50,16 +51,18 @@ def with_one_order(scenario: Scenario) -> Scenario:
 
 
 def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
-    """With any orders, and with one. They are the same problem if the order cannot change to any use."""
+    """With any orders, and with one. They are the same problem if the order cannot change."""
     with_fixtures = with_one_order(scenario)
     single = begin(Problem(with_fixtures, goal, budget, method))
     may_reorder = bool(scenario.placed_converters) and scenario.max_reorders != 0
-    # On a plain line the first two stages can share an order and so can the last two, so three stages need only one.
-    if single.features <= MATRIX and single.stages <= 3:
-        may_reorder = False
     if not may_reorder and not with_fixtures.converters:
         return single, single
     return begin(Problem(scenario if may_reorder else with_fixtures, goal, budget, method, twin=single)), single
+
+
+def _one_order_suffices(best: Problem, single: Problem) -> bool:
+    """On a plain line the first two stages can share an order and so can the last two, so three need only one."""
+    return best is single or (single.features <= MATRIX and single.stages <= 3)
 
 
 def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | None) -> None:
@@ -67,8 +70,9 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
         best.offer(np.array(start.orders))
         for order in dict.fromkeys(start.orders[index] for index in (0, single.stages // 2, -1)):
             single.offer(np.array(order))
-    if best is single:
+    if _one_order_suffices(best, single):
         Portfolio(single, METHODS, budget).advance()
+        best.raise_bound(single.bound)
     else:
         Portfolio(single, METHODS, shares.of_one_order(best, single, budget)).advance()
         best.offer(single.orders[0])

@@ -21,7 +21,7 @@ from .shares import is_general
 
 FLAGS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing", "forward")  # of --method
 _IMPROVING = set(FLAGS) - {"johnson", "neh"}
-_PROVING = {"auto", "beam", "exact", "graph"}
+_PROVING = {"auto", "beam", "exact", "graph"}  # on a line that is not a plain matrix, these all act as auto
 _ITERATIONS_IN_PYTHON = 400  # about the time that it takes to import Numba and load the kernels
 _ITERATIONS_OF_A_QUICK_PROOF = 1000
 _CAPPED = PAPER | {"a cap on another objective"}
@@ -63,11 +63,13 @@ def _anneal(problem: Problem, budget: Budget) -> None:
 
 
 def _needs_reinsertion(problem: Problem) -> bool:
-    """It is the slowest to compile, so it serves only where no other does as well, and never just to break a tie."""
+    """It is the slowest to compile, so it serves only where no other does as well.
+
+    A line of the paper's kind has not needed it for its makespan, and does not get it just to break a tie.
+    """
     if problem.goal.cap and problem.goal.cap.objective == "makespan" and problem.features - {"tardiness"} <= _CAPPED:
         return False
-    is_left = not problem.one_order or not shares.is_annealed(problem) or problem.method in ("johnson", "neh")
-    return is_general(problem) and is_left
+    return is_general(problem) and not (problem.one_order and shares.is_annealed(problem))
 
 
 METHODS = (
@@ -128,7 +130,7 @@ METHODS = (
     Method(
         name="annealing",
         handles=WHOLE_SCHEDULES,
-        flags=_PROVING | {"annealing"},
+        flags=shares.ANNEALING_FLAGS,
         suits=shares.is_annealed,
         opening=_anneal,
     ),
