@@ -54,13 +54,9 @@ def shape(row: Row) -> str:
     if row.solution.schedule is None:
         return "no schedule"
     after = [printable(name) for name in row.changes_after]
-    return (
-        "one order"
-        if not after
-        else f"reorders after {', '.join(after)}"
-        if len(after) < 4
-        else count(len(after), "reordering")
-    )
+    if not after:
+        return "one order"
+    return f"reorders after {', '.join(after)}" if len(after) < 4 else count(len(after), "reordering")
 
 
 def shape_changes(study: Study) -> list[int]:
@@ -71,40 +67,41 @@ def shape_changes(study: Study) -> list[int]:
     return [index for index, (before, after) in enumerate(pairwise(shapes), start=1) if before != after]
 
 
+def _first_heading(study: Study) -> str:
+    return printable(", ".join(sweep.path for sweep in study.question.sweeps)) or "variant"
+
+
 def planned_table(study: Study) -> Cells:
-    scenario, swept = study.question.scenario, ", ".join(sweep.path for sweep in study.question.sweeps)
-    table = [
-        [
-            printable(swept) or "variant",
-            objective_name(scenario),
-            "diff.",
-            "longest wait",
-            "bottleneck",
-            "reorders",
-            "status",
-        ]
-    ]
+    scenario = study.question.scenario
+    headings = [objective_name(scenario), "diff.", "longest wait", "bottleneck", "reorders", "status"]
+    table = [[_first_heading(study), *headings]]
     for row in study.shown:
         solution, line = row.solution, row.variant.scenario
-        difference = "-" if study.difference(row) is None else signed(number(study.difference(row), 3))
-        status = "breaks limit" if row.violations and solution.schedule else solution.status
+        value = number(solution.value, 3)
+        if line.objective != scenario.objective:
+            value += f" ({objective_name(line)})"
         table.append(
             [
                 label(study, row),
-                number(solution.value, 3)
-                + (f" ({objective_name(line)})" if line.objective != scenario.objective else ""),
-                ""
-                if row is study.baseline
-                else difference
-                if study.is_certain(row) or difference == "-"
-                else f"{difference}?",
+                value,
+                _difference(study, row),
                 number(row.longest_wait, 3),
                 printable(row.bottleneck or "-"),
                 str(line.reorders(solution.schedule)) if solution.schedule else "-",
-                status,
+                "breaks limit" if row.violations and solution.schedule else solution.status,
             ]
         )
     return table
+
+
+def _difference(study: Study, row: Row) -> str:
+    """From the baseline, with a question mark if it may be the search's noise."""
+    if row is study.baseline:
+        return ""
+    if study.difference(row) is None:
+        return "-"
+    text = signed(number(study.difference(row), 3))
+    return text if study.is_certain(row) else f"{text}?"
 
 
 def _interval(value: Estimate, show: Callable[[str], str] = str) -> str:
@@ -114,20 +111,15 @@ def _interval(value: Estimate, show: Callable[[str], str] = str) -> str:
 
 def replicated_table(study: Study) -> Cells:
     deadline = study.question.deadline
-    table = [
-        [
-            planned_table(study)[0][0],
-            "mean",
-            "diff.",
-            "median",
-            "p90",
-            *[f"by {number(deadline)}"] * (deadline is not None),
-        ]
-    ]
+    table = [[_first_heading(study), "mean", "diff.", "median", "p90"]]
+    if deadline is not None:
+        table[0].append(f"by {number(deadline)}")
     for row in study.shown:
         if summary := row.replications:
             paired = summary.difference
-            difference = _interval(paired, signed) + "?" * (paired.may_be_noise) if paired else ""
+            difference = _interval(paired, signed) if paired else ""
+            if paired and paired.may_be_noise:
+                difference += "?"
             on_time = [] if summary.on_time is None else [percent(summary.on_time)]
             table.append(
                 [
@@ -143,7 +135,7 @@ def replicated_table(study: Study) -> Cells:
 
 
 def bottleneck_table(study: Study) -> Cells:
-    table = [[planned_table(study)[0][0], "how often each stage is the bottleneck"]]
+    table = [[_first_heading(study), "how often each stage is the bottleneck"]]
     for row in study.shown:
         if row.replications:
             shares = sorted(row.replications.bottlenecks.items(), key=lambda each: -each[1])

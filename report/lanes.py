@@ -61,9 +61,8 @@ def lanes_of(execution: Execution) -> list[Lane]:
         if stage in metrics.conversions:
             lanes.append(Lane("converter", stage, is_converter=True))
             for each in metrics.conversions[stage]:
-                lanes[-1].bars += [Bar("collecting", NOBODY, each.collecting, each.start)] * (
-                    each.start > each.collecting
-                )
+                if each.start > each.collecting:
+                    lanes[-1].bars.append(Bar("collecting", NOBODY, each.collecting, each.start))
                 lanes[-1].bars.append(Bar("converting", each.job, each.start, each.end))
     return lanes
 

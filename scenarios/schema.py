@@ -203,7 +203,7 @@ class ScenarioSpec(Spec):
     max_reorders: Count | None = None
     max_wait: Time | None = None
     objective: Annotated[Objective, Keyword] = "makespan"
-    schedule: list[GroupSpec] | None = Field(None, description="A plan for `simulate`.")
+    schedule: list[GroupSpec] | None = Field(None, description="A plan for `simulate`, and for a search to start from.")
     variants: dict[Name, dict[str, Any]] = Field({}, description="For `whatif`: each name's --set changes.")
     uncertainty: UncertaintySpec | None = None
 

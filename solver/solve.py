@@ -116,7 +116,12 @@ def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) ->
 
 
 def solve(
-    scenario: Scenario, options: Options, on_progress: OnProgress = ignore, start: Schedule | None = None, *, break_ties: bool = True
+    scenario: Scenario,
+    options: Options,
+    on_progress: OnProgress = ignore,
+    start: Schedule | None = None,
+    *,
+    break_ties: bool = True,
 ) -> Solution:
     """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse."""
     check_method(scenario, options.method)

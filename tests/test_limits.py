@@ -37,7 +37,8 @@ SEARCHES = {
     "beginnings": (line(22, 10, {"objective": "flow_time"}), "exact"),
     "max_wait": (line(60, 20, {"max_wait": 3500}), "auto"),
     **{
-        f"general {method}": (line(300, 8, {"objective": "flow_time"}), method) for method in ("neh", "greedy", "auto", "annealing")
+        f"general {method}": (line(300, 8, {"objective": "flow_time"}), method)
+        for method in ("neh", "greedy", "auto", "annealing")
     },
 }
 

@@ -22,6 +22,7 @@ from flowseq.solver.methods.prefixes import PrefixSearch
 from flowseq.solver.native.base import interpreted, random_stream
 from flowseq.solver.native.lanes import LANES
 from flowseq.solver.search.budget import Budget
+from flowseq.solver.search.portfolio import run_alone
 from flowseq.solver.search.problem import Pace
 from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.cost import ILLEGAL
@@ -240,3 +241,10 @@ def test_the_incumbent_takes_nothing_illegal(orders, changes):
     problem = problem_of(flowseq.load("levin-1", set={"converters": []} | changes), one_order=False)
     assert not problem.offer(np.array(orders))
     assert problem.cost.value == 32
+
+
+def test_a_forward_beam_that_cannot_finish_leaves_its_budget_to_the_next_method():
+    problem = problem_of({"jobs": np.random.default_rng(1).integers(1, 100, (20_000, 3)), "objective": "flow_time"})
+    budget = Budget(iterations=50)
+    run_alone(problem, [ForwardBeam(problem, budget, 0)], budget)
+    assert 0 < budget.effort.iterations < 15

@@ -72,6 +72,7 @@ def attributes():
         "WhatIf": flowseq.whatif("levin-1"),
         "verify": verification,
         "a claim": verification.claims[0],
+        "Progress": flowseq.Progress("solving"),
         "InputError": flowseq.InputError("x"),
     }
     # Only what the API's page names is public.

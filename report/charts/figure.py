@@ -63,5 +63,5 @@ def svg(draw: Draw, stretch: bool = False) -> str:
     root = re.search(r'<svg [^>]*?(viewBox="[^"]*")[^>]*>', content.getvalue())
     assert root
     body = re.sub(r"<style.*?</style>", "", content.getvalue()[root.end() :], count=1, flags=re.DOTALL)
-    fit = ' preserveAspectRatio="none"' * stretch
+    fit = ' preserveAspectRatio="none"' if stretch else ""
     return f'<svg role="img" {root[1]}{fit}>{body}'

@@ -68,8 +68,11 @@ class Chart:
         """Name, colour and height of whatever is on the chart besides jobs."""
         kinds = {bar.kind for lane in self.lanes for bar in lane.bars}
         entries = [(name, colour, height) for kind, (height, colour, name) in KINDS.items() if kind in kinds]
-        entries += [("critical path", INK, 0.1)] * (not self.execution.had_stops)
-        return entries + [("late, from the due date on", RED, 0.07)] * any(self._late())
+        if not self.execution.had_stops:
+            entries.append(("critical path", INK, 0.1))
+        if any(self._late()):
+            entries.append(("late, from the due date on", RED, 0.07))
+        return entries
 
     def _late(self) -> list[bool]:
         return [self.execution.metrics.completions[job] > due for job, due in self.dues.items()]

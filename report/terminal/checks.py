@@ -16,7 +16,8 @@ def show_verification(console: Console, result: Verification) -> None:
     if result.source:
         console.print(title(result.source))
     cases = count(result.trials, "plan" if result.source else "random line")
-    console.print(Text(f"{cases} with seed {result.seed}{', then interrupted' * result.interrupted}\n"))
+    ending = ", then interrupted" if result.interrupted else ""
+    console.print(Text(f"{cases} with seed {result.seed}{ending}\n"))
     rows: list[list[str | Text]] = [["claim", "says that", "cases", "result"]]
     rows += [[each.name, each.claim.statement, f"{each.cases:,}", _outcome(each)] for each in result.claims]
     console.print(table(rows, left=(0, 1, 3)))

@@ -73,12 +73,8 @@ def _show_minors(console: Console, analysis: Analysis, schedule: Schedule) -> No
     terms = [number(scenario.time(term)) for term in analysis.table.terms]
     symbols = [f"{'DB'[index % 2]}{index // 2 + 1}" for index in range(len(terms))]
     total = with_unit(scenario, scenario.time(analysis.table.makespan))
-    console.print(
-        Text.assemble(
-            ("\nFormula (7)  ", "bold"),
-            " = ".join([" + ".join(symbols), *[" + ".join(terms)] * (len(terms) > 1), total]),
-        )
-    )
+    sides = [" + ".join(symbols), " + ".join(terms), total] if len(terms) > 1 else [symbols[0], total]
+    console.print(Text.assemble(("\nFormula (7)  ", "bold"), " = ".join(sides)))
 
 
 def _show_path_by_stage(console: Console, analysis: Analysis, stages: range) -> None:
@@ -133,9 +129,9 @@ def _graph_text(scenario: Scenario, graph: Graph) -> str:
     lines = [f"arcs {listed}" if 0 < len(arcs) <= 12 else count(len(arcs), "arc")]
     if graph.paths is not None:
         best = [f"({order_text(scenario, order)}) {number(scenario.time(value))}" for order, value in graph.paths[:6]]
-        lines.append(
-            count(len(graph.paths), "path") + ": " * bool(best) + "; ".join(best) + "; …" * (len(graph.paths) > 6)
-        )
+        if len(graph.paths) > len(best):
+            best.append("…")
+        lines.append(f"{count(len(graph.paths), 'path')}: {'; '.join(best)}" if best else "0 paths")
     return "\n".join(lines)
 
 
@@ -171,7 +167,9 @@ def _show_times(console: Console, analysis: Analysis) -> None:
             times = (number(scenario.time(each), 3) for each in (scenario.ticks[stage, job], gain))
             rows.append([short(scenario.stages[stage].name, 20), short(scenario.jobs[job].name, 20), *times])
         console.print(table(rows, left=(0, 1)))
-    rest = [f"{len(helping) - _MOST_LISTED} more help less"] * (len(helping) > _MOST_LISTED)
+    rest = []
+    if len(helping) > _MOST_LISTED:
+        rest.append(f"{len(helping) - _MOST_LISTED} more help less")
     if useless := len(analysis.gains) - len(helping):
         rest.append(f"{useless} cannot help alone, as another path is as long")
     if untried := len(critical) - len(analysis.gains):
@@ -187,14 +185,16 @@ def _show_swaps(console: Console, analysis: Analysis) -> None:
     console.print(heading("Swapping neighbours"))
     if len(swaps) > 2 * _MOST_LISTED:
         allowed = sorted((swap for swap in swaps if swap.cost is not None), key=lambda swap: swap.cost or 0)
-        gain, free = (sum(test(swap.cost or 0) for swap in allowed) for test in ((0).__gt__, (0).__eq__))
+        gain, free = sum((swap.cost or 0) < 0 for swap in allowed), sum(swap.cost == 0 for swap in allowed)
         console.print(Text(f"Of {count(len(swaps), 'swap')} tried, {gain} gain and {free} cost nothing. The extremes:"))
         swaps = [*allowed[:3], *allowed[3:][-5:]]
     rows = [["stages", "swap", f"change in {objective_name(scenario)}"]]
     for swap in swaps:
         cost = "not allowed" if swap.cost is None else signed(number(scenario.value(swap.cost), 3))
         pair = " and ".join(named("job", name) for name in scenario.job_names([swap.first, swap.second]))
-        rows.append([stage_span(scenario, swap.stages), pair, cost + ", breaks max_wait" * swap.breaks_max_wait])
+        if swap.breaks_max_wait:
+            cost += ", breaks max_wait"
+        rows.append([stage_span(scenario, swap.stages), pair, cost])
     console.print(table(rows, left=(0, 1, 2)))
 
 
@@ -204,7 +204,9 @@ def _show_reordering(console: Console, scenario: Scenario, reordering: Reorderin
         console.print(Text(assumption, "yellow"))
     rows = [["reorderings", f"best {objective_name(scenario)}", "status", "with converter time 0"]]
     for level in reordering.levels:
-        instant = number(level.instant.value, 3) + "?" * (level.instant.status == "feasible")
+        instant = number(level.instant.value, 3)
+        if level.instant.status == "feasible":
+            instant += "?"
         rows.append([f"at most {level.reorders}", number(level.solution.value, 3), level.solution.status, instant])
     console.print(table(rows, left=(0, 1, 2, 3)))
     if (time := reordering.break_even) is not None:

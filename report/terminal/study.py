@@ -82,7 +82,7 @@ def _show_curve(console: Console, study: Study) -> None:
     )
     for index in changes[:8]:
         before, after = rows[index - 1], rows[index]
-        doubt = " (not proved)" * ("feasible" in (before.solution.status, after.solution.status))
+        doubt = " (not proved)" if "feasible" in (before.solution.status, after.solution.status) else ""
         console.print(
             Text(f"▲ at {label(study, after)}: from {comparison.shape(before)} to {comparison.shape(after)}{doubt}")
         )

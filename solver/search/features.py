@@ -8,13 +8,12 @@ Features = frozenset[str]
 MATRIX: Features = frozenset({"makespan"})  # one order, and nothing but a matrix of times
 OBJECTIVES = MATRIX | {"flow_time", "tardiness"}
 LIMITS = frozenset({"max_wait", "a cap on another objective"})
-EXTENSIONS = frozenset({"parallel machines", "buffers", "setups", "release times"})
 CONVERTERS = frozenset({"batch converters", "rolling converters", "converter tables", "several orders"})
 
 # Levin's model, with the limit on waits that he asks for.
 PAPER = MATRIX | {"max_wait"} | CONVERTERS - {"rolling converters"}
 # Where `timing.stages.append_job` takes a job from its release to its completion, whatever comes after it.
-JOB_BY_JOB = OBJECTIVES | LIMITS | EXTENSIONS | {"rolling converters"}
+JOB_BY_JOB = OBJECTIVES | LIMITS | {"parallel machines", "buffers", "setups", "release times", "rolling converters"}
 # What `timing.recurrence.evaluate` knows.
 WHOLE_SCHEDULES = JOB_BY_JOB | CONVERTERS
 

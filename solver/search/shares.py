@@ -1,4 +1,4 @@
-"""How much of the budget each method gets on which line. The figures come from the runs in docs/benchmarks.md."""
+"""How much of the budget each method gets on which line. The figures were found by trial on such lines."""
 
 import math
 
@@ -8,18 +8,24 @@ from ..methods.passing.search import can_pass_freely
 from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
 from ..timing.lanes import fits_lanes
 from .budget import Budget
-from .features import EXTENSIONS, JOB_BY_JOB, MATRIX, PAPER
+from .features import JOB_BY_JOB, MATRIX, PAPER
 from .problem import Problem
 
 # The guide of the forward beam knows nothing of release times, due dates and limits.
-GUIDED = MATRIX | {"flow_time", "rolling converters"} | EXTENSIONS - {"release times"}
+GUIDED = MATRIX | {"flow_time", "parallel machines", "buffers", "setups", "rolling converters"}
 
 ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 _JOBS_WITHIN_REACH_OF_PROOF = 24
 _FEWEST_JOBS_FOR_THE_BEAM = 25
 _FEWEST_JOBS_FOR_PASSING = 26
 _ITERATIONS_BEFORE_CUTS = 100  # the cuts go on with the uncut line themselves
-_ITERATIONS_WITHOUT_A_LIMIT = 100_000  # annealing has to know when it ends
+_ITERATIONS_WITHOUT_A_LIMIT = 100_000
+
+
+def _with_an_end(budget: Budget) -> Budget:
+    """An opening must end even if the user has set no limit."""
+    is_endless = math.isinf(budget.seconds) and math.isinf(budget.iterations)
+    return budget.part(iterations=_ITERATIONS_WITHOUT_A_LIMIT) if is_endless else budget
 
 
 def is_general(problem: Problem) -> bool:
@@ -82,7 +88,7 @@ def has_passing(problem: Problem) -> bool:
 
 def of_passing(problem: Problem, budget: Budget) -> Budget:
     """Reinsertion has the rest, for jobs that pass more than one other."""
-    return budget.part(0.7, _ITERATIONS_WITHOUT_A_LIMIT)
+    return _with_an_end(budget.part(0.8))
 
 
 def of_the_beam(problem: Problem, budget: Budget) -> Budget:
@@ -98,8 +104,7 @@ def of_the_beam(problem: Problem, budget: Budget) -> Budget:
 def of_annealing(problem: Problem, budget: Budget) -> Budget:
     """One cooling. On a small line it has found the optimum long before the budget is spent."""
     enough = 20 + problem.jobs**4 * problem.stages / 1000 if may_be_proved(problem) or problem.jobs < 15 else math.inf
-    if math.isinf(budget.seconds) and math.isinf(budget.iterations):
-        enough = min(enough, _ITERATIONS_WITHOUT_A_LIMIT)
+    budget = _with_an_end(budget)
     if problem.twin:  # reinsertion has the rest, for what taking jobs as they arrive cannot reach
         return budget.part(0.92, enough)
     return budget.part(0.4 if may_be_proved(problem) else 1.0, enough)
@@ -134,6 +139,7 @@ def of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
         return budget.part(0.3, _ITERATIONS_BEFORE_CUTS)
     if single.jobs <= relaxation.FEW_JOBS:
         return budget.part(0.3, relaxation.ITERATIONS_FOR_FEW_JOBS)
-    if has_passing(best):  # the more jobs, the more the beams find, and the less passing adds
-        return budget.part(min(0.6, 0.003 * single.jobs))
+    # Passing does not get away from a long-polished order. But the more jobs, the more the beams find that it cannot.
+    if has_passing(best):
+        return budget.part(0.03 if single.jobs < 80 else min(0.6, 0.003 * single.jobs))
     return budget.part(0.3)

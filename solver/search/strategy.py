@@ -20,7 +20,9 @@ _SHARE_OF_TIES, _ITERATIONS_OF_TIES = 0.03, 1500  # what the first goal leaves a
 _ITERATIONS_OF_TIDYING = 300  # allowed beyond the budget
 
 
-def search(scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool) -> tuple[Outcome, Outcome]:
+def search(
+    scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool
+) -> tuple[Outcome, Outcome]:
     """The best schedule, and the best with one order throughout. Neither is worse than `start`, where that is one."""
     best, single = _problems(scenario, Goal(scenario.objective), method, budget)
     bounded = single if _one_order_suffices(best, single) else best

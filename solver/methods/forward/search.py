@@ -16,8 +16,10 @@ from ...timing.stages import WEIGHT
 from .guide import Weigher
 from .kernel import COST, COUNTS, SIZES, WEIGHT_LEFT, WORK, Guide, Jobs, Layer, Nodes, list_children, make_children
 
-_MOST_BYTES = 100_000_000  # of each pass
+_MOST_BYTES, _MOST_BYTES_IN_ALL = 100_000_000, 800_000_000  # of each thread's pass, and of all
 _FIRST_WIDTH = 64
+_AIM = 0.97  # a pass that ends too late gives nothing, so it aims at this share of its budget
+_HOPELESS, _PATIENCE = 0.1, 0.1  # it gives up if it can afford only this width, after this share
 _SPARE = 2  # so many times the width is listed, since some children turn out to be twins
 _OVERHEAD_IN_BLOCKS = 6  # what a node costs besides its blocks of children
 
@@ -31,7 +33,8 @@ class ForwardBeam(Search):
         self._job_in = np.argsort(weigher.sizes / np.maximum(line.facts[:, WEIGHT], 1e-9), kind="stable")
         slots, blocks = len(line.empty_front), columns // LANES
         node_bytes = 2 * (slots * lanes.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
-        self._widest = widest = max(1, min(_MOST_BYTES // (node_bytes + 200), 2**31 // columns))
+        most_bytes = min(_MOST_BYTES, _MOST_BYTES_IN_ALL // budget.threads)
+        self._widest = widest = max(1, min(most_bytes // (node_bytes + 200), 2**31 // columns))
         keys = np.random.default_rng(0).integers(1, 2**62, (2, columns))
         self._layer = Layer(
             rules=lanes.rules,
@@ -96,18 +99,20 @@ class ForwardBeam(Search):
             yield from self._make_children()
             history.append(self._layer.codes[: state["children"]].astype(np.int32))
             self._parents, self._children, state["parents"] = self._children, self._parents, state["children"]
-            width = self._affordable_width(watch, effort, depth, width)
+            affordable = self._affordable_width(watch, effort, depth)
+            if width == 1 and affordable < _HOPELESS and watch.share_used > _PATIENCE:
+                return  # not even one order can be finished, so the next method shall have the time
+            width = int(np.clip(affordable, 1, min(self._widest, 4 * width)))
             state["work"] -= self._work // 16  # what Python does for a layer
         self._problem.offer(self._trace_back(history))
 
     def _effort_at(self, depth: int) -> float:
         return len(self._layer.jobs.times) * (1 - depth / self._problem.jobs / 2) + _OVERHEAD_IN_BLOCKS
 
-    def _affordable_width(self, watch: Stopwatch, effort: float, depth: int, width: int) -> int:
+    def _affordable_width(self, watch: Stopwatch, effort: float, depth: int) -> float:
         """The width with which the remaining layers would just use the budget up, at the speed so far."""
         used, layers = watch.share_used, self._problem.jobs - depth
-        affordable = effort * (0.97 - used) / max(used, 1e-9) / (layers * self._effort_at(depth + layers // 2))
-        return int(np.clip(affordable, 1, min(self._widest, 4 * width)))
+        return effort * (_AIM - used) / max(used, 1e-9) / (layers * self._effort_at(depth + layers // 2))
 
     def _list_best_children(self, depth: int, count: int) -> Iterator[bool]:
         layer, state = self._layer, self._layer.state[0]

@@ -13,7 +13,7 @@ from ...search.problem import Problem
 from ..matrix.arrays import Matrix
 from .kernel import BEST, CUT, FOLLOWS, ORDER, STATE, Passing, Places, iterated_greedy
 
-_TEMPERATURE = 0.03  # of the mean time
+_TEMPERATURE, _JOBS_FOR_IT = 0.045, 50  # a share of the mean time; with more jobs it falls in proportion
 
 
 def _is_free(converter: Converter | None) -> bool:
@@ -61,7 +61,7 @@ class PassingSearch(Search):
         self._state = self._search.state[0]
         self._state["work"] = matrix.work(200_000)
         self._follow_the_champion()
-        temperature = max(1e-9, _TEMPERATURE * float(matrix.times.mean()))
+        temperature = max(1e-9, _TEMPERATURE * min(1, _JOBS_FOR_IT / jobs) * float(matrix.times.mean()))
         self._go_on = matrix.pace.bind(iterated_greedy, self._search, temperature)
 
     def _follow_the_champion(self) -> None:
