@@ -97,8 +97,8 @@ def neh() -> None:
 
 def large() -> None:
     path = saved({"jobs": np.random.default_rng(2).integers(1, 100, (5000, 20))})
-    process("run", path, "--time-limit", 3)
     for flags in ([], ["--method", "greedy"], ["--set", "stages.*.buffer=1"], ["--converter", "rolling"]):
+        process("run", path, "--time-limit", 3, *flags)  # so that nothing is left to compile
         seconds, peak, output = process("run", path, "--json", *flags)
         result = json.loads(output)
         print(f"5,000 × 20 {' '.join(flags)}: {seconds:.1f} s, {peak:.0f} MB, gap {result['gap']:.3%}")

@@ -14,7 +14,7 @@ import flowseq
 from flowseq.solver.bounds.table import BOUNDS
 from flowseq.solver.methods.annealing.routes import Route, can_turn_round
 from flowseq.solver.methods.annealing.search import Walker
-from flowseq.solver.methods.forward.search import ForwardBeam
+from flowseq.solver.methods.forward.search import search_forward
 from flowseq.solver.methods.matrix.arrays import Matrix
 from flowseq.solver.methods.passing import kernel as blocks
 from flowseq.solver.methods.passing import search as passing
@@ -22,7 +22,6 @@ from flowseq.solver.methods.prefixes import PrefixSearch
 from flowseq.solver.native.base import interpreted, random_stream
 from flowseq.solver.native.lanes import LANES
 from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.portfolio import run_alone
 from flowseq.solver.search.problem import Pace
 from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.cost import ILLEGAL
@@ -181,7 +180,7 @@ def test_the_forward_beam_stays_within_its_arrays_and_ends_with_a_whole_order(in
     problem = problem_of(data)
     offers = []
     problem.offer = offers.append
-    run_out(ForwardBeam(problem, Budget(), 0))
+    search_forward(problem, Budget())
     assert [sorted(order) for order in offers] == [list(range(problem.jobs))]
     if problem.jobs <= 2:  # no two beginnings are twins yet, so none is dropped
         assert max(ends_under(data, offers[0]).values()) == best_with_one_order(data)[1]
@@ -243,8 +242,9 @@ def test_the_incumbent_takes_nothing_illegal(orders, changes):
     assert problem.cost.value == 32
 
 
-def test_a_forward_beam_that_cannot_finish_leaves_its_budget_to_the_next_method():
+def test_a_forward_beam_that_cannot_finish_offers_its_beginning_and_leaves_its_budget_to_the_next_method():
     problem = problem_of({"jobs": np.random.default_rng(1).integers(1, 100, (20_000, 3)), "objective": "flow_time"})
-    budget = Budget(iterations=50)
-    run_alone(problem, [ForwardBeam(problem, budget, 0)], budget)
+    budget, in_file_order = Budget(iterations=50), problem.cost
+    search_forward(problem, budget)
+    assert problem.cost < in_file_order
     assert 0 < budget.effort.iterations < 15

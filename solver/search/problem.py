@@ -10,12 +10,13 @@ import numpy as np
 from ...scenarios.model import Scenario, Schedule, Ticks
 from ..native.base import Bind, can_compile, interpreted
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal
+from ..timing.determinant import makespan
 from ..timing.evaluator import Evaluator
 from ..timing.line import line_of
 from ..timing.recurrence import Line
 from ..timing.timetable import by_determinants, timetable
 from .budget import Budget
-from .features import features_of
+from .features import MATRIX, features_of
 from .outcome import Outcome
 
 _MOST_CELLS_JUDGED_IN_PYTHON = 60  # an evaluation then takes about a millisecond
@@ -91,6 +92,8 @@ class Problem:
         if (np.sort(orders) != np.arange(self.jobs)).any() or (self.one_order and not is_constant):
             return ILLEGAL
         scenario = self.scenario
+        if self.features <= MATRIX:
+            return Cost(0, makespan(scenario.ticks, orders))
         may_roll = "rolling converters" in self.features and (self._has_fixtures or not is_constant)
         if scenario.extensions or may_roll:
             with self._lock:

@@ -87,7 +87,8 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
         if len(start.changes) <= len(best.outcome.schedule.changes):
             best.offer(np.array(start.orders), on_a_tie=True)
         single.offer(np.array(start.orders), on_a_tie=True)
-    best.offer(single.orders[0], on_a_tie=True)
+    if best is not single:
+        best.offer(single.orders[0], on_a_tie=True)
 
 
 def _drop_idle_changes(problem: Problem) -> None:

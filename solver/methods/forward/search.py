@@ -18,7 +18,7 @@ from .kernel import COST, COUNTS, SIZES, WEIGHT_LEFT, WORK, Guide, Jobs, Layer, 
 
 _MOST_BYTES, _MOST_BYTES_IN_ALL = 100_000_000, 800_000_000  # of each thread's pass, and of all
 _FIRST_WIDTH = 64
-_AIM = 0.97  # a pass that ends too late gives nothing, so it aims at this share of its budget
+_AIM = 0.97  # a pass that is cut short ends poorly, so it aims at this share of its budget
 _HOPELESS, _PATIENCE = 0.1, 0.1  # it gives up if it can afford only this width, after this share
 _SPARE = 2  # so many times the width is listed, since some children turn out to be twins
 _OVERHEAD_IN_BLOCKS = 6  # what a node costs besides its blocks of children
@@ -35,23 +35,22 @@ class ForwardBeam(Search):
         node_bytes = 2 * (slots * lanes.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
         most_bytes = min(_MOST_BYTES, _MOST_BYTES_IN_ALL // budget.threads)
         self._widest = widest = max(1, min(most_bytes // (node_bytes + 200), 2**31 // columns))
-        keys = np.random.default_rng(0).integers(1, 2**62, (2, columns))
+        jobs = Jobs(
+            times=self._in_blocks(lanes.times),
+            facts=self._in_blocks(lanes.facts),
+            weights=self._in_columns(line.facts[:, WEIGHT]),
+            sizes=self._in_columns(weigher.sizes),
+            keys=np.random.default_rng(0).integers(1, 2**62, (2, columns)),
+        )
+        guide = Guide(
+            slot_weights=np.zeros(weigher.machines, np.float32),
+            stage_weights=np.zeros(problem.stages, np.float32),
+            credits=np.zeros(columns, np.float32),
+            savings=np.zeros(columns + LANES, np.float32),
+        )
+        room, state = self._room_for(_SPARE * widest), records(1, COUNTS, ("threshold", "lead"))
         self._layer = Layer(
-            rules=lanes.rules,
-            jobs=Jobs(
-                self._in_blocks(lanes.times),
-                self._in_blocks(lanes.facts),
-                self._in_columns(line.facts[:, WEIGHT]),
-                self._in_columns(weigher.sizes),
-                keys,
-            ),
-            guide=Guide(
-                *(np.zeros(size, np.float32) for size in (weigher.machines, problem.stages, columns, columns + LANES))
-            ),
-            front=vectors(lanes.times, slots),
-            ranks=np.zeros(2 * _SPARE * widest + 2 * (columns + LANES)),
-            codes=integers(2 * _SPARE * widest + 2 * (columns + LANES)),
-            state=records(1, COUNTS, ("threshold", "lead")),
+            lanes.rules, jobs, guide, vectors(lanes.times, slots), np.zeros(room), integers(room), state
         )
         self._parents, self._children = (
             Nodes(
@@ -69,7 +68,12 @@ class ForwardBeam(Search):
         self._work = pace.work(600_000, slots + 8)
         self._list = pace.bind(list_children, self._layer, self._parents).func
         self._make = pace.bind(make_children, self._layer, self._parents, self._children, self._seen).func
+        self._history: list[Array] = []  # the codes of each layer's nodes
         self._steps = self._search()
+
+    def _room_for(self, count: int) -> int:
+        """The length of a list that is cut down to the best `count` whenever it is about full."""
+        return 2 * (count + padded(self._problem.jobs) + LANES)
 
     def _in_columns(self, values: Array) -> Array:
         columns = np.zeros(padded(len(values)), np.float32)
@@ -91,20 +95,19 @@ class ForwardBeam(Search):
         """Yields whenever an iteration's work is done."""
         state, jobs = self._layer.state[0], self._problem.jobs
         state["parents"], state["by_smith"] = 1, self._weigher.is_sum
-        watch, history, width, effort = Stopwatch(self._budget), [], min(_FIRST_WIDTH, self._widest), 0.0
+        watch, width, effort = Stopwatch(self._budget), min(_FIRST_WIDTH, self._widest), 0.0
         for depth in range(jobs):
             state["depth"], state["width"] = depth, width
             effort += state["parents"] * self._effort_at(depth)
             yield from self._list_best_children(depth, _SPARE * width)
             yield from self._make_children()
-            history.append(self._layer.codes[: state["children"]].astype(np.int32))
+            self._history.append(self._layer.codes[: state["children"]].astype(np.int32))
             self._parents, self._children, state["parents"] = self._children, self._parents, state["children"]
             affordable = self._affordable_width(watch, effort, depth)
             if width == 1 and affordable < _HOPELESS and watch.share_used > _PATIENCE:
                 return  # not even one order can be finished, so the next method shall have the time
             width = int(np.clip(affordable, 1, min(self._widest, 4 * width)))
             state["work"] -= self._work // 16  # what Python does for a layer
-        self._problem.offer(self._trace_back(history))
 
     def _effort_at(self, depth: int) -> float:
         return len(self._layer.jobs.times) * (1 - depth / self._problem.jobs / 2) + _OVERHEAD_IN_BLOCKS
@@ -122,8 +125,7 @@ class ForwardBeam(Search):
         front, sums = self._parents.fronts[0, : len(slot_weights)], self._parents.sums[0]
         state["lead"] = front[-1] - (slot_weights @ front - stage_weights @ sums[WORK:] + sums[SIZES])
         state["next"], state["listed"], state["threshold"] = 0, 0, np.inf
-        room = 2 * count + 2 * (len(layer.jobs.weights) + LANES)
-        narrowed = layer._replace(ranks=layer.ranks[:room])
+        narrowed = layer._replace(ranks=layer.ranks[: self._room_for(count)])
         while state["next"] < state["parents"]:
             if state["work"] <= 0:
                 yield False
@@ -135,11 +137,8 @@ class ForwardBeam(Search):
 
     def _keep(self, chosen: Ticks) -> None:
         layer, count = self._layer, len(chosen)
-        layer.ranks[:count], layer.codes[:count], layer.state["listed"] = (
-            layer.ranks[chosen],
-            layer.codes[chosen],
-            count,
-        )
+        layer.ranks[:count], layer.codes[:count] = layer.ranks[chosen], layer.codes[chosen]
+        layer.state["listed"] = count
 
     def _make_children(self) -> Iterator[bool]:
         state = self._layer.state[0]
@@ -149,17 +148,23 @@ class ForwardBeam(Search):
                 yield False
             self._make(self._layer, self._parents, self._children, self._seen)
 
-    def _trace_back(self, history: list[Array]) -> Ticks:
-        count = len(history[-1])
-        last = self._parents.fronts[:count, : self._weigher.machines].max(axis=1)
-        node, columns = int((self._parents.sums[:count, COST] if self._weigher.is_sum else last).argmin()), []
-        for codes in reversed(history):
+    def offer_best(self) -> None:
+        """If the pass has not got to the end, the jobs that are left follow in the order of the best schedule."""
+        node, columns, is_whole = 0, [], len(self._history) == self._problem.jobs
+        if is_whole:
+            count = len(self._history[-1])
+            last = self._parents.fronts[:count, : self._weigher.machines].max(axis=1)
+            node = int((self._parents.sums[:count, COST] if self._weigher.is_sum else last).argmin())
+        for codes in reversed(self._history):
             node, column = divmod(int(codes[node]), len(self._layer.jobs.weights))
             columns.append(column)
-        order: Ticks = self._job_in[columns[::-1]]
-        return order
+        placed, known = self._job_in[columns[::-1]], self._problem.orders[0]
+        self._problem.offer(np.concatenate([placed, known[~np.isin(known, placed)]]))
 
 
 def search_forward(problem: Problem, budget: Budget) -> None:
     if not budget.spent:
-        run_alone(problem, [ForwardBeam(problem, budget, thread) for thread in range(budget.threads)], budget)
+        beams = [ForwardBeam(problem, budget, thread) for thread in range(budget.threads)]
+        run_alone(problem, beams, budget)
+        for beam in beams:
+            beam.offer_best()
