@@ -118,6 +118,11 @@ class Converter:
     always: bool = False
 
     @property
+    def is_free(self) -> bool:
+        """Whether it lets the order change without delaying any job."""
+        return self.mode == "rolling" and self.time.is_constant and not self.time.fixed
+
+    @property
     def least_time(self) -> int:
         """A lower bound on its time whenever it is in use."""
         return min(self.time.least(changed) for changed in (True, not self.always))
@@ -233,6 +238,11 @@ class Scenario:
     @cached_property
     def placed_converters(self) -> dict[int, Converter]:
         return {gap: converter for gap, converter in enumerate(self.gaps) if converter}
+
+    @cached_property
+    def optional_converters(self) -> int:
+        """How many are in use only where the order changes."""
+        return sum(not converter.always for converter in self.placed_converters.values())
 
     @cached_property
     def extensions(self) -> tuple[str, ...]:

@@ -88,9 +88,9 @@ class _Solves:
 def reordering(scenario: Scenario, known: Solution, options: Options, on_progress: OnProgress) -> Reordering:
     """`known` is the scenario's own solution, or a given plan."""
     line = scenario
-    if not _optional_converters(scenario) and None in scenario.gaps:
+    if not scenario.optional_converters and None in scenario.gaps:
         line = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
-    optional = _optional_converters(line)
+    optional = line.optional_converters
     try:
         levels = _levels(_findings_from(known, scenario, line), known.schedule, options, on_progress)
     except KeyboardInterrupt:
@@ -109,13 +109,9 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
     )
 
 
-def _optional_converters(scenario: Scenario) -> int:
-    return sum(not converter.always for converter in scenario.placed_converters.values())
-
-
 def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Findings:
     """`line` is the scenario, perhaps with more converters."""
-    findings, optional = _Findings(line), _optional_converters(scenario)
+    findings, optional = _Findings(line), scenario.optional_converters
     if known.status != "given":  # a given plan may break max_wait
         findings.add(known, optional if scenario.max_reorders is None else min(optional, scenario.max_reorders))
     if constant := known.constant_order:
@@ -126,7 +122,7 @@ def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Find
 
 
 def _levels(actual: _Findings, start: Schedule | None, options: Options, on_progress: OnProgress) -> list[Level]:
-    line, optional = actual.scenario, _optional_converters(actual.scenario)
+    line, optional = actual.scenario, actual.scenario.optional_converters
     caps = sorted({*range(min(optional, _MOST_REORDERS_LISTED) + 1), optional})
     timeless = tuple(each if each.always else replace(each, time=ConverterTime()) for each in line.converters)
     instant = actual if timeless == line.converters else _Findings(replace(line, converters=timeless))

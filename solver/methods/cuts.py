@@ -68,7 +68,7 @@ class Cuts:
         converters = scenario.placed_converters
         self._always = [gap + 1 for gap, converter in converters.items() if converter.always]
         self._entry_time = {0: 0} | {gap + 1: converter.least_time for gap, converter in converters.items()}
-        optional = len(converters) - len(self._always)
+        optional = scenario.optional_converters
         self._cap = scenario.max_reorders if (scenario.max_reorders or 0) < optional else None
         self._lower = group_bounds(scenario.ticks)
         # The groups that the converters that are always there make by themselves.

@@ -72,7 +72,7 @@ def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outco
 def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
     times, converters = scenario.ticks, scenario.placed_converters
     orders = all_orders(len(scenario.jobs))
-    optional = sum(not converter.always for converter in converters.values())
+    optional = scenario.optional_converters
     capped = scenario.max_reorders is not None and scenario.max_reorders < optional and not one_order
     nothing = np.zeros((1 + (scenario.max_reorders or 0) * capped, len(orders)), dtype=np.int64)
     entries = {0: _Entry(nothing, nothing, nothing, np.zeros_like(orders))}

@@ -39,7 +39,7 @@ def can_turn_round(problem: Problem) -> bool:
     """Whether a schedule of the reversed line, read backwards, is one of the line itself with the same makespan."""
     if not problem.features <= MATRIX | {"parallel machines", "rolling converters", "several orders"}:
         return False
-    is_free = [each is not None and each.time.is_constant and not each.time.fixed for each in problem.scenario.gaps]
+    is_free = [each is not None and each.is_free for each in problem.scenario.gaps]
     return "parallel machines" in problem.features and all(is_free) and problem.scenario.max_reorders is None
 
 

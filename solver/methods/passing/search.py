@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....scenarios.model import Converter, Scenario, Ticks
+from ....scenarios.model import Scenario, Ticks
 from ...native.base import integers, random_stream, records
 from ...native.lanes import LANES
 from ...search.budget import Budget
@@ -16,13 +16,9 @@ from .kernel import BEST, CUT, FOLLOWS, ORDER, STATE, Passing, Places, iterated_
 _TEMPERATURE, _JOBS_FOR_IT = 0.045, 50  # a share of the mean time; with more jobs it falls in proportion
 
 
-def _is_free(converter: Converter | None) -> bool:
-    return bool(converter and converter.mode == "rolling" and converter.time.is_constant and not converter.time.fixed)
-
-
 def can_pass_freely(scenario: Scenario) -> bool:
     """Whether the order can change at some gaps at no cost, and every other converter can be left out."""
-    others = [converter for converter in scenario.placed_converters.values() if not _is_free(converter)]
+    others = [converter for converter in scenario.placed_converters.values() if not converter.is_free]
     has_free = len(others) < len(scenario.placed_converters)
     return has_free and scenario.max_reorders is None and not any(converter.always for converter in others)
 
@@ -31,7 +27,7 @@ def places_for(scenario: Scenario, matrix: Matrix) -> Places:
     jobs, stages, lanes = matrix.jobs, matrix.stages, matrix.lanes
     times, barred = lanes(jobs, stages), lanes(stages)
     times[:] = matrix.times.T
-    barred[1:] = [0 if _is_free(converter) else np.iinfo(barred.dtype).max for converter in scenario.gaps]
+    barred[1:] = [0 if converter and converter.is_free else np.iinfo(barred.dtype).max for converter in scenario.gaps]
     heads, tails = lanes(2, jobs + 1, stages, LANES)
     own, anchor = lanes(2, stages, LANES)
     pair, makespans = lanes(2, stages, LANES), lanes(jobs + 1, FOLLOWS + 1, LANES)
