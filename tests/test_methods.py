@@ -27,7 +27,8 @@ from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.cost import ILLEGAL
 from flowseq.solver.timing.lanes import in_lanes, vectors
 from flowseq.solver.timing.line import straight_line
-from flowseq.solver.timing.stages import RELEASE, append_job
+from flowseq.solver.timing.records import RELEASE
+from flowseq.solver.timing.stages import append_job
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

@@ -11,8 +11,10 @@ import numpy as np
 
 from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, inline_kernel, integers, kernel
+from ..timing.pools import earliest_start
+from ..timing.records import DEADLINE, FAMILY, RELEASE, SINCE, WEIGHT
 from ..timing.recurrence import Line, Pair, cost_from, lateness, overrun
-from ..timing.stages import DEADLINE, FAMILY, RELEASE, SINCE, WEIGHT, earliest_start, set_up_by
+from ..timing.setups import set_up_by
 from .stages import heads_and_tails, least_setups
 
 

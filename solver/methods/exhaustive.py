@@ -8,6 +8,8 @@ from ..native.base import HUGE, Array, copy, inline_kernel, integers, kernel, re
 from ..search.portfolio import Search
 from ..search.problem import Pace, Problem
 from ..timing.line import clock_for, is_monotone
+from ..timing.pools import earliest_start
+from ..timing.records import DEADLINE, NONE, RELEASE, Rules
 from ..timing.recurrence import (
     BATCH,
     NO_CONVERTER,
@@ -20,7 +22,6 @@ from ..timing.recurrence import (
     run_group,
     same_order,
 )
-from ..timing.stages import DEADLINE, NONE, RELEASE, Rules, earliest_start
 
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
 GROUP = ("stop", "previous", "reorders")

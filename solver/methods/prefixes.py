@@ -15,8 +15,9 @@ from ..search.features import LIMITS
 from ..search.portfolio import Search
 from ..search.problem import Pace, Problem
 from ..timing.line import is_monotone, layout_of, straight_line
+from ..timing.records import RELEASE, WEIGHT, Rules
 from ..timing.recurrence import lateness, overrun
-from ..timing.stages import RELEASE, WEIGHT, Rules, append_job
+from ..timing.stages import append_job
 
 MOST_JOBS = 40  # a set of jobs is the bits of one number
 SEARCHING, IMPROVED, EXHAUSTED = range(3)

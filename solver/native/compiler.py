@@ -89,11 +89,11 @@ def cache_root() -> Path | None:
 
 
 def _kernel_sources() -> Iterator[bytes]:
-    """This folder, and every file that defines a kernel. A kernel may take constants from these alone."""
+    """This folder, `timing/`, and every file that defines a kernel. A kernel may take constants from these alone."""
     here = Path(__file__).parent
     for path in sorted(here.parent.rglob("*.py")):
         source = path.read_bytes()
-        if path.parent == here or b"@kernel" in source or b"@inline_kernel" in source:
+        if path.parent in (here, here.with_name("timing")) or b"@kernel" in source or b"@inline_kernel" in source:
             yield source
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import LANES, aligned_zeros, lane_type, lookup, store
+from .records import FAMILY, NONE, RELEASE, WEIGHT, Rules
 from .recurrence import Line
-from .stages import FAMILY, NONE, RELEASE, WEIGHT, Rules
 
 MOST_SLOTS = 4000  # a front is copied for every trial, so it must stay in the processor's cache
 MOST_MACHINES = 32  # of a stage; lanes look at every one for every job

@@ -9,21 +9,8 @@ from ...scenarios.model import Order, Scenario, Ticks
 from ..native.base import HUGE, Array, integers, records
 from . import recurrence
 from .cost import Goal, summed_terms
+from .records import DEADLINE, FACTS, FAMILY, NONE, RELEASE, SETUP_FROM, SETUP_TO, SINCE, STAGE, WEIGHT, Log, Rules
 from .recurrence import Clock, Line
-from .stages import (
-    DEADLINE,
-    FACTS,
-    FAMILY,
-    NONE,
-    RELEASE,
-    SETUP_FROM,
-    SETUP_TO,
-    SINCE,
-    STAGE,
-    WEIGHT,
-    Log,
-    Rules,
-)
 
 _MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING}
 # One schedule at a time, there are two forms of the compiled code: for any line, and for one with no extension. The

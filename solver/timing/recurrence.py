@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 from ..native.base import HUGE, Array, copy, inline_kernel, kernel
 from ..native.lanes import above, read
-from .stages import DEADLINE, NONE, RELEASE, SINCE, WEIGHT, Log, Rules, append_job, set_up_by, setup_time
+from .records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT, Log, Rules
+from .setups import set_up_by, setup_time
+from .stages import append_job
 
 NO_CONVERTER, BATCH, ROLLING = range(3)
 

@@ -14,8 +14,9 @@ from ...native.base import Array, Bind, inline_kernel, records
 from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
 from ...timing.lanes import LaneLine, fetch
 from ...timing.line import clock_for
+from ...timing.records import FAMILY, RELEASE, SETUP_TO
 from ...timing.recurrence import Line, run_group
-from ...timing.stages import FAMILY, RELEASE, SETUP_TO, append_job
+from ...timing.stages import append_job
 
 # `row` is the first slot of the row after the leg: a time and a job for each of its `places`.
 LEG = ("first", "stop", "behind", "places", "row", "has_setups")

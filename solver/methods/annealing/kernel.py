@@ -29,8 +29,9 @@ from ...native.lanes import (
     store,
 )
 from ...timing.lanes import LaneLine, fetch
+from ...timing.records import DEADLINE, FACTS, RELEASE, SINCE, WEIGHT
 from ...timing.recurrence import lateness, overrun
-from ...timing.stages import DEADLINE, FACTS, RELEASE, SINCE, WEIGHT, append_job
+from ...timing.stages import append_job
 from .arrivals import through_legs
 
 VALUE, FAULT, OWN_STAKE, STAKE = range(4)

@@ -13,7 +13,7 @@ from ...search.budget import Budget, Stopwatch
 from ...search.features import LIMITS
 from ...search.problem import Pace, Problem
 from ...timing.lanes import vectors
-from ...timing.stages import FACTS, WEIGHT
+from ...timing.records import FACTS, WEIGHT
 from .kernel import AMOUNTS, COUNTS, STAKE, Walk, anneal
 from .routes import Route, can_turn_round
 

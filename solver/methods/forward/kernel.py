@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 from ...native.base import Array, copy, inline_kernel, kernel
 from ...native.lanes import LANES, bits, floats, less, load, lowest_bit, read, splat, store
+from ...timing.records import RELEASE, Rules
 from ...timing.recurrence import lateness
-from ...timing.stages import RELEASE, Rules, append_job
+from ...timing.stages import append_job
 
 COST, WEIGHT_LEFT, SIZES, WORK = range(4)  # the columns of `Nodes.sums`; from WORK on, the work on each stage
 COUNTS = ("depth", "parents", "next", "listed", "children", "width", "work", "by_smith")

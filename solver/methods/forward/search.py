@@ -12,7 +12,7 @@ from ...search.portfolio import Search, run_alone
 from ...search.problem import Pace, Problem
 from ...timing.lanes import in_lanes, vectors
 from ...timing.line import straight_line
-from ...timing.stages import WEIGHT
+from ...timing.records import WEIGHT
 from .guide import Weigher
 from .kernel import COST, COUNTS, SIZES, WEIGHT_LEFT, WORK, Guide, Jobs, Layer, Nodes, list_children, make_children
 

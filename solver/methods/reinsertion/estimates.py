@@ -7,8 +7,8 @@ paths out, so it only ranks the candidates, and the recurrence has the last word
 from typing import NamedTuple
 
 from ...native.base import Array, inline_kernel, kernel
+from ...timing.records import NONE, RELEASE
 from ...timing.recurrence import BATCH, Clock, Line, setup_between
-from ...timing.stages import NONE, RELEASE
 
 END, REACH, LEAD, RISK = range(4)
 

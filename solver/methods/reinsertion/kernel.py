@@ -7,8 +7,8 @@ outside the span it takes the other side, which makes the two pass each other, o
 from typing import NamedTuple
 
 from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel, random_below, shuffle
+from ...timing.records import NONE
 from ...timing.recurrence import BATCH, ROLLING, Clock, Line, Pair, evaluate
-from ...timing.stages import NONE
 from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
 from .swaps import swap_while_it_gains
 

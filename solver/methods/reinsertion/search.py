@@ -13,8 +13,8 @@ from ...search.portfolio import Search
 from ...search.problem import Pace, Problem
 from ...timing.cost import ILLEGAL, Cost
 from ...timing.line import clock_for
+from ...timing.records import NONE, WEIGHT
 from ...timing.recurrence import NO_CONVERTER, ROLLING
-from ...timing.stages import NONE, WEIGHT
 from .estimates import Partial
 from .kernel import BEST, STATE, WORKING, Workbench, iterated_greedy
 

@@ -1,0 +1,34 @@
+"""How long a machine takes to change over."""
+
+from typing import Any
+
+from ..native.base import Array, inline_kernel
+from ..native.lanes import add, equal, lookup, read, select, splat, write
+from .records import FAMILY, NONE, SETUP_FROM, SETUP_TO
+
+
+@inline_kernel
+def set_up_by(rules: Any) -> int:
+    """The column of a job's facts that says what a machine of this stage is set up for after it."""
+    return FAMILY if rules["setup_table"] == NONE else SETUP_FROM
+
+
+@inline_kernel
+def setup_time(rules: Any, tables: Array, set_up: Any, facts: Array) -> Any:
+    """How long it takes to get from a set-up to the job with these facts."""
+    if rules["setup_table"] != NONE:
+        return lookup(tables[rules["setup_table"]], add(set_up, read(facts, SETUP_TO, set_up)))
+    nothing = splat(0, set_up)
+    change = select(equal(set_up, nothing), nothing, splat(rules["setup"], set_up))
+    return select(equal(set_up, read(facts, FAMILY, set_up)), nothing, change)
+
+
+@inline_kernel
+def after_setup(setups: Any, tables: Any, front: Array, facts: Array, stage: int, free: Any) -> Any:
+    if setups is None:
+        return free
+    rules = setups[stage]
+    if rules["setup"]:
+        free = add(free, setup_time(rules, tables, read(front, rules["set_up"], free), facts))
+        write(read(facts, set_up_by(rules), free), front, rules["set_up"])
+    return free
