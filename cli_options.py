@@ -56,7 +56,8 @@ class LineFlags:
         list[str] | None, flag("Change a value, as in stages.weld.buffer=0. May be repeated.", "PATH=VALUE")
     ] = None
     converter: Annotated[
-        str | None, flag("Put a converter at every gap.", "batch|rolling", choices=("batch", "rolling"))
+        str | None,
+        flag("Put a converter at every gap.", "passing|rolling|batch", choices=("passing", "rolling", "batch")),
     ] = None
     converter_time: Annotated[str | None, flag("The time of a converter at every gap.", "T")] = None
     jobs_in: Annotated[str | None, flag("Which way round a table is.", "rows|columns", choices=("rows", "columns"))] = (

@@ -7,14 +7,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from . import limits, model, schema
 from .document import Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
 from .model import Scenario
 from .numbers import Exact
-from .plans import order_of, schedule_of, stage_index
+from .operations import Operations, named_machines
+from .plans import assigned, order_of, schedule_of, stage_index
 
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
@@ -42,18 +41,18 @@ class _Builder:
         self.stages = list(default) if spec.stages is None else spec.stages
         self.stage_names = [stage.name for stage in self.stages]
         self._check_shape()
+        self.operations = Operations(self.stages, spec.jobs, self._report)
+        self._raise_problems()
         self.weight_scale = math.lcm(*{job.weight.denominator for job in spec.jobs.values()})
         self.scale = scale or self._choose_scale()
 
     def scenario(self) -> Scenario:
         spec, document = self.spec, self.document
-        rows = [job.times for job in spec.jobs.values()]
-        if self.scale != 1 or not all(type(time) is int for row in rows for time in row):
-            rows = [[self.ticks(time) for time in row] for row in rows]
+        ticks, skips, machine_ticks = self.operations.in_ticks(self.scale)
         scenario = Scenario(
             stages=tuple(self._stage(index, stage) for index, stage in enumerate(self.stages)),
             jobs=tuple(self._job(name, job) for name, job in spec.jobs.items()),
-            ticks=np.array(rows, dtype=np.int64).T.copy(),
+            ticks=ticks,
             scale=self.scale,
             weight_scale=self.weight_scale,
             converters=self._converters(),
@@ -64,7 +63,15 @@ class _Builder:
             unit=spec.unit or document.numbers.unit,
             variants=spec.variants,
             uncertainty=self._uncertainty(spec.uncertainty) if spec.uncertainty else None,
+            queues=spec.queues,
+            skips=skips,
+            machine_ticks=machine_ticks,
         )
+        if spec.queues == "fifo" and spec.converters:
+            message = (
+                "under 'queues: fifo' jobs go as they come, so there is no order to convert; leave one of the two out"
+            )
+            self._report(("converters", 0), message)
         if spec.objective == "tardiness" and all(job.due is None for job in scenario.jobs):
             self._report(("objective",), "tardiness needs due dates; give at least one job a 'due'")
         self._check_families(scenario)
@@ -72,6 +79,10 @@ class _Builder:
             with self._at("schedule"):
                 plan = [(group.first, group.order) for group in spec.schedule]
                 scenario = replace(scenario, schedule=schedule_of(scenario, plan))
+        if spec.assignment and not self.problems:
+            with self._at("assignment"):
+                schedule = assigned(scenario, scenario.schedule or scenario.file_order(), spec.assignment)
+                scenario = replace(scenario, schedule=schedule)
         self._raise_problems()
         warnings = (*document.warnings, *(f"{document.source}: {doubt}" for doubt in document.numbers.warnings))
         reading = model.Reading(document.source, tuple(document.notes), warnings, tuple(document.files))
@@ -79,6 +90,9 @@ class _Builder:
 
     def ticks(self, time: Exact) -> int:
         return round(time * self.scale)
+
+    def _optional_ticks(self, time: Exact | None) -> int | None:
+        return None if time is None else self.ticks(time)
 
     def _report(self, path: KeyPath, message: str) -> None:
         if len(self.problems) < 200:
@@ -117,8 +131,11 @@ class _Builder:
     def _choose_scale(self) -> int:
         """Ticks fine enough for every time, as long as the longest schedule's cost fits in 64 bits."""
         spec, count = self.spec, len(self.spec.jobs)
-        times = [time for job in spec.jobs.values() for time in job.times]
+        times = self.operations.all_times()
         longest = sum(times) + max(job.release for job in spec.jobs.values())
+        availables = [stage.available for stage in self.stages]
+        availables += [each.available or 0 for stage in self.stages for each in named_machines(stage)]
+        times, longest = times + availables, longest + max(availables)
         times += [time for job in spec.jobs.values() for time in (job.release, job.due or 0)] + [spec.max_wait or 0]
         for stage in self.stages:
             setups = list(stage.setup.values()) if isinstance(stage.setup, dict) else [stage.setup]
@@ -153,20 +170,41 @@ class _Builder:
 
     def _job(self, name: str, job: schema.JobSpec) -> model.Job:
         due = None if job.due is None else min(self.ticks(job.due), limits.TICKS)
-        return model.Job(name, job.family or name, self.ticks(job.release), due, int(job.weight * self.weight_scale))
+        weight, written = int(job.weight * self.weight_scale), tuple(job.times) if self.operations.are_derived else ()
+        return model.Job(name, job.family or name, self.ticks(job.release), due, weight, written)
 
     def _stage(self, index: int, stage: schema.StageSpec) -> model.Stage:
-        if stage.machines < 1:
+        named = tuple(
+            model.Machine(each.name, each.scale, self._optional_ticks(each.available), each.family)
+            for each in named_machines(stage)
+        )
+        unlimited = stage.machines == schema.UNLIMITED
+        count = stage.machines if isinstance(stage.machines, int) else len(self.spec.jobs if unlimited else named)
+        if count < 1:
             self._report(("stages", index, "machines"), "a stage needs a machine; give 1 or more")
         if isinstance(stage.setup, dict):
             setup = model.Setup(table={pair: self.ticks(time) for pair, time in stage.setup.items()})
         else:
             setup = model.Setup(self.ticks(stage.setup))
-        return model.Stage(stage.name, stage.machines, stage.buffer, setup if setup.longest else None)
+        for key, is_given in (("setup", setup.longest), ("buffer", stage.buffer is not None)):
+            if unlimited and is_given:
+                message = f"a stage with unlimited machines has no {key}; leave it out, or give a number of machines"
+                self._report(("stages", index, key), message)
+        return model.Stage(
+            name=stage.name,
+            machines=count,
+            buffer=stage.buffer,
+            setup=setup if setup.longest else None,
+            named=named,
+            unlimited=unlimited,
+            available=self.ticks(stage.available),
+            family=stage.family,
+        )
 
     def _check_families(self, scenario: Scenario) -> None:
         """A table may name a family that no job has today, but it may as well be a typing error."""
         families = {job.family: None for job in scenario.jobs}
+        families |= {family: None for stage in scenario.stages for _, family in stage.starting_states if family}
         tables = {
             index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table
         }
@@ -192,10 +230,20 @@ class _Builder:
                         place = "every other gap" if gap is None else f"the gap after {quoted(self.stage_names[gap])}"
                         raise ValueError(f"{place} has a converter already; give each gap one")
                     taken.add(gap)
-                converters.append(
-                    model.Converter(after, spec.mode, self._converter_time(index, spec.time), spec.always)
-                )
+                time = self._converter_time(index, spec.time)
+                converters.append(model.Converter(after, spec.mode, time, spec.always, spec.lanes))
+                self._check_mode(index, converters[-1])
         return tuple(converters)
+
+    def _check_mode(self, index: int, converter: model.Converter) -> None:
+        for key, is_given in (("time", converter.time != model.ConverterTime()), ("always", converter.always)):
+            if is_given and not converter.stores:
+                message = f"passing delays no job and stores none, so it takes no '{key}'; leave it out, or use rolling"
+                self._report(("converters", index, key), message)
+        if converter.lanes is not None and converter.stores:
+            self._report(("converters", index, "lanes"), "only 'mode: passing' has lanes; use it, or leave them out")
+        elif converter.lanes == 0:
+            self._report(("converters", index, "lanes"), "a bank needs a lane; give 1 or more")
 
     def _converter_time(self, index: int, spec: schema.ConverterTimeSpec) -> model.ConverterTime:
         if spec.table is None:
@@ -207,7 +255,7 @@ class _Builder:
                 if pair in table:
                     raise ValueError("this change is listed twice; keep one")
                 table[pair] = self.ticks(change.time)
-        return model.ConverterTime(table=table, default=None if spec.default is None else self.ticks(spec.default))
+        return model.ConverterTime(table=table, default=self._optional_ticks(spec.default))
 
     def _uncertainty(self, spec: schema.UncertaintySpec) -> model.Uncertainty:
         names = self.stage_names
@@ -227,7 +275,7 @@ class _Builder:
                 stage = stage_index(breakdown.stage, names)
                 if stage in breakdowns:
                     raise ValueError("this stage has breakdowns already; keep one entry")
-                if breakdown.mtbf * 10_000 <= max(job.times[stage] for job in self.spec.jobs.values()):
+                if breakdown.mtbf * 10_000 <= self.operations.longest_at(stage):
                     raise ValueError("mtbf must be above 0, and above a ten-thousandth of the stage's longest time")
                 breakdowns[stage] = model.Breakdown(
                     stage, max(1, self.ticks(breakdown.mtbf)), self.ticks(breakdown.mttr)

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from .errors import InputError, quoted, suggest
 from .model import Scenario
 from .numbers import NumberReader
 from .readers.structured import parse_value
-from .schema import ScenarioSpec, keys_of, long_converter_time
+from .schema import ScenarioSpec, keys_of, long_converter_time, written_time
 
 _LISTS = ("times", "breakdowns", "outages")  # under `uncertainty`
 
@@ -77,11 +77,13 @@ def put_converters_everywhere(document: Document, mode: str | None, time: Any) -
     ]
     others = [entry for entry in entries if entry not in fixtures]
     new = {}
-    for key, given, flag in (("mode", mode, "--converter"), ("time", time, "--converter-time")):
+    document.changed["converters", len(fixtures)] = "--converter-time" if mode is None else "--converter"
+    left_behind = {"passing": "time", "batch": "lanes", "rolling": "lanes"}.get(fold(mode))  # the new mode has none
+    for key, given, flag in (("mode", mode, "--converter"), ("time", time, "--converter-time"), ("lanes", None, "")):
         if given is not None:
             new[key] = parse_value(given, flag) if isinstance(given, str) else given
             document.changed["converters", len(fixtures), key] = flag
-        elif others and key in others[0] and all(entry.get(key) == others[0][key] for entry in others):
+        elif key != left_behind and others and all(key in each and each[key] == others[0][key] for each in others):
             new[key] = others[0][key]
     document.data["converters"] = [*fixtures, new]
 
@@ -134,13 +136,84 @@ class _Editor:
     def _edit_stages(self, parts: list[str]) -> None:
         indices, rest = self._select(parts, self._stage_names(), "stage")
         if not rest:
-            raise ValueError("name a key of the stage: machines, buffer, setup or scale")
+            raise ValueError("name a key of the stage, such as machines, buffer, setup or scale")
         for index in indices:
             if list(map(fold, rest)) == ["scale"]:
                 for job in self.data["jobs"].values():
                     self._scale(job, [index])
+            elif fold(rest[0]) == "machines" and rest[1:]:
+                self._edit_machines(index, rest[1:])
             else:
                 self.data["stages"][index] = self._set(self.data["stages"][index], rest, ("stages", index))
+        if fold(rest[0]) == "machines" and not rest[1:]:
+            replaced = [self._stage_names()[index] for index in indices]
+            self._unassign(lambda stage, *_: stage in replaced)
+
+    def _machines_of(self, stage: int) -> dict[str, Any]:
+        machines = self.data["stages"][stage].get("machines")
+        if not isinstance(machines, list | tuple):
+            name = self._stage_names()[stage]
+            raise ValueError(
+                f"stage {quoted(name)} has no named machines; name them with stages.{name}.machines=[a, b]"
+            )
+        return {name_text(machine.get("name")): machine for machine in map(long_stage, machines)}
+
+    def _edit_machines(self, stage: int, parts: list[str]) -> None:
+        """Change a named machine, add one, or drop one."""
+        machines, value = self._machines_of(stage), self.change.value
+        names, path = list(machines), ("stages", stage, "machines")
+        if len(parts) == 1 and parts[0] not in [*names, "*"] and isinstance(value, Mapping):
+            machines[parts[0]] = {**value, "name": parts[0]}
+            self.document.changed[*path, len(names)] = self.change.origin
+        else:
+            indices, rest = self._select(parts, names, "machine")
+            for index, name in ((index, names[index]) for index in indices):
+                if rest:
+                    machines[name] = self._set(machines[name], rest, (*path, index))
+                elif value is None or fold(value) == "drop":
+                    del machines[name]
+                    self._forget_machine(stage, name)
+                else:
+                    raise ValueError("name a key of the machine, such as scale or available; or drop it with null")
+        self.data["stages"][stage] = {**self.data["stages"][stage], "machines": list(machines.values())}
+
+    def _forget_machine(self, stage: int, machine: str) -> None:
+        self.document.changed["stages", stage, "machines"] = self.change.origin
+        for name, job in self.data["jobs"].items():
+            times = job["times"] = as_list(job.get("times"))
+            if stage < len(times) and isinstance(times[stage], Mapping):
+                times[stage] = {key: time for key, time in times[stage].items() if name_text(key) != machine}
+                self.document.changed["jobs", name, "times", stage] = self.change.origin
+        at = self._stage_names()[stage]
+        self._unassign(lambda stage, _, assigned: (stage, assigned) == (at, machine))
+
+    def _unassign(self, is_outdated: Callable[[str, str, str], bool]) -> None:
+        """Take entries out of the plan's assignment, by stage, job and machine."""
+        assignment = self.data.get("assignment")
+        if isinstance(assignment, Mapping) and all(isinstance(each, Mapping) for each in assignment.values()):
+            self.data["assignment"] = {
+                stage: {job: each for job, each in row.items() if not is_outdated(*map(name_text, (stage, job, each)))}
+                for stage, row in assignment.items()
+            }
+            self.data["assignment"] = {stage: row for stage, row in self.data["assignment"].items() if row}
+
+    def _edit_time(self, name: str, stage: int, machine: list[str]) -> None:
+        """A job's time at a stage, or on one of its machines. The others keep the time that they had."""
+        job, at = self.data["jobs"][name], self._stage_names()[stage]
+        if not machine:
+            self.data["jobs"][name] = self._set(job, ["times", str(stage)], ("jobs", name))
+        else:
+            names, times = list(self._machines_of(stage)), as_list(job.get("times"))
+            chosen, beyond = self._select(machine, names, "machine")
+            if beyond or stage >= len(times):
+                raise ValueError("write jobs.JOB.times.STAGE.MACHINE=TIME, for a job with a time at each stage")
+            old = times[stage] if isinstance(times[stage], Mapping) else dict.fromkeys(names, times[stage])
+            times[stage] = {name_text(key): time for key, time in old.items()}
+            times[stage] |= {names[index]: self.change.value for index in chosen}
+            job["times"] = times
+            self.document.changed["jobs", name, "times", stage] = self.change.origin
+        if self.change.value in (None, "-") or isinstance(self.change.value, Mapping):
+            self._unassign(lambda stage, job, _: (stage, job) == (at, name))
 
     def _edit_jobs(self, parts: list[str]) -> None:
         jobs, value = self.data["jobs"], self.change.value
@@ -155,12 +228,13 @@ class _Editor:
             if not rest and (value is None or fold(value) == "drop"):
                 del jobs[name]
                 self._edit_plan(lambda order, name=name: [other for other in order if name_text(other) != name])
+                self._unassign(lambda _, job, __: job not in jobs)
             elif list(map(fold, rest)) == ["scale"]:
                 self._scale(jobs[name], range(len(self.data["stages"])))
             elif len(rest) > 1 and fold(rest[0]) == "times":
                 stages, beyond = self._select(rest[1:], self._stage_names(), "stage")
                 for stage in stages:
-                    jobs[name] = self._set(jobs[name], ["times", str(stage), *beyond], ("jobs", name))
+                    self._edit_time(name, stage, beyond)
             else:
                 jobs[name] = self._set(jobs[name], rest, ("jobs", name))
 
@@ -176,8 +250,11 @@ class _Editor:
         numbers.unit = name_text(self.data.get("unit") or numbers.unit)
         factor, times = numbers.amount(self.change.value), as_list(job.get("times"))
         for stage in stages:
-            if stage < len(times):
-                times[stage] = numbers.time(times[stage]) * factor
+            time = written_time(times[stage], numbers) if stage < len(times) else None
+            if isinstance(time, Mapping):
+                times[stage] = {machine: each * factor for machine, each in time.items()}
+            elif time is not None:
+                times[stage] = time * factor
         job["times"] = times
 
     def _set(self, node: Any, parts: list[str], path: KeyPath) -> Any:
@@ -200,7 +277,7 @@ class _Editor:
             return node
         if path[-1:] == ("time",) and node is not None:
             node = long_converter_time(node)
-        if "setup" in path or "variants" in path:  # these keys are names
+        if "setup" in path or "variants" in path or "assignment" in path:  # these keys are names
             node = dict(node) if isinstance(node, Mapping) else {}
         elif node is None or isinstance(node, Mapping):
             node, part = folded_keys(node or {}), fold(part)

@@ -6,18 +6,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from .errors import InputError
-from .model import Converter, Job, Scenario, Stage, Uncertainty
+from .model import Converter, Job, Machine, Scenario, Stage, Uncertainty
 from .numbers import SECONDS_IN, Exact, decimal_text
-from .plans import plan_data
-from .schema import FORMAT_VERSION
+from .plans import assignment_data, plan_data
+from .schema import FORMAT_VERSION, UNLIMITED
 
 FORMATS = ("yaml", "json", "toml")
 
 
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
     """The scenario's keys with exact numbers. Whatever has its default is left out."""
-    rows = scenario.ticks.T.tolist()
+    rows = (scenario.ticks if scenario.skips is None else np.where(scenario.skips, None, scenario.ticks)).T.tolist()  # type: ignore[call-overload]
     return _present(
         version=FORMAT_VERSION,
         name=scenario.name or None,
@@ -25,10 +27,12 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         stages=[_stage(scenario, stage) for stage in scenario.stages],
         jobs={job.name: _job(scenario, job, row) for job, row in zip(scenario.jobs, rows, strict=True)},
         converters=[_converter(scenario, converter) for converter in scenario.converters] or None,
+        queues=None if scenario.queues == "planned" else scenario.queues,
         max_reorders=scenario.max_reorders,
         max_wait=_time(scenario, scenario.max_wait),
         objective=None if scenario.objective == "makespan" else scenario.objective,
         schedule=scenario.schedule and plan_data(scenario, scenario.schedule),
+        assignment=scenario.schedule and assignment_data(scenario, scenario.schedule),
         variants=dict(scenario.variants) or None,
         uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
     )
@@ -100,8 +104,8 @@ def _toml_value(value: Any) -> str:
         return "{" + ", ".join(_toml_pairs(value)) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_toml_value, value)) + "]"
-    if value is None:
-        raise InputError("a variant has null in a list, which TOML cannot hold; write YAML or JSON")
+    if value is None:  # in a list, that is a skip
+        return '"-"'
     # Numbers and text are spelled as in JSON, but for one control character.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
@@ -114,8 +118,8 @@ def _time(scenario: Scenario, ticks: int | None) -> Exact | None:
     return ticks if ticks is None or scenario.scale == 1 else Fraction(ticks, scenario.scale)
 
 
-def _job(scenario: Scenario, job: Job, ticks: list[int]) -> Any:
-    times = [_time(scenario, each) for each in ticks]
+def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
+    times = list(job.written) or [_time(scenario, each) for each in ticks]
     fields = _present(
         release=_time(scenario, job.release or None),
         due=_time(scenario, job.due),
@@ -131,8 +135,26 @@ def _stage(scenario: Scenario, stage: Stage) -> Any:
         setup = {}
         for (before, after), ticks in stage.setup.table.items():
             setup.setdefault(before, {})[after] = _time(scenario, ticks)
-    fields = _present(machines=None if stage.machines == 1 else stage.machines, buffer=stage.buffer, setup=setup)
+    machines: Any = [_machine(scenario, machine) for machine in stage.named] or stage.machines
+    if stage.unlimited:
+        machines = UNLIMITED
+    fields = _present(
+        machines=None if machines == 1 else machines,
+        buffer=stage.buffer,
+        setup=setup,
+        available=_time(scenario, stage.available or None),
+        family=stage.family,
+    )
     return {"name": stage.name, **fields} if fields else stage.name
+
+
+def _machine(scenario: Scenario, machine: Machine) -> Any:
+    fields = _present(
+        scale=None if machine.scale == 1 else machine.scale,
+        available=_time(scenario, machine.available),
+        family=machine.family,
+    )
+    return {"name": machine.name, **fields} if fields else machine.name
 
 
 def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
@@ -146,7 +168,10 @@ def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
             **{key: _time(scenario, getattr(time, key) or None) for key in ("fixed", "per_swap", "per_move")}
         )
     after = None if converter.after is None else [scenario.stages[gap].name for gap in converter.after]
-    return _present(after=after, mode=converter.mode, time=written, always=converter.always or None)
+    written = written if converter.stores else None
+    return _present(
+        after=after, mode=converter.mode, time=written, always=converter.always or None, lanes=converter.lanes
+    )
 
 
 def _uncertainty(scenario: Scenario, uncertainty: Uncertainty) -> dict[str, Any]:

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from .document import name_text
 from .errors import listing, quoted, suggest
-from .model import Order, Scenario, Schedule
+from .model import CANNOT, UNASSIGNED, Mask, Order, Scenario, Schedule, Ticks, lanes_needed
 
 NamedPlan = Sequence[tuple[str, Sequence[str]]]
 
@@ -48,12 +50,81 @@ def checked(scenario: Scenario, schedule: Schedule) -> Schedule:
     if len(schedule.orders) != len(scenario.stages) or any(sorted(each) != everyone for each in set(schedule.orders)):
         raise ValueError("a schedule must hold an order of all jobs for every stage")
     for gap in scenario.impossible_changes(schedule):
-        if scenario.gaps[gap]:
-            reason = "its converter's table does not list that change; list it, or give the table a default"
-        else:
-            reason = "there is no converter; add one under 'converters', or pass --converter batch"
+        reason = _why_impossible(scenario, schedule, gap)
         raise ValueError(f"the order changes after stage {quoted(scenario.stages[gap].name)}, but {reason}")
+    if schedule.assignment:
+        if {len(row) for row in schedule.assignment} != {len(everyone)} or len(schedule.assignment) != len(
+            schedule.orders
+        ):
+            raise ValueError("an assignment must hold a machine, or -1, for every stage and job")
+        machines = np.array(schedule.assignment)
+        for stage, job in np.argwhere((machines != UNASSIGNED) & ~_can_do(scenario, machines)).tolist():
+            raise ValueError(_why_not_assignable(scenario, stage, job, machines[stage, job]))
     return schedule
+
+
+def _why_impossible(scenario: Scenario, schedule: Schedule, gap: int) -> str:
+    converter = scenario.gaps[gap]
+    if scenario.queues == "fifo":
+        return "under 'queues: fifo' a plan is one order; keep only the first"
+    if converter is None:
+        return "there is no converter; add one under 'converters', or pass --converter passing"
+    if converter.lanes is not None:
+        needed = lanes_needed(*schedule.orders[gap : gap + 2])
+        return f"that takes {needed} lanes, and there {'is' if converter.lanes == 1 else 'are'} {converter.lanes}"
+    return "its converter's table does not list that change; list it, or give the table a default"
+
+
+def _can_do(scenario: Scenario, machines: Ticks) -> Mask:
+    """[stage, job]: whether that is a named machine, and one with a time for the job."""
+    able = np.zeros(machines.shape, dtype=bool)
+    for stage, times in scenario.machine_ticks.items():
+        exists = (machines[stage] >= 0) & (machines[stage] < len(times))
+        able[stage] = exists & (times[machines[stage] * exists, np.arange(len(scenario.jobs))] != CANNOT)
+    return able
+
+
+def _why_not_assignable(scenario: Scenario, stage: int, job: int, machine: int) -> str:
+    spec, name = scenario.stages[stage], quoted(scenario.jobs[job].name)
+    if not 0 <= machine < len(spec.named):
+        return f"stage {quoted(spec.name)} has no named machine with the index {machine}"
+    if not scenario.visits[stage, job]:
+        return f"job {name} skips stage {quoted(spec.name)}; leave it out of the assignment"
+    times = scenario.machine_ticks[stage][:, job]
+    able = [each.name for each, time in zip(spec.named, times, strict=True) if time != CANNOT]
+    return (
+        f"{quoted(spec.named[machine].name)} cannot do job {name} at {quoted(spec.name)}; choose from {listing(able)}"
+    )
+
+
+def assigned(scenario: Scenario, schedule: Schedule, assignment: Any) -> Schedule:
+    """The schedule with `{stage: {job: machine}}`, which may leave some out. Raises ValueError unless it fits."""
+    if not isinstance(assignment, Mapping) or not all(isinstance(each, Mapping) for each in assignment.values()):
+        raise ValueError("an assignment should read {STAGE: {JOB: MACHINE, ...}, ...}")
+    machines = np.full(scenario.ticks.shape, UNASSIGNED)
+    index_of = {job.name: index for index, job in enumerate(scenario.jobs)}
+    for stage_name, by_job in assignment.items():
+        stage = stage_index(name_text(stage_name), [stage.name for stage in scenario.stages])
+        if not (known := [machine.name for machine in scenario.stages[stage].named]):
+            raise ValueError(f"stage {quoted(stage_name)} has no named machines; leave it out of the assignment")
+        for job, machine in ((name_text(job), name_text(machine)) for job, machine in by_job.items()):
+            if job not in index_of:
+                raise ValueError(f"the assignment has the unknown job {quoted(job)}; {suggest(job, index_of)}")
+            if machine not in known:
+                raise ValueError(
+                    f"stage {quoted(stage_name)} has no machine {quoted(machine)}; {suggest(machine, known)}"
+                )
+            machines[stage, index_of[job]] = known.index(machine)
+    return checked(scenario, schedule.assigning(machines))
+
+
+def assignment_data(scenario: Scenario, schedule: Schedule) -> dict[str, dict[str, str]] | None:
+    """Each stage's jobs stand in its order."""
+    data = {
+        stage.name: {scenario.jobs[job].name: stage.named[row[job]].name for job in order if row[job] != UNASSIGNED}
+        for stage, order, row in zip(scenario.stages, schedule.orders, schedule.assignment, strict=False)
+    }
+    return {stage: by_job for stage, by_job in data.items() if by_job} or None
 
 
 def named_plan(groups: Any) -> NamedPlan:
@@ -74,7 +145,10 @@ def plan_data(scenario: Scenario, schedule: Schedule) -> list[dict[str, Any]]:
 
 
 def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Schedule | None:
-    """A plan for a changed line: dropped jobs leave it and new ones go last. None if the line cannot run it."""
+    """A plan for a changed line, or None if the line cannot make its changes of order.
+
+    Dropped jobs leave it and new ones go last. A job keeps its machine where that can still do it.
+    """
     if len(source.stages) != len(target.stages):
         return None
     index_of = {job.name: index for index, job in enumerate(target.jobs)}
@@ -85,4 +159,14 @@ def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Sche
             for order in schedule.orders
         )
     )
-    return None if target.impossible_changes(carried) else carried
+    if target.queues == "fifo":
+        carried = Schedule.constant(carried.orders[0], len(target.stages))
+    if target.impossible_changes(carried):
+        return None
+    machines = np.full(target.ticks.shape, UNASSIGNED)
+    for stage, row in enumerate(schedule.assignment):
+        known = {machine.name: index for index, machine in enumerate(target.stages[stage].named)}
+        for job, machine in zip(source.jobs, row, strict=True):
+            if machine != UNASSIGNED and job.name in index_of:
+                machines[stage, index_of[job.name]] = known.get(source.stages[stage].named[machine].name, UNASSIGNED)
+    return carried.assigning(np.where(_can_do(target, machines), machines, UNASSIGNED))

@@ -1,7 +1,7 @@
 """The keys of a scenario, as pydantic models: they check each value by itself, and give the JSON Schema."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
@@ -11,16 +11,20 @@ from pydantic import (
     PlainValidator,
     ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     WithJsonSchema,
+    WrapValidator,
     model_validator,
 )
 
 from .document import Document, as_list, fold, folded_keys, long_job, long_stage, name_text
 from .errors import InputError, quoted, suggest
-from .model import Distribution, Mode, Objective
-from .numbers import Exact, NumberReader
+from .model import Distribution, Mode, Objective, Queues, WrittenTime
+from .numbers import Exact, NumberReader, looks_numeric
 
 FORMAT_VERSION = 1
+UNLIMITED = "unlimited"
+_SKIPS = ("-", "–", "—", "null")  # TOML has no null, so the text does too
 
 
 def _numbers(info: ValidationInfo) -> NumberReader:
@@ -73,8 +77,39 @@ class Spec(BaseModel):
         return folded_keys(value)
 
 
+def written_time(value: object, numbers: NumberReader) -> WrittenTime:
+    if type(value) is int or (type(value) is str and value.isdigit()):  # nearly all, so it is tried first
+        return numbers.time(value)
+    if _is_skip(value):
+        return None
+    if not isinstance(value, Mapping):
+        return numbers.time(value)
+    by_machine: dict[str, Exact] = {}
+    for machine, time in value.items():
+        try:
+            by_machine |= {} if _is_skip(time) else {_name(machine): numbers.time(time)}
+        except ValueError as error:
+            raise ValueError(f"on {quoted(machine)}: {error}") from None
+    if not by_machine:
+        raise ValueError("no machine can do the job; give a time as in {robot: 4}, or null to skip the stage")
+    return by_machine
+
+
+def _is_skip(value: object) -> bool:
+    return value is None or (isinstance(value, str) and value.strip() in _SKIPS)
+
+
+_Skip = Literal["-", "null"] | None
+_AnyTime = Time | _Skip | Annotated[dict[str, Time | _Skip], Field(min_length=1)]
+_JobTime = Annotated[
+    Any, PlainValidator(lambda value, info: written_time(value, _numbers(info)), json_schema_input_type=_AnyTime)
+]
+
+
 class JobSpec(Spec):
-    times: Annotated[list[Time], _one_or_many(Time)] = Field(description="The job's time at each stage.")
+    times: Annotated[list[_JobTime], _one_or_many(_JobTime)] = Field(
+        description="The job's time at each stage: a time, {machine: time}, or null where it skips the stage."
+    )
     release: Time = Field(0, description="The earliest start.")
     due: Time | None = None
     weight: Amount = 1
@@ -96,9 +131,40 @@ def _setup(value: object, info: ValidationInfo) -> Exact | dict[tuple[str, str],
     return table
 
 
+class MachineSpec(Spec):
+    name: Name
+    scale: Amount = Field(1, description="A factor on the jobs' times; 1.5 is slower.")
+    available: Time | None = Field(None, description="When it is first free. Default: the stage's.")
+    family: Name | None = Field(None, description="What it is set up for then. Default: the stage's.")
+
+
+_Machine = Annotated[MachineSpec, BeforeValidator(long_stage, json_schema_input_type=Name | MachineSpec)]
+_MachineForms = (
+    Annotated[Count, _whole_numbers(1)] | Literal["unlimited"] | Annotated[list[_Machine], Field(min_length=1)]
+)
+
+
+def _machines(value: object, as_list_of_names: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    if isinstance(value, list | tuple):
+        return as_list_of_names(value)
+    if fold(value) == UNLIMITED:
+        return UNLIMITED
+    if not looks_numeric(value):
+        raise ValueError(f"{quoted(value)} is no number; give one, a list of names as in [robot, bench], or unlimited")
+    return _count(value, info)
+
+
+if TYPE_CHECKING:
+    Machines = int | str | list[MachineSpec]
+else:
+    Machines = Annotated[list[_Machine], WrapValidator(_machines, json_schema_input_type=_MachineForms)]
+
+
 class StageSpec(Spec):
     name: Name
-    machines: Annotated[Count, _whole_numbers(1)] = 1
+    machines: Machines = Field(1, description="How many, a list of named ones, or unlimited.")
+    available: Time = Field(0, description="When its machines are first free.")
+    family: Name | None = Field(None, description="What they are set up for then.")
     buffer: Count | None = Field(None, description="Waiting places after the stage; 0 is blocking.")
     setup: Annotated[Any, PlainValidator(_setup, json_schema_input_type=Time | dict[str, dict[str, Time]])] = Field(
         0, description="A time for every change of family, or a from-to table."
@@ -138,6 +204,9 @@ class ConverterSpec(Spec):
         ConverterTimeSpec, BeforeValidator(long_converter_time, json_schema_input_type=Time | ConverterTimeSpec)
     ] = Field(default_factory=ConverterTimeSpec.model_construct)
     always: bool = Field(False, description="In use even where the order stays the same.")
+    lanes: Annotated[Count, _whole_numbers(1)] | None = Field(
+        None, description="For passing: so many first-in, first-out lanes."
+    )
 
 
 class GroupSpec(Spec):
@@ -175,11 +244,11 @@ class NamedJobSpec(JobSpec):
     name: Name = Field("", description="Default: its number in the list.")
 
 
-_Job = Annotated[JobSpec, BeforeValidator(long_job, json_schema_input_type=Time | list[Time] | JobSpec)]
+_Job = Annotated[JobSpec, BeforeValidator(long_job, json_schema_input_type=Time | list[_JobTime] | JobSpec)]
 # The readers bring the other forms to the first one before they are validated.
 _JobForms = (
     Annotated[dict[str, _Job], Field(min_length=1)]
-    | Annotated[list[Time | list[Time] | NamedJobSpec], Field(min_length=1)]
+    | Annotated[list[Time | list[_JobTime] | NamedJobSpec], Field(min_length=1)]
     | str
 )
 _Stage = Annotated[StageSpec, BeforeValidator(long_stage, json_schema_input_type=Name | StageSpec)]
@@ -200,10 +269,12 @@ class ScenarioSpec(Spec):
         BeforeValidator(lambda jobs: jobs, json_schema_input_type=_JobForms),
     ] = Field(description="The jobs by name, a table's path, or a benchmark's name.")
     converters: Annotated[list[ConverterSpec], _one_or_many(ConverterSpec)] = []
+    queues: Annotated[Queues, Keyword] = Field("planned", description="fifo: later stages take jobs as they come.")
     max_reorders: Count | None = None
     max_wait: Time | None = None
     objective: Annotated[Objective, Keyword] = "makespan"
     schedule: list[GroupSpec] | None = Field(None, description="A plan for `simulate`, and for a search to start from.")
+    assignment: dict[Name, dict[Name, Name]] = Field({}, description="The plan's machines: {stage: {job: machine}}.")
     variants: dict[Name, dict[str, Any]] = Field({}, description="For `whatif`: each name's --set changes.")
     uncertainty: UncertaintySpec | None = None
 
@@ -211,6 +282,7 @@ class ScenarioSpec(Spec):
 _SPEC_UNDER: dict[str, type[Spec]] = {
     "jobs": JobSpec,
     "stages": StageSpec,
+    "machines": MachineSpec,
     "converters": ConverterSpec,
     "time": ConverterTimeSpec,
     "table": ChangeSpec,

@@ -14,7 +14,7 @@ from .document import Document, ReadOptions, as_list, folded_keys, long_stage, n
 from .dump import scenario_data
 from .errors import InputError, quoted, suggest
 from .model import Scenario, Schedule
-from .plans import checked, named_plan, schedule_of
+from .plans import assigned, checked, named_plan, schedule_of
 from .readers import structured
 from .readers.data import read_data
 from .readers.files import read_bytes, read_content
@@ -151,11 +151,12 @@ def load_plan(scenario: Scenario, order: str | Iterable[Any] | None = None, sche
     """The plan given as an order, a Schedule, a result file or its data; else the scenario's own, if it has one."""
     if order is not None and schedule is not None:
         raise InputError("give --order or --schedule, not both")
-    where = "--order" if order is not None else "schedule"
+    where, assignment = "--order" if order is not None else "schedule", None
     try:
         if order is not None:
             names = _order_names(order) if isinstance(order, str) else map(name_text, order)
-            return schedule_of(scenario, [(scenario.stages[0].name, list(names))])
+            plan = schedule_of(scenario, [(scenario.stages[0].name, list(names))])
+            return plan.assigning(scenario.schedule.machines if scenario.schedule else None)
         if schedule is None or isinstance(schedule, Schedule):
             return checked(scenario, schedule) if schedule else scenario.schedule
         if isinstance(schedule, str | os.PathLike):
@@ -165,9 +166,10 @@ def load_plan(scenario: Scenario, order: str | Iterable[Any] | None = None, sche
             saved = folded_keys(schedule)
             if str(saved.get("version", 1)) not in ("1", "1.0"):
                 raise ValueError(f"this flowseq reads version 1, not {quoted(saved['version'])}; upgrade flowseq")
-            schedule = saved.get("schedule")
+            schedule, assignment = saved.get("schedule"), saved.get("assignment")
         groups = [folded_keys(group) for group in schedule] if isinstance(schedule, list | tuple) else schedule
-        return schedule_of(scenario, named_plan(groups))
+        plan = schedule_of(scenario, named_plan(groups))
+        return assigned(scenario, plan, assignment) if assignment else plan
     except InputError:
         raise
     except ValueError as error:

@@ -1,0 +1,79 @@
+"""From the jobs' times as they are written to how long each operation takes, on each machine that can do it."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from .document import KeyPath
+from .errors import quoted, suggest
+from .model import CANNOT, Mask, Ticks, WrittenTime
+from .numbers import Exact
+from .schema import JobSpec, MachineSpec, StageSpec
+
+Report = Callable[[KeyPath, str], None]
+Row = Sequence[Exact | None]  # by job; None where the machine does not do it
+
+
+def named_machines(stage: StageSpec) -> list[MachineSpec]:
+    return stage.machines if isinstance(stage.machines, list) else []
+
+
+class Operations:
+    def __init__(self, stages: Sequence[StageSpec], jobs: Mapping[str, JobSpec], report: Report) -> None:
+        self._stages, self._names, self._report = stages, list(jobs), report
+        self.are_derived = any(map(named_machines, stages))  # so that the written times cannot be told from them
+        columns = zip(*(job.times for job in jobs.values()), strict=True)
+        # For each stage, a row for each named machine, or one row for all.
+        self._rows = [self._rows_of(stage, column) for stage, column in enumerate(columns)]
+        for name, job in jobs.items():
+            if job.times[0] is None and all(time is None for time in job.times):
+                report(("jobs", name), "skips every stage; give it a time somewhere, or drop it")
+
+    def all_times(self) -> list[Exact]:
+        return [time for rows in self._rows for row in rows for time in row if time is not None]
+
+    def longest_at(self, stage: int) -> Exact:
+        return max(time or 0 for row in self._rows[stage] for time in row)
+
+    def in_ticks(self, scale: int) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
+        """A scenario's `ticks`, `skips` and `machine_ticks`."""
+        tables = [np.array([_in_ticks(row, scale) for row in rows], dtype=np.int64) for rows in self._rows]
+        longest = np.array([table.max(axis=0) for table in tables])
+        least = np.array(
+            [np.where(table == CANNOT, longest[stage], table).min(0) for stage, table in enumerate(tables)]
+        )
+        named = {stage: table for stage, table in enumerate(tables) if named_machines(self._stages[stage])}
+        return least.clip(0), longest == CANNOT if (longest == CANNOT).any() else None, named
+
+    def _rows_of(self, stage: int, column: Sequence[WrittenTime]) -> list[Row]:
+        machines = named_machines(self._stages[stage])
+        for job in (job for job, time in enumerate(column) if type(time) is dict):
+            self._check_machines(stage, job, column[job])
+        if not machines:
+            return [column]  # type: ignore[list-item]  # a time by machine has just been reported
+        for name, count in Counter(machine.name for machine in machines).items():
+            if count > 1:
+                self._report(("stages", stage, "machines"), f"{count} machines are named {quoted(name)}; rename")
+        return [[_time_on(machine, time) for time in column] for machine in machines]
+
+    def _check_machines(self, stage: int, job: int, times: WrittenTime) -> None:
+        assert isinstance(times, Mapping)
+        path, spec = ("jobs", self._names[job], "times", stage), self._stages[stage]
+        if not (known := [machine.name for machine in named_machines(spec)]):
+            remedy = f"give one time, or name them, as in 'machines: [{', '.join(times)}]'"
+            self._report(path, f"stage {quoted(spec.name)} has no named machines; {remedy}")
+        elif unknown := [name for name in times if name not in known]:
+            message = f"stage {quoted(spec.name)} has no machine {quoted(unknown[0])}; {suggest(unknown[0], known)}"
+            self._report(path, message)
+
+
+def _time_on(machine: MachineSpec, written: WrittenTime) -> Exact | None:
+    time = written.get(machine.name) if isinstance(written, Mapping) else written
+    return None if time is None else time * machine.scale
+
+
+def _in_ticks(row: Row, scale: int) -> Row:
+    if scale == 1 and all(type(time) is int for time in row):
+        return row
+    return [CANNOT if time is None else round(time * scale) for time in row]
