@@ -83,7 +83,7 @@ def random_below(stream: Array, limit: int) -> int:
 
 
 @inline_kernel
-def accepts(stream: Array, worse_by: int, temperature: float) -> bool:
+def accepts(stream: Array, worse_by: float, temperature: float) -> bool:
     """Metropolis' rule: true with probability exp(-worse_by / temperature)."""
     return bool(worse_by <= 0 or random_below(stream, 2**30) < 2**30 * np.exp(-worse_by / temperature))
 

@@ -50,17 +50,17 @@ class Goal:
         objectives = (self.objective, self.cap.objective) if self.cap else (self.objective,)
         return next((each for each in objectives if each != "makespan"), None)
 
-    def cost(self, scenario: Scenario, completions: Ticks) -> Cost:
+    def cost(self, scenario: Scenario, completions: Ticks, machines: Ticks) -> Cost:
         excess = 0
         if scenario.max_wait is not None:
-            excess = max(excess, int(waits(scenario, completions).max()) - scenario.max_wait)
+            excess = max(excess, int(waits(scenario, completions, machines).max()) - scenario.max_wait)
         if self.cap:
             excess = max(excess, value_of(self.cap.objective, scenario, completions) - self.cap.most)
         return Cost(excess, value_of(self.objective, scenario, completions))
 
 
-def waits(scenario: Scenario, completions: Ticks) -> Ticks:
-    result: Ticks = completions - [job.release for job in scenario.jobs] - scenario.ticks.sum(axis=0)
+def waits(scenario: Scenario, completions: Ticks, machines: Ticks) -> Ticks:
+    result: Ticks = completions - [job.release for job in scenario.jobs] - scenario.ticks_on(machines).sum(axis=0)
     return result
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import LANES, aligned_zeros, lane_type, lookup, store
-from .records import FAMILY, NONE, RELEASE, WEIGHT, Rules
+from .records import FAMILY, NONE, PATIENCE, RELEASE, UNLIMITED, WEIGHT, Rules
 from .recurrence import Line
 
 MOST_SLOTS = 4000  # a front is copied for every trial, so it must stay in the processor's cache
@@ -23,24 +23,32 @@ class LaneLine(NamedTuple):
 
 
 def fits_lanes(line: Line) -> bool:
-    return len(line.empty_front) <= MOST_SLOTS and line.stages["machines"].max() <= MOST_MACHINES
+    machines = line.stages["machines"][line.stages["kind"] != UNLIMITED]
+    return len(line.empty_front) <= MOST_SLOTS and machines.max(initial=1) <= MOST_MACHINES
 
 
 def in_lanes(line: Line, makespan: int) -> LaneLine:
     """`makespan` is that of some schedule. In 16 bits, one that takes much longer saturates, and so just looks bad."""
     stages, facts = line.stages, line.facts
-    labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), line.rules.tables.shape[1], len(facts))
+    is_varied = line.rules.varied is not None
+    # A named machine's time must be below the lanes' largest value, so that no other is taken for a quicker one.
+    own_times = int(facts[:, PATIENCE + 1 :].max(initial=0))
+    labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), line.rules.tables.shape[1], len(facts), len(stages), own_times)
+    labels = max(labels, int(line.empty_front.max()))
     kind = lane_type(max(makespan + makespan // 4, int(stages["setup"].max()), int(stages["lag"].max()), labels))
     if kind != np.uint16:
-        horizon = int(facts[:, RELEASE].max()) + int((line.times + stages["setup"] + stages["lag"]).sum())
-        kind = lane_type(max(horizon, labels, np.iinfo(np.uint16).max))
+        each_operation = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"]
+        horizon = int(facts[:, RELEASE].max()) + int(line.empty_front.max()) + int(each_operation.sum())
+        kind = lane_type(max(horizon * (1 + int(stages["thrift"].max())), labels, np.iinfo(np.uint16).max))
     facts = facts.clip(max=np.iinfo(kind).max)
-    has_setups = stages["setup"].any()
+    has_setups, has_buffers = stages["setup"].any(), (stages["buffer"] != NONE).any()
     rules = Rules(
         pools=stages if (stages["machines"] > 1).any() else None,
-        buffers=stages if (stages["buffer"] != NONE).any() else None,
+        buffers=stages if has_buffers and not is_varied else None,
         setups=stages if has_setups else None,
         lags=stages if stages["lag"].any() else None,
+        varied=stages if is_varied else None,
+        varied_buffers=stages if has_buffers and is_varied else None,
         tables=line.rules.tables.astype(kind) if has_setups else None,
     )
     times, facts = line.times.astype(kind), facts.astype(kind)

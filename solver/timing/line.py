@@ -1,20 +1,41 @@
 """A scenario as the arrays that the recurrence works on."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.model import Order, Scenario, Ticks
+from ...scenarios.model import UNASSIGNED, Order, Scenario, Ticks
 from ..native.base import HUGE, Array, integers, records
 from . import recurrence
+from .buffers import NOTES
 from .cost import Goal, summed_terms
-from .records import DEADLINE, FACTS, FAMILY, NONE, RELEASE, SETUP_FROM, SETUP_TO, SINCE, STAGE, WEIGHT, Log, Rules
+from .records import (
+    DEADLINE,
+    ENTERS,
+    EXITS,
+    FACTS,
+    FAMILY,
+    NAMED,
+    NONE,
+    PATIENCE,
+    POOL,
+    RELEASE,
+    SETUP_FROM,
+    SETUP_TO,
+    SINCE,
+    STAGE,
+    UNLIMITED,
+    WEIGHT,
+    Log,
+    Rules,
+)
 from .recurrence import Clock, Line
 
-_MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING}
-# One schedule at a time, there are two forms of the compiled code: for any line, and for one with no extension. The
-# second is faster, but for a small line not worth compiling.
+_MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING, "passing": recurrence.PASSING}
+# One schedule at a time, there are three forms of the compiled code: for a varied line, for any other, and for one with
+# no extension. The last is faster, but for a small line not worth compiling.
 _MOST_CELLS_IN_THE_ONE_FORM = 200
 
 
@@ -26,12 +47,17 @@ class Layout(NamedTuple):
     slots: int
 
 
-def line_of(scenario: Scenario, goal: Goal) -> Line:
-    stages, tables, facts = _stages_and_jobs(scenario, goal)
-    empty_front = lay_out(stages)
-    rules = Rules(stages, stages, stages, None, tables)
-    if scenario.ticks.size > _MOST_CELLS_IN_THE_ONE_FORM and not scenario.extensions:
-        rules = Rules(None, None, None, None, None)
+def is_varied(scenario: Scenario) -> bool:
+    return scenario.skips is not None or any(stage.named or stage.unlimited for stage in scenario.stages)
+
+
+def line_of(scenario: Scenario, goal: Goal, as_varied: bool = False) -> Line:
+    """`as_varied` asks for the form that serves every line."""
+    varied = as_varied or is_varied(scenario)
+    stages, tables, facts, empty_front = _laid_out(scenario, goal, varied)
+    rules = _rules(stages, tables, varied)
+    if scenario.ticks.size > _MOST_CELLS_IN_THE_ONE_FORM and not scenario.extensions and not varied:
+        rules = Rules()
     gaps, entry_orders, entry_times = _gaps(scenario)
     times = scenario.ticks.T.copy()
     return Line(times, facts, stages, rules, empty_front, gaps, entry_orders, entry_times, _aim(scenario, goal))
@@ -40,18 +66,26 @@ def line_of(scenario: Scenario, goal: Goal) -> Line:
 def straight_line(scenario: Scenario, goal: Goal, in_use: Collection[int] = ()) -> Line:
     """The line as a job sees it that goes through in one piece.
 
-    The converters that are always there, and those at the gaps `in_use`, must be rolling ones. Each becomes a lag of
+    The converters that are always there, and those at the gaps `in_use`, must not be batch ones. Each becomes a lag of
     its least time, with no limit on the buffer.
     """
-    stages, tables, facts = _stages_and_jobs(scenario, goal)
-    for gap, converter in scenario.placed_converters.items():
-        if converter.always or gap in in_use:
-            stages[gap]["lag"] = converter.time.least(changed=gap in in_use)
-            stages[gap]["buffer"] = NONE
-    empty_front = lay_out(stages)
+    lags = dict.fromkeys(in_use, 0) | {
+        gap: converter.time.least(changed=gap in in_use)
+        for gap, converter in scenario.placed_converters.items()
+        if converter.always or gap in in_use
+    }
+    unlimited = tuple(replace(each, buffer=None) if gap in lags else each for gap, each in enumerate(scenario.stages))
+    stages, tables, facts, empty_front = _laid_out(replace(scenario, stages=unlimited), goal, is_varied(scenario))
+    stages["lag"][list(lags)], stages["stores"][list(lags)] = list(lags.values()), 1
     gaps, no_orders = records(len(stages), recurrence.GAP), integers(0, 2, len(facts))
-    rules, aim = Rules(stages, stages, stages, stages, tables), _aim(scenario, goal)
+    rules, aim = _rules(stages, tables, is_varied(scenario))._replace(lags=stages), _aim(scenario, goal)
     return Line(scenario.ticks.T.copy(), facts, stages, rules, empty_front, gaps, no_orders, integers(0), aim)
+
+
+def _rules(stages: Array, tables: Array, varied: bool) -> Rules:
+    if varied:
+        return Rules(pools=stages, setups=stages, varied=stages, varied_buffers=stages, tables=tables)
+    return Rules(pools=stages, buffers=stages, setups=stages, tables=tables)
 
 
 def clock_for(line: Line) -> Clock:
@@ -60,14 +94,78 @@ def clock_for(line: Line) -> Clock:
     return Clock(log, line.empty_front.copy(), integers(jobs), integers(stages), integers(3, jobs + 1))
 
 
-def lay_out(stages: Array) -> Ticks:
-    """Give each stage its slots, and return the front before any job."""
-    machines = stages["machines"]
-    is_pool = machines > 1
+def layout_of(line: Line) -> Layout:
+    stages, slots = line.stages, len(line.empty_front)
+    set_ups = slots - int(stages["machines"][stages["numbers"] != NONE].sum())
+    return Layout(set_ups - int(stages["machines"][stages["set_up"] != NONE].sum()), set_ups, slots)
+
+
+def is_monotone(line: Line) -> bool:
+    """Whether being later never helps. Where a pool's machines share setups, it can mean a luckier machine."""
+    return not ((line.stages["numbers"] != NONE) & (line.stages["setup"] > 0)).any()
+
+
+def assign(line: Line, machines: Ticks | None) -> None:
+    """Tell the line the plan's machines, by [stage, job]. With None, each job chooses its own."""
+    named = line.stages["kind"] == NAMED
+    line.facts[:, line.stages["choice"][named]] = 0 if machines is None else machines[named].T + 1
+
+
+def planned_machines(line: Line) -> Ticks:
+    """What `assign` takes."""
+    named, machines = line.stages["kind"] == NAMED, np.full(line.times.T.shape, UNASSIGNED)
+    machines[named] = line.facts[:, line.stages["choice"][named]].T - 1
+    return machines
+
+
+def _aim(scenario: Scenario, goal: Goal) -> Array:
+    aim, stages = records(1, recurrence.AIM), len(scenario.stages)
+    aim["by_makespan"] = goal.objective == "makespan"
+    aim["most_sum"] = goal.cap.most if goal.cap and goal.cap.objective != "makespan" else HUGE
+    aim["max_reorders"] = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
+    aim["waits_vary"] = scenario.max_wait is not None and bool(scenario.machine_ticks)
+    return aim
+
+
+class _Families(NamedTuple):
+    """What a front's set-ups are made of."""
+
+    numbers: dict[str, int]  # from 1
+    table_rows: dict[str, int]  # from 1; row 0 is for those in no table
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "_Families":
+        at_first = (family for stage in scenario.stages for _, family in stage.starting_states if family)
+        known = dict.fromkeys([*(job.family for job in scenario.jobs), *at_first])
+        tabled = {family for stage in scenario.stages if stage.setup for pair in stage.setup.table for family in pair}
+        return cls(*({name: number for number, name in enumerate(names, start=1)} for names in (known, sorted(tabled))))
+
+    def row_start(self, family: str) -> int:
+        return self.table_rows.get(family, 0) * (len(self.table_rows) + 1)
+
+
+def _laid_out(scenario: Scenario, goal: Goal, varied: bool) -> tuple[Array, Array, Array, Ticks]:
+    """The stages, setup tables, facts and empty front."""
+    families = _Families.of(scenario)
+    (stages, tables), facts = _stages(scenario, families.table_rows), _facts(scenario, goal, families)
+    if varied:
+        facts = _with_columns_of_stages(scenario, stages, facts)
+    front = _lay_out(stages, varied)
+    if "starting states" in scenario.extensions:
+        _set_starting_states(scenario, stages, families, front)
+    return stages, tables, facts, front
+
+
+def _lay_out(stages: Array, varied: bool) -> Ticks:
+    """Give each stage its slots, and return a front of idle machines."""
+    machines = np.where(stages["kind"] == UNLIMITED, 1, stages["machines"])
+    is_pool = (machines > 1) & (stages["kind"] == POOL)
     sizes = {
         "free": machines,
         "last_start": is_pool,
         "ring": stages["buffer"].clip(0),
+        "notes": np.full(len(stages), NOTES if varied and (stages["buffer"] != NONE).any() else 0),
+        "latest": (np.arange(len(stages)) == len(stages) - 1) & varied,
         "set_up": machines * (stages["setup"] > 0),
         "numbers": machines * is_pool,
     }
@@ -81,71 +179,76 @@ def lay_out(stages: Array) -> Ticks:
     return front
 
 
-def layout_of(line: Line) -> Layout:
-    machines, slots = line.stages["machines"], len(line.empty_front)
-    set_ups = slots - int(machines[machines > 1].sum())
-    return Layout(set_ups - int(machines[line.stages["setup"] > 0].sum()), set_ups, slots)
+def _set_starting_states(scenario: Scenario, stages: Array, families: _Families, front: Ticks) -> None:
+    for stage, rules in zip(scenario.stages, stages, strict=True):
+        for machine in range(1 if stage.unlimited else rules["machines"]):
+            front[rules["free"] + machine] = stage.available_of(machine)
+            if stage.setup and (family := stage.family_of(machine)):
+                set_up = families.row_start(family) if stage.setup.table else families.numbers[family]
+                front[rules["set_up"] + machine] = set_up
 
 
-def is_monotone(line: Line) -> bool:
-    """Whether being later never helps. Where machines share setups, it can mean a luckier machine."""
-    return not ((line.stages["machines"] > 1) & (line.stages["setup"] > 0)).any()
-
-
-def _aim(scenario: Scenario, goal: Goal) -> Array:
-    aim, stages = records(1, recurrence.AIM), len(scenario.stages)
-    aim["by_makespan"] = goal.objective == "makespan"
-    aim["most_sum"] = goal.cap.most if goal.cap and goal.cap.objective != "makespan" else HUGE
-    aim["max_reorders"] = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
-    return aim
-
-
-def _stages_and_jobs(scenario: Scenario, goal: Goal) -> tuple[Array, Array, Array]:
-    named = {family for stage in scenario.stages if stage.setup for pair in stage.setup.table for family in pair}
-    setup_rows = {family: row for row, family in enumerate(sorted(named), start=1)}  # row 0: in no table
-    return *_stages(scenario, setup_rows), _facts(scenario, goal, setup_rows)
-
-
-def _facts(scenario: Scenario, goal: Goal, setup_rows: dict[str, int]) -> Array:
+def _facts(scenario: Scenario, goal: Goal, families: _Families) -> Array:
     jobs, facts = scenario.jobs, integers(len(scenario.jobs), FACTS)
-    families: dict[str, int] = {}
     facts[:, RELEASE] = [job.release for job in jobs]
     facts[:, SINCE], facts[:, WEIGHT] = summed_terms(goal.summed, scenario)
     facts[:, DEADLINE] = goal.cap.most if goal.cap and goal.cap.objective == "makespan" else HUGE
-    if scenario.max_wait is not None:
-        by_wait = facts[:, RELEASE] + scenario.ticks.sum(axis=0) + scenario.max_wait
+    if scenario.max_wait is not None:  # on the slowest machines, a job may end latest
+        by_wait = facts[:, RELEASE] + scenario.longest_ticks.sum(axis=0) + scenario.max_wait
         facts[:, DEADLINE] = np.minimum(facts[:, DEADLINE], by_wait)
-    facts[:, FAMILY] = [families.setdefault(job.family, len(families) + 1) for job in jobs]
-    facts[:, SETUP_TO] = [setup_rows.get(job.family, 0) for job in jobs]
-    facts[:, SETUP_FROM] = facts[:, SETUP_TO] * (len(setup_rows) + 1)
+    facts[:, FAMILY] = [families.numbers[job.family] for job in jobs]
+    facts[:, SETUP_TO] = [families.table_rows.get(job.family, 0) for job in jobs]
+    facts[:, SETUP_FROM] = facts[:, SETUP_TO] * (len(families.table_rows) + 1)
     return facts
 
 
-def _stages(scenario: Scenario, setup_rows: dict[str, int]) -> tuple[Array, Array]:
-    jobs, size = len(scenario.jobs), len(setup_rows) + 1
-    stages = records(len(scenario.stages), STAGE)
-    stages["machines"] = [min(stage.machines, jobs) for stage in scenario.stages]
-    stages["buffer"] = [NONE if each.buffer is None or each.buffer >= jobs else each.buffer for each in scenario.stages]
-    stages["buffer"][-1] = NONE
+def _with_columns_of_stages(scenario: Scenario, stages: Array, facts: Array) -> Array:
+    """The facts of a varied line. The plan's machines come last, since lanes never look at them."""
+    patience = np.full(len(facts), HUGE)
+    if scenario.max_wait is not None:
+        patience = facts[:, RELEASE] + scenario.ticks.sum(axis=0) + scenario.max_wait
+    columns = [*facts.T, *scenario.routes, patience]
+    assert len(columns) == max(ENTERS, EXITS, PATIENCE) + 1
+    stages["visit"] = FAMILY  # which is never 0
+    for stage, rules in enumerate(stages):
+        if not scenario.visits[stage].all():
+            rules["visit"] = len(columns)
+            columns.append(scenario.visits[stage])
+        if stage in scenario.machine_ticks:
+            rules["own_times"] = len(columns)
+            columns += list(scenario.machine_ticks[stage] + 1)
+    stages["choice"][list(scenario.machine_ticks)] = len(columns) + np.arange(len(scenario.machine_ticks))
+    columns += list(integers(len(scenario.machine_ticks), len(facts)))
+    return np.array(columns, dtype=np.int64).T.copy()
+
+
+def _stages(scenario: Scenario, table_rows: dict[str, int]) -> tuple[Array, Array]:
+    jobs, size = len(scenario.jobs), len(table_rows) + 1
+    stages, indices = records(len(scenario.stages), STAGE), range(len(scenario.stages))
+    stages["kind"] = [NAMED if each.named else UNLIMITED if each.unlimited else POOL for each in scenario.stages]
+    stages["machines"] = [len(stage.named) or min(stage.machines, jobs) for stage in scenario.stages]
+    stages["buffer"] = [NONE if room is None else room for room in map(scenario.room_after, indices)]
+    stages["by_finish"] = [scenario.gives_places_by_finish(stage) for stage in indices]
     stages["setup"] = [stage.setup.longest if stage.setup else 0 for stage in scenario.stages]
     stages["setup_table"] = NONE
     tabled = {index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table}
     tables = integers(len(tabled), size * size)
     for number, (stage, table) in enumerate(tabled.items()):
         stages["setup_table"][stage] = number
-        tables[number, [setup_rows[before] * size + setup_rows[after] for before, after in table]] = [*table.values()]
+        tables[number, [table_rows[before] * size + table_rows[after] for before, after in table]] = [*table.values()]
     return stages, tables
 
 
 def _gaps(scenario: Scenario) -> tuple[Array, Array, Array]:
     gaps = records(len(scenario.stages), recurrence.GAP)
+    gaps["is_tight"][list(scenario.tight_gaps)] = 1
     orders: list[tuple[Order, Order]] = []
     times: list[int] = []
     for gap, converter in scenario.placed_converters.items():
         rules, time = gaps[gap], converter.time
         rules["mode"], rules["always"] = _MODES[converter.mode], converter.always
         rules["fixed"], rules["per_swap"], rules["per_move"] = time.fixed, time.per_swap, time.per_move
-        rules["least"] = converter.least_time
+        rules["least"], rules["lanes"] = converter.least_time, min(converter.lanes or 0, len(scenario.jobs))
         if time.table is not None:
             rules["has_table"], rules["first_entry"], rules["stop_entry"] = 1, len(times), len(times) + len(time.table)
             rules["default"] = NONE if time.default is None else time.default

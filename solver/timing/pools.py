@@ -4,7 +4,7 @@ from typing import Any
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import add, less, load, maximum, minimum, read, select, splat, store, write
-from .records import NONE
+from .records import NAMED, NONE, POOL
 
 
 @inline_kernel
@@ -68,13 +68,14 @@ def _put_in_order(front: Array, rules: Any, upper: int, lower: int, like: Any) -
 
 
 @inline_kernel
-def in_turn(pools: Any, front: Array, stage: int, start: Any) -> Any:
+def in_turn(pools: Any, front: Array, stage: int, start: Any, visited: Any) -> Any:
     """No job starts before the one ahead of it. On a single machine that goes without saying."""
     if pools is None:
         return start
     if pools[stage]["machines"] > 1:
-        start = maximum(start, read(front, pools[stage]["last_start"], start))
-        write(start, front, pools[stage]["last_start"])
+        last_start = read(front, pools[stage]["last_start"], start)
+        start = maximum(start, last_start)
+        write(select(visited, start, last_start), front, pools[stage]["last_start"])
     return start
 
 
@@ -82,7 +83,10 @@ def in_turn(pools: Any, front: Array, stage: int, start: Any) -> Any:
 def earliest_start(rules: Any, front: Array) -> int:
     """A moment before which no further job of one schedule can start at this stage."""
     earliest: int = front[rules["free"]]
-    if rules["machines"] > 1:
+    if rules["kind"] == NAMED:
+        for index in range(1, rules["machines"]):
+            earliest = min(earliest, front[rules["free"] + index])
+    elif rules["kind"] == POOL and rules["machines"] > 1:
         for index in range(1, min(3, rules["machines"])):  # the top of the heap is out of place, but no other
             earliest = min(earliest, front[rules["free"] + index])
         earliest = max(earliest, front[rules["last_start"]])

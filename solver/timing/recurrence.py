@@ -4,14 +4,16 @@ from typing import Any, NamedTuple
 
 from ..native.base import HUGE, Array, copy, inline_kernel, kernel
 from ..native.lanes import above, read
-from .records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT, Log, Rules
+from .records import DEADLINE, NAMED, NONE, PATIENCE, RELEASE, SINCE, WEIGHT, Log, Rules
 from .setups import set_up_by, setup_time
+from .skips import crosses, visits
 from .stages import append_job
 
-NO_CONVERTER, BATCH, ROLLING = range(3)
+NO_CONVERTER, BATCH, ROLLING, PASSING = range(4)
 
-GAP = ("mode", "always", "fixed", "per_swap", "per_move", "has_table", "first_entry", "stop_entry", "default", "least")
-AIM = ("by_makespan", "most_sum", "max_reorders")
+_TIME = ("fixed", "per_swap", "per_move", "has_table", "first_entry", "stop_entry", "default", "least")
+GAP = ("mode", "always", "lanes", "is_tight", *_TIME)  # `lanes` is 0 for no limit; see `Scenario.tight_gaps`
+AIM = ("by_makespan", "most_sum", "max_reorders", "waits_vary")  # waits vary with the machines that jobs are given
 
 Pair = tuple[int, int]  # a Cost, as kernels hold it: (excess, value)
 
@@ -72,7 +74,9 @@ def converter_time(line: Line, scratch: Array, gap: int, before: Array, after: A
     """B(P, Q), or NONE if the change is forbidden. A table knows no partial orders: they get its least time."""
     rules = line.gaps[gap]
     time: int = rules["fixed"]
-    if rules["has_table"]:
+    if rules["lanes"]:
+        time = time if _lanes_needed(scratch, before, after, count) <= rules["lanes"] else NONE
+    elif rules["has_table"]:
         time = rules["least"]
         if count == len(line.times):
             time = 0 if rules["default"] == NONE and same_order(before, after, count) else rules["default"]
@@ -105,14 +109,30 @@ def converter_time(line: Line, scratch: Array, gap: int, before: Array, after: A
 
 
 @inline_kernel
-def convert(ready: Array, order: Array, count: int, mode: int, delay: int) -> None:
-    """Batch: every job is ready at max(C) + B. Rolling: at its own C + B."""
-    latest = 0
-    if mode == BATCH:
-        for position in range(count):
-            latest = max(latest, ready[order[position]])
+def _lanes_needed(scratch: Array, before: Array, after: Array, count: int) -> int:
+    """Each job comes out of the first lane whose last job went in before it. That takes the fewest lanes."""
+    place, last_out, lanes = scratch[0], scratch[1], 0
     for position in range(count):
-        ready[order[position]] = max(ready[order[position]], latest) + delay
+        place[before[position]] = position
+    for position in range(count):
+        lane = 0
+        while lane < lanes and last_out[lane] > place[after[position]]:
+            lane += 1
+        last_out[lane], lanes = place[after[position]], max(lanes, lane + 1)
+    return lanes
+
+
+@inline_kernel
+def convert(line: Line, ready: Array, order: Array, count: int, gap: int, delay: int) -> None:
+    """Batch: every job that goes through is ready at max(C) + B. Otherwise at its own C + B."""
+    latest = 0
+    if line.gaps[gap]["mode"] == BATCH:
+        for job in order[:count]:
+            if crosses(line.rules.varied, line.facts[job], gap):
+                latest = max(latest, ready[job])
+    for job in order[:count]:
+        if crosses(line.rules.varied, line.facts[job], gap):
+            ready[job] = max(ready[job], latest) + delay
 
 
 @inline_kernel
@@ -142,32 +162,70 @@ def cost_of(line: Line, completions: Array, order: Array, count: int) -> Pair:
     return cost_from(line.aim[0], worst_overrun, makespan, total)
 
 
+@inline_kernel
+def _overwait(varied: Any, line: Line, clock: Clock, orders: Array, count: int) -> int:
+    """By how much the longest wait passes max_wait, now that the jobs' own times are known."""
+    if varied is None:
+        return 0
+    if not line.aim[0]["waits_vary"]:
+        return 0
+    slower, worst = clock.scratch[0], 0
+    for job in orders[0, :count]:
+        slower[job] = 0
+    for stage in range(len(varied)):
+        for position in range(count if varied[stage]["kind"] == NAMED else 0):
+            job, column = orders[stage, position], varied[stage]["own_times"] + clock.log.machines[stage, position]
+            if visits(varied, line.facts[job], stage):
+                slower[job] += line.facts[job, column] - 1 - line.times[job, stage]
+    for job in orders[0, :count]:
+        worst = max(worst, clock.ready[job] - slower[job] - line.facts[job, PATIENCE])
+    return worst
+
+
+@inline_kernel
+def cost_after_run(line: Line, clock: Clock, orders: Array, count: int) -> Pair:
+    excess, value = cost_of(line, clock.ready, orders[0], count)
+    return max(excess, _overwait(line.rules.varied, line, clock, orders, count)), value
+
+
 @kernel
-def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> Pair:
-    """Run the first `count` jobs of each stage's order, and return the cost; HUGE if the schedule is not allowed.
+def time_converters(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> bool:
+    """Fill in the clock's delays, and return whether the converters can make the schedule's changes.
 
     A gap that is `required` has its converter in use, and a whole schedule must really change the order there.
     """
-    stages, allowed = len(line.stages), True
-    for position in range(count):
-        clock.ready[orders[0, position]] = line.facts[orders[0, position], RELEASE]
-    copy(line.empty_front, clock.front, len(clock.front))
-    first = reorders = 0
-    for stage in range(stages - 1):
+    allowed, reorders = True, 0
+    for stage in range(len(line.stages)):
         gap = line.gaps[stage]
         clock.delays[stage] = NONE
         if gap["mode"] == NO_CONVERTER:
             continue
         changed = not same_order(orders[stage], orders[stage + 1], count)
         if changed or gap["always"] or required[stage]:
-            run_group(line, line.rules, clock, orders[first], count, (first, stage + 1))
             delay = converter_time(line, clock.scratch, stage, orders[stage], orders[stage + 1], count)
             reorders += not gap["always"]
             allowed = allowed and delay != NONE and (changed or not required[stage] or count < len(line.times))
             clock.delays[stage] = max(0, delay)
-            convert(clock.ready, orders[first], count, gap["mode"], max(0, delay))
+    return allowed and reorders <= line.aim[0]["max_reorders"]
+
+
+@kernel
+def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> Pair:
+    """Run the first `count` jobs of each stage's order, and return the cost; HUGE if the schedule is not allowed.
+
+    Each converter in use ends a group of stages. So passing counts as a rolling converter, which is exact unless the
+    gap is tight.
+    """
+    stages, first = len(line.stages), 0
+    allowed = time_converters(line, clock, orders, count, required)
+    for job in orders[0, :count]:
+        clock.ready[job] = line.facts[job, RELEASE]
+    copy(line.empty_front, clock.front, len(clock.front))
+    for stage in range(stages):
+        if clock.delays[stage] != NONE or stage == stages - 1:
+            run_group(line, line.rules, clock, orders[first], count, (first, stage + 1))
+            if clock.delays[stage] != NONE:
+                convert(line, clock.ready, orders[first], count, stage, clock.delays[stage])
             first = stage + 1
-    clock.delays[stages - 1] = NONE
-    run_group(line, line.rules, clock, orders[first], count, (first, stages))
-    excess, value = cost_of(line, clock.ready, orders[first], count)
-    return (excess if allowed and reorders <= line.aim[0]["max_reorders"] else HUGE), value
+    excess, value = cost_after_run(line, clock, orders, count)
+    return (excess if allowed else HUGE), value

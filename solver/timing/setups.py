@@ -24,11 +24,24 @@ def setup_time(rules: Any, tables: Array, set_up: Any, facts: Array) -> Any:
 
 
 @inline_kernel
-def after_setup(setups: Any, tables: Any, front: Array, facts: Array, stage: int, free: Any) -> Any:
+def setup_on(setups: Any, tables: Any, front: Array, facts: Array, machine: tuple[int, int], like: Any) -> Any:
+    """How long a machine, given by its stage and slot there, takes to get ready for a job."""
+    if setups is None:
+        return splat(0, like)
+    rules = setups[machine[0]]
+    if not rules["setup"]:
+        return splat(0, like)
+    return setup_time(rules, tables, read(front, rules["set_up"] + machine[1], like), facts)
+
+
+@inline_kernel
+def after_setup(setups: Any, tables: Any, front: Array, facts: Array, stage: int, free: Any, visited: Any) -> Any:
+    """Set up the machine in a pool's first slot."""
     if setups is None:
         return free
     rules = setups[stage]
     if rules["setup"]:
-        free = add(free, setup_time(rules, tables, read(front, rules["set_up"], free), facts))
-        write(read(facts, set_up_by(rules), free), front, rules["set_up"])
+        set_up = read(front, rules["set_up"], free)
+        free = add(free, setup_time(rules, tables, set_up, facts))
+        write(select(visited, read(facts, set_up_by(rules), free), set_up), front, rules["set_up"])
     return free

@@ -11,10 +11,13 @@ compiled code.
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import add, maximum, read, splat, write
+from ..native.lanes import add, maximum, read, select, splat, write
+from .buffers import make_room, make_room_backwards, take_notes
+from .named import is_pool, on_own_machine
 from .pools import first_free, in_turn
-from .records import NONE, Rules
+from .records import POOL, Rules
 from .setups import after_setup
+from .skips import crossers, visitors
 
 
 @inline_kernel
@@ -23,62 +26,59 @@ def append_job(
 ) -> Any:
     """Take a job through the stages of `span`, bring the front up to date, and return when the job can go on.
 
-    On the machine that is free first, start = max(ready, free + setup, the start of the job before). The job leaves
-    that machine at max(end, the next stage's start of the job `buffer` places ahead).
+    In a pool, on the machine that is free first, start = max(ready, free + setup, the start of the job before).
     """
     first, stop = span
-    slot_before = 0
     for stage in range(first, stop):
-        slot = first_free(rules.pools, front, stage, ready)
-        free = after_setup(rules.setups, rules.tables, front, facts, stage, read(front, slot, ready))
-        start = in_turn(rules.pools, front, stage, maximum(ready, free))
+        visited = visitors(rules.varied, facts, stage, ready)
+        if is_pool(rules.varied, stage):
+            slot = first_free(rules.pools, front, stage, ready)
+            free, machine = read(front, slot, ready), splat(0, ready)
+            prepared = after_setup(rules.setups, rules.tables, front, facts, stage, free, visited)
+            start = in_turn(rules.pools, front, stage, maximum(ready, prepared), visited)
+            end = add(start, read(times, stage, ready))
+            write(select(visited, end, free), front, slot)
+        else:
+            start, end, machine = on_own_machine(rules.varied, rules, front, (times, facts), stage, ready)
+        _record(log, rules.pools, front, (stage, position), start, end, machine)
         if stage > first:
-            _make_room(rules.buffers, front, stage - 1, position, start)
-        end = add(start, read(times, stage, ready))
-        write(end, front, slot)
-        _record(log, rules.pools, front, (stage, position), start, (slot_before if stage > first else NONE, slot))
-        ready, slot_before = _after_lag(rules.lags, stage, end), slot
+            make_room(rules.buffers, front, (stage - 1, position), start, log)
+        take_notes(rules.varied_buffers, front, stage, start, end, machine)
+        ready = _after_lag(rules.lags, rules.varied, facts, stage, select(visited, end, ready))
+    make_room_backwards(rules.varied_buffers, front, facts, span, position, ready, log)
+    _note_completion(rules.varied, front, stop, ready)
     return ready
 
 
 @inline_kernel
-def _make_room(buffers: Any, front: Array, stage: int, position: int, next_start: Any) -> None:
-    """Keep the job on its machine at `stage` until the job `buffer` places ahead has started at the next."""
-    if buffers is None:
-        return
-    rules = buffers[stage]
-    if rules["buffer"] != NONE:
-        room = next_start
-        if rules["buffer"] > 0:
-            slot = rules["ring"] + position % rules["buffer"]
-            room = read(front, slot, next_start)
-            write(next_start, front, slot)
-        write(maximum(read(front, rules["free"], room), room), front, rules["free"])
-
-
-@inline_kernel
-def _after_lag(lags: Any, stage: int, end: Any) -> Any:
+def _after_lag(lags: Any, varied: Any, facts: Array, stage: int, end: Any) -> Any:
     if lags is None:
         return end
-    return add(end, splat(lags[stage]["lag"], end))
+    return select(crossers(varied, facts, stage, end), add(end, splat(lags[stage]["lag"], end)), end)
 
 
 @inline_kernel
-def _record(log: Any, pools: Any, front: Array, at: tuple[int, int], start: Any, slots: tuple[int, int]) -> None:
-    """`slots` are those of the job's machine at the stage before, and at this one."""
+def _note_completion(varied: Any, front: Array, stop: int, completion: Any) -> None:
+    """On a varied line, the machines of the last stage do not tell the makespan."""
+    if varied is None:
+        return
+    if stop == len(varied):
+        slot = varied[stop - 1]["latest"]
+        write(maximum(read(front, slot, completion), completion), front, slot)
+
+
+@inline_kernel
+def _record(log: Any, pools: Any, front: Array, at: tuple[int, int], start: Any, end: Any, machine: Any) -> None:
     if log is None:
         return
-    stage, position = at
-    write(start, log.starts[stage], position)
-    write(read(front, slots[1], start), log.leaves[stage], position)
-    if slots[0] != NONE:
-        write(read(front, slots[0], start), log.leaves[stage - 1], position)
-    _record_machine(pools, front, log.machines, at)
+    log.starts[at], log.leaves[at] = start, end
+    _record_machine(pools, front, log.machines, at, machine)
 
 
 @inline_kernel
-def _record_machine(pools: Any, front: Array, machines: Array, at: tuple[int, int]) -> None:
+def _record_machine(pools: Any, front: Array, machines: Array, at: tuple[int, int], machine: int) -> None:
     if pools is None:
         return
-    if pools[at[0]]["machines"] > 1:
-        machines[at] = front[pools[at[0]]["numbers"]]
+    rules = pools[at[0]]
+    if rules["machines"] > 1:
+        machines[at] = front[rules["numbers"]] if rules["kind"] == POOL else machine

@@ -1,17 +1,17 @@
 """When every operation starts and ends, by formula: what the simulation is checked against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.model import UNASSIGNED, Scenario, Schedule, Ticks
 from ..native.base import already_compiled, compiled_now, interpreted
-from .cost import Cost, Goal, waits
+from .cost import ILLEGAL, Cost, Goal, waits
+from .deadlock import Deadlock
 from .determinant import minors
-from .evaluator import Evaluator
-from .line import line_of
-from .recurrence import evaluate
+from .evaluator import Evaluator, kernel_for
 
+NEVER = -1  # the times and the machine of a skipped operation
 _MOST_CELLS_INTERPRETED = 2000
 
 
@@ -21,13 +21,19 @@ class Timetable:
 
     starts: Ticks
     ends: Ticks
+    leaves: Ticks  # when the job frees its machine
     machines: Ticks
     delays: dict[int, int]  # B(P, Q) at each gap whose converter is in use
     terms: tuple[int, ...] | None  # formula (7): determinants with converter times between; None where it fails
 
     @property
+    def completions(self) -> Ticks:
+        completions: Ticks = self.ends.max(axis=0)
+        return completions
+
+    @property
     def makespan(self) -> int:
-        return sum(self.terms) if self.terms else int(self.ends[-1].max())
+        return sum(self.terms) if self.terms else int(self.ends.max())
 
 
 def paper_applies(scenario: Scenario, schedule: Schedule) -> bool:
@@ -35,13 +41,13 @@ def paper_applies(scenario: Scenario, schedule: Schedule) -> bool:
 
 
 def timetable(scenario: Scenario, schedule: Schedule) -> Timetable:
+    """Raises Deadlock if some job never finishes."""
     return (by_determinants if paper_applies(scenario, schedule) else by_recurrence)(scenario, schedule)
 
 
 def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
     """Formula (7): each group's table of minors, shifted by all the terms before it."""
-    ends, in_use = np.empty_like(scenario.ticks), scenario.in_use(schedule)
-    delays = {gap: each.time.between(*schedule.orders[gap : gap + 2]) or 0 for gap, each in in_use.items()}
+    ends, delays = np.empty_like(scenario.ticks), scenario.delays(schedule)
     terms: list[int] = []
     for group in scenario.groups(schedule):
         rows, order = slice(group.start, group.stop), np.array(schedule.orders[group.start])
@@ -50,25 +56,36 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
         terms.append(int(table[-1, -1]))
         if group[-1] in delays:
             terms.append(delays[group[-1]])
-    return Timetable(ends - scenario.ticks, ends, np.zeros_like(ends), delays, tuple(terms))
+    return Timetable(ends - scenario.ticks, ends, ends, np.zeros_like(ends), delays, tuple(terms))
 
 
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """The optimizer's own evaluator. It runs as plain Python, unless the line is long and a search has compiled it."""
-    line = line_of(scenario, Goal("makespan"))  # in a replication, a weighted sum may pass 64 bits
-    is_compiled = scenario.ticks.size > _MOST_CELLS_INTERPRETED and evaluate in already_compiled
-    evaluator, orders = Evaluator(line, compiled_now if is_compiled else interpreted), np.array(schedule.orders)
-    evaluator(orders)
-    clock = evaluator.clock
-    places = np.argsort(orders, axis=1)
-    starts, machines = (np.take_along_axis(each, places, axis=1) for each in (clock.log.starts, clock.log.machines))
-    delays = {gap: int(clock.delays[gap]) for gap in scenario.in_use(schedule)}
-    return Timetable(starts, starts + scenario.ticks, machines, delays, None)
+    is_compiled = scenario.ticks.size > _MOST_CELLS_INTERPRETED and kernel_for(scenario) in already_compiled
+    # In a replication, a weighted sum may pass 64 bits. A plan with too many reorderings still has its times.
+    unlimited, bind = replace(scenario, max_reorders=None), compiled_now if is_compiled else interpreted
+    evaluator = Evaluator(unlimited, Goal("makespan"), bind)
+    if evaluator(np.array(schedule.orders), schedule.machines) == ILLEGAL and evaluator.floor:
+        raise Deadlock.on(scenario, evaluator.floor)
+    starts, leaves, machines = (
+        np.where(scenario.visits, evaluator.by_job(each), NEVER) for each in evaluator.clock.log
+    )
+    delays = {gap: int(evaluator.clock.delays[gap]) for gap in scenario.in_use(schedule)}
+    return Timetable(starts, starts + scenario.ticks_on(machines), leaves, machines, delays, None)
 
 
-def violations(scenario: Scenario, schedule: Schedule, completions: Ticks) -> list[str]:
+def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
+    """With a named machine for every operation that needs one. The same object, if it has them all."""
+    needs = scenario.visits & np.array([bool(stage.named) for stage in scenario.stages])[:, None]
+    given = schedule.machines
+    if not needs.any() or (given is not None and (given[needs] != UNASSIGNED).all()):
+        return schedule
+    return schedule.assigning(np.where(needs, timetable(scenario, schedule).machines, UNASSIGNED))
+
+
+def violations(scenario: Scenario, schedule: Schedule, completions: Ticks, machines: Ticks) -> list[str]:
     """The scenario's limits that a schedule breaks, in words."""
-    found, waited = [], waits(scenario, completions)
+    found, waited = [], waits(scenario, completions, machines)
     if scenario.max_wait is not None and waited.max() > scenario.max_wait:
         job, limit = scenario.jobs[waited.argmax()].name, scenario.time(scenario.max_wait)
         found.append(f"job {job} waits {scenario.time(waited.max())}, and max_wait is {limit}")
@@ -79,4 +96,9 @@ def violations(scenario: Scenario, schedule: Schedule, completions: Ticks) -> li
 
 
 def cost(scenario: Scenario, schedule: Schedule) -> Cost:
-    return Goal(scenario.objective).cost(scenario, timetable(scenario, schedule).ends[-1])
+    """ILLEGAL for a schedule that deadlocks."""
+    try:
+        table = timetable(scenario, schedule)
+    except Deadlock:
+        return ILLEGAL
+    return Goal(scenario.objective).cost(scenario, table.completions, table.machines)

@@ -1,0 +1,101 @@
+"""Buffers whose places are kept in order: a job leaves its machine once fewer than `buffer` of the jobs before it have
+yet to move on, or when it moves on itself.
+"""
+
+from typing import Any
+
+from ..native.base import Array, inline_kernel
+from ..native.lanes import equal, load, maximum, minimum, read, select, splat, store, write
+from .records import NAMED, NONE
+from .skips import visitors
+
+NOTES = 3  # slots of a stage: the start, end and machine of the job at hand
+
+
+@inline_kernel
+def make_room(buffers: Any, front: Array, at: tuple[int, int], next_start: Any, log: Any) -> None:
+    """Where jobs move on in order, that is when the job `buffer` places ahead starts at the next stage."""
+    if buffers is None:
+        return
+    stage, position = at
+    rules = buffers[stage]
+    if rules["buffer"] != NONE:
+        room = next_start
+        if rules["buffer"] > 0:
+            slot = rules["ring"] + position % rules["buffer"]
+            room = read(front, slot, next_start)
+            write(next_start, front, slot)
+        leave = maximum(read(front, rules["free"], room), room)
+        write(leave, front, rules["free"])
+        record_leave(log, at, leave)
+
+
+@inline_kernel
+def take_notes(varied_buffers: Any, front: Array, stage: int, start: Any, end: Any, machine: Any) -> None:
+    if varied_buffers is None:
+        return
+    slot = varied_buffers[stage]["notes"]
+    if slot != NONE:
+        write(start, front, slot)
+        write(end, front, slot + 1)
+        write(machine, front, slot + 2)
+
+
+@inline_kernel
+def make_room_backwards(
+    varied_buffers: Any, front: Array, facts: Array, span: tuple[int, int], position: int, like: Any, log: Any
+) -> None:
+    """On a varied line, it is the earliest of the `buffer` latest moments at which jobs have moved on.
+
+    A job's own moment is its start at the next stage that it visits, so this goes back over the notes of its way.
+    """
+    if varied_buffers is None:
+        return
+    if varied_buffers[0]["notes"] == NONE:  # no buffer can fill
+        return
+    onward = nothing = splat(0, like)
+    for stage in range(span[1] - 1, span[0] - 1, -1):
+        rules, visited = varied_buffers[stage], visitors(varied_buffers, facts, stage, like)
+        slot, onward = rules["notes"], nothing if rules["stores"] else onward
+        start, end, machine = read(front, slot, like), read(front, slot + 1, like), read(front, slot + 2, like)
+        take_notes(varied_buffers, front, stage, nothing, nothing, nothing)  # so that they tell no fronts apart
+        if rules["buffer"] != NONE:
+            room = onward
+            if rules["buffer"] > 0:
+                room = minimum(onward, read(front, rules["ring"], like))
+                _keep_latest(front, rules["ring"], rules["buffer"], select(visited, maximum(onward, end), nothing))
+            leave = select(visited, maximum(end, room), nothing)
+            for index in range(rules["machines"] if rules["kind"] == NAMED else 1):
+                until = select(equal(machine, splat(index, like)), leave, nothing)
+                write(maximum(read(front, rules["free"] + index, like), until), front, rules["free"] + index)
+            record_leave(log, (stage, position), leave)
+        onward = select(visited, start, onward)
+
+
+@inline_kernel
+def _keep_latest(front: Array, first: int, count: int, moment: Any) -> None:
+    """Put a moment in the place of the earliest of some slots, if it is later, and bring the earliest to the first."""
+    moment = maximum(moment, read(front, first, moment))
+    if front.ndim == 1:  # a heap, since a buffer may have thousands of places
+        index = 0
+        while 2 * index + 1 < count:
+            below = 2 * index + 1
+            if below + 1 < count and front[first + below + 1] < front[first + below]:
+                below += 1
+            if moment <= front[first + below]:
+                break
+            front[first + index], index = front[first + below], below
+        front[first + index] = moment
+    else:  # a sorted row
+        for slot in range(first + 1, first + count):
+            other = load(front, slot, 0)
+            store(minimum(moment, other), front, slot - 1, 0)
+            moment = maximum(moment, other)
+        store(moment, front, first + count - 1, 0)
+
+
+@inline_kernel
+def record_leave(log: Any, at: tuple[int, int], leave: Any) -> None:
+    if log is None:
+        return
+    log.leaves[at] = leave
