@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..sim.events import NOBODY
 from ..sim.execution import Execution
-from ..sim.metrics import NEVER
+from ..solver.timing.timetable import NEVER
 from .text import short
 
 BarKind = Literal["job", "setup", "blocked", "stopped", "collecting", "converting"]

@@ -27,13 +27,13 @@ class Kind(IntEnum):
 
 
 class Event(NamedTuple):
-    """One entry of the log, by name and in the user's units. Machines count from 1."""
+    """One entry of the log, by name and in the user's units. Machines without names count from 1."""
 
     time: Number
     kind: str
     stage: str
     job: str | None
-    machine: int | None
+    machine: int | str | None
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class EventLog:
                     kinds[kind],
                     scenario.stages[stage].name,
                     None if job == NOBODY else scenario.jobs[job].name,
-                    None if machine == NOBODY else machine + 1,
+                    None if machine == NOBODY else scenario.stages[stage].machine_name(machine),
                 )
 
     def of_kind(self, kind: Kind) -> Ticks:

@@ -3,18 +3,22 @@
 import time
 from dataclasses import dataclass
 
+from ..scenarios.errors import Disagreement
 from ..scenarios.model import Scenario, Schedule
-from ..solver.timing.timetable import Timetable, timetable, violations
-from .check import first_difference, first_infeasibility
+from ..solver.timing.deadlock import Deadlock
+from ..solver.timing.timetable import Timetable, fully_assigned, timetable, violations
+from .check import first_difference, first_stuck
 from .metrics import Metrics
-from .model import StopsOf, execute
+from .model import execute
+from .parts.stage import StopsOf
+from .rules import first_broken_rule
 
 
 @dataclass(frozen=True)
 class Execution:
     scenario: Scenario
     schedule: Schedule
-    formula: Timetable
+    formula: Timetable  # of the run without its stops
     metrics: Metrics
     disagreement: str | None
     seconds: float
@@ -26,13 +30,32 @@ class Execution:
     @property
     def violations(self) -> list[str]:
         """The scenario's limits that the schedule breaks."""
-        return violations(self.scenario, self.schedule, self.metrics.completions)
+        return violations(self.scenario, self.schedule, self.metrics.completions, self.metrics.machines)
 
 
 def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None) -> Execution:
+    """Raises Deadlock if some job never finishes."""
+    schedule = fully_assigned(scenario, schedule)
     began = time.perf_counter()
     metrics = Metrics(execute(scenario, schedule, stops_of))
     seconds = time.perf_counter() - began
-    formula = timetable(scenario, schedule)
-    fault = first_infeasibility(schedule, formula, metrics) if metrics.stops else first_difference(formula, metrics)
+    stuck = first_stuck(metrics)
+    if metrics.stops and stuck:
+        raise Deadlock(f"the plan deadlocks in this run, after its stops: {stuck}")
+    try:
+        formula = timetable(scenario, schedule)
+    except Deadlock as deadlock:
+        if stuck:
+            raise
+        if not metrics.stops:
+            raise Disagreement(f"the simulation ends, but by the formula {deadlock}") from None
+        formula = _as_simulated(metrics, schedule)  # the stops have let other jobs finish first
+    fault = None if metrics.stops else first_difference(formula, metrics)
+    if not fault and (metrics.stops or scenario.queues == "fifo"):
+        fault = first_broken_rule(schedule, metrics)
     return Execution(scenario, schedule, formula, metrics, fault, seconds)
+
+
+def _as_simulated(metrics: Metrics, schedule: Schedule) -> Timetable:
+    delays = metrics.scenario.delays(schedule)
+    return Timetable(metrics.starts, metrics.ends, metrics.leaves, metrics.machines, delays, None)

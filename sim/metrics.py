@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.model import Ticks
+from ..scenarios.model import Order, Ticks
 from ..solver.timing.cost import value_of, waits
+from ..solver.timing.timetable import NEVER
 from .events import NOBODY, EventLog, Kind
-
-NEVER = -1
 
 
 class Stop(NamedTuple):
@@ -31,12 +30,12 @@ class Conversion(NamedTuple):
 
 
 class Metrics:
-    """In ticks. Arrays are by [stage, job] or by stage."""
+    """In ticks. Arrays are by [stage, job] or by stage. What did not happen, as at a skip, is at NEVER."""
 
     def __init__(self, log: EventLog) -> None:
         self.log, self.scenario = log, log.scenario
         self.starts, self.ends = self._when(Kind.STARTED), self._when(Kind.FINISHED)
-        self.completions: Ticks = self.ends[-1]
+        self.completions: Ticks = self.ends.max(axis=0)
         self.makespan = int(self.completions.max())
 
     def _when(self, kind: Kind, column: int = 0) -> Ticks:
@@ -79,14 +78,18 @@ class Metrics:
     def conversions(self) -> dict[int, list[Conversion]]:
         """By gap."""
         released, found = self._when(Kind.RELEASED), dict[int, list[Conversion]]()
+        collected = self.log.of_kind(Kind.COLLECTING)
         for time, _, gap, job, _ in self.log.of_kind(Kind.CONVERTING).tolist():
-            collecting = int(self.ends[gap].min()) if job == NOBODY else time
-            found.setdefault(gap, []).append(Conversion(job, collecting, time, int(released[gap, job])))
+            if job == NOBODY:
+                conversion = Conversion(job, int(collected[collected[:, 2] == gap, 0].min()), time, released[gap].max())
+            else:
+                conversion = Conversion(job, time, time, released[gap, job])
+            found.setdefault(gap, []).append(conversion._replace(end=int(conversion.end)))
         return found
 
     @cached_property
     def waits(self) -> Ticks:
-        return waits(self.scenario, self.completions)
+        return waits(self.scenario, self.completions, self.machines)
 
     @cached_property
     def objective(self) -> int:
@@ -123,9 +126,24 @@ class Metrics:
         return total
 
     def share(self, times: Ticks) -> list[float]:
-        """Each stage's time as a share of what its machines had."""
-        stages = zip(times.tolist(), self.scenario.stages, strict=True)
-        return [time / (stage.machines * self.makespan) if self.makespan else 0.0 for time, stage in stages]
+        """Each stage's time as a share of what its machines had. Unlimited machines never run short, and have 0."""
+        return [time / had if had else 0.0 for time, had in zip(times.tolist(), self._capacities, strict=True)]
+
+    @cached_property
+    def _capacities(self) -> list[int]:
+        capacities = []
+        for stage in self.scenario.stages:
+            spans = [max(0, self.makespan - available) for available, _ in stage.starting_states]
+            capacities.append(0 if stage.unlimited else sum(spans) if stage.named else stage.machines * spans[0])
+        return capacities
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        """Each stage's jobs in the order in which they started."""
+        started = self.log.of_kind(Kind.STARTED)
+        by_stage = started[np.argsort(started[:, 2], kind="stable"), 3]
+        counts = np.bincount(started[:, 2], minlength=len(self.scenario.stages))
+        return [tuple(jobs.tolist()) for jobs in np.split(by_stage, np.cumsum(counts)[:-1])]
 
     @cached_property
     def bottleneck(self) -> int:
@@ -134,7 +152,7 @@ class Metrics:
 
     def queue_lengths(self, stage: int) -> tuple[Ticks, Ticks]:
         """The moments at which the queue changes, and its length from each on. A stay of no time does not count."""
-        joined, left = np.sort(self.queued[stage]), np.sort(self.starts[stage])
+        joined, left = (np.sort(each[stage, self.scenario.visits[stage]]) for each in (self.queued, self.starts))
         moments = np.unique(np.concatenate([[0], joined, left]))
         return moments, np.searchsorted(joined, moments, "right") - np.searchsorted(left, moments, "right")
 

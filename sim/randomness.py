@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..scenarios import limits
 from ..scenarios.changes import changed
 from ..scenarios.errors import InputError
-from ..scenarios.model import RandomTimes, Scenario, Schedule, Uncertainty
+from ..scenarios.model import CANNOT, RandomTimes, Scenario, Schedule, Uncertainty
 from .execution import Execution, execute_and_check
 from .stops import Stops
 
@@ -65,12 +65,16 @@ class RandomLine:
     def execute(self, schedule: Schedule, replication: int) -> Execution:
         bits = _scramble(self._keys + np.uint64(replication * 0x9E3779B97F4A7C15 % 2**64))
         uniform = ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2**52
-        ticks = self.planned.ticks.copy()
+        ticks, machine_ticks = self.planned.ticks.copy(), dict(self.planned.machine_ticks)
         for times in self._uncertainty.times:
             rows = list(times.stages)
-            ticks[rows] = np.rint(ticks[rows] * np.minimum(factors(times, uniform[rows]), _HEADROOM))
+            drawn = np.minimum(factors(times, uniform[rows]), _HEADROOM)
+            ticks[rows] = np.rint(ticks[rows] * drawn)
+            for stage, row in zip(rows, drawn, strict=True):
+                if (own := machine_ticks.get(stage)) is not None:  # a job is as lucky on one machine as on another
+                    machine_ticks[stage] = np.where(own == CANNOT, CANNOT, np.rint(own * row).astype(np.int64))
         return execute_and_check(
-            replace(self.planned, ticks=ticks),
+            replace(self.planned, ticks=ticks, machine_ticks=machine_ticks),
             schedule,
             lambda stage, machine: self._stops(replication, stage, machine),
         )
@@ -80,9 +84,9 @@ class RandomLine:
         breakdown = next((each for each in self._uncertainty.breakdowns if each.stage == stage), None)
         if not outages and not breakdown:
             return None
-        return Stops(
-            outages, breakdown, random.Random(f"{self._seed} {replication} {machine} {self.planned.stages[stage].name}")
-        )
+        spec = self.planned.stages[stage]
+        own = spec.named[machine].name if spec.named else machine
+        return Stops(outages, breakdown, random.Random(f"{self._seed} {replication} {own} {spec.name}"))
 
 
 def factors(times: RandomTimes, uniform: Floats) -> Floats:

@@ -4,6 +4,7 @@ from ..scenarios.errors import Disagreement
 from ..scenarios.model import Scenario
 from ..scenarios.plans import checked
 from .search.outcome import Outcome
+from .timing.cost import ILLEGAL
 from .timing.timetable import cost
 
 
@@ -18,7 +19,9 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
             raise Disagreement(f"the solver's schedule cannot be run: {error}") from None
         if scenario.max_reorders is not None and scenario.reorders(outcome.schedule) > scenario.max_reorders:
             raise Disagreement("the solver's schedule uses more converters than max_reorders allows")
-        if (true_cost := cost(scenario, outcome.schedule)) != outcome.cost:
+        if (true_cost := cost(scenario, outcome.schedule)) == ILLEGAL:
+            raise Disagreement("the solver's schedule deadlocks")
+        if true_cost != outcome.cost:
             claimed, found = scenario.value(outcome.cost.value), scenario.value(true_cost.value)
             fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the waits"
             raise Disagreement(f"the solver {fault}")

@@ -104,7 +104,7 @@ def test_names_stay_text_everywhere(cli):
         (["run", "."], "is a folder"),
         (["run", "levin-1", "--method", "gredy"], "did you mean 'greedy'"),
         (["run", "levin-1", "--time-limit", "nan"], "--time-limit"),
-        (["run", "levin-1", "--converter", "belt"], "'batch' or 'rolling'"),
+        (["run", "levin-1", "--converter", "belt"], "'rolling' or 'passing'"),
         (["run", "levin-1", "--sheet", "1"], "does not apply"),
         (["run", "levin-1", "--gantt", "chart.bmp"], ".png"),
         (["run", "levin-1", "-o", "a.csv", "--events", "a.csv"], "two outputs"),

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 import flowseq
 from flowseq.report.terminal.live import Replay
 from flowseq.sim import model
-from flowseq.sim.check import first_infeasibility
 from flowseq.sim.experiments.verify import random_plan
+from flowseq.sim.parts.queues import BatchConverter
+from flowseq.sim.rules import first_broken_rule
 from flowseq.solver.timing.timetable import by_determinants, by_recurrence
 
 seeds = st.integers(0, 10**9)
@@ -61,9 +62,13 @@ def test_no_queue_outgrows_its_buffer_and_the_replay_ends_with_all_done(seed):
 class SlowStage(model.Stage):
     """Takes one tick too long over the first job of the first stage."""
 
-    def __init__(self, floor, scenario, index, order, stops_of):
-        super().__init__(floor, scenario, index, order, stops_of)
-        self._times[order[0]] += index == 0
+    has_begun = False
+
+    def operate(self, machine, job, *turn):
+        if self._index == 0 and not self.has_begun:
+            self.has_begun = True
+            self._times[machine][job] += 1
+        return super().operate(machine, job, *turn)
 
 
 @given(seeds)
@@ -85,7 +90,7 @@ def test_a_disagreement_exits_3(cli, monkeypatch):
 
 
 def test_a_job_that_gets_stuck_is_named(monkeypatch):
-    monkeypatch.setattr(model.BatchConverter, "put", lambda *_: None)
+    monkeypatch.setattr(BatchConverter, "put", lambda *_: None)
     assert "at stage '3' never ends" in flowseq.run("levin-1").disagreement
 
 
@@ -153,7 +158,7 @@ def test_the_check_of_a_run_with_stops_can_fail(shift, fault):
     execution = flowseq.simulate("frame-shop", replication=1).execution
     execution.metrics.starts[3, 0] += shift[0]
     execution.metrics.ends[3, 0] += shift[1]
-    assert fault in first_infeasibility(execution.schedule, execution.formula, execution.metrics)
+    assert fault in first_broken_rule(execution.schedule, execution.metrics)
 
 
 def test_a_solver_that_claims_too_much_is_caught():

@@ -62,8 +62,8 @@ class Analysis:
     @property
     def violations(self) -> list[str]:
         """The limits that a given plan breaks."""
-        schedule = self.solution.schedule
-        return violations(self.scenario, schedule, self.table.ends[-1]) if schedule and self.table else []
+        schedule, table = self.solution.schedule, self.table
+        return violations(self.scenario, schedule, table.completions, table.machines) if schedule and table else []
 
     def to_dict(self) -> dict[str, Any]:
         scenario, schedule, table, time = self.scenario, self.solution.schedule, self.table, self.scenario.time

@@ -14,7 +14,6 @@ from ..native.base import interpreted
 from ..search.budget import Budget, Meter
 from ..timing.cost import ILLEGAL, Goal
 from ..timing.evaluator import Evaluator
-from ..timing.line import line_of
 
 _MOST_CELLS = 400_000_000  # of all evaluations of one kind: a few seconds
 _MOST_INTERPRETED_CELLS = 60_000
@@ -25,14 +24,14 @@ class Swap:
     stages: range
     first: int
     second: int
-    cost: int | None  # in the objective; None if the converters cannot make the swapped schedule
+    cost: int | None  # in the objective; None if the converters cannot make the swapped schedule, or it deadlocks
     breaks_max_wait: bool
 
 
-def _evaluator(scenario: Scenario, budget: Budget) -> tuple[Evaluator, Ticks]:
-    line = line_of(replace(scenario, max_reorders=None), Goal(scenario.objective))
+def _evaluator(scenario: Scenario, budget: Budget) -> Evaluator:
     is_small = scenario.ticks.size * sum(scenario.ticks.shape) <= _MOST_INTERPRETED_CELLS
-    return Evaluator(line, interpreted if is_small else budget.compiled), line.times
+    bind = interpreted if is_small else budget.compiled
+    return Evaluator(replace(scenario, max_reorders=None), Goal(scenario.objective), bind)
 
 
 def shortening_gains(
@@ -41,31 +40,35 @@ def shortening_gains(
     """For critical operations, longest first: how far shortening one shortens the makespan, tick for tick."""
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
-    evaluate, times = _evaluator(replace(scenario, objective="makespan"), budget)
-    orders = np.array(schedule.orders)
-    makespan = evaluate(orders).value
-    critical = sorted(map(tuple, np.argwhere(slack == 0).tolist()), key=lambda at: -scenario.ticks[at])
-    for stage, job in critical[: _MOST_CELLS // times.size]:
-        meter.count(times.size)
-        times[job, stage] = 0
-        yield (stage, job), makespan - evaluate(orders).value
-        times[job, stage] = scenario.ticks[stage, job]
+    evaluate = _evaluator(replace(scenario, objective="makespan"), budget)
+    orders, machines, line = np.array(schedule.orders), schedule.machines, evaluate.line
+    makespan = evaluate(orders, machines).value
+    ticks = scenario.ticks if machines is None else scenario.ticks_on(machines)
+    critical = sorted(map(tuple, np.argwhere((slack == 0) & scenario.visits).tolist()), key=lambda at: -ticks[at])
+    for stage, job in critical[: _MOST_CELLS // ticks.size]:
+        meter.count(ticks.size)
+        table, column = line.times, stage
+        if machines is not None and stage in scenario.machine_ticks:
+            table, column = line.facts, line.stages[stage]["own_times"] + machines[stage, job]
+        table[job, column] -= ticks[stage, job]
+        yield (stage, job), makespan - evaluate(orders, machines).value
+        table[job, column] += ticks[stage, job]
 
 
 def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:
     """Each pair of neighbours, swapped on all the stages that share their order."""
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
-    evaluate, times = _evaluator(scenario, budget)
-    orders = np.array(schedule.orders)
-    value = evaluate(orders).value
+    evaluate, times = _evaluator(scenario, budget), scenario.ticks
+    orders, machines = np.array(schedule.orders), schedule.machines
+    value = evaluate(orders, machines).value
     runs = pairwise([0, *(gap + 1 for gap in schedule.changes), len(orders)])
     places = ((first, stop, position) for first, stop in runs for position in range(len(scenario.jobs) - 1))
     for first, stop, position in islice(places, _MOST_CELLS // times.size):
         meter.count(times.size)
         pair = orders[first, position : position + 2].copy()
         orders[first:stop, position : position + 2] = pair[::-1]
-        swapped = evaluate(orders)
+        swapped = evaluate(orders, machines)
         orders[first:stop, position : position + 2] = pair
         change = None if swapped == ILLEGAL else swapped.value - value
         breaks_max_wait = swapped != ILLEGAL and swapped.excess > 0

@@ -1,0 +1,1 @@
+"""What the SimPy model is made of."""

@@ -1,0 +1,97 @@
+"""The limited places after a stage, and who gets them. A finished job without one stays on its machine."""
+
+import heapq
+from collections.abc import Sequence
+
+import simpy
+
+from .floor import Floor, Settled
+
+
+class Buffer:
+    """A job gives its place back, or its claim to one, when it moves on."""
+
+    is_contested = False  # whether a job must wait for the end of the instant to learn if it has a place
+
+    def __init__(self, floor: Floor, places: int) -> None:
+        self._floor, self._places = floor, places
+        self._placed: set[int] = set()
+        self._blocked: dict[int, simpy.Event] = {}
+
+    def room_for(self, job: int) -> simpy.Event | None:
+        """What a finished job must wait for, unless it can leave its machine now."""
+        raise NotImplementedError
+
+    def moved_on(self, job: int) -> None:
+        self._placed.discard(job)
+        self._unblock(job)
+
+    def _block(self, job: int) -> simpy.Event:
+        self._blocked[job] = event = simpy.Event(self._floor)
+        return event
+
+    def _unblock(self, job: int) -> None:
+        if job in self._blocked:
+            self._blocked.pop(job).succeed()
+
+
+class KeptInOrder(Buffer):
+    """The places belong to the first jobs of the stage's order that have yet to move on."""
+
+    def __init__(self, floor: Floor, places: int, order: Sequence[int]) -> None:
+        super().__init__(floor, places)
+        self._to_come, self._gone = iter(order), set[int]()
+        self._hand_out()
+
+    def room_for(self, job: int) -> simpy.Event | None:
+        return None if job in self._placed else self._block(job)
+
+    def moved_on(self, job: int) -> None:
+        super().moved_on(job)
+        self._gone.add(job)
+        self._hand_out()
+
+    def _hand_out(self) -> None:
+        while len(self._placed) < self._places and (job := next(self._to_come, None)) is not None:
+            if job not in self._gone:
+                self._placed.add(job)
+                self._unblock(job)
+
+
+class FirstFinished(Buffer):
+    """A free place goes to the job that finished first, and on a tie to the earlier in the order."""
+
+    def __init__(self, floor: Floor, places: int, order: Sequence[int], rank: int | None) -> None:
+        """`rank` is that of its choices at one instant. After a single machine there is no choice, and it is None."""
+        super().__init__(floor, places)
+        self._position, self._rank = {job: position for position, job in enumerate(order)}, rank
+        self._claims: list[tuple[float, int, int]] = []
+        self._is_choosing, self.is_contested = False, rank is not None
+
+    def room_for(self, job: int) -> simpy.Event | None:
+        room = self._block(job)
+        heapq.heappush(self._claims, (self._floor.now, self._position[job], job))
+        self._look()
+        return None if room.triggered else room
+
+    def moved_on(self, job: int) -> None:
+        super().moved_on(job)
+        self._look()
+
+    def _look(self) -> None:
+        if self._blocked and len(self._placed) < self._places and not self._is_choosing:
+            self._is_choosing = True
+            if self._rank is None:
+                self._give()
+            else:
+                Settled(self._floor, self._rank).callbacks.append(lambda _: self._give())
+
+    def _give(self) -> None:
+        self._is_choosing = False
+        while self._blocked:
+            job = heapq.heappop(self._claims)[-1]
+            if job in self._blocked:  # else it has moved on straight from its machine
+                self._placed.add(job)
+                self._unblock(job)
+                break
+        self._look()

@@ -1,0 +1,41 @@
+"""What all parts share: the clock, the log, and the order of things at one instant."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, Any
+
+import simpy
+from simpy.events import NORMAL, EventPriority
+
+from ..events import NOBODY, Kind
+
+if TYPE_CHECKING:
+    from .buffers import Buffer
+
+Process = Generator[simpy.Event, Any, None]
+
+# Plain ints: looking a member up in an enum costs as much as logging it.
+QUEUED, SETUP, SETUP_DONE, STARTED, FINISHED, BLOCKED, UNBLOCKED = map(int, list(Kind)[:7])
+COLLECTING, CONVERTING, RELEASED, BREAKDOWN, OUTAGE, RESUMED = map(int, list(Kind)[7:])
+
+
+class Floor(simpy.Environment):
+    """The clock and the log that all parts share."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[float] = []
+        self.origins: dict[int, Buffer] = {}  # by job: the limited buffer from which it has yet to move on
+
+    def log(self, kind: int, stage: int, job: int = NOBODY, machine: int = NOBODY) -> None:
+        self.entries += (self._now, kind, stage, job, machine)
+
+
+class Settled(simpy.Event):
+    """Happens at this very instant, but after every ordinary event and every Settled of a lower rank."""
+
+    def __init__(self, floor: Floor, rank: int) -> None:
+        super().__init__(floor)
+        self._ok, self._value = True, None
+        floor.schedule(self, EventPriority(NORMAL + 1 + rank))
