@@ -1,7 +1,8 @@
 """A bound on the cost of every order that begins in a given way, for the search over beginnings.
 
-It holds with one order and the features of `JOB_BY_JOB`. Each job that is left is first taken through the line as if
-it were alone. Then each stage is looked at as if it were the only one on which jobs can be in each other's way.
+It holds with one order and the features of `JOB_BY_JOB` but named machines. Each job that is left is first taken
+through the line as if it were alone. Then each stage is looked at as if it were the only one on which jobs can be in
+each other's way.
 """
 
 from fractions import Fraction
@@ -12,7 +13,7 @@ import numpy as np
 from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, inline_kernel, integers, kernel
 from ..timing.pools import earliest_start
-from ..timing.records import DEADLINE, FAMILY, RELEASE, SINCE, WEIGHT
+from ..timing.records import DEADLINE, FAMILY, NONE, RELEASE, SINCE, WEIGHT
 from ..timing.recurrence import Line, Pair, cost_from, lateness, overrun
 from ..timing.setups import set_up_by
 from .stages import heads_and_tails, least_setups
@@ -23,6 +24,8 @@ class Remainder(NamedTuple):
     facts: Array  # [job, fact]
     stages: Array
     aim: Array
+    visits: Array  # [stage, job]
+    exits: Array  # [job]: its last stage
     tails: Array  # [stage, job]: the least time from the operation's end to the job's completion
     setups: Array  # [stage, job]: the least setup from another family to the job's
     by_time: Array  # [stage, rank]: the jobs, shortest first
@@ -37,7 +40,7 @@ def remainder_for(scenario: Scenario, line: Line) -> Remainder:
     setups, weights = integers(*scenario.ticks.shape), line.facts[:, WEIGHT].tolist()
     for stage, spec in enumerate(scenario.stages):
         if spec.setup:
-            least = least_setups(spec.setup, families)
+            least = least_setups(spec.setup, families | {spec.family or jobs[0].family})
             setups[stage] = [least[job.family] for job in jobs]
     by_ratio = [
         sorted(range(len(jobs)), key=lambda job: Fraction(row[job], weights[job]) if weights[job] else HUGE)
@@ -46,6 +49,8 @@ def remainder_for(scenario: Scenario, line: Line) -> Remainder:
     return Remainder(
         *line[:3],
         aim=line.aim,
+        visits=np.ascontiguousarray(scenario.visits),
+        exits=scenario.routes[1],
         tails=np.ascontiguousarray(heads_and_tails(scenario)[1]),
         setups=setups,
         by_time=np.ascontiguousarray(np.argsort(scenario.ticks, axis=1)),
@@ -61,7 +66,9 @@ def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total
     """`left` has a bit for each job that is left; the last two are of the jobs that are placed."""
     jobs, last = len(rest.times), rest.stages[len(rest.stages) - 1]
     makespan = more = 0
-    for machine in range(last["machines"]):
+    if last["latest"] != NONE:
+        makespan = front[last["latest"]]
+    for machine in range(last["machines"] if last["latest"] == NONE else 0):
         makespan = max(makespan, front[last["free"] + machine])
     if not left:
         return cost_from(rest.aim[0], worst_overrun, makespan, total)
@@ -106,16 +113,20 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
     free, opens, shortest_tail, setups, families = earliest_start(rules, front), HUGE, HUGE, 0, 0
     # A single machine must be changed once to each family that is left, but for the one that it is set up for.
     set_up = front[rules["set_up"]] if rules["setup"] and rules["machines"] == 1 else 0
+    rank = work = 0  # those that skip the stage may all be complete first
     for job in range(len(rest.times)):
-        if left >> job & 1:
+        if left >> job & 1 and not rest.visits[stage, job]:
+            left, rank = left ^ 1 << job, rank + 1
+        elif left >> job & 1:
             facts = rest.facts[job]
             setup = rest.setups[stage, job] if set_up and facts[set_up_by(rules)] != set_up else 0
             setups += 0 if families >> facts[FAMILY] & 1 else setup
             families |= 1 << facts[FAMILY]
             start = max(rest.alone[job], free + setup)
-            rest.alone[job] = start + rest.times[job, stage] + rules["lag"]
+            rest.alone[job] = start + rest.times[job, stage] + (rules["lag"] if stage < rest.exits[job] else 0)
             opens, shortest_tail = min(opens, start), min(shortest_tail, tails[job])
-    rank = work = 0
+    if not left:
+        return 0, 0
     for job in rest.by_time[stage]:
         if left >> job & 1:
             work += rest.times[job, stage]
@@ -134,7 +145,7 @@ def _by_smith(rest: Remainder, left: int, stage: int, opens: int) -> int:
     """
     end, total = opens, 0
     for job in rest.by_ratio[stage]:
-        if left >> job & 1:
+        if left >> job & 1 and rest.visits[stage, job]:
             late = end + rest.times[job, stage] + rest.tails[stage, job] - rest.facts[job, SINCE]
             if late > 0:
                 end, total = end + rest.times[job, stage], total + rest.facts[job, WEIGHT] * late

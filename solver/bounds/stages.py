@@ -2,15 +2,23 @@
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Setup, Ticks
+from ...scenarios import limits
+from ...scenarios.model import CANNOT, Scenario, Setup, Ticks
+from ..native.base import HUGE, Array
+
+_FINEST_SPEED = 64
 
 
 def heads_and_tails(scenario: Scenario) -> tuple[Ticks, Ticks]:
     """[stage, job]: the earliest start of each operation, and the least time from its end to the job's completion."""
-    lags = [converter.least_time if converter and converter.always else 0 for converter in scenario.gaps]
-    steps = scenario.ticks + np.array([*lags, 0])[:, None]
+    steps = scenario.ticks.copy()
+    for gap, converter in scenario.placed_converters.items():
+        steps[gap] += converter.least_time * converter.always * scenario.crossing(gap)
     before = np.cumsum(steps, axis=0) - steps
-    return before + [job.release for job in scenario.jobs], steps.sum(axis=0) - before - scenario.ticks
+    # A job that must wait for a stage to open might as well be released so much later.
+    opens = np.array([min(available for available, _ in stage.starting_states) for stage in scenario.stages])
+    releases = np.maximum([job.release for job in scenario.jobs], opens[:, None] * scenario.visits - before)
+    return before + np.maximum.accumulate(releases, axis=0), steps.sum(axis=0) - before - scenario.ticks
 
 
 def least_setups(setup: Setup, families: set[str]) -> dict[str, int]:
@@ -32,19 +40,46 @@ def stage_bound(scenario: Scenario) -> int:
     always there ends one stage before the next begins, so the bounds on either side of it add up.
     """
     heads, tails = heads_and_tails(scenario)
-    families = {job.family for job in scenario.jobs}
+    ahead = np.cumsum(scenario.ticks, axis=0) - scenario.ticks
     bound = 0
-    for stage, spec in enumerate(scenario.stages):
-        machines = min(spec.machines, len(scenario.jobs))
-        setups = sorted(least_setups(spec.setup, families).values())[:-machines] if spec.setup else []
-        work = int(scenario.ticks[stage].sum()) + sum(setups)
-        all_done = int(heads[stage].min()) - (-work // machines)
+    for stage, visits in enumerate(scenario.visits):
+        if not visits.any():
+            continue
+        all_done = int(heads[stage, visits].min()) + least_span(scenario, stage)
         ends = heads[stage] + scenario.ticks[stage]
-        bound = max(bound, all_done + int(tails[stage].min()), int((ends + tails[stage]).max()))
+        bound = max(bound, all_done + int(tails[stage, visits].min()), int((ends + tails[stage]).max()))
         converter = scenario.placed_converters.get(stage)
-        if converter and converter.always and converter.mode == "batch":
-            heads[stage + 1 :] += max(all_done, int(ends.max())) + converter.least_time - heads[stage + 1]
+        if converter and converter.always and converter.mode == "batch" and scenario.skips is None:
+            let_go = max(all_done, int(ends.max())) + converter.least_time
+            heads[stage + 1 :] = np.maximum(heads[stage + 1 :], let_go + ahead[stage + 1 :] - ahead[stage + 1])
     return bound
+
+
+def least_span(scenario: Scenario, stage: int) -> int:
+    """From the stage's first start to its last end.
+
+    With any weights on named machines, the weighted mean of their loads is at most the longest. Weights by speed count
+    a slow machine as only a part of one.
+    """
+    spec, visits = scenario.stages[stage], scenario.visits[stage]
+    families = {job.family for job, is_here in zip(scenario.jobs, visits, strict=True) if is_here}
+    machines = min(spec.machines, int(visits.sum()))
+    setups = sum(sorted(least_setups(spec.setup, families).values())[:-machines]) if spec.setup else 0
+    span = -(-(int(scenario.ticks[stage].sum()) + setups) // machines)
+    if spec.named and scenario.horizon * _FINEST_SPEED < limits.TICKS:
+        times = scenario.machine_ticks[stage][:, visits]
+        weights = np.maximum(1, np.rint(_FINEST_SPEED * speeds_of(times))).astype(np.int64)
+        work = np.where(times != CANNOT, times * weights[:, None], HUGE).min(axis=0).sum() + setups * weights.min()
+        span = max(span, -(-int(work) // int(weights.sum())))
+    return span
+
+
+def speeds_of(times: Ticks) -> Array:
+    """From times by [machine, job]: how quick each machine is on the jobs that it can do, beside the quickest."""
+    able = times != CANNOT
+    quickest = np.where(able, times, times.max(axis=0)).min(axis=0)
+    speeds: Array = (1 + (quickest * able).sum(axis=1)) / (1 + (times * able).sum(axis=1))
+    return speeds
 
 
 def blocking_bound(scenario: Scenario) -> int:

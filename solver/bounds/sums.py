@@ -23,10 +23,10 @@ def smith_bound(scenario: Scenario, objective: Objective) -> int:
     """
     (since, weights), (heads, tails) = summed_terms(objective, scenario), heads_and_tails(scenario)
     bound = value_of(objective, scenario, heads[-1] + scenario.ticks[-1])
-    counted = [job for job, weight in enumerate(weights) if weight]
     for stage in _busiest(scenario, [index for index, each in enumerate(scenario.stages) if each.machines == 1]):
         own, tail = scenario.ticks[stage].tolist(), tails[stage].tolist()
-        end, total = int(heads[stage].min()), 0
+        counted = np.flatnonzero(scenario.visits[stage] & (np.array(weights) > 0)).tolist()
+        end, total = int(min(heads[stage, counted], default=0)), 0
         for job in sorted(counted, key=lambda job: Fraction(own[job], weights[job])):
             if (late := end + own[job] + tail[job] - since[job]) > 0:
                 end, total = end + own[job], total + weights[job] * late
@@ -50,9 +50,10 @@ class _Bottleneck(NamedTuple):
 def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]:
     """In groups, within each of which a job has the same rank: with one order, it has on all single machines.
 
-    There the mean of several stages is a bottleneck too, and a better one: few jobs are short on all stages.
+    There the mean of several stages is a bottleneck too, and a better one: few jobs are short on all stages. A stage
+    that some job skips is left out.
     """
-    (heads, tails), everywhere = heads_and_tails(scenario), range(len(scenario.stages))
+    (heads, tails), everywhere = heads_and_tails(scenario), np.flatnonzero(scenario.visits.all(axis=1)).tolist()
 
     def of(stages: list[int], machines: int = 1) -> _Bottleneck:
         head, times, tail = (each[stages].sum(axis=0) for each in (heads, scenario.ticks, tails))
@@ -61,7 +62,7 @@ def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]
     machines = [min(stage.machines, len(scenario.jobs)) for stage in scenario.stages]
     if scenario.horizon * max(len(machines), *machines) >= limits.TICKS:
         return []
-    singles = [stage for stage in everywhere if machines[stage] == 1 and one_order]
+    singles = [stage for stage in everywhere if machines[stage] == 1 and one_order and scenario.queues != "fifo"]
     others = _busiest(scenario, sorted(set(everywhere) - set(singles)))
     groups = [[of([stage], machines[stage])] for stage in others]
     if singles:

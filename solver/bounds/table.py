@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..search.budget import Budget
-from ..search.features import MATRIX, WHOLE_SCHEDULES, Features
+from ..search.features import ANY_LINE, MATRIX, VARIED, WHOLE_SCHEDULES, Features
 from ..search.problem import Problem
 from ..timing.cost import Bound
 from . import matrix, stages, sums
 
 # With one order and one machine a stage, every other feature only delays what the bare matrix allows.
-_ONE_MACHINE_ONE_ORDER = WHOLE_SCHEDULES - {"parallel machines", "several orders"}
+_ONE_MACHINE_ONE_ORDER = WHOLE_SCHEDULES - VARIED - {"parallel machines", "several orders"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,25 +29,23 @@ BOUNDS = (
     Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), holds_with=_ONE_MACHINE_ONE_ORDER, is_quick=False),
     Rule(
         value=lambda it: stages.stage_bound(it.scenario),
-        holds_with=WHOLE_SCHEDULES,
+        holds_with=ANY_LINE,
         suits=lambda it: not it.features <= MATRIX,
     ),
     Rule(
         value=lambda it: stages.blocking_bound(it.scenario),
-        holds_with=WHOLE_SCHEDULES,
+        holds_with=ANY_LINE - VARIED,
         suits=lambda it: "buffers" in it.features,
     ),
-    Rule(
-        value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=WHOLE_SCHEDULES, of_makespan=False
-    ),
+    Rule(value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=ANY_LINE, of_makespan=False),
     Rule(
         value=lambda it: sums.matching_bound(it.scenario, it.goal.objective, it.one_order),
-        holds_with=WHOLE_SCHEDULES,
+        holds_with=ANY_LINE,
         of_makespan=False,
     ),
     Rule(
         value=lambda it: sums.assignment_bound(it.scenario, it.goal.objective, it.one_order),
-        holds_with=WHOLE_SCHEDULES,
+        holds_with=ANY_LINE,
         suits=lambda it: it.jobs <= sums.MOST_JOBS_TO_ASSIGN,
         of_makespan=False,
         is_quick=False,
@@ -82,5 +80,5 @@ def _apply(rule: Rule, problem: Problem) -> None:
     if rule.of_makespan == (problem.goal.objective == "makespan"):
         problem.raise_bound(Bound(value=value))
     if rule.of_makespan and scenario.max_wait is not None:  # some job ends last, and it has waited for the rest
-        own_ways = scenario.ticks.sum(axis=0) + [job.release for job in scenario.jobs]
+        own_ways = scenario.longest_ticks.sum(axis=0) + [job.release for job in scenario.jobs]
         problem.raise_bound(Bound(excess=value - int(own_ways.max()) - scenario.max_wait))

@@ -1,15 +1,25 @@
-"""Branch and bound over every schedule of any line: group by group, and within a group job by job."""
+"""Branch and bound over every schedule of any line: group by group, and within a group job by job.
 
-from typing import NamedTuple
+A job is placed together with its named machines in the group. On a line that cannot be run job by job, the groups only
+give a bound: it leaves out the buffers in which jobs pass, and under fifo all stages but the first. Each whole schedule
+that the bound lets through is then run in the order of time.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...scenarios.model import Scenario
+from ..bounds.stages import heads_and_tails
 from ..native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
+from ..search.features import EVENTS
 from ..search.portfolio import Search
 from ..search.problem import Pace, Problem
-from ..timing.line import clock_for, is_monotone
+from ..timing.events import evaluate_events
+from ..timing.floor import floor_for
+from ..timing.line import clock_for, is_monotone, line_of, planned_machines
 from ..timing.pools import earliest_start
-from ..timing.records import DEADLINE, NONE, RELEASE, Rules
+from ..timing.records import DEADLINE, NAMED, NONE, RELEASE, Rules
 from ..timing.recurrence import (
     BATCH,
     NO_CONVERTER,
@@ -22,10 +32,11 @@ from ..timing.recurrence import (
     run_group,
     same_order,
 )
+from ..timing.skips import visits
 
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
 GROUP = ("stop", "previous", "reorders")
-STATE = ("first", "placed", "excess", "value", "monotone", "one_order", "nodes", "work")
+STATE = ("first", "placed", "excess", "value", "monotone", "one_order", "is_fifo", "has_skips", "nodes", "work")
 WAYS = 8  # entries of `seen` that one order may use
 MOST_JOBS = 16  # beyond this it never ends
 _SEEN_ENTRIES = 2**16
@@ -37,6 +48,9 @@ class Exhaustive(NamedTuple):
     line: Line
     loose_rules: Rules  # under which no job ends later, even if it arrives later than was assumed
     clock: Clock
+    floor: Any  # for whole schedules, where the groups only give a bound; otherwise None
+    whole: Array  # [stage, position]: such a schedule
+    none_required: Array
     groups: Array  # [group] GROUP records
     orders: Array  # [group, position]: the placed jobs, then the others
     tried: Array  # [group, position]: the index of the next job to try there
@@ -54,20 +68,22 @@ def search_all(search: Exhaustive) -> int:
     for _ in range(state["work"]):
         first, placed = state["first"], state["placed"]
         group, order, tried = search.groups[first], search.orders[first], search.tried[first]
-        if tried[placed] > placed:  # undo the last try at this position
-            order[placed], order[tried[placed] - 1] = order[tried[placed] - 1], order[placed]
-        if tried[placed] == jobs:
-            if placed > 0:
-                state["placed"] -= 1
-            elif _shorten(search, first):
-                tried[0] = 0
-            elif first == 0:
-                return EXHAUSTED
-            else:
-                state["first"], state["placed"] = group["previous"], jobs - 1
-            continue
-        order[placed], order[tried[placed]] = order[tried[placed]], order[placed]
-        tried[placed] += 1
+        if not (tried[placed] > placed and _next_machines(line.rules.varied, search, first, order[placed])):
+            if tried[placed] > placed:  # undo the last try at this position
+                order[placed], order[tried[placed] - 1] = order[tried[placed] - 1], order[placed]
+            if tried[placed] == jobs:
+                if placed > 0:
+                    state["placed"] -= 1
+                elif _shorten(search, first):
+                    tried[0] = 0
+                elif first == 0:
+                    return EXHAUSTED
+                else:
+                    state["first"], state["placed"] = group["previous"], jobs - 1
+                continue
+            order[placed], order[tried[placed]] = order[tried[placed]], order[placed]
+            tried[placed] += 1
+            _first_machines(line.rules.varied, search, first, order[placed])
         if state["one_order"] and first > 0 and order[placed] != search.orders[0, placed]:
             continue
         state["nodes"] += 1
@@ -77,10 +93,63 @@ def search_all(search: Exhaustive) -> int:
         if placed + 1 < jobs:
             state["placed"] = tried[placed + 1] = placed + 1
         elif group["stop"] == stages:
-            return IMPROVED
-        elif not _seen_no_later(search, first):
+            if _is_truly_better(search.floor, search):
+                return IMPROVED
+        elif not (_is_exact(search.floor) and _seen_no_later(search, first)):
             open_group(search, group["stop"], first)
     return SEARCHING
+
+
+@inline_kernel
+def _first_machines(varied: Any, search: Exhaustive, first: int, job: int) -> None:
+    if varied is None:
+        return
+    for stage in range(first, search.groups[first]["stop"]):
+        if varied[stage]["kind"] == NAMED:
+            search.line.facts[job, varied[stage]["choice"]] = _able_after(varied[stage], search.line.facts[job], 0)
+
+
+@inline_kernel
+def _next_machines(varied: Any, search: Exhaustive, first: int, job: int) -> bool:
+    """Count a job's machines in the group on, like the digits of a number. False once all have been tried."""
+    if varied is None:
+        return False
+    facts = search.line.facts[job]
+    for stage in range(first, search.groups[first]["stop"]):
+        rules = varied[stage]
+        if rules["kind"] == NAMED:
+            following = _able_after(rules, facts, facts[rules["choice"]])
+            facts[rules["choice"]] = following or _able_after(rules, facts, 0)
+            if following:
+                return True
+    return False
+
+
+@inline_kernel
+def _able_after(rules: Any, facts: Array, choice: int) -> int:
+    """The next machine that can do the job, counted from 1; or 0."""
+    for machine in range(choice, rules["machines"]):
+        if facts[rules["own_times"] + machine]:
+            return machine + 1
+    return 0
+
+
+@inline_kernel
+def _is_exact(floor: Any) -> bool:
+    return floor is None
+
+
+@inline_kernel
+def _is_truly_better(floor: Any, search: Exhaustive) -> bool:
+    """Write the groups out as a schedule, and run it if they only gave a bound."""
+    first = 0
+    for stage in range(len(search.whole)):
+        first = stage if stage == search.groups[first]["stop"] else first
+        copy(search.orders[first], search.whole[stage], search.whole.shape[1])
+    if floor is None:
+        return True
+    cost = evaluate_events(search.line, search.clock, floor, search.whole, search.none_required)
+    return bool(cost < (search.state[0]["excess"], search.state[0]["value"]))
 
 
 @kernel
@@ -112,7 +181,7 @@ def _shorten(search: Exhaustive, first: int) -> bool:
 def bound(search: Exhaustive, first: int, placed: int) -> Pair:
     """No schedule that goes on from here costs less, in either part. For a whole schedule this is its cost."""
     line, clock, group, order = search.line, search.clock, search.groups[first], search.orders[first]
-    jobs, stop, exact = len(line.times), group["stop"], True
+    jobs, stop, exact = len(line.times), 1 if search.state[0]["is_fifo"] else group["stop"], True
     copy(search.arrivals[first], clock.ready, jobs)
     if first > 0:
         gap, before = line.gaps[first - 1], search.orders[group["previous"]]
@@ -123,12 +192,19 @@ def bound(search: Exhaustive, first: int, placed: int) -> Pair:
                 return HUGE, HUGE
         else:
             exact = not (gap["has_table"] or gap["per_swap"] or gap["per_move"])
-        convert(clock.ready, order, jobs, gap["mode"], delay)
+        convert(line, clock.ready, order, jobs, first - 1, delay)
     copy(line.empty_front, clock.front, len(clock.front))
-    run_group(line, line.rules if exact else search.loose_rules, clock, order, placed, (first, stop))
+    run_group(
+        line,
+        line.rules if exact and _is_exact(search.floor) else search.loose_rules,
+        clock,
+        order,
+        placed,
+        (first, stop),
+    )
     if placed == jobs and stop < len(line.stages):
         copy(clock.ready, search.arrivals[stop], jobs)
-    makespan = _relaxed_finish(search, first, placed)
+    makespan = _relaxed_finish(search, (first, stop), placed)
     excess, value = cost_of(line, clock.ready, order, jobs)
     last_deadline = 0
     for job in range(jobs):
@@ -138,10 +214,10 @@ def bound(search: Exhaustive, first: int, placed: int) -> Pair:
 
 
 @inline_kernel
-def _relaxed_finish(search: Exhaustive, first: int, placed: int) -> int:
+def _relaxed_finish(search: Exhaustive, span: tuple[int, int], placed: int) -> int:
     """Take each job to the end as if it were alone, and return the best of the stages' bounds on the makespan."""
-    line, clock, order = search.line, search.clock, search.orders[first]
-    jobs, stop, makespan = len(line.times), search.groups[first]["stop"], 0
+    (first, stop), line, clock = span, search.line, search.clock
+    order, jobs, makespan = search.orders[first], len(line.times), 0
     for stage in range(first, len(line.stages)):
         machines, opens, unplaced = line.stages[stage]["machines"], 0, 0
         if stage < stop:
@@ -149,19 +225,21 @@ def _relaxed_finish(search: Exhaustive, first: int, placed: int) -> int:
         earliest, shortest_tail, work = HUGE, HUGE, 0
         for position in range(unplaced, jobs):
             job = order[position]
+            if not visits(line.rules.varied, line.facts[job], stage):
+                continue
             start = max(clock.ready[job], opens)
             clock.ready[job] = start + line.times[job, stage]
             earliest, shortest_tail = min(earliest, start), min(shortest_tail, search.remaining[job, stage])
             work += line.times[job, stage]
         finish = 0
-        if unplaced < jobs:
+        if earliest < HUGE:
             finish = earliest - (-work // machines)
             makespan = max(makespan, finish + shortest_tail)
         gap = line.gaps[stage]
         if gap["mode"] != NO_CONVERTER and (gap["always"] or stage == stop - 1):
-            if gap["mode"] == BATCH:
+            if gap["mode"] == BATCH and not search.state[0]["has_skips"]:
                 clock.ready[order[0]] = max(clock.ready[order[0]], finish)
-            convert(clock.ready, order, jobs, gap["mode"], gap["least"])
+            convert(line, clock.ready, order, jobs, stage, gap["least"])
     return makespan
 
 
@@ -195,32 +273,43 @@ def _seen_no_later(search: Exhaustive, first: int) -> bool:
     return False
 
 
+def _loosened(line: Line, scenario: Scenario) -> Rules:
+    """Without the rules under which arriving later can be luckier: setups in a pool, and places by who ended first."""
+    rules, stages = line.rules, line.stages.copy()
+    stages["setup"][stages["numbers"] != NONE] = 0
+    stages["buffer"][[scenario.has_contested_places(stage) for stage in range(len(stages))]] = NONE
+    return rules._replace(**{name: stages for name in ("setups", "varied_buffers") if getattr(rules, name) is not None})
+
+
 class ExactSearch(Search):
     def __init__(self, problem: Problem, pace: Pace) -> None:
         self._problem = problem
-        line, jobs, stages = problem.line, problem.jobs, problem.stages
-        unavoidable = line.times + line.gaps["least"] * line.gaps["always"]
-        remaining = np.cumsum(unavoidable[:, ::-1], axis=1)[:, ::-1] - line.times
+        scenario, jobs, stages = problem.scenario, problem.jobs, problem.stages
+        is_bound_only = bool(problem.features & EVENTS) or bool(problem.line.aim[0]["waits_vary"])
+        line = line_of(
+            scenario, problem.goal, as_varied=is_bound_only
+        )  # its own, since the machines are written into it
         orders, arrivals = integers(2, stages, jobs)
         orders[0], arrivals[0] = problem.orders[0], line.facts[:, RELEASE]
-        loose_rules = line.rules
-        if not is_monotone(line):  # without setups, arriving later never means a luckier machine
-            loose_rules = line.rules._replace(setups=np.zeros_like(line.stages))
         entries = _SEEN_ENTRIES if pace.is_compiled and jobs <= MOST_JOBS else 4 * WAYS
         self._arrays = arrays = Exhaustive(
             line=line,
-            loose_rules=loose_rules,
+            loose_rules=_loosened(line, scenario),
             clock=clock_for(line),
+            floor=floor_for(line, scenario.queues == "fifo") if is_bound_only else None,
+            whole=integers(stages, jobs),
+            none_required=integers(stages),
             groups=records(stages, GROUP),
             orders=orders,
             tried=integers(stages, jobs),
             arrivals=arrivals,
-            remaining=np.ascontiguousarray(remaining),
+            remaining=np.ascontiguousarray(heads_and_tails(scenario)[1].T),
             seen=integers(entries, 3, max(2, jobs)),
             state=records(1, STATE),
         )
         state = arrays.state[0]
         state["monotone"], state["one_order"] = is_monotone(line), problem.one_order
+        state["is_fifo"], state["has_skips"] = scenario.queues == "fifo", scenario.skips is not None
         state["work"] = pace.work(200_000, problem.cells + 20)
         open_group(arrays, 0, 0)
         self._search = pace.bind(search_all, arrays)
@@ -230,10 +319,7 @@ class ExactSearch(Search):
         arrays.state["excess"], arrays.state["value"] = problem.cost
         outcome = self._search()
         if outcome == IMPROVED:
-            orders, first = integers(problem.stages, problem.jobs), 0
-            while first < problem.stages:
-                orders[first:], first = arrays.orders[first], arrays.groups["stop"][first]
-            problem.offer(orders)
+            problem.offer(arrays.whole, planned_machines(arrays.line))
         elif outcome == EXHAUSTED:
             self.finished = True
             problem.prove()
