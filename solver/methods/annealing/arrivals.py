@@ -2,9 +2,11 @@
 
 A *leg* is a run of stages with one order. Where a leg ends in k machines, the k jobs that it started last are all that
 can still overtake each other. So they wait in a row of k places, sorted by their ends, and the first of them is the
-next to arrive. Each leg is thus k steps behind the one before it.
+next to arrive. Each leg is thus k steps behind the one before it. Behind skips and named machines more jobs could
+overtake, and the row is what limits them. A row of k places needs no more than k lanes.
 """
 
+import heapq
 from typing import Any
 
 import numpy as np
@@ -14,23 +16,30 @@ from ...native.base import Array, Bind, inline_kernel, records
 from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
 from ...timing.lanes import LaneLine, fetch
 from ...timing.line import clock_for
-from ...timing.records import FAMILY, RELEASE, SETUP_TO
+from ...timing.records import ENTERS, EXITS, FAMILY, NAMED, PATIENCE, RELEASE, SETUP_TO, Log
 from ...timing.recurrence import Line, run_group
 from ...timing.stages import append_job
 
-# `row` is the first slot of the row after the leg: a time and a job for each of its `places`.
-LEG = ("first", "stop", "behind", "places", "row", "has_setups")
+# `row` is the first slot of the row after the leg: a time and a job for each of its `places`. On a varied line,
+# its stages have the columns of the facts from `first_fact` on.
+LEG = ("first", "stop", "behind", "places", "row", "has_setups", "first_fact", "stop_fact")
 
 
-def legs_of(line: Line, sorting_gaps: list[int]) -> tuple[Array, int]:
-    """The legs, and how many slots a front has with their rows."""
+def legs_of(line: Line, sorting_gaps: dict[int, int]) -> tuple[Array, int]:
+    """From the places of the row at each gap: the legs, and how many slots a front has with their rows."""
     legs = records(len(sorting_gaps) + 1, LEG)
     legs["stop"] = [*(gap + 1 for gap in sorting_gaps), len(line.stages)]
     legs["first"][1:] = legs["stop"][:-1]
-    legs["places"][:-1] = line.stages["machines"][sorting_gaps]
+    legs["places"][:-1] = list(sorting_gaps.values())
     legs["behind"] = np.cumsum(legs["places"]) - legs["places"]
     legs["row"] = len(line.empty_front) + 2 * legs["behind"]
     legs["has_setups"] = np.add.reduceat(line.stages["setup"], legs["first"]) > 0
+    if line.rules.varied is not None:
+        stages = line.stages
+        columns = (stages["visit"] != FAMILY) + stages["machines"] * (stages["kind"] == NAMED)
+        counts = np.add.reduceat(columns, legs["first"])
+        legs["stop_fact"] = PATIENCE + 1 + np.cumsum(counts)
+        legs["first_fact"] = legs["stop_fact"] - counts
     return legs, int(legs["row"][-1])
 
 
@@ -57,12 +66,24 @@ def through_legs(
             fetch(line.times_by_job, jobs, times, leg["first"], leg["stop"])
             if leg["has_setups"]:
                 fetch(line.facts_by_job, jobs, facts, FAMILY, SETUP_TO + 1)
+            _fetch_varied(line.rules.varied, line, leg, jobs, facts)
             ready = append_job(line.rules, front, times, facts, ready, position, (leg["first"], leg["stop"]), None)
         if leg["places"]:
             _replace_first(front, leg, ready, jobs)
         else:
             done, completion = jobs, ready
     return done, completion
+
+
+@inline_kernel
+def _fetch_varied(varied: Any, line: LaneLine, leg: Any, jobs: Any, facts: Array) -> None:
+    if varied is None:
+        return
+    if not leg["has_setups"]:
+        store(splat(1, jobs), facts, FAMILY, 0)  # a stage that all visit looks here
+    if varied[leg["stop"] - 1]["lag"] or leg["stop"] - leg["first"] > 1:
+        fetch(line.facts_by_job, jobs, facts, ENTERS, EXITS + 1)
+    fetch(line.facts_by_job, jobs, facts, leg["first_fact"], leg["stop_fact"])
 
 
 @inline_kernel
@@ -88,13 +109,24 @@ class Decoder:
         self._line, self._legs, self._clock = line, legs, clock_for(line)
         self._run = bind(run_group, line, line.rules, self._clock, np.arange(len(line.times)), 0, (0, 0)).func
 
-    def __call__(self, order: Ticks) -> tuple[Ticks, Ticks]:
-        """[stage, position]: each stage's order, and when each job leaves its machine."""
+    def __call__(self, order: Ticks) -> tuple[Ticks, Log]:
+        """Each stage's order, and what the jobs did."""
         line, clock = self._line, self._clock
         orders, order = np.empty_like(clock.log.starts), order.astype(np.int64)
         clock.front[:], clock.ready[:] = line.empty_front, line.facts[:, RELEASE]
-        for first, stop in self._legs[["first", "stop"]].tolist():
+        for first, stop, places in self._legs[["first", "stop", "places"]].tolist():
             orders[first:stop] = order
             self._run(line, line.rules, clock, order, len(order), (first, stop))
-            order = order[np.argsort(clock.ready[order], kind="stable")]
-        return orders, clock.log.leaves
+            order = _through_row(order, clock.ready, places)
+        return orders, clock.log
+
+
+def _through_row(order: Ticks, ready: Ticks, places: int) -> Ticks:
+    row: list[tuple[int, int]] = []
+    left = []
+    for entry in zip(ready[order].tolist(), range(len(order)), strict=True):
+        heapq.heappush(row, entry)
+        if len(row) >= places:
+            left.append(heapq.heappop(row))
+    arrived: Ticks = order[[position for _, position in left + sorted(row)]]
+    return arrived

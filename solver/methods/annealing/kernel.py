@@ -29,17 +29,17 @@ from ...native.lanes import (
     store,
 )
 from ...timing.lanes import LaneLine, fetch
-from ...timing.records import DEADLINE, FACTS, RELEASE, SINCE, WEIGHT
+from ...timing.records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT
 from ...timing.recurrence import lateness, overrun
 from ...timing.stages import append_job
 from .arrivals import through_legs
 
 VALUE, FAULT, OWN_STAKE, STAKE = range(4)
-COUNTS = ("work", "is_new", "makespan_only", "has_limits", "steps_a_look", "last_machine", "last_machines")
+# With those of `cooling`, the fields of the state. `latest` is the slot of the makespan, on a line that has one.
+COUNTS = ("makespan_only", "steps_a_look", "last_machine", "last_machines", "latest")
 # An objective is `per_lateness` × the weighted lateness + `per_makespan` × the makespan. The faults are the overruns,
 # and `faulty_lateness` × the weighted lateness beyond `allowance`.
-PRICES = ("temperature", "penalty", "per_lateness", "per_makespan", "faulty_lateness", "allowance")
-AMOUNTS = (*PRICES, "makespan", "last_term", "value", "fault", "best_value", "best_fault")
+AMOUNTS = ("per_lateness", "per_makespan", "faulty_lateness", "makespan", "last_term")
 
 NEAR, PERCENT_NEAR = 24, 75  # most trials stay within so many places
 PERCENT_SWAPS = 40  # in the others, the jobs between the two places move up
@@ -188,6 +188,8 @@ def _last_term(walk: Walk) -> tuple[Any, Any]:
     latest, total = splat(0, walk.front), splat(0, walk.changes)
     for slot in range(state["last_machine"], state["last_machine"] + state["last_machines"]):
         latest, total = maximum(latest, load(walk.front, slot, 0)), total + floats(load(walk.front, slot, 0))
+    if state["latest"] != NONE:
+        latest = load(walk.front, state["latest"], 0)
     blend = floats(latest) * (1 - SHARE_OF_MEAN) + total * (SHARE_OF_MEAN / state["last_machines"])
     return floats(latest), blend * state["per_makespan"]
 
@@ -219,7 +221,7 @@ def _step_of_three(legs: Any, walk: Walk, step: int, targets: Any, jobs: tuple[i
 def _step_of_any(legs: Any, walk: Walk, step: int, jobs: Any) -> tuple[Any, Any, Any]:
     """Append each lane's own job."""
     if legs is None:
-        fetch(walk.line.facts_by_job, jobs, walk.own_facts, 0, FACTS)
+        fetch(walk.line.facts_by_job, jobs, walk.own_facts, 0, len(walk.own_facts))
         fetch(walk.line.times_by_job, jobs, walk.own_times, 0, len(walk.own_times))
         return _straight_through(walk, step, walk.own_times, walk.own_facts)
     done, completion = through_legs(walk.line, legs, walk.front, (walk.own_times, walk.own_facts), step, jobs)
