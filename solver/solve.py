@@ -11,9 +11,10 @@ from .audit import audit
 from .progress import COMPILING, SOLVING, OnProgress, Progress, ignore
 from .search import strategy
 from .search.budget import Budget, Effort
-from .search.features import CONVERTERS, JOB_BY_JOB, PAPER, features_of
+from .search.equivalents import simplest_form, with_one_order
+from .search.features import CONVERTERS, PAPER, features_of
 from .search.outcome import Outcome
-from .search.shares import GUIDED
+from .search.shares import GUIDED, IN_LANES
 from .search.table import FLAGS
 from .timing.cost import Goal
 
@@ -24,7 +25,7 @@ _MOST_THREADS = 256
 _SECONDS_BEFORE_A_REPORT, _SECONDS_BETWEEN_REPORTS = 0.3, 0.1
 _NEEDS = {
     **dict.fromkeys(("johnson", "beam", "graph"), (PAPER | CONVERTERS, "the makespan of a plain matrix of times")),
-    "annealing": (JOB_BY_JOB, "lines that a job passes without waiting for the jobs behind it"),
+    "annealing": (IN_LANES, "lines that a job passes without waiting for the jobs behind it"),
     "forward": (GUIDED, "the makespan or flow time of jobs that are all there from the start"),
 }
 
@@ -100,7 +101,7 @@ def check_method(scenario: Scenario, method: str) -> None:
     if method not in _NEEDS:
         return
     handled, purpose = _NEEDS[method]
-    features = features_of(strategy.with_one_order(scenario), Goal(scenario.objective), one_order=True)
+    features = features_of(with_one_order(simplest_form(scenario)), Goal(scenario.objective), one_order=True)
     if unknown := sorted(features - handled):
         named = " and ".join(f"the objective {each}" if each == scenario.objective else each for each in unknown)
         raise InputError(

@@ -19,6 +19,7 @@ from .budget import Budget
 from .features import MATRIX, features_of
 from .outcome import Outcome
 
+GLANCE = "glance"  # a method that users cannot choose: a short search that compiles as little as it can
 _MOST_CELLS_JUDGED_IN_PYTHON = 60  # an evaluation then takes about a millisecond
 
 
@@ -35,8 +36,10 @@ class Problem:
         # Plain Python is through with such a line before Numba has been imported.
         self.is_tiny = self.jobs <= 4 and self.cells <= 48
         self._has_fixtures = any(converter.always for converter in scenario.placed_converters.values())
+        self._may_roll = any(converter.mode != "batch" for converter in scenario.placed_converters.values())
         self._budget, self._lock = budget, threading.RLock()
         self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
+        self.machines: Ticks | None = None  # [stage, job], on a line with named ones
         self.cost, self.bound = ILLEGAL, Bound()
         self.offer(self.orders[0])
 
@@ -51,7 +54,7 @@ class Problem:
     @property
     def outcome(self) -> Outcome:
         schedule = Schedule.from_array(self.orders) if self.twin else Schedule.constant(self.orders[0], self.stages)
-        return Outcome(schedule, self.cost, self.bound)
+        return Outcome(schedule.assigning(self.machines), self.cost, self.bound)
 
     def makespan(self) -> int:
         """Of the best schedule so far."""
@@ -63,14 +66,22 @@ class Problem:
         with self._lock:
             return self.orders, self.cost
 
-    def offer(self, orders: Ticks, *, on_a_tie: bool = False) -> bool:
-        """Keep an order for each stage, or one for all, if it is legal and the best so far. True if it was kept."""
+    def offer(self, orders: Ticks, machines: Ticks | None = None, *, on_a_tie: bool = False) -> bool:
+        """Keep an order for each stage, or one for all, if it is legal and the best so far. True if it was kept.
+
+        Jobs for which `machines` names none take the one on which they end first.
+        """
         with self._lock:
-            cost = self.cost_of(orders)
+            cost = self.cost_of(orders, machines)
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
             if is_kept:
                 self.orders, self.cost = np.broadcast_to(np.array(orders), self.orders.shape), cost
+                self.machines = self._evaluator.assignment if self.scenario.machine_ticks else None
             return is_kept
+
+    def take_from(self, other: Problem | Schedule, *, on_a_tie: bool = False) -> bool:
+        """Offer a schedule, or another problem's best."""
+        return self.offer(np.array(other.orders), other.machines, on_a_tie=on_a_tie)
 
     def raise_bound(self, bound: Bound) -> None:
         with self._lock:
@@ -85,7 +96,7 @@ class Problem:
         with self._lock:
             self.bound = Bound(*self.cost)
 
-    def cost_of(self, orders: Ticks) -> Cost:
+    def cost_of(self, orders: Ticks, machines: Ticks | None = None) -> Cost:
         """ILLEGAL unless each order holds every job once, and the line can make every change between them."""
         is_constant = orders.ndim == 1 or (orders == orders[0]).all()
         orders = orders.reshape(-1, self.jobs)[0] if is_constant else orders
@@ -94,21 +105,22 @@ class Problem:
         scenario = self.scenario
         if self.features <= MATRIX:
             return Cost(0, makespan(scenario.ticks, orders))
-        may_roll = "rolling converters" in self.features and (self._has_fixtures or not is_constant)
+        may_roll = self._may_roll and (self._has_fixtures or not is_constant)
         if scenario.extensions or may_roll:
             with self._lock:
-                return self._evaluator(orders)
+                return self._evaluator(orders, machines)
         # Formula (7) needs no compiler.
         schedule = Schedule.constant(orders, self.stages) if is_constant else Schedule.from_array(orders)
         too_many = scenario.max_reorders is not None and scenario.reorders(schedule) > scenario.max_reorders
         if too_many or scenario.impossible_changes(schedule):
             return ILLEGAL
-        return self.goal.cost(scenario, by_determinants(scenario, schedule).ends[-1])
+        table = by_determinants(scenario, schedule)
+        return self.goal.cost(scenario, table.completions, table.machines)
 
     @cached_property
     def _evaluator(self) -> Evaluator:
         is_small = self.cells <= _MOST_CELLS_JUDGED_IN_PYTHON
-        return Evaluator(self.line, interpreted if is_small else self._budget.compiled)
+        return Evaluator(self.scenario, self.goal, interpreted if is_small else self._budget.compiled)
 
 
 class Pace:

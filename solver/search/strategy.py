@@ -1,7 +1,6 @@
 """The order of a whole solve: first the best single order, and then, where there are converters, any orders."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ...scenarios.model import Objective, Scenario, Schedule
 from ..timing.cost import Cap, Goal
 from . import shares
 from .budget import Budget, Meter, Spent
+from .equivalents import simplest_form, with_one_order
 from .features import MATRIX
 from .outcome import Outcome
 from .portfolio import Portfolio
@@ -24,6 +24,7 @@ def search(
     scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool
 ) -> tuple[Outcome, Outcome]:
     """The best schedule, and the best with one order throughout. Neither is worse than `start`, where that is one."""
+    scenario = simplest_form(scenario)
     best, single = _problems(scenario, Goal(scenario.objective), method, budget)
     bounded = single if _one_order_suffices(best, single) else best
     budget.effort.standing = lambda: (min(best.cost, single.cost), bounded.bound)
@@ -33,8 +34,8 @@ def search(
         goal, rest = Goal(second, Cap(scenario.objective, best.cost.value)), budget.part(1, _ITERATIONS_OF_TIES)
         among_equals, among_single = _problems(scenario, goal, method, rest)
         _search(among_equals, among_single, rest, best.outcome.schedule)
-        best.offer(among_equals.orders, on_a_tie=True)
-        single.offer(among_equals.orders, on_a_tie=True)
+        best.take_from(among_equals, on_a_tie=True)
+        single.take_from(among_equals, on_a_tie=True)
     return best.outcome, single.outcome
 
 
@@ -46,18 +47,12 @@ def _tie_breaker(scenario: Scenario) -> Objective | None:
     return "tardiness" if weights and weights * scenario.horizon < limits.TICKS else None
 
 
-def with_one_order(scenario: Scenario) -> Scenario:
-    """Without the converters that only a change of order would bring into use."""
-    fixtures = tuple(replace(each, after=(gap,)) for gap, each in scenario.placed_converters.items() if each.always)
-    return replace(scenario, converters=fixtures)
-
-
 def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
     """With any orders, and with one. They are the same problem if the order cannot change."""
     with_fixtures = with_one_order(scenario)
     single = begin(Problem(with_fixtures, goal, budget, method))
     may_reorder = bool(scenario.placed_converters) and scenario.max_reorders != 0
-    if not may_reorder and not with_fixtures.converters:
+    if not may_reorder and not any(converter.always for converter in scenario.converters):
         return single, single
     return begin(Problem(scenario if may_reorder else with_fixtures, goal, budget, method, twin=single)), single
 
@@ -69,26 +64,26 @@ def _one_order_suffices(best: Problem, single: Problem) -> bool:
 
 def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | None) -> None:
     if start:
-        best.offer(np.array(start.orders))
+        best.take_from(start)
         for order in dict.fromkeys(start.orders[index] for index in (0, single.stages // 2, -1)):
-            single.offer(np.array(order))
+            single.offer(np.array(order), start.machines)
     if _one_order_suffices(best, single):
         Portfolio(single, METHODS, budget).advance()
         best.raise_bound(single.bound)
     else:
         Portfolio(single, METHODS, shares.of_one_order(best, single, budget)).advance()
-        best.offer(single.orders[0])
+        best.take_from(single)
         Portfolio(best, METHODS, budget).advance()
         _drop_idle_changes(best)
-        single.offer(best.orders)
+        single.take_from(best)
         single.raise_bound(best.bound)
     # Among equals, the caller's own plan is kept, unless one order does as well.
     if start:
         if len(start.changes) <= len(best.outcome.schedule.changes):
-            best.offer(np.array(start.orders), on_a_tie=True)
-        single.offer(np.array(start.orders), on_a_tie=True)
+            best.take_from(start, on_a_tie=True)
+        single.take_from(start, on_a_tie=True)
     if best is not single:
-        best.offer(single.orders[0], on_a_tie=True)
+        best.take_from(single, on_a_tie=True)
 
 
 def _drop_idle_changes(problem: Problem) -> None:
@@ -102,5 +97,5 @@ def _drop_idle_changes(problem: Problem) -> None:
                 same = (orders == orders[dropped]).all(axis=1)
                 run = np.cumsum(~same)
                 merged = np.where((same & (run == run[dropped]))[:, None], orders[kept], orders)
-                if problem.offer(merged, on_a_tie=True):
+                if problem.offer(merged, problem.machines, on_a_tie=True):
                     break

@@ -10,13 +10,15 @@ from ..methods.annealing import search as annealing
 from ..methods.forward import search as forward
 from ..methods.matrix import beam, branch, greedy, neh, priority
 from ..methods.passing import search as passing
+from ..methods.placing import search as placing
+from ..methods.plans import search as plans
 from ..methods.reinsertion import search as reinsertion
 from ..timing.cost import Goal
 from . import shares
 from .budget import Budget
-from .features import CONVERTERS, JOB_BY_JOB, MATRIX, PAPER, WHOLE_SCHEDULES
+from .features import ANY_LINE, CONVERTERS, MATRIX, PAPER, WHOLE_SCHEDULES
 from .portfolio import Method, Portfolio, Search, run_alone
-from .problem import Pace, Problem
+from .problem import GLANCE, Pace, Problem
 from .shares import is_general
 
 FLAGS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing", "forward")  # of --method
@@ -69,6 +71,8 @@ def _needs_reinsertion(problem: Problem) -> bool:
     """
     if problem.goal.cap and problem.goal.cap.objective == "makespan" and problem.features - {"tardiness"} <= _CAPPED:
         return False
+    if shares.needs_plans(problem) and problem.method not in ("johnson", "neh", "greedy"):
+        return shares.has_costly_converters(problem)
     return is_general(problem) and not (problem.one_order and shares.is_annealed(problem))
 
 
@@ -98,28 +102,29 @@ METHODS = (
     ),
     Method(
         name="listed changes",
-        handles=WHOLE_SCHEDULES,
+        handles=ANY_LINE,
         flags=FLAGS,
         suits=lambda problem: not problem.one_order,
         opening=rules.try_listed_changes,
     ),
     Method(
         name="proof in plain Python",
-        handles=WHOLE_SCHEDULES,
-        flags=_IMPROVING,
+        handles=ANY_LINE,
+        flags=_IMPROVING | {GLANCE},
         suits=lambda it: (
-            is_general(it) and (it.is_tiny or (shares.has_prefixes(it) and it.jobs <= 8 and it.cells <= 32))
+            (is_general(it) or it.method == GLANCE)
+            and (it.is_tiny or (shares.has_prefixes(it) and it.jobs <= 8 and it.cells <= 32))
         ),
         opening=_prove_in_python,
     ),
     Method(
         name="quick proof",
-        handles=WHOLE_SCHEDULES,
+        handles=ANY_LINE,
         flags=_PROVING,
         suits=lambda problem: is_general(problem) and shares.has_few_jobs(problem),
         opening=_prove_quickly,
     ),
-    Method(name="slow bounds", handles=WHOLE_SCHEDULES, flags=_IMPROVING, opening=apply_slow_bounds),
+    Method(name="slow bounds", handles=ANY_LINE, flags=_IMPROVING, opening=apply_slow_bounds),
     Method(
         name="forward beam",
         handles=shares.GUIDED,
@@ -129,10 +134,17 @@ METHODS = (
     ),
     Method(
         name="annealing",
-        handles=WHOLE_SCHEDULES,
+        handles=ANY_LINE,
         flags=shares.ANNEALING_FLAGS,
         suits=shares.is_annealed,
         opening=_anneal,
+    ),
+    Method(
+        name="placing with machines",
+        handles=placing.HANDLES - {"several orders"},
+        flags=shares.ANNEALING_FLAGS,
+        suits=shares.is_placed,
+        opening=lambda problem, budget: placing.place(problem, shares.of_placing(problem, budget)),
     ),
     Method(
         name="neighbours that pass",
@@ -143,10 +155,24 @@ METHODS = (
     ),
     Method(
         name="NEH for any line",
-        handles=WHOLE_SCHEDULES - {"several orders"},
+        handles=ANY_LINE - {"several orders"},
         flags=set(FLAGS) - {"forward"},
         suits=lambda it: _needs_reinsertion(it) and not shares.is_led_by_the_beam(it),
         opening=reinsertion.construct,
+    ),
+    Method(
+        name="annealing by arrival",
+        handles=ANY_LINE,
+        flags=_IMPROVING - {"forward"} | {GLANCE},
+        suits=lambda problem: problem.jobs > 1 and shares.is_searched_by_arrival(problem),
+        opening=lambda it, budget: plans.cool_arrivals(it, shares.of_arrivals(it, budget)),
+    ),
+    Method(
+        name="annealing over whole plans",
+        handles=ANY_LINE,
+        flags=_IMPROVING - {"forward"} | {GLANCE},
+        suits=lambda problem: shares.needs_plans(problem) or problem.method == GLANCE,
+        opening=lambda it, budget: plans.cool_plans(it, shares.of_plans(it, budget), shares.heats_of_plans(it)),
     ),
     Method(
         name="iterated greedy",
@@ -191,7 +217,7 @@ METHODS = (
     ),
     Method(
         name="beginnings",
-        handles=JOB_BY_JOB,
+        handles=shares.BEGINNINGS,
         flags=_PROVING,
         suits=shares.may_be_proved,
         searches=lambda problem, budget: [prefixes.PrefixSearch(problem, Pace(budget))],
@@ -199,7 +225,7 @@ METHODS = (
     ),
     Method(
         name="all schedules",
-        handles=WHOLE_SCHEDULES,
+        handles=ANY_LINE,
         flags=_PROVING,
         suits=lambda it: (
             is_general(it) and not shares.has_prefixes(it) and (it.jobs <= exhaustive.MOST_JOBS or it.method == "exact")

@@ -1,0 +1,43 @@
+"""A line in its simplest form, under which every plan has the same times. More methods know that form."""
+
+from dataclasses import replace
+
+from ...scenarios.model import Converter, Scenario
+
+
+def simplest_form(scenario: Scenario) -> Scenario:
+    if scenario.queues == "fifo" and _keeps_its_order(scenario):
+        return replace(scenario, queues="planned")
+    if all(converter.stores for converter in scenario.converters):
+        return scenario
+    simple = {gap: _simplest(scenario, gap, converter) for gap, converter in scenario.placed_converters.items()}
+    return replace(scenario, converters=tuple(replace(each, after=(gap,)) for gap, each in simple.items() if each))
+
+
+def with_one_order(scenario: Scenario) -> Scenario:
+    """Without the converters that only a change of order would give an effect."""
+    kept = (
+        replace(converter, after=(gap,))
+        for gap, converter in scenario.placed_converters.items()
+        if converter.always or scenario.has_contested_places(gap)
+    )
+    return replace(scenario, converters=tuple(kept))
+
+
+def _keeps_its_order(scenario: Scenario) -> bool:
+    """Whether jobs come to every stage in the first one's order, and no setup has to wait for them."""
+    stages = scenario.stages
+    is_one_file = scenario.skips is None and all(stage.machines == 1 for stage in stages[:-1])
+    return is_one_file and not any(stage.setup for stage in stages[1:])
+
+
+def _simplest(scenario: Scenario, gap: int, converter: Converter) -> Converter | None:
+    if converter.stores or scenario.has_contested_places(gap):
+        return converter
+    stage, following = scenario.stages[gap : gap + 2]
+    has_no_room = scenario.room_after(gap) == 0 and stage.machines == following.machines == 1 and scenario.skips is None
+    if converter.lanes == 1 or has_no_room:
+        return None  # no job can pass here
+    if gap not in scenario.tight_gaps and (converter.lanes or len(scenario.jobs)) >= len(scenario.jobs):
+        return Converter(mode="rolling")
+    return converter
