@@ -17,11 +17,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_the_optimum_is_proved_and_the_plan_gives_its_completions(case):
-    result = flowseq.run(case["scenario"]).to_dict()
-    assert result["objective"]["value"] == case["optimum"]
-    assert result["status"] == ("infeasible" if case["optimum"] is None else "optimal")
-    assert result["constant_order"]["value"] == case["constant_order"]
-    assert result["verified"] is (None if case["optimum"] is None else True)
-    planned = flowseq.simulate(case["scenario"], case["plan"])
+    result, optimum = flowseq.run(case["scenario"]), case["optimum"]
+    assert result.value == (optimum[0] if isinstance(optimum, list) else optimum)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert "constant_order" not in case or result.solution.constant_order.value == case["constant_order"]
+    assert result.verified is (None if optimum is None else True)
+    planned = flowseq.simulate(case["scenario"], {"schedule": case["plan"], "assignment": case.get("plan_assignment")})
     assert {job["name"]: job["completion"] for job in planned.jobs} == case["plan_completions"]
     assert planned.verified
