@@ -1,12 +1,16 @@
 """A schedule as a network of starts that wait for each other: its critical path and each operation's slack."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios.model import Scenario, Schedule, Ticks
 from ..search.budget import Meter
+from ..timing.evaluator import needs_events
+from ..timing.line import is_varied
 from ..timing.timetable import Timetable
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs
@@ -27,68 +31,144 @@ class Step(NamedTuple):
     reason: str  # what its start waited for
 
 
+def why_no_slack(scenario: Scenario) -> str | None:
+    """Slack needs a network that stays the same whatever the times."""
+    if "parallel machines" in scenario.extensions:
+        return "with parallel machines, another time can send later jobs to other machines"
+    if scenario.queues == "fifo":
+        return "under fifo, another time can change the order"
+    if scenario.tight_gaps and not _moves_on_in_order(scenario):
+        return "where jobs pass each other, another time can give a place in a buffer to another job"
+    return None
+
+
+def _moves_on_in_order(scenario: Scenario) -> bool:
+    return not is_varied(scenario) and not needs_events(scenario)
+
+
 class Network:
     def __init__(self, scenario: Scenario, schedule: Schedule, table: Timetable) -> None:
         self._scenario, self._schedule, self._table = scenario, schedule, table
-        self._in_use = scenario.in_use(schedule)
-        self._times = scenario.ticks.tolist()
-        self._last_ends = table.ends.max(axis=1)
-        self._places = np.argsort(schedule.orders, axis=1).tolist()
-        self._before: list[dict[int, int]] = []  # the job before each on its machine
-        for order, machines in zip(schedule.orders, table.machines.tolist(), strict=True):
-            last_on: dict[int, int] = {}
-            self._before.append({})
-            for job in order:
-                if machines[job] in last_on:
-                    self._before[-1][job] = last_on[machines[job]]
-                last_on[machines[job]] = job
+        self._in_use, self._is_orderly = scenario.in_use(schedule), _moves_on_in_order(scenario)
+        self._times, self._visits = (table.ends - table.starts).tolist(), scenario.visits.tolist()
+        self._orders = [scenario.visitors(stage, order) for stage, order in enumerate(schedule.orders)]
+        self._places = [{job: place for place, job in enumerate(order)} for order in self._orders]
+        self._before = [self._before_on_its_machine(stage) for stage in range(len(scenario.stages))]
+        self._collected: dict[int, int] = {}
+        for gap in (gap for gap, converter in self._in_use.items() if converter.mode == "batch"):
+            self._collected[gap] = max(map(self._allows, self._arcs_into(gap, _BATCH)), default=0)
+
+    def _before_on_its_machine(self, stage: int) -> dict[int, int]:
+        table, order = self._table, self._orders[stage]
+        if self._scenario.stages[stage].unlimited:
+            return {}
+        if self._comes_freely(stage):
+            order = tuple(sorted(order, key=lambda job: (table.starts[stage, job], table.leaves[stage, job])))
+        machines = table.machines[stage].tolist()
+        by_machine = sorted(order, key=machines.__getitem__)
+        return {job: before for before, job in pairwise(by_machine) if machines[before] == machines[job]}
+
+    def _comes_freely(self, stage: int) -> bool:
+        return self._scenario.queues == "fifo" and stage > 0
 
     def _start(self, stage: int, job: int) -> int:
-        return int(self._last_ends[stage] if job == _BATCH else self._table.starts[stage, job])
+        return self._collected[stage] if job == _BATCH else int(self._table.starts[stage, job])
+
+    def _allows(self, arc: Arc) -> int:
+        return self._start(arc.stage, arc.job) + arc.lag
+
+    def _setup(self, stage: int, job: int) -> int:
+        spec, jobs, before = self._scenario.stages[stage], self._scenario.jobs, self._before[stage].get(job)
+        if not spec.setup:
+            return 0
+        family = spec.family_of(self._table.machines[stage, job]) if before is None else jobs[before].family
+        return 0 if family is None else spec.setup.between(family, jobs[job].family)
+
+    def _way_in(self, stage: int, job: int, lag: int, reason: str) -> Iterator[Arc]:
+        """From the job's last operation before a stage, or from a batch converter that has held it since."""
+        for earlier in reversed(range(self._scenario.routes[0][job], stage)):
+            if converter := self._in_use.get(earlier):
+                lag, reason = lag + self._table.delays[earlier], "converter" if converter.stores else reason
+                if converter.mode == "batch":
+                    yield Arc(earlier, _BATCH, lag, reason)
+                    return
+            if self._visits[earlier][job]:
+                yield Arc(earlier, job, lag + self._times[earlier][job], reason)
+                return
 
     def _arcs_into(self, stage: int, job: int) -> Iterator[Arc]:
-        scenario, times, order = self._scenario, self._times, self._schedule.orders[stage]
+        times = self._times[stage]
         if job == _BATCH:
-            yield from (Arc(stage, each, times[stage][each], "converter") for each in reversed(order))
+            crossing = self._scenario.crossing(stage)
+            for each in (each for each in reversed(self._schedule.orders[stage]) if crossing[each]):
+                if self._visits[stage][each]:
+                    yield Arc(stage, each, times[each], "converter")
+                else:
+                    yield from self._way_in(stage, each, 0, "converter")
             return
-        if converter := self._in_use.get(stage - 1):
-            own = (_BATCH, 0) if converter.mode == "batch" else (job, times[stage - 1][job])
-            yield Arc(stage - 1, own[0], own[1] + self._table.delays[stage - 1], "converter")
-        elif stage:
-            yield Arc(stage - 1, job, times[stage - 1][job], "arrival")
-        spec = scenario.stages[stage]
+        setup = self._setup(stage, job)
+        yield from self._way_in(stage, job, setup if self._comes_freely(stage) else 0, "arrival")
         if (before := self._before[stage].get(job)) is not None:
-            setup = spec.setup.between(scenario.jobs[before].family, scenario.jobs[job].family) if spec.setup else 0
-            yield Arc(stage, before, times[stage][before] + setup, "setup" if setup else "machine")
-            limited = spec.buffer is not None and stage not in self._in_use and stage < len(scenario.gaps)
-            if limited and (ahead := self._places[stage][before] - (spec.buffer or 0)) >= 0:
-                yield Arc(stage + 1, order[ahead], setup, "blocking")
-        if spec.machines > 1 and (position := self._places[stage][job]):
-            yield Arc(stage, order[position - 1], 0, "order")
+            yield Arc(stage, before, times[before] + setup, "setup" if setup else "machine")
+            yield from self._making_room(stage, before, setup)
+        is_in_turn = self._scenario.stages[stage].is_pool and not self._comes_freely(stage)
+        if is_in_turn and self._start(stage, job) and (position := self._places[stage][job]):
+            yield Arc(stage, self._orders[stage][position - 1], 0, "order")
+
+    def _making_room(self, stage: int, blocked: int, lag: int) -> Iterator[Arc]:
+        """The starts that let a finished job leave its machine."""
+        if (places := self._scenario.room_after(stage)) is None:
+            return
+        if self._is_orderly:
+            if stage not in self._in_use and (ahead := self._places[stage][blocked] - places) >= 0:
+                yield Arc(stage + 1, self._orders[stage][ahead], lag, "blocking")
+        elif (left := self._table.leaves[stage, blocked]) > self._table.ends[stage, blocked]:
+            onward = self._next_stages[stage]
+            moved_on = (onward > stage) & (self._table.starts[onward, np.arange(len(onward))] == left)
+            for job in np.flatnonzero(self._scenario.visits[stage] & moved_on).tolist():
+                yield Arc(int(onward[job]), job, lag, "blocking")
+            for job in np.flatnonzero(self._table.ends[stage] == left).tolist():  # some move on as they finish
+                yield Arc(stage, job, self._times[stage][job] + lag, "blocking")
+
+    @cached_property
+    def _next_stages(self) -> Ticks:
+        """[stage, job]: the next that the job visits, or 0."""
+        onward = np.zeros_like(self._table.starts)
+        for stage in reversed(range(len(onward) - 1)):
+            onward[stage] = np.where(self._scenario.visits[stage + 1], stage + 1, onward[stage + 1])
+        return onward
 
     def critical_path(self) -> list[Step]:
         """Operations from the start to the makespan, each of which starts the moment that the one before lets it."""
-        stage, ends = len(self._times) - 1, self._table.ends[-1]
-        job = max(reversed(self._schedule.orders[-1]), key=lambda job: ends[job])
-        path = []
+        completions, path, seen = self._table.completions, [], set()
+        job = max(reversed(self._schedule.orders[-1]), key=lambda job: completions[job])
+        stage = int(self._scenario.routes[1][job])
         while True:
-            start = self._start(stage, job)
-            tight = next((arc for arc in self._arcs_into(stage, job) if self._start(*arc[:2]) + arc.lag == start), None)
+            seen.add((stage, job))  # operations that take no time can wait for each other
+            start, arcs = self._start(stage, job), self._arcs_into(stage, job)
+            tight = next((arc for arc in arcs if self._allows(arc) == start and arc[:2] not in seen), None)
             if job != _BATCH:
-                path.append(Step(stage, job, tight.reason if tight else "release" if start else "start"))
+                path.append(Step(stage, job, tight.reason if tight else self._first_cause(stage, job)))
             if tight is None:
                 return path[::-1]
             stage, job = tight.stage, tight.job
 
+    def _first_cause(self, stage: int, job: int) -> str:
+        start, release = self._start(stage, job), self._scenario.jobs[job].release
+        if start > release:
+            return "setup" if self._setup(stage, job) else "available"
+        return "release" if start else "start"
+
     def slack(self, meter: Meter) -> Ticks:
-        """[stage, job]: how much longer an operation may take before the makespan grows. Needs one machine a stage."""
+        """[stage, job]: how much longer an operation may take before the makespan grows. See `why_no_slack`."""
         times, makespan, jobs = self._times, self._table.makespan, len(self._scenario.jobs)
         # The last column belongs to the batch converters, since _BATCH is -1.
         latest_start = [[makespan] * (jobs + 1) for _ in times]
         latest_end = [[makespan] * (jobs + 1) for _ in times]
         for group in reversed(self._scenario.groups(self._schedule)):
-            nodes = [(stage, job) for job in self._schedule.orders[group.start] for stage in group]
-            if (converter := self._in_use.get(group[-1])) and converter.mode == "batch":
+            order = self._schedule.orders[group.start]
+            nodes = [(stage, job) for job in order for stage in group if self._visits[stage][job]]
+            if group[-1] in self._collected:
                 nodes.append((group[-1], _BATCH))
             for stage, job in reversed(nodes):
                 meter.count()

@@ -1,0 +1,25 @@
+"""Who passed whom, read from the times alone."""
+
+import numpy as np
+
+from ...scenarios.model import Scenario, Schedule, Ticks
+
+
+def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:
+    """A batch converter's new order is no overtaking: all jobs stand still for it."""
+    converters = scenario.placed_converters
+    is_free = scenario.queues == "fifo" or any(stage.named or stage.unlimited for stage in scenario.stages)
+    return is_free or any(converters[gap].mode != "batch" for gap in schedule.changes)
+
+
+def passed_by(scenario: Scenario, starts: Ticks, stage: int, job: int) -> list[int]:
+    """The jobs that start after this one here, but started before it at the last stage that both have visited."""
+    visits, passed = scenario.visits, []
+    behind = visits[stage] & (starts[stage] > starts[stage, job])
+    for earlier in reversed(range(stage)):
+        if visits[earlier, job]:
+            passed += np.flatnonzero(behind & visits[earlier] & (starts[earlier] < starts[earlier, job])).tolist()
+            behind &= ~visits[earlier]
+            if not behind.any():
+                break
+    return sorted(passed, key=lambda other: starts[stage, other])
