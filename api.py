@@ -80,7 +80,8 @@ def run(
 ) -> Result:
     """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
     scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
-    return Result.optimize(scenario, options, progress or ignore, _plan(scenario, schedule, order))
+    result = Result.optimize(scenario, options, progress or ignore, _plan(scenario, schedule, order))
+    return result.with_lifts(progress or ignore)
 
 
 def simulate(

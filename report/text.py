@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..scenarios.model import Number, Scenario
+from ..scenarios.model import Number, Scenario, Stage
 
 # Control characters, and those that turn the direction of the text around.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -62,6 +62,13 @@ def size(scenario: Scenario) -> str:
 def named(kind: str, name: str) -> str:
     """ "stage 2", but plain "weld"."""
     return f"{kind} {name}" if name.isdigit() or len(name) == 1 else printable(name)
+
+
+def machine_label(stage: Stage, machine: int, most: int = 24) -> str:
+    """ "weld: robot", "oven #2", or plain "saw"."""
+    if stage.named:
+        return f"{short(stage.name, most // 2)}: {short(stage.named[machine].name, most // 2)}"
+    return f"{short(stage.name, most)} #{machine + 1}" if stage.machines > 1 else short(stage.name, most)
 
 
 def stage_span(scenario: Scenario, stages: range) -> str:

@@ -1,6 +1,6 @@
 """The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from ..scenarios.errors import InputError
 from ..scenarios.model import Number, Scenario, Schedule
-from ..scenarios.plans import plan_data
+from ..scenarios.plans import assignment_data, plan_data
+from ..solver.analysis.lifts import Lift, lifts_of
 from ..solver.methods.rules import by_due_date
 from ..solver.progress import OnProgress, ignore
 from ..solver.solve import Options, Solution, Status, solve
-from ..solver.timing.timetable import cost
+from ..solver.timing.cost import ILLEGAL
+from ..solver.timing.timetable import cost, fully_assigned
 from .events import Event
 from .execution import Execution, execute_and_check
 from .randomness import RandomLine, uncertainty_of
@@ -38,6 +40,8 @@ class Run:
     execution: Execution | None
     options: Options | None = None
     replication: tuple[int, int] | None = None  # its number and seed
+    lifts: tuple[Lift, ...] = ()
+    machines_filled_in: bool = False  # the given plan left some jobs without a named machine
 
     @classmethod
     def optimize(
@@ -47,9 +51,13 @@ class Run:
         execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
         return cls(scenario, solution, execution, options)
 
+    def with_lifts(self, on_progress: OnProgress = ignore) -> Self:
+        """Look at what the line would give without the rules that the user may not have meant."""
+        return replace(self, lifts=lifts_of(self.scenario, self.solution, self.options or Options(), on_progress))
+
     @classmethod
     def follow(cls, scenario: Scenario, schedule: Schedule) -> Self:
-        return cls._given(execute_and_check(scenario, schedule))
+        return cls._given(execute_and_check(scenario, schedule), schedule)
 
     @classmethod
     def simulate(
@@ -64,13 +72,16 @@ class Run:
         if replication < 1:
             raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
         uncertainty_of(scenario)
-        return cls._given(RandomLine(scenario, seed or 0).execute(plan, replication), (replication, seed or 0))
+        execution = RandomLine(scenario, seed or 0).execute(fully_assigned(scenario, plan), replication)
+        return cls._given(execution, plan, (replication, seed or 0))
 
     @classmethod
-    def _given(cls, execution: Execution, replication: tuple[int, int] | None = None) -> Self:
+    def _given(cls, execution: Execution, plan: Schedule, replication: tuple[int, int] | None = None) -> Self:
         scenario = execution.scenario
         solution = Solution("given", execution.schedule, scenario.value(execution.metrics.objective), None)
-        return cls(scenario, solution, execution, replication=replication)
+        return cls(
+            scenario, solution, execution, replication=replication, machines_filled_in=execution.schedule != plan
+        )
 
     def __repr__(self) -> str:
         return f"<Result {self.scenario.title!r}: {self.scenario.objective} {self.value}, {self.status}>"
@@ -91,6 +102,11 @@ class Run:
     @property
     def schedule(self) -> Schedule | None:
         return self.solution.schedule
+
+    @property
+    def assignment(self) -> dict[str, dict[str, str]] | None:
+        """{stage: {job: machine}}, on a line with named machines."""
+        return assignment_data(self.scenario, self.schedule) if self.schedule else None
 
     @property
     def makespan(self) -> Number | None:
@@ -127,6 +143,7 @@ class Run:
         return {
             name: Baseline(scenario.value(each.value), scenario.value(each.value - own), not each.excess)
             for name, each in costs.items()
+            if each != ILLEGAL
         }
 
     @property
@@ -157,7 +174,7 @@ class Run:
                 "name": stage.name,
                 "busy": time(metrics.busy[index]),
                 "blocked": time(metrics.blocked[index]),
-                "utilisation": round(utilisation, 3),
+                "utilisation": None if stage.unlimited else round(utilisation, 3),
                 "setup": time(metrics.setting_up[index]),
                 "peak_queue": metrics.peak_queue(index),
             }
@@ -177,14 +194,14 @@ class Run:
         return [
             {
                 "stage": stage.name,
-                "machine": machine + 1,
+                "machine": stage.machine_name(machine),
                 "job": scenario.jobs[job].name,
                 "setup": time(setup),
                 "start": time(start),
                 "end": time(end),
                 "leaves": time(leaves),
             }
-            for stage, order, rows in zip(scenario.stages, self.execution.schedule.orders, columns, strict=True)
+            for stage, order, rows in zip(scenario.stages, metrics.orders, columns, strict=True)
             for job, (machine, setup, start, end, leaves) in zip(order, rows[list(order)].tolist(), strict=True)
         ]
 
@@ -201,6 +218,9 @@ class Run:
             "makespan": execution and {"analytical": analytical, "simulated": self.makespan},
             "verified": self.verified,
             "schedule": self.schedule and plan_data(scenario, self.schedule),
+            "assignment": self.assignment,
+            "machines_filled_in": self.machines_filled_in,
+            "rules": [lift.to_dict(self.value) for lift in self.lifts],
             "constant_order": constant and {"value": constant.value, "status": constant.status},
             "baselines": {name: each._asdict() for name, each in self.baselines.items()} or None,
             "jobs": execution and self.jobs,

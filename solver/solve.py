@@ -14,6 +14,7 @@ from .search.budget import Budget, Effort
 from .search.equivalents import simplest_form, with_one_order
 from .search.features import CONVERTERS, PAPER, features_of
 from .search.outcome import Outcome
+from .search.problem import GLANCE
 from .search.shares import GUIDED, IN_LANES
 from .search.table import FLAGS
 from .timing.cost import Goal
@@ -22,6 +23,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
 DEFAULT_TIME_LIMIT = 10.0
 _MOST_THREADS = 256
+_ITERATIONS_OF_A_GLANCE, _SHARE_OF_A_GLANCE = 200, 0.05
 _SECONDS_BEFORE_A_REPORT, _SECONDS_BETWEEN_REPORTS = 0.3, 0.1
 _NEEDS = {
     **dict.fromkeys(("johnson", "beam", "graph"), (PAPER | CONVERTERS, "the makespan of a plain matrix of times")),
@@ -127,9 +129,20 @@ def solve(
     """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse."""
     check_method(scenario, options.method)
     budget = budget_for(scenario, options, on_progress)
+    return _solution(scenario, options.method, budget, start or scenario.schedule, break_ties)
+
+
+def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start: Schedule | None) -> Solution:
+    """A short and repeatable search, within a small share of the options' limits."""
+    iterations = _ITERATIONS_OF_A_GLANCE if options.iterations is None else options.iterations
+    short = Options(options.seconds * _SHARE_OF_A_GLANCE, min(iterations, _ITERATIONS_OF_A_GLANCE), options.seed, 1)
+    return _solution(scenario, GLANCE, budget_for(scenario, short, on_progress), start, break_ties=False)
+
+
+def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool) -> Solution:
     effort = budget.effort
     with effort.stopping_on_ctrl_c():
-        best, constant = strategy.search(scenario, options.method, budget, start or scenario.schedule, break_ties)
+        best, constant = strategy.search(scenario, method, budget, start, break_ties)
         audit(scenario, best, constant)
     excess = best.cost.excess
     return Solution(

@@ -8,8 +8,20 @@ from ...scenarios.model import Scenario, Schedule, Ticks
 from ...sim.result import Run
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
-from ..answers import headline, reordering_assumptions
-from ..text import count, named, number, objective_name, order_text, printable, short, signed, stage_span, with_unit
+from ..answers import caveats, headline, reordering_assumptions
+from ..text import (
+    count,
+    machine_label,
+    named,
+    number,
+    objective_name,
+    order_text,
+    printable,
+    short,
+    signed,
+    stage_span,
+    with_unit,
+)
 from .console import answer_rows, heading, pairs, table, title
 
 _MOST_LISTED = 10
@@ -20,7 +32,8 @@ def show_analysis(console: Console, analysis: Analysis) -> None:
     scenario, schedule = analysis.scenario, analysis.solution.schedule
     console.print(title(scenario))
     console.print()
-    console.print(answer_rows([headline(Run(scenario, analysis.solution, None))]))
+    run = Run(scenario, analysis.solution, None, lifts=analysis.lifts, machines_filled_in=analysis.machines_filled_in)
+    console.print(answer_rows([headline(run), *caveats(run)]))
     if schedule:
         (_show_minors if analysis.minors else _show_path)(console, analysis, schedule)
         _show_graphs(console, analysis)
@@ -47,7 +60,8 @@ def _matrix(
     rows: list[list[str | Text]] = [["stage", *(f"{short(name, 8)} " for name in scenario.job_names(order))]]
     for stage, values in zip(stages, cells.tolist(), strict=True):
         texts = [
-            (number(scenario.time(value), 3), (stage, job) in marked) for job, value in zip(order, values, strict=True)
+            (number(scenario.time(value), 3) if scenario.visits[stage, job] else "-", (stage, job) in marked)
+            for job, value in zip(order, values, strict=True)
         ]
         rows.append(
             [
@@ -77,6 +91,11 @@ def _show_minors(console: Console, analysis: Analysis, schedule: Schedule) -> No
     console.print(Text.assemble(("\nFormula (7)  ", "bold"), " = ".join(sides)))
 
 
+def _durations(analysis: Analysis) -> Ticks:
+    assert analysis.table
+    return analysis.table.ends - analysis.table.starts
+
+
 def _show_path_by_stage(console: Console, analysis: Analysis, stages: range) -> None:
     scenario, jobs_at = analysis.scenario, dict[int, list[int]]()
     for step in analysis.path:
@@ -91,7 +110,7 @@ def _show_path_by_stage(console: Console, analysis: Analysis, stages: range) -> 
             [
                 short(scenario.stages[stage].name, 14),
                 str(len(jobs)),
-                number(scenario.time(scenario.ticks[stage, jobs].sum()), 3),
+                number(scenario.time(_durations(analysis)[stage, jobs].sum()), 3),
                 *ends,
             ]
         )
@@ -108,19 +127,22 @@ def _show_path(console: Console, analysis: Analysis, _: Schedule) -> None:
     console.print(heading(f"Critical path of the recurrence, to the makespan {number(scenario.time(times.makespan))}"))
     if len(analysis.path) > 3 * _MOST_LISTED:
         _show_path_by_stage(console, analysis, range(len(scenario.stages)))
+        if passers := sum(map(bool, analysis.passed)):
+            console.print(Text(f"In {count(passers, 'step')} a job has just passed others; --json names them.", "dim"))
         return
-    rows = [["stage", "job", "start", "end", "waits for"]]
-    for stage, job, reason in analysis.path:
+    rows = [["stage", "job", "start", "end", "waits for", "has passed"]]
+    for (stage, job, reason), passed in zip(analysis.path, analysis.passed, strict=True):
         span = (number(scenario.time(each[stage, job]), 3) for each in (times.starts, times.ends))
         rows.append(
             [
-                short(scenario.stages[stage].name, 20),
+                machine_label(scenario.stages[stage], times.machines[stage, job], 20),
                 short(scenario.jobs[job].name, 20),
                 *span,
                 reason.replace("start", "-"),
+                order_text(scenario, passed, 6),
             ]
         )
-    console.print(table(rows, left=(0, 1, 4)))
+    console.print(table(rows if any(analysis.passed) else [row[:-1] for row in rows], left=(0, 1, 4, 5)))
 
 
 def _graph_text(scenario: Scenario, graph: Graph) -> str:
@@ -154,17 +176,18 @@ def _show_times(console: Console, analysis: Analysis) -> None:
     scenario, slack = analysis.scenario, analysis.slack
     if slack is None:
         return
-    critical = {(stage, job) for stage, job in np.argwhere(slack == 0).tolist()}
+    critical = {(stage, job) for stage, job in np.argwhere((slack == 0) & scenario.visits).tolist()}
     console.print(heading("Slack: how much longer an operation may take before the makespan grows"))
     if not _matrix(console, scenario, range(len(slack)), tuple(range(len(scenario.jobs))), slack, critical):
-        median = with_unit(scenario, scenario.time(int(np.median(slack))))
-        console.print(Text(f"{len(critical):,} of {count(slack.size, 'operation')} have none; the median is {median}."))
+        median = with_unit(scenario, scenario.time(int(np.median(slack[scenario.visits]))))
+        operations = count(scenario.operations, "operation")
+        console.print(Text(f"{len(critical):,} of {operations} have none; the median is {median}."))
     helping = sorted((each for each in analysis.gains.items() if each[1]), key=lambda each: -each[1])
     console.print(heading("Shortening a critical operation"))
     if helping:
         rows = [["stage", "job", "takes", "helps up to"]]
         for (stage, job), gain in helping[:_MOST_LISTED]:
-            times = (number(scenario.time(each), 3) for each in (scenario.ticks[stage, job], gain))
+            times = (number(scenario.time(each), 3) for each in (_durations(analysis)[stage, job], gain))
             rows.append([short(scenario.stages[stage].name, 20), short(scenario.jobs[job].name, 20), *times])
         console.print(table(rows, left=(0, 1)))
     rest = []

@@ -4,20 +4,24 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...scenarios.model import Number, Order, Scenario, Schedule, Ticks
-from ...scenarios.plans import plan_data
+from ...scenarios.plans import assignment_data, plan_data
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
 from ..methods.orders import all_orders, completions_of_all
 from ..progress import OnProgress, ignore
 from ..search.budget import Budget, Meter, Spent
 from ..solve import Options, Solution, budget_for, solve
+from ..timing.cost import Goal
 from ..timing.determinant import minors
-from ..timing.timetable import Timetable, cost, timetable, violations
-from .network import Network, Step
+from ..timing.timetable import Timetable, fully_assigned, timetable, violations
+from .lifts import Lift, lifts_of
+from .network import Network, Step, why_no_slack
+from .overtaking import may_overtake, passed_by
 from .reordering import OUT_OF_TIME, Reordering, reordering
 from .sensitivity import Swap, neighbour_swaps, shortening_gains
 
@@ -54,6 +58,16 @@ class Analysis:
     reordering: Reordering | None = None
     not_applicable: dict[str, str] = field(default_factory=dict)  # the reason, by analysis
     interrupted: bool = False
+    lifts: tuple[Lift, ...] = ()
+    machines_filled_in: bool = False
+
+    @cached_property
+    def passed(self) -> list[list[int]]:
+        """For each step of the critical path, the jobs that its job has just passed."""
+        schedule, table = self.solution.schedule, self.table
+        if not (schedule and table and may_overtake(self.scenario, schedule)):
+            return [[] for _ in self.path]
+        return [passed_by(self.scenario, table.starts, step.stage, step.job) for step in self.path]
 
     @property
     def break_even(self) -> Number | None:
@@ -74,6 +88,9 @@ class Analysis:
             "objective": {"name": scenario.objective, "value": self.solution.value},
             "makespan": table and time(table.makespan),
             "schedule": schedule and plan_data(scenario, schedule),
+            "assignment": schedule and assignment_data(scenario, schedule),
+            "machines_filled_in": self.machines_filled_in,
+            "rules": [lift.to_dict(self.solution.value) for lift in self.lifts],
             "formula": [time(term) for term in table.terms] if table and table.terms else None,
             "groups": [
                 {
@@ -85,7 +102,9 @@ class Analysis:
                 for group, cells in self.minors
             ],
             "critical_path": [
-                {"stage": stages[each.stage], "job": jobs[each.job], "waits_for": each.reason} for each in self.path
+                {"stage": stages[each.stage], "job": jobs[each.job], "waits_for": each.reason}
+                | ({"passes": scenario.job_names(passed)} if passed else {})
+                for each, passed in zip(self.path, self.passed, strict=True)
             ],
             "graphs": [
                 {
@@ -98,8 +117,8 @@ class Analysis:
             "slack": None
             if self.slack is None
             else {
-                stage: dict(zip(jobs, map(time, row), strict=True))
-                for stage, row in zip(stages, self.slack.tolist(), strict=True)
+                stages[stage]: {jobs[job]: time(row[job]) for job in np.flatnonzero(scenario.visits[stage]).tolist()}
+                for stage, row in enumerate(self.slack.tolist())
             },
             "shortening": [
                 {"stage": stages[stage], "job": jobs[job], "gain": time(gain)}
@@ -154,10 +173,14 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_prog
     half of the time that is left, and a count of iterations holds for each part.
     """
     if plan:
-        solution = Solution("given", plan, scenario.value(cost(scenario, plan).value), None)
+        whole = fully_assigned(scenario, plan)
+        table = timetable(scenario, whole)
+        value = Goal(scenario.objective).cost(scenario, table.completions, table.machines).value
+        solution = Solution("given", whole, scenario.value(value), None)
+        analysis = Analysis(scenario, solution, table, machines_filled_in=whole != plan)
     else:
         solution = solve(scenario, replace(options, time_limit=options.seconds / 2), on_progress)
-    analysis = Analysis(scenario, solution)
+        analysis = Analysis(scenario, solution, lifts=lifts_of(scenario, solution, options, on_progress))
     seconds_left = max(0, options.seconds - solution.seconds)
     budget = budget_for(scenario, replace(options, time_limit=seconds_left / 2), on_progress)
     budget.effort.interrupted = solution.interrupted
@@ -184,17 +207,17 @@ def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) ->
         except Spent:
             skipped[what] = "the analysis was interrupted" if budget.effort.interrupted else OUT_OF_TIME
 
-    analysis.table = table = timetable(scenario, schedule)
+    analysis.table = table = analysis.table or timetable(scenario, schedule)
     network, groups = Network(scenario, schedule, table), scenario.groups(schedule)
     analysis.path = network.critical_path()
-    beyond = f"the paper's line has no {' or '.join(scenario.extensions)}" if scenario.extensions else None
+    beyond = f"the paper's line has no {', no '.join(scenario.extensions)}" if scenario.extensions else None
     if table.terms:
         analysis.minors = [
             (group, minors(scenario.ticks[group.start : group.stop, schedule.orders[group.start]])) for group in groups
         ]
     else:
         skipped["minors (3) and formula (7)"] = (
-            beyond or "a rolling converter lets the groups of stages overlap in time"
+            beyond or "a rolling or passing converter lets the groups of stages overlap in time"
         )
     if beyond or scenario.objective != "makespan":
         skipped["priority graphs"] = beyond or f"they are about the makespan, and the objective is {scenario.objective}"
@@ -205,8 +228,8 @@ def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) ->
         with within("priority graphs", 1 / 2) as share:
             meter = Meter(share)
             analysis.graphs = [_graphs(scenario.ticks, part, meter) for part in parts if len(part) > 1]
-    if "parallel machines" in scenario.extensions:
-        skipped["slack"] = "with parallel machines, another time can send later jobs to other machines"
+    if reason := why_no_slack(scenario):
+        skipped["slack"] = reason
     else:
         with within("slack", 2 / 3) as share:
             analysis.slack = network.slack(Meter(share))

@@ -8,6 +8,7 @@ from ..progress import OnProgress
 from ..search.budget import Spent
 from ..solve import Options, Solution, solve
 from ..timing.timetable import cost
+from .lifts import storing_gaps
 
 OUT_OF_TIME = "the search's limit was reached first; raise --time-limit or --iterations"
 _MOST_REORDERS_LISTED = 5
@@ -29,6 +30,7 @@ class Reordering:
     proved: bool = False
     no_break_even_because: str | None = None
     interrupted: bool = False
+    stores_after: tuple[str, ...] = ()  # the stages whose buffer's limit a converter lifts at some level
 
 
 class _Findings:
@@ -88,6 +90,8 @@ class _Solves:
 def reordering(scenario: Scenario, known: Solution, options: Options, on_progress: OnProgress) -> Reordering:
     """`known` is the scenario's own solution, or a given plan."""
     line = scenario
+    if scenario.queues == "fifo":
+        return Reordering(no_break_even_because="under fifo the orders come about by themselves, without converters")
     if not scenario.optional_converters and None in scenario.gaps:
         line = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
     optional = line.optional_converters
@@ -104,9 +108,10 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
     while len(levels) > 2 and all(_same(levels[-1], level) for level in levels[-3:-1]):
         levels.pop()
     is_capped = scenario.max_reorders is not None and scenario.max_reorders < optional
-    return Reordering(
-        levels, line is not scenario, scenario.max_reorders if is_capped else None, break_even, proved, reason
-    )
+    plans = [each.schedule for level in levels for each in (level.solution, level.instant) if each.schedule]
+    stored = tuple(line.stages[gap].name for gap in sorted({gap for plan in plans for gap in storing_gaps(line, plan)}))
+    lifted_cap = scenario.max_reorders if is_capped else None
+    return Reordering(levels, line is not scenario, lifted_cap, break_even, proved, reason, stores_after=stored)
 
 
 def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Findings:
@@ -149,6 +154,8 @@ def _flat(levels: list[Level]) -> bool:
 def _why_no_break_even(scenario: Scenario, optional: int) -> str | None:
     if not optional:
         return "there is no gap at which a converter is a choice"
+    if not any(each.stores and not each.always for each in scenario.placed_converters.values()):
+        return "a passing converter takes no time"
     if scenario.objective != "makespan":
         return f"a converter's time adds to the makespan, and the objective is {scenario.objective}"
     if scenario.max_wait is not None:

@@ -120,7 +120,9 @@ def of_plans(problem: Problem, budget: Budget) -> Budget:
 
 def heats_of_plans(problem: Problem) -> tuple[float, float]:
     """A small line can be melted again. On a larger one that would lose more than there is time to win back."""
-    return (1.0 if problem.jobs <= _FEW_JOBS_FOR_PLANS else 0.3), -0.5
+    if problem.jobs <= (_JOBS_IN_REACH_OF_PLANS if problem.features & EVENTS else _FEW_JOBS_FOR_PLANS):
+        return 1.0, -0.5
+    return (0.55, -0.1) if problem.jobs <= _FEW_JOBS_FOR_PLANS else (0.3, -0.5)
 
 
 def has_costly_converters(problem: Problem) -> bool:

@@ -24,7 +24,7 @@ _SHARE_OF_MEAN = 0.3  # of the energy under the makespan
 _THRIFT = 1  # see `timing.named`
 _HEATS_OF_ARRIVALS = 0.8, 0.0
 _MOST_CELLS_IN_PYTHON = 32  # for a glance
-_SPEED = 1 / 16  # beside annealing in lanes
+_SPEED = 1 / 40  # beside annealing in lanes
 
 
 def arrival_gaps(problem: Problem) -> list[int]:

@@ -1,0 +1,129 @@
+"""Rules that the user may not have meant, and a quick look at the line without each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from string import ascii_lowercase
+from typing import Any, Literal
+
+import numpy as np
+
+from ...scenarios.errors import listing
+from ...scenarios.model import CANNOT, Converter, Machine, Mask, Number, Scenario, Schedule
+from ...scenarios.plans import carried_over
+from ..progress import OnProgress, without_solving
+from ..solve import Options, Solution, glance
+
+Rule = Literal["one_order", "first_free_machine", "zeros_queue", "storage"]
+
+_MOST_OPERATIONS = 20_000  # on a larger line, a look would not be quick
+
+
+@dataclass(frozen=True)
+class Lift:
+    rule: Rule
+    stages: tuple[str, ...]  # where it applies
+    remedy: str  # what lifts it, as the user would write it
+    value: Number | None = None  # of the best schedule that the look found without the rule
+    is_proved: bool = False
+    one_order_value: Number | None = None  # for storage: what one order gives with unlimited buffers at those stages
+
+    def to_dict(self, own_value: Number | None) -> dict[str, Any]:
+        gain = None if self.value is None or own_value is None else round(own_value - self.value, 9)
+        data = {"rule": self.rule, "stages": list(self.stages), "lifted_by": self.remedy, "value": self.value}
+        stored = {"one_order_with_storage": self.one_order_value} if self.rule == "storage" else {}
+        return data | {"gain": gain, "proved": self.is_proved} | stored
+
+
+def keeps_one_order_needlessly(scenario: Scenario) -> bool:
+    """Whether jobs would overtake on the floor, and nothing in the scenario says that they may or may not."""
+    is_silent = not scenario.converters and scenario.max_reorders is None and scenario.queues == "planned"
+    could_pass = scenario.skips is not None or any(stage.machines > 1 for stage in scenario.stages)
+    return is_silent and could_pass and min(scenario.ticks.shape) > 1
+
+
+def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progress: OnProgress) -> tuple[Lift, ...]:
+    """All that apply, but for those that the look proves to make no difference."""
+
+    def look(line: Scenario, plan: Schedule | None) -> Solution:
+        if solution.interrupted or line.ticks.size > _MOST_OPERATIONS:
+            return Solution("unknown", None, None, None)
+        return glance(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
+
+    found = []
+    for lift, line in _candidates(scenario, solution.schedule):
+        seen = look(line, solution.schedule)
+        lift = replace(lift, value=seen.value, is_proved=seen.status in ("optimal", "infeasible"))
+        if lift.is_proved and lift.value == solution.value:
+            continue
+        if lift.rule == "storage" and solution.schedule:
+            single = solution.constant_order.schedule if solution.constant_order else None
+            lift = replace(lift, one_order_value=look(_with_storage(scenario, solution.schedule), single).value)
+        found.append(lift)
+    return tuple(found)
+
+
+def _candidates(scenario: Scenario, schedule: Schedule | None) -> Iterator[tuple[Lift, Scenario]]:
+    def names(stages: list[int]) -> tuple[str, ...]:
+        return tuple(scenario.stages[stage].name for stage in stages)
+
+    if len(scenario.jobs) == 1:
+        return
+    if keeps_one_order_needlessly(scenario):
+        yield Lift("one_order", (), "--converter passing"), replace(scenario, converters=(Converter(mode="passing"),))
+    has_families = len({job.family for job in scenario.jobs}) > 1
+    if pools := [index for index, each in enumerate(scenario.stages) if each.is_pool and each.setup and has_families]:
+        line = _with_named_machines(scenario, pools)
+        remedy = f"machines: [{listing([machine.name for machine in line.stages[pools[0]].named])}]"
+        yield Lift("first_free_machine", names(pools), remedy), line
+    if (zeros := _zeros_that_queue(scenario)).any():
+        lift = Lift("zeros_queue", names(np.flatnonzero(zeros.any(axis=1)).tolist()), "null in place of 0")
+        yield lift, _skipping(scenario, zeros)
+    if schedule and (gaps := storing_gaps(scenario, schedule)):
+        yield Lift("storage", names(gaps), "mode: passing"), _without_storage(scenario)
+
+
+def _with_named_machines(scenario: Scenario, pools: list[int]) -> Scenario:
+    stages, machine_ticks = list(scenario.stages), dict(scenario.machine_ticks)
+    for index in pools:
+        count = min(stages[index].machines, len(scenario.jobs))
+        names = ascii_lowercase[:count] if count <= len(ascii_lowercase) else map(str, range(1, count + 1))
+        stages[index] = replace(stages[index], machines=count, named=tuple(map(Machine, names)))
+        machine_ticks[index] = np.tile(np.where(scenario.visits[index], scenario.ticks[index], CANNOT), (count, 1))
+    return replace(scenario, stages=tuple(stages), machine_ticks=machine_ticks)
+
+
+def _zeros_that_queue(scenario: Scenario) -> Mask:
+    """A job with nothing but zeros has to stay somewhere, so it keeps them."""
+    has_queue = np.array([not stage.unlimited for stage in scenario.stages])[:, None]
+    zeros: Mask = scenario.visits & has_queue & (scenario.longest_ticks == 0) & scenario.longest_ticks.any(axis=0)
+    return zeros
+
+
+def _skipping(scenario: Scenario, skips: Mask) -> Scenario:
+    machine_ticks = {stage: np.where(skips[stage], CANNOT, times) for stage, times in scenario.machine_ticks.items()}
+    return replace(scenario, skips=skips | ~scenario.visits, machine_ticks=machine_ticks)
+
+
+def _lifts_a_limit(scenario: Scenario, gap: int) -> bool:
+    converter = scenario.placed_converters[gap]
+    return converter.stores and not converter.always and gap in scenario.tight_gaps
+
+
+def storing_gaps(scenario: Scenario, schedule: Schedule) -> list[int]:
+    """Where a change of order also takes the limit off a buffer."""
+    return [gap for gap in schedule.changes if _lifts_a_limit(scenario, gap)]
+
+
+def _without_storage(scenario: Scenario) -> Scenario:
+    converters = {
+        gap: Converter(mode="passing") if _lifts_a_limit(scenario, gap) else converter
+        for gap, converter in scenario.placed_converters.items()
+    }
+    return replace(scenario, converters=tuple(replace(each, after=(gap,)) for gap, each in converters.items()))
+
+
+def _with_storage(scenario: Scenario, schedule: Schedule) -> Scenario:
+    """The storage of the schedule's converters, without their change of order or their time."""
+    gaps = storing_gaps(scenario, schedule)
+    stages = tuple(replace(each, buffer=None) if gap in gaps else each for gap, each in enumerate(scenario.stages))
+    return replace(scenario, stages=stages, max_reorders=0)
