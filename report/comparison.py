@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from itertools import pairwise
 
+from ..scenarios.errors import listing
 from ..sim.experiments.replications import Estimate
 from ..sim.experiments.variants import value_text
 from ..sim.experiments.whatif import Row, Study
+from ..solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
 from .text import count, estimate, named, number, objective_name, percent, printable, signed, with_unit
 
 Cells = list[list[str]]  # the header first
@@ -159,6 +161,13 @@ def remarks(study: Study) -> list[str]:
             found.append(f"The replications of {count(len(missing), 'row')} were not finished, and are left out.")
     if question.keep_plan:
         found.append("Every row keeps the baseline's plan; a new job goes last.")
+    if not question.keep_plan and rows and all(keeps_one_order_needlessly(row.variant.scenario) for row in rows):
+        found.append("Every row keeps one order throughout; with --converter passing, jobs may pass each other.")
+    if stored := [row for row in rows if (plan := row.solution.schedule) and storing_gaps(row.variant.scenario, plan)]:
+        found.append(
+            f"{listing([label(study, row) for row in stored], 3)}: the converter also lifts a buffer's limit, so the "
+            "gain may be the storage's; 'mode: passing' keeps the limit."
+        )
     if unproved := sum(row.solution.status == "feasible" for row in rows):
         found.append(
             f"{unproved} of {count(len(rows), 'row')} not proved optimal. A difference marked ? lies within "
@@ -171,6 +180,11 @@ def remarks(study: Study) -> list[str]:
             least = "can be met" if row.solution.least_max_wait_proved else "was met"
             found.append(
                 f"{label(study, row)}: the least max_wait that {least} is {number(row.solution.least_max_wait)}."
+            )
+        if row.replications and row.replications.deadlocks:
+            found.append(
+                f"{label(study, row)}: the plan deadlocks in {row.replications.deadlocks:,} of "
+                f"{count(row.replications.count, 'run')}, which its figures leave out. 'queues: fifo' never does."
             )
         found += [f"{label(study, row)}: {printable(violation)}." for violation in row.violations]
     return found[:12]

@@ -42,9 +42,11 @@ def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in row.items():
         if key == "ci95":
             flat[f"{prefix}ci95_low"], flat[f"{prefix}ci95_high"] = value or (None, None)
+        elif key in ("schedule", "assignment"):
+            continue
         elif isinstance(value, Mapping):
             flat |= _flat(value, f"{prefix}{key}.") if key != "histogram" else {}
-        elif key != "schedule":
+        else:
             flat[prefix + key] = value if value != [] else None
     return flat
 
@@ -78,7 +80,9 @@ def write_work_lists(path: Path, run: Run) -> None:
             for position, row in enumerate(rows, start=1):
                 sheet.write_number(position, 0, position)
                 sheet.write_string(position, 1, printable(row["job"]))
-                sheet.write_row(position, 2, [row[key] for key in ("machine", "setup", "start", "end", "leaves")])
+                machine = row["machine"]
+                sheet.write(position, 2, printable(machine) if isinstance(machine, str) else machine)
+                sheet.write_row(position, 3, [row[key] for key in ("setup", "start", "end", "leaves")])
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
             sheet.set_header("&A")

@@ -102,6 +102,7 @@ def measure(instance: Instance, on_progress: OnProgress) -> dict[str, Any]:
         "verified": run.verified,
         "seconds": round(run.solution.seconds, 3),
         "schedule": run.schedule and plan_data(scenario, run.schedule),
+        "assignment": run.assignment,
         "fingerprint": instance.fingerprint,
     }
 

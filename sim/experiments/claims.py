@@ -12,8 +12,10 @@ from ...scenarios.model import Scenario, Schedule, Ticks
 from ...solver.methods import orders
 from ...solver.methods.matrix.priority import Arcs, priority_graphs
 from ...solver.search.budget import Budget
+from ...solver.timing.deadlock import Deadlock
 from ...solver.timing.determinant import determinant
 from ...solver.timing.timetable import paper_applies
+from ..check import first_stuck
 from ..execution import execute_and_check
 from ..metrics import Metrics
 from ..model import execute
@@ -76,7 +78,12 @@ def _decomposition(case: Scenario) -> Verdict:
 
 
 def _recurrence(case: Scenario) -> Verdict:
-    return None if paper_applies(case, _plan(case)) else execute_and_check(case, _plan(case)).disagreement or HOLDS
+    if paper_applies(case, _plan(case)):
+        return None
+    try:
+        return execute_and_check(case, _plan(case)).disagreement or HOLDS
+    except Deadlock:  # in both
+        return HOLDS
 
 
 @dataclass(frozen=True)
@@ -171,7 +178,10 @@ def formula_claim(formula: Formula) -> Claim:
     """A user's formula may work in floats, so it need only come within rounding of the simulation."""
 
     def test(case: Scenario) -> Verdict:
-        claimed, simulated = formula(case, _plan(case)), case.time(Metrics(execute(case, _plan(case))).makespan)
+        metrics = Metrics(execute(case, _plan(case)))
+        if first_stuck(metrics):  # a plan that deadlocks has no makespan
+            return None
+        claimed, simulated = formula(case, _plan(case)), case.time(metrics.makespan)
         if math.isclose(claimed, simulated, rel_tol=1e-12):
             return HOLDS
         return f"the formula gives {claimed}, and the simulation {simulated}"

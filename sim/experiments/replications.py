@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.errors import Disagreement
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model import Mask, Scenario, Schedule
+from ...solver.timing.deadlock import Deadlock
 from ..randomness import Floats, RandomLine
 
 VALUE, MAKESPAN, BOTTLENECK, BROKE_LIMIT = range(4)
@@ -21,16 +22,24 @@ def batches(scenario: Scenario, count: int) -> list[range]:
 
 
 def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
-    """A row a replication."""
-    line, rows = RandomLine(scenario, seed), []
+    """A row a replication. Other times can make a plan deadlock, and that run's row holds no numbers."""
+    line, rows = RandomLine(scenario, seed), list[tuple[float, ...]]()
     for number in numbers:
-        execution = line.execute(schedule, number)
+        try:
+            execution = line.execute(schedule, number)
+        except Deadlock:
+            rows.append((np.nan,) * 4)
+            continue
         if execution.disagreement:
             raise Disagreement(f"replication {number} with seed {seed}: {execution.disagreement}")
         metrics, planned = execution.metrics, line.planned
         broke_limit = planned.max_wait is not None and metrics.waits.max() > planned.max_wait
         rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), metrics.bottleneck, broke_limit))
     return np.array(rows, dtype=np.float64)
+
+
+def deadlocked(runs: Floats) -> Mask:
+    return np.asarray(np.isnan(runs[:, VALUE]))
 
 
 def _span(values: Floats) -> tuple[float, float]:
@@ -69,9 +78,10 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Summary:
-    """Of the objective, but for the deadline, which the makespan must meet."""
+    """Of the objective, but for the deadline, which the makespan must meet. A run that deadlocks only misses that."""
 
     count: int
+    deadlocks: int
     estimate: Estimate
     p50: float
     p90: float
@@ -85,26 +95,31 @@ class Summary:
 
     @classmethod
     def of(cls, scenario: Scenario, runs: Floats, baseline: Floats | None, deadline: float | None) -> "Summary":
-        values = runs[:, VALUE]
+        ended = runs[~deadlocked(runs)]
+        values = ended[:, VALUE]
+        differences = np.empty(0) if baseline is None else runs[:, VALUE] - baseline[:, VALUE]
+        differences = differences[~np.isnan(differences)]
         counts, edges = np.histogram(values, _BINS, _span(values))
-        shares = np.bincount(runs[:, BOTTLENECK].astype(int), minlength=len(scenario.stages)) / len(runs)
+        shares = np.bincount(ended[:, BOTTLENECK].astype(int), minlength=len(scenario.stages)) / len(ended)
         return cls(
             count=len(runs),
+            deadlocks=len(runs) - len(ended),
             estimate=Estimate.of(values),
             p50=float(np.median(values)),
             p90=float(np.percentile(values, 90)),
             on_time=None if deadline is None else float((runs[:, MAKESPAN] <= deadline).mean()),
-            over_max_wait=None if scenario.max_wait is None else float(runs[:, BROKE_LIMIT].mean()),
+            over_max_wait=None if scenario.max_wait is None else float(ended[:, BROKE_LIMIT].mean()),
             bottlenecks={stage.name: share for stage, share in zip(scenario.stages, shares.tolist(), strict=True)},
             edges=edges.tolist(),
             counts=counts.tolist(),
-            worst=int(values.argmax()) + 1,
-            difference=None if baseline is None else Estimate.of(values - baseline[:, VALUE]),
+            worst=int(np.nanargmax(runs[:, VALUE])) + 1,
+            difference=Estimate.of(differences) if len(differences) else None,
         )
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "count": self.count,
+            "deadlocks": self.deadlocks,
             **self.estimate.to_dict(),
             "p50": self.p50,
             "p90": self.p90,

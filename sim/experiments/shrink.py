@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -30,11 +31,15 @@ def _smaller(case: Scenario) -> Iterator[Scenario]:
     if all(converter.time.table is None for converter in case.converters):
         for size in sorted({jobs // 2, jobs // 8, min(1, jobs - 1)} - {0}, reverse=True):
             yield from (_without_jobs(case, range(first, first + size)) for first in range(0, jobs - size + 1, size))
-    yield from (_without_stage(case, stage) for stage in range(stages) if stages > 1)
+    for stage in range(stages):
+        if np.delete(case.visits, stage, axis=0).any(axis=0).all():  # every job must still go somewhere
+            yield _without_stage(case, stage)
     if case.converters and not (case.schedule and case.schedule.changes):
         yield replace(case, converters=())
     if any(converter.time != ConverterTime() for converter in case.converters):
         yield replace(case, converters=tuple(replace(each, time=ConverterTime()) for each in case.converters))
+    if any(job.written for job in case.jobs):  # the ticks derive from these
+        return
     if case.ticks.any():
         yield replace(case, ticks=case.ticks // 2)
     for stage, job in np.argwhere(case.ticks):
@@ -46,8 +51,7 @@ def _smaller(case: Scenario) -> Iterator[Scenario]:
 
 
 def _without_jobs(case: Scenario, dropped: range) -> Scenario:
-    jobs = case.jobs[: dropped.start] + case.jobs[dropped.stop :]
-    smaller = replace(case, jobs=jobs, ticks=np.delete(case.ticks, dropped, axis=1))
+    smaller = case.with_jobs([job for job in range(len(case.jobs)) if job not in dropped])
     return replace(smaller, schedule=case.schedule and carried_over(case.schedule, case, smaller))
 
 
@@ -63,10 +67,17 @@ def _without_stage(case: Scenario, stage: int) -> Scenario:
         after = None if converter.after is None else tuple(sorted(moved(converter.after) - taken))
         taken.update(after or ())
         converters.append(replace(converter, after=after))
+
+    def without(by_stage: tuple[Any, ...]) -> tuple[Any, ...]:
+        return by_stage[:stage] + by_stage[stage + 1 :]
+
     return replace(
         case,
-        stages=case.stages[:stage] + case.stages[stage + 1 :],
+        stages=without(case.stages),
+        jobs=tuple(replace(job, written=without(job.written)) for job in case.jobs),
+        skips=None if case.skips is None else np.delete(case.skips, stage, axis=0),
+        machine_ticks={other - (other > stage): each for other, each in case.machine_ticks.items() if other != stage},
         ticks=np.delete(case.ticks, stage, axis=0),
         converters=tuple(converter for converter in converters if converter.after != ()),
-        schedule=case.schedule and Schedule(case.schedule.orders[:stage] + case.schedule.orders[stage + 1 :]),
+        schedule=case.schedule and Schedule(without(case.schedule.orders), without(case.schedule.assignment)),
     )

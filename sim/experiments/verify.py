@@ -9,8 +9,9 @@ import numpy as np
 
 from ...scenarios.dump import plain_data, scenario_data
 from ...scenarios.errors import InputError
-from ...scenarios.model import Converter, ConverterTime, Job, Scenario, Schedule, Stage
+from ...scenarios.model import CANNOT, UNASSIGNED, Converter, ConverterTime, Job, Order, Scenario, Schedule, Stage
 from ...solver.progress import OnProgress, Progress, ignore
+from ...solver.timing.timetable import fully_assigned
 from ..result import RESULT_VERSION
 from .claims import MOST_JOBS, PAPER, RECURRENCE, Claim
 from .shrink import shrink
@@ -83,9 +84,23 @@ def random_plan(chance: random.Random, scenario: Scenario) -> Schedule:
         if converter and chance.random() < eagerness:
             listed = [after for before, after in converter.time.table or () if before == order]
             other = chance.choice(listed) if listed else tuple(chance.sample(jobs, len(jobs)))
-            order = order if converter.time.between(order, other) is None else other
+            other = other if converter.stores else _with_some_passing(chance, order)
+            order = other if converter.allows(order, other) else order
         orders.append(order)
-    return Schedule(tuple(orders))
+    machines = np.full(scenario.ticks.shape, UNASSIGNED)
+    for stage, times in scenario.machine_ticks.items():
+        for job in np.flatnonzero(scenario.visits[stage]):
+            machines[stage, job] = chance.choice(np.flatnonzero(times[:, job] != CANNOT).tolist())
+    return Schedule(tuple(orders)).assigning(machines)
+
+
+def _with_some_passing(chance: random.Random, order: Order) -> Order:
+    """A whole new order would nearly always need more lanes or room than there is."""
+    passed = list(order)
+    for _ in range(chance.randint(1, 2)):
+        place = chance.randrange(len(order))
+        passed.insert(max(0, place - chance.randint(1, 2)), passed.pop(place))
+    return tuple(passed)
 
 
 def random_line(chance: random.Random, most_jobs: int, most_stages: int) -> Scenario:
@@ -121,7 +136,7 @@ def verify(
         if value is not None and not 1 <= value <= most:
             raise InputError(f"--{flag}: give a number from 1 to {most:,}, not {value}")
     if claims is None:
-        is_general = source and (source.extensions or any(each.mode == "rolling" for each in source.converters))
+        is_general = source and (source.extensions or any(each.mode != "batch" for each in source.converters))
         claims = [*PAPER, RECURRENCE] if is_general else PAPER
     trials = trials or (max(2, min(TRIALS // 5, _OPERATIONS_FOR_A_SOURCE // source.ticks.size)) if source else TRIALS)
     result = Verification([Finding(claim) for claim in claims], seed, source)
@@ -141,7 +156,7 @@ def verify(
 
 def _cases(chance: random.Random, source: Scenario | None, jobs: int, stages: int) -> Iterator[Scenario]:
     if source:
-        yield replace(source, schedule=source.schedule or source.file_order())
+        yield replace(source, schedule=fully_assigned(source, source.schedule or source.file_order()))
     while True:
         yield replace(source, schedule=random_plan(chance, source)) if source else random_line(chance, jobs, stages)
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Number, Scenario, Schedule
-from ...scenarios.plans import carried_over, plan_data
+from ...scenarios.plans import assignment_data, carried_over, plan_data
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method
+from ...solver.timing.deadlock import Deadlock
 from ..randomness import Floats, uncertainty_of
 from ..result import RESULT_VERSION, Run, Table
 from .executor import Executor
-from .replications import Summary, batches, replicate
+from .replications import Summary, batches, deadlocked, replicate
 from .variants import BASELINE, Sweep, Variant, named_variants, sweep_points
 
 DEFAULT_ITERATIONS = 2000
@@ -137,6 +138,7 @@ class Study:
             "bottleneck": row.bottleneck,
             "reorders": solution.schedule and scenario.reorders(solution.schedule),
             "schedule": solution.schedule and plan_data(scenario, solution.schedule),
+            "assignment": solution.schedule and assignment_data(scenario, solution.schedule),
             "violations": list(row.violations),
             "replications": row.replications and row.replications.to_dict(),
         }
@@ -149,6 +151,7 @@ class Study:
             "rows": self.rows,
             "baseline": baseline,
             "schedule": baseline and baseline["schedule"],
+            "assignment": baseline and baseline["assignment"],
             "deadline": self.question.deadline,
             "interrupted": self.interrupted,
             "warnings": list(self.question.scenario.reading.warnings),
@@ -166,7 +169,12 @@ def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_
     if options is None and plan is None:
         return Row(variant, Solution("unknown", None, None, None), violations=("the baseline's plan cannot be run",))
     if options is None and plan:
-        run = Run.follow(scenario, plan)
+        try:
+            run = Run.follow(scenario, plan)
+        except Deadlock as deadlock:
+            if variant.name == BASELINE:  # the user's own plan
+                raise
+            return Row(variant, Solution("unknown", None, None, None), violations=(str(deadlock),))
     else:
         run = Run.optimize(scenario, options or Options(), on_progress, plan)
     if run.solution.interrupted:
@@ -209,12 +217,13 @@ def _better_with(row: Row, other: Row) -> Row:
     """The row with the other's plan, if that beats what its own search found."""
     if row.solution.status != "feasible" or not (plan := _plan_for(other, row.variant.scenario)):
         return row
-    trial = answer(row.variant, None, plan)
+    trial = answer(replace(row.variant, name=""), None, plan)
     value = trial.solution.value or 0
     if trial.violations or value >= (row.solution.value or 0):
         return row
-    solution = replace(row.solution, schedule=plan, value=value)
-    return replace(trial, solution=replace(solution, status="optimal") if value == solution.lower_bound else solution)
+    status = "optimal" if value == row.solution.lower_bound else row.solution.status
+    solution = replace(row.solution, status=status, schedule=trial.solution.schedule, value=value)
+    return replace(trial, variant=row.variant, solution=solution)
 
 
 def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
@@ -248,7 +257,10 @@ def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) 
         for key in [key for key in runs if key in missing and not missing[key] and not missing.get(_BASELINE_KEY)]:
             row = rows[key]
             paired = runs.get(_BASELINE_KEY) if key != _BASELINE_KEY and result.difference(row) is not None else None
-            row = replace(row, replications=Summary.of(row.variant.scenario, runs[key], paired, question.deadline))
+            if deadlocked(runs[key]).all():
+                row = replace(row, violations=(*row.violations, "the plan deadlocks in every replication"))
+            else:
+                row = replace(row, replications=Summary.of(row.variant.scenario, runs[key], paired, question.deadline))
             del missing[key]
             if key == _BASELINE_KEY:
                 result.baseline = row
