@@ -5,13 +5,17 @@ from typing import Literal, NamedTuple
 
 from ..sim.events import NOBODY
 from ..sim.execution import Execution
+from ..solver.analysis.overtaking import may_overtake, passed_by
 from ..solver.timing.timetable import NEVER
-from .text import short
+from .text import machine_label
 
 BarKind = Literal["job", "setup", "blocked", "stopped", "collecting", "converting"]
 
 # Okabe and Ito's colours and two of Tol's: safe for colour-blind readers, and all light enough for black labels.
 PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
+
+_MOST_JOBS_WITH_PASSES = 100
+_MOST_PLACES = 8  # lanes of a stage with unlimited machines; beyond them, its bars overlap
 
 
 class Bar(NamedTuple):
@@ -39,24 +43,23 @@ def lanes_of(execution: Execution) -> list[Lane]:
     """A lane for each machine and each converter in use. Stops come last in theirs, to be drawn over the rest."""
     scenario, metrics, lanes = execution.scenario, execution.metrics, []
     for stage, spec in enumerate(scenario.stages):
-        name = short(spec.name, 24)
-        machines = [
-            Lane(f"{name} #{each + 1}" if spec.machines > 1 else name, stage)
-            for each in range(min(spec.machines, len(scenario.jobs)))
-        ]
+        size = len(spec.named) or min(spec.machines, len(scenario.jobs))
+        if spec.unlimited:
+            size = min(_MOST_PLACES, max(1, int(metrics.machines[stage].max()) + 1))
+        machines = [Lane(machine_label(spec, each), stage) for each in range(size)]
         tables = (metrics.machines, *metrics.setups, metrics.starts, metrics.ends, metrics.leaves)
         rows = list(zip(*(table[stage].tolist() for table in tables), strict=True))
-        for job in execution.schedule.orders[stage]:
+        for job in metrics.orders[stage]:
             machine, setup_start, setup_end, start, end, leave = rows[job]
             spans: list[Bar] = [
                 Bar("setup", job, setup_start, setup_end),
                 Bar("job", job, start, end),
                 Bar("blocked", job, end, leave),
             ]
-            machines[machine].bars += [bar for bar in spans if bar.end > bar.start != NEVER]
+            machines[machine % size].bars += [bar for bar in spans if bar.end > bar.start != NEVER]
         for stop in metrics.stops:
             if stop.stage == stage:
-                machines[stop.machine].bars.append(Bar("stopped", stop.job, stop.start, stop.end))
+                machines[stop.machine % size].bars.append(Bar("stopped", stop.job, stop.start, stop.end))
         lanes += machines
         if stage in metrics.conversions:
             lanes.append(Lane("converter", stage, is_converter=True))
@@ -65,6 +68,19 @@ def lanes_of(execution: Execution) -> list[Lane]:
                     lanes[-1].bars.append(Bar("collecting", NOBODY, each.collecting, each.start))
                 lanes[-1].bars.append(Bar("converting", each.job, each.start, each.end))
     return lanes
+
+
+def passes_of(execution: Execution) -> dict[tuple[int, int], list[int]]:
+    """By stage and job, whom the job has just passed. A chart with many jobs has no room for that."""
+    scenario, metrics = execution.scenario, execution.metrics
+    if len(scenario.jobs) > _MOST_JOBS_WITH_PASSES or not may_overtake(scenario, execution.schedule):
+        return {}
+    return {
+        (stage, job): passed
+        for stage, order in enumerate(metrics.orders)
+        for job in order
+        if (passed := passed_by(scenario, metrics.starts, stage, job))
+    }
 
 
 def tick_step(span: float, most_ticks: int) -> float:

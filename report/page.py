@@ -65,6 +65,10 @@ def _charts(titled: list[tuple[str, Execution]]) -> dict[str, Any]:
                 {
                     "names": [lane.label for lane in chart.lanes],
                     "lanes": [[bar[1:] for bar in lane.bars if bar.kind == "job"] for lane in chart.lanes],
+                    "passes": [
+                        {job: passed for (stage, job), passed in chart.passes.items() if stage == lane.stage}
+                        for lane in chart.lanes
+                    ],
                     "waits": chart.execution.metrics.waits.tolist(),
                     "completions": chart.execution.metrics.completions.tolist(),
                 }

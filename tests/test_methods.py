@@ -6,6 +6,7 @@ import random
 import lines
 import numpy as np
 import pytest
+import shops
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from problems import problem_of, run_out
@@ -18,6 +19,8 @@ from flowseq.solver.methods.forward.search import search_forward
 from flowseq.solver.methods.matrix.arrays import Matrix
 from flowseq.solver.methods.passing import kernel as blocks
 from flowseq.solver.methods.passing import search as passing
+from flowseq.solver.methods.placing import search as placing
+from flowseq.solver.methods.plans import search as plans
 from flowseq.solver.methods.prefixes import PrefixSearch
 from flowseq.solver.native.base import interpreted, random_stream
 from flowseq.solver.native.lanes import LANES
@@ -249,3 +252,50 @@ def test_a_forward_beam_that_cannot_finish_offers_its_beginning_and_leaves_its_b
     search_forward(problem, budget)
     assert problem.cost < in_file_order
     assert 0 < budget.effort.iterations < 15
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=100)
+def test_no_bound_passes_the_optimum_of_a_shop(seed, one_order):
+    data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "decimals"}, jobs=(2, 3), stages=(1, 2))
+    problem, optima = problem_of(data, one_order), shops.enumerate_all(data)
+    for rule in BOUNDS:
+        if problem.features <= rule.holds_with and rule.of_makespan == ("objective" not in data):
+            assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
+
+
+def value_of_its_offer(problem, walker):
+    for heat in (1, 0.5):
+        walker.step(heat)
+    problem.cost = ILLEGAL
+    walker.offer()
+    return problem.cost.value
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken_as_they_arrive(in_python, seed):
+    features = {"machines", "setup", "release", "objective", "skips", "named", "unlimited", "starting"}
+    data = shops.random_shop(seed, features | ({"passing", "lanes"} if seed % 2 else {"buffer"}), (3, 9), (2, 4))
+    problem = problem_of(data, one_order=not seed % 2)
+    route = Route(problem, interpreted)
+    walker = Walker(problem, Pace(Budget()), route, np.arange(problem.jobs), random_stream(0))
+    assert value_of_its_offer(problem, walker) == walker.standing[1]
+
+
+@given(seeds)
+@settings(max_examples=15)
+def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, seed):
+    data = shops.random_shop(seed, {"setup", "release", "skips", "named", "unlimited", "starting"}, (2, 20), (2, 4))
+    if placing.suits(problem := problem_of(data)):
+        walker = placing.Walker(problem, Pace(Budget()), problem.orders[0], problem.machines, random_stream(0))
+        assert value_of_its_offer(problem, walker) == walker.standing[1]
+
+
+@given(seeds, st.booleans())
+@settings(max_examples=40)
+def test_the_annealing_over_plans_offers_a_plan_that_is_worth_what_it_thinks(in_python, seed, by_arrival):
+    data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "converters", "max_reorders"}, (2, 6), (2, 4))
+    problem = problem_of(data, one_order=False)
+    walker = plans.Walker(problem, Pace(Budget()), by_arrival, problem.orders, problem.machines, random_stream(0))
+    assert value_of_its_offer(problem, walker) == walker.standing[1]

@@ -220,7 +220,7 @@ def test_the_converter_flags_change_only_what_they_name():
     def gaps(source, **flags):
         return [each and (each.mode, each.time.fixed, each.always) for each in flowseq.load(source, **flags).gaps]
 
-    assert gaps("starter", converter="rolling") == [("rolling", 6, False)] * 3
+    assert gaps("levin-1", converter="rolling") == [("rolling", 3, False)] * 3
     assert gaps("ta001", converter_time=2) == [("batch", 2, False)] * 4
     assert gaps("bakery", converter="rolling")[:2] == [("rolling", 0, False), ("batch", 70, True)]
 

@@ -39,6 +39,7 @@ def queues_figure(metrics: Metrics) -> Figure:
 
 def utilisation_figure(metrics: Metrics) -> Figure:
     stages = np.sort(np.argsort(metrics.share(metrics.busy))[-_MOST_BARS:])
+    stages = stages[[not metrics.scenario.stages[stage].unlimited for stage in stages]]
     figure = new_figure(_WIDTH, 1.2 + 0.22 * len(stages))
     axes, left = figure.subplots(), np.zeros(len(stages))
     for name, times, colour in (
@@ -51,7 +52,7 @@ def utilisation_figure(metrics: Metrics) -> Figure:
             axes.barh(range(len(stages)), shares, left=left, color=colour, label=name)
             left += shares
     axes.set_yticks(range(len(stages)), [short(metrics.scenario.stages[stage].name, 16) for stage in stages])
-    axes.set(xlim=(0, 1), ylim=(len(stages) - 0.5, -0.5), title="Utilisation")
+    axes.set(xlim=(0, 1), ylim=(max(1, len(stages)) - 0.5, -0.5), title="Utilisation")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="x")
     figure.legend(loc="outside lower center", ncols=3)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ...sim.execution import Execution
 from ...sim.result import Run
 from ...solver.analysis.network import Network
 from ..answers import headline
-from ..lanes import PALETTE, Lane, job_colours, lanes_of
+from ..lanes import PALETTE, Lane, job_colours, lanes_of, passes_of
 from ..text import printable, short
 from .figure import INK, RED, new_figure
 
@@ -33,6 +34,7 @@ KINDS = {
     "converting": (0.5, "#6A3D9A", "converter works"),
 }
 _JOB_HEIGHT = 0.72
+_MOST_TABS = 4
 _LABEL_POINTS = 8
 _SMALLEST_LABEL = 0.75  # of that size
 _MOST_JOBS_APART = 1000  # beyond this, jobs of one colour share a path
@@ -45,13 +47,14 @@ class Chart:
     execution: Execution
     lanes: list[Lane]
     colours: list[str]
+    passes: dict[tuple[int, int], list[int]]
 
     @classmethod
     def of(cls, execution: Execution, coloured_like: Execution | None = None) -> "Chart":
         lanes = lanes_of(execution)
         if any(job.due is not None for job in execution.scenario.jobs):
             lanes.append(Lane("due dates", len(execution.scenario.stages)))
-        return cls(execution, lanes, job_colours(coloured_like or execution))
+        return cls(execution, lanes, job_colours(coloured_like or execution), passes_of(execution))
 
     @property
     def dues(self) -> dict[int, int]:
@@ -68,6 +71,8 @@ class Chart:
         """Name, colour and height of whatever is on the chart besides jobs."""
         kinds = {bar.kind for lane in self.lanes for bar in lane.bars}
         entries = [(name, colour, height) for kind, (height, colour, name) in KINDS.items() if kind in kinds]
+        if self.passes:
+            entries.append(("tab: has passed the job of that colour", "#B8BEC8", 0.18))
         if not self.execution.had_stops:
             entries.append(("critical path", INK, 0.1))
         if any(self._late()):
@@ -119,6 +124,7 @@ def draw_bars(axes: Axes, chart: Chart, end: int) -> None:
     for kind, (_, colour, _) in KINDS.items():  # an outline keeps a converter that takes no time in sight
         _boxes(axes, by_kind[kind], colour, edgecolor=colour, linewidth=0.8 * (kind == "converting"))
     _boxes(axes, by_kind["critical"], INK)
+    _draw_passes(axes, chart)
     if dues := chart.dues:
         row, ends = len(chart.lanes) - 1, execution.metrics.completions
         axes.vlines(
@@ -132,6 +138,20 @@ def draw_bars(axes: Axes, chart: Chart, end: int) -> None:
         _boxes(axes, [(*span, row + 0.05 + 0.11 * (index % 4), 0.07) for index, span in enumerate(late)], RED)
     axes.set_xlim(0, end / scale)
     axes.set_ylim(len(chart.lanes) - 0.45, -0.5)
+
+
+def _draw_passes(axes: Axes, chart: Chart) -> None:
+    """On top of a job's bar, a tab in the colour of each job that it has passed."""
+    tabs, scale = defaultdict[str, list[Box]](list), chart.execution.scenario.scale
+    for row, lane in enumerate(chart.lanes if chart.passes else ()):
+        for bar in (bar for bar in lane.bars if bar.kind == "job"):
+            passed = chart.passes.get((lane.stage, bar.job), [])[:_MOST_TABS]
+            width = min((bar.end - bar.start) / max(1, len(passed)), chart.end / 60) / scale
+            for index, job in enumerate(passed):
+                left = bar.start / scale + index * width
+                tabs[chart.colours[job]].append((left, left + width, row - _JOB_HEIGHT / 2, 0.2))
+    for colour, boxes in tabs.items():
+        _boxes(axes, boxes, colour, edgecolor=INK, linewidth=0.5)
 
 
 def bars_only(chart: Chart, end: int) -> Figure:
@@ -161,7 +181,7 @@ def gantt_figure(run: Run) -> Figure:
     axes.set_ylabel("stage")
     axes.grid(axis="x")
     answer = headline(run)
-    axes.set_title(f"{short(scenario.title, 60)}\n{answer.topic} {short(answer.text, 75)}")
+    axes.set_title(f"{short(scenario.title, 60)}\n{fill(f'{answer.topic} {answer.text}', 75)}")
     handles: list[Artist] = [
         Patch(color=colour, label=name)
         if height > 0.3
@@ -174,7 +194,7 @@ def gantt_figure(run: Run) -> Figure:
         figure.legend(handles=named, loc="outside right center", title="job", fontsize=8)
     if handles:
         figure.legend(
-            handles=handles, loc="outside lower center", ncols=4 if len(scenario.jobs) <= 8 else 7, fontsize=8
+            handles=handles, loc="outside lower center", ncols=4 if len(scenario.jobs) <= 8 else 6, fontsize=8
         )
     figure.draw_without_rendering()
     if every == 1:

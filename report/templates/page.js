@@ -75,7 +75,9 @@ function describe(job, chart, pointedLane) {
   if (data.dues[job] !== null) lines.push(`due at ${shown(data.dues[job])}${unit}`);
   chart.lanes.forEach((bars, lane) => {
     const bar = Math.abs(lane - pointedLane) <= 20 && bars.find(([each]) => each === job);
-    if (bar) lines.push(`${lane === pointedLane ? "▸ " : ""}${chart.names[lane]}: ${shown(bar[1])} to ${shown(bar[2])}`);
+    const passed = (chart.passes[lane][job] || []).map((other) => data.jobs[other]).join(", ");
+    const span = bar && `${shown(bar[1])} to ${shown(bar[2])}${passed ? `, has passed ${passed}` : ""}`;
+    if (bar) lines.push(`${lane === pointedLane ? "▸ " : ""}${chart.names[lane]}: ${span}`);
   });
   return lines.join("\n");
 }

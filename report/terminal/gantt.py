@@ -5,8 +5,8 @@ from rich.console import Console
 from rich.text import Text
 
 from ...sim.execution import Execution
-from ..lanes import Lane, job_colours, lanes_of, tick_step
-from ..text import number, printable, short
+from ..lanes import Lane, job_colours, lanes_of, passes_of, tick_step
+from ..text import named, number, order_text, printable, short
 
 _SIGNS = {
     "setup": ("~", "dim", "setup"),
@@ -16,6 +16,8 @@ _SIGNS = {
     "converting": ("▒", "magenta", "converts"),
 }
 _SHADES = " ░▒▓█"
+_PASSES = "»"
+_MOST_PASSES = 8
 _MOST_LANES = 64
 _MOST_LABELLED_JOBS = 36
 
@@ -24,7 +26,10 @@ class Gantt:
     def __init__(self, execution: Execution, console: Console) -> None:
         self._execution, self._scenario = execution, execution.scenario
         self._lanes = lanes_of(execution)
-        self._margin = min(14, max(cell_len(lane.label) for lane in self._lanes))
+        self._passes = passes_of(execution)
+        self._margin = min(
+            18 if self._scenario.machine_ticks else 14, max(cell_len(lane.label) for lane in self._lanes)
+        )
         self._width = max(20, min(console.width, 160) - self._margin - 2)
         self._span = max(1, execution.metrics.makespan)
         self._colours = job_colours(execution)
@@ -37,7 +42,7 @@ class Gantt:
         rows = [self._row(lane) for lane in self._lanes[:_MOST_LANES]]
         if len(self._lanes) > _MOST_LANES:
             rows.append(Text(f"… and {len(self._lanes) - _MOST_LANES} more lanes; --gantt FILE draws them all", "dim"))
-        return Text("\n").join([*rows, *self._axis(), *self._legend()])
+        return Text("\n").join([*rows, *self._axis(), *self._legend(), *self._who_passed_whom()])
 
     def _cell(self, time: int) -> int:
         return (2 * time * self._width + self._span) // (2 * self._span)
@@ -60,16 +65,17 @@ class Gantt:
                 cells[first:stop] = [_SIGNS[bar.kind][:2]] * (stop - first)
             elif stop > first:
                 style = f"#000000 on {self._colours[bar.job]}" if self._in_colour else ""
-                cells[first:stop] = [(each, style) for each in self._label(bar.job, stop - first)]
+                cells[first:stop] = [(each, style) for each in self._label(bar.job, lane.stage, stop - first)]
         return cells
 
-    def _label(self, job: int, width: int) -> list[str]:
+    def _label(self, job: int, stage: int, width: int) -> list[str]:
         """One entry a cell. A name that ends in a digit is not cut: 12 must not turn into 1."""
         name = printable(self._scenario.jobs[job].name)
-        room = width - len(self._edge)
+        edge = _PASSES if (stage, job) in self._passes else self._edge
+        room = width - len(edge)
         if cell_len(name) > room:
             name = "" if name[-1].isdigit() else set_cell_size(name, room).rstrip()
-        name = self._edge + name
+        name = edge + name
         cells = [part for each in name for part in [each, ""][: cell_len(each)]]
         return cells + [" " if self._in_colour else "━"] * (width - len(cells))
 
@@ -100,6 +106,20 @@ class Gantt:
         rule[-1], labels = "┬", labels.ljust(self._width - len(last)) + last
         unit = set_cell_size(printable(self._scenario.unit), self._margin)
         return [Text(f"{' ' * self._margin} └{''.join(rule)}", "dim"), Text(f"{unit}  {labels}", "dim")]
+
+    def _who_passed_whom(self) -> list[Text]:
+        """Jobs that pass the same ones on their way to a stage share a line."""
+        scenario, passers = self._scenario, dict[tuple[int, tuple[int, ...]], list[int]]()
+        for (stage, job), passed in () if self._dense else self._passes.items():
+            passers.setdefault((stage, tuple(passed)), []).append(job)
+        lines = [
+            f"{_PASSES} {order_text(scenario, jobs, 6)} {'passes' if len(jobs) == 1 else 'pass'} "
+            f"{order_text(scenario, passed, 6)} before {named('stage', scenario.stages[stage].name)}"
+            for (stage, passed), jobs in passers.items()
+        ]
+        if len(lines) > _MOST_PASSES:
+            lines[_MOST_PASSES - 1 :] = [f"… and {len(lines) - _MOST_PASSES + 1} more; --report FILE.html shows all"]
+        return [Text(" " * (self._margin + 2) + short(line, self._width), "dim") for line in lines]
 
     def _legend(self) -> list[Text]:
         kinds = {bar.kind for lane in self._lanes if lane.is_converter or not self._dense for bar in lane.bars}

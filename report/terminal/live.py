@@ -51,7 +51,7 @@ class Replay:
             self._queues[stage][job] = None
         elif kind == Kind.STARTED:
             del self._queues[stage][job]
-        elif kind == Kind.FINISHED and stage == len(self._scenario.gaps):
+        elif kind == Kind.FINISHED and stage == self._scenario.routes[1][job]:
             self._done[job] = None
         elif kind == Kind.RELEASED:
             del self._converters[stage][job]
@@ -73,7 +73,9 @@ class Replay:
             doing = [states[-1] for _, states in sorted(self._machines[index].items()) if states]
             at_work = Text(" ").join(Text(_DOING[kind], "red") + self._jobs([job]) for kind, job in doing[:3])
             rows.append([short(stage.name, 14), self._jobs(list(self._queues[index])), at_work])
-            if index in self._execution.formula.delays:
+            if len(doing) > 3:
+                at_work.append(f" +{len(doing) - 3}")
+            if index in self._execution.metrics.conversions:
                 held = list(self._converters[index])
                 state = "" if not held else "converting" if index in self._converting else "collecting"
                 rows.append([Text("↻ converter", "magenta"), self._jobs(held), Text(state, "magenta")])

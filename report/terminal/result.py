@@ -39,9 +39,14 @@ def show_trace(console: Console, execution: Execution) -> None:
     time_width = len(number(scenario.time(execution.metrics.makespan), 0)) + 4 * (scenario.scale > 1)
     stage_width = min(36, max(len(stage.name) for stage in scenario.stages) + 16 * bool(execution.formula.delays) + 3)
     parallel = {stage.name for stage in scenario.stages if stage.machines > 1}
+    stage_width += min(12, max((len(machine.name) for stage in scenario.stages for machine in stage.named), default=0))
     console.print(heading(f"Trace: {count(len(log), 'event')}"))
     for event in log:
-        place = printable(event.stage) + (f" #{event.machine}" if event.machine and event.stage in parallel else "")
+        place = printable(event.stage)
+        if isinstance(event.machine, str):
+            place += f": {printable(event.machine)}"
+        elif event.machine and event.stage in parallel:
+            place += f" #{event.machine}"
         if event.kind in ("collecting", "converting", "released"):
             place = f"converter after {place}"
         job = "all jobs" if event.job is None else printable(event.job)
