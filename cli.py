@@ -147,7 +147,7 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
     return gravest(delivered, status_of_search(interrupted=result.solution.interrupted, has_schedule=keeps_limits))
 
 
-@command("run levin-1", "run jobs.xlsx --converter rolling --set max_reorders=1 --report plan.html")
+@command("run levin-1", "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html")
 def run(source: Source, search: SearchFlags, plan: PlanFlags, shown: RunFlags, line: LineFlags) -> int:
     """Find the best schedule, simulate it and check it.
 

@@ -1,4 +1,4 @@
-# Colour changes, small buffers, two ovens and a resorting lane.
+# Colour changes, small buffers, two ovens, and parts that pass each other.
 version: 1
 name: Paint shop
 unit: min
@@ -22,4 +22,4 @@ jobs:
   sill: {times: [14, 5, 6, 22, 4], family: black, due: 200}
   grille: {times: [4, 15, 8, 24, 15], family: white, due: 180, release: 20}
 converters:
-  - {after: [prime, oven], mode: rolling, time: 1}
+  - {after: [prime, oven], mode: passing}
