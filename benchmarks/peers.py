@@ -9,14 +9,15 @@ import argparse
 import time
 from collections.abc import Iterator
 from importlib.util import find_spec
-from itertools import pairwise
+from itertools import pairwise, permutations
 from pathlib import Path
 
 import numpy as np
+from shops import unequal_shop
 
 import flowseq
 
-WORK = ("makespan", "rolling", "flow-time", "tardiness", "parallel", "neh")
+WORK = ("makespan", "rolling", "flow-time", "tardiness", "parallel", "shop", "neh")
 TAILLARD = ("ta011", "ta021", "ta051")
 FILES = {
     "tardiness": ("tardiness/I_0.4_0.6_50_10_1.txt", "tardiness/I_0.4_0.6_150_10_1.txt"),
@@ -24,13 +25,17 @@ FILES = {
 }
 
 
-def lines_for(work: str, data: Path | None) -> Iterator[tuple[str, flowseq.Scenario]]:
+def lines_for(work: str, data: Path | None) -> Iterator[tuple[str, flowseq.Scenario | dict]]:
     if work in FILES and data:
         yield from ((Path(file).stem, flowseq.load(data / file)) for file in FILES[work])
     elif work == "tardiness":
         dues = np.random.default_rng(1).integers(900, 2700, 50).tolist()
         changes = {f"jobs.{job}.due": due for job, due in enumerate(dues, start=1)}
         yield "ta041 with random due dates", flowseq.load("ta041", set=changes | {"objective": "tardiness"})
+    elif work == "shop":
+        yield from (
+            (f"30 × {stages}, seed {seed}", unequal_shop(30, stages, seed)) for stages in (4, 8) for seed in (1, 2)
+        )
     elif work == "parallel":
         yield "ta041 on 3 machines a stage", flowseq.load("ta041", set={"stages.*.machines": 3}, converter="rolling")
     else:
@@ -65,13 +70,43 @@ def by_pyjobshop(scenario: flowseq.Scenario, seconds: float, threads: int) -> fl
     return flowseq.Schedule(tuple(map(tuple, np.argsort(starts, axis=1, kind="stable").tolist())))
 
 
+def shop_by_pyjobshop(data: dict, seconds: float, threads: int) -> dict | None:
+    """For a line of `shops.unequal_shop`. Returns a plan as a result file holds it."""
+    from pyjobshop import Model
+
+    model, operations, latest = Model(), [], {}
+    for index, stage in enumerate(data["stages"]):
+        machines = {each["name"]: (model.add_machine(), each["scale"], []) for each in stage["machines"]}
+        for name, job in ((name, job) for name, job in data["jobs"].items() if job["times"][index] is not None):
+            task, times = model.add_task(), job["times"][index]
+            operations.append((stage["name"], name))
+            if name in latest:
+                model.add_end_before_start(latest[name], task)
+            latest[name] = task
+            for machine, duration in (times if isinstance(times, dict) else dict.fromkeys(machines, times)).items():
+                model.add_mode(task, machines[machine][0], round(duration * machines[machine][1]))
+                machines[machine][2].append((task, job["family"]))
+        for resource, _, tasks in machines.values() if "setup" in stage else ():
+            for (one, before), (other, after) in permutations(tasks, 2):
+                model.add_setup_time(resource, one, other, stage["setup"][before].get(after, 0))
+    found = model.solve(time_limit=seconds, num_workers=threads, display=False).best
+    if not found.tasks:
+        return None
+    names = [each["name"] for stage in data["stages"] for each in stage["machines"]]
+    assignment = {stage["name"]: {} for stage in data["stages"]}
+    for (stage, job), task in sorted(zip(operations, found.tasks, strict=True), key=lambda each: each[1].start):
+        assignment[stage][job] = names[task.resources[0]]
+    schedule = [{"from": stage, "order": list({**jobs, **data["jobs"]})} for stage, jobs in assignment.items()]
+    return {"schedule": schedule, "assignment": assignment}
+
+
 def compare(work: str, data: Path | None, seconds: float, threads: int) -> None:
-    for name, scenario in lines_for(work, data):
-        ours = flowseq.run(scenario, time_limit=seconds, threads=threads)
+    for name, line in lines_for(work, data):
+        ours = flowseq.run(line, time_limit=seconds, threads=threads)
         theirs = "not installed"
         if find_spec("pyjobshop"):
-            schedule = by_pyjobshop(scenario, seconds, threads)
-            theirs = flowseq.simulate(scenario, schedule).value if schedule else "no schedule"
+            schedule = (shop_by_pyjobshop if work == "shop" else by_pyjobshop)(line, seconds, threads)
+            theirs = flowseq.simulate(line, schedule).value if schedule else "no schedule"
         how = f"{ours.status} after {ours.solution.seconds:.2f} s"
         print(f"{work}, {name}: flowseq {ours.value}, {how}; PyJobShop {theirs}", flush=True)
 

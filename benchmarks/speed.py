@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import simpy
+from shops import unequal_shop
 
 import flowseq
 from flowseq.scenarios.dump import scenario_text
@@ -87,6 +88,10 @@ def simulation() -> None:
     checked = best_of(3, lambda: flowseq.simulate(small))
     print(f"5,000 × 20: bare SimPy {bare:.2f} s, with the log {full:.2f} s, with the check too {checked:.2f} s")
     print(f"50,000 × 20 with the log: {tenfold:.2f} s, {tenfold / full:.1f} times as long")
+    changes = {"queues": "fifo", "stages.*.machines": 3, "stages.*.buffer": 2}
+    small, large = (flowseq.load(line, set=changes) for line in (small, large))
+    full, tenfold = (best_of(2, lambda line=line: execute(line, line.file_order())) for line in (small, large))
+    print(f"Under fifo, with 3 machines and 2 places a stage: {full:.2f} s and {tenfold:.2f} s")
 
 
 def neh() -> None:
@@ -149,8 +154,15 @@ def everything(seconds: float = 10) -> None:
         print(f"200 × 10, every feature, {objective}, {seconds} s: {found}; {rules}", flush=True)
 
 
+def shop(seconds: float = 10) -> None:
+    result = flowseq.run(unequal_shop(100), time_limit=seconds)
+    found = f"{result.value} (verified {result.verified}, bound {result.lower_bound})"
+    print(f"100 × 8 with named machines, setups, skips and passing, {seconds} s: {found}", flush=True)
+
+
 def patience() -> None:
     everything(300)
+    shop(300)
 
 
 def proofs() -> None:
@@ -202,7 +214,7 @@ def page() -> None:
     print(f"page for ta111 with rolling converters: {seconds:.1f} s, {path.stat().st_size / 1e6:.1f} MB")
 
 
-ALL = (start, simulation, neh, large, coupled, everything, proofs, replications, loading, page)
+ALL = (start, simulation, neh, large, coupled, everything, shop, proofs, replications, loading, page)
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in (*ALL, patience)}
