@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
+from ..scenarios.basics import Number, Order
+from ..scenarios.converters import lanes_needed
 from ..scenarios.errors import listing
-from ..scenarios.model import Number, Order, lanes_needed
 from ..sim.execution import Execution
 from ..sim.result import Baseline, Run
 from ..solver.analysis.reordering import Reordering

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from ..scenarios.basics import Number
 from ..scenarios.errors import listing
-from ..scenarios.model import Number, Scenario
+from ..scenarios.model import Scenario
 from ..solver.analysis.lifts import Lift
 from .text import number, percent, printable, with_unit
 

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from ..scenarios.model import Number, Scenario, Stage
+from ..scenarios.basics import Number
+from ..scenarios.model import Scenario
+from ..scenarios.stages import Stage
 
 # Control characters, and those that turn the direction of the text around.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from . import taillard
+from .basics import Number, ratio
 from .document import fold, name_text
 from .errors import InputError, listing
-from .model import Number, Scenario, ratio
+from .model import Scenario
 from .numbers import NumberReader
 from .readers.files import read_bytes
 from .readers.grid import split_text

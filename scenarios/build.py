@@ -7,13 +7,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
-from . import limits, model, schema
+from . import limits, schema
+from .converters import Converter, ConverterTime
 from .document import Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
-from .model import Scenario
+from .model import Job, Reading, Scenario
 from .numbers import Exact
 from .operations import Operations, named_machines
 from .plans import assigned, order_of, schedule_of, stage_index
+from .stages import Machine, Setup, Stage
+from .uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
@@ -85,7 +88,7 @@ class _Builder:
                 scenario = replace(scenario, schedule=schedule)
         self._raise_problems()
         warnings = (*document.warnings, *(f"{document.source}: {doubt}" for doubt in document.numbers.warnings))
-        reading = model.Reading(document.source, tuple(document.notes), warnings, tuple(document.files))
+        reading = Reading(document.source, tuple(document.notes), warnings, tuple(document.files))
         return replace(scenario, reading=reading)
 
     def ticks(self, time: Exact) -> int:
@@ -168,14 +171,14 @@ class _Builder:
         )
         return int(10**decimals)
 
-    def _job(self, name: str, job: schema.JobSpec) -> model.Job:
+    def _job(self, name: str, job: schema.JobSpec) -> Job:
         due = None if job.due is None else min(self.ticks(job.due), limits.TICKS)
         weight, written = int(job.weight * self.weight_scale), tuple(job.times) if self.operations.are_derived else ()
-        return model.Job(name, job.family or name, self.ticks(job.release), due, weight, written)
+        return Job(name, job.family or name, self.ticks(job.release), due, weight, written)
 
-    def _stage(self, index: int, stage: schema.StageSpec) -> model.Stage:
+    def _stage(self, index: int, stage: schema.StageSpec) -> Stage:
         named = tuple(
-            model.Machine(each.name, each.scale, self._optional_ticks(each.available), each.family)
+            Machine(each.name, each.scale, self._optional_ticks(each.available), each.family)
             for each in named_machines(stage)
         )
         unlimited = stage.machines == schema.UNLIMITED
@@ -183,14 +186,14 @@ class _Builder:
         if count < 1:
             self._report(("stages", index, "machines"), "a stage needs a machine; give 1 or more")
         if isinstance(stage.setup, dict):
-            setup = model.Setup(table={pair: self.ticks(time) for pair, time in stage.setup.items()})
+            setup = Setup(table={pair: self.ticks(time) for pair, time in stage.setup.items()})
         else:
-            setup = model.Setup(self.ticks(stage.setup))
+            setup = Setup(self.ticks(stage.setup))
         for key, is_given in (("setup", setup.longest), ("buffer", stage.buffer is not None)):
             if unlimited and is_given:
                 message = f"a stage with unlimited machines has no {key}; leave it out, or give a number of machines"
                 self._report(("stages", index, key), message)
-        return model.Stage(
+        return Stage(
             name=stage.name,
             machines=count,
             buffer=stage.buffer,
@@ -215,7 +218,7 @@ class _Builder:
             message = f"no job has the family {quoted(family)}, so its setups never apply; {suggest(family, families)}"
             self.document.warnings.append(self.document.problem(("stages", named[family], "setup"), message))
 
-    def _converters(self) -> tuple[model.Converter, ...]:
+    def _converters(self) -> tuple[Converter, ...]:
         taken: set[int | None] = set()
         converters = []
         for index, spec in enumerate(self.spec.converters):
@@ -231,12 +234,12 @@ class _Builder:
                         raise ValueError(f"{place} has a converter already; give each gap one")
                     taken.add(gap)
                 time = self._converter_time(index, spec.time)
-                converters.append(model.Converter(after, spec.mode, time, spec.always, spec.lanes))
+                converters.append(Converter(after, spec.mode, time, spec.always, spec.lanes))
                 self._check_mode(index, converters[-1])
         return tuple(converters)
 
-    def _check_mode(self, index: int, converter: model.Converter) -> None:
-        for key, is_given in (("time", converter.time != model.ConverterTime()), ("always", converter.always)):
+    def _check_mode(self, index: int, converter: Converter) -> None:
+        for key, is_given in (("time", converter.time != ConverterTime()), ("always", converter.always)):
             if is_given and not converter.stores:
                 message = f"passing delays no job and stores none, so it takes no '{key}'; leave it out, or use rolling"
                 self._report(("converters", index, key), message)
@@ -245,9 +248,9 @@ class _Builder:
         elif converter.lanes == 0:
             self._report(("converters", index, "lanes"), "a bank needs a lane; give 1 or more")
 
-    def _converter_time(self, index: int, spec: schema.ConverterTimeSpec) -> model.ConverterTime:
+    def _converter_time(self, index: int, spec: schema.ConverterTimeSpec) -> ConverterTime:
         if spec.table is None:
-            return model.ConverterTime(self.ticks(spec.fixed), self.ticks(spec.per_swap), self.ticks(spec.per_move))
+            return ConverterTime(self.ticks(spec.fixed), self.ticks(spec.per_swap), self.ticks(spec.per_move))
         table = {}
         for row, change in enumerate(spec.table):
             with self._at("converters", index, "time", "table", row):
@@ -255,12 +258,12 @@ class _Builder:
                 if pair in table:
                     raise ValueError("this change is listed twice; keep one")
                 table[pair] = self.ticks(change.time)
-        return model.ConverterTime(table=table, default=self._optional_ticks(spec.default))
+        return ConverterTime(table=table, default=self._optional_ticks(spec.default))
 
-    def _uncertainty(self, spec: schema.UncertaintySpec) -> model.Uncertainty:
+    def _uncertainty(self, spec: schema.UncertaintySpec) -> Uncertainty:
         names = self.stage_names
-        times: list[model.RandomTimes] = []
-        breakdowns: dict[int, model.Breakdown] = {}
+        times: list[RandomTimes] = []
+        breakdowns: dict[int, Breakdown] = {}
         outages = []
         narrowed = [name for each in spec.times for name in each.stages or ()]
         for index, random in enumerate(spec.times):
@@ -269,7 +272,7 @@ class _Builder:
                 stages = tuple(stage_index(name, names) for name in chosen)
                 if any(set(stages) & set(earlier.stages) for earlier in times):
                     raise ValueError("a stage has a distribution already; narrow the entries with 'stages'")
-                times.append(model.RandomTimes(random.distribution, _cv(random), stages))
+                times.append(RandomTimes(random.distribution, _cv(random), stages))
         for index, breakdown in enumerate(spec.breakdowns):
             with self._at("uncertainty", "breakdowns", index):
                 stage = stage_index(breakdown.stage, names)
@@ -277,17 +280,15 @@ class _Builder:
                     raise ValueError("this stage has breakdowns already; keep one entry")
                 if breakdown.mtbf * 10_000 <= self.operations.longest_at(stage):
                     raise ValueError("mtbf must be above 0, and above a ten-thousandth of the stage's longest time")
-                breakdowns[stage] = model.Breakdown(
-                    stage, max(1, self.ticks(breakdown.mtbf)), self.ticks(breakdown.mttr)
-                )
+                breakdowns[stage] = Breakdown(stage, max(1, self.ticks(breakdown.mtbf)), self.ticks(breakdown.mttr))
         for index, outage in enumerate(spec.outages):
             with self._at("uncertainty", "outages", index):
                 if outage.to <= outage.start:
                     raise ValueError("'to' must be later than 'from'")
                 outages.append(
-                    model.Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to))
+                    Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to))
                 )
-        return model.Uncertainty(tuple(times), tuple(breakdowns.values()), tuple(outages))
+        return Uncertainty(tuple(times), tuple(breakdowns.values()), tuple(outages))
 
 
 def _cv(spec: schema.RandomTimesSpec) -> float:

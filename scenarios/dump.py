@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from .converters import Converter
 from .errors import InputError
-from .model import Converter, Job, Machine, Scenario, Stage, Uncertainty
+from .model import Job, Scenario
 from .numbers import SECONDS_IN, Exact, decimal_text
 from .plans import assignment_data, plan_data
 from .schema import FORMAT_VERSION, UNLIMITED
+from .stages import Machine, Stage
+from .uncertainty import Uncertainty
 
 FORMATS = ("yaml", "json", "toml")
 

@@ -2,93 +2,21 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .numbers import Exact
+from .basics import UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
+from .converters import Converter
+from .stages import Stage
+from .uncertainty import Uncertainty
 
-Ticks = NDArray[np.int64]
-Mask = NDArray[np.bool_]
-Order = tuple[int, ...]
-Number = int | float
 Objective = Literal["makespan", "flow_time", "tardiness"]
-Mode = Literal["batch", "rolling", "passing"]
 Queues = Literal["planned", "fifo"]
-Distribution = Literal["lognormal", "gamma", "uniform", "triangular", "exponential"]
-WrittenTime: TypeAlias = Exact | Mapping[str, Exact] | None  # for any machine, by machine, or a skip
-
-CANNOT = -1  # in place of the time of a machine that cannot do the job
-UNASSIGNED = -1  # in place of a machine
-
-
-def ratio(numerator: int, denominator: int) -> Number:
-    """An int where the quotient is whole, else the nearest float."""
-    return numerator // denominator if numerator % denominator == 0 else numerator / denominator
-
-
-@dataclass(frozen=True)
-class Setup:
-    """One time for every change of family, or a from-to table."""
-
-    constant: int = 0
-    table: Mapping[tuple[str, str], int] = field(default_factory=dict)
-
-    def between(self, before: str, after: str) -> int:
-        return self.table.get((before, after), self.constant if before != after else 0)
-
-    @property
-    def longest(self) -> int:
-        return max(self.table.values(), default=self.constant)
-
-
-@dataclass(frozen=True)
-class Machine:
-    """A named machine. What it leaves out, it inherits from its stage."""
-
-    name: str
-    scale: Exact = 1
-    available: int | None = None
-    family: str | None = None
-
-
-@dataclass(frozen=True)
-class Stage:
-    name: str
-    machines: int = 1  # how many; an unlimited stage has one for each job
-    buffer: int | None = None
-    setup: Setup | None = None
-    named: tuple[Machine, ...] = ()
-    unlimited: bool = False
-    available: int = 0
-    family: str | None = None  # what its machines are set up for at first
-
-    @property
-    def is_pool(self) -> bool:
-        """Whether a job takes whichever of several machines is free first."""
-        return self.machines > 1 and not self.named and not self.unlimited
-
-    def available_of(self, machine: int) -> int:
-        own = self.named[machine].available if self.named else None
-        return self.available if own is None else own
-
-    def family_of(self, machine: int) -> str | None:
-        return (self.named[machine].family if self.named else None) or self.family
-
-    @property
-    def starting_states(self) -> list[tuple[int, str | None]]:
-        """When each named machine is first free, and what it is set up for. Other machines share one entry."""
-        return [(self.available_of(each), self.family_of(each)) for each in range(max(1, len(self.named)))]
-
-    def machine_name(self, machine: int) -> str | int:
-        """Machines without names count from 1."""
-        return self.named[machine].name if self.named else machine + 1
 
 
 @dataclass(frozen=True)
@@ -99,99 +27,6 @@ class Job:
     due: int | None = None
     weight: int = 1  # in 1 / Scenario.weight_scale
     written: tuple[WrittenTime, ...] = ()  # its times in the user's units, if `Scenario.ticks` does not tell them
-
-
-@dataclass(frozen=True)
-class ConverterTime:
-    """B(P, Q): linear in the swaps and moves from P to Q, or looked up in a table."""
-
-    fixed: int = 0
-    per_swap: int = 0
-    per_move: int = 0
-    table: Mapping[tuple[Order, Order], int] | None = None
-    default: int | None = None
-
-    @property
-    def is_constant(self) -> bool:
-        return self.table is None and not self.per_swap and not self.per_move
-
-    def between(self, before: Order, after: Order) -> int | None:
-        """The time, or None where the table forbids the change."""
-        if self.table is not None:
-            unlisted = 0 if self.default is None and before == after else self.default
-            return self.table.get((before, after), unlisted)
-        if self.is_constant:
-            return self.fixed
-        place = {job: position for position, job in enumerate(before)}
-        swaps, moves = swaps_and_moves([place[job] for job in after])
-        return self.fixed + self.per_swap * swaps + self.per_move * moves
-
-    def least(self, changed: bool) -> int:
-        """A lower bound on the time of any real change, or of any unchanged order."""
-        if self.table is None:
-            return self.fixed + (self.per_swap + self.per_move if changed else 0)
-        listed = [time for (before, after), time in self.table.items() if (before != after) == changed]
-        if self.default is not None:
-            return min([*listed, self.default])
-        return min(listed, default=0) if changed else 0
-
-    def longest(self, jobs: int) -> int:
-        if self.table is not None:
-            return max([*self.table.values(), self.default or 0])
-        return self.fixed + self.per_swap * jobs * (jobs - 1) // 2 + self.per_move * jobs
-
-
-def swaps_and_moves(places: Sequence[int]) -> tuple[int, int]:
-    """The inversions of a permutation, and its length less its longest increasing subsequence."""
-    seen: list[int] = []
-    swaps = 0
-    for place in places:
-        swaps += len(seen) - bisect_left(seen, place)
-        insort(seen, place)
-    return swaps, len(places) - _longest_rise(places)
-
-
-def _longest_rise(places: Sequence[int]) -> int:
-    run_ends: list[int] = []
-    for place in places:
-        run = bisect_left(run_ends, place)
-        run_ends[run : run + 1] = [place]
-    return len(run_ends)
-
-
-def lanes_needed(before: Order, after: Order) -> int:
-    """The most jobs that a change reverses pairwise. No two of them can share a first-in, first-out lane."""
-    place = {job: position for position, job in enumerate(before)}
-    return _longest_rise([place[job] for job in reversed(after)])
-
-
-@dataclass(frozen=True)
-class Converter:
-    after: tuple[int, ...] | None = None  # None: every gap that no other entry names
-    mode: Mode = "batch"
-    time: ConverterTime = ConverterTime()
-    always: bool = False
-    lanes: int | None = None
-
-    @property
-    def stores(self) -> bool:
-        """Whether it holds any number of jobs while it is in use."""
-        return self.mode != "passing"
-
-    def allows(self, before: Order, after: Order) -> bool:
-        if self.lanes is not None and lanes_needed(before, after) > self.lanes:
-            return False
-        return self.time.between(before, after) is not None
-
-    @property
-    def is_free(self) -> bool:
-        """Whether it lets the order change without delaying any job."""
-        return self.mode == "rolling" and self.time.is_constant and not self.time.fixed
-
-    @property
-    def least_time(self) -> int:
-        """A lower bound on its time whenever it is in use."""
-        return min(self.time.least(changed) for changed in (True, not self.always))
 
 
 @dataclass(frozen=True)
@@ -226,34 +61,6 @@ class Schedule:
     def changes(self) -> tuple[int, ...]:
         """The gaps at which the order changes; gap g lies after stage g."""
         return tuple(gap for gap, (before, after) in enumerate(pairwise(self.orders)) if before != after)
-
-
-@dataclass(frozen=True)
-class RandomTimes:
-    distribution: Distribution
-    cv: float
-    stages: tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class Breakdown:
-    stage: int
-    mtbf: int
-    mttr: int
-
-
-@dataclass(frozen=True)
-class Outage:
-    stage: int
-    start: int
-    end: int
-
-
-@dataclass(frozen=True)
-class Uncertainty:
-    times: tuple[RandomTimes, ...] = ()
-    breakdowns: tuple[Breakdown, ...] = ()
-    outages: tuple[Outage, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from .basics import CANNOT, Mask, Ticks, WrittenTime
 from .document import KeyPath
 from .errors import quoted, suggest
-from .model import CANNOT, Mask, Ticks, WrittenTime
 from .numbers import Exact
 from .schema import JobSpec, MachineSpec, StageSpec
 

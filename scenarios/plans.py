@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .basics import CANNOT, UNASSIGNED, Mask, Order, Ticks
+from .converters import lanes_needed
 from .document import name_text
 from .errors import listing, quoted, suggest
-from .model import CANNOT, UNASSIGNED, Mask, Order, Scenario, Schedule, Ticks, lanes_needed
+from .model import Scenario, Schedule
 
 NamedPlan = Sequence[tuple[str, Sequence[str]]]
 

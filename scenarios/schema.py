@@ -17,10 +17,13 @@ from pydantic import (
     model_validator,
 )
 
+from .basics import WrittenTime
+from .converters import Mode
 from .document import Document, as_list, fold, folded_keys, long_job, long_stage, name_text
 from .errors import InputError, quoted, suggest
-from .model import Distribution, Mode, Objective, Queues, WrittenTime
+from .model import Objective, Queues
 from .numbers import Exact, NumberReader, looks_numeric
+from .uncertainty import Distribution
 
 FORMAT_VERSION = 1
 UNLIMITED = "unlimited"

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .model import Ticks
+from .basics import Ticks
 
 _SIZES = [(20, 5), (20, 10), (20, 20), (50, 5), (50, 10), (50, 20), (100, 5), (100, 10), (100, 20)]
 _SIZES += [(200, 10), (200, 20), (500, 20)]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..scenarios.model import Number, Scenario, Ticks
+from ..scenarios.basics import Number, Ticks
+from ..scenarios.model import Scenario
 
 NOBODY = -1
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.model import Order, Ticks
+from ..scenarios.basics import Order, Ticks
 from ..solver.timing.cost import value_of, waits
 from ..solver.timing.timetable import NEVER
 from .events import NOBODY, EventLog, Kind

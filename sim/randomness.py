@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scenarios import limits
+from ..scenarios.basics import CANNOT
 from ..scenarios.changes import changed
 from ..scenarios.errors import InputError
-from ..scenarios.model import CANNOT, RandomTimes, Scenario, Schedule, Uncertainty
+from ..scenarios.model import Scenario, Schedule
+from ..scenarios.uncertainty import RandomTimes, Uncertainty
 from .execution import Execution, execute_and_check
 from .stops import Stops
 

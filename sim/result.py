@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..scenarios.basics import Number
 from ..scenarios.errors import InputError
-from ..scenarios.model import Number, Scenario, Schedule
+from ..scenarios.model import Scenario, Schedule
 from ..scenarios.plans import assignment_data, plan_data
 from ..solver.analysis.lifts import Lift, lifts_of
 from ..solver.methods.rules import by_due_date

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..scenarios.model import Schedule, Ticks
+from ..scenarios.basics import Ticks
+from ..scenarios.model import Schedule
 from ..solver.timing.timetable import NEVER
 from .check import operation_name
 from .metrics import Metrics

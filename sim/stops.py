@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import dataclass
 
-from ..scenarios.model import Breakdown, Outage
+from ..scenarios.uncertainty import Breakdown, Outage
 
 
 @dataclass

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from ..scenarios.model import Number
+from ..scenarios.basics import Number
 
 SOLVING, COMPILING = "solving", "compiling"
 

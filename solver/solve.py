@@ -5,8 +5,9 @@ import os
 from dataclasses import dataclass
 from typing import Literal
 
+from ..scenarios.basics import Number
 from ..scenarios.errors import InputError, quoted, suggest
-from ..scenarios.model import Number, Scenario, Schedule
+from ..scenarios.model import Scenario, Schedule
 from .audit import audit
 from .progress import COMPILING, SOLVING, OnProgress, Progress, ignore
 from .search import strategy

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import flowseq
-from flowseq.scenarios.model import RandomTimes
+from flowseq.scenarios.uncertainty import RandomTimes
 from flowseq.sim.randomness import factors
 
 TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}

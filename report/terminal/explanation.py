@@ -4,7 +4,8 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
 from ...sim.result import Run
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering

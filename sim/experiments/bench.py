@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from ...scenarios import taillard
+from ...scenarios.basics import Number
 from ...scenarios.best_known import benchmark_name
 from ...scenarios.document import ReadOptions
 from ...scenarios.dump import scenario_data
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Number, Reading, Scenario
+from ...scenarios.model import Reading, Scenario
 from ...scenarios.output import append_line
 from ...scenarios.plans import plan_data
 from ...scenarios.sources import instance_names

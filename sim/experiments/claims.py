@@ -8,7 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
 from ...solver.methods import orders
 from ...solver.methods.matrix.priority import Arcs, priority_graphs
 from ...solver.search.budget import Budget

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...scenarios.basics import Mask
 from ...scenarios.errors import Disagreement
-from ...scenarios.model import Mask, Scenario, Schedule
+from ...scenarios.model import Scenario, Schedule
 from ...solver.timing.deadlock import Deadlock
 from ..randomness import Floats, RandomLine
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.model import ConverterTime, Scenario, Schedule
+from ...scenarios.converters import ConverterTime
+from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import carried_over
 
 _MOST_TRIES = 20_000

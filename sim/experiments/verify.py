@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ...scenarios.basics import CANNOT, UNASSIGNED, Order
+from ...scenarios.converters import Converter, ConverterTime
 from ...scenarios.dump import plain_data, scenario_data
 from ...scenarios.errors import InputError
-from ...scenarios.model import CANNOT, UNASSIGNED, Converter, ConverterTime, Job, Order, Scenario, Schedule, Stage
+from ...scenarios.model import Job, Scenario, Schedule
+from ...scenarios.stages import Stage
 from ...solver.progress import OnProgress, Progress, ignore
 from ...solver.timing.timetable import fully_assigned
 from ..result import RESULT_VERSION

@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...scenarios.basics import Number
 from ...scenarios.errors import Disagreement, InputError
-from ...scenarios.model import Number, Scenario, Schedule
+from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, carried_over, plan_data
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.model import Number, Order, Scenario, Schedule, Ticks
+from ...scenarios.basics import Number, Order, Ticks
+from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, plan_data
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
 from ..methods.orders import all_orders, completions_of_all

@@ -7,9 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...scenarios.basics import CANNOT, Mask, Number
+from ...scenarios.converters import Converter
 from ...scenarios.errors import listing
-from ...scenarios.model import CANNOT, Converter, Machine, Mask, Number, Scenario, Schedule
+from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import carried_over
+from ...scenarios.stages import Machine
 from ..progress import OnProgress, without_solving
 from ..solve import Options, Solution, glance
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
 from ..search.budget import Meter
 from ..timing.evaluator import needs_events
 from ..timing.line import is_varied

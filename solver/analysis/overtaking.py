@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
 
 
 def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:

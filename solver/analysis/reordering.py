@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ...scenarios.model import Converter, ConverterTime, Number, Scenario, Schedule
+from ...scenarios.basics import Number
+from ...scenarios.converters import Converter, ConverterTime
+from ...scenarios.model import Scenario, Schedule
 from ..progress import OnProgress
 from ..search.budget import Spent
 from ..solve import Options, Solution, solve

@@ -9,7 +9,8 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
 from ..native.base import interpreted
 from ..search.budget import Budget, Meter
 from ..timing.cost import ILLEGAL, Goal

@@ -3,7 +3,9 @@
 import numpy as np
 
 from ...scenarios import limits
-from ...scenarios.model import CANNOT, Scenario, Setup, Ticks
+from ...scenarios.basics import CANNOT, Ticks
+from ...scenarios.model import Scenario
+from ...scenarios.stages import Setup
 from ..native.base import HUGE, Array
 
 _FINEST_SPEED = 64

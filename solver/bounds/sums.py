@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import limits
-from ...scenarios.model import Objective, Scenario, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Objective, Scenario
 from ..timing.cost import summed_terms, value_of
 from .stages import heads_and_tails
 

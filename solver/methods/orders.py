@@ -11,7 +11,9 @@ from itertools import permutations
 
 import numpy as np
 
-from ...scenarios.model import Converter, ConverterTime, Order, Scenario, Schedule, Ticks, swaps_and_moves
+from ...scenarios.basics import Order, Ticks
+from ...scenarios.converters import Converter, ConverterTime, swaps_and_moves
+from ...scenarios.model import Scenario, Schedule
 from ..native.base import HUGE, Array
 from ..search.budget import Budget, Meter, Spent
 from ..search.outcome import Outcome

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from ...scenarios.model import Converter, Scenario
+from ...scenarios.converters import Converter
+from ...scenarios.model import Scenario
 
 
 def simplest_form(scenario: Scenario) -> Scenario:

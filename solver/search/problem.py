@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
 from ..native.base import Bind, can_compile, interpreted
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal
 from ..timing.determinant import makespan

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.model import Objective, Scenario, Ticks
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Objective, Scenario
 from ..native.base import HUGE
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.model import Order, Ticks
+from ...scenarios.basics import Order, Ticks
 
 
 def next_minors(above: Ticks, row: Ticks) -> Ticks:

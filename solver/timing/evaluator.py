@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.model import UNASSIGNED, Scenario, Ticks
+from ...scenarios.basics import UNASSIGNED, Ticks
+from ...scenarios.model import Scenario
 from ..native.base import Bind, integers
 from .cost import ILLEGAL, Cost, Goal
 from .events import evaluate_events

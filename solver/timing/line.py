@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.model import UNASSIGNED, Order, Scenario, Ticks
+from ...scenarios.basics import UNASSIGNED, Order, Ticks
+from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, integers, records
 from . import recurrence
 from .buffers import NOTES

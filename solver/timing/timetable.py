@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...scenarios.model import UNASSIGNED, Scenario, Schedule, Ticks
+from ...scenarios.basics import UNASSIGNED, Ticks
+from ...scenarios.model import Scenario, Schedule
 from ..native.base import already_compiled, compiled_now, interpreted
 from .cost import ILLEGAL, Cost, Goal, waits
 from .deadlock import Deadlock

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ....scenarios.model import Ticks
+from ....scenarios.basics import Ticks
 from ...native.base import Array, Bind, inline_kernel, records
 from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
 from ...timing.lanes import LaneLine, fetch

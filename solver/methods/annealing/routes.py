@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ....scenarios.model import Converter, Scenario, Ticks
+from ....scenarios.basics import Ticks
+from ....scenarios.converters import Converter
+from ....scenarios.model import Scenario
 from ...native.base import Bind
 from ...search.features import MATRIX
 from ...search.problem import Problem

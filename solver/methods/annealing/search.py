@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.model import Ticks
+from ....scenarios.basics import Ticks
 from ...native.base import Array, records
 from ...native.lanes import LANES
 from ...search import cooling

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....scenarios.model import Ticks
+from ....scenarios.basics import Ticks
 from ...native.base import Array, integers, records
 from ...native.lanes import LANES, padded
 from ...search.budget import Budget, Stopwatch

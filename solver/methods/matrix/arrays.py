@@ -1,6 +1,6 @@
 """A problem's matrix of times, in the forms that its kernels take."""
 
-from ....scenarios.model import Ticks
+from ....scenarios.basics import Ticks
 from ...bounds.matrix import least_heads, least_tails
 from ...native.base import Array, integers
 from ...native.lanes import aligned_zeros, lane_type, padded

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....scenarios.model import Scenario, Ticks
+from ....scenarios.basics import Ticks
+from ....scenarios.model import Scenario
 from ...native.base import integers, random_stream, records
 from ...native.lanes import LANES
 from ...search.budget import Budget

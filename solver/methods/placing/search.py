@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.model import CANNOT, UNASSIGNED, Scenario, Ticks
+from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
+from ....scenarios.model import Scenario
 from ...bounds.stages import least_span, speeds_of
 from ...native.base import Array, integers, records
 from ...native.lanes import LANES, aligned_zeros, padded

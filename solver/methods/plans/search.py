@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.model import Ticks
+from ....scenarios.basics import Ticks
 from ...native.base import Array, integers, records
 from ...search import cooling
 from ...search.budget import Budget

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 
-from ....scenarios.model import Ticks
+from ....scenarios.basics import Ticks
 from ...native.base import integers, random_stream, records
 from ...search.budget import Budget
 from ...search.features import CONVERTERS, LIMITS, MATRIX

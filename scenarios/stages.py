@@ -1,0 +1,66 @@
+"""A stage, with its machines and their setups."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .numbers import Exact
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One time for every change of family, or a from-to table."""
+
+    constant: int = 0
+    table: Mapping[tuple[str, str], int] = field(default_factory=dict)
+
+    def between(self, before: str, after: str) -> int:
+        return self.table.get((before, after), self.constant if before != after else 0)
+
+    @property
+    def longest(self) -> int:
+        return max(self.table.values(), default=self.constant)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A named machine. What it leaves out, it inherits from its stage."""
+
+    name: str
+    scale: Exact = 1
+    available: int | None = None
+    family: str | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    machines: int = 1  # how many; an unlimited stage has one for each job
+    buffer: int | None = None
+    setup: Setup | None = None
+    named: tuple[Machine, ...] = ()
+    unlimited: bool = False
+    available: int = 0
+    family: str | None = None  # what its machines are set up for at first
+
+    @property
+    def is_pool(self) -> bool:
+        """Whether a job takes whichever of several machines is free first."""
+        return self.machines > 1 and not self.named and not self.unlimited
+
+    def available_of(self, machine: int) -> int:
+        own = self.named[machine].available if self.named else None
+        return self.available if own is None else own
+
+    def family_of(self, machine: int) -> str | None:
+        return (self.named[machine].family if self.named else None) or self.family
+
+    @property
+    def starting_states(self) -> list[tuple[int, str | None]]:
+        """When each named machine is first free, and what it is set up for. Other machines share one entry."""
+        return [(self.available_of(each), self.family_of(each)) for each in range(max(1, len(self.named)))]
+
+    def machine_name(self, machine: int) -> str | int:
+        """Machines without names count from 1."""
+        return self.named[machine].name if self.named else machine + 1
