@@ -18,7 +18,7 @@ from .rules import first_broken_rule
 class Execution:
     scenario: Scenario
     schedule: Schedule
-    formula: Timetable  # of the run without its stops
+    formula: Timetable  # with stops there is none, and this holds the simulated times
     metrics: Metrics
     disagreement: str | None
     seconds: float
@@ -39,21 +39,25 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
     began = time.perf_counter()
     metrics = Metrics(execute(scenario, schedule, stops_of))
     seconds = time.perf_counter() - began
-    stuck = first_stuck(metrics)
-    if metrics.stops and stuck:
-        raise Deadlock(f"the plan deadlocks in this run, after its stops: {stuck}")
-    try:
-        formula = timetable(scenario, schedule)
-    except Deadlock as deadlock:
-        if stuck:
-            raise
-        if not metrics.stops:
-            raise Disagreement(f"the simulation ends, but by the formula {deadlock}") from None
-        formula = _as_simulated(metrics, schedule)  # the stops have let other jobs finish first
-    fault = None if metrics.stops else first_difference(formula, metrics)
+    if metrics.stops:
+        if stuck := first_stuck(metrics):
+            raise Deadlock(f"the plan deadlocks in this run, after its stops: {stuck}")
+        formula, fault = _as_simulated(metrics, schedule), None
+    else:
+        formula = _by_formula(metrics, schedule)
+        fault = first_difference(formula, metrics)
     if not fault and (metrics.stops or scenario.queues == "fifo"):
         fault = first_broken_rule(schedule, metrics)
     return Execution(scenario, schedule, formula, metrics, fault, seconds)
+
+
+def _by_formula(metrics: Metrics, schedule: Schedule) -> Timetable:
+    try:
+        return timetable(metrics.scenario, schedule)
+    except Deadlock as deadlock:
+        if first_stuck(metrics):
+            raise
+        raise Disagreement(f"the simulation ends, but by the formula {deadlock}") from None
 
 
 def _as_simulated(metrics: Metrics, schedule: Schedule) -> Timetable:

@@ -62,13 +62,9 @@ def test_no_queue_outgrows_its_buffer_and_the_replay_ends_with_all_done(seed):
 class SlowStage(model.Stage):
     """Takes one tick too long over the first job of the first stage."""
 
-    has_begun = False
-
-    def operate(self, machine, job, *turn):
-        if self._index == 0 and not self.has_begun:
-            self.has_begun = True
-            self._times[machine][job] += 1
-        return super().operate(machine, job, *turn)
+    def operate(self, machine, jobs):
+        self._times[machine][jobs[0]] += self._index == 0
+        return super().operate(machine, jobs)
 
 
 @given(seeds)

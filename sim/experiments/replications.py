@@ -9,6 +9,7 @@ from ...scenarios.basics import Mask
 from ...scenarios.errors import Disagreement
 from ...scenarios.model import Scenario, Schedule
 from ...solver.timing.deadlock import Deadlock
+from ...solver.timing.timetable import prepare_for
 from ..randomness import Floats, RandomLine
 
 VALUE, MAKESPAN, BOTTLENECK, BROKE_LIMIT = range(4)
@@ -25,6 +26,7 @@ def batches(scenario: Scenario, count: int) -> list[range]:
 def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
     """A row a replication. Other times can make a plan deadlock, and that run's row holds no numbers."""
     line, rows = RandomLine(scenario, seed), list[tuple[float, ...]]()
+    prepare_for(scenario, len(numbers))
     for number in numbers:
         try:
             execution = line.execute(schedule, number)

@@ -41,21 +41,27 @@ class KeptInOrder(Buffer):
     def __init__(self, floor: Floor, places: int, order: Sequence[int]) -> None:
         super().__init__(floor, places)
         self._to_come, self._gone = iter(order), set[int]()
-        self._hand_out()
+        for _ in range(places):
+            self._hand_out_one()
 
     def room_for(self, job: int) -> simpy.Event | None:
         return None if job in self._placed else self._block(job)
 
     def moved_on(self, job: int) -> None:
-        super().moved_on(job)
-        self._gone.add(job)
-        self._hand_out()
+        if job in self._placed:
+            self._placed.remove(job)
+            self._hand_out_one()
+        else:
+            self._gone.add(job)
+            self._unblock(job)
 
-    def _hand_out(self) -> None:
-        while len(self._placed) < self._places and (job := next(self._to_come, None)) is not None:
+    def _hand_out_one(self) -> None:
+        for job in self._to_come:
             if job not in self._gone:
                 self._placed.add(job)
-                self._unblock(job)
+                if job in self._blocked:
+                    self._unblock(job)
+                break
 
 
 class FirstFinished(Buffer):

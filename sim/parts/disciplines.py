@@ -24,8 +24,7 @@ class OwnJobsInOrder:
 
     def _work(self, machine: int, jobs: list[int]) -> Process:
         yield from self._stage.until_available(machine)
-        for job in jobs:
-            yield from self._stage.operate(machine, job)
+        yield from self._stage.operate(machine, jobs)
 
 
 class PoolInOrder:
@@ -48,7 +47,7 @@ class PoolInOrder:
             floor.process(self._lend(heapq.heappop(self._idle), job, turn))
 
     def _lend(self, machine: int, job: int, turn: int) -> Process:
-        yield from self._stage.operate(machine, job, self._turns, turn)
+        yield from self._stage.operate(machine, [job], self._turns, turn)
         heapq.heappush(self._idle, machine)
         if self._machine_freed and not self._machine_freed.triggered:
             self._machine_freed.succeed()
@@ -89,7 +88,7 @@ class FirstComeFirstServed:
     def _pick(self, _: simpy.Event) -> None:
         line, self._is_picking = self._next_line() or 0, False
         machine, job = heapq.heappop(self._idle[line])[-1], heapq.heappop(self._ready[line])[-1]
-        self._stage.floor.process(self._free_after(machine, self._stage.operate(machine, job)))
+        self._stage.floor.process(self._free_after(machine, self._stage.operate(machine, [job])))
         self._look()
 
 
@@ -106,5 +105,5 @@ class PlaceForAll:
     def _work(self, job: int) -> Process:
         yield from self._stage.until_available(0)
         place = heapq.heappop(self._idle)
-        yield from self._stage.operate(place, job)
+        yield from self._stage.operate(place, [job])
         heapq.heappush(self._idle, place)

@@ -23,7 +23,8 @@ class Queue:
     def put(self, job: int) -> None:
         self._floor.log(QUEUED, self._stage, job)
         self._waiting.add(job)
-        self._announce(job)
+        if self._wanted or self.on_arrival:
+            self._announce(job)
 
     def offer(self, job: int) -> None:
         """There is no room for the job, but the stage may take it straight from the machine before."""
@@ -50,7 +51,7 @@ class Queue:
         return event
 
     def take(self, job: int) -> None:
-        if self._held:
+        if job in self._held:
             self.admit(job)
         self._waiting.remove(job)
 
@@ -94,10 +95,12 @@ class Route:
 
     def __init__(self) -> None:
         self._stops: list[tuple[Stop, Sequence[bool]]] = []
+        self._is_for_all: list[bool] = []
         self._next_index: dict[Stop | None, int] = {None: 0}
 
     def add(self, stop: Stop, callers: Sequence[bool]) -> None:
         self._stops.append((stop, callers))
+        self._is_for_all.append(all(callers))
         self._next_index[stop] = len(self._stops)
 
     def after(self, job: int, passed: Stop | None) -> Stop | None:
@@ -107,6 +110,11 @@ class Route:
             if callers[job]:
                 return stop
         return None
+
+    def for_all_after(self, passed: Stop) -> Stop | None:
+        """The next stop, if every job calls there."""
+        index = self._next_index[passed]
+        return self._stops[index][0] if index < len(self._stops) and self._is_for_all[index] else None
 
     def send(self, job: int, passed: Stop | None) -> None:
         if stop := self.after(job, passed):

@@ -1,6 +1,7 @@
 """What happens to a job on a machine: setup, work, stops, and the wait for room."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import simpy
 
@@ -63,51 +64,53 @@ class Stage:
         if (wait := self.spec.available_of(machine) - int(self.floor.now)) > 0:
             yield self.floor.timeout(wait)
 
-    def operate(self, machine: int, job: int, turns: Turns | None = None, turn: int = 0) -> Process:
-        """From the moment that the machine takes the job until the job has left it."""
-        floor, stops = self.floor, self._stops[machine]
-        if self.spec.setup:
-            yield from self._set_up(machine, job)
-        if arrival := self.queue.arrival(job):
-            yield arrival
-        if turns:
-            yield from turns.wait(turn)
-        if stops:
-            yield from self._sit_out_outages(machine, job, stops)
-        self.queue.take(job)
-        floor.log(STARTED, self._index, job, machine)
-        if job in floor.origins:
-            floor.origins.pop(job).moved_on(job)
-        if turns:
-            turns.take()
-        if stops:
-            yield from self._work_with_stops(machine, job, self._times[machine][job], stops, wears=True)
-        else:
-            yield simpy.Timeout(floor, self._times[machine][job])
-        floor.log(FINISHED, self._index, job, machine)
-        if self.buffer:
-            yield from self._leave_for(self.buffer, machine, job)
-        else:
-            self._route.send(job, self.queue)
+    def operate(self, machine: int, jobs: Iterable[int], turns: Turns | None = None, turn: int = 0) -> Process:
+        """For each job, from the moment that the machine takes it until it has left."""
+        floor, index, queue, times = self.floor, self._index, self.queue, self._times[machine]
+        stops, next_stop = self._stops[machine], self._route.for_all_after(queue)
+        send_on = next_stop.put if next_stop else partial(self._route.send, passed=queue)
+        for job in jobs:
+            if self.spec.setup:
+                yield from self._set_up(machine, job)
+            if arrival := queue.arrival(job):
+                yield arrival
+            if turns:
+                yield from turns.wait(turn)
+            if stops:
+                yield from self._sit_out_outages(machine, job, stops)
+            queue.take(job)
+            floor.log(STARTED, index, job, machine)
+            if job in floor.origins:
+                floor.origins.pop(job).moved_on(job)
+            if turns:
+                turns.take()
+            if stops:
+                yield from self._work_with_stops(machine, job, times[job], stops, wears=True)
+            else:
+                yield simpy.Timeout(floor, times[job])
+            floor.log(FINISHED, index, job, machine)
+            if not (buffer := self.buffer):
+                send_on(job)
+            elif not isinstance(stop := next_stop or self._route.after(job, queue), Queue):
+                buffer.moved_on(job)  # it is done, or a converter takes it
+                send_on(job)
+            else:
+                floor.origins[job] = buffer
+                if room := buffer.room_for(job):
+                    stop.offer(job)
+                    yield from self._wait_for_room(room, machine, job)
+                    stop.admit(job)
+                else:
+                    stop.put(job)
 
-    def _leave_for(self, buffer: Buffer, machine: int, job: int) -> Process:
-        floor, stop = self.floor, self._route.after(job, self.queue)
-        if not isinstance(stop, Queue):  # it is done, or a converter takes it
-            buffer.moved_on(job)
-            self._route.send(job, self.queue)
-            return
-        floor.origins[job] = buffer
-        if not (room := buffer.room_for(job)):
-            stop.put(job)
-            return
-        stop.offer(job)
-        if buffer.is_contested:
+    def _wait_for_room(self, room: simpy.Event, machine: int, job: int) -> Process:
+        floor = self.floor
+        if self.buffer and self.buffer.is_contested:
             yield room | Settled(floor, self._after_places)
         if not room.triggered:
             floor.log(BLOCKED, self._index, job, machine)
             yield room
             floor.log(UNBLOCKED, self._index, job, machine)
-        stop.admit(job)
 
     def _set_up(self, machine: int, job: int) -> Process:
         before, self._families[machine] = self._families[machine], self._jobs[job].family

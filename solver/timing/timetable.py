@@ -6,14 +6,15 @@ import numpy as np
 
 from ...scenarios.basics import UNASSIGNED, Ticks
 from ...scenarios.model import Scenario, Schedule
-from ..native.base import already_compiled, compiled_now, interpreted
+from ..native.base import already_compiled, can_compile, compiled_now, interpreted
 from .cost import ILLEGAL, Cost, Goal, waits
 from .deadlock import Deadlock
 from .determinant import minors
-from .evaluator import Evaluator, kernel_for
+from .evaluator import Evaluator, kernel_for, needs_events
 
 NEVER = -1  # the times and the machine of a skipped operation
-_MOST_CELLS_INTERPRETED = 2000
+_MOST_CELLS_INTERPRETED, _MOST_CELLS_OF_INTERPRETED_EVENTS = 2000, 10
+_EVENTS_WORTH_COMPILING = 8000  # operations, which take about as long in Python as loading the kernel does
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,8 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """The optimizer's own evaluator. It runs as plain Python, unless the line is long and a search has compiled it."""
-    is_compiled = scenario.ticks.size > _MOST_CELLS_INTERPRETED and kernel_for(scenario) in already_compiled
+    most_cells = _MOST_CELLS_OF_INTERPRETED_EVENTS if needs_events(scenario) else _MOST_CELLS_INTERPRETED
+    is_compiled = scenario.ticks.size > most_cells and kernel_for(scenario) in already_compiled
     # In a replication, a weighted sum may pass 64 bits. A plan with too many reorderings still has its times.
     unlimited, bind = replace(scenario, max_reorders=None), compiled_now if is_compiled else interpreted
     evaluator = Evaluator(unlimited, Goal("makespan"), bind)
@@ -73,6 +75,12 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     )
     delays = {gap: int(evaluator.clock.delays[gap]) for gap in scenario.in_use(schedule)}
     return Timetable(starts, starts + scenario.ticks_on(machines), leaves, machines, delays, None)
+
+
+def prepare_for(scenario: Scenario, timetables: int) -> None:
+    """Before many timetables of a line. In plain Python, its events would take far longer than the simulation."""
+    if needs_events(scenario) and timetables * scenario.operations > _EVENTS_WORTH_COMPILING and can_compile():
+        Evaluator(scenario, Goal("makespan"), compiled_now)
 
 
 def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
