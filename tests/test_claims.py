@@ -77,12 +77,13 @@ def test_explain_says_that_it_lifts_max_reorders(cli):
 
 def test_explain_does_not_forget_a_proof():
     """Each cap gets a sixth of the iterations, which is too few to prove anything again."""
-    analysis = explain(flowseq.load("paint-shop"), None, Options(iterations=1500, threads=1))
-    assert (analysis.solution.value, analysis.solution.status) == (170, "optimal")
+    rolling = {"converters": [{"after": ["prime", "oven"], "mode": "rolling", "time": 1}], "stages.oven.buffer": 2}
+    analysis = explain(flowseq.load("paint-shop", set=rolling), None, Options(iterations=1500, threads=1))
+    assert (analysis.solution.value, analysis.solution.status) == (171, "optimal")
     assert [(level.solution.value, level.solution.status) for level in analysis.reordering.levels] == [
         (173, "optimal"),
-        (170, "optimal"),
-        (170, "optimal"),
+        (171, "optimal"),
+        (171, "optimal"),
     ]
 
 

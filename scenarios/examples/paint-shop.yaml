@@ -11,7 +11,7 @@ stages:
       white: {red: 6, black: 4}
       red: {white: 14, black: 5}
       black: {white: 18, red: 10}
-  - {name: oven, machines: 2, buffer: 2}
+  - {name: oven, machines: 2}
   - inspect
 jobs:
   door: {times: [8, 10, 14, 32, 6], family: white, due: 90}
@@ -22,4 +22,4 @@ jobs:
   sill: {times: [14, 5, 6, 22, 4], family: black, due: 200}
   grille: {times: [4, 15, 8, 24, 15], family: white, due: 180, release: 20}
 converters:
-  - {after: [prime, oven], mode: passing}
+  - {after: oven, mode: passing}
