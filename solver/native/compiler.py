@@ -21,15 +21,18 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from ...scenarios.output import try_writing_in
 from . import base, lanes_llvm  # noqa: F401  (importing lanes_llvm registers the vector operations)
+from .linking import only_linking
 
 # Without the runtime, arrays carry no reference counts: that is both quicker to compile and quicker to run.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SETTINGS_THAT_SHAPE_CODE = ("OPT", "BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT")
 _lock = threading.Lock()
+_helpers: set[str] = set()
 _compiled: dict[tuple[Any, ...], Any] = {}
 
 
@@ -43,6 +46,7 @@ def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...], ann
             while base.unregistered:
                 helper, inline = base.unregistered.pop()
                 register_jitable(forceinline=inline, **_OPTIONS)(helper)
+                _helpers.add(helper.__name__)
             root = cache_root()
             folder = root and root / f"{function.__name__}-{_digest(str(signature).encode())}"
             if not (folder and any(folder.rglob("*.nbc"))):
@@ -66,7 +70,8 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: P
         dispatcher = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_setting
-    dispatcher.compile(signature)
+    with global_compiler_lock, only_linking(lambda name: name in _helpers and name != function.__name__):
+        dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher
 

@@ -115,8 +115,12 @@ def first_lane(vector: Array) -> Any:
     return vector[0].item()
 
 
-def least(vector: Array) -> int:
-    return int(vector.min())
+def least(vector: Any) -> int:
+    return int(vector.min() if type(vector) is np.ndarray else vector)
+
+
+def greatest(vector: Any) -> int:
+    return int(vector.max() if type(vector) is np.ndarray else vector)
 
 
 def shortfall(vector: Array, limit: Array) -> float:

@@ -224,10 +224,17 @@ def _select(_context: Any, builder: Any, _call: Any, values: Any) -> Any:
     return builder.select(*values)
 
 
-@_implements(lanes.least, lambda _: types.int64)
-def _least(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    smallest = _intrinsic(builder, f"vector.reduce.{_sign(call)}min", values[0].type.element, values)
-    return context.cast(builder, smallest, call.args[0].dtype, types.int64)
+def _give_extreme(function: Callable[..., Any], which: str) -> None:
+    @_implements(function, lambda _: types.int64)
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        if not isinstance(call.args[0], Vector):
+            return values[0]
+        extreme = _intrinsic(builder, f"vector.reduce.{_sign(call)}{which}", values[0].type.element, values)
+        return context.cast(builder, extreme, call.args[0].dtype, types.int64)
+
+
+_give_extreme(lanes.least, "min")
+_give_extreme(lanes.greatest, "max")
 
 
 @_implements(lanes.shortfall, lambda *_: types.float64)
