@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
+from .dates import looks_like_date, read_date
 from .errors import quoted
 
 Exact = int | Fraction
@@ -85,6 +86,8 @@ class NumberReader:
         self.unit = unit
         self.unit_was_guessed = False
         self.saw_plain = False
+        self.start: datetime.datetime | None = None  # of the line, if it has one
+        self.day_first: bool | None = None  # in dates such as 03/04/2027
         self._doubt: str | None = None
 
     @property
@@ -103,6 +106,10 @@ class NumberReader:
         if self.unit.casefold() not in SECONDS_IN:
             raise ValueError(f"{quoted(value)} is a duration, but the unit is {quoted(self.unit)}; use s, min, h or d")
         return Fraction(seconds, SECONDS_IN[self.unit.casefold()])
+
+    def moment(self, value: object) -> Exact | datetime.date:
+        """A time since the start, or a date."""
+        return read_date(value, self.day_first) if looks_like_date(value) else self.time(value)
 
     def amount(self, value: object) -> Exact:
         number = self._number(value)
@@ -142,7 +149,7 @@ class NumberReader:
         if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
             return self._parse(str(value), from_float=True)
         if isinstance(value, datetime.date):
-            raise ValueError(f"{quoted(value)} is a date; give the time since the start of the plan, as a number")
+            raise ValueError(f"{quoted(value)} is a date; give a number")
         raise ValueError(f"{quoted(value)} is not a number; write one such as 12 or 1.5")
 
     def _parse(self, written: str, from_float: bool = False) -> Exact:
