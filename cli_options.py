@@ -60,6 +60,7 @@ class LineFlags:
         flag("Put a converter at every gap.", "passing|rolling|batch", choices=("passing", "rolling", "batch")),
     ] = None
     converter_time: Annotated[str | None, flag("The time of a converter at every gap.", "T")] = None
+    start: Annotated[str | None, flag("The date and clock time of time 0.", "'2027-03-01 06:00'")] = None
     jobs_in: Annotated[str | None, flag("Which way round a table is.", "rows|columns", choices=("rows", "columns"))] = (
         None
     )
@@ -79,7 +80,7 @@ class LineFlags:
 
     def load(self, source: str, reading: ReadOptions | None = None) -> Scenario:
         changes = [Change.parse(text) for text in self.set or ()]
-        return sources.load(source, reading or self.reading, changes, self.converter, self.converter_time)
+        return sources.load(source, reading or self.reading, changes, self.converter, self.converter_time, self.start)
 
 
 @dataclass(frozen=True)

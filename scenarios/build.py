@@ -6,18 +6,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
+
+import numpy as np
 
 from . import limits, schema
+from .basics import NOT_STARTED, SETTING_UP, UNASSIGNED, Order, Ticks
+from .calendars import Calendar
 from .converters import Converter, ConverterTime
 from .document import Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
+from .fit import check_fit
 from .model import Job, Reading, Scenario
 from .numbers import Exact
 from .operations import Operations, named_machines
 from .plans import assigned, order_of, schedule_of, stage_index
 from .stages import Machine, Setup, Stage
+from .timeline import Timeline
 from .uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 
+_MOMENTS = ("release", "due", "deadline", "available", "calendar", "now")  # the keys that may hold dates
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
 
@@ -34,6 +42,7 @@ class _Builder:
         self.document, self.spec = document, spec
         self.problems: list[str] = []
         self.index_of = {name: index for index, name in enumerate(spec.jobs)}
+        self.families = list(dict.fromkeys(job.family or name for name, job in spec.jobs.items()))
         if spec.version != schema.FORMAT_VERSION:
             message = f"this flowseq reads version {schema.FORMAT_VERSION}, not {spec.version}; upgrade flowseq"
             raise document.error(("version",), message)
@@ -45,15 +54,19 @@ class _Builder:
         self.stage_names = [stage.name for stage in self.stages]
         self._check_shape()
         self.operations = Operations(self.stages, spec.jobs, self._report)
+        self.timeline = Timeline(spec.start, spec.unit or document.numbers.unit)
+        self.moments = self._moments()
         self._raise_problems()
         self.weight_scale = math.lcm(*{job.weight.denominator for job in spec.jobs.values()})
         self.scale = scale or self._choose_scale()
 
     def scenario(self) -> Scenario:
         spec, document = self.spec, self.document
-        ticks, skips, machine_ticks = self.operations.in_ticks(self.scale)
+        stages = tuple(self._stage(index, stage) for index, stage in enumerate(self.stages))
+        calendar = self._calendar(spec.calendar)
+        ticks, skips, machine_ticks = self.operations.in_ticks(self.scale, _longest_spans(stages, calendar))
         scenario = Scenario(
-            stages=tuple(self._stage(index, stage) for index, stage in enumerate(self.stages)),
+            stages=stages,
             jobs=tuple(self._job(name, job) for name, job in spec.jobs.items()),
             ticks=ticks,
             scale=self.scale,
@@ -61,7 +74,8 @@ class _Builder:
             converters=self._converters(),
             max_reorders=spec.max_reorders,
             max_wait=None if spec.max_wait is None else min(self.ticks(spec.max_wait), limits.TICKS),
-            objective=spec.objective,
+            objective=spec.objective[0],
+            later_objectives=tuple(spec.objective[1:]),
             name=spec.name,
             unit=spec.unit or document.numbers.unit,
             variants=spec.variants,
@@ -69,15 +83,15 @@ class _Builder:
             queues=spec.queues,
             skips=skips,
             machine_ticks=machine_ticks,
+            first=self._first(),
+            start=spec.start,
+            calendar=calendar,
+            now=self._moment(spec.now),
         )
-        if spec.queues == "fifo" and spec.converters:
-            message = (
-                "under 'queues: fifo' jobs go as they come, so there is no order to convert; leave one of the two out"
-            )
-            self._report(("converters", 0), message)
-        if spec.objective == "tardiness" and all(job.due is None for job in scenario.jobs):
-            self._report(("objective",), "tardiness needs due dates; give at least one job a 'due'")
-        self._check_families(scenario)
+        self._raise_problems()
+        check_fit(
+            scenario, self._report, lambda path, message: document.warnings.append(document.problem(path, message))
+        )
         if spec.schedule is not None and not self.problems:
             with self._at("schedule"):
                 plan = [(group.first, group.order) for group in spec.schedule]
@@ -86,6 +100,9 @@ class _Builder:
             with self._at("assignment"):
                 schedule = assigned(scenario, scenario.schedule or scenario.file_order(), spec.assignment)
                 scenario = replace(scenario, schedule=schedule)
+        if spec.started and not self.problems:
+            with self._at("started"):
+                scenario = replace(scenario, started=self._started(scenario))
         self._raise_problems()
         warnings = (*document.warnings, *(f"{document.source}: {doubt}" for doubt in document.numbers.warnings))
         reading = Reading(document.source, tuple(document.notes), warnings, tuple(document.files))
@@ -96,6 +113,70 @@ class _Builder:
 
     def _optional_ticks(self, time: Exact | None) -> int | None:
         return None if time is None else self.ticks(time)
+
+    def _moment(self, moment: schema.WrittenMoment) -> int:
+        return self.timeline.ticks(moment, self.ticks)
+
+    def _due(self, moment: schema.WrittenMoment | None) -> int | None:
+        return None if moment is None else min(self.timeline.ticks(moment, self.ticks, is_due=True), limits.TICKS)
+
+    def _calendar(self, spec: schema.CalendarSpec | None) -> Calendar | None:
+        return self.timeline.calendar(spec, self.ticks) if spec else None
+
+    def _moments(self) -> dict[bool, list[Exact]]:
+        """The time of every date, shift and the like, by whether work may have to wait for it."""
+        spec = self.spec
+        found: dict[bool, list[Exact]] = {True: [0], False: [0]}
+        places: list[tuple[KeyPath, Any]] = [((), spec), *((("jobs", name), job) for name, job in spec.jobs.items())]
+        for index, stage in enumerate(self.stages):
+            machines = enumerate(named_machines(stage))
+            places += [
+                (("stages", index), stage),
+                *((("stages", index, "machines", at), each) for at, each in machines),
+            ]
+        for path, part in places:
+            for key in _MOMENTS:
+                if value := vars(part).get(key):
+                    try:
+                        times = self.timeline.times_in(value) if key == "calendar" else [self.timeline.time(value)]
+                        found[key not in ("due", "deadline")] += times
+                    except ValueError as error:
+                        raise self.document.error((*path, key), str(error)) from None
+        with self._at("started"):
+            starts = (start for row in spec.started.values() for start in row.values() if start != schema.IN_SETUP)
+            found[True] += map(self.timeline.time, starts)
+        if spec.start:
+            with self._at("start"):
+                self.timeline.time(spec.start)
+        return found
+
+    def _job_index(self, name: str) -> int:
+        if name not in self.index_of:
+            raise ValueError(f"unknown job {quoted(name)}; {suggest(name, self.index_of)}")
+        return self.index_of[name]
+
+    def _first(self) -> Order:
+        with self._at("first"):
+            if len(set(self.spec.first)) < len(self.spec.first):
+                raise ValueError("a job is named twice; name each once")
+            return tuple(map(self._job_index, self.spec.first))
+        return ()
+
+    def _started(self, scenario: Scenario) -> Ticks:
+        started, machines = (
+            np.full(scenario.ticks.shape, NOT_STARTED),
+            scenario.schedule.machines if scenario.schedule else None,
+        )
+        for stage_name, row in self.spec.started.items():
+            for name, start in row.items():
+                at = stage_index(stage_name, self.stage_names), self._job_index(name)
+                started[at] = SETTING_UP if start == schema.IN_SETUP else self._moment(start)
+                what = f"job {quoted(name)} at {quoted(stage_name)}"
+                if not scenario.visits[at] or started[at] >= scenario.now:
+                    raise ValueError(f"{what} is a skip, or does not start before 'now'; leave it out")
+                if scenario.stages[at[0]].named and (machines is None or machines[at] == UNASSIGNED):
+                    raise ValueError(f"{what} has no machine; name it under 'assignment'")
+        return started
 
     def _report(self, path: KeyPath, message: str) -> None:
         if len(self.problems) < 200:
@@ -124,6 +205,9 @@ class _Builder:
         for name, job in jobs.items():
             if len(job.times) != stages:
                 self._report(("jobs", name), f"has {len(job.times)} times for {stages} stages; give one for each stage")
+            if len(job.fixed) not in (0, 1, stages):
+                message = f"has {len(job.fixed)} times for {stages} stages; give one for each stage, or one for all"
+                self._report(("jobs", name, "fixed"), message)
         for name, count in Counter(self.stage_names).items():
             if count > 1:
                 self._report(
@@ -135,15 +219,12 @@ class _Builder:
         """Ticks fine enough for every time, as long as the longest schedule's cost fits in 64 bits."""
         spec, count = self.spec, len(self.spec.jobs)
         times = self.operations.all_times()
-        longest = sum(times) + max(job.release for job in spec.jobs.values())
-        availables = [stage.available for stage in self.stages]
-        availables += [each.available or 0 for stage in self.stages for each in named_machines(stage)]
-        times, longest = times + availables, longest + max(availables)
-        times += [time for job in spec.jobs.values() for time in (job.release, job.due or 0)] + [spec.max_wait or 0]
+        longest = sum(times) + 3 * max(self.moments[True])  # a release, a machine's being available, and a closure
+        longest -= min(self.moments[False])  # what is overdue at the start
+        times += [*self.moments[True], *self.moments[False], spec.max_wait or 0]
         for stage in self.stages:
-            setups = list(stage.setup.values()) if isinstance(stage.setup, dict) else [stage.setup]
-            times += setups
-            longest += count * max(setups, default=0)
+            times += [*stage.setup.times, stage.min_lag, stage.max_lag or 0]
+            longest += count * (max(stage.setup.times) + stage.min_lag)
         for time in (converter.time for converter in spec.converters):
             listed = [time.fixed, time.default or 0, *(change.time for change in time.table or ())]
             times += [*listed, time.per_swap, time.per_move]
@@ -156,7 +237,7 @@ class _Builder:
         weights = int(sum(job.weight for job in spec.jobs.values()) * self.weight_scale)
         if weights >= limits.TICKS:
             raise self.document.error(("jobs",), "the weights are too large or too finely divided; round them")
-        room = Fraction(limits.TICKS) / (longest or 1) / (1 if spec.objective == "makespan" else max(1, weights))
+        room = Fraction(limits.TICKS) / (longest or 1) / (1 if spec.objective == ["makespan"] else max(1, weights))
         scale = math.lcm(*{time.denominator for time in times})
         if scale < room:
             return scale
@@ -172,51 +253,42 @@ class _Builder:
         return int(10**decimals)
 
     def _job(self, name: str, job: schema.JobSpec) -> Job:
-        due = None if job.due is None else min(self.ticks(job.due), limits.TICKS)
-        weight, written = int(job.weight * self.weight_scale), tuple(job.times) if self.operations.are_derived else ()
-        return Job(name, job.family or name, self.ticks(job.release), due, weight, written)
+        return Job(
+            name=name,
+            family=job.family or name,
+            release=self._moment(job.release),
+            due=self._due(job.due),
+            weight=int(job.weight * self.weight_scale),
+            written=tuple(job.times) if self.operations.are_derived else (),
+            quantity=job.quantity,
+            fixed=tuple(job.fixed * len(self.stages) if len(job.fixed) == 1 else job.fixed),
+            deadline=self._due(job.deadline),
+        )
+
+    def _machine(self, machine: schema.MachineSpec) -> Machine:
+        available = None if machine.available is None else self._moment(machine.available)
+        return Machine(machine.name, machine.scale, available, machine.family, self._calendar(machine.calendar))
 
     def _stage(self, index: int, stage: schema.StageSpec) -> Stage:
-        named = tuple(
-            Machine(each.name, each.scale, self._optional_ticks(each.available), each.family)
-            for each in named_machines(stage)
-        )
-        unlimited = stage.machines == schema.UNLIMITED
-        count = stage.machines if isinstance(stage.machines, int) else len(self.spec.jobs if unlimited else named)
-        if count < 1:
-            self._report(("stages", index, "machines"), "a stage needs a machine; give 1 or more")
-        if isinstance(stage.setup, dict):
-            setup = Setup(table={pair: self.ticks(time) for pair, time in stage.setup.items()})
-        else:
-            setup = Setup(self.ticks(stage.setup))
-        for key, is_given in (("setup", setup.longest), ("buffer", stage.buffer is not None)):
-            if unlimited and is_given:
-                message = f"a stage with unlimited machines has no {key}; leave it out, or give a number of machines"
-                self._report(("stages", index, key), message)
+        named, unlimited = tuple(map(self._machine, named_machines(stage))), stage.machines == schema.UNLIMITED
+        setup = Setup()
+        with self._at("stages", index, "setup"):
+            at_first = filter(None, [stage.family, *(machine.family for machine in named)])
+            setup = stage.setup.in_ticks(self.ticks, self.families, list(at_first))
         return Stage(
             name=stage.name,
-            machines=count,
+            machines=stage.machines if isinstance(stage.machines, int) else len(self.spec.jobs if unlimited else named),
             buffer=stage.buffer,
             setup=setup if setup.longest else None,
             named=named,
             unlimited=unlimited,
-            available=self.ticks(stage.available),
+            available=self._moment(stage.available),
             family=stage.family,
+            calendar=self._calendar(stage.calendar),
+            resumable=stage.resumable,
+            min_lag=self.ticks(stage.min_lag),
+            max_lag=None if stage.max_lag is None else min(self.ticks(stage.max_lag), limits.TICKS),
         )
-
-    def _check_families(self, scenario: Scenario) -> None:
-        """A table may name a family that no job has today, but it may as well be a typing error."""
-        families = {job.family: None for job in scenario.jobs}
-        families |= {family: None for stage in scenario.stages for _, family in stage.starting_states if family}
-        tables = {
-            index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table
-        }
-        named = {family: index for index, table in tables.items() for pair in table for family in pair}
-        if len(tables) * len(named) ** 2 > limits.SETUP_CELLS:
-            self._report(("stages",), f"the setup tables span over {limits.SETUP_CELLS:,} pairs; use fewer families")
-        for family in [family for family in named if family not in families][:3]:
-            message = f"no job has the family {quoted(family)}, so its setups never apply; {suggest(family, families)}"
-            self.document.warnings.append(self.document.problem(("stages", named[family], "setup"), message))
 
     def _converters(self) -> tuple[Converter, ...]:
         taken: set[int | None] = set()
@@ -235,18 +307,7 @@ class _Builder:
                     taken.add(gap)
                 time = self._converter_time(index, spec.time)
                 converters.append(Converter(after, spec.mode, time, spec.always, spec.lanes))
-                self._check_mode(index, converters[-1])
         return tuple(converters)
-
-    def _check_mode(self, index: int, converter: Converter) -> None:
-        for key, is_given in (("time", converter.time != ConverterTime()), ("always", converter.always)):
-            if is_given and not converter.stores:
-                message = f"passing delays no job and stores none, so it takes no '{key}'; leave it out, or use rolling"
-                self._report(("converters", index, key), message)
-        if converter.lanes is not None and converter.stores:
-            self._report(("converters", index, "lanes"), "only 'mode: passing' has lanes; use it, or leave them out")
-        elif converter.lanes == 0:
-            self._report(("converters", index, "lanes"), "a bank needs a lane; give 1 or more")
 
     def _converter_time(self, index: int, spec: schema.ConverterTimeSpec) -> ConverterTime:
         if spec.table is None:
@@ -289,6 +350,16 @@ class _Builder:
                     Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to))
                 )
         return Uncertainty(tuple(times), tuple(breakdowns.values()), tuple(outages))
+
+
+def _longest_spans(stages: tuple[Stage, ...], of_the_line: Calendar | None) -> dict[tuple[int, int], int]:
+    """By stage and machine, where operations are not resumable and shifts limit them."""
+    return {
+        (index, number): max(calendar.open_spans)
+        for index, stage in enumerate(stages)
+        for number, calendar in enumerate(stage.calendars(of_the_line))
+        if calendar and calendar.weekly and not stage.resumable
+    }
 
 
 def _cv(spec: schema.RandomTimesSpec) -> float:

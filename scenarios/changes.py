@@ -2,8 +2,9 @@
 
 import copy
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from .build import build
@@ -12,8 +13,9 @@ from .dump import scenario_data
 from .errors import InputError, quoted, suggest
 from .model import Scenario
 from .numbers import NumberReader
+from .readers.changeovers import include_setups
 from .readers.structured import parse_value
-from .schema import ScenarioSpec, keys_of, long_converter_time, written_time
+from .schema import ScenarioSpec, keys_of, long_converter_time, unknown_key, written_time
 
 _LISTS = ("times", "breakdowns", "outages")  # under `uncertainty`
 
@@ -59,6 +61,7 @@ def changed(scenario: Scenario, changes: Iterable[Change] = (), scale: int | Non
     document = Document(scenario.reading.source, scenario_data(scenario), NumberReader(unit=scenario.unit))
     for change in changes:
         apply(document, change)
+    include_setups(document, Path())
     return replace(build(document, scale), reading=scenario.reading)
 
 
@@ -97,6 +100,14 @@ def apply(document: Document, change: Change) -> None:
         raise InputError(f"{change.origin}: {error}") from None
 
 
+def _inheriting(part: dict[str, Any], keys: list[str], *around: Mapping[str, Any]) -> dict[str, Any]:
+    """A change within a calendar starts from the one that the stage or machine has had."""
+    if fold(keys[0]) != "calendar" or not keys[1:]:
+        return part
+    calendars = (each["calendar"] for each in (part, *around) if each.get("calendar") is not None)
+    return part | {"calendar": next(calendars, {})}
+
+
 class _Editor:
     """Makes one change. It copies what it writes to, since YAML aliases and callers' dicts share their parts."""
 
@@ -107,7 +118,7 @@ class _Editor:
         first, *rest = self.change.path.split(".")
         key = fold(first)
         if key not in keys_of(ScenarioSpec):
-            raise ValueError(f"unknown key {quoted(first)}; {suggest(key, keys_of(ScenarioSpec))}")
+            raise ValueError(unknown_key(first, ScenarioSpec))
         if key in ("jobs", "stages") and rest:
             if not isinstance(self.data.get("jobs"), Mapping) or not self.data["jobs"]:
                 raise self.document.error(("jobs",), "there are no jobs; add one, as in A: [3, 5]")
@@ -144,7 +155,8 @@ class _Editor:
             elif fold(rest[0]) == "machines" and rest[1:]:
                 self._edit_machines(index, rest[1:])
             else:
-                self.data["stages"][index] = self._set(self.data["stages"][index], rest, ("stages", index))
+                stage = _inheriting(self.data["stages"][index], rest, self.data)
+                self.data["stages"][index] = self._set(stage, rest, ("stages", index))
         if fold(rest[0]) == "machines" and not rest[1:]:
             replaced = [self._stage_names()[index] for index in indices]
             self._unassign(lambda stage, *_: stage in replaced)
@@ -169,7 +181,8 @@ class _Editor:
             indices, rest = self._select(parts, names, "machine")
             for index, name in ((index, names[index]) for index in indices):
                 if rest:
-                    machines[name] = self._set(machines[name], rest, (*path, index))
+                    machine = _inheriting(machines[name], rest, self.data["stages"][stage], self.data)
+                    machines[name] = self._set(machine, rest, (*path, index))
                 elif value is None or fold(value) == "drop":
                     del machines[name]
                     self._forget_machine(stage, name)
@@ -187,15 +200,15 @@ class _Editor:
         at = self._stage_names()[stage]
         self._unassign(lambda stage, _, assigned: (stage, assigned) == (at, machine))
 
-    def _unassign(self, is_outdated: Callable[[str, str, str], bool]) -> None:
-        """Take entries out of the plan's assignment, by stage, job and machine."""
-        assignment = self.data.get("assignment")
+    def _unassign(self, is_outdated: Callable[[str, str, str], bool], key: str = "assignment") -> None:
+        """Take entries out of the plan's assignment, by stage, job and machine; or out of another key of that form."""
+        assignment = self.data.get(key)
         if isinstance(assignment, Mapping) and all(isinstance(each, Mapping) for each in assignment.values()):
-            self.data["assignment"] = {
+            self.data[key] = {
                 stage: {job: each for job, each in row.items() if not is_outdated(*map(name_text, (stage, job, each)))}
                 for stage, row in assignment.items()
             }
-            self.data["assignment"] = {stage: row for stage, row in self.data["assignment"].items() if row}
+            self.data[key] = {stage: row for stage, row in self.data[key].items() if row}
 
     def _edit_time(self, name: str, stage: int, machine: list[str]) -> None:
         """A job's time at a stage, or on one of its machines. The others keep the time that they had."""
@@ -229,6 +242,9 @@ class _Editor:
                 del jobs[name]
                 self._edit_plan(lambda order, name=name: [other for other in order if name_text(other) != name])
                 self._unassign(lambda _, job, __: job not in jobs)
+                self._unassign(lambda _, job, __: job not in jobs, "started")
+                first = as_list(self.data.get("first") or [])
+                self.data["first"] = [other for other in first if name_text(other) != name]
             elif list(map(fold, rest)) == ["scale"]:
                 self._scale(jobs[name], range(len(self.data["stages"])))
             elif len(rest) > 1 and fold(rest[0]) == "times":
@@ -245,7 +261,7 @@ class _Editor:
                 for group in map(folded_keys, self.data["schedule"])
             ]
 
-    def _scale(self, job: dict[str, Any], stages: Iterable[int]) -> None:
+    def _scale(self, job: dict[str, Any], stages: Sequence[int]) -> None:
         numbers = self.document.numbers
         numbers.unit = name_text(self.data.get("unit") or numbers.unit)
         factor, times = numbers.amount(self.change.value), as_list(job.get("times"))
@@ -256,6 +272,12 @@ class _Editor:
             elif time is not None:
                 times[stage] = time * factor
         job["times"] = times
+        if fixed := as_list(job.get("fixed") or []):
+            fixed = fixed * len(times) if len(fixed) == 1 else fixed
+            job["fixed"] = [
+                (written_time(time, numbers) or 0) * factor if stage in stages else time  # type: ignore[operator]
+                for stage, time in enumerate(fixed)
+            ]
 
     def _set(self, node: Any, parts: list[str], path: KeyPath) -> Any:
         """A copy of `node` with the value at the end of `parts`. A null takes a key back to its default."""
@@ -267,6 +289,9 @@ class _Editor:
             node = as_list(node or [])
             if part != "*" and not part.isdigit() and path[0] == "uncertainty":  # a single entry needs no number
                 node, part, rest = node or [{}], "*", parts
+        if parts == ["+"]:
+            self.document.changed[path] = self.change.origin
+            return [*as_list(node or []), copy.deepcopy(self.change.value)]
         if isinstance(node, list | tuple):
             if not node or not (part == "*" or (part.isdecimal() and len(part) < 9 and int(part) < len(node))):
                 remedy = f"give * or a number from 0 to {len(node) - 1}" if node else "it is empty; set the whole list"
@@ -277,7 +302,7 @@ class _Editor:
             return node
         if path[-1:] == ("time",) and node is not None:
             node = long_converter_time(node)
-        if "setup" in path or "variants" in path or "assignment" in path:  # these keys are names
+        if {"setup", "variants", "assignment", "started"} & set(path):  # these keys are names
             node = dict(node) if isinstance(node, Mapping) else {}
         elif node is None or isinstance(node, Mapping):
             node, part = folded_keys(node or {}), fold(part)

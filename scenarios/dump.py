@@ -3,17 +3,21 @@
 import json
 import re
 from collections.abc import Mapping
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from .basics import NOT_STARTED, SETTING_UP
+from .calendars import Calendar
 from .converters import Converter
+from .dates import Dated, date_text
 from .errors import InputError
 from .model import Job, Scenario
 from .numbers import SECONDS_IN, Exact, decimal_text
 from .plans import assignment_data, plan_data
-from .schema import FORMAT_VERSION, UNLIMITED
+from .schema import FORMAT_VERSION, IN_SETUP, UNLIMITED
 from .stages import Machine, Stage
 from .uncertainty import Uncertainty
 
@@ -23,22 +27,37 @@ FORMATS = ("yaml", "json", "toml")
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
     """The scenario's keys with exact numbers. Whatever has its default is left out."""
     rows = (scenario.ticks if scenario.skips is None else np.where(scenario.skips, None, scenario.ticks)).T.tolist()  # type: ignore[call-overload]
+    objective = None if scenario.objective == "makespan" else scenario.objective
     return _present(
         version=FORMAT_VERSION,
         name=scenario.name or None,
         unit=scenario.unit or None,
+        start=scenario.start,
+        calendar=_calendar(scenario, scenario.calendar),
         stages=[_stage(scenario, stage) for stage in scenario.stages],
         jobs={job.name: _job(scenario, job, row) for job, row in zip(scenario.jobs, rows, strict=True)},
         converters=[_converter(scenario, converter) for converter in scenario.converters] or None,
         queues=None if scenario.queues == "planned" else scenario.queues,
         max_reorders=scenario.max_reorders,
         max_wait=_time(scenario, scenario.max_wait),
-        objective=None if scenario.objective == "makespan" else scenario.objective,
+        objective=list(scenario.objectives) if scenario.later_objectives else objective,
+        first=scenario.job_names(scenario.first) or None,
         schedule=scenario.schedule and plan_data(scenario, scenario.schedule),
         assignment=scenario.schedule and assignment_data(scenario, scenario.schedule),
+        now=_time(scenario, scenario.now or None),
+        started=started_data(scenario),
         variants=dict(scenario.variants) or None,
         uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
     )
+
+
+def started_data(scenario: Scenario) -> dict[str, dict[str, Any]] | None:
+    data: dict[str, dict[str, Any]] = {}
+    for stage, row in enumerate([] if scenario.started is None else scenario.started.tolist()):
+        for job, start in ((job, start) for job, start in enumerate(row) if start != NOT_STARTED):
+            by_job = data.setdefault(scenario.stages[stage].name, {})
+            by_job[scenario.jobs[job].name] = IN_SETUP if start == SETTING_UP else _time(scenario, start)
+    return data or None
 
 
 def plain_data(value: Any, unit: str = "") -> Any:
@@ -47,6 +66,8 @@ def plain_data(value: Any, unit: str = "") -> Any:
         return {key: plain_data(item, unit) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain_data(item, unit) for item in value]
+    if isinstance(value, date):
+        return date_text(value)
     if not isinstance(value, Fraction):
         return value
     text = decimal_text(value)
@@ -117,15 +138,20 @@ def _present(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-def _time(scenario: Scenario, ticks: int | None) -> Exact | None:
+def _time(scenario: Scenario, ticks: int | None) -> Exact | date | None:
+    if isinstance(ticks, Dated):
+        return ticks.written
     return ticks if ticks is None or scenario.scale == 1 else Fraction(ticks, scenario.scale)
 
 
 def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
-    times = list(job.written) or [_time(scenario, each) for each in ticks]
+    times: list[Any] = list(job.written) or [_time(scenario, each) for each in ticks]
     fields = _present(
-        release=_time(scenario, job.release or None),
+        quantity=None if job.quantity == 1 else job.quantity,
+        fixed=list(job.fixed) or None,
+        release=_time(scenario, job.release) or None,
         due=_time(scenario, job.due),
+        deadline=_time(scenario, job.deadline),
         weight=None if job.weight == scenario.weight_scale else Fraction(job.weight, scenario.weight_scale),
         family=None if job.family == job.name else job.family,
     )
@@ -134,7 +160,9 @@ def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
 
 def _stage(scenario: Scenario, stage: Stage) -> Any:
     setup: Any = stage.setup and _time(scenario, stage.setup.constant)
-    if stage.setup and stage.setup.table:
+    if stage.setup and stage.setup.into:
+        setup = {family: _time(scenario, ticks) for family, ticks in stage.setup.into.items()}
+    elif stage.setup and stage.setup.table:
         setup = {}
         for (before, after), ticks in stage.setup.table.items():
             setup.setdefault(before, {})[after] = _time(scenario, ticks)
@@ -145,8 +173,12 @@ def _stage(scenario: Scenario, stage: Stage) -> Any:
         machines=None if machines == 1 else machines,
         buffer=stage.buffer,
         setup=setup,
-        available=_time(scenario, stage.available or None),
+        available=_time(scenario, stage.available) or None,
         family=stage.family,
+        calendar=_calendar(scenario, stage.calendar),
+        resumable=None if stage.resumable else False,
+        min_lag=_time(scenario, stage.min_lag or None),
+        max_lag=_time(scenario, stage.max_lag),
     )
     return {"name": stage.name, **fields} if fields else stage.name
 
@@ -156,8 +188,17 @@ def _machine(scenario: Scenario, machine: Machine) -> Any:
         scale=None if machine.scale == 1 else machine.scale,
         available=_time(scenario, machine.available),
         family=machine.family,
+        calendar=_calendar(scenario, machine.calendar),
     )
     return {"name": machine.name, **fields} if fields else machine.name
+
+
+def _calendar(scenario: Scenario, calendar: Calendar | None) -> dict[str, Any] | None:
+    if calendar is None:
+        return None
+    spans = [(_time(scenario, start), _time(scenario, end)) for start, end in calendar.closed]
+    closed = [start if start == end else {"from": start, "to": end} for start, end in spans]
+    return _present(shifts=list(calendar.shifts) or None, closed=closed or None)
 
 
 def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:

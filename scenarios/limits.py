@@ -6,5 +6,6 @@ OPERATIONS = 2_000_000
 VALUES = 4 * OPERATIONS  # cells of a table, or values of a document with its aliases written out
 NESTING = 32
 SETUP_CELLS = 20_000_000
+CLOSURES = 4_000_000  # of all calendars, in the longest time that any schedule could take
 SWEEP_POINTS = 10_000
 TICKS = 2**60  # any time, and any weighted sum of times, leaves room for a few more in 64 bits

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
-from .basics import UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
+from .basics import NOT_STARTED, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
+from .calendars import Calendar
 from .converters import Converter
+from .numbers import SECONDS_IN, Exact
 from .stages import Stage
 from .uncertainty import Uncertainty
 
-Objective = Literal["makespan", "flow_time", "tardiness"]
+Objective = Literal["makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time"]
 Queues = Literal["planned", "fifo"]
 
 
@@ -27,6 +30,9 @@ class Job:
     due: int | None = None
     weight: int = 1  # in 1 / Scenario.weight_scale
     written: tuple[WrittenTime, ...] = ()  # its times in the user's units, if `Scenario.ticks` does not tell them
+    quantity: Exact = 1
+    fixed: tuple[Exact, ...] = ()  # by stage, in the user's units
+    deadline: int | None = None
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,13 @@ class Scenario:
     queues: Queues = "planned"
     skips: Mask | None = None  # [stage, job]; None if there is none
     machine_ticks: Mapping[int, Ticks] = field(default_factory=dict)  # for stages with named machines: [machine, job]
+    later_objectives: tuple[Objective, ...] = ()  # each decides among the plans that are best by those before it
+    first: Order = ()  # these jobs lead every order
+    start: datetime | None = None
+    calendar: Calendar | None = None
+    now: int = 0  # nothing else starts before this moment
+    started: Ticks | None = None  # [stage, job]: the starts before then, which must stay; or NOT_STARTED, SETTING_UP
+    holds: Ticks | None = None  # [stage, job]: no start before these moments. Only runs under chance have them
 
     def __post_init__(self) -> None:
         self.ticks.setflags(write=False)
@@ -162,14 +175,74 @@ class Scenario:
             skips=None if self.skips is None else self.skips[:, kept],
             machine_ticks={stage: times[:, kept] for stage, times in self.machine_ticks.items()},
             schedule=None,
+            first=tuple(kept.index(job) for job in self.first if job in kept),
+            started=None if self.started is None else self.started[:, kept],
         )
 
     def time(self, ticks: int) -> Number:
         return ratio(int(ticks), self.scale)
 
-    def value(self, objective_ticks: int) -> Number:
-        """A value of the objective in the user's units."""
-        return ratio(int(objective_ticks), self.scale * (1 if self.objective == "makespan" else self.weight_scale))
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return self.objective, *self.later_objectives
+
+    @cached_property
+    def has_deadlines(self) -> bool:
+        return any(job.deadline is not None for job in self.jobs)
+
+    def value(self, objective_ticks: int, objective: Objective | None = None) -> Number:
+        """A value of an objective, by default the first, in the user's units."""
+        both = self.scale * self.weight_scale
+        scales = {"flow_time": both, "tardiness": both, "late_jobs": self.weight_scale}
+        return ratio(int(objective_ticks), scales.get(objective or self.objective, self.scale))
+
+    @property
+    def ticks_a_second(self) -> float:
+        """On a line with a `start`."""
+        return self.scale / SECONDS_IN[self.unit.casefold()]
+
+    def date(self, ticks: float) -> datetime:
+        """To the nearest second, on a line with a `start`."""
+        assert self.start
+        latest = (datetime.max - self.start).days * 86_400
+        return self.start + timedelta(seconds=min(latest, round(ticks / self.ticks_a_second)))
+
+    @cached_property
+    def calendars(self) -> list[list[Calendar | None]]:
+        return [stage.calendars(self.calendar) for stage in self.stages]
+
+    def calendar_of(self, stage: int, machine: int) -> Calendar | None:
+        return self.calendars[stage][machine if self.stages[stage].named else 0]
+
+    @cached_property
+    def min_lags(self) -> Ticks:
+        """[stage, job]: the least time from the end there to the job's next start; 0 if it has none."""
+        goes_on = self.visits & (np.arange(len(self.stages))[:, None] < self.routes[1])
+        return np.where(goes_on, [[stage.min_lag] for stage in self.stages], 0)
+
+    @cached_property
+    def next_stages(self) -> Ticks:
+        """[stage, job]: the next that the job visits, or 0."""
+        onward = np.zeros_like(self.ticks)
+        for stage in reversed(range(len(onward) - 1)):
+            onward[stage] = np.where(self.visits[stage + 1], stage + 1, onward[stage + 1])
+        return onward
+
+    @cached_property
+    def not_before(self) -> Ticks | None:
+        """[stage, job]: the moment before which an operation may not start, whatever else allows it."""
+        if self.started is None:
+            return self.now * self.visits if self.now else self.holds
+        return np.where(self.started >= 0, self.started, self.now * self.visits)
+
+    @cached_property
+    def jobs_started(self) -> Mask:
+        return np.zeros(len(self.jobs), bool) if self.started is None else np.asarray((self.started >= 0).any(axis=0))
+
+    @cached_property
+    def setups_not_before(self) -> Ticks:
+        """The same for its setup."""
+        return self.now * (self.visits if self.started is None else self.visits & (self.started == NOT_STARTED))
 
     @cached_property
     def gaps(self) -> tuple[Converter | None, ...]:
@@ -228,18 +301,37 @@ class Scenario:
                 for available, family in stage.starting_states
             ),
             "fifo queues": self.queues == "fifo",
+            "calendars": any(map(any, self.calendars)),
+            "minimum lags": any(stage.min_lag for stage in self.stages[:-1]),
+            "maximum lags": any(stage.max_lag is not None for stage in self.stages[:-1]),
+            "holds": self.not_before is not None,
         }
         return tuple(name for name, there in present.items() if there)
 
     @cached_property
     def horizon(self) -> int:
         """A time that no schedule passes."""
+        calendars = {each for row in self.calendars for each in row if each}
+        work = self._horizon_if_always_open + max((each.settled for each in calendars), default=0)
+        if not (weekly := {each.weekly: each for each in calendars if each.weekly}):
+            return work
+        # With one pattern of shifts, some work goes on at every open moment. Otherwise each step may wait for a week.
+        waiting = sum(int(self.visits[index].sum()) for index, stage in enumerate(self.stages) if not stage.resumable)
+        if len(weekly) > 1 or "maximum lags" in self.extensions:
+            waiting = 3 * self.operations
+        least_open = min(sum(each.open_spans) for each in weekly.values())
+        weeks = 2 + waiting + self._horizon_if_always_open // least_open
+        return work + weeks * max(each.week for each in weekly.values())
+
+    @cached_property
+    def _horizon_if_always_open(self) -> int:
         jobs = len(self.jobs)
         return (
             sum(self.longest_ticks.ravel().tolist())
             + max(job.release for job in self.jobs)
             + max(available for stage in self.stages for available, _ in stage.starting_states)
-            + sum(jobs * stage.setup.longest for stage in self.stages if stage.setup)
+            + (0 if self.not_before is None else int(self.not_before.max()))
+            + sum(jobs * (stage.min_lag + (stage.setup.longest if stage.setup else 0)) for stage in self.stages)
             + sum(converter.time.longest(jobs) for converter in self.placed_converters.values())
         )
 
@@ -290,7 +382,15 @@ class Scenario:
         ]
 
     def file_order(self) -> Schedule:
-        return Schedule.constant(range(len(self.jobs)), len(self.stages))
+        return Schedule.constant(self.led_by_first(np.arange(len(self.jobs))), len(self.stages))
+
+    def led_by_first(self, orders: Ticks) -> Ticks:
+        """An order, or one for each stage, with the `first` jobs moved to the front."""
+        if not self.first:
+            return orders
+        ranks = np.full(len(self.jobs), len(self.first))
+        ranks[list(self.first)] = range(len(self.first))
+        return np.take_along_axis(orders, np.argsort(ranks[orders], axis=-1, kind="stable"), axis=-1)
 
     def job_names(self, order: Sequence[int]) -> list[str]:
         return [self.jobs[job].name for job in order]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from .basics import CANNOT, Mask, Ticks, WrittenTime
+from .basics import CANNOT, Mask, Ticks, WrittenTime, ratio
 from .document import KeyPath
 from .errors import quoted, suggest
 from .numbers import Exact
@@ -22,10 +22,12 @@ def named_machines(stage: StageSpec) -> list[MachineSpec]:
 class Operations:
     def __init__(self, stages: Sequence[StageSpec], jobs: Mapping[str, JobSpec], report: Report) -> None:
         self._stages, self._names, self._report = stages, list(jobs), report
-        self.are_derived = any(map(named_machines, stages))  # so that the written times cannot be told from them
+        self._sizes = {index: job for index, job in enumerate(jobs.values()) if job.quantity != 1 or job.fixed}
+        # If so, the written times cannot be told from the ticks.
+        self.are_derived = any(map(named_machines, stages)) or bool(self._sizes)
         columns = zip(*(job.times for job in jobs.values()), strict=True)
         # For each stage, a row for each named machine, or one row for all.
-        self._rows = [self._rows_of(stage, column) for stage, column in enumerate(columns)]
+        self._rows = [self._sized(stage, self._rows_of(stage, column)) for stage, column in enumerate(columns)]
         for name, job in jobs.items():
             if job.times[0] is None and all(time is None for time in job.times):
                 report(("jobs", name), "skips every stage; give it a time somewhere, or drop it")
@@ -36,9 +38,14 @@ class Operations:
     def longest_at(self, stage: int) -> Exact:
         return max(time or 0 for row in self._rows[stage] for time in row)
 
-    def in_ticks(self, scale: int) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
-        """A scenario's `ticks`, `skips` and `machine_ticks`."""
+    def in_ticks(self, scale: int, rooms: Mapping[tuple[int, int], int]) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
+        """A scenario's `ticks`, `skips` and `machine_ticks`.
+
+        `rooms` is the longest operation that a machine can take, by its stage and number, where there is such a limit.
+        """
         tables = [np.array([_in_ticks(row, scale) for row in rows], dtype=np.int64) for rows in self._rows]
+        for stage in {stage for stage, _ in rooms}:
+            self._rule_out_too_long(stage, tables[stage], rooms, scale)
         longest = np.array([table.max(axis=0) for table in tables])
         least = np.array(
             [np.where(table == CANNOT, longest[stage], table).min(0) for stage, table in enumerate(tables)]
@@ -46,12 +53,36 @@ class Operations:
         named = {stage: table for stage, table in enumerate(tables) if named_machines(self._stages[stage])}
         return least.clip(0), longest == CANNOT if (longest == CANNOT).any() else None, named
 
+    def _rule_out_too_long(self, stage: int, table: Ticks, rooms: Mapping[tuple[int, int], int], scale: int) -> None:
+        written = table.max(axis=0)
+        for machine, row in enumerate(table):
+            if (stage, machine) in rooms:
+                row[row > rooms[stage, machine]] = CANNOT
+        for job in np.flatnonzero((written != CANNOT) & (table == CANNOT).all(axis=0)).tolist():
+            room = max(room for (at, _), room in rooms.items() if at == stage)
+            self._report(
+                ("jobs", self._names[job], "times", stage),
+                f"takes {ratio(int(written[job]), scale):g}, but {quoted(self._stages[stage].name)} is not "
+                f"resumable, and no shift is longer than {ratio(room, scale):g}; split the job, or lengthen a shift",
+            )
+
+    def _sized(self, stage: int, rows: list[Row]) -> list[Row]:
+        """fixed + quantity × time."""
+        if not self._sizes:
+            return rows
+        sized = [list(row) for row in rows]
+        for row in sized:
+            for index, job in self._sizes.items():
+                if (time := row[index]) is not None:
+                    row[index] = (job.fixed[stage % len(job.fixed)] if job.fixed else 0) + job.quantity * time
+        return list(sized)
+
     def _rows_of(self, stage: int, column: Sequence[WrittenTime]) -> list[Row]:
         machines = named_machines(self._stages[stage])
-        for job in (job for job, time in enumerate(column) if type(time) is dict):
+        for job in (by_machine := [job for job, time in enumerate(column) if type(time) is dict]):
             self._check_machines(stage, job, column[job])
         if not machines:
-            return [column]  # type: ignore[list-item]  # a time by machine has just been reported
+            return [[0 if isinstance(time, Mapping) else time for time in column] if by_machine else column]  # type: ignore[list-item]
         for name, count in Counter(machine.name for machine in machines).items():
             if count > 1:
                 self._report(("stages", stage, "machines"), f"{count} machines are named {quoted(name)}; rename")

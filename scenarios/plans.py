@@ -146,6 +146,20 @@ def plan_data(scenario: Scenario, schedule: Schedule) -> list[dict[str, Any]]:
     ]
 
 
+def fitted(scenario: Scenario, plan: NamedPlan, assignment: Any) -> Schedule:
+    """A plan that was made before jobs or machines came and went. Dropped jobs leave it, and new ones go last."""
+    names = dict.fromkeys(job.name for job in scenario.jobs)
+    if plan and not names.keys() & set(plan[0][1]):
+        raise ValueError("has none of this line's jobs; give the plan that was made for it")
+    groups = [(first, [name for name in {**dict.fromkeys(order), **names} if name in names]) for first, order in plan]
+    machines = np.full(scenario.ticks.shape, UNASSIGNED)
+    for index, stage in enumerate(scenario.stages):
+        known = {machine.name: number for number, machine in enumerate(stage.named)}
+        if isinstance(assignment, Mapping) and isinstance(by_job := assignment.get(stage.name), Mapping):
+            machines[index] = [known.get(name_text(by_job.get(name)), UNASSIGNED) for name in names]
+    return schedule_of(scenario, groups).assigning(np.where(_can_do(scenario, machines), machines, UNASSIGNED))
+
+
 def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Schedule | None:
     """A plan for a changed line, or None if the line cannot make its changes of order.
 

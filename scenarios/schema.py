@@ -1,6 +1,9 @@
 """The keys of a scenario, as pydantic models: they check each value by itself, and give the JSON Schema."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -19,14 +22,17 @@ from pydantic import (
 
 from .basics import WrittenTime
 from .converters import Mode
-from .document import Document, as_list, fold, folded_keys, long_job, long_stage, name_text
+from .dates import beginning, read_date
+from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_stage, name_text
 from .errors import InputError, quoted, suggest
 from .model import Objective, Queues
 from .numbers import Exact, NumberReader, looks_numeric
+from .setups import WrittenSetup, written_setup
+from .shifts import next_clock_time, read_shift
 from .uncertainty import Distribution
 
 FORMAT_VERSION = 1
-UNLIMITED = "unlimited"
+UNLIMITED, IN_SETUP = "unlimited", "setup"
 _SKIPS = ("-", "–", "—", "null")  # TOML has no null, so the text does too
 
 
@@ -40,6 +46,13 @@ def _count(value: object, info: ValidationInfo) -> int:
     if number.denominator != 1:
         raise ValueError(f"{quoted(value)} is not a whole number; give one such as 2")
     return int(number)
+
+
+def _clock_moment(value: object, info: ValidationInfo) -> Exact | date:
+    """On a line with a start, 10:40 is the next time that the clock shows it: for a span's end, after its beginning."""
+    since = (info.data or {}).get("start")
+    since = beginning(since) if isinstance(since, date) else _numbers(info).start
+    return (since and next_clock_time(value, since)) or _numbers(info).moment(value)
 
 
 def _name(value: object) -> str:
@@ -63,6 +76,10 @@ def _one_or_many(item: Any) -> BeforeValidator:
 
 _NUMBER = WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"^\s*[+.,]?\d"}]})
 Time = Annotated[Exact, PlainValidator(lambda value, info: _numbers(info).time(value)), _NUMBER]
+WrittenMoment = Exact | date
+_DATE_OR_NUMBER = WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"\d"}]})
+Moment = Annotated[WrittenMoment, PlainValidator(lambda value, info: _numbers(info).moment(value)), _DATE_OR_NUMBER]
+ClockMoment = Annotated[WrittenMoment, PlainValidator(_clock_moment), _DATE_OR_NUMBER]
 Amount = Annotated[Exact, PlainValidator(lambda value, info: _numbers(info).amount(value)), _NUMBER]
 Count = Annotated[int, PlainValidator(_count), _whole_numbers(0)]
 Name = Annotated[str, PlainValidator(_name), WithJsonSchema({"type": ["string", "number"], "pattern": r"\S"})]
@@ -107,38 +124,63 @@ _AnyTime = Time | _Skip | Annotated[dict[str, Time | _Skip], Field(min_length=1)
 _JobTime = Annotated[
     Any, PlainValidator(lambda value, info: written_time(value, _numbers(info)), json_schema_input_type=_AnyTime)
 ]
+_FixedTime = Annotated[
+    Any,
+    PlainValidator(
+        lambda value, info: 0 if _is_skip(value) else _numbers(info).time(value), json_schema_input_type=Time | _Skip
+    ),
+]
 
 
 class JobSpec(Spec):
     times: Annotated[list[_JobTime], _one_or_many(_JobTime)] = Field(
         description="The job's time at each stage: a time, {machine: time}, or null where it skips the stage."
     )
-    release: Time = Field(0, description="The earliest start.")
-    due: Time | None = None
+    quantity: Amount = Field(1, description="A factor on the times, which are then for one piece.")
+    fixed: Annotated[list[_FixedTime], _one_or_many(_FixedTime)] = Field(
+        [], description="For each stage, a time that the quantity and a machine's scale do not change."
+    )
+    release: Moment = Field(0, description="The earliest start.")
+    due: Moment | None = None
+    deadline: Moment | None = Field(None, description="The job must end by then.")
     weight: Amount = 1
     family: Name | None = Field(None, description="What setups go by. Default: the job's name.")
 
 
-def _setup(value: object, info: ValidationInfo) -> Exact | dict[tuple[str, str], Exact]:
-    if not isinstance(value, Mapping):
-        return _numbers(info).time(value)
-    table = {}
-    for before, row in value.items():
-        if not isinstance(row, Mapping):
-            raise ValueError(f"under {quoted(before)}, give the times to other families, as in {{red: {{blue: 9}}}}")
-        for after, time in row.items():
-            try:
-                table[_name(before), _name(after)] = _numbers(info).time(time)
-            except ValueError as error:
-                raise ValueError(f"from {quoted(before)} to {quoted(after)}: {error}") from None
-    return table
+def _shift(value: object) -> str:
+    read_shift(value)
+    return str(value).strip()
+
+
+class ClosureSpec(Spec):
+    start: ClockMoment = Field(alias="from")
+    to: ClockMoment
+
+
+def _long_closure(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return value
+    ends = re.split(r" to | [-–] |\.\.", value) if isinstance(value, str) else [value]
+    if len(ends) > 2 or (len(ends) == 1 and isinstance(read_date(value), datetime)):
+        raise ValueError("give a whole day, as in 2027-03-05, or a span, as in {from: 2027-03-05 09:00, to: ...}")
+    return {"from": ends[0], "to": ends[-1]}
+
+
+_Shift = Annotated[str, PlainValidator(_shift, json_schema_input_type=str)]
+_Closure = Annotated[ClosureSpec, BeforeValidator(_long_closure, json_schema_input_type=str | ClosureSpec)]
+
+
+class CalendarSpec(Spec):
+    shifts: Annotated[list[_Shift], _one_or_many(_Shift)] = Field([], description="As in Mon-Fri 06:00-14:00.")
+    closed: Annotated[list[_Closure], _one_or_many(_Closure)] = Field([], description="Whole days, or {from, to}.")
 
 
 class MachineSpec(Spec):
     name: Name
     scale: Amount = Field(1, description="A factor on the jobs' times; 1.5 is slower.")
-    available: Time | None = Field(None, description="When it is first free. Default: the stage's.")
+    available: Moment | None = Field(None, description="When it is first free. Default: the stage's.")
     family: Name | None = Field(None, description="What it is set up for then. Default: the stage's.")
+    calendar: CalendarSpec | None = Field(None, description="When it is open. Default: the stage's.")
 
 
 _Machine = Annotated[MachineSpec, BeforeValidator(long_stage, json_schema_input_type=Name | MachineSpec)]
@@ -163,15 +205,26 @@ else:
     Machines = Annotated[list[_Machine], WrapValidator(_machines, json_schema_input_type=_MachineForms)]
 
 
+_SetupForms = Time | str | dict[str, Time] | dict[str, dict[str, Time]] | list[list[Time | str | None]]
+_Setup = Annotated[
+    Any, PlainValidator(lambda value, info: written_setup(value, _numbers(info)), json_schema_input_type=_SetupForms)
+]
+
+
 class StageSpec(Spec):
     name: Name
     machines: Machines = Field(1, description="How many, a list of named ones, or unlimited.")
-    available: Time = Field(0, description="When its machines are first free.")
+    available: Moment = Field(0, description="When its machines are first free.")
     family: Name | None = Field(None, description="What they are set up for then.")
     buffer: Count | None = Field(None, description="Waiting places after the stage; 0 is blocking.")
-    setup: Annotated[Any, PlainValidator(_setup, json_schema_input_type=Time | dict[str, dict[str, Time]])] = Field(
-        0, description="A time for every change of family, or a from-to table."
+    setup: _Setup = Field(
+        default_factory=WrittenSetup,
+        description="A time for every change of family or for each family, a from-to table or matrix, or its file.",
     )
+    calendar: CalendarSpec | None = Field(None, description="When its machines are open. Default: the line's.")
+    resumable: bool = Field(True, description="If false, an operation starts only where it fits into one open span.")
+    min_lag: Time = Field(0, description="The least time from a job's end here to its next start.")
+    max_lag: Time | None = Field(None, description="The most; 0 is no-wait.")
 
 
 class ChangeSpec(Spec):
@@ -257,6 +310,25 @@ _JobForms = (
 _Stage = Annotated[StageSpec, BeforeValidator(long_stage, json_schema_input_type=Name | StageSpec)]
 
 
+_Start = Annotated[datetime, PlainValidator(lambda value: beginning(read_date(value)), json_schema_input_type=str)]
+_Objective = Annotated[Objective, Keyword]
+_ObjectiveForms = Objective | Annotated[list[Objective], Field(min_length=1)]
+_Started = Annotated[
+    Any,
+    PlainValidator(
+        lambda value, info: IN_SETUP if fold(value) == IN_SETUP else _numbers(info).moment(value),
+        json_schema_input_type=Moment | Literal["setup"],
+    ),
+]
+
+
+def _objectives(value: Any) -> Any:
+    listed = value.split(",") if isinstance(value, str) else as_list(value)
+    if not listed or len(set(map(fold, listed))) < len(listed):
+        raise ValueError("give one objective or more, each once")
+    return listed
+
+
 class ScenarioSpec(Spec):
     """A flow line: jobs that pass a row of stages."""
 
@@ -266,6 +338,8 @@ class ScenarioSpec(Spec):
     version: Annotated[Count, WithJsonSchema({"enum": [FORMAT_VERSION, str(FORMAT_VERSION)]})] = FORMAT_VERSION
     name: Label = ""
     unit: Label = Field("", description="A label; with s, min, h or d, durations such as 1:30:00 are converted to it.")
+    start: _Start | None = Field(None, description="The date and clock time that time 0 stands for.")
+    calendar: CalendarSpec | None = Field(None, description="Of every machine that has no nearer one.")
     stages: list[_Stage] | None = Field(None, json_schema_extra={"minItems": 1})
     jobs: Annotated[
         dict[Name, _Job],
@@ -275,9 +349,14 @@ class ScenarioSpec(Spec):
     queues: Annotated[Queues, Keyword] = Field("planned", description="fifo: later stages take jobs as they come.")
     max_reorders: Count | None = None
     max_wait: Time | None = None
-    objective: Annotated[Objective, Keyword] = "makespan"
+    objective: Annotated[list[_Objective], BeforeValidator(_objectives, json_schema_input_type=_ObjectiveForms)] = (
+        Field(["makespan"], description="In a list, each decides among the plans that are best by those before it.")
+    )
+    first: Names = Field([], description="These jobs lead every stage's order.")
     schedule: list[GroupSpec] | None = Field(None, description="A plan for `simulate`, and for a search to start from.")
     assignment: dict[Name, dict[Name, Name]] = Field({}, description="The plan's machines: {stage: {job: machine}}.")
+    now: ClockMoment = Field(0, description="For replanning: nothing but what has `started` starts before then.")
+    started: dict[Name, dict[Name, _Started]] = Field({}, description="{stage: {job: its start, or 'setup'}}.")
     variants: dict[Name, dict[str, Any]] = Field({}, description="For `whatif`: each name's --set changes.")
     uncertainty: UncertaintySpec | None = None
 
@@ -286,6 +365,8 @@ _SPEC_UNDER: dict[str, type[Spec]] = {
     "jobs": JobSpec,
     "stages": StageSpec,
     "machines": MachineSpec,
+    "calendar": CalendarSpec,
+    "closed": ClosureSpec,
     "converters": ConverterSpec,
     "time": ConverterTimeSpec,
     "table": ChangeSpec,
@@ -294,6 +375,15 @@ _SPEC_UNDER: dict[str, type[Spec]] = {
     "times": RandomTimesSpec,
     "breakdowns": BreakdownSpec,
     "outages": OutageSpec,
+}
+_NO_WAIT = "for no waiting after a stage, give it 'max_lag: 0'; for all stages, --set 'stages.*.max_lag=0'"
+_IN_A_CALENDAR = "that belongs under 'calendar', as in calendar: {shifts: [Mon-Fri 06:00-14:00], closed: [2027-03-05]}"
+_SPEED = "a named machine has a 'scale' on its times, as in machines: [{name: new, scale: 0.5}] for twice the speed"
+# Keys that other tools have, or that belong elsewhere.
+_POINTERS = {
+    **dict.fromkeys(("no_wait", "nowait"), _NO_WAIT),
+    **dict.fromkeys(("shifts", "shift", "closed", "hours", "working_hours", "holidays", "maintenance"), _IN_A_CALENDAR),
+    **dict.fromkeys(("speed", "rate", "efficiency"), _SPEED),
 }
 _REMEDIES = {
     "missing": "is missing; add it",
@@ -319,19 +409,36 @@ def json_schema() -> dict[str, Any]:
 
 
 def validate(document: Document) -> ScenarioSpec:
+    with suppress(ValueError):  # the key's own validator reports it
+        document.numbers.start = beginning(read_date(document.data.get("start")))
     try:
         return ScenarioSpec.model_validate(document.data, context=document.numbers)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)[:200]
-        raise InputError(*(document.problem(error["loc"], _message(error)) for error in errors)) from None
+        raise InputError(*(document.problem(_place(error), _message(error)) for error in errors)) from None
+
+
+def _place(error: Mapping[str, Any]) -> KeyPath:
+    """One objective is read as a list of one."""
+    path: KeyPath = error["loc"]
+    return path[:1] if path[:1] == ("objective",) else path
+
+
+def unknown_key(key: str, spec: type[Spec]) -> str:
+    return f"unknown key {quoted(key)}; {_instead_of(fold(key), spec)}"
+
+
+def _instead_of(key: str, spec: type[Spec]) -> str:
+    return _POINTERS[key] if key in _POINTERS and spec is not CalendarSpec else suggest(key, keys_of(spec))
 
 
 def _message(error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
         path = error["loc"][:-1]
         parents = ["jobs"] if path[:1] == ("jobs",) else [part for part in path if part in _SPEC_UNDER]
-        known = keys_of(_SPEC_UNDER[parents[-1]] if parents else ScenarioSpec)
-        return f"unknown key; {suggest(str(error['loc'][-1]), known)}"
+        return (
+            f"unknown key; {_instead_of(str(error['loc'][-1]), _SPEC_UNDER[parents[-1]] if parents else ScenarioSpec)}"
+        )
     if error["type"] == "literal_error":
         return f"{quoted(error['input'])} is unknown; give {error['ctx']['expected']}"
     return _REMEDIES.get(error["type"], str(error["msg"]).removeprefix("Value error, "))

@@ -1,6 +1,5 @@
 """Any SOURCE to a Scenario: a file, standard input, an example, a benchmark, a dict or an array."""
 
-import csv
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -10,16 +9,14 @@ from typing import Any
 from . import taillard
 from .build import build
 from .changes import Change, apply, put_converters_everywhere
-from .document import Document, ReadOptions, as_list, folded_keys, long_stage, name_text
+from .document import Document, ReadOptions, as_list, long_stage, name_text
 from .dump import scenario_data
 from .errors import InputError, quoted, suggest
-from .model import Scenario, Schedule
-from .plans import assigned, checked, named_plan, schedule_of
-from .readers import structured
+from .model import Scenario
+from .readers.changeovers import include_setups
 from .readers.data import read_data
 from .readers.files import read_bytes, read_content
 from .readers.instances import Instances
-from .readers.text import decode
 
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 
@@ -29,6 +26,11 @@ _TABLE_FLAGS = ("jobs_in", "columns", "sheet", "instance")
 
 def example_names() -> list[str]:
     return sorted(path.stem for path in EXAMPLES.glob("*.yaml"))
+
+
+def example_tables(name: str) -> list[Path]:
+    """The files beside an example that it names."""
+    return sorted(EXAMPLES.glob(f"{name}-*.csv"))
 
 
 def example_text(name: str) -> str:
@@ -43,8 +45,10 @@ def load(
     changes: Iterable[Change] = (),
     converter: str | None = None,
     converter_time: Any = None,
+    start: Any = None,
 ) -> Scenario:
-    options, changes = options or ReadOptions(), list(changes)
+    options = options or ReadOptions()
+    changes = [*([] if start is None else [Change("start", start, "--start")]), *changes]
     if isinstance(source, Scenario) and not changes and converter is None and converter_time is None:
         options.refuse(source.title, "a scenario that is loaded already", *_TABLE_FLAGS, "decimal", "encoding")
         return source
@@ -53,6 +57,7 @@ def load(
         put_converters_everywhere(document, converter, converter_time)
     for change in changes:
         apply(document, change)
+    include_setups(document, Path())
     return build(document)
 
 
@@ -71,6 +76,7 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
         found, path = read_data(source if isinstance(source, Mapping) else _rows(source), "scenario", options), None
     document = found.choose(options.instance) if isinstance(found, Instances) else found
     document.files += [str(path)] if path else []
+    include_setups(document, path.parent if path else folder)
     jobs = document.data.get("jobs")
     if isinstance(jobs, str | os.PathLike):
         if for_jobs:
@@ -98,7 +104,7 @@ def _find(name: str, options: ReadOptions, folder: Path) -> tuple[Document | Ins
     if not os.path.isfile(path):
         if name.casefold() in example_names():
             found = read_content(example_text(name.casefold()).encode(), name, replace(options, encoding=None))
-            return found, None
+            return found, EXAMPLES / f"{name.casefold()}.yaml"
         if benchmark := taillard.canonical_name(name):
             times = taillard.generate(benchmark).T.tolist()
             return Document(benchmark, {"jobs": {str(job): row for job, row in enumerate(times, start=1)}}), None
@@ -142,39 +148,6 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
         document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
     document.data["jobs"] = jobs
     document.numbers.unit = document.numbers.unit or table.numbers.unit
-    document.notes += [f"{table.source}: {note}" for note in table.notes]
+    document.notes += [f"{name}: {note}" for note in table.notes]
     document.warnings += [*table.warnings, *(f"{table.source}: {doubt}" for doubt in table.numbers.warnings)]
     document.files += table.files
-
-
-def load_plan(scenario: Scenario, order: str | Iterable[Any] | None = None, schedule: Any = None) -> Schedule | None:
-    """The plan given as an order, a Schedule, a result file or its data; else the scenario's own, if it has one."""
-    if order is not None and schedule is not None:
-        raise InputError("give --order or --schedule, not both")
-    where, assignment = "--order" if order is not None else "schedule", None
-    try:
-        if order is not None:
-            names = _order_names(order) if isinstance(order, str) else map(name_text, order)
-            plan = schedule_of(scenario, [(scenario.stages[0].name, list(names))])
-            return plan.assigning(scenario.schedule.machines if scenario.schedule else None)
-        if schedule is None or isinstance(schedule, Schedule):
-            return checked(scenario, schedule) if schedule else scenario.schedule
-        if isinstance(schedule, str | os.PathLike):
-            where = os.fspath(schedule)
-            schedule = structured.parse(decode(read_bytes(Path(where)), where, None)[0], where).data
-        if isinstance(schedule, Mapping):
-            saved = folded_keys(schedule)
-            if str(saved.get("version", 1)) not in ("1", "1.0"):
-                raise ValueError(f"this flowseq reads version 1, not {quoted(saved['version'])}; upgrade flowseq")
-            schedule, assignment = saved.get("schedule"), saved.get("assignment")
-        groups = [folded_keys(group) for group in schedule] if isinstance(schedule, list | tuple) else schedule
-        plan = schedule_of(scenario, named_plan(groups))
-        return assigned(scenario, plan, assignment) if assignment else plan
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"{where}: {error}") from None
-
-
-def _order_names(text: str) -> list[str]:
-    return [name_text(name) for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]

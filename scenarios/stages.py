@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .calendars import Calendar
 from .numbers import Exact
 
 
@@ -14,6 +15,7 @@ class Setup:
 
     constant: int = 0
     table: Mapping[tuple[str, str], int] = field(default_factory=dict)
+    into: Mapping[str, int] = field(default_factory=dict)  # if the table was written as a time for each family
 
     def between(self, before: str, after: str) -> int:
         return self.table.get((before, after), self.constant if before != after else 0)
@@ -31,6 +33,7 @@ class Machine:
     scale: Exact = 1
     available: int | None = None
     family: str | None = None
+    calendar: Calendar | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ class Stage:
     unlimited: bool = False
     available: int = 0
     family: str | None = None  # what its machines are set up for at first
+    calendar: Calendar | None = None  # without one it has the line's
+    resumable: bool = True
+    min_lag: int = 0
+    max_lag: int | None = None
 
     @property
     def is_pool(self) -> bool:
@@ -60,6 +67,11 @@ class Stage:
     def starting_states(self) -> list[tuple[int, str | None]]:
         """When each named machine is first free, and what it is set up for. Other machines share one entry."""
         return [(self.available_of(each), self.family_of(each)) for each in range(max(1, len(self.named)))]
+
+    def calendars(self, of_the_line: Calendar | None) -> list[Calendar | None]:
+        """For each named machine, or one for all. None stands for always open."""
+        nearest = [each.calendar or self.calendar or of_the_line for each in self.named or [self]]
+        return [each if each and each.ever_closes else None for each in nearest]
 
     def machine_name(self, machine: int) -> str | int:
         """Machines without names count from 1."""

@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from .. import limits
+from ..dates import day_comes_first
 from ..document import Document, ReadOptions, name_text
 from ..errors import InputError, quoted
-from ..numbers import Exact, NumberReader, decimal_mark, looks_numeric
+from ..numbers import NumberReader, decimal_mark, looks_numeric
 from .grid import Grid
 
 
@@ -72,10 +73,17 @@ class Cells:
     def read(self, column: Column, kind: str = "time", unit: str | None = None) -> list[Any]:
         """A column of times, or of one of the job fields; only a field may be left empty."""
         numbers = self.document.numbers
-        convert: Callable[[Any], Exact | str] = {"family": name_text, "weight": numbers.amount}.get(kind, numbers.time)
+        readers: dict[str, Callable[[Any], Any]] = {"family": name_text, "time": numbers.time}
+        convert = readers.get(kind, numbers.moment if kind in ("release", "due") else numbers.amount)
+        numbers.day_first = next(
+            (each for each in map(day_comes_first, column.cells if kind != "time" else ()) if each is not None), None
+        )
         values: list[Any] = []
         for index, cell in enumerate(column.cells):
             try:
+                if cell in ("-", "–", "—"):
+                    values.append(None)
+                    continue
                 if unit and unit != numbers.unit and cell != "" and not any(each in str(cell) for each in ":smhd"):
                     cell = f"{cell} {unit}"
                 values.append(None if cell == "" and kind != "time" else convert(cell))

@@ -5,7 +5,7 @@ import unicodedata
 
 from ..numbers import SECONDS_IN
 
-FIELDS = ("release", "due", "weight", "family")
+FIELDS = ("release", "due", "weight", "family", "quantity")
 NAMING = ("name", "job", "number")
 
 _WORDS = {
@@ -24,7 +24,8 @@ _WORDS = {
     "family": "family families colour color group type familie farbe rodzina kolor familia famille цвет",
     "total": "total totals sum subtotal σ ∑ summe gesamt suma razem somme soma totale итого всего сумма "
     "average avg mean",
-    "other": "qty quantity amount count priority prio cost price customer client note notes comment comments remark "
+    "quantity": "qty quantity amount count",
+    "other": "priority prio cost price customer client note notes comment comments remark "
     "remarks description date status completion makespan slack tardiness lateness",
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
@@ -73,5 +74,9 @@ def numbered(label: object) -> str | None:
 
 def unit_in(heading: object) -> str | None:
     """The unit in "weld (min)"."""
-    match = re.search(r"[(\[]\s*(\w+)\.?\s*[)\]]\s*$", str(heading))
+    match = re.search(r"[(\[]\s*(\w+)\.?(?:\s*(?:/|per )\s*\w+\.?)?\s*[)\]]\s*$", str(heading))
     return match[1].casefold() if match and match[1].casefold() in SECONDS_IN else None
+
+
+def is_per_piece(heading: object) -> bool:
+    return bool(re.search(r"(/|\bper |\ba )\s*(piece|pcs?|part|unit|item|ea|each)\b", str(heading), re.IGNORECASE))

@@ -58,7 +58,7 @@ def read_long(cells: Cells, columns: list[Column], roles: dict[str, Column]) -> 
         if missing := [stage for stage in stage_names if (job, stage) not in times]:
             message = f"job {quoted(job)} has no time at {listing(missing)}; add a row, with 0 if it takes no time"
             cells.report(job_column.where(first_row[job]), message)
-    fields = {key: _per_job(cells, roles[key], key, jobs, job_names) for key in FIELDS if key in roles}
+    fields = {key: _per_job(cells, roles[key], key, jobs, job_names) for key in FIELDS[:4] if key in roles}
     used = {role: roles[role] for role in ("job", "stage", "time", *fields)}
     left_out = [column.title for column in columns if not any(column is other for other in used.values())]
     parts = [f"{cells.grid.kind}, a row an operation", *(f"{role} from {each.title}" for role, each in used.items())]

@@ -7,7 +7,7 @@ from typing import Any
 from ..document import Document, name_text
 from ..errors import InputError, listing
 from .cells import Cells, Column
-from .headings import FIELDS, NAMING, corner_meaning, meaning, numbered, unit_in
+from .headings import FIELDS, NAMING, corner_meaning, is_per_piece, meaning, numbered, unit_in
 from .region import Region
 from .roles import chosen_roles, guessed_roles
 from .totals import drop_totals
@@ -37,6 +37,8 @@ def read_wide(cells: Cells, region: Region, columns: list[Column]) -> Document:
     stages = [column for column, role in zip(columns, roles, strict=True) if role == "stage"]
     if not stages:
         raise InputError(f"{columns[0].where(0)}: found no {word} of times; name them with --columns")
+    if not all(is_per_piece(column.heading) for column in stages):
+        roles = [None if role == "quantity" else role for role in roles]
     by_role = {role: column for column, role in zip(columns, roles, strict=True)}
     cells.learn_decimal_mark(
         cell for column in [*stages, *filter(None, map(by_role.get, FIELDS[:3]))] for cell in column.cells
