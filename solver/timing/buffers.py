@@ -6,10 +6,8 @@ from typing import Any
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import equal, load, maximum, minimum, read, select, splat, store, write
-from .records import NAMED, NONE
+from .records import END, MACHINE, NAMED, NONE, START
 from .skips import visitors
-
-NOTES = 3  # slots of a stage: the start, end and machine of the job at hand
 
 
 @inline_kernel
@@ -36,9 +34,9 @@ def take_notes(varied_buffers: Any, front: Array, stage: int, start: Any, end: A
         return
     slot = varied_buffers[stage]["notes"]
     if slot != NONE:
-        write(start, front, slot)
-        write(end, front, slot + 1)
-        write(machine, front, slot + 2)
+        write(start, front, slot + START)
+        write(end, front, slot + END)
+        write(machine, front, slot + MACHINE)
 
 
 @inline_kernel
@@ -57,7 +55,8 @@ def make_room_backwards(
     for stage in range(span[1] - 1, span[0] - 1, -1):
         rules, visited = varied_buffers[stage], visitors(varied_buffers, facts, stage, like)
         slot, onward = rules["notes"], nothing if rules["stores"] else onward
-        start, end, machine = read(front, slot, like), read(front, slot + 1, like), read(front, slot + 2, like)
+        start, end = read(front, slot + START, like), read(front, slot + END, like)
+        machine = read(front, slot + MACHINE, like)
         take_notes(varied_buffers, front, stage, nothing, nothing, nothing)  # so that they tell no fronts apart
         if rules["buffer"] != NONE:
             room = onward

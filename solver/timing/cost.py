@@ -1,13 +1,15 @@
 """What a schedule costs, what a search is after, and what is known of the least cost."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Objective, Scenario
 from ..native.base import HUGE
+
+SUMS = ("flow_time", "tardiness")  # of weight × max(0, completion − since)
 
 
 class Cost(NamedTuple):
@@ -34,6 +36,21 @@ class Bound:
         return Bound(max(self.excess, other.excess), max(self.value, other.value))
 
 
+class Times(Protocol):
+    """Of one schedule, by formula or by simulation. Tables are by [stage, job]."""
+
+    @property
+    def starts(self) -> Ticks: ...
+    @property
+    def ends(self) -> Ticks: ...
+    @property
+    def machines(self) -> Ticks: ...
+    @property
+    def completions(self) -> Ticks: ...
+    @property
+    def setup_time(self) -> int: ...
+
+
 class Cap(NamedTuple):
     objective: Objective
     most: int
@@ -41,32 +58,85 @@ class Cap(NamedTuple):
 
 @dataclass(frozen=True)
 class Goal:
-    """The objective to lower, and perhaps another that must not rise. At most one of the two is a sum over the jobs."""
+    """The objective to lower, and others that must not rise."""
 
     objective: Objective
-    cap: Cap | None = None
+    caps: tuple[Cap, ...] = ()
 
     @property
     def summed(self) -> Objective | None:
-        objectives = (self.objective, self.cap.objective) if self.cap else (self.objective,)
-        return next((each for each in objectives if each != "makespan"), None)
+        """The sum that the jobs' `since` and weights stand for. Tardiness is the guide to the others with due dates."""
+        if self.objective in ("late_jobs", "max_tardiness"):
+            return "tardiness"
+        return next((each for each in (self.objective, *dict(self.caps)) if each in SUMS), None)
 
-    def cost(self, scenario: Scenario, completions: Ticks, machines: Ticks) -> Cost:
-        excess = 0
-        if scenario.max_wait is not None:
-            excess = max(excess, int(waits(scenario, completions, machines).max()) - scenario.max_wait)
-        if self.cap:
-            excess = max(excess, value_of(self.cap.objective, scenario, completions) - self.cap.most)
-        return Cost(excess, value_of(self.objective, scenario, completions))
+    @property
+    def has_simple_caps(self) -> bool:
+        """Whether each is a deadline for every job, or a limit on the one sum."""
+        own_sum = self.summed if self.objective in ("makespan", *SUMS) else None
+        return all(cap.objective in ("makespan", "max_tardiness", own_sum) for cap in self.caps)
+
+    @property
+    def is_simple(self) -> bool:
+        return self.objective in ("makespan", *SUMS) and self.has_simple_caps
+
+    @property
+    def most_sum(self) -> int | None:
+        return dict(self.caps).get(self.summed) if self.summed and self.is_simple else None
+
+    def cost(self, scenario: Scenario, times: Times) -> Cost:
+        if moved_starts(scenario, times).any():
+            return ILLEGAL
+        excesses = [miss.by for miss in misses(scenario, times)]
+        excesses += [measure(cap.objective, scenario, times) - cap.most for cap in self.caps]
+        return Cost(max([0, *excesses]), measure(self.objective, scenario, times))
+
+
+class Miss(NamedTuple):
+    limit: Literal["max_wait", "deadline", "max_lag"]
+    job: int
+    by: int
+    stage: int | None = None
+
+
+def misses(scenario: Scenario, times: Times) -> list[Miss]:
+    """The longest wait if it is too long, and every deadline and lag that is not kept; the worst first."""
+    found = []
+    if scenario.max_wait is not None:
+        waited = waits(scenario, times.completions, times.machines)
+        found.append(Miss("max_wait", int(waited.argmax()), int(waited.max()) - scenario.max_wait))
+    for index, job in enumerate(scenario.jobs):
+        if job.deadline is not None:
+            found.append(Miss("deadline", index, int(times.completions[index]) - job.deadline))
+    for stage, spec in enumerate(scenario.stages):
+        if spec.max_lag is not None:
+            over = lags(scenario, times, stage) - spec.max_lag
+            found += [Miss("max_lag", job, int(over[job]), stage) for job in np.flatnonzero(over > 0).tolist()]
+    return sorted((miss for miss in found if miss.by > 0), key=lambda miss: -miss.by)
+
+
+def lags(scenario: Scenario, times: Times, stage: int) -> Ticks:
+    """From each job's end at a stage to its next start; 0 if it has no such two."""
+    onward = scenario.next_stages[stage]
+    spans = times.starts[onward, np.arange(len(onward))] - times.ends[stage]
+    return np.where(scenario.visits[stage] & (onward > stage), spans, 0)
+
+
+def moved_starts(scenario: Scenario, times: Times) -> Ticks:
+    """[stage, job]: how much later than it did an operation starts that has started before `now`."""
+    if scenario.started is None:
+        return np.zeros((0, 0), np.int64)
+    return np.where(scenario.started >= 0, times.starts - scenario.started, 0)
 
 
 def waits(scenario: Scenario, completions: Ticks, machines: Ticks) -> Ticks:
-    result: Ticks = completions - [job.release for job in scenario.jobs] - scenario.ticks_on(machines).sum(axis=0)
+    own = scenario.ticks_on(machines) + scenario.min_lags
+    result: Ticks = completions - [job.release for job in scenario.jobs] - own.sum(axis=0)
     return result
 
 
 def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[int], list[int]]:
-    """Each job's `since` and weight: flow time and tardiness are both Σ weight × max(0, completion − since)."""
+    """Each job's `since` and weight."""
     jobs = scenario.jobs
     if objective == "flow_time":
         return [job.release for job in jobs], [job.weight for job in jobs]
@@ -75,8 +145,16 @@ def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[
     return [0] * len(jobs), [0] * len(jobs)
 
 
+def measure(objective: Objective, scenario: Scenario, times: Times) -> int:
+    return times.setup_time if objective == "setup_time" else value_of(objective, scenario, times.completions)
+
+
 def value_of(objective: Objective, scenario: Scenario, completions: Ticks) -> int:
+    """Of an objective that the completions decide."""
     if objective == "makespan":
         return int(completions.max())
-    since, weights = summed_terms(objective, scenario)
-    return sum(map(int.__mul__, weights, np.maximum(0, completions - since).tolist()))
+    since, weights = summed_terms("flow_time" if objective == "flow_time" else "tardiness", scenario)
+    late = np.maximum(0, completions - since)
+    if objective == "max_tardiness":
+        return int(late[[job.due is not None for job in scenario.jobs]].max(initial=0))
+    return sum(map(int.__mul__, weights, (np.sign(late) if objective == "late_jobs" else late).tolist()))

@@ -18,8 +18,17 @@ from .recurrence import NO_CONVERTER, evaluate
 
 def needs_events(scenario: Scenario) -> bool:
     """Whether a job's times can depend on jobs that come after it in the plan, beyond a converter's wait."""
-    passing = {gap for gap, converter in scenario.placed_converters.items() if not converter.stores}
-    return scenario.queues == "fifo" or bool(passing & scenario.tight_gaps)
+    return scenario.queues == "fifo" or passes_within_buffers(scenario) or has_lags_beside_converters(scenario)
+
+
+def passes_within_buffers(scenario: Scenario) -> bool:
+    return any(not each.stores and gap in scenario.tight_gaps for gap, each in scenario.placed_converters.items())
+
+
+def has_lags_beside_converters(scenario: Scenario) -> bool:
+    """A lag and a converter's time run side by side, which takes two clocks for a job."""
+    delays = any(each.stores and not each.is_free for each in scenario.placed_converters.values())
+    return delays and "minimum lags" in scenario.extensions
 
 
 def kernel_for(scenario: Scenario) -> Callable[..., Any]:

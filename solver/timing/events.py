@@ -8,7 +8,7 @@ A search may also leave orders open: a stage that is `by_arrival` begins a run o
 the jobs get there. That order is written into the plan.
 """
 
-from ..native.base import HUGE, Array, inline_kernel, kernel
+from ..native.base import HUGE, Array, copy, inline_kernel, kernel
 from .floor import (
     ARRIVE,
     CALL,
@@ -27,6 +27,8 @@ from .floor import (
     at_time,
     next_up,
 )
+from .holds import check_past, not_before
+from .hours import in_hours
 from .records import NAMED, NONE, POOL, RELEASE, UNLIMITED
 from .recurrence import BATCH, ROLLING, Clock, Line, Pair, cost_after_run, time_converters
 from .skips import crosses, visits
@@ -54,7 +56,7 @@ def run_events(line: Line, clock: Clock, floor: Floor, orders: Array) -> Pair:
         elif kind == ARRIVE:
             line_up(line, clock, floor, whom)
         elif kind == CALL:
-            _call(line, floor, whom)
+            _call(line, clock, floor, whom)
         elif kind == TRY:
             _try_to_start(line, clock, floor, whom)
         elif kind == START:
@@ -66,7 +68,7 @@ def run_events(line: Line, clock: Clock, floor: Floor, orders: Array) -> Pair:
         elif kind == GIVE_PLACE:
             _give_place(line, clock, floor, whom)
         else:
-            _pick(line, floor, whom % len(line.stages))
+            _pick(line, clock, floor, whom % len(line.stages))
     if state["finished"] < len(line.times):
         return HUGE, HUGE
     return cost_after_run(line, clock, orders, len(line.times))
@@ -104,6 +106,7 @@ def _stores(line: Line, gap: int) -> bool:
 def _begin(line: Line, clock: Clock, floor: Floor, orders: Array) -> None:
     state, (jobs, stages) = floor.state[0], line.times.shape
     state["now"] = state["later"] = state["at_once"] = state["finished"] = 0
+    copy(line.empty_front, clock.front, len(clock.front))  # for its tally
     for index in range(len(floor.machines)):
         machine = floor.machines[index]
         rules, number = line.stages[machine["stage"]], index - floor.stages[machine["stage"]]["first"]
@@ -115,7 +118,7 @@ def _begin(line: Line, clock: Clock, floor: Floor, orders: Array) -> None:
     for position in range(jobs - 1, -1, -1):  # the stack turns them round again
         job, record = orders[0, position], floor.jobs[orders[0, position]]
         record["stage"], record["origin"], record["is_here"], record["is_let_go"] = NONE, NONE, 0, 0
-        clock.ready[job] = record["expected"] = line.facts[job, RELEASE]
+        clock.ready[job] = record["expected"] = record["lagged"] = line.facts[job, RELEASE]
         if clock.ready[job]:
             at_time(floor, clock.ready[job], TRAVEL, job)
         else:
@@ -152,6 +155,7 @@ def _travel(line: Line, clock: Clock, floor: Floor, orders: Array, job: int) -> 
         if floor.stages[stage]["by_arrival"]:
             _join_run(line, clock, floor, orders, job)
         if visits(line.rules.varied, facts, stage):
+            clock.ready[job] = max(clock.ready[job], record["lagged"])
             if floor.state[0]["is_fifo"] and stage:
                 at_time(floor, clock.ready[job], ARRIVE, job)
             else:
@@ -174,7 +178,7 @@ def _collect(line: Line, clock: Clock, floor: Floor, gap: int, job: int) -> None
 @inline_kernel
 def _join_run(line: Line, clock: Clock, floor: Floor, orders: Array, job: int) -> None:
     first = floor.jobs[job]["stage"]
-    floor.jobs[job]["expected"] = clock.ready[job]
+    floor.jobs[job]["expected"] = max(clock.ready[job], floor.jobs[job]["lagged"])
     for stage in range(first, len(line.stages)):
         if stage > first and floor.stages[stage]["by_arrival"]:
             break
@@ -186,7 +190,7 @@ def _join_run(line: Line, clock: Clock, floor: Floor, orders: Array, job: int) -
 
 
 @inline_kernel
-def _call(line: Line, floor: Floor, index: int) -> None:
+def _call(line: Line, clock: Clock, floor: Floor, index: int) -> None:
     """A machine may be free, and may have a job to take. Where that is a choice, it is put off."""
     state, machine = floor.state[0], floor.machines[index]
     stage = machine["stage"]
@@ -199,11 +203,11 @@ def _call(line: Line, floor: Floor, index: int) -> None:
         post["is_picking"] = 1
         at_time(floor, state["now"], PICK, (post["rank"] * len(line.times) + position) * len(line.stages) + stage)
     elif machine["job"] == NONE and machine["free"] <= state["now"]:
-        take_next(line, floor, index)
+        take_next(line, clock, floor, index)
 
 
 @inline_kernel
-def _pick(line: Line, floor: Floor, stage: int) -> None:
+def _pick(line: Line, clock: Clock, floor: Floor, stage: int) -> None:
     """One machine takes a job: in a pool the one that was free first, and of named ones the first that can."""
     post, is_named, chosen = floor.stages[stage], line.stages[stage]["kind"] == NAMED, NONE
     post["is_picking"] = 0
@@ -214,7 +218,7 @@ def _pick(line: Line, floor: Floor, stage: int) -> None:
         if machine["job"] == NONE and machine["free"] <= floor.state[0]["now"] and has_work and is_ahead:
             chosen = index
     if chosen != NONE:
-        take_next(line, floor, chosen)
+        take_next(line, clock, floor, chosen)
         for index in range(post["first"], post["first"] + line.stages[stage]["machines"]):
             if floor.machines[index]["job"] == NONE and (is_named or index != chosen):
                 at_once(floor, CALL, index)
@@ -236,11 +240,23 @@ def _try_to_start(line: Line, clock: Clock, floor: Floor, job: int) -> None:
         return
     else:
         prepared = floor.machines[operation["machine"]]["prepared"]
-    record["is_here"], start = 0, max(prepared, clock.ready[job])
+    earliest = not_before(line.rules.holds, line.facts[job], stage, max(prepared, clock.ready[job], state["now"]))
+    record["is_here"], start = 0, _work_from(line, floor, job, earliest)[0]
     if start <= state["now"]:
         at_once(floor, START, job)
     else:
         at_time(floor, start, START, job)
+
+
+@kernel
+def _work_from(line: Line, floor: Floor, job: int, earliest: int) -> tuple[int, int]:
+    """The start and the end of a job on the machine that has taken it."""
+    stage = floor.jobs[job]["stage"]
+    number, time = 0, line.times[job, stage]
+    if line.stages[stage]["kind"] == NAMED:
+        number = floor.operations[stage, job]["machine"] - floor.stages[stage]["first"]
+        time = line.facts[job, line.stages[stage]["own_times"] + number] - 1
+    return in_hours(line.rules.hours, (stage, number), earliest, time, False)
 
 
 @inline_kernel
@@ -254,11 +270,10 @@ def _start(line: Line, clock: Clock, floor: Floor, job: int) -> None:
     now, record = floor.state[0]["now"], floor.jobs[job]
     stage = record["stage"]
     rules, post, operation = line.stages[stage], floor.stages[stage], floor.operations[stage, job]
-    number, time = operation["machine"] - post["first"], line.times[job, stage]
-    if rules["kind"] == NAMED:
-        time = line.facts[job, rules["own_times"] + number] - 1
-    clock.log.starts[stage, operation["position"]], clock.log.machines[stage, operation["position"]] = now, number
-    at_time(floor, now + time, FINISH, job)
+    at, end = (stage, operation["position"]), _work_from(line, floor, job, now)[1]
+    clock.log.starts[at], clock.log.ends[at], clock.log.machines[at] = now, end, operation["machine"] - post["first"]
+    check_past(rules, clock.front, line.facts[job], now)
+    at_time(floor, end, FINISH, job)
     if record["origin"] != NONE:
         _move_on(clock, floor, record["origin"], job)
         record["origin"] = NONE
@@ -276,6 +291,7 @@ def _finish(line: Line, clock: Clock, floor: Floor, job: int) -> None:
     stage = record["stage"]
     operation = floor.operations[stage, job]
     operation["end"] = clock.ready[job] = floor.state[0]["now"]
+    record["lagged"] = operation["end"] + line.stages[stage]["min_lag"]
     if line.stages[stage]["kind"] == UNLIMITED:
         clock.log.leaves[stage, operation["position"]] = operation["end"]
     elif line.stages[stage]["buffer"] == NONE:

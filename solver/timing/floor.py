@@ -22,8 +22,8 @@ _DUE = ("is_picking", "is_giving")  # whether that choice is on the agenda
 # The jobs that wait for a machine form a linked list from `head` to `tail`; a pool's first machine keeps it for all.
 # With them, the machine would be `booked` until then, and have that set-up.
 _MACHINE = ("stage", "job", "free", "set_up", "prepared", "head", "tail", "booked", "booked_set_up")
-# `origin` is the stage from whose buffer or machine it has yet to move on.
-_JOB = ("stage", "is_here", "is_let_go", "origin", "expected")
+# `origin` is the stage from whose buffer or machine it has yet to move on, and `lagged` the end of its min_lag.
+_JOB = ("stage", "is_here", "is_let_go", "origin", "expected", "lagged")
 _OPERATION = ("position", "machine", "after", "before", "turn", "end", "place")
 _STATE = ("now", "later", "at_once", "finished", "is_fifo")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import LANES, aligned_zeros, lane_type, lookup, store
+from .hours import CLOSES
 from .records import FAMILY, NONE, PATIENCE, RELEASE, UNLIMITED, WEIGHT, Rules
 from .recurrence import Line
 
@@ -28,19 +29,32 @@ def fits_lanes(line: Line) -> bool:
 
 
 def in_lanes(line: Line, makespan: int) -> LaneLine:
-    """`makespan` is that of some schedule. In 16 bits, one that takes much longer saturates, and so just looks bad."""
+    """`makespan` is that of some schedule. In 16 bits, one that takes much longer saturates, and so just looks bad.
+
+    Closures that come much later are left out.
+    """
     stages, facts = line.stages, line.facts
     is_varied = line.rules.varied is not None
     # A named machine's time must be below the lanes' largest value, so that no other is taken for a quicker one.
     own_times = int(facts[:, PATIENCE + 1 :].max(initial=0))
     labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), line.rules.tables.shape[1], len(facts), len(stages), own_times)
-    labels = max(labels, int(line.empty_front.max()))
+    labels = max(labels, int(line.empty_front.max()), int(stages["min_lag"].max()))
+    closures = None if line.rules.hours is None else line.rules.hours.closures
+    is_near = np.zeros(0, bool) if closures is None else closures[:, CLOSES] < 2 * makespan + 1
+    last_opening = 0 if closures is None else int(closures[is_near].max(initial=0))
     kind = lane_type(max(makespan + makespan // 4, int(stages["setup"].max()), int(stages["lag"].max()), labels))
     if kind != np.uint16:
-        each_operation = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"]
-        horizon = int(facts[:, RELEASE].max()) + int(line.empty_front.max()) + int(each_operation.sum())
+        each_operation = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"] + stages["min_lag"]
+        horizon = int(facts[:, RELEASE].max()) + int(line.empty_front.max()) + int(each_operation.sum()) + last_opening
         kind = lane_type(max(horizon * (1 + int(stages["thrift"].max())), labels, np.iinfo(np.uint16).max))
-    facts = facts.clip(max=np.iinfo(kind).max)
+    largest = np.iinfo(kind).max
+    facts, hours = facts.clip(0, largest), None
+    if closures is not None and len(closures):
+        hours = line.rules.hours._replace(closures=np.where(is_near[:, None], closures.clip(max=largest), largest))
+    holds_back = bool(stages["holds_back"][0])
+    if holds_back:
+        stages = stages.copy()
+        stages["max_lag"] = stages["max_lag"].clip(max=largest if kind == np.uint16 else largest // 3)
     has_setups, has_buffers = stages["setup"].any(), (stages["buffer"] != NONE).any()
     rules = Rules(
         pools=stages if (stages["machines"] > 1).any() else None,
@@ -48,7 +62,10 @@ def in_lanes(line: Line, makespan: int) -> LaneLine:
         setups=stages if has_setups else None,
         lags=stages if stages["lag"].any() else None,
         varied=stages if is_varied else None,
-        varied_buffers=stages if has_buffers and is_varied else None,
+        varied_buffers=stages if (has_buffers and is_varied) or holds_back else None,
+        holds=stages if stages["min_lag"].any() or (stages["hold"] != NONE).any() else None,
+        max_lags=stages if holds_back else None,
+        hours=hours,
         tables=line.rules.tables.astype(kind) if has_setups else None,
     )
     times, facts = line.times.astype(kind), facts.astype(kind)

@@ -10,16 +10,16 @@ from ...scenarios.basics import UNASSIGNED, Order, Ticks
 from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, integers, records
 from . import recurrence
-from .buffers import NOTES
 from .cost import Goal, summed_terms
+from .hours import hours_of
 from .records import (
     DEADLINE,
-    ENTERS,
-    EXITS,
     FACTS,
     FAMILY,
     NAMED,
     NONE,
+    NOTES,
+    NOTES_UNDER_MAX_LAG,
     PATIENCE,
     POOL,
     RELEASE,
@@ -35,8 +35,8 @@ from .records import (
 from .recurrence import Clock, Line
 
 _MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING, "passing": recurrence.PASSING}
-# One schedule at a time, there are three forms of the compiled code: for a varied line, for any other, and for one with
-# no extension. The last is faster, but for a small line not worth compiling.
+# One schedule at a time, the compiled code has a form that serves every line, and one for the `UNIFORM` extensions.
+# Those for no extension and for calendars alone are faster, but for a small line not worth compiling.
 _MOST_CELLS_IN_THE_ONE_FORM = 200
 
 
@@ -49,19 +49,30 @@ class Layout(NamedTuple):
 
 
 def is_varied(scenario: Scenario) -> bool:
-    return scenario.skips is not None or any(stage.named or stage.unlimited for stage in scenario.stages)
+    is_uneven = scenario.skips is not None or any(stage.named or stage.unlimited for stage in scenario.stages)
+    return is_uneven or _needs_a_tally(scenario)
+
+
+def _needs_a_tally(scenario: Scenario) -> bool:
+    return bool({"maximum lags", "holds"} & set(scenario.extensions)) or "setup_time" in scenario.objectives
+
+
+def _has_waits(scenario: Scenario) -> bool:
+    return bool({"calendars", "minimum lags"} & set(scenario.extensions))
 
 
 def line_of(scenario: Scenario, goal: Goal, as_varied: bool = False) -> Line:
     """`as_varied` asks for the form that serves every line."""
-    varied = as_varied or is_varied(scenario)
+    varied = as_varied or is_varied(scenario) or not goal.is_simple
+    is_bare = (
+        not varied and scenario.ticks.size > _MOST_CELLS_IN_THE_ONE_FORM and {*scenario.extensions} <= {"calendars"}
+    )
+    varied = varied or (_has_waits(scenario) and not is_bare)
     stages, tables, facts, empty_front = _laid_out(scenario, goal, varied)
-    rules = _rules(stages, tables, varied)
-    if scenario.ticks.size > _MOST_CELLS_IN_THE_ONE_FORM and not scenario.extensions and not varied:
-        rules = Rules()
-    gaps, entry_orders, entry_times = _gaps(scenario)
-    times = scenario.ticks.T.copy()
-    return Line(times, facts, stages, rules, empty_front, gaps, entry_orders, entry_times, _aim(scenario, goal))
+    rules = _rules(scenario, stages, tables, varied)
+    if is_bare:
+        rules = Rules(hours=rules.hours)
+    return Line(scenario.ticks.T.copy(), facts, stages, rules, empty_front, *_gaps(scenario), *_aim(scenario, goal))
 
 
 def straight_line(scenario: Scenario, goal: Goal, in_use: Collection[int] = ()) -> Line:
@@ -78,20 +89,22 @@ def straight_line(scenario: Scenario, goal: Goal, in_use: Collection[int] = ()) 
     unlimited = tuple(replace(each, buffer=None) if gap in lags else each for gap, each in enumerate(scenario.stages))
     stages, tables, facts, empty_front = _laid_out(replace(scenario, stages=unlimited), goal, is_varied(scenario))
     stages["lag"][list(lags)], stages["stores"][list(lags)] = list(lags.values()), 1
-    gaps, no_orders = records(len(stages), recurrence.GAP), integers(0, 2, len(facts))
-    rules, aim = _rules(stages, tables, is_varied(scenario))._replace(lags=stages), _aim(scenario, goal)
-    return Line(scenario.ticks.T.copy(), facts, stages, rules, empty_front, gaps, no_orders, integers(0), aim)
+    stages["min_lag"] = (stages["min_lag"] - stages["lag"]).clip(0)  # the two run side by side
+    no_converters = records(len(stages), recurrence.GAP), integers(0, 2, len(facts)), integers(0)
+    rules = _rules(scenario, stages, tables, is_varied(scenario))._replace(lags=stages)
+    return Line(scenario.ticks.T.copy(), facts, stages, rules, empty_front, *no_converters, *_aim(scenario, goal))
 
 
-def _rules(stages: Array, tables: Array, varied: bool) -> Rules:
-    if varied:
-        return Rules(pools=stages, setups=stages, varied=stages, varied_buffers=stages, tables=tables)
-    return Rules(pools=stages, buffers=stages, setups=stages, tables=tables)
+def _rules(scenario: Scenario, stages: Array, tables: Array, varied: bool) -> Rules:
+    rules = Rules(pools=stages, buffers=stages, setups=stages, tables=tables)
+    if varied or _has_waits(scenario):
+        rules = rules._replace(holds=stages, hours=hours_of(scenario))
+    return rules._replace(buffers=None, varied=stages, varied_buffers=stages, max_lags=stages) if varied else rules
 
 
 def clock_for(line: Line) -> Clock:
     jobs, stages = line.times.shape
-    log = Log(*integers(3, stages, jobs))
+    log = Log(*integers(len(Log._fields), stages, jobs))
     return Clock(log, line.empty_front.copy(), integers(jobs), integers(stages), integers(3, jobs + 1))
 
 
@@ -119,13 +132,16 @@ def planned_machines(line: Line) -> Ticks:
     return machines
 
 
-def _aim(scenario: Scenario, goal: Goal) -> Array:
+def _aim(scenario: Scenario, goal: Goal) -> tuple[Array, Array]:
+    """With its caps."""
     aim, stages = records(1, recurrence.AIM), len(scenario.stages)
     aim["by_makespan"] = goal.objective == "makespan"
-    aim["most_sum"] = goal.cap.most if goal.cap and goal.cap.objective != "makespan" else HUGE
+    aim["most_sum"] = HUGE if goal.most_sum is None else goal.most_sum
+    aim["measure"] = NONE if goal.is_simple else recurrence.MEASURES.index(goal.objective)
     aim["max_reorders"] = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
     aim["waits_vary"] = scenario.max_wait is not None and bool(scenario.machine_ticks)
-    return aim
+    caps: dict[str, int] = {cap.objective: cap.most for cap in goal.caps}
+    return aim, np.array([caps.get(name, HUGE) for name in recurrence.MEASURES])
 
 
 class _Families(NamedTuple):
@@ -151,21 +167,23 @@ def _laid_out(scenario: Scenario, goal: Goal, varied: bool) -> tuple[Array, Arra
     (stages, tables), facts = _stages(scenario, families.table_rows), _facts(scenario, goal, families)
     if varied:
         facts = _with_columns_of_stages(scenario, stages, facts)
-    front = _lay_out(stages, varied)
+    front = _lay_out(stages, varied, _needs_a_tally(scenario))
     if "starting states" in scenario.extensions:
         _set_starting_states(scenario, stages, families, front)
     return stages, tables, facts, front
 
 
-def _lay_out(stages: Array, varied: bool) -> Ticks:
+def _lay_out(stages: Array, varied: bool, has_tally: bool) -> Ticks:
     """Give each stage its slots, and return a front of idle machines."""
     machines = np.where(stages["kind"] == UNLIMITED, 1, stages["machines"])
     is_pool = (machines > 1) & (stages["kind"] == POOL)
+    notes = NOTES if varied and (stages["buffer"] != NONE).any() else 0
     sizes = {
         "free": machines,
         "last_start": is_pool,
         "ring": stages["buffer"].clip(0),
-        "notes": np.full(len(stages), NOTES if varied and (stages["buffer"] != NONE).any() else 0),
+        "notes": np.full(len(stages), NOTES_UNDER_MAX_LAG if stages["holds_back"][0] else notes),
+        "tally": (np.arange(len(stages)) == 0) * (2 if has_tally else 0),
         "latest": (np.arange(len(stages)) == len(stages) - 1) & varied,
         "set_up": machines * (stages["setup"] > 0),
         "numbers": machines * is_pool,
@@ -174,7 +192,7 @@ def _lay_out(stages: Array, varied: bool) -> Ticks:
     for part, size in sizes.items():
         stages[part] = np.where(size, used + np.cumsum(size) - size, NONE)
         used += int(size.sum())
-    front = integers(used)
+    stages["tally"], front = stages["tally"][0], integers(used)
     for rules in stages[is_pool]:
         front[rules["numbers"] : rules["numbers"] + rules["machines"]] = range(rules["machines"])
     return front
@@ -193,9 +211,9 @@ def _facts(scenario: Scenario, goal: Goal, families: _Families) -> Array:
     jobs, facts = scenario.jobs, integers(len(scenario.jobs), FACTS)
     facts[:, RELEASE] = [job.release for job in jobs]
     facts[:, SINCE], facts[:, WEIGHT] = summed_terms(goal.summed, scenario)
-    facts[:, DEADLINE] = goal.cap.most if goal.cap and goal.cap.objective == "makespan" else HUGE
+    facts[:, DEADLINE] = _deadlines(scenario, goal)
     if scenario.max_wait is not None:  # on the slowest machines, a job may end latest
-        by_wait = facts[:, RELEASE] + scenario.longest_ticks.sum(axis=0) + scenario.max_wait
+        by_wait = facts[:, RELEASE] + (scenario.longest_ticks + scenario.min_lags).sum(axis=0) + scenario.max_wait
         facts[:, DEADLINE] = np.minimum(facts[:, DEADLINE], by_wait)
     facts[:, FAMILY] = [families.numbers[job.family] for job in jobs]
     facts[:, SETUP_TO] = [families.table_rows.get(job.family, 0) for job in jobs]
@@ -203,13 +221,28 @@ def _facts(scenario: Scenario, goal: Goal, families: _Families) -> Array:
     return facts
 
 
+def _deadlines(scenario: Scenario, goal: Goal) -> list[int]:
+    """A cap on the makespan or on the greatest tardiness is a deadline for every job."""
+    caps = dict(goal.caps)
+    for_all, allowance = caps.get("makespan", HUGE), caps.get("max_tardiness")
+    return [
+        min(
+            for_all,
+            HUGE if job.deadline is None else job.deadline,
+            HUGE if job.due is None or allowance is None else job.due + allowance,
+        )
+        for job in scenario.jobs
+    ]
+
+
 def _with_columns_of_stages(scenario: Scenario, stages: Array, facts: Array) -> Array:
     """The facts of a varied line. The plan's machines come last, since lanes never look at them."""
     patience = np.full(len(facts), HUGE)
     if scenario.max_wait is not None:
-        patience = facts[:, RELEASE] + scenario.ticks.sum(axis=0) + scenario.max_wait
-    columns = [*facts.T, *scenario.routes, patience]
-    assert len(columns) == max(ENTERS, EXITS, PATIENCE) + 1
+        patience = facts[:, RELEASE] + (scenario.ticks + scenario.min_lags).sum(axis=0) + scenario.max_wait
+    dues = [HUGE if job.due is None else job.due for job in scenario.jobs]
+    columns = [*facts.T, *scenario.routes, dues, [job.weight for job in scenario.jobs], patience]
+    assert len(columns) == PATIENCE + 1
     stages["visit"] = FAMILY  # which is never 0
     for stage, rules in enumerate(stages):
         if not scenario.visits[stage].all():
@@ -218,6 +251,12 @@ def _with_columns_of_stages(scenario: Scenario, stages: Array, facts: Array) -> 
         if stage in scenario.machine_ticks:
             rules["own_times"] = len(columns)
             columns += list(scenario.machine_ticks[stage] + 1)
+        if scenario.not_before is not None:
+            rules["hold"] = len(columns)
+            columns.append(scenario.not_before[stage])
+        if scenario.now and rules["setup"]:
+            rules["setup_hold"] = len(columns)
+            columns.append(scenario.setups_not_before[stage])
     stages["choice"][list(scenario.machine_ticks)] = len(columns) + np.arange(len(scenario.machine_ticks))
     columns += list(integers(len(scenario.machine_ticks), len(facts)))
     return np.array(columns, dtype=np.int64).T.copy()
@@ -231,7 +270,10 @@ def _stages(scenario: Scenario, table_rows: dict[str, int]) -> tuple[Array, Arra
     stages["buffer"] = [NONE if room is None else room for room in map(scenario.room_after, indices)]
     stages["by_finish"] = [scenario.gives_places_by_finish(stage) for stage in indices]
     stages["setup"] = [stage.setup.longest if stage.setup else 0 for stage in scenario.stages]
-    stages["setup_table"] = NONE
+    stages["setup_table"] = stages["hold"] = stages["setup_hold"] = stages["max_lag"] = NONE
+    stages["min_lag"][:-1] = [stage.min_lag for stage in scenario.stages[:-1]]
+    stages["max_lag"][:-1] = [NONE if stage.max_lag is None else stage.max_lag for stage in scenario.stages[:-1]]
+    stages["holds_back"], stages["now"] = "maximum lags" in scenario.extensions, scenario.now
     tabled = {index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table}
     tables = integers(len(tabled), size * size)
     for number, (stage, table) in enumerate(tabled.items()):

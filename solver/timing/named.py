@@ -8,8 +8,9 @@ from typing import Any
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import above, add, equal, maximum, minimum, read, select, splat, write
+from .hours import in_hours
 from .records import NAMED, POOL, Rules
-from .setups import set_up_by, setup_on
+from .setups import set_up_by, setup_end, setup_on, tally_setup
 from .skips import visitors
 
 
@@ -30,9 +31,13 @@ def on_own_machine(
     times, facts = job
     if varied[stage]["kind"] != NAMED:  # the one slot says when the stage opens
         start = maximum(ready, read(front, varied[stage]["free"], ready))
-        return start, add(start, read(times, stage, ready)), splat(0, ready)
+        start, end = in_hours(rules.hours, (stage, 0), start, read(times, stage, ready), False)
+        return start, end, splat(0, ready)
     start, end, machine = _best_machine(rules, front, facts, stage, ready)
     visited = visitors(varied, facts, stage, ready)
+    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
+        if visited:
+            tally_setup(varied, front, setup_on(rules.setups, rules.tables, front, facts, (stage, machine), ready))
     _occupy(varied[stage], front, facts, select(visited, machine, splat(varied[stage]["machines"], ready)), end)
     return start, end, machine
 
@@ -50,14 +55,17 @@ def _best_machine(rules: Rules, front: Array, facts: Array, stage: int, ready: A
         listed = read(facts, record["own_times"] + index, ready)
         time = above(listed, splat(1, ready))
         setup = setup_on(rules.setups, rules.tables, front, facts, (stage, index), ready)
-        start = maximum(ready, add(read(front, record["free"] + index, ready), setup))
-        score = add(start, listed)
+        prepared = read(front, record["free"] + index, ready)
+        if record["setup"]:
+            prepared = setup_end(rules, facts, (stage, index), prepared, setup)
+        start, end = in_hours(rules.hours, (stage, index), maximum(ready, prepared), time, False)
+        score = add(end, splat(1, ready))
         for _ in range(record["thrift"]):
             score = add(score, add(setup, time))
         score = select(equal(listed, nothing), best_score, score)
         best_score, before = select(equal(best_score, nothing), score, minimum(score, best_score)), best_score
         is_same = equal(best_score, before)
-        best_start, best_end = select(is_same, best_start, start), select(is_same, best_end, add(start, time))
+        best_start, best_end = select(is_same, best_start, start), select(is_same, best_end, end)
         machine = select(is_same, machine, splat(index, ready))
     return best_start, best_end, machine
 

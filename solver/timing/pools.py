@@ -68,15 +68,20 @@ def _put_in_order(front: Array, rules: Any, upper: int, lower: int, like: Any) -
 
 
 @inline_kernel
-def in_turn(pools: Any, front: Array, stage: int, start: Any, visited: Any) -> Any:
+def in_turn(pools: Any, front: Array, stage: int, ready: Any) -> Any:
     """No job starts before the one ahead of it. On a single machine that goes without saying."""
     if pools is None:
-        return start
+        return ready
+    return maximum(ready, read(front, pools[stage]["last_start"], ready)) if pools[stage]["machines"] > 1 else ready
+
+
+@inline_kernel
+def take_turn(pools: Any, front: Array, stage: int, start: Any, visited: Any) -> None:
+    if pools is None:
+        return
     if pools[stage]["machines"] > 1:
-        last_start = read(front, pools[stage]["last_start"], start)
-        start = maximum(start, last_start)
-        write(select(visited, start, last_start), front, pools[stage]["last_start"])
-    return start
+        slot = pools[stage]["last_start"]
+        write(select(visited, start, read(front, slot, start)), front, slot)
 
 
 @inline_kernel

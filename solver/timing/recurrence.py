@@ -4,7 +4,21 @@ from typing import Any, NamedTuple
 
 from ..native.base import HUGE, Array, copy, inline_kernel, kernel
 from ..native.lanes import above, read
-from .records import DEADLINE, NAMED, NONE, PATIENCE, RELEASE, SINCE, WEIGHT, Log, Rules
+from .records import (
+    DEADLINE,
+    DUE,
+    MISSED,
+    NAMED,
+    NONE,
+    OWN_WEIGHT,
+    PATIENCE,
+    RELEASE,
+    SETUP_TIME,
+    SINCE,
+    WEIGHT,
+    Log,
+    Rules,
+)
 from .setups import set_up_by, setup_time
 from .skips import crosses, visits
 from .stages import append_job
@@ -13,7 +27,9 @@ NO_CONVERTER, BATCH, ROLLING, PASSING = range(4)
 
 _TIME = ("fixed", "per_swap", "per_move", "has_table", "first_entry", "stop_entry", "default", "least")
 GAP = ("mode", "always", "lanes", "is_tight", *_TIME)  # `lanes` is 0 for no limit; see `Scenario.tight_gaps`
-AIM = ("by_makespan", "most_sum", "max_reorders", "waits_vary")  # waits vary with the machines that jobs are given
+# Waits vary with the machines that jobs are given. `measure` is NONE for a simple goal, and else its objective.
+AIM = ("by_makespan", "most_sum", "max_reorders", "waits_vary", "measure")
+MEASURES = ("makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time")
 
 Pair = tuple[int, int]  # a Cost, as kernels hold it: (excess, value)
 
@@ -30,6 +46,7 @@ class Line(NamedTuple):
     entry_orders: Array  # [entry of a converter's table, (from, to), position]
     entry_times: Array
     aim: Array  # one AIM record
+    caps: Array  # [measure], for a goal that is not simple
 
 
 class Clock(NamedTuple):
@@ -163,6 +180,30 @@ def cost_of(line: Line, completions: Array, order: Array, count: int) -> Pair:
 
 
 @inline_kernel
+def full_cost(varied: Any, line: Line, clock: Clock, order: Array, count: int) -> Pair:
+    """From the clock's completions and its tally."""
+    excess, value = cost_of(line, clock.ready, order, count)
+    if varied is None:
+        return excess, value
+    tally, setup_time = varied[0]["tally"], 0
+    if tally != NONE:
+        excess, setup_time = max(excess, clock.front[tally + MISSED]), clock.front[tally + SETUP_TIME]
+    if line.aim[0]["measure"] == NONE:
+        return excess, value
+    makespan = flow_time = tardiness = late_jobs = max_tardiness = 0
+    for job in order[:count]:
+        facts, completion = line.facts[job], clock.ready[job]
+        late, weight = max(0, completion - facts[DUE]), facts[OWN_WEIGHT]
+        makespan, flow_time = max(makespan, completion), flow_time + weight * (completion - facts[RELEASE])
+        tardiness, late_jobs = tardiness + weight * late, late_jobs + weight * min(1, late)
+        max_tardiness = max(max_tardiness, late)
+    measures = makespan, flow_time, tardiness, late_jobs, max_tardiness, setup_time
+    for index in range(len(measures)):
+        excess = max(excess, measures[index] - line.caps[index])
+    return excess, measures[line.aim[0]["measure"]]
+
+
+@inline_kernel
 def _overwait(varied: Any, line: Line, clock: Clock, orders: Array, count: int) -> int:
     """By how much the longest wait passes max_wait, now that the jobs' own times are known."""
     if varied is None:
@@ -184,7 +225,7 @@ def _overwait(varied: Any, line: Line, clock: Clock, orders: Array, count: int) 
 
 @inline_kernel
 def cost_after_run(line: Line, clock: Clock, orders: Array, count: int) -> Pair:
-    excess, value = cost_of(line, clock.ready, orders[0], count)
+    excess, value = full_cost(line.rules.varied, line, clock, orders[0], count)
     return max(excess, _overwait(line.rules.varied, line, clock, orders, count)), value
 
 

@@ -4,7 +4,9 @@ from typing import Any
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import add, equal, lookup, read, select, splat, write
-from .records import FAMILY, NONE, SETUP_FROM, SETUP_TO
+from .holds import setup_not_before
+from .hours import in_hours
+from .records import FAMILY, NONE, SETUP_FROM, SETUP_TIME, SETUP_TO, Rules
 
 
 @inline_kernel
@@ -35,13 +37,30 @@ def setup_on(setups: Any, tables: Any, front: Array, facts: Array, machine: tupl
 
 
 @inline_kernel
-def after_setup(setups: Any, tables: Any, front: Array, facts: Array, stage: int, free: Any, visited: Any) -> Any:
+def setup_end(rules: Rules, facts: Array, at: tuple[int, int], free: Any, setup: Any) -> Any:
+    """A setup begins as soon as the machine is free, and pauses while it is closed."""
+    return in_hours(rules.hours, at, setup_not_before(rules.holds, facts, at[0], free), setup, True)[1]
+
+
+@inline_kernel
+def after_setup(setups: Any, rules: Rules, front: Array, facts: Array, stage: int, free: Any, visited: Any) -> Any:
     """Set up the machine in a pool's first slot."""
     if setups is None:
         return free
-    rules = setups[stage]
-    if rules["setup"]:
-        set_up = read(front, rules["set_up"], free)
-        free = add(free, setup_time(rules, tables, set_up, facts))
-        write(select(visited, read(facts, set_up_by(rules), free), set_up), front, rules["set_up"])
+    record = setups[stage]
+    if record["setup"]:
+        set_up = read(front, record["set_up"], free)
+        setup = setup_time(record, rules.tables, set_up, facts)
+        free = setup_end(rules, facts, (stage, 0), free, setup)
+        write(select(visited, read(facts, set_up_by(record), free), set_up), front, record["set_up"])
+        tally_setup(rules.varied, front, select(visited, setup, splat(0, free)))
     return free
+
+
+@inline_kernel
+def tally_setup(varied: Any, front: Array, setup: Any) -> None:
+    if varied is None:
+        return
+    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
+        if varied[0]["tally"] != NONE:
+            front[varied[0]["tally"] + SETUP_TIME] += setup

@@ -13,8 +13,11 @@ from typing import Any
 from ..native.base import Array, inline_kernel
 from ..native.lanes import add, maximum, read, select, splat, write
 from .buffers import make_room, make_room_backwards, take_notes
+from .holds import after_min_lag, check_past, not_before
+from .hours import in_hours
+from .lags import hold_back
 from .named import is_pool, on_own_machine
-from .pools import first_free, in_turn
+from .pools import first_free, in_turn, take_turn
 from .records import POOL, Rules
 from .setups import after_setup
 from .skips import crossers, visitors
@@ -31,20 +34,25 @@ def append_job(
     first, stop = span
     for stage in range(first, stop):
         visited = visitors(rules.varied, facts, stage, ready)
+        earliest = not_before(rules.holds, facts, stage, ready)
         if is_pool(rules.varied, stage):
             slot = first_free(rules.pools, front, stage, ready)
             free, machine = read(front, slot, ready), splat(0, ready)
-            prepared = after_setup(rules.setups, rules.tables, front, facts, stage, free, visited)
-            start = in_turn(rules.pools, front, stage, maximum(ready, prepared), visited)
-            end = add(start, read(times, stage, ready))
+            prepared = after_setup(rules.setups, rules, front, facts, stage, free, visited)
+            earliest = in_turn(rules.pools, front, stage, maximum(earliest, prepared))
+            start, end = in_hours(rules.hours, (stage, 0), earliest, read(times, stage, ready), False)
+            take_turn(rules.pools, front, stage, start, visited)
             write(select(visited, end, free), front, slot)
         else:
-            start, end, machine = on_own_machine(rules.varied, rules, front, (times, facts), stage, ready)
-        _record(log, rules.pools, front, (stage, position), start, end, machine)
+            start, end, machine = on_own_machine(rules.varied, rules, front, (times, facts), stage, earliest)
+        _record(log, rules, front, (stage, position), start, end, machine)
+        _check_past(rules.varied, front, facts, stage, start, visited)
         if stage > first:
             make_room(rules.buffers, front, (stage - 1, position), start, log)
         take_notes(rules.varied_buffers, front, stage, start, end, machine)
-        ready = _after_lag(rules.lags, rules.varied, facts, stage, select(visited, end, ready))
+        onward = after_min_lag(rules.holds, rules.varied, facts, stage, end)
+        ready = _after_lag(rules.lags, rules.varied, facts, stage, select(visited, onward, ready))
+    ready = hold_back(rules.max_lags, rules, front, (times, facts), position, ready, log)
     make_room_backwards(rules.varied_buffers, front, facts, span, position, ready, log)
     _note_completion(rules.varied, front, stop, ready)
     return ready
@@ -68,11 +76,28 @@ def _note_completion(varied: Any, front: Array, stop: int, completion: Any) -> N
 
 
 @inline_kernel
-def _record(log: Any, pools: Any, front: Array, at: tuple[int, int], start: Any, end: Any, machine: Any) -> None:
+def _check_past(varied: Any, front: Array, facts: Array, stage: int, start: Any, visited: Any) -> None:
+    if varied is None:
+        return
+    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
+        if visited:
+            check_past(varied[stage], front, facts, start)
+
+
+@inline_kernel
+def _record(log: Any, rules: Rules, front: Array, at: tuple[int, int], start: Any, end: Any, machine: Any) -> None:
     if log is None:
         return
     log.starts[at], log.leaves[at] = start, end
-    _record_machine(pools, front, log.machines, at, machine)
+    _record_machine(rules.pools, front, log.machines, at, machine)
+    _record_end(rules.hours, log.ends, at, end)
+
+
+@inline_kernel
+def _record_end(hours: Any, ends: Array, at: tuple[int, int], end: int) -> None:
+    if hours is None:
+        return
+    ends[at] = end
 
 
 @inline_kernel

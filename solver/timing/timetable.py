@@ -7,10 +7,11 @@ import numpy as np
 from ...scenarios.basics import UNASSIGNED, Ticks
 from ...scenarios.model import Scenario, Schedule
 from ..native.base import already_compiled, can_compile, compiled_now, interpreted
-from .cost import ILLEGAL, Cost, Goal, waits
+from .cost import ILLEGAL, Cost, Goal
 from .deadlock import Deadlock
 from .determinant import minors
 from .evaluator import Evaluator, kernel_for, needs_events
+from .records import NONE, SETUP_TIME
 
 NEVER = -1  # the times and the machine of a skipped operation
 _MOST_CELLS_INTERPRETED, _MOST_CELLS_OF_INTERPRETED_EVENTS = 2000, 10
@@ -27,6 +28,8 @@ class Timetable:
     machines: Ticks
     delays: dict[int, int]  # B(P, Q) at each gap whose converter is in use
     terms: tuple[int, ...] | None  # formula (7): determinants with converter times between; None where it fails
+    setup_time: int = 0  # if that is an objective
+    holds: Ticks | None = None  # the starts that max_lag has put off, and 0 elsewhere
 
     @property
     def completions(self) -> Ticks:
@@ -68,13 +71,19 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     # In a replication, a weighted sum may pass 64 bits. A plan with too many reorderings still has its times.
     unlimited, bind = replace(scenario, max_reorders=None), compiled_now if is_compiled else interpreted
     evaluator = Evaluator(unlimited, Goal("makespan"), bind)
-    if evaluator(np.array(schedule.orders), schedule.machines) == ILLEGAL and evaluator.floor:
+    evaluator(np.array(schedule.orders), schedule.machines)
+    if evaluator.floor and evaluator.floor.state[0]["finished"] < len(scenario.jobs):
         raise Deadlock.on(scenario, evaluator.floor)
-    starts, leaves, machines = (
+    starts, leaves, machines, ends, holds = (
         np.where(scenario.visits, evaluator.by_job(each), NEVER) for each in evaluator.clock.log
     )
     delays = {gap: int(evaluator.clock.delays[gap]) for gap in scenario.in_use(schedule)}
-    return Timetable(starts, starts + scenario.ticks_on(machines), leaves, machines, delays, None)
+    if "calendars" not in scenario.extensions:
+        ends = starts + scenario.ticks_on(machines)
+    tally = evaluator.line.stages["tally"][0]
+    setup_time = 0 if tally == NONE else int(evaluator.clock.front[tally + SETUP_TIME])
+    held = holds.clip(0) if "maximum lags" in scenario.extensions else None
+    return Timetable(starts, ends, leaves, machines, delays, None, setup_time, held)
 
 
 def prepare_for(scenario: Scenario, timetables: int) -> None:
@@ -92,22 +101,10 @@ def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
     return schedule.assigning(np.where(needs, timetable(scenario, schedule).machines, UNASSIGNED))
 
 
-def violations(scenario: Scenario, schedule: Schedule, completions: Ticks, machines: Ticks) -> list[str]:
-    """The scenario's limits that a schedule breaks, in words."""
-    found, waited = [], waits(scenario, completions, machines)
-    if scenario.max_wait is not None and waited.max() > scenario.max_wait:
-        job, limit = scenario.jobs[waited.argmax()].name, scenario.time(scenario.max_wait)
-        found.append(f"job {job} waits {scenario.time(waited.max())}, and max_wait is {limit}")
-    if scenario.max_reorders is not None and (used := scenario.reorders(schedule)) > scenario.max_reorders:
-        converters = "1 converter" if used == 1 else f"{used} converters"
-        found.append(f"the order changes at {converters}, and max_reorders is {scenario.max_reorders}")
-    return found
-
-
 def cost(scenario: Scenario, schedule: Schedule) -> Cost:
-    """ILLEGAL for a schedule that deadlocks."""
+    """ILLEGAL for a schedule that deadlocks, or moves what has started."""
     try:
         table = timetable(scenario, schedule)
     except Deadlock:
         return ILLEGAL
-    return Goal(scenario.objective).cost(scenario, table.completions, table.machines)
+    return Goal(scenario.objective).cost(scenario, table)

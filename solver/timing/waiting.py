@@ -1,10 +1,11 @@
 """The lists of jobs that wait for a machine, for `events.py`."""
 
-from ..native.base import HUGE, Array, inline_kernel
+from ..native.base import HUGE, Array, inline_kernel, kernel
 from .floor import CALL, TRY, Floor, at_once
+from .hours import in_hours
 from .records import NAMED, NONE, POOL, UNLIMITED
 from .recurrence import Clock, Line
-from .setups import set_up_by, setup_time
+from .setups import set_up_by, setup_end, setup_time, tally_setup
 from .skips import visits
 
 
@@ -44,8 +45,8 @@ def line_up(line: Line, clock: Clock, floor: Floor, job: int) -> None:
     at_once(floor, CALL, operation["machine"])
 
 
-@inline_kernel
-def take_next(line: Line, floor: Floor, index: int) -> None:
+@kernel
+def take_next(line: Line, clock: Clock, floor: Floor, index: int) -> None:
     """A free machine takes the first job of its list. Its setup began when it became free; under fifo it begins now."""
     machine = floor.machines[index]
     stage = machine["stage"]
@@ -61,7 +62,10 @@ def take_next(line: Line, floor: Floor, index: int) -> None:
     operation["machine"], operation["turn"], post["picked"] = index, post["picked"], post["picked"] + 1
     machine["prepared"] = floor.state[0]["now"] if floor.state[0]["is_fifo"] and stage > 0 else machine["free"]
     if rules["setup"]:
-        machine["prepared"] += setup_time(rules, line.rules.tables, machine["set_up"], line.facts[job])
+        setup = setup_time(rules, line.rules.tables, machine["set_up"], line.facts[job])
+        at = stage, index - post["first"] if rules["kind"] == NAMED else 0
+        machine["prepared"] = setup_end(line.rules, line.facts[job], at, machine["prepared"], setup)
+        tally_setup(line.rules.varied, clock.front, setup)
         machine["set_up"] = line.facts[job, set_up_by(rules)]
     at_once(floor, TRY, job)
 
@@ -82,7 +86,7 @@ def _link(floor: Floor, stage: int, job: int, ahead: int) -> None:
         floor.operations[stage, behind]["before"] = job
 
 
-@inline_kernel
+@kernel
 def _book(line: Line, floor: Floor, stage: int, job: int) -> None:
     """Give a job the plan's machine. Where that names none, it is the one on which the job is expected to end first."""
     rules, facts, record = line.stages[stage], line.facts[job], floor.jobs[job]
@@ -93,8 +97,10 @@ def _book(line: Line, floor: Floor, stage: int, job: int) -> None:
         setup = setup_time(rules, line.rules.tables, machine["booked_set_up"], facts) if rules["setup"] else 0
         is_idle = machine["job"] == NONE and machine["head"] == NONE
         free = machine["free"] if is_idle else max(machine["booked"], floor.state[0]["now"])
-        end = max(record["expected"], free + setup) + time
-        if time != NONE and end + rules["thrift"] * (setup + time) < best_score:
+        if time == NONE:
+            continue
+        end = in_hours(line.rules.hours, (stage, number), max(record["expected"], free + setup), time, False)[1]
+        if end + rules["thrift"] * (setup + time) < best_score:
             best_score, best_end, chosen = end + rules["thrift"] * (setup + time), end, first + number
     floor.machines[chosen]["booked"], floor.machines[chosen]["booked_set_up"] = best_end, facts[set_up_by(rules)]
     floor.operations[stage, job]["machine"], record["expected"] = chosen, best_end
