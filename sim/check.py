@@ -17,6 +17,8 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
     scenario = metrics.scenario
     stages, jobs = np.nonzero((formula.starts != metrics.starts) | (formula.ends != metrics.ends))
     if not len(stages):
+        if "setup_time" in scenario.objectives and formula.setup_time != metrics.setup_time:
+            return "the setups do not add up to the same time"
         return (
             None if formula.makespan == metrics.makespan else "the terms of formula (7) do not add up to the makespan"
         )

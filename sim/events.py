@@ -25,6 +25,8 @@ class Kind(IntEnum):
     BREAKDOWN = 10
     OUTAGE = 11
     RESUMED = 12
+    CLOSED = 13  # work pauses, since the machine closes
+    OPENED = 14
 
 
 class Event(NamedTuple):

@@ -1,17 +1,20 @@
 """One schedule, simulated and checked."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..scenarios.basics import Ticks
 from ..scenarios.errors import Disagreement
 from ..scenarios.model import Scenario, Schedule
+from ..solver.timing.cost import Miss, misses
 from ..solver.timing.deadlock import Deadlock
-from ..solver.timing.timetable import Timetable, fully_assigned, timetable, violations
+from ..solver.timing.timetable import Timetable, fully_assigned, timetable
+from ..solver.timing.violations import violations
 from .check import first_difference, first_stuck
 from .metrics import Metrics
 from .model import execute
 from .parts.stage import StopsOf
-from .rules import first_broken_rule
+from .rules import first_broken_rule, first_needless_hold
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Execution:
     metrics: Metrics
     disagreement: str | None
     seconds: float
+    planned: Scenario | None = None  # under chance. The line that was run then has holds in place of its max_lag
 
     @property
     def had_stops(self) -> bool:
@@ -30,14 +34,25 @@ class Execution:
     @property
     def violations(self) -> list[str]:
         """The scenario's limits that the schedule breaks."""
-        return violations(self.scenario, self.schedule, self.metrics.completions, self.metrics.machines)
+        return violations(self._with_lags, self.schedule, self.metrics)
+
+    @property
+    def misses(self) -> list[Miss]:
+        return misses(self._with_lags, self.metrics)
+
+    @property
+    def _with_lags(self) -> Scenario:
+        if self.planned and "maximum lags" in self.planned.extensions:
+            return replace(self.scenario, stages=self.planned.stages)
+        return self.scenario
 
 
 def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None) -> Execution:
     """Raises Deadlock if some job never finishes."""
     schedule = fully_assigned(scenario, schedule)
+    holds = holds_of(scenario, schedule)
     began = time.perf_counter()
-    metrics = Metrics(execute(scenario, schedule, stops_of))
+    metrics = Metrics(execute(scenario, schedule, stops_of, holds))
     seconds = time.perf_counter() - began
     if metrics.stops:
         if stuck := first_stuck(metrics):
@@ -48,7 +63,14 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
         fault = first_difference(formula, metrics)
     if not fault and (metrics.stops or scenario.queues == "fifo"):
         fault = first_broken_rule(schedule, metrics)
+    if not fault and holds is not None:
+        fault = first_needless_hold(holds, metrics)
     return Execution(scenario, schedule, formula, metrics, fault, seconds)
+
+
+def holds_of(scenario: Scenario, schedule: Schedule) -> Ticks | None:
+    """The starts that the plan puts off to keep its lags. The simulation cannot look ahead, so it is given them."""
+    return timetable(scenario, schedule).holds if "maximum lags" in scenario.extensions else None
 
 
 def _by_formula(metrics: Metrics, schedule: Schedule) -> Timetable:

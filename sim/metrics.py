@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenarios.basics import Order, Ticks
-from ..solver.timing.cost import value_of, waits
+from ..solver.timing.cost import measure, waits
 from ..solver.timing.timetable import NEVER
 from .events import NOBODY, EventLog, Kind
 
@@ -64,15 +64,26 @@ class Metrics:
 
     @cached_property
     def stops(self) -> list[Stop]:
+        """Breakdowns and outages."""
+        return self._standstills(Kind.BREAKDOWN, Kind.RESUMED)
+
+    @cached_property
+    def pauses(self) -> list[Stop]:
+        """Of work, while its machine is closed."""
+        return self._standstills(Kind.CLOSED, Kind.OPENED)
+
+    def _standstills(self, first_kind: Kind, ending: Kind) -> list[Stop]:
         began: dict[tuple[int, int], tuple[int, int]] = {}
-        stops = []
-        for time, kind, stage, job, machine in self.log.rows[self.log.rows[:, 1] >= Kind.BREAKDOWN.value].tolist():
-            if kind == Kind.RESUMED:
+        found, kinds = [], self.log.rows[:, 1]
+        for time, kind, stage, job, machine in self.log.rows[
+            (first_kind.value <= kinds) & (kinds <= ending.value)
+        ].tolist():
+            if kind == ending:
                 start, cause = began.pop((stage, machine))
-                stops.append(Stop(stage, machine, job, start, time, Kind(cause)))
+                found.append(Stop(stage, machine, job, start, time, Kind(cause)))
             else:
                 began[stage, machine] = time, kind
-        return stops
+        return found
 
     @cached_property
     def conversions(self) -> dict[int, list[Conversion]]:
@@ -93,47 +104,71 @@ class Metrics:
 
     @cached_property
     def objective(self) -> int:
-        return value_of(self.scenario.objective, self.scenario, self.completions)
+        return measure(self.scenario.objective, self.scenario, self)
+
+    def _open_time(self, begins: Ticks, ends: Ticks) -> Ticks:
+        """[stage, job]: how much of each span the job's machine was open."""
+        spans = ends - begins
+        for stage, calendars in enumerate(self.scenario.calendars):
+            for number, calendar in ((number, each) for number, each in enumerate(calendars) if each):
+                jobs = self.machines[stage] == number if self.scenario.stages[stage].named else slice(None)
+                spans[stage, jobs] = calendar.open_before(ends[stage, jobs]) - calendar.open_before(begins[stage, jobs])
+        return spans
 
     @cached_property
     def held(self) -> Ticks:
-        """How long jobs were on the machines between start and end, stops included."""
-        held: Ticks = (self.ends - self.starts).sum(axis=1)
+        """How long jobs were on open machines between start and end, stops included."""
+        held: Ticks = self._open_time(self.starts, self.ends).sum(axis=1)
         return held
 
     @cached_property
-    def stopped(self) -> Ticks:
-        """How long each operation stood still between its start and its end."""
-        stopped = np.zeros_like(self.starts)
-        for stop in self.stops:
-            if stop.start >= self.starts[stop.stage, stop.job]:
-                stopped[stop.stage, stop.job] += stop.end - stop.start
-        return stopped
+    def worked(self) -> Ticks:
+        """[stage, job]: how long each operation did not stand still between its start and its end."""
+        return self._running(self.starts, self.ends)
+
+    @cached_property
+    def setup_times(self) -> Ticks:
+        """The same for its setup."""
+        return self._running(*self.setups)
+
+    def _running(self, begins: Ticks, ends: Ticks) -> Ticks:
+        spans = ends - begins
+        for stop in (*self.stops, *self.pauses):
+            if begins[stop.stage, stop.job] <= stop.start < ends[stop.stage, stop.job]:
+                spans[stop.stage, stop.job] -= stop.end - stop.start
+        return spans
+
+    @property
+    def setup_time(self) -> int:
+        return int(self.setup_times.sum())
 
     @cached_property
     def busy(self) -> Ticks:
-        busy: Ticks = self.held - self.stopped.sum(axis=1)
+        busy: Ticks = self.worked.sum(axis=1)
         return busy
 
     @cached_property
     def blocked(self) -> Ticks:
-        blocked: Ticks = (self.leaves - self.ends).sum(axis=1)
+        blocked: Ticks = self._open_time(self.ends, self.leaves).sum(axis=1)
         return blocked
 
     @cached_property
     def setting_up(self) -> Ticks:
-        total: Ticks = (self.setups[1] - self.setups[0]).sum(axis=1)
+        total: Ticks = self._open_time(*self.setups).sum(axis=1)
         return total
 
     def share(self, times: Ticks) -> list[float]:
-        """Each stage's time as a share of what its machines had. Unlimited machines never run short, and have 0."""
+        """Each stage's time as a share of its machines' open time. Unlimited machines never run short, and have 0."""
         return [time / had if had else 0.0 for time, had in zip(times.tolist(), self._capacities, strict=True)]
 
     @cached_property
     def _capacities(self) -> list[int]:
         capacities = []
-        for stage in self.scenario.stages:
-            spans = [max(0, self.makespan - available) for available, _ in stage.starting_states]
+        for stage, calendars in zip(self.scenario.stages, self.scenario.calendars, strict=True):
+            spans = []
+            for (available, _), calendar in zip(stage.starting_states, calendars, strict=True):
+                edges = np.array([min(available, self.makespan), self.makespan])
+                spans.append(int(np.diff(calendar.open_before(edges) if calendar else edges)[0]))
             capacities.append(0 if stage.unlimited else sum(spans) if stage.named else stage.machines * spans[0])
         return capacities
 

@@ -11,6 +11,7 @@ import gc
 
 import numpy as np
 
+from ..scenarios.basics import Ticks
 from ..scenarios.model import Scenario, Schedule
 from .events import EventLog
 from .parts.buffers import Buffer, FirstFinished, KeptInOrder
@@ -20,15 +21,20 @@ from .parts.queues import BatchConverter, Converter, Route
 from .parts.stage import Stage, StopsOf
 
 
-def execute(scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None) -> EventLog:
+def execute(
+    scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None, holds: Ticks | None = None
+) -> EventLog:
     """Run until nothing more happens. A job that got stuck has no further events, which the check reports.
 
-    The schedule must name a machine for every job at every stage with named ones.
+    The schedule must name a machine for every job at every stage with named ones. `holds`, by [stage, job], are a part
+    of the plan: the starts that it puts off to keep a max_lag.
     """
+    all_holds = [each for each in (holds, scenario.not_before) if each is not None]
     floor, route, in_use = Floor(), Route(), scenario.in_use(schedule)
     floor.process(_release(floor, scenario, schedule.orders[0], route))
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
         stage = Stage(floor, scenario, index, route, stops_of)
+        stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist() if all_holds else None
         route.add(stage.queue, scenario.visits[index].tolist())
         if index in in_use and in_use[index].stores:
             route.add(_converter(floor, scenario, schedule, index, route), scenario.crossing(index).tolist())

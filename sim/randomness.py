@@ -9,17 +9,18 @@ import math
 import random
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..scenarios import limits
-from ..scenarios.basics import CANNOT
+from ..scenarios.basics import CANNOT, Ticks
 from ..scenarios.changes import changed
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.uncertainty import RandomTimes, Uncertainty
-from .execution import Execution, execute_and_check
+from .execution import Execution, execute_and_check, holds_of
 from .stops import Stops
 
 Floats = NDArray[np.float64]
@@ -55,31 +56,52 @@ def _scale_for_draws(scenario: Scenario) -> int:
 
 
 class RandomLine:
-    def __init__(self, scenario: Scenario, seed: int) -> None:
-        self.planned = changed(scenario, scale=_scale_for_draws(scenario))
-        self._uncertainty, self._seed = self.planned.uncertainty or Uncertainty(), seed
+    """One plan under chance. Its holds stay at their planned times, and what has started takes its planned time."""
+
+    def __init__(self, scenario: Scenario, schedule: Schedule, seed: int) -> None:
+        self.planned = planned = changed(scenario, scale=_scale_for_draws(scenario))
+        self._uncertainty, self._schedule, self._seed = planned.uncertainty or Uncertainty(), schedule, seed
         stages, jobs = (
             _keys(f"{seed} {kind} {each.name}" for each in named)
             for kind, named in (("stage", scenario.stages), ("job", scenario.jobs))
         )
         self._keys = _scramble(stages[:, None] ^ jobs)
+        holds = [each for each in (planned.not_before, self._lag_holds(scenario)) if each is not None]
+        unbound = tuple(replace(stage, max_lag=None) for stage in planned.stages)
+        self._line = replace(
+            planned, stages=unbound, now=0, started=None, holds=np.max(holds, axis=0) if holds else None
+        )
 
-    def execute(self, schedule: Schedule, replication: int) -> Execution:
+    def _lag_holds(self, scenario: Scenario) -> Ticks | None:
+        holds = holds_of(scenario, self._schedule)
+        return None if holds is None else np.rint(holds * (self.planned.scale / scenario.scale)).astype(np.int64)
+
+    def execute(self, replication: int) -> Execution:
         bits = _scramble(self._keys + np.uint64(replication * 0x9E3779B97F4A7C15 % 2**64))
         uniform = ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2**52
-        ticks, machine_ticks = self.planned.ticks.copy(), dict(self.planned.machine_ticks)
+        ticks, machine_ticks, started = (
+            self.planned.ticks.copy(),
+            dict(self.planned.machine_ticks),
+            self.planned.started,
+        )
         for times in self._uncertainty.times:
             rows = list(times.stages)
             drawn = np.minimum(factors(times, uniform[rows]), _HEADROOM)
+            drawn = drawn if started is None else np.where(started[rows] >= 0, 1, drawn)
             ticks[rows] = np.rint(ticks[rows] * drawn)
             for stage, row in zip(rows, drawn, strict=True):
                 if (own := machine_ticks.get(stage)) is not None:  # a job is as lucky on one machine as on another
                     machine_ticks[stage] = np.where(own == CANNOT, CANNOT, np.rint(own * row).astype(np.int64))
-        return execute_and_check(
-            replace(self.planned, ticks=ticks, machine_ticks=machine_ticks),
-            schedule,
-            lambda stage, machine: self._stops(replication, stage, machine),
-        )
+                self._cut_to_fit(stage, machine_ticks.get(stage, ticks[stage : stage + 1]))
+        line = replace(self._line, ticks=ticks, machine_ticks=machine_ticks)
+        execution = execute_and_check(line, self._schedule, partial(self._stops, replication))
+        return replace(execution, planned=self.planned)
+
+    def _cut_to_fit(self, stage: int, times: Ticks) -> None:
+        """An operation that is not resumable could never start if it were drawn longer than every shift."""
+        for row, calendar in zip(times, self.planned.calendars[stage], strict=True):
+            if calendar and calendar.weekly and not self.planned.stages[stage].resumable:
+                row.clip(max=max(calendar.open_spans), out=row)
 
     def _stops(self, replication: int, stage: int, machine: int) -> Stops | None:
         outages = [each for each in self._uncertainty.outages if each.stage == stage]

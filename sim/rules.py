@@ -10,7 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..scenarios.basics import Ticks
-from ..scenarios.model import Schedule
+from ..scenarios.calendars import Calendar
+from ..scenarios.model import Scenario, Schedule
+from ..solver.timing.cost import lags
 from ..solver.timing.timetable import NEVER
 from .check import operation_name
 from .metrics import Metrics
@@ -20,10 +22,10 @@ Fault = tuple[int, str]  # a job, and what is wrong with it
 
 def first_broken_rule(schedule: Schedule, metrics: Metrics) -> str | None:
     scenario, ready = metrics.scenario, _ready(schedule, metrics)
-    worked = metrics.ends - metrics.starts - metrics.stopped
     for fault, where in (
-        ("is not worked on for its time", worked != scenario.ticks_on(metrics.machines)),
+        ("is not worked on for its time", metrics.worked != scenario.ticks_on(metrics.machines)),
         ("starts early", scenario.visits & (metrics.starts < ready)),
+        ("starts before its hold", scenario.visits & (metrics.starts < _holds(scenario))),
     ):
         if where.any():
             return f"{operation_name(scenario, *np.argwhere(where)[0])} {fault}"
@@ -35,18 +37,34 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics) -> str | None:
             _on_busy_machines(schedule, metrics, stage),
             _in_full_buffers(metrics, stage, moved_on[stage]),
             _during_outages(metrics, stage),
+            _while_closed(metrics, stage),
         ):
             for job, fault in faults:
                 return f"{operation_name(scenario, stage, job)} {fault}"
     return None
 
 
+def first_needless_hold(holds: Ticks, metrics: Metrics) -> str | None:
+    """Without calendars, a held operation ends as early as its max_lag allows."""
+    scenario = metrics.scenario
+    for stage, spec in enumerate(() if "calendars" in scenario.extensions else scenario.stages):
+        for job in np.flatnonzero((holds[stage] > 0) & (lags(scenario, metrics, stage) != spec.max_lag)).tolist():
+            return f"{operation_name(scenario, stage, job)} is held back longer than its max_lag needs"
+    return None
+
+
+def _holds(scenario: Scenario) -> Ticks:
+    return np.zeros_like(scenario.ticks) if scenario.not_before is None else scenario.not_before
+
+
 def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
     """[stage, job]: when the job could start there, for all that its own way says."""
     scenario, delays = metrics.scenario, metrics.scenario.delays(schedule)
     ready, at_hand = np.empty_like(metrics.starts), np.array([job.release for job in scenario.jobs])
+    lagged = at_hand
     for stage, ends in enumerate(metrics.ends):
-        ready[stage], at_hand = at_hand, np.where(scenario.visits[stage], ends, at_hand)
+        ready[stage], at_hand = np.maximum(at_hand, lagged), np.where(scenario.visits[stage], ends, at_hand)
+        lagged = np.where(scenario.visits[stage], ends + scenario.stages[stage].min_lag, lagged)
         if stage in delays and (crossing := scenario.crossing(stage)).any():
             is_batch = scenario.placed_converters[stage].mode == "batch"
             at_hand[crossing] = (at_hand[crossing].max() if is_batch else at_hand[crossing]) + delays[stage]
@@ -87,6 +105,8 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
     for stop in metrics.stops:
         if stop.stage == stage:
             taken[stop.job] = min(taken[stop.job], stop.start)
+    if scenario.not_before is not None or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
+        return  # a job that has been taken may then wait, and the log does not show since when
     waiting = tuple(sorted(scenario.visitors(stage, schedule.orders[stage]), key=ready.__getitem__))
     for line in _lines(metrics, stage, () if spec.unlimited else waiting, by_machine=bool(spec.named)):
         for ahead, job in pairwise(line):
@@ -97,7 +117,8 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
     for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
         frees = [spec.available_of(machines[line[0]]), *(leaves[job] for job in line)]
         for job, free in zip(line, frees, strict=False):
-            if taken[job] > max(free, ready[job]):
+            calendar = scenario.calendar_of(stage, machines[job]) or Calendar()
+            if taken[job] > calendar.opening(max(free, ready[job])):
                 yield job, "is left waiting by a free machine"
 
 
@@ -130,3 +151,14 @@ def _during_outages(metrics: Metrics, stage: int) -> Iterator[Fault]:
             lost = (np.minimum(ends, outage.end) - np.maximum(starts, outage.start)).clip(0)
             too_short = ends - starts - lost < scenario.ticks_on(metrics.machines)[stage]
             yield from ((job, "is worked on during an outage") for job in np.flatnonzero(too_short).tolist())
+
+
+def _while_closed(metrics: Metrics, stage: int) -> Iterator[Fault]:
+    scenario = metrics.scenario
+    for job in metrics.orders[stage] if any(scenario.calendars[stage]) else ():
+        calendar = scenario.calendar_of(stage, metrics.machines[stage, job]) or Calendar()
+        start, end, time = (int(each[stage, job]) for each in (metrics.starts, metrics.ends, metrics.worked))
+        if calendar.opening(start) > start or calendar.end_of(start, time) > end:
+            yield job, "is worked on while its machine is closed"
+        if not scenario.stages[stage].resumable and calendar.end_of(start, time) > start + time:
+            yield job, "starts where it does not fit"

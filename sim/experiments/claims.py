@@ -17,7 +17,7 @@ from ...solver.timing.deadlock import Deadlock
 from ...solver.timing.determinant import determinant
 from ...solver.timing.timetable import paper_applies
 from ..check import first_stuck
-from ..execution import execute_and_check
+from ..execution import execute_and_check, holds_of
 from ..metrics import Metrics
 from ..model import execute
 
@@ -179,7 +179,7 @@ def formula_claim(formula: Formula) -> Claim:
     """A user's formula may work in floats, so it need only come within rounding of the simulation."""
 
     def test(case: Scenario) -> Verdict:
-        metrics = Metrics(execute(case, _plan(case)))
+        metrics = Metrics(execute(case, _plan(case), holds=holds_of(case, _plan(case))))
         if first_stuck(metrics):  # a plan that deadlocks has no makespan
             return None
         claimed, simulated = formula(case, _plan(case)), case.time(metrics.makespan)

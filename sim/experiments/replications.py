@@ -1,5 +1,6 @@
 """Executes one plan many times under chance, and sums the runs up."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from ...solver.timing.deadlock import Deadlock
 from ...solver.timing.timetable import prepare_for
 from ..randomness import Floats, RandomLine
 
-VALUE, MAKESPAN, BOTTLENECK, BROKE_LIMIT = range(4)
+VALUE, MAKESPAN, BOTTLENECK, LONG_WAITS, MISSED_DEADLINES, BROKEN_LAGS = range(6)
 _BINS = 20
 _OPERATIONS_A_TASK = 25_000
 
@@ -25,19 +26,20 @@ def batches(scenario: Scenario, count: int) -> list[range]:
 
 def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
     """A row a replication. Other times can make a plan deadlock, and that run's row holds no numbers."""
-    line, rows = RandomLine(scenario, seed), list[tuple[float, ...]]()
+    line, rows = RandomLine(scenario, schedule, seed), list[tuple[float, ...]]()
     prepare_for(scenario, len(numbers))
     for number in numbers:
         try:
-            execution = line.execute(schedule, number)
+            execution = line.execute(number)
         except Deadlock:
-            rows.append((np.nan,) * 4)
+            rows.append((np.nan,) * (BROKEN_LAGS + 1))
             continue
         if execution.disagreement:
             raise Disagreement(f"replication {number} with seed {seed}: {execution.disagreement}")
         metrics, planned = execution.metrics, line.planned
-        broke_limit = planned.max_wait is not None and metrics.waits.max() > planned.max_wait
-        rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), metrics.bottleneck, broke_limit))
+        missed = Counter(miss.limit for miss in execution.misses)
+        counts = missed["max_wait"], missed["deadline"], missed["max_lag"]
+        rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), metrics.bottleneck, *counts))
     return np.array(rows, dtype=np.float64)
 
 
@@ -90,6 +92,8 @@ class Summary:
     p90: float
     on_time: float | None
     over_max_wait: float | None
+    missed_deadlines: float | None  # in a run, on average
+    broken_lags: float | None
     bottlenecks: dict[str, float]
     edges: list[float]
     counts: list[int]
@@ -111,7 +115,9 @@ class Summary:
             p50=float(np.median(values)),
             p90=float(np.percentile(values, 90)),
             on_time=None if deadline is None else float((runs[:, MAKESPAN] <= deadline).mean()),
-            over_max_wait=None if scenario.max_wait is None else float(ended[:, BROKE_LIMIT].mean()),
+            over_max_wait=None if scenario.max_wait is None else float(ended[:, LONG_WAITS].mean()),
+            missed_deadlines=float(ended[:, MISSED_DEADLINES].mean()) if scenario.has_deadlines else None,
+            broken_lags=float(ended[:, BROKEN_LAGS].mean()) if "maximum lags" in scenario.extensions else None,
             bottlenecks={stage.name: share for stage, share in zip(scenario.stages, shares.tolist(), strict=True)},
             edges=edges.tolist(),
             counts=counts.tolist(),
@@ -128,6 +134,8 @@ class Summary:
             "p90": self.p90,
             "on_time": self.on_time,
             "over_max_wait": self.over_max_wait,
+            "missed_deadlines": self.missed_deadlines,
+            "broken_lags": self.broken_lags,
             "difference": self.difference and self.difference.to_dict(),
             "bottlenecks": self.bottlenecks,
             "histogram": {"edges": self.edges, "counts": self.counts},

@@ -15,6 +15,8 @@ _MOST_TRIES = 20_000
 
 def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
     case, tries = replace(case, variants={}, uncertainty=None), 0
+    if case.started is not None:
+        return case
     while True:
         for smaller in _smaller(case):
             tries += 1 + case.ticks.size // 100
@@ -75,7 +77,7 @@ def _without_stage(case: Scenario, stage: int) -> Scenario:
     return replace(
         case,
         stages=without(case.stages),
-        jobs=tuple(replace(job, written=without(job.written)) for job in case.jobs),
+        jobs=tuple(replace(job, written=without(job.written), fixed=without(job.fixed)) for job in case.jobs),
         skips=None if case.skips is None else np.delete(case.skips, stage, axis=0),
         machine_ticks={other - (other > stage): each for other, each in case.machine_ticks.items() if other != stage},
         ticks=np.delete(case.ticks, stage, axis=0),

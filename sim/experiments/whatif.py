@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...scenarios.basics import Number
+from ...scenarios.dates import date_text
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, carried_over, plan_data
@@ -71,6 +72,8 @@ class Row:
     bottleneck: str | None = None
     violations: tuple[str, ...] = ()
     replications: Summary | None = None
+    objectives: tuple[dict[str, Any], ...] = ()
+    end: str | None = None  # the date of the makespan
 
     @property
     def changes_after(self) -> list[str]:
@@ -133,6 +136,8 @@ class Study:
             "status": solution.status,
             "makespan": row.makespan,
             "objective": {"name": scenario.objective, "value": solution.value, "lower_bound": solution.lower_bound},
+            "objectives": list(row.objectives),
+            "end": row.end,
             "difference": self.difference(row),
             "difference_proved": self.is_certain(row),
             "longest_wait": row.longest_wait,
@@ -186,7 +191,9 @@ def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_
         return Row(variant, run.solution)
     metrics = run.execution.metrics
     longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
-    return Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
+    end = date_text(scenario.date(metrics.makespan)) if scenario.start else None
+    row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
+    return replace(row, objectives=tuple(run.objectives), end=end)
 
 
 def _plan_for(row: Row, target: Scenario) -> Schedule | None:
@@ -216,7 +223,11 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
 
 def _better_with(row: Row, other: Row) -> Row:
     """The row with the other's plan, if that beats what its own search found."""
-    if row.solution.status != "feasible" or not (plan := _plan_for(other, row.variant.scenario)):
+    if (
+        row.solution.status != "feasible"
+        or row.variant.scenario.later_objectives
+        or not (plan := _plan_for(other, row.variant.scenario))
+    ):
         return row
     trial = answer(replace(row.variant, name=""), None, plan)
     value = trial.solution.value or 0

@@ -17,7 +17,7 @@ Process = Generator[simpy.Event, Any, None]
 
 # Plain ints: looking a member up in an enum costs as much as logging it.
 QUEUED, SETUP, SETUP_DONE, STARTED, FINISHED, BLOCKED, UNBLOCKED = map(int, list(Kind)[:7])
-COLLECTING, CONVERTING, RELEASED, BREAKDOWN, OUTAGE, RESUMED = map(int, list(Kind)[7:])
+COLLECTING, CONVERTING, RELEASED, BREAKDOWN, OUTAGE, RESUMED, CLOSED, OPENED = map(int, list(Kind)[7:])
 
 
 class Floor(simpy.Environment):
@@ -27,6 +27,7 @@ class Floor(simpy.Environment):
         super().__init__()
         self.entries: list[float] = []
         self.origins: dict[int, Buffer] = {}  # by job: the limited buffer from which it has yet to move on
+        self.lags_over: dict[int, float] = {}  # by job: when the min_lag after its last operation is over
 
     def log(self, kind: int, stage: int, job: int = NOBODY, machine: int = NOBODY) -> None:
         self.entries += (self._now, kind, stage, job, machine)

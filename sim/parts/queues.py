@@ -17,13 +17,14 @@ class Queue:
         self._floor, self._stage = floor, stage
         self._waiting: set[int] = set()
         self._held: set[int] = set()  # done at the stage before, but still on its machine
+        self._lagging: set[int] = set()  # here or held, but not to be started yet
         self._wanted: dict[int, simpy.Event] = {}
         self.on_arrival: Callable[[int], None] | None = None  # for a stage that takes jobs as they come
 
     def put(self, job: int) -> None:
         self._floor.log(QUEUED, self._stage, job)
         self._waiting.add(job)
-        if self._wanted or self.on_arrival:
+        if self._wanted or self.on_arrival or self._floor.lags_over:
             self._announce(job)
 
     def offer(self, job: int) -> None:
@@ -38,14 +39,22 @@ class Queue:
             self._waiting.add(job)
 
     def _announce(self, job: int) -> None:
-        if job in self._wanted:
+        floor = self._floor
+        if floor.lags_over and (left := floor.lags_over.pop(job, 0) - floor.now) > 0:
+            self._lagging.add(job)
+            floor.timeout(left).callbacks.append(lambda _: self._end_lag(job))
+        elif job in self._wanted:
             self._wanted.pop(job).succeed()
         elif self.on_arrival:
             self.on_arrival(job)
 
+    def _end_lag(self, job: int) -> None:
+        self._lagging.remove(job)
+        self._announce(job)
+
     def arrival(self, job: int) -> simpy.Event | None:
         """What to wait for, unless the job is here."""
-        if job in self._waiting or job in self._held:
+        if (job in self._waiting or job in self._held) and job not in self._lagging:
             return None
         self._wanted[job] = event = simpy.Event(self._floor)
         return event

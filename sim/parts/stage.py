@@ -10,10 +10,7 @@ from ..stops import Stops
 from .buffers import Buffer
 from .floor import (
     BLOCKED,
-    BREAKDOWN,
     FINISHED,
-    OUTAGE,
-    RESUMED,
     SETUP,
     SETUP_DONE,
     STARTED,
@@ -23,6 +20,7 @@ from .floor import (
     Settled,
 )
 from .queues import Queue, Route
+from .shifts import Shifts
 
 StopsOf = Callable[[int, int], Stops | None]  # by stage and machine
 
@@ -57,38 +55,50 @@ class Stage:
         own_times = scenario.machine_ticks.get(index)
         shared_times = [scenario.ticks[index].tolist()] * self.machines
         self._times: list[list[int]] = shared_times if own_times is None else own_times.tolist()
-        self._stops = [stops_of(index, machine) for machine in range(self.machines)]
+        self._shifts: list[Shifts | None] = []
+        for machine in range(self.machines):
+            calendar, stops = scenario.calendar_of(index, machine), stops_of(index, machine)
+            self._shifts.append(Shifts(floor, index, machine, calendar, stops) if calendar or stops else None)
+        self.holds: list[int] | None = None  # by job: the plan's earliest starts
+        self._setup_holds = scenario.setups_not_before[index].tolist() if scenario.now else None
         self._families = [self.spec.family_of(machine) for machine in range(self.machines)]
 
     def until_available(self, machine: int) -> Process:
-        if (wait := self.spec.available_of(machine) - int(self.floor.now)) > 0:
+        yield from self._until(self.spec.available_of(machine))
+
+    def _until(self, moment: int) -> Process:
+        if (wait := moment - int(self.floor.now)) > 0:
             yield self.floor.timeout(wait)
 
     def operate(self, machine: int, jobs: Iterable[int], turns: Turns | None = None, turn: int = 0) -> Process:
         """For each job, from the moment that the machine takes it until it has left."""
         floor, index, queue, times = self.floor, self._index, self.queue, self._times[machine]
-        stops, next_stop = self._stops[machine], self._route.for_all_after(queue)
+        spec, shifts, next_stop = self.spec, self._shifts[machine], self._route.for_all_after(queue)
         send_on = next_stop.put if next_stop else partial(self._route.send, passed=queue)
         for job in jobs:
-            if self.spec.setup:
+            if spec.setup:
                 yield from self._set_up(machine, job)
             if arrival := queue.arrival(job):
                 yield arrival
             if turns:
                 yield from turns.wait(turn)
-            if stops:
-                yield from self._sit_out_outages(machine, job, stops)
+            if self.holds:
+                yield from self._until(self.holds[job])
+            if shifts:
+                yield from shifts.until_it_can_start(job, 0 if spec.resumable else times[job])
             queue.take(job)
             floor.log(STARTED, index, job, machine)
             if job in floor.origins:
                 floor.origins.pop(job).moved_on(job)
             if turns:
                 turns.take()
-            if stops:
-                yield from self._work_with_stops(machine, job, times[job], stops, wears=True)
+            if shifts:
+                yield from shifts.work(job, times[job], wears=True)
             else:
                 yield simpy.Timeout(floor, times[job])
             floor.log(FINISHED, index, job, machine)
+            if spec.min_lag:
+                floor.lags_over[job] = floor.now + spec.min_lag
             if not (buffer := self.buffer):
                 send_on(job)
             elif not isinstance(stop := next_stop or self._route.after(job, queue), Queue):
@@ -114,35 +124,15 @@ class Stage:
 
     def _set_up(self, machine: int, job: int) -> Process:
         before, self._families[machine] = self._families[machine], self._jobs[job].family
-        if (
-            self.spec.setup
-            and before is not None
-            and (duration := self.spec.setup.between(before, self._jobs[job].family))
-        ):
+        setup, shifts = self.spec.setup, self._shifts[machine]
+        if setup and before is not None and (duration := setup.between(before, self._jobs[job].family)):
+            if self._setup_holds:
+                yield from self._until(self._setup_holds[job])
+            if shifts:
+                yield from shifts.until_open()
             self.floor.log(SETUP, self._index, job, machine)
-            if stops := self._stops[machine]:
-                yield from self._work_with_stops(machine, job, duration, stops, wears=False)
+            if shifts:
+                yield from shifts.work(job, duration, wears=False)
             else:
                 yield self.floor.timeout(duration)
             self.floor.log(SETUP_DONE, self._index, job, machine)
-
-    def _work_with_stops(self, machine: int, job: int, left: int, stops: Stops, wears: bool) -> Process:
-        floor = self.floor
-        while left:
-            yield from self._sit_out_outages(machine, job, stops)
-            outage = stops.next_outage(int(floor.now))
-            spell = int(min(left, stops.life if wears else left, outage.start - floor.now if outage else left))
-            yield floor.timeout(spell)
-            left -= spell
-            stops.life -= spell if wears else 0
-            if left and wears and not stops.life:
-                yield from self._stand_still(BREAKDOWN, machine, job, stops.repair())
-
-    def _sit_out_outages(self, machine: int, job: int, stops: Stops) -> Process:
-        while (outage := stops.next_outage(now := int(self.floor.now))) and outage.start <= now:
-            yield from self._stand_still(OUTAGE, machine, job, outage.end - now)
-
-    def _stand_still(self, kind: int, machine: int, job: int, duration: int) -> Process:
-        self.floor.log(kind, self._index, job, machine)
-        yield self.floor.timeout(duration)
-        self.floor.log(RESUMED, self._index, job, machine)
