@@ -12,18 +12,21 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
     """Raises Disagreement unless both schedules are legal, cost what is claimed, and lie above their bounds."""
     if constant.schedule.changes:
         raise Disagreement("the solver's best single order changes on the way")
-    for outcome in dict.fromkeys([best, constant]):
+    is_ruled_out = scenario.started is not None and constant.cost == ILLEGAL  # by a change of order in the past
+    for outcome in dict.fromkeys([best] if is_ruled_out else [best, constant]):
         try:
             checked(scenario, outcome.schedule)
         except ValueError as error:
             raise Disagreement(f"the solver's schedule cannot be run: {error}") from None
         if scenario.max_reorders is not None and scenario.reorders(outcome.schedule) > scenario.max_reorders:
             raise Disagreement("the solver's schedule uses more converters than max_reorders allows")
+        if any(order[: len(scenario.first)] != scenario.first for order in outcome.schedule.orders):
+            raise Disagreement("the solver's schedule does not begin with the jobs that must be first")
         if (true_cost := cost(scenario, outcome.schedule)) == ILLEGAL:
-            raise Disagreement("the solver's schedule deadlocks")
+            raise Disagreement("the solver's schedule deadlocks, or moves what has started")
         if true_cost != outcome.cost:
             claimed, found = scenario.value(outcome.cost.value), scenario.value(true_cost.value)
-            fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the waits"
+            fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the limits"
             raise Disagreement(f"the solver {fault}")
         if outcome.bound.excess > true_cost.excess or (outcome.bound.value > true_cost.value and not true_cost.excess):
             raise Disagreement("the solver's lower bound lies above its own schedule")

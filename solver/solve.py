@@ -5,8 +5,10 @@ import os
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from ..scenarios.basics import Number
-from ..scenarios.errors import InputError, quoted, suggest
+from ..scenarios.errors import Disagreement, InputError, quoted, suggest
 from ..scenarios.model import Scenario, Schedule
 from .audit import audit
 from .progress import COMPILING, SOLVING, OnProgress, Progress, ignore
@@ -18,7 +20,9 @@ from .search.outcome import Outcome
 from .search.problem import GLANCE
 from .search.shares import GUIDED, IN_LANES
 from .search.table import FLAGS
-from .timing.cost import Goal
+from .timing.cost import Goal, Miss, measure, misses
+from .timing.timetable import timetable
+from .timing.violations import moved_start_text
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
@@ -86,6 +90,9 @@ class Solution:
     least_max_wait_proved: bool = False
     seconds: float = 0.0
     interrupted: bool = False
+    later_bounds: tuple[Number, ...] = ()  # on the later objectives, as far as all before each are proved
+    misses: tuple[Miss, ...] = ()  # without a schedule: the limits that the nearest one found does not keep
+    is_nearest_proved: bool = False  # whether no schedule's worst miss is less
 
     @property
     def gap(self) -> float | None:
@@ -129,8 +136,18 @@ def solve(
 ) -> Solution:
     """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse."""
     check_method(scenario, options.method)
-    budget = budget_for(scenario, options, on_progress)
-    return _solution(scenario, options.method, budget, start or scenario.schedule, break_ties)
+    budget, start = budget_for(scenario, options, on_progress), start or scenario.schedule
+    if scenario.started is not None:
+        start = _keeping_the_past(scenario, start or scenario.file_order())
+    return _solution(scenario, options.method, budget, start, break_ties)
+
+
+def _keeping_the_past(scenario: Scenario, plan: Schedule) -> Schedule:
+    """The search needs one schedule under which all that has started stays where it is."""
+    plan = Schedule.from_array(scenario.led_by_first(np.array(plan.orders))).assigning(plan.machines)
+    if moved := moved_start_text(scenario, timetable(scenario, plan)):
+        raise InputError(f"{moved}. A change cannot reach into the past; to stop a stage, close it in its calendar")
+    return plan
 
 
 def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start: Schedule | None) -> Solution:
@@ -145,17 +162,32 @@ def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule |
     with effort.stopping_on_ctrl_c():
         best, constant = strategy.search(scenario, method, budget, start, break_ties)
         audit(scenario, best, constant)
-    excess = best.cost.excess
+    excess, status = best.cost.excess, _status(best)
+    if status == "optimal" and scenario.later_objectives and break_ties and not _are_later_proved(scenario, best):
+        status = "feasible"
+    is_by_waits = excess and not scenario.has_deadlines and "maximum lags" not in scenario.extensions
+    later = zip(best.later_bounds, scenario.later_objectives, strict=False)
     return Solution(
-        _status(best),
+        status,
         *_answer(scenario, best),
         lower_bound=None if best.bound.excess else scenario.value(best.bound.value),
         constant_order=ConstantOrder(_status(constant), *_answer(scenario, constant)),
-        least_max_wait=scenario.time((scenario.max_wait or 0) + excess) if excess else None,
-        least_max_wait_proved=best.bound.excess >= excess > 0,
+        least_max_wait=scenario.time((scenario.max_wait or 0) + excess) if is_by_waits else None,
+        least_max_wait_proved=bool(is_by_waits) and best.bound.excess >= excess,
         seconds=effort.seconds,
         interrupted=effort.interrupted,
+        later_bounds=tuple(scenario.value(bound, objective) for bound, objective in later),
+        misses=tuple(misses(scenario, timetable(scenario, best.schedule))) if excess else (),
+        is_nearest_proved=best.bound.excess >= excess > 0,
     )
+
+
+def _are_later_proved(scenario: Scenario, best: Outcome) -> bool:
+    table = timetable(scenario, best.schedule)
+    values = tuple(measure(objective, scenario, table) for objective in scenario.later_objectives)
+    if any(bound > value for bound, value in zip(best.later_bounds, values, strict=False)):
+        raise Disagreement("the solver's lower bound on a later objective lies above its own schedule")
+    return values == best.later_bounds
 
 
 def _status(outcome: Outcome) -> Status:

@@ -17,9 +17,10 @@ from ..methods.orders import all_orders, completions_of_all
 from ..progress import OnProgress, ignore
 from ..search.budget import Budget, Meter, Spent
 from ..solve import Options, Solution, budget_for, solve
-from ..timing.cost import Goal
+from ..timing.cost import measure
 from ..timing.determinant import minors
-from ..timing.timetable import Timetable, fully_assigned, timetable, violations
+from ..timing.timetable import Timetable, fully_assigned, timetable
+from ..timing.violations import violations
 from .lifts import Lift, lifts_of
 from .network import Network, Step, why_no_slack
 from .overtaking import may_overtake, passed_by
@@ -78,7 +79,7 @@ class Analysis:
     def violations(self) -> list[str]:
         """The limits that a given plan breaks."""
         schedule, table = self.solution.schedule, self.table
-        return violations(self.scenario, schedule, table.completions, table.machines) if schedule and table else []
+        return violations(self.scenario, schedule, table) if schedule and table else []
 
     def to_dict(self) -> dict[str, Any]:
         scenario, schedule, table, time = self.scenario, self.solution.schedule, self.table, self.scenario.time
@@ -176,7 +177,7 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_prog
     if plan:
         whole = fully_assigned(scenario, plan)
         table = timetable(scenario, whole)
-        value = Goal(scenario.objective).cost(scenario, table.completions, table.machines).value
+        value = measure(scenario.objective, scenario, table)
         solution = Solution("given", whole, scenario.value(value), None)
         analysis = Analysis(scenario, solution, table, machines_filled_in=whole != plan)
     else:

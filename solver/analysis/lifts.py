@@ -41,6 +41,7 @@ def keeps_one_order_needlessly(scenario: Scenario) -> bool:
     """Whether jobs would overtake on the floor, and nothing in the scenario says that they may or may not."""
     is_silent = not scenario.converters and scenario.max_reorders is None and scenario.queues == "planned"
     could_pass = scenario.skips is not None or any(stage.machines > 1 for stage in scenario.stages)
+    is_silent = is_silent and "maximum lags" not in scenario.extensions  # which needs one order
     return is_silent and could_pass and min(scenario.ticks.shape) > 1
 
 
@@ -48,7 +49,7 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
     """All that apply, but for those that the look proves to make no difference."""
 
     def look(line: Scenario, plan: Schedule | None) -> Solution:
-        if solution.interrupted or line.ticks.size > _MOST_OPERATIONS:
+        if solution.interrupted or scenario.started is not None or line.ticks.size > _MOST_OPERATIONS:
             return Solution("unknown", None, None, None)
         return glance(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
 
@@ -56,7 +57,7 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
     for lift, line in _candidates(scenario, solution.schedule):
         seen = look(line, solution.schedule)
         lift = replace(lift, value=seen.value, is_proved=seen.status in ("optimal", "infeasible"))
-        if lift.is_proved and lift.value == solution.value:
+        if lift.is_proved and lift.value == solution.value and not scenario.later_objectives:
             continue
         if lift.rule == "storage" and solution.schedule:
             single = solution.constant_order.schedule if solution.constant_order else None

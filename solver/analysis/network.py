@@ -1,13 +1,13 @@
 """A schedule as a network of starts that wait for each other: its critical path and each operation's slack."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios.basics import Ticks
+from ...scenarios.calendars import Calendar
 from ...scenarios.model import Scenario, Schedule
 from ..search.budget import Meter
 from ..timing.evaluator import needs_events
@@ -36,6 +36,8 @@ def why_no_slack(scenario: Scenario) -> str | None:
     """Slack needs a network that stays the same whatever the times."""
     if "parallel machines" in scenario.extensions:
         return "with parallel machines, another time can send later jobs to other machines"
+    if {"calendars", "maximum lags", "holds"} & set(scenario.extensions):
+        return "with calendars, max_lag or a replanning, a delay does not pass on tick for tick"
     if scenario.queues == "fifo":
         return "under fifo, another time can change the order"
     if scenario.tight_gaps and not _moves_on_in_order(scenario):
@@ -108,7 +110,11 @@ class Network:
                     yield from self._way_in(stage, each, 0, "converter")
             return
         setup = self._setup(stage, job)
-        yield from self._way_in(stage, job, setup if self._comes_freely(stage) else 0, "arrival")
+        lag = setup if self._comes_freely(stage) else 0
+        yield from self._way_in(stage, job, lag, "arrival")
+        earlier = next((each for each in reversed(range(stage)) if self._visits[each][job]), None)
+        if earlier is not None and (min_lag := self._scenario.stages[earlier].min_lag):
+            yield Arc(earlier, job, self._times[earlier][job] + min_lag + lag, "min_lag")
         if (before := self._before[stage].get(job)) is not None:
             yield Arc(stage, before, times[before] + setup, "setup" if setup else "machine")
             yield from self._making_room(stage, before, setup)
@@ -124,40 +130,66 @@ class Network:
             if stage not in self._in_use and (ahead := self._places[stage][blocked] - places) >= 0:
                 yield Arc(stage + 1, self._orders[stage][ahead], lag, "blocking")
         elif (left := self._table.leaves[stage, blocked]) > self._table.ends[stage, blocked]:
-            onward = self._next_stages[stage]
+            onward = self._scenario.next_stages[stage]
             moved_on = (onward > stage) & (self._table.starts[onward, np.arange(len(onward))] == left)
             for job in np.flatnonzero(self._scenario.visits[stage] & moved_on).tolist():
                 yield Arc(int(onward[job]), job, lag, "blocking")
             for job in np.flatnonzero(self._table.ends[stage] == left).tolist():  # some move on as they finish
                 yield Arc(stage, job, self._times[stage][job] + lag, "blocking")
 
-    @cached_property
-    def _next_stages(self) -> Ticks:
-        """[stage, job]: the next that the job visits, or 0."""
-        onward = np.zeros_like(self._table.starts)
-        for stage in reversed(range(len(onward) - 1)):
-            onward[stage] = np.where(self._scenario.visits[stage + 1], stage + 1, onward[stage + 1])
-        return onward
-
     def critical_path(self) -> list[Step]:
-        """Operations from the start to the makespan, each of which starts the moment that the one before lets it."""
+        """Operations from the start to the makespan, each of which starts as soon as the one before lets it."""
         completions, path, seen = self._table.completions, [], set()
         job = max(reversed(self._schedule.orders[-1]), key=lambda job: completions[job])
         stage = int(self._scenario.routes[1][job])
         while True:
             seen.add((stage, job))  # operations that take no time can wait for each other
-            start, arcs = self._start(stage, job), self._arcs_into(stage, job)
-            tight = next((arc for arc in arcs if self._allows(arc) == start and arc[:2] not in seen), None)
+            cause = self._cause(stage, job, seen)
             if job != _BATCH:
-                path.append(Step(stage, job, tight.reason if tight else self._first_cause(stage, job)))
-            if tight is None:
+                path.append(Step(stage, job, cause.reason if cause else self._first_cause(stage, job)))
+            if cause is None:
                 return path[::-1]
-            stage, job = tight.stage, tight.job
+            stage, job = cause.stage, cause.job
+
+    def _cause(self, stage: int, job: int, seen: set[tuple[int, int]]) -> Arc | None:
+        """The arc that decides a start, if any does."""
+        start, onward = self._start(stage, job), int(self._scenario.next_stages[stage, job])
+        if self._is_held(stage, job) and (onward, job) not in seen:
+            return Arc(onward, job, 0, "max_lag")
+        arcs = [arc for arc in self._arcs_into(stage, job) if arc[:2] not in seen]
+        # An operation that is held back for this one has not made it wait.
+        arcs = [arc for arc in arcs if not (arc.job == job and self._is_held(arc.stage, job))]
+        if tight := next((arc for arc in arcs if self._allows(arc) == start), None):
+            return tight
+        if job == _BATCH or not arcs or not (calendar := self._calendar(stage, job)):
+            return None
+        setup = self._setup(stage, job)
+
+        def allows_in_hours(arc: Arc) -> int:
+            has_setup = arc.reason in ("setup", "blocking") or self._comes_freely(stage)
+            return calendar.end_of(self._allows(arc) - setup, setup) if has_setup else self._allows(arc)
+
+        latest = max(arcs, key=allows_in_hours)
+        return latest._replace(reason="open hours") if allows_in_hours(latest) >= self._floor(stage, job) else None
+
+    def _is_held(self, stage: int, job: int) -> bool:
+        return job != _BATCH and self._table.holds is not None and bool(self._table.holds[stage, job])
+
+    def _calendar(self, stage: int, job: int) -> Calendar | None:
+        return self._scenario.calendar_of(stage, self._table.machines[stage, job])
+
+    def _floor(self, stage: int, job: int) -> int:
+        """The earliest start that needs no other operation."""
+        scenario, machine = self._scenario, self._table.machines[stage, job]
+        hold = 0 if scenario.not_before is None else int(scenario.not_before[stage, job])
+        return max(scenario.jobs[job].release, scenario.stages[stage].available_of(machine), hold)
 
     def _first_cause(self, stage: int, job: int) -> str:
         start, release = self._start(stage, job), self._scenario.jobs[job].release
+        if start > self._floor(stage, job):
+            return "setup" if self._setup(stage, job) else "open hours"
         if start > release:
-            return "setup" if self._setup(stage, job) else "available"
+            return "available" if self._scenario.not_before is None else "replanning"
         return "release" if start else "start"
 
     def slack(self, meter: Meter) -> Ticks:

@@ -94,6 +94,11 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
     line = scenario
     if scenario.queues == "fifo":
         return Reordering(no_break_even_because="under fifo the orders come about by themselves, without converters")
+    if "maximum lags" in scenario.extensions or scenario.started is not None:
+        obstacle = (
+            "max_lag needs one order throughout" if scenario.started is None else "a part of the plan has started"
+        )
+        return Reordering(no_break_even_because=obstacle)
     if not scenario.optional_converters and None in scenario.gaps:
         line = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
     optional = line.optional_converters
@@ -119,7 +124,7 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
 def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Findings:
     """`line` is the scenario, perhaps with more converters."""
     findings, optional = _Findings(line), scenario.optional_converters
-    if known.status != "given":  # a given plan may break max_wait
+    if known.status != "given":  # a given plan may break a limit
         findings.add(known, optional if scenario.max_reorders is None else min(optional, scenario.max_reorders))
     if constant := known.constant_order:
         # The order can change at a converter that is always there without counting as a reordering.
@@ -160,8 +165,10 @@ def _why_no_break_even(scenario: Scenario, optional: int) -> str | None:
         return "a passing converter takes no time"
     if scenario.objective != "makespan":
         return f"a converter's time adds to the makespan, and the objective is {scenario.objective}"
-    if scenario.max_wait is not None:
-        return "under max_wait, a converter's time also decides which schedules are allowed"
+    if {"calendars", "minimum lags", "holds"} & set(scenario.extensions):
+        return "with calendars or lags, a converter's time does not simply add to the makespan"
+    if scenario.max_wait is not None or scenario.has_deadlines:
+        return "under max_wait or deadlines, a converter's time also decides which schedules are allowed"
     return None
 
 

@@ -25,7 +25,7 @@ class Swap:
     stages: range
     first: int
     second: int
-    cost: int | None  # in the objective; None if the converters cannot make the swapped schedule, or it deadlocks
+    cost: int | None  # in the objective; None if the swapped schedule is not allowed
     breaks_max_wait: bool
 
 
@@ -69,7 +69,7 @@ def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> I
         meter.count(times.size)
         pair = orders[first, position : position + 2].copy()
         orders[first:stop, position : position + 2] = pair[::-1]
-        swapped = evaluate(orders, machines)
+        swapped = evaluate(orders, machines) if position >= len(scenario.first) else ILLEGAL
         orders[first:stop, position : position + 2] = pair
         change = None if swapped == ILLEGAL else swapped.value - value
         breaks_max_wait = swapped != ILLEGAL and swapped.excess > 0

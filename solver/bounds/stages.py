@@ -4,6 +4,7 @@ import numpy as np
 
 from ...scenarios import limits
 from ...scenarios.basics import CANNOT, Ticks
+from ...scenarios.calendars import Calendar
 from ...scenarios.model import Scenario
 from ...scenarios.stages import Setup
 from ..native.base import HUGE, Array
@@ -16,10 +17,14 @@ def heads_and_tails(scenario: Scenario) -> tuple[Ticks, Ticks]:
     steps = scenario.ticks.copy()
     for gap, converter in scenario.placed_converters.items():
         steps[gap] += converter.least_time * converter.always * scenario.crossing(gap)
+    if scenario.skips is None or (steps == scenario.ticks).all():  # else a lag may run beside a later converter
+        steps = np.maximum(steps, scenario.ticks + scenario.min_lags)
     before = np.cumsum(steps, axis=0) - steps
     # A job that must wait for a stage to open might as well be released so much later.
     opens = np.array([min(available for available, _ in stage.starting_states) for stage in scenario.stages])
     releases = np.maximum([job.release for job in scenario.jobs], opens[:, None] * scenario.visits - before)
+    if scenario.not_before is not None:
+        releases = np.maximum(releases, scenario.not_before - before)
     return before + np.maximum.accumulate(releases, axis=0), steps.sum(axis=0) - before - scenario.ticks
 
 
@@ -47,7 +52,8 @@ def stage_bound(scenario: Scenario) -> int:
     for stage, visits in enumerate(scenario.visits):
         if not visits.any():
             continue
-        all_done = int(heads[stage, visits].min()) + least_span(scenario, stage)
+        calendar = (len(set(scenario.calendars[stage])) == 1 and scenario.calendars[stage][0]) or Calendar()
+        all_done = calendar.end_of(int(heads[stage, visits].min()), least_span(scenario, stage))
         ends = heads[stage] + scenario.ticks[stage]
         bound = max(bound, all_done + int(tails[stage, visits].min()), int((ends + tails[stage]).max()))
         converter = scenario.placed_converters.get(stage)
@@ -64,9 +70,7 @@ def least_span(scenario: Scenario, stage: int) -> int:
     a slow machine as only a part of one.
     """
     spec, visits = scenario.stages[stage], scenario.visits[stage]
-    families = {job.family for job, is_here in zip(scenario.jobs, visits, strict=True) if is_here}
-    machines = min(spec.machines, int(visits.sum()))
-    setups = sum(sorted(least_setups(spec.setup, families).values())[:-machines]) if spec.setup else 0
+    machines, setups = min(spec.machines, int(visits.sum())), least_setup_time(scenario, stage)
     span = -(-(int(scenario.ticks[stage].sum()) + setups) // machines)
     if spec.named and scenario.horizon * _FINEST_SPEED < limits.TICKS:
         times = scenario.machine_ticks[stage][:, visits]
@@ -74,6 +78,29 @@ def least_span(scenario: Scenario, stage: int) -> int:
         work = np.where(times != CANNOT, times * weights[:, None], HUGE).min(axis=0).sum() + setups * weights.min()
         span = max(span, -(-int(work) // int(weights.sum())))
     return span
+
+
+def least_setup_time(scenario: Scenario, stage: int) -> int:
+    spec, visits = scenario.stages[stage], scenario.visits[stage]
+    families = {job.family for job, is_here in zip(scenario.jobs, visits, strict=True) if is_here}
+    return sum(sorted(least_setups(spec.setup, families).values())[: -spec.machines]) if spec.setup else 0
+
+
+def lateness_bound(scenario: Scenario, dates: list[int | None]) -> int:
+    """On the most by which a job passes its date: any job's own way, or a stage that goes by the dates (Jackson)."""
+    heads, tails = heads_and_tails(scenario)
+    has_date, latest_ends = (
+        np.array([date is not None for date in dates]),
+        np.array([date or 0 for date in dates]) - tails,
+    )
+    bound = 0
+    for stage, spec in enumerate(scenario.stages):
+        jobs = np.flatnonzero(has_date & scenario.visits[stage])
+        jobs = jobs[np.argsort(latest_ends[stage, jobs])]
+        own, head = scenario.ticks[stage, jobs], heads[stage, jobs]
+        ends = np.maximum(head + own, np.minimum.accumulate(head) - (-np.cumsum(own) // spec.machines))
+        bound = max(bound, int((ends - latest_ends[stage, jobs]).max(initial=0)))
+    return bound
 
 
 def speeds_of(times: Ticks) -> Array:

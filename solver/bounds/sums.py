@@ -35,6 +35,11 @@ def smith_bound(scenario: Scenario, objective: Objective) -> int:
     return bound
 
 
+def late_anyway(scenario: Scenario) -> int:
+    """The weight of the jobs that are late even with the line to themselves."""
+    return value_of("late_jobs", scenario, heads_and_tails(scenario)[0][-1] + scenario.ticks[-1])
+
+
 class _Bottleneck(NamedTuple):
     """A job is complete no earlier than (head + the times of the jobs up to it + its tail) / divisor."""
 

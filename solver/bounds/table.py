@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..search.budget import Budget
 from ..search.features import ANY_LINE, MATRIX, VARIED, WHOLE_SCHEDULES, Features
 from ..search.problem import Problem
-from ..timing.cost import Bound
+from ..timing.cost import SUMS, Bound
 from . import matrix, stages, sums
 
 # With one order and one machine a stage, every other feature only delays what the bare matrix allows.
@@ -19,7 +19,7 @@ class Rule:
     value: Callable[[Problem], int]
     holds_with: Features  # any other feature rules it out
     suits: Callable[[Problem], bool] = lambda _: True  # whether it is worth its time
-    of_makespan: bool = True  # or else of the sum that is the objective
+    of: tuple[str, ...] = ("makespan",)  # the objectives that it bounds
     is_quick: bool = True  # enough to be worked out under any limit
     imports: str | None = None  # a library, which is loaded while the clock stands still
 
@@ -37,24 +37,37 @@ BOUNDS = (
         holds_with=ANY_LINE - VARIED,
         suits=lambda it: "buffers" in it.features,
     ),
-    Rule(value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=ANY_LINE, of_makespan=False),
+    Rule(value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=ANY_LINE, of=SUMS),
     Rule(
         value=lambda it: sums.matching_bound(it.scenario, it.goal.objective, it.one_order),
         holds_with=ANY_LINE,
-        of_makespan=False,
+        of=SUMS,
     ),
     Rule(
         value=lambda it: sums.assignment_bound(it.scenario, it.goal.objective, it.one_order),
         holds_with=ANY_LINE,
         suits=lambda it: it.jobs <= sums.MOST_JOBS_TO_ASSIGN,
-        of_makespan=False,
+        of=SUMS,
         is_quick=False,
         imports="scipy.optimize",
+    ),
+    Rule(value=lambda it: sums.late_anyway(it.scenario), holds_with=ANY_LINE, of=("late_jobs",)),
+    Rule(
+        value=lambda it: stages.lateness_bound(it.scenario, [job.due for job in it.scenario.jobs]),
+        holds_with=ANY_LINE,
+        of=("max_tardiness",),
+    ),
+    Rule(
+        value=lambda it: sum(stages.least_setup_time(it.scenario, stage) for stage in range(it.stages)),
+        holds_with=ANY_LINE,
+        of=("setup_time",),
     ),
 )
 
 
 def apply_quick_bounds(problem: Problem) -> None:
+    if (scenario := problem.scenario).has_deadlines:
+        problem.raise_bound(Bound(excess=stages.lateness_bound(scenario, [job.deadline for job in scenario.jobs])))
     for rule in BOUNDS:
         if rule.is_quick and _applies(rule, problem):
             _apply(rule, problem)
@@ -70,15 +83,15 @@ def apply_slow_bounds(problem: Problem, budget: Budget) -> None:
 
 
 def _applies(rule: Rule, problem: Problem) -> bool:
-    is_objective = rule.of_makespan == (problem.goal.objective == "makespan")
-    bounds_the_waits = rule.of_makespan and problem.scenario.max_wait is not None
+    is_objective = problem.goal.objective in rule.of
+    bounds_the_waits = "makespan" in rule.of and problem.scenario.max_wait is not None
     return (is_objective or bounds_the_waits) and problem.features <= rule.holds_with and rule.suits(problem)
 
 
 def _apply(rule: Rule, problem: Problem) -> None:
     scenario, value = problem.scenario, rule.value(problem)
-    if rule.of_makespan == (problem.goal.objective == "makespan"):
+    if problem.goal.objective in rule.of:
         problem.raise_bound(Bound(value=value))
-    if rule.of_makespan and scenario.max_wait is not None:  # some job ends last, and it has waited for the rest
-        own_ways = scenario.longest_ticks.sum(axis=0) + [job.release for job in scenario.jobs]
+    if "makespan" in rule.of and scenario.max_wait is not None:  # some job ends last, and it has waited for the rest
+        own_ways = (scenario.longest_ticks + scenario.min_lags).sum(axis=0) + [job.release for job in scenario.jobs]
         problem.raise_bound(Bound(excess=value - int(own_ways.max()) - scenario.max_wait))

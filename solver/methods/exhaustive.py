@@ -12,14 +12,16 @@ import numpy as np
 from ...scenarios.model import Scenario
 from ..bounds.stages import heads_and_tails
 from ..native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
-from ..search.features import EVENTS
+from ..search.features import EVENTS, TIMED
 from ..search.portfolio import Search
 from ..search.problem import Pace, Problem
+from ..timing.evaluator import has_lags_beside_converters
 from ..timing.events import evaluate_events
 from ..timing.floor import floor_for
+from ..timing.holds import check_past, not_before
 from ..timing.line import clock_for, is_monotone, line_of, planned_machines
 from ..timing.pools import earliest_start
-from ..timing.records import DEADLINE, NAMED, NONE, RELEASE, Rules
+from ..timing.records import DEADLINE, NAMED, NONE, RELEASE, SETUP_TIME, Rules
 from ..timing.recurrence import (
     BATCH,
     NO_CONVERTER,
@@ -28,15 +30,27 @@ from ..timing.recurrence import (
     Pair,
     convert,
     converter_time,
-    cost_of,
+    full_cost,
     run_group,
     same_order,
 )
 from ..timing.skips import visits
 
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
-GROUP = ("stop", "previous", "reorders")
-STATE = ("first", "placed", "excess", "value", "monotone", "one_order", "is_fifo", "has_skips", "nodes", "work")
+GROUP = ("stop", "previous", "reorders", "setup_time")  # the last two are of the groups before
+STATE = (
+    "first",
+    "placed",
+    "excess",
+    "value",
+    "monotone",
+    "one_order",
+    "is_fifo",
+    "has_skips",
+    "remembers",
+    "nodes",
+    "work",
+)
 WAYS = 8  # entries of `seen` that one order may use
 MOST_JOBS = 16  # beyond this it never ends
 _SEEN_ENTRIES = 2**16
@@ -51,6 +65,7 @@ class Exhaustive(NamedTuple):
     floor: Any  # for whole schedules, where the groups only give a bound; otherwise None
     whole: Array  # [stage, position]: such a schedule
     none_required: Array
+    first: Array  # the jobs that must lead
     groups: Array  # [group] GROUP records
     orders: Array  # [group, position]: the placed jobs, then the others
     tried: Array  # [group, position]: the index of the next job to try there
@@ -86,6 +101,8 @@ def search_all(search: Exhaustive) -> int:
             _first_machines(line.rules.varied, search, first, order[placed])
         if state["one_order"] and first > 0 and order[placed] != search.orders[0, placed]:
             continue
+        if placed < len(search.first) and order[placed] != search.first[placed]:
+            continue
         state["nodes"] += 1
         cost = bound(search, first, placed + 1)
         if cost >= (state["excess"], state["value"]):
@@ -95,7 +112,7 @@ def search_all(search: Exhaustive) -> int:
         elif group["stop"] == stages:
             if _is_truly_better(search.floor, search):
                 return IMPROVED
-        elif not (_is_exact(search.floor) and _seen_no_later(search, first)):
+        elif not (state["remembers"] and _seen_no_later(search, first)):
             open_group(search, group["stop"], first)
     return SEARCHING
 
@@ -194,6 +211,9 @@ def bound(search: Exhaustive, first: int, placed: int) -> Pair:
             exact = not (gap["has_table"] or gap["per_swap"] or gap["per_move"])
         convert(line, clock.ready, order, jobs, first - 1, delay)
     copy(line.empty_front, clock.front, len(clock.front))
+    tally = line.stages[0]["tally"]
+    if tally != NONE:
+        clock.front[tally + SETUP_TIME] = group["setup_time"]
     run_group(
         line,
         line.rules if exact and _is_exact(search.floor) else search.loose_rules,
@@ -204,8 +224,9 @@ def bound(search: Exhaustive, first: int, placed: int) -> Pair:
     )
     if placed == jobs and stop < len(line.stages):
         copy(clock.ready, search.arrivals[stop], jobs)
+        search.groups[stop]["setup_time"] = 0 if tally == NONE else clock.front[tally + SETUP_TIME]
     makespan = _relaxed_finish(search, (first, stop), placed)
-    excess, value = cost_of(line, clock.ready, order, jobs)
+    excess, value = full_cost(line.rules.varied, line, clock, order, jobs)
     last_deadline = 0
     for job in range(jobs):
         last_deadline = max(last_deadline, line.facts[job, DEADLINE])
@@ -227,7 +248,8 @@ def _relaxed_finish(search: Exhaustive, span: tuple[int, int], placed: int) -> i
             job = order[position]
             if not visits(line.rules.varied, line.facts[job], stage):
                 continue
-            start = max(clock.ready[job], opens)
+            start = not_before(line.rules.holds, line.facts[job], stage, max(clock.ready[job], opens))
+            check_past(line.stages[stage], clock.front, line.facts[job], start)
             clock.ready[job] = start + line.times[job, stage]
             earliest, shortest_tail = min(earliest, start), min(shortest_tail, search.remaining[job, stage])
             work += line.times[job, stage]
@@ -274,21 +296,27 @@ def _seen_no_later(search: Exhaustive, first: int) -> bool:
 
 
 def _loosened(line: Line, scenario: Scenario) -> Rules:
-    """Without the rules under which arriving later can be luckier: setups in a pool, and places by who ended first."""
+    """Without the rules under which arriving later can be luckier: setups in a pool, and places by who ended first.
+
+    Lags go too where they run beside a converter's time, since the groups would add the two up.
+    """
     rules, stages = line.rules, line.stages.copy()
     stages["setup"][stages["numbers"] != NONE] = 0
     stages["buffer"][[scenario.has_contested_places(stage) for stage in range(len(stages))]] = NONE
-    return rules._replace(**{name: stages for name in ("setups", "varied_buffers") if getattr(rules, name) is not None})
+    stages["min_lag"] *= not has_lags_beside_converters(scenario)
+    changed = ("setups", "varied_buffers", "holds")
+    return rules._replace(**{name: stages for name in changed if getattr(rules, name) is not None})
 
 
 class ExactSearch(Search):
     def __init__(self, problem: Problem, pace: Pace) -> None:
         self._problem = problem
         scenario, jobs, stages = problem.scenario, problem.jobs, problem.stages
-        is_bound_only = bool(problem.features & EVENTS) or bool(problem.line.aim[0]["waits_vary"])
-        line = line_of(
-            scenario, problem.goal, as_varied=is_bound_only
-        )  # its own, since the machines are written into it
+        # Events know no max_lag. There the problem itself finds out how long the jobs of an offer wait.
+        waits_vary = problem.line.aim[0]["waits_vary"] and "maximum lags" not in problem.features
+        is_bound_only = bool(problem.features & EVENTS or waits_vary)
+        # A line of its own, since the machines are written into it.
+        line = line_of(scenario, problem.goal, as_varied=is_bound_only or bool(problem.features & TIMED))
         orders, arrivals = integers(2, stages, jobs)
         orders[0], arrivals[0] = problem.orders[0], line.facts[:, RELEASE]
         entries = _SEEN_ENTRIES if pace.is_compiled and jobs <= MOST_JOBS else 4 * WAYS
@@ -299,6 +327,7 @@ class ExactSearch(Search):
             floor=floor_for(line, scenario.queues == "fifo") if is_bound_only else None,
             whole=integers(stages, jobs),
             none_required=integers(stages),
+            first=np.array(scenario.first, np.int64),
             groups=records(stages, GROUP),
             orders=orders,
             tried=integers(stages, jobs),
@@ -310,6 +339,7 @@ class ExactSearch(Search):
         state = arrays.state[0]
         state["monotone"], state["one_order"] = is_monotone(line), problem.one_order
         state["is_fifo"], state["has_skips"] = scenario.queues == "fifo", scenario.skips is not None
+        state["remembers"] = not is_bound_only and "setup_time" not in scenario.objectives
         state["work"] = pace.work(200_000, problem.cells + 20)
         open_group(arrays, 0, 0)
         self._search = pace.bind(search_all, arrays)

@@ -1,8 +1,8 @@
 """Branch and bound over the beginnings of one order, which remembers the beginnings that it has met.
 
 Two beginnings with the same jobs leave the same jobs to do. One *dominates* the other if its front is nowhere later
-and it has cost no more; the other is then dropped. Where a sum is to be lowered and there are no limits, a front that
-is up to d later may still dominate, since that costs at most d for each unit of weight that is left.
+and it has cost no more; the other is then dropped. Where a sum is to be lowered without limits or calendars, a front
+that is up to d later may still dominate, since that costs at most d for each unit of weight that is left.
 """
 
 from typing import Any, NamedTuple
@@ -32,6 +32,7 @@ _MOST_BYTES = 150_000_000
 class Prefixes(NamedTuple):
     rules: Rules
     remainder: Remainder
+    first: Array  # the jobs that must lead
     path: Array  # [depth]: the nodes from the root to the one at hand
     children: Array  # [depth, index, (JOB, EXCESS, VALUE)], the best bound last
     open_children: Array  # [depth]: how many are left
@@ -81,7 +82,7 @@ def _expand(search: Prefixes, depth: int) -> None:
     state, children, node = search.state[0], search.children[depth], search.path[depth + 1]
     count = 0
     for job in range(len(search.children)):
-        if not search.path[depth, LEFT] >> job & 1:
+        if not search.path[depth, LEFT] >> job & 1 or (depth < len(search.first) and job != search.first[depth]):
             continue
         state["work"] -= 1
         _descend(search, depth, job)
@@ -159,6 +160,7 @@ class PrefixSearch(Search):
         self._arrays = arrays = Prefixes(
             rules=line.rules,
             remainder=remainder_for(problem.scenario, line),
+            first=np.array(problem.scenario.first, np.int64),
             path=integers(jobs + 1, size),
             children=integers(jobs, jobs, VALUE + 1),
             open_children=integers(jobs),
@@ -171,7 +173,7 @@ class PrefixSearch(Search):
         state["is_unexpanded"] = 1
         # Times may be earlier and set-ups must be the same; but where being later can help, all must be the same.
         state["loose_slots"], state["compared_slots"] = layout[:2] if is_monotone(line) else (0, layout.slots)
-        state["trades_time"] = problem.goal.objective != "makespan" and not problem.features & LIMITS
+        state["trades_time"] = problem.goal.objective != "makespan" and not problem.features & (LIMITS | {"calendars"})
         self._work = pace.work(200_000, problem.cells + 40)
         self._search = pace.bind(search_prefixes, arrays)
 

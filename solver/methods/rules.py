@@ -34,6 +34,8 @@ def _dispatching_orders(problem: Problem) -> Iterator[Ticks]:
         yield johnson_order(scenario.ticks[0], scenario.ticks[-1])
     if any(job.due is not None for job in jobs):
         yield by_due_date(scenario)
+    if scenario.has_deadlines:
+        yield np.argsort([min(each for each in (job.deadline, job.due, HUGE) if each is not None) for job in jobs])
     if problem.features <= MATRIX:
         return
     if "release times" in problem.features:

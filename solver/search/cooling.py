@@ -9,6 +9,7 @@ from itertools import count, cycle
 from typing import Any
 
 from ..native.base import Array, random_stream
+from ..timing.cost import SUMS
 from .budget import Budget, Stopwatch
 from .features import LIMITS
 from .problem import Problem
@@ -25,6 +26,8 @@ _PENALTY_STEP, _PENALTY_RANGE = 1.1, 1000
 # The first and the last temperature, as shares of what it costs to delay the whole schedule by one operation.
 _HOT = 0.11
 _COLD_FOR_SUMS, _COLD_FOR_MAKESPAN = 0.003, 0.011
+_SETUPS_AN_OPERATION = 3  # where the setups are the objective
+_WORTH_OF_A_LATE_JOB, _WORTH_OF_ITS_LATENESS = 0.03, 0.02  # in operations of all jobs, and in ticks
 _LEAST_STAKE = 0.25  # that cost is the late jobs' weight, but at least about this share of all jobs' weight
 
 
@@ -32,10 +35,21 @@ class Walker:
     """A kernel with its arrays. Its subclass sets it up, and then calls `begin_round`."""
 
     def __init__(self, problem: Problem, state: Any, weights: Array) -> None:
-        self._state, self._by_makespan = state, problem.goal.objective == "makespan"
-        self._weight = 1.0 if self._by_makespan else max(1.0, float(weights.sum()))
-        self._operation = float(problem.scenario.ticks[problem.scenario.visits].mean()) or 1.0
-        state["has_limits"], state["penalty"] = bool(problem.features & LIMITS), self._weight
+        scenario, objective = problem.scenario, problem.goal.objective
+        self._state, self._by_makespan = state, objective == "makespan"
+        self._is_weighted = objective in (*SUMS, "late_jobs")
+        self._weight = max(1.0, float(weights.sum())) if self._is_weighted else 1.0
+        self._operation = float(scenario.ticks[scenario.visits].mean()) or 1.0
+        if objective == "setup_time":
+            self._operation = _SETUPS_AN_OPERATION * max(
+                each.setup.longest if each.setup else 1 for each in scenario.stages
+            )
+        # In place of a count, which gives the search no direction: for a late job's weight, and for each tick of it.
+        self._prices_of_late_jobs = _WORTH_OF_A_LATE_JOB * self._operation * problem.jobs, _WORTH_OF_ITS_LATENESS
+        state["has_limits"], state["penalty"] = (
+            bool(problem.features & (LIMITS | {"maximum lags in calendars"})),
+            self._weight,
+        )
 
     def offer(self) -> None:
         """Offer the best schedule of this round to the problem."""
@@ -66,8 +80,8 @@ class Walker:
 
     def step(self, heat: float) -> None:
         """`heat` runs from 1 down to 0."""
-        state, cold = self._state, _COLD_FOR_MAKESPAN if self._by_makespan else _COLD_FOR_SUMS
-        at_stake = self._weight if self._by_makespan else min(self._weight, self._late_weight())
+        state, cold = self._state, _COLD_FOR_SUMS if self._is_weighted else _COLD_FOR_MAKESPAN
+        at_stake = min(self._weight, self._late_weight()) if self._is_weighted else self._weight
         stake = _LEAST_STAKE * self._weight + (1 - _LEAST_STAKE) * at_stake
         state["temperature"] = self._operation * stake * cold * (_HOT / cold) ** heat
         self._walk_on()

@@ -13,6 +13,7 @@ class Outcome:
     schedule: Schedule
     cost: Cost
     bound: Bound
+    later_bounds: tuple[int, ...] = ()  # on the later objectives, as far as all before each are proved
 
     @property
     def proved(self) -> bool:

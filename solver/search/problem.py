@@ -63,6 +63,18 @@ class Problem:
             return self.cost.value
         return timetable(self.scenario, self.outcome.schedule).makespan
 
+    def fixed_positions(self, with_gaps: bool = False) -> int:
+        """How many jobs at the front of the best schedule a move should leave alone: the `first`, and what has started.
+
+        `with_gaps` also takes those that stand between jobs that have started.
+        """
+        fixed = len(self.scenario.first)
+        if self.scenario.started is not None:
+            is_fixed = self.scenario.jobs_started[self.orders[0]] & (self.orders == self.orders[0]).all(axis=0)
+            count = np.flatnonzero(is_fixed).max(initial=-1) + 1 if with_gaps else np.cumprod(is_fixed).sum()
+            fixed = max(fixed, int(count))
+        return min(fixed, self.jobs - 1)
+
     def incumbent(self) -> tuple[Ticks, Cost]:
         with self._lock:
             return self.orders, self.cost
@@ -70,8 +82,9 @@ class Problem:
     def offer(self, orders: Ticks, machines: Ticks | None = None, *, on_a_tie: bool = False) -> bool:
         """Keep an order for each stage, or one for all, if it is legal and the best so far. True if it was kept.
 
-        Jobs for which `machines` names none take the one on which they end first.
+        Jobs for which `machines` names none take the one on which they end first. The `first` jobs are put first.
         """
+        orders = self.scenario.led_by_first(orders)
         with self._lock:
             cost = self.cost_of(orders, machines)
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
@@ -116,7 +129,7 @@ class Problem:
         if too_many or scenario.impossible_changes(schedule):
             return ILLEGAL
         table = by_determinants(scenario, schedule)
-        return self.goal.cost(scenario, table.completions, table.machines)
+        return self.goal.cost(scenario, table)
 
     @cached_property
     def _evaluator(self) -> Evaluator:

@@ -10,14 +10,16 @@ from ..methods.plans.search import arrival_gaps
 from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
 from ..timing.lanes import fits_lanes
 from .budget import Budget
-from .features import EVENTS, JOB_BY_JOB, MATRIX, PAPER, VARIED
+from .features import ESTIMABLE, EVENTS, JOB_BY_JOB, MATRIX, PAPER, TALLIED, TIMED, VARIED
 from .problem import GLANCE, Problem
 
 # The guide of the forward beam knows nothing of release times, due dates and limits.
 GUIDED = MATRIX | {"flow_time", "parallel machines", "buffers", "setups", "rolling converters"}
 
 BEGINNINGS = JOB_BY_JOB - {"named machines"}  # what the search over beginnings knows
-IN_LANES = JOB_BY_JOB | EVENTS | {"passing converters"}  # one order, for which lanes give the times or an estimate
+IN_LANES = (
+    JOB_BY_JOB | ESTIMABLE | EVENTS | {"passing converters"}
+)  # one order, for which lanes give the times or an estimate
 
 ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 _JOBS_WITHIN_REACH_OF_PROOF = 24
@@ -76,24 +78,31 @@ def is_annealed(problem: Problem) -> bool:
     if not (single.features <= IN_LANES and problem.jobs > 1 and problem.method in ANNEALING_FLAGS):
         return False
     if problem.twin:
-        return bool(gaps_in_use(problem)) and fits_lanes(problem.line)
+        return bool(gaps_in_use(problem)) and not _has_a_fixed_front(problem) and fits_lanes(problem.line)
     is_wanted = problem.method == "annealing" or (is_general(problem) and not is_estimated_exactly(problem))
     return is_wanted and fits_lanes(problem.line)
 
 
+def _has_a_fixed_front(problem: Problem) -> bool:
+    """Taking jobs as they arrive would seldom keep it."""
+    return bool(problem.features & {"first jobs", "holds"})
+
+
 def needs_plans(problem: Problem) -> bool:
     """Whether only the annealing over whole plans can reach every schedule in good time."""
-    if problem.features & (EVENTS | {"named machines", "passing converters"}):
+    if problem.features & (EVENTS | TALLIED | {"named machines", "passing converters"}):
         return True
-    return bool(problem.features & VARIED) and not problem.one_order
+    return bool(problem.features & (VARIED | TIMED | {"first jobs"})) and not problem.one_order
 
 
 def is_searched_by_arrival(problem: Problem) -> bool:
     """Lanes take jobs as they arrive too, and faster, but not within limited buffers."""
     gaps = arrival_gaps(problem)
+    if "maximum lags" in problem.features:  # which events do not know
+        return False
     if problem.method == GLANCE:
         return bool(gaps or problem.scenario.machine_ticks)
-    if is_placed(problem):
+    if is_placed(problem) or (problem.twin and _has_a_fixed_front(problem)):
         return False
     if "fifo queues" in problem.features:
         return "named machines" in problem.features
@@ -148,7 +157,7 @@ def is_led_by_the_beam(problem: Problem) -> bool:
 
 def heat_of_annealing(problem: Problem) -> float:
     """1 melts the best schedule so far, and less only polishes it."""
-    if is_led_by_the_beam(problem) or (problem.goal.cap and problem.goal.cap.most > 0):
+    if is_led_by_the_beam(problem) or any(cap.most > 0 for cap in problem.goal.caps):
         return 0.3
     return 0.6 if is_beamed(problem) and problem.goal.objective != "makespan" else 1.0
 

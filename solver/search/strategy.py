@@ -1,12 +1,14 @@
 """The order of a whole solve: first the best single order, and then, where there are converters, any orders."""
 
+import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ...scenarios import limits
 from ...scenarios.model import Objective, Scenario, Schedule
-from ..timing.cost import Cap, Goal
+from ..timing.cost import ILLEGAL, Cap, Goal
 from . import shares
 from .budget import Budget, Meter, Spent
 from .equivalents import simplest_form, with_one_order
@@ -17,6 +19,7 @@ from .problem import Problem
 from .table import METHODS, begin
 
 _SHARE_OF_TIES, _ITERATIONS_OF_TIES = 0.03, 1500  # what the first goal leaves at least, and the second takes at most
+_SHARE_OF_LATER_OBJECTIVES = 0.1  # and all that the first leaves, once it is proved
 _ITERATIONS_OF_TIDYING = 300  # allowed beyond the budget
 
 
@@ -28,23 +31,35 @@ def search(
     best, single = _problems(scenario, Goal(scenario.objective), method, budget)
     bounded = single if _one_order_suffices(best, single) else best
     budget.effort.standing = lambda: (min(best.cost, single.cost), bounded.bound)
-    second = _tie_breaker(scenario) if break_ties and method not in ("johnson", "neh") else None
-    _search(best, single, budget.part(1 - _SHARE_OF_TIES) if second else budget, start)
-    if second and not best.cost.excess and not budget.spent:
-        goal, rest = Goal(second, Cap(scenario.objective, best.cost.value)), budget.part(1, _ITERATIONS_OF_TIES)
-        among_equals, among_single = _problems(scenario, goal, method, rest)
-        _search(among_equals, among_single, rest, best.outcome.schedule)
-        best.take_from(among_equals, on_a_tie=True)
-        single.take_from(among_equals, on_a_tie=True)
-    return best.outcome, single.outcome
+    if scenario.later_objectives:
+        later, share, most_iterations = scenario.later_objectives, _SHARE_OF_LATER_OBJECTIVES, math.inf
+    else:
+        later, share, most_iterations = _tie_breaker(scenario), _SHARE_OF_TIES, _ITERATIONS_OF_TIES
+    later = later if break_ties and method not in ("johnson", "neh") else ()
+    _search(best, single, budget.part(1 - share) if later else budget, start)
+    last, caps, later_bounds, is_proved = best, list[Cap](), [], best.proved
+    for number, objective in enumerate(later, start=1):
+        if best.cost.excess or (budget.spent and not scenario.later_objectives):
+            break
+        caps.append(Cap(last.goal.objective, last.cost.value))
+        rest = budget.part(1 if number == len(later) else 0.7, most_iterations)
+        last, among_single = _problems(scenario, Goal(objective, tuple(caps)), method, rest)
+        _search(last, among_single, rest, best.outcome.schedule)
+        best.take_from(last, on_a_tie=True)
+        single.take_from(last, on_a_tie=True)
+        if is_proved and scenario.later_objectives:
+            later_bounds.append(last.bound.value)
+        is_proved = is_proved and last.proved
+    return replace(best.outcome, later_bounds=tuple(later_bounds)), single.outcome
 
 
-def _tie_breaker(scenario: Scenario) -> Objective | None:
+def _tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
     """What decides between equally good schedules."""
     if scenario.objective != "makespan":
-        return "makespan"
+        return ("makespan",)
     weights = sum(job.weight for job in scenario.jobs if job.due is not None)
-    return "tardiness" if weights and weights * scenario.horizon < limits.TICKS else None
+    overdue = -min(0, *(job.due or 0 for job in scenario.jobs))
+    return ("tardiness",) if weights and weights * (scenario.horizon + overdue) < limits.TICKS else ()
 
 
 def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
@@ -71,7 +86,8 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
         Portfolio(single, METHODS, budget).advance()
         best.raise_bound(single.bound)
     else:
-        Portfolio(single, METHODS, shares.of_one_order(best, single, budget)).advance()
+        if single.cost != ILLEGAL:  # what has started may have changed its order already
+            Portfolio(single, METHODS, shares.of_one_order(best, single, budget)).advance()
         best.take_from(single)
         Portfolio(best, METHODS, budget).advance()
         _drop_idle_changes(best)

@@ -5,7 +5,7 @@ from functools import partial
 
 from ...scenarios.model import Scenario
 from ..bounds.table import apply_quick_bounds, apply_slow_bounds
-from ..methods import cuts, exhaustive, orders, prefixes, relaxation, rules
+from ..methods import cuts, exhaustive, orders, prefixes, relaxation, rules, tour
 from ..methods.annealing import search as annealing
 from ..methods.forward import search as forward
 from ..methods.matrix import beam, branch, greedy, neh, priority
@@ -69,7 +69,7 @@ def _needs_reinsertion(problem: Problem) -> bool:
 
     A line of the paper's kind has not needed it for its makespan, and does not get it just to break a tie.
     """
-    if problem.goal.cap and problem.goal.cap.objective == "makespan" and problem.features - {"tardiness"} <= _CAPPED:
+    if "makespan" in dict(problem.goal.caps) and problem.features - {"tardiness"} <= _CAPPED:
         return False
     if shares.needs_plans(problem) and problem.method not in ("johnson", "neh", "greedy"):
         return shares.has_costly_converters(problem)
@@ -99,6 +99,13 @@ METHODS = (
         flags=FLAGS,
         suits=lambda problem: not problem.one_order and problem.stages <= cuts.MOST_STAGES,
         opening=partial(cuts.cut, open_portfolio=open_portfolio),
+    ),
+    Method(
+        name="a tour without waits",
+        handles=tour.HANDLES,
+        flags={"auto", "exact"},
+        suits=tour.suits,
+        opening=tour.search_tours,
     ),
     Method(
         name="listed changes",

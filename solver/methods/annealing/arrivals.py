@@ -16,7 +16,7 @@ from ...native.base import Array, Bind, inline_kernel, records
 from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
 from ...timing.lanes import LaneLine, fetch
 from ...timing.line import clock_for
-from ...timing.records import ENTERS, EXITS, FAMILY, NAMED, PATIENCE, RELEASE, SETUP_TO, Log
+from ...timing.records import ENTERS, EXITS, FAMILY, NAMED, NONE, PATIENCE, RELEASE, SETUP_TO, Log
 from ...timing.recurrence import Line, run_group
 from ...timing.stages import append_job
 
@@ -37,6 +37,7 @@ def legs_of(line: Line, sorting_gaps: dict[int, int]) -> tuple[Array, int]:
     if line.rules.varied is not None:
         stages = line.stages
         columns = (stages["visit"] != FAMILY) + stages["machines"] * (stages["kind"] == NAMED)
+        columns = columns + (stages["hold"] != NONE) + (stages["setup_hold"] != NONE)
         counts = np.add.reduceat(columns, legs["first"])
         legs["stop_fact"] = PATIENCE + 1 + np.cumsum(counts)
         legs["first_fact"] = legs["stop_fact"] - counts
@@ -81,7 +82,7 @@ def _fetch_varied(varied: Any, line: LaneLine, leg: Any, jobs: Any, facts: Array
         return
     if not leg["has_setups"]:
         store(splat(1, jobs), facts, FAMILY, 0)  # a stage that all visit looks here
-    if varied[leg["stop"] - 1]["lag"] or leg["stop"] - leg["first"] > 1:
+    if varied[leg["stop"] - 1]["lag"] or varied[leg["stop"] - 1]["min_lag"] or leg["stop"] - leg["first"] > 1:
         fetch(line.facts_by_job, jobs, facts, ENTERS, EXITS + 1)
     fetch(line.facts_by_job, jobs, facts, leg["first_fact"], leg["stop_fact"])
 

@@ -35,11 +35,12 @@ from ...timing.stages import append_job
 from .arrivals import through_legs
 
 VALUE, FAULT, OWN_STAKE, STAKE = range(4)
-# With those of `cooling`, the fields of the state. `latest` is the slot of the makespan, on a line that has one.
-COUNTS = ("makespan_only", "steps_a_look", "last_machine", "last_machines", "latest")
-# An objective is `per_lateness` × the weighted lateness + `per_makespan` × the makespan. The faults are the overruns,
-# and `faulty_lateness` × the weighted lateness beyond `allowance`.
-AMOUNTS = ("per_lateness", "per_makespan", "faulty_lateness", "makespan", "last_term")
+# With those of `cooling`, the fields of the state. `latest` is the slot of the makespan, on a line that has one. The
+# jobs in the `fixed` first positions stay there.
+COUNTS = ("fixed", "sum_only", "makespan_only", "steps_a_look", "last_machine", "last_machines", "latest")
+# An objective is `per_lateness` × the weighted lateness + `per_late_job` × the late jobs' weight + `per_makespan` × the
+# makespan. The faults are the overruns, and `faulty_lateness` × the weighted lateness beyond `allowance`.
+AMOUNTS = ("per_lateness", "per_late_job", "per_makespan", "faulty_lateness", "makespan", "last_term")
 
 NEAR, PERCENT_NEAR = 24, 75  # most trials stay within so many places
 PERCENT_SWAPS = 40  # in the others, the jobs between the two places move up
@@ -68,11 +69,12 @@ def anneal(walk: Walk) -> None:
     while state["work"] > 0:
         first, last = 0, len(walk.terms)
         if not state["is_new"]:
-            source, is_swap = random_below(walk.stream, jobs), random_below(walk.stream, 100) < PERCENT_SWAPS
+            source = state["fixed"] + random_below(walk.stream, jobs - state["fixed"])
+            is_swap = random_below(walk.stream, 100) < PERCENT_SWAPS
             lowest = random_below(walk.stream, jobs + LANES) - LANES
             if random_below(walk.stream, 100) < PERCENT_NEAR:
                 lowest = source - NEAR + random_below(walk.stream, 2 * NEAR - LANES + 2)
-            lowest = max(0, min(lowest, jobs - LANES))
+            lowest = max(state["fixed"], min(lowest, jobs - LANES))
             threshold = -state["temperature"] * math.log((1 + random_below(walk.stream, 2**30)) / 2**30)
             target = _best_target(walk, source, lowest, is_swap, threshold)
             if target == source:
@@ -244,9 +246,12 @@ def _terms(prices: Any, facts: Array, completion: Any) -> tuple[Any, Any, Any]:
     """A job's value and fault, and what each further tick of delay would add to the energy."""
     late, weight, nothing = lateness(facts, completion), read(facts, WEIGHT, completion), splat(0, completion)
     weighted, late_weight = floats(late) * floats(weight), floats(select(less(nothing, late), weight, nothing))
-    if not prices["has_limits"]:  # weights are then 0 unless the objective is their sum
+    if prices["sum_only"]:  # weights are then 0 unless the objective is their sum
         return weighted, floats(nothing), late_weight
     over = overrun(facts, completion)
-    stake = late_weight * (prices["per_lateness"] + prices["faulty_lateness"] * prices["penalty"])
+    stake = late_weight * (
+        prices["per_lateness"] + prices["per_late_job"] + prices["faulty_lateness"] * prices["penalty"]
+    )
     stake = stake + floats(minimum(over, splat(1, over))) * prices["penalty"]
-    return weighted * prices["per_lateness"], floats(over) + weighted * prices["faulty_lateness"], stake
+    value = weighted * prices["per_lateness"] + late_weight * prices["per_late_job"]
+    return value, floats(over) + weighted * prices["faulty_lateness"], stake

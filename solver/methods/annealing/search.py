@@ -45,15 +45,19 @@ class Walker(cooling.Walker):
         self._anneal = pace.bind(anneal, self._walk)
 
     def _set_prices(self, problem: Problem) -> None:
-        state, cap, last = self._state, problem.goal.cap, self._route.line.stages[-1]
+        state, most_sum, last = self._state, problem.goal.most_sum, self._route.line.stages[-1]
         state["last_machine"], state["last_machines"], state["latest"] = last["free"], last["machines"], last["latest"]
         if last["latest"] != NONE and (last["kind"] == UNLIMITED or not problem.scenario.visits[-1].any()):
             state["last_machine"], state["last_machines"] = last["latest"], 1
         state["per_makespan"], state["per_lateness"] = self._by_makespan, not self._by_makespan
         state["makespan_only"] = self._by_makespan and not state["has_limits"]
         state["steps_a_look"] = _STEPS_A_LOOK_FOR_MAKESPAN if self._by_makespan else _STEPS_A_LOOK_FOR_SUMS
-        if cap and cap.objective != "makespan":
-            state["faulty_lateness"], state["allowance"] = 1, cap.most
+        if most_sum is not None:
+            state["faulty_lateness"], state["allowance"] = 1, most_sum
+        if problem.goal.objective == "late_jobs":
+            state["per_late_job"], state["per_lateness"] = self._prices_of_late_jobs
+        state["sum_only"] = not state["has_limits"] and not state["per_late_job"]
+        state["fixed"] = problem.fixed_positions(with_gaps=True)
 
     @property
     def best(self) -> Ticks:

@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel
 from ...timing.events import evaluate_events, run_events
-from ...timing.records import NAMED, UNLIMITED
-from ...timing.recurrence import Clock, Pair, evaluate
+from ...timing.records import NAMED, UNLIMITED, WEIGHT
+from ...timing.recurrence import Clock, Pair, evaluate, lateness
 from ...timing.skips import visits
 from .moves import Plan, change
 
 CURRENT, BEST = range(2)
 # With those of `cooling`, the fields of the state. `by_arrival` is set where only the first order is the plan's own.
 COUNTS = ("by_arrival", "keeps_machines")
-AMOUNTS = ("energy", "share_of_mean")
+AMOUNTS = ("energy", "share_of_mean", "per_value", "per_lateness")
 
 
 class Walk(NamedTuple):
@@ -34,7 +34,9 @@ def anneal_plans(walk: Walk) -> None:
         if not state["is_new"] and _is_unchanged(walk, first, stop):
             continue
         excess, value = _run(walk.floor, walk)
-        energy = value + excess * state["penalty"]
+        energy = value * state["per_value"] + excess * state["penalty"]
+        if state["per_lateness"]:  # it guides the other objectives with due dates
+            energy += state["per_lateness"] * _weighted_lateness(walk)
         if state["share_of_mean"]:  # how the machines end on average tells equal makespans apart
             energy += state["share_of_mean"] * (_mean_end(walk.floor, walk) - value)
         if state["is_new"] or (excess < HUGE and accepts(plan.stream, energy - state["energy"], state["temperature"])):
@@ -54,6 +56,14 @@ def _run(floor: Any, walk: Walk) -> Pair:
     if walk.state[0]["by_arrival"]:
         return run_events(line, walk.clock, floor, orders)
     return evaluate_events(line, walk.clock, floor, orders, walk.none_required)
+
+
+@inline_kernel
+def _weighted_lateness(walk: Walk) -> float:
+    facts, total = walk.plan.line.facts, 0.0
+    for job in range(len(facts)):
+        total += facts[job, WEIGHT] * lateness(facts[job], walk.clock.ready[job])
+    return total
 
 
 @inline_kernel

@@ -19,21 +19,22 @@ class Plan(NamedTuple):
     cuts: Array  # the stages at which another order may begin, and the one beyond the last that moves may change
     named: Array  # the stages whose machines moves may change
     has_setups: bool
+    fixed: int  # so many jobs stay at the front
     stream: Array
 
 
 @kernel
 def change(plan: Plan) -> tuple[int, int]:
     """Make a move. Returns the span of stages that it may have changed."""
-    stream, jobs = plan.stream, plan.orders.shape[1]
+    stream = plan.stream
     if len(plan.named) and _chance(stream, _PERCENT_MACHINES):
         stage = plan.named[random_below(stream, len(plan.named))]
         _change_machine(plan, stage)
         return stage, stage + 1
     span = _random_span(plan)
     is_whole_way = span[1] - span[0] == plan.cuts[-1]
-    order = plan.orders[span[0] + random_below(stream, span[1] - span[0])]
-    source = random_below(stream, jobs)
+    order = plan.orders[span[0] + random_below(stream, span[1] - span[0])][plan.fixed :]
+    source = random_below(stream, len(order))
     target = _random_target(plan, order, source, is_whole_way)
     job, anchor = order[source], order[target]
     if _chance(stream, _PERCENT_SWAPS):

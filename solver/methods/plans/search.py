@@ -20,7 +20,7 @@ from ...timing.records import NAMED, NONE, SINCE, WEIGHT
 from .kernel import AMOUNTS, BEST, COUNTS, Walk, anneal_plans
 from .moves import Plan
 
-_SHARE_OF_MEAN = 0.3  # of the energy under the makespan
+_SHARE_OF_MEAN = 0.3  # of the energy, where the objective is the greatest of something
 _THRIFT = 1  # see `timing.named`
 _HEATS_OF_ARRIVALS = 0.8, 0.0
 _MOST_CELLS_IN_PYTHON = 32  # for a glance
@@ -47,7 +47,8 @@ class Walker(cooling.Walker):
     ) -> None:
         self._problem, self._like = problem, partial(type(self), problem, pace, by_arrival)
         scenario, needs_floor = problem.scenario, by_arrival or bool(problem.features & EVENTS)
-        needs_floor = needs_floor or problem.method == GLANCE  # so that a glance compiles one kernel for all lines
+        if problem.method == GLANCE and "maximum lags" not in problem.features:
+            needs_floor = True  # so that a glance compiles one kernel for nearly all lines
         line = line_of(scenario, problem.goal, as_varied=True)
         line.stages["thrift"] = _THRIFT
         assign(line, None if by_arrival else machines)
@@ -56,7 +57,7 @@ class Walker(cooling.Walker):
         cuts = np.array([0, *(gap + 1 for gap in open_gaps), problem.stages])
         first_orders = np.array(np.broadcast_to(orders[0] if by_arrival else orders, problem.orders.shape), order="C")
         self._walk = Walk(
-            plan=Plan(line, first_orders, cuts, named, "setups" in problem.features, stream),
+            plan=Plan(line, first_orders, cuts, named, "setups" in problem.features, problem.fixed_positions(), stream),
             clock=clock_for(line),
             floor=floor_for(line, scenario.queues == "fifo") if needs_floor else None,
             none_required=integers(problem.stages),
@@ -67,11 +68,18 @@ class Walker(cooling.Walker):
         super().__init__(problem, self._walk.state[0], line.facts[:, WEIGHT])
         self._state["by_arrival"], self._state["keeps_machines"] = by_arrival, not by_arrival
         self._state["share_of_mean"] = _SHARE_OF_MEAN if self._by_makespan else 0
+        self._state["per_value"], self._state["per_lateness"] = self._prices(problem.goal.objective)
         self._state["work"] = pace.work(15_000 if needs_floor else 60_000, problem.cells + 10)
         if by_arrival:
             self._open_orders(arrival_gaps(problem))
         self.begin_round()
         self._anneal = pace.bind(anneal_plans, self._walk)
+
+    def _prices(self, objective: str) -> tuple[float, float]:
+        if objective == "late_jobs":
+            return self._prices_of_late_jobs
+        weight = max(1, int(self._walk.plan.line.facts[:, WEIGHT].sum()))
+        return 1.0, _SHARE_OF_MEAN / weight if objective == "max_tardiness" else 0.0
 
     def _open_orders(self, gaps: list[int]) -> None:
         walk, converters = self._walk, self._problem.scenario.placed_converters
