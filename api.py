@@ -2,14 +2,19 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Literal
 
 from .report.results import Result, WhatIf
 from .scenarios import sources
 from .scenarios.changes import changes_from
 from .scenarios.document import ReadOptions
+from .scenarios.errors import InputError
 from .scenarios.model import Scenario, Schedule
+from .scenarios.saved import Saved, as_it_stands, load_plan
 from .scenarios.sources import Source
+from .sim import replanning
 from .sim.experiments import claims, variants
 from .sim.experiments import verify as verification
 from .sim.experiments.executor import open_executor
@@ -32,6 +37,7 @@ def load(
     set: Mapping[str, Any] | Iterable[str] = (),
     converter: str | None = None,
     converter_time: Any = None,
+    start: Any = None,
     jobs_in: str | None = None,
     columns: str | None = None,
     decimal: str | None = None,
@@ -41,7 +47,7 @@ def load(
 ) -> Scenario:
     """Read a file, an example's or benchmark's name, a dict, a DataFrame, or an array with a row a job."""
     options = ReadOptions(jobs_in, columns, decimal, encoding, sheet and str(sheet), instance and str(instance))
-    scenario = sources.load(source, options, changes_from(set, "set"), converter, converter_time)
+    scenario = sources.load(source, options, changes_from(set, "set"), converter, converter_time, start)
     for message in () if scenario is source else scenario.reading.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)
     return scenario
@@ -75,13 +81,41 @@ def run(
     seed: int = 0,
     threads: int | None = None,
     method: str = "auto",
+    now: Any = None,
     progress: OnProgress | None = None,
     **reading: Any,
 ) -> Result:
-    """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
+    """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`.
+
+    With `now`, what that plan had started by then stays, and the rest is planned from that moment.
+    """
     scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
+    if now is not None:
+        unchanged = unchanged_line(source, reading) if reading.get("set") else None
+        return replan(scenario, now, schedule, order, unchanged, options, progress or ignore)
     result = Result.optimize(scenario, options, progress or ignore, _plan(scenario, schedule, order))
     return result.with_lifts(progress or ignore)
+
+
+def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | None:
+    """The line without `set`, if it can be read so. It is not public; the command needs it for `replan`."""
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        return None if isinstance(source, str) and source == "-" else load(source, **{**reading, "set": ()})
+    return None
+
+
+def replan(
+    scenario: Scenario,
+    now: Any,
+    schedule: Any,
+    order: Names | None,
+    unchanged: Scenario | None,
+    options: Options,
+    progress: OnProgress,
+) -> Result:
+    """What `run` does with `now`. It is not public."""
+    scenario, before = replanning.at_moment(scenario, now, order, _given(schedule), unchanged)
+    return replace(Result.optimize(scenario, options, progress).with_lifts(progress), before=before)
 
 
 def simulate(
@@ -97,8 +131,7 @@ def simulate(
 
     With none of these it is the scenario's own `schedule`, or else file order.
     """
-    scenario = load(source, **reading)
-    return Result.simulate(scenario, _plan(scenario, schedule, order), replication, seed)
+    return Result.simulate(*_followed(load(source, **reading), schedule, order), replication, seed)
 
 
 def explain(
@@ -123,7 +156,7 @@ def analyse(
     scenario: Scenario, schedule: Any, order: Names | None, options: Options, progress: OnProgress
 ) -> explanation.Analysis:
     """What `explain` is made of, before it becomes a dict. It is not public; the command draws it."""
-    return explanation.explain(scenario, _plan(scenario, schedule, order), options, progress)
+    return explanation.explain(*_followed(scenario, schedule, order), options, progress)
 
 
 def verify(
@@ -168,13 +201,13 @@ def whatif(
 
     Both may also be lists of texts, as the flags take them.
     """
-    scenario = load(source, **reading)
+    scenario, plan = _followed(load(source, **reading), schedule, order)
     question = question_about(
         scenario,
         variants.variants_from(variant or {}),
         variants.sweeps_from(sweep or {}),
         options=Options(time_limit, iterations, seed, threads, method),
-        plan=None if schedule is None and order is None else _plan(scenario, schedule, order),
+        plan=None if schedule is None and order is None else plan,
         keep_plan=keep_plan,
         replications=replications,
         deadline=deadline,
@@ -185,9 +218,22 @@ def whatif(
         return WhatIf.conduct(question, executor, progress or ignore)
 
 
-def _plan(scenario: Scenario, schedule: Any, order: Names | None) -> Schedule | None:
+def _given(schedule: Any) -> Schedule | Saved | None:
     if isinstance(schedule, Result):  # by name, so that it fits a changed line too
         schedule = schedule.to_dict()
     elif isinstance(schedule, Solution):
         schedule = schedule.schedule or {}
-    return sources.load_plan(scenario, order, schedule)
+    return schedule if schedule is None or isinstance(schedule, Schedule) else Saved.read(schedule)
+
+
+def _plan(scenario: Scenario, schedule: Any, order: Names | None) -> Schedule | None:
+    return load_plan(scenario, order, _given(schedule))
+
+
+def _followed(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:
+    """A plan that was made with `now` brings along what had started by then."""
+    given = _given(schedule)
+    plan = load_plan(scenario, order, given)
+    if plan and isinstance(given, Saved) and given.fields.get("now"):
+        scenario = as_it_stands(scenario, plan, given.fields["now"], given.fields.get("started"), given.where)
+    return scenario, plan

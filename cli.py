@@ -137,7 +137,7 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
         if shown.trace and result.execution:
             show_trace(stdout(), result.execution)
 
-    more = {"events": [event._asdict() for event in result.events]} if shown.trace and shown.as_json else {}
+    more = {"events": result.event_rows} if shown.trace and shown.as_json else {}
     delivered = _deliver(result, files, shown.as_json, show, **more)
     if result.disagreement:
         raise Disagreement(result.disagreement)
@@ -147,8 +147,20 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
     return gravest(delivered, status_of_search(interrupted=result.solution.interrupted, has_schedule=keeps_limits))
 
 
-@command("run levin-1", "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html")
-def run(source: Source, search: SearchFlags, plan: PlanFlags, shown: RunFlags, line: LineFlags) -> int:
+@command(
+    "run levin-1",
+    "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html",
+    "run week --schedule plan.json --now 'Tue 10:40'",
+)
+def run(
+    source: Source,
+    search: SearchFlags,
+    plan: PlanFlags,
+    now: Annotated[str | None, flag("Keep what that plan had started by then, and plan the rest.", "TIME")] = None,
+    *,
+    shown: RunFlags,
+    line: LineFlags,
+) -> int:
     """Find the best schedule, simulate it and check it.
 
     The search uses all cores, and stops at a proof or after 10 seconds. It starts from --order, --schedule or the
@@ -157,7 +169,11 @@ def run(source: Source, search: SearchFlags, plan: PlanFlags, shown: RunFlags, l
     scenario = _load(line, source)
     files = _run_files(shown, _inputs(scenario, plan))
     with status_line() as progress:
-        result = api.run(scenario, **vars(plan), **vars(search), progress=progress)
+        if now is None:
+            result = api.run(scenario, **vars(plan), **vars(search), progress=progress)
+        else:
+            unchanged = api.unchanged_line(source, vars(line)) if line.set else None
+            result = api.replan(scenario, now, plan.schedule, plan.order, unchanged, search.options, progress)
     return _finish_run(result, shown, files)
 
 
@@ -364,10 +380,14 @@ def examples(
     return DONE
 
 
-def _write_scenario(path: Path, force: bool, text_as: Callable[[str], str], inputs: list[str | Path]) -> None:
+def _check_free(path: Path, force: bool, inputs: list[str | Path]) -> None:
     check_outputs([path], inputs)
     if path.is_file() and not force:
         raise InputError(f"{path}: exists already; give another name, or pass --force")
+
+
+def _write_scenario(path: Path, force: bool, text_as: Callable[[str], str], inputs: list[str | Path]) -> None:
+    _check_free(path, force, inputs)
     write_text(path, text_as(path.suffix.lower().lstrip(".").replace("yml", "yaml")))
     say("note", f"wrote {path}; next: flowseq run {shlex.quote(str(path))}")
 
@@ -382,6 +402,12 @@ def init(
 ) -> int:
     """Write a scenario file to start from."""
     text = sources.example_text(example)
+    sheets = sources.example_tables(example) if path.suffix.lower() in (".yaml", ".yml") else []
+    for target in [path, *(path.with_name(sheet.name) for sheet in sheets)]:
+        _check_free(target, force, [])
+    for sheet in sheets:
+        write_text(path.with_name(sheet.name), sheet.read_text(encoding="utf-8"))
+        say("note", f"wrote {path.with_name(sheet.name)}")
     _write_scenario(
         path,
         force,

@@ -1,12 +1,16 @@
 """The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..scenarios.basics import Number
+from ..scenarios.dates import date_text
+from ..scenarios.dump import plain_data, started_data
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.plans import assignment_data, plan_data
@@ -14,11 +18,12 @@ from ..solver.analysis.lifts import Lift, lifts_of
 from ..solver.methods.rules import by_due_date
 from ..solver.progress import OnProgress, ignore
 from ..solver.solve import Options, Solution, Status, solve
-from ..solver.timing.cost import ILLEGAL
+from ..solver.timing.cost import ILLEGAL, measure
 from ..solver.timing.timetable import cost, fully_assigned
 from .events import Event
 from .execution import Execution, execute_and_check
 from .randomness import RandomLine, uncertainty_of
+from .replanning import Before, starts_data
 
 RESULT_VERSION = 1
 Table = list[dict[str, Any]]
@@ -43,6 +48,7 @@ class Run:
     replication: tuple[int, int] | None = None  # its number and seed
     lifts: tuple[Lift, ...] = ()
     machines_filled_in: bool = False  # the given plan left some jobs without a named machine
+    before: Before | None = None  # of a replanning
 
     @classmethod
     def optimize(
@@ -73,7 +79,7 @@ class Run:
         if replication < 1:
             raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
         uncertainty_of(scenario)
-        execution = RandomLine(scenario, seed or 0).execute(fully_assigned(scenario, plan), replication)
+        execution = RandomLine(scenario, fully_assigned(scenario, plan), seed or 0).execute(replication)
         return cls._given(execution, plan, (replication, seed or 0))
 
     @classmethod
@@ -95,6 +101,25 @@ class Run:
     def value(self) -> Number | None:
         """The objective's value."""
         return self.solution.value
+
+    @property
+    def objectives(self) -> Table:
+        """A later one has a bound only if all before it are proved."""
+        scenario, metrics = self.scenario, self.execution.metrics if self.execution else None
+        bounds = zip_longest(scenario.objectives, (self.lower_bound, *self.solution.later_bounds))
+        return [
+            {
+                "name": name,
+                "value": metrics and scenario.value(measure(name, scenario, metrics), name),
+                "lower_bound": bound,
+            }
+            for name, bound in bounds
+        ]
+
+    @property
+    def replanning(self) -> dict[str, Any] | None:
+        """What has changed against the plan that was being followed."""
+        return self.before.changes(self.execution.metrics) if self.before and self.execution else None
 
     @property
     def lower_bound(self) -> Number | None:
@@ -134,12 +159,14 @@ class Run:
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        """File order and, with due dates, earliest due date first. A given plan has none."""
-        if not self.execution or self.status == "given":
+        """File order and, with due dates, earliest due date first. A given plan and a replanning have none."""
+        if not self.execution or self.status == "given" or self.scenario.now:
             return {}
         scenario, plans = self.scenario, {"file_order": self.scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
-            plans["earliest_due_date"] = Schedule.constant(by_due_date(scenario), len(scenario.stages))
+            plans["earliest_due_date"] = Schedule.constant(
+                scenario.led_by_first(by_due_date(scenario)), len(scenario.stages)
+            )
         costs, own = {name: cost(scenario, plan) for name, plan in plans.items()}, self.execution.metrics.objective
         return {
             name: Baseline(scenario.value(each.value), scenario.value(each.value - own), not each.excess)
@@ -150,6 +177,16 @@ class Run:
     @property
     def events(self) -> list[Event]:
         return list(self.execution.metrics.log) if self.execution else []
+
+    @property
+    def event_rows(self) -> Table:
+        scale = self.scenario.scale
+        return [event._asdict() | self._dates(date=event.time * scale) for event in self.events]
+
+    def _dates(self, **ticks: float | None) -> dict[str, str]:
+        """Further fields, on a line with a start."""
+        scenario = self.scenario
+        return {key: date_text(scenario.date(at)) for key, at in ticks.items() if at is not None and scenario.start}
 
     @property
     def jobs(self) -> Table:
@@ -163,6 +200,9 @@ class Run:
             table.append({"name": job.name, "completion": time(end), "wait": time(wait)})
             if job.due is not None:
                 table[-1] |= {"due": time(job.due), "lateness": time(end - job.due)}
+            if job.deadline is not None:
+                table[-1]["deadline"] = time(job.deadline)
+            table[-1] |= self._dates(completion_date=end, due_date=job.due, deadline_date=job.deadline)
         return table
 
     @property
@@ -190,8 +230,9 @@ class Run:
         if not self.execution:
             return []
         scenario, metrics, time = self.scenario, self.execution.metrics, self.scenario.time
-        setups = metrics.setups[1] - metrics.setups[0]
-        columns = np.stack([metrics.machines, setups, metrics.starts, metrics.ends, metrics.leaves], axis=-1)
+        columns = np.stack(
+            [metrics.machines, metrics.setup_times, metrics.starts, metrics.ends, metrics.leaves], axis=-1
+        )
         return [
             {
                 "stage": stage.name,
@@ -201,6 +242,7 @@ class Run:
                 "start": time(start),
                 "end": time(end),
                 "leaves": time(leaves),
+                **self._dates(start_date=start, end_date=end, leaves_date=leaves),
             }
             for stage, order, rows in zip(scenario.stages, metrics.orders, columns, strict=True)
             for job, (machine, setup, start, end, leaves) in zip(order, rows[list(order)].tolist(), strict=True)
@@ -216,6 +258,7 @@ class Run:
             "version": RESULT_VERSION,
             "status": self.status,
             "objective": {"name": scenario.objective, "value": self.value, "lower_bound": self.lower_bound},
+            "objectives": self.objectives,
             "makespan": execution and {"analytical": analytical, "simulated": self.makespan},
             "verified": self.verified,
             "schedule": self.schedule and plan_data(scenario, self.schedule),
@@ -233,6 +276,21 @@ class Run:
             "reorders": self.schedule and scenario.reorders(self.schedule),
             "bottleneck": execution and scenario.stages[execution.metrics.bottleneck].name,
             "least_max_wait": None if solution.least_max_wait is None else least_wait,
+            "missed": [
+                {
+                    "limit": miss.limit,
+                    "job": scenario.jobs[miss.job].name,
+                    "stage": None if miss.stage is None else scenario.stages[miss.stage].name,
+                    "by": scenario.time(miss.by),
+                }
+                for miss in (execution.misses if execution else solution.misses)
+            ],
+            "start": scenario.start and date_text(scenario.start),
+            "end": self._dates(end=execution.metrics.makespan).get("end") if execution else None,
+            "starts": execution and starts_data(scenario, execution.metrics.starts),
+            "now": plain_data(Fraction(int(scenario.now), scenario.scale), scenario.unit) or None,
+            "started": plain_data(started_data(scenario), scenario.unit),
+            "replanning": self.replanning,
             "violations": self.violations,
             "disagreement": self.disagreement,
             "interrupted": solution.interrupted,
