@@ -7,16 +7,21 @@ from typing import Literal
 from ..scenarios.basics import Number, Order
 from ..scenarios.converters import lanes_needed
 from ..scenarios.errors import listing
+from ..scenarios.model import Scenario
 from ..sim.execution import Execution
 from ..sim.result import Baseline, Run
 from ..solver.analysis.reordering import Reordering
+from ..solver.timing.violations import miss_text
+from .replanning import replanning_texts
 from .rules import lift_text, under_rules
 from .text import (
     count,
     machine_label,
+    moment_text,
     named,
     number,
     objective_name,
+    objective_text,
     order_text,
     percent,
     printable,
@@ -40,28 +45,46 @@ class Answer:
 
 def headline(run: Run) -> Answer:
     scenario, solution = run.scenario, run.solution
-    topic, value = objective_name(scenario).capitalize(), with_unit(scenario, run.value)
+    topic, value = objective_name(scenario).capitalize(), objective_text(scenario, run.value)
     rules = under_rules(run.lifts)
     if run.value is None:
-        limit, least = (
-            with_unit(scenario, scenario.time(scenario.max_wait or 0)),
-            with_unit(scenario, solution.least_max_wait),
-        )
-        verdict = "no schedule can keep" if run.status == "infeasible" else "no schedule was found that keeps"
-        remedy = "The least limit that can be met" if solution.least_max_wait_proved else "The least limit found"
-        text = f"{verdict} every wait within {limit}{rules}. {remedy} is {least}."
-        return Answer(run.status.capitalize(), text, "bad")
+        return Answer(run.status.capitalize(), _why_no_schedule(run, rules), "bad")
+    later = [
+        f"{each['name'].replace('_', ' ')} {objective_text(scenario, each['value'], each['name'])}"
+        for each in run.objectives[1:]
+    ]
+    if later and run.execution:
+        value = ", then ".join([value, *later])
+    if scenario.now:
+        rules += " after what has started"
     if run.replication:
         return Answer(topic, f"{value} in replication {run.replication[0]} with seed {run.replication[1]}")
     if run.status == "given":
         return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
     if run.status == "optimal":
         return Answer(topic, f"{value}, proved optimal{rules or ' (gap 0)'}", "good")
+    if run.value == run.lower_bound:
+        return Answer(topic, f"{value}, feasible: only the {topic.lower()} is proved optimal{rules}", "open")
     if _has_loose_bound(run):
         return Answer(topic, f"{value}, feasible: the best found{rules}, not proved", "open")
     gap = percent(solution.gap or 0, 2)
     bound = f"No schedule{rules} is below {number(run.lower_bound)} (gap {gap})"
     return Answer(topic, f"{value}, feasible: not proved. {bound}", "open")
+
+
+def _why_no_schedule(run: Run, rules: str) -> str:
+    scenario, solution = run.scenario, run.solution
+    verdict = "no schedule can keep" if run.status == "infeasible" else "no schedule was found that keeps"
+    if solution.least_max_wait is None:
+        nearest = "the nearest" if solution.is_nearest_proved else "the nearest found"
+        missed = [printable(miss_text(scenario, miss)) for miss in solution.misses]
+        more = f"; and {len(missed) - 3} more by less" if len(missed) > 3 else ""
+        return f"{verdict} all limits{rules}. In {nearest}, {'; '.join(missed[:3])}{more}."
+    limit, least = (
+        with_unit(scenario, each) for each in (scenario.time(scenario.max_wait or 0), solution.least_max_wait)
+    )
+    remedy = "The least limit that can be met" if solution.least_max_wait_proved else "The least limit found"
+    return f"{verdict} every wait within {limit}{rules}. {remedy} is {least}."
 
 
 def caveats(run: Run) -> list[Answer]:
@@ -89,8 +112,12 @@ def answers(run: Run) -> list[Answer]:
     if _has_loose_bound(run):
         caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
         found.append(Answer("Bound", f"no schedule is below {number(run.lower_bound)}. {caveat}"))
-    if run.scenario.objective != "makespan":
+    if "makespan" not in run.scenario.objectives:
         found.append(Answer("Makespan", with_unit(run.scenario, run.makespan)))
+    if run.scenario.start:
+        span = (moment_text(run.scenario, ticks) for ticks in (0, execution.metrics.makespan))
+        found.append(Answer("Runs", "from {} to {}".format(*span)))
+    found += [Answer(*each) for each in replanning_texts(run)]
     if run.solution.constant_order and all(lift.rule != "one_order" for lift in run.lifts):
         found.append(Answer("Reordering", _reordering(run, execution)))
     found += [Answer("Bottleneck", _bottleneck(execution)), Answer("Longest wait", _longest_wait(execution))]
@@ -103,12 +130,16 @@ def answers(run: Run) -> list[Answer]:
 
 def _gain(run: Run, rule: str, baseline: Baseline) -> str:
     if not baseline.keeps_limits:
-        return f"{_RULES[rule]} breaks max_wait"
-    if not baseline.gain:
+        return f"{_RULES[rule]} breaks {_limits(run.scenario)}"
+    if baseline.gain <= 0:
         return f"none over {_RULES[rule]}"
-    return (
-        f"{with_unit(run.scenario, baseline.gain)} ({percent(baseline.gain / baseline.value, 1)}) over {_RULES[rule]}"
-    )
+    share = percent(baseline.gain / baseline.value, 1)
+    return f"{objective_text(run.scenario, baseline.gain)} ({share}) over {_RULES[rule]}"
+
+
+def _limits(scenario: Scenario) -> str:
+    is_only_waits = scenario.max_wait is not None and not scenario.has_deadlines
+    return "max_wait" if is_only_waits else "the limits"
 
 
 def _bottleneck(execution: Execution) -> str:
@@ -116,7 +147,7 @@ def _bottleneck(execution: Execution) -> str:
     name, busy = named("stage", execution.scenario.stages[stage].name), metrics.share(metrics.busy)[stage]
     if execution.scenario.stages[stage].unlimited:
         return "none"
-    text = f"{name}, busy {percent(busy)} of the time"
+    text = f"{name}, busy {percent(busy)} of the {'open ' if any(execution.scenario.calendars[stage]) else ''}time"
     if metrics.setting_up[stage]:
         text += f", in setups {percent(metrics.share(metrics.setting_up)[stage])}"
     return text
@@ -140,7 +171,8 @@ def _reordering(run: Run, execution: Execution) -> str:
     if not scenario.placed_converters:
         return "none: the line has no converters, so one order throughout"
     if constant.value is None:
-        return f"needed: no single order {'can meet' if constant.status == 'infeasible' else 'found meets'} max_wait"
+        verdict = "can meet" if constant.status == "infeasible" else "found meets"
+        return f"needed: no single order {verdict} {_limits(scenario)}"
     if not execution.schedule.changes:
         return (
             "does not pay: one order throughout is best" if run.status == "optimal" else "no gain found over one order"
@@ -152,18 +184,18 @@ def _reordering(run: Run, execution: Execution) -> str:
     share = percent(gain / constant.value, 1) if constant.value else "0%"
     if stored := [lift.one_order_value for lift in run.lifts if lift.rule == "storage"]:
         return f"{_credit(run, constant.value, stored[0])}; within the buffers, {single} gives {number(constant.value)}"
-    return f"gains {with_unit(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
+    return f"gains {objective_text(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
 
 
 def _credit(run: Run, within_buffers: Number, with_storage: Number | None) -> str:
     """Shares the gain over one order out between the converters' storage and their change of order."""
     assert run.value is not None
-    gain = with_unit(run.scenario, round(within_buffers - run.value, 9))
+    gain = objective_text(run.scenario, round(within_buffers - run.value, 9))
     if with_storage is None:
         return f"gains {gain} together with the storage"
     if with_storage <= run.value:
         return f"gains nothing: the storage gains all {gain}"
-    own = with_unit(run.scenario, round(min(with_storage, within_buffers) - run.value, 9))
+    own = objective_text(run.scenario, round(min(with_storage, within_buffers) - run.value, 9))
     return f"gains at most {own}, and together with the storage {gain}"
 
 
@@ -257,4 +289,10 @@ def job_cells(run: Run, most: int) -> list[list[str]]:
         rows = sorted(rows, key=lambda row: (-max(0, row.get("lateness", 0)), -row["wait"]))[: most // 2]
         caption = f"{most // 2} {'latest jobs' if has_due else 'longest waits'}"
     keys = ["completion", "wait", *(["due", "lateness"] if has_due else [])]
-    return [[caption, *keys]] + [[short(row["name"], 30), *(number(row.get(key), 3) for key in keys)] for row in rows]
+    scenario = run.scenario
+
+    def cell(key: str, time: Number | None) -> str:
+        is_moment = key in ("completion", "due") and time is not None and scenario.start
+        return moment_text(scenario, (time or 0) * scenario.scale, is_end=True) if is_moment else number(time, 3)
+
+    return [[caption, *keys]] + [[short(row["name"], 30), *(cell(key, row.get(key)) for key in keys)] for row in rows]

@@ -8,7 +8,8 @@ from ..sim.experiments.replications import Estimate
 from ..sim.experiments.variants import value_text
 from ..sim.experiments.whatif import Row, Study
 from ..solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
-from .text import count, estimate, named, number, objective_name, percent, printable, signed, with_unit
+from ..solver.timing.violations import miss_text
+from .text import count, estimate, named, number, objective_name, objective_text, percent, printable, signed
 
 Cells = list[list[str]]  # the header first
 
@@ -49,7 +50,8 @@ def _level_noun(study: Study) -> str:
 
 def level_name(study: Study) -> str:
     unit = study.question.scenario.unit
-    return f"{_level_noun(study)} ({printable(unit)})" if unit else _level_noun(study)
+    has_unit = unit and study.question.scenario.objective != "late_jobs"
+    return f"{_level_noun(study)} ({printable(unit)})" if has_unit else _level_noun(study)
 
 
 def shape(row: Row) -> str:
@@ -75,13 +77,21 @@ def _first_heading(study: Study) -> str:
 
 def planned_table(study: Study) -> Cells:
     scenario = study.question.scenario
-    headings = [objective_name(scenario), "diff.", "longest wait", "bottleneck", "reorders", "status"]
+    headings = [
+        ", ".join(scenario.objectives).replace("_", " "),
+        "diff.",
+        "longest wait",
+        "bottleneck",
+        "reorders",
+        "status",
+    ]
     table = [[_first_heading(study), *headings]]
     for row in study.shown:
         solution, line = row.solution, row.variant.scenario
         value = number(solution.value, 3)
         if line.objective != scenario.objective:
             value += f" ({objective_name(line)})"
+        value = ", ".join([value, *(number(each["value"], 3) for each in row.objectives[1:])])
         table.append(
             [
                 label(study, row),
@@ -181,6 +191,18 @@ def remarks(study: Study) -> list[str]:
             found.append(
                 f"{label(study, row)}: the least max_wait that {least} is {number(row.solution.least_max_wait)}."
             )
+        if row.solution.least_max_wait is None:
+            found += [
+                f"{label(study, row)}: {printable(miss_text(row.variant.scenario, miss))}."
+                for miss in row.solution.misses[:1]
+            ]
+        if summary := row.replications:
+            counts = {"missed deadlines": summary.missed_deadlines, "broken lags": summary.broken_lags}
+            found += [
+                f"{label(study, row)}: {estimate(mean)} {what} in a run, on average."
+                for what, mean in counts.items()
+                if mean
+            ]
         if row.replications and row.replications.deadlocks:
             found.append(
                 f"{label(study, row)}: the plan deadlocks in {row.replications.deadlocks:,} of "
@@ -206,8 +228,9 @@ def verdict(study: Study) -> str:
 
     def amount(row: Row) -> str:
         if study.is_replicated:
-            return f"{estimate(level(study, row))} {printable(scenario.unit)}".strip()
-        return with_unit(scenario, level(study, row))
+            unit = "" if scenario.objective == "late_jobs" else printable(scenario.unit)
+            return f"{estimate(level(study, row))} {unit}".strip()
+        return objective_text(scenario, level(study, row))
 
     others = [row for row in study.shown if row is not baseline and level(study, row) is not None]
     others = [row for row in others if not row.violations]

@@ -82,6 +82,8 @@ class Files:
         match flag, result:
             case "output", _:
                 write_text(path, json_text(result.to_dict()))
+            case "events", Run() as run if run.execution and run.scenario.start:
+                tables.write_table(path, run.event_rows, self.bom)
             case "events", Run(execution=execution) if execution:
                 tables.write_csv(path, Event._fields, execution.metrics.log, self.bom)
             case "timetable", Run() as run if run.execution and path.suffix.lower() == ".xlsx":

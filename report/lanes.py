@@ -1,15 +1,17 @@
 """A run as the lanes and bars of a Gantt chart, whatever draws them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from ..scenarios.calendars import Calendar
 from ..sim.events import NOBODY
 from ..sim.execution import Execution
 from ..solver.analysis.overtaking import may_overtake, passed_by
 from ..solver.timing.timetable import NEVER
 from .text import machine_label
 
-BarKind = Literal["job", "setup", "blocked", "stopped", "collecting", "converting"]
+BarKind = Literal["job", "setup", "blocked", "stopped", "collecting", "converting", "closed"]
 
 # Okabe and Ito's colours and two of Tol's: safe for colour-blind readers, and all light enough for black labels.
 PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
@@ -39,8 +41,11 @@ def job_colours(execution: Execution) -> list[str]:
     return [PALETTE[place[job] % len(PALETTE)] for job in range(len(place))]
 
 
-def lanes_of(execution: Execution) -> list[Lane]:
-    """A lane for each machine and each converter in use. Stops come last in theirs, to be drawn over the rest."""
+def lanes_of(execution: Execution, until: int) -> list[Lane]:
+    """A lane for each machine and each converter in use. Stops come last in theirs, to be drawn over the rest.
+
+    Bars are cut where their machine closes, and closed hours are shown `until` some moment.
+    """
     scenario, metrics, lanes = execution.scenario, execution.metrics, []
     for stage, spec in enumerate(scenario.stages):
         size = len(spec.named) or min(spec.machines, len(scenario.jobs))
@@ -56,7 +61,12 @@ def lanes_of(execution: Execution) -> list[Lane]:
                 Bar("job", job, start, end),
                 Bar("blocked", job, end, leave),
             ]
-            machines[machine % size].bars += [bar for bar in spans if bar.end > bar.start != NEVER]
+            calendar = scenario.calendar_of(stage, machine) or Calendar()
+            for bar in (bar for bar in spans if bar.start != NEVER):
+                machines[machine % size].bars += _while_open(bar, calendar)
+        for machine, lane in enumerate(machines):
+            closures = (scenario.calendar_of(stage, machine) or Calendar()).closures(until).tolist()
+            lane.bars += [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]
         for stop in metrics.stops:
             if stop.stage == stage:
                 machines[stop.machine % size].bars.append(Bar("stopped", stop.job, stop.start, stop.end))
@@ -70,6 +80,14 @@ def lanes_of(execution: Execution) -> list[Lane]:
     return lanes
 
 
+def _while_open(bar: Bar, calendar: Calendar) -> Iterator[Bar]:
+    start = calendar.opening(bar.start)
+    while start < bar.end:
+        closure = calendar.next_closure(start)
+        yield bar._replace(start=start, end=min(bar.end, closure.start) if closure else bar.end)
+        start = closure.end if closure else bar.end
+
+
 def passes_of(execution: Execution) -> dict[tuple[int, int], list[int]]:
     """By stage and job, whom the job has just passed. A chart with many jobs has no room for that."""
     scenario, metrics = execution.scenario, execution.metrics
@@ -81,9 +99,3 @@ def passes_of(execution: Execution) -> dict[tuple[int, int], list[int]]:
         for job in order
         if (passed := passed_by(scenario, metrics.starts, stage, job))
     }
-
-
-def tick_step(span: float, most_ticks: int) -> float:
-    """1, 2 or 5 times a power of ten."""
-    power = 10.0 ** (int(f"{span / most_ticks:e}".split("e")[1]))
-    return next(step * power for step in (1, 2, 5, 10) if span / (step * power) <= most_ticks)

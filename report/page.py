@@ -14,7 +14,7 @@ from .charts import flow
 from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
 from .charts.study import panels_of, study_figure
-from .text import objective_name, printable, size, with_unit
+from .text import objective_name, objective_text, printable, size
 
 
 @cache
@@ -33,30 +33,36 @@ def _sentence(run: Run) -> str:
     answer, constant = answers.headline(run), run.solution.constant_order
     if run.value is None:
         return answer.text[0].upper() + answer.text[1:]
-    sentence = f"The {answer.topic.lower()} is {answer.text}"
+    sentence = f"The {answer.topic.lower()} {'are' if run.scenario.objective == 'late_jobs' else 'is'} {answer.text}"
     if constant and constant.value is not None and constant.value != run.value:
-        sentence += f"; with one order throughout it is {with_unit(run.scenario, constant.value)}"
+        sentence += f"; with one order throughout it is {objective_text(run.scenario, constant.value)}"
     return sentence + "."
 
 
-def _charts(titled: list[tuple[str, Execution]]) -> dict[str, Any]:
+def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[str, Any]:
     """Gantt charts on one time axis, and the data from which the page labels them and answers the pointer."""
-    scenario = titled[0][1].scenario
-    charts = [Chart.of(execution, coloured_like=titled[0][1]) for _, execution in titled]
-    end = max(chart.end for chart in charts)
+    scenario, axis = titled[0][1].scenario, charts[0].axis
+    dates = (
+        {"start": scenario.date(0).isoformat(), "second": scenario.ticks_a_second, "levels": axis.levels()}
+        if scenario.start
+        else None
+    )
     return {
         "gantts": [
             {
                 "title": title,
                 "lanes": [lane.label for lane in chart.lanes],
-                "picture": _picture(partial(bars_only, chart, end), stretch=True),
+                "picture": _picture(partial(bars_only, chart), stretch=True),
                 "orders": answers.orders(chart.execution, most_jobs=1000),
             }
             for (title, _), chart in zip(titled, charts, strict=True)
         ],
         "legend": list(dict.fromkeys(entry for chart in charts for entry in chart.legend())),
         "data": {
-            "end": end,
+            "end": axis.length,
+            "knots": axis.knots.tolist(),
+            "places": axis.places.tolist(),
+            "dates": dates,
             "scale": scenario.scale,
             "unit": printable(scenario.unit),
             "jobs": [printable(job.name) for job in scenario.jobs],
@@ -82,17 +88,21 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
     parts: dict[str, Any] = {"answers": answers.answers(run), "gantts": []}
     if not (execution := run.execution):
         return parts
-    titled = [(f"{title}: {objective_name(run.scenario)} {with_unit(run.scenario, run.value)}", execution)]
+    titled = [(f"{title}: {objective_name(run.scenario)} {objective_text(run.scenario, run.value)}", execution)]
     constant = run.solution.constant_order
     if constant and constant.schedule and execution.schedule.changes:
         single = execute_and_check(run.scenario, constant.schedule)
         titled.append(
-            (f"Best single order: {objective_name(run.scenario)} {with_unit(run.scenario, constant.value)}", single)
+            (
+                f"Best single order: {objective_name(run.scenario)} {objective_text(run.scenario, constant.value)}",
+                single,
+            )
         )
-    figures = (flow.queues_figure, flow.utilisation_figure, flow.waits_figure)
+    charts = Chart.all_of([execution for _, execution in titled])
+    figures = (partial(flow.queues_figure, axis=charts[0].axis), flow.utilisation_figure, flow.waits_figure)
     return (
         parts
-        | _charts(titled)
+        | _charts(titled, charts)
         | {
             "flow": [_picture(partial(figure, execution.metrics)) for figure in figures],
             "tables": [answers.stage_cells(run, 200), answers.job_cells(run, 1000)],

@@ -6,7 +6,7 @@ from ..scenarios.basics import Number
 from ..scenarios.errors import listing
 from ..scenarios.model import Scenario
 from ..solver.analysis.lifts import Lift
-from .text import number, percent, printable, with_unit
+from .text import number, objective_text, percent, printable
 
 _TOPICS = {"one_order": "One order", "first_free_machine": "First free", "zeros_queue": "Zeros", "storage": "Storage"}
 _IN_A_HEADLINE = {
@@ -38,7 +38,7 @@ def lift_text(scenario: Scenario, lift: Lift, value: Number | None) -> tuple[str
 def _outlook(scenario: Scenario, lift: Lift, value: Number | None) -> str:
     if lift.value is None:
         return "no schedule keeps the limits" if lift.is_proved else "the answer may be another; try it"
-    found = f"{'the best is' if lift.is_proved else 'a quick look finds'} {with_unit(scenario, lift.value)}"
+    found = f"{'the best is' if lift.is_proved else 'a quick look finds'} {objective_text(scenario, lift.value)}"
     if value is None or (lift.value > value and (lift.is_proved or lift.rule == "storage")):
         return found
     if lift.value >= value:

@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from itertools import chain, count, groupby
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..scenarios.output import replacing
 from ..sim.result import Run, Table
 from .text import printable
 
+_MOMENTS, _DATE_FORMAT = ("start", "end", "leaves"), "ddd yyyy-mm-dd hh:mm"
 _ROWS_IN_A_SHEET = 2**20
 _UNITS_OF_A_STEM = 25  # the rest of a sheet's name is for a number that sets it apart
 
@@ -42,6 +44,8 @@ def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in row.items():
         if key == "ci95":
             flat[f"{prefix}ci95_low"], flat[f"{prefix}ci95_high"] = value or (None, None)
+        elif key == "objectives":
+            flat |= {each["name"]: each["value"] for each in value[1:] if each["name"] != "makespan"}
         elif key in ("schedule", "assignment"):
             continue
         elif isinstance(value, Mapping):
@@ -72,9 +76,10 @@ def write_work_lists(path: Path, run: Run) -> None:
         content, {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     ) as book:
         heading, taken = book.add_format({"bold": True, "bottom": 1}), set[str]()
+        dates = book.add_format({"num_format": _DATE_FORMAT})
         for stage, rows in groupby(run.timetable, key=lambda row: row["stage"]):
             sheet = book.add_worksheet(_sheet_name(stage, taken))
-            times = [f"{key}{unit}" for key in ("setup", "start", "end", "leaves")]
+            times = [f"setup{unit}", *(key + ("" if run.scenario.start else unit) for key in _MOMENTS)]
             for column, title in enumerate(["no.", "job", "machine", *times]):
                 sheet.write_string(0, column, title, heading)
             for position, row in enumerate(rows, start=1):
@@ -82,11 +87,18 @@ def write_work_lists(path: Path, run: Run) -> None:
                 sheet.write_string(position, 1, printable(row["job"]))
                 machine = row["machine"]
                 sheet.write(position, 2, printable(machine) if isinstance(machine, str) else machine)
-                sheet.write_row(position, 3, [row[key] for key in ("setup", "start", "end", "leaves")])
+                sheet.write_number(position, 3, row["setup"])
+                for column, key in enumerate(_MOMENTS, start=4):
+                    if run.scenario.start:
+                        sheet.write_datetime(position, column, datetime.fromisoformat(row[f"{key}_date"]), dates)
+                    else:
+                        sheet.write_number(position, column, row[key])
             sheet.freeze_panes(1, 0)
             sheet.repeat_rows(0)
             sheet.set_header("&A")
             sheet.autofit()
+            if run.scenario.start:  # autofit does not look at a date's format
+                sheet.set_column(4, 3 + len(_MOMENTS), len(_DATE_FORMAT) + 1)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())
 

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 from ..scenarios.basics import Number
-from ..scenarios.model import Scenario
+from ..scenarios.dates import DAY, beginning
+from ..scenarios.model import Objective, Scenario
+from ..scenarios.numbers import SECONDS_IN
 from ..scenarios.stages import Stage
 
 # Control characters, and those that turn the direction of the text around.
@@ -51,6 +54,29 @@ def count(amount: int, noun: str) -> str:
 
 def with_unit(scenario: Scenario, value: Number | None) -> str:
     return f"{number(value)} {printable(scenario.unit)}".strip()
+
+
+def objective_text(scenario: Scenario, value: Number | None, objective: Objective | None = None) -> str:
+    """Of an objective, by default the first. A count of jobs has no unit."""
+    return number(value) if (objective or scenario.objective) == "late_jobs" else with_unit(scenario, value)
+
+
+def day_text(moment: datetime) -> str:
+    return f"{moment:%a} {moment.day} {moment:%b}"
+
+
+def moment_text(scenario: Scenario, ticks: float, is_end: bool = False) -> str:
+    """ "Mon 1 Mar 14:20" on a line with a start, and else the time."""
+    if not scenario.start:
+        return number(scenario.time(round(ticks)), 3)
+    moment = scenario.date(ticks)
+    if is_end and moment == beginning(moment.date()):
+        return f"{day_text(moment - DAY)} 24:00"
+    return (
+        f"{day_text(moment)} {moment:%H:%M:%S}"
+        if SECONDS_IN[scenario.unit.casefold()] == 1
+        else f"{day_text(moment)} {moment:%H:%M}"
+    )
 
 
 def objective_name(scenario: Scenario) -> str:

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...scenarios.output import replacing
+from ..axis import TimeAxis
 
 Draw = Callable[[], Figure]
 
@@ -65,3 +67,10 @@ def svg(draw: Draw, stretch: bool = False) -> str:
     body = re.sub(r"<style.*?</style>", "", content.getvalue()[root.end() :], count=1, flags=re.DOTALL)
     fit = ' preserveAspectRatio="none"' if stretch else ""
     return f'<svg role="img" {root[1]}{fit}>{body}'
+
+
+def date_axis(axes: Axes, axis: TimeAxis, scale: int, letters: int) -> None:
+    """Dates and clock times in place of numbers, on an axis that is so many letters long."""
+    limits, marks = axes.get_xlim(), axis.marks(letters)
+    axes.set_xticks([mark.place / scale for mark in marks], [mark.label for mark in marks], ha="left")
+    axes.set(xlim=limits, xlabel="nights and days off are folded" if len(axis.folds) else "")

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...sim.metrics import Metrics
+from ..axis import TimeAxis
 from ..text import short
-from .figure import BLUE, GREY, RED, new_figure
+from .figure import BLUE, GREY, RED, date_axis, new_figure
 
 _WIDTH = 5.0  # narrow enough to read on a phone
 _MOST_QUEUES, _MOST_BARS = 8, 30
@@ -16,7 +17,7 @@ def _time_label(metrics: Metrics, what: str) -> str:
     return f"{what} ({short(metrics.scenario.unit, 20)})" if metrics.scenario.unit else what
 
 
-def queues_figure(metrics: Metrics) -> Figure:
+def queues_figure(metrics: Metrics, axis: TimeAxis) -> Figure:
     """For a long line, the stages with the longest queues."""
     scenario = metrics.scenario
     stages = sorted(sorted(range(len(scenario.stages)), key=lambda stage: -metrics.peak_queue(stage))[:_MOST_QUEUES])
@@ -24,7 +25,7 @@ def queues_figure(metrics: Metrics) -> Figure:
     panels = figure.subplots(len(stages), sharex=True, squeeze=False)[:, 0]
     for stage, axes in zip(stages, panels, strict=True):
         moments, lengths = metrics.queue_lengths(stage)
-        axes.stairs(lengths, np.append(moments, metrics.makespan) / scenario.scale, fill=True, color=BLUE)
+        axes.stairs(lengths, axis.place(np.append(moments, metrics.makespan)) / scenario.scale, fill=True, color=BLUE)
         axes.set_ylabel(short(scenario.stages[stage].name, 12), rotation=0, ha="right", va="center")
         axes.set_ylim(0, 1.25 * max(1, lengths.max()))
         axes.set_yticks([max(1, lengths.max())])
@@ -32,7 +33,9 @@ def queues_figure(metrics: Metrics) -> Figure:
         "Jobs in the queue before each stage" if len(stages) == len(scenario.stages) else "Jobs in the longest queues"
     )
     panels[-1].set_xlabel(_time_label(metrics, "time"))
-    panels[-1].set_xlim(0, max(1, metrics.makespan) / scenario.scale)
+    panels[-1].set_xlim(0, axis.place(max(1, metrics.makespan)) / scenario.scale)
+    if scenario.start:
+        date_axis(panels[-1], axis, scenario.scale, 48)
     figure.align_ylabels()
     return figure
 
@@ -52,7 +55,11 @@ def utilisation_figure(metrics: Metrics) -> Figure:
             axes.barh(range(len(stages)), shares, left=left, color=colour, label=name)
             left += shares
     axes.set_yticks(range(len(stages)), [short(metrics.scenario.stages[stage].name, 16) for stage in stages])
-    axes.set(xlim=(0, 1), ylim=(max(1, len(stages)) - 0.5, -0.5), title="Utilisation")
+    axes.set(
+        xlim=(0, 1),
+        ylim=(max(1, len(stages)) - 0.5, -0.5),
+        title="Utilisation of open time" if "calendars" in metrics.scenario.extensions else "Utilisation",
+    )
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="x")
     figure.legend(loc="outside lower center", ncols=3)

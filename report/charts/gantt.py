@@ -19,9 +19,10 @@ from ...sim.execution import Execution
 from ...sim.result import Run
 from ...solver.analysis.network import Network
 from ..answers import headline
+from ..axis import TimeAxis
 from ..lanes import PALETTE, Lane, job_colours, lanes_of, passes_of
 from ..text import printable, short
-from .figure import INK, RED, new_figure
+from .figure import INK, RED, date_axis, new_figure
 
 Box = tuple[float, float, float, float]  # left, right, middle, height
 
@@ -32,6 +33,7 @@ KINDS = {
     "stopped": (0.72, "#000000", "stopped"),
     "collecting": (0.12, "#B9A6D6", "converter collects"),
     "converting": (0.5, "#6A3D9A", "converter works"),
+    "closed": (1.0, "#E4E6EA", "closed"),
 }
 _JOB_HEIGHT = 0.72
 _MOST_TABS = 4
@@ -48,24 +50,26 @@ class Chart:
     lanes: list[Lane]
     colours: list[str]
     passes: dict[tuple[int, int], list[int]]
+    axis: TimeAxis
 
     @classmethod
-    def of(cls, execution: Execution, coloured_like: Execution | None = None) -> "Chart":
-        lanes = lanes_of(execution)
-        if any(job.due is not None for job in execution.scenario.jobs):
-            lanes.append(Lane("due dates", len(execution.scenario.stages)))
-        return cls(execution, lanes, job_colours(coloured_like or execution), passes_of(execution))
+    def all_of(cls, executions: list[Execution]) -> list["Chart"]:
+        """On one axis, and with the first one's colours."""
+        scenario, makespan = executions[0].scenario, max(each.metrics.makespan for each in executions)
+        dues = [job.due for job in scenario.jobs if job.due is not None]
+        axis = TimeAxis(executions, max([1, makespan, *(due for due in dues if due <= 1.3 * makespan)]))
+        below = [Lane("due dates", len(scenario.stages))] if dues else []
+        colours = job_colours(executions[0])
+        return [cls(each, lanes_of(each, axis.end) + below, colours, passes_of(each), axis) for each in executions]
 
     @property
     def dues(self) -> dict[int, int]:
-        """Those that fall within the chart."""
-        jobs, end = self.execution.scenario.jobs, self.end
-        return {index: job.due for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
+        """Those that fall within the chart. What is overdue at the start stands there."""
+        jobs, end = self.execution.scenario.jobs, self.axis.end
+        return {index: max(0, job.due) for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
 
-    @property
-    def end(self) -> int:
-        makespan, jobs = self.execution.metrics.makespan, self.execution.scenario.jobs
-        return max([1, makespan, *(job.due for job in jobs if job.due is not None and job.due <= 1.3 * makespan)])
+    def x(self, ticks: float) -> float:
+        return float(self.axis.place(ticks) / self.execution.scenario.scale)
 
     def legend(self) -> list[tuple[str, str, float]]:
         """Name, colour and height of whatever is on the chart besides jobs."""
@@ -75,6 +79,8 @@ class Chart:
             entries.append(("tab: has passed the job of that colour", "#B8BEC8", 0.18))
         if not self.execution.had_stops:
             entries.append(("critical path", INK, 0.1))
+        if self.execution.scenario.now:
+            entries.append(("upright: now", RED, 0.06))
         if any(self._late()):
             entries.append(("late, from the due date on", RED, 0.07))
         return entries
@@ -95,15 +101,15 @@ def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
         axes.add_artist(patch).set_in_layout(False)
 
 
-def draw_bars(axes: Axes, chart: Chart, end: int) -> None:
-    execution, scenario, scale = chart.execution, chart.execution.scenario, chart.execution.scenario.scale
+def draw_bars(axes: Axes, chart: Chart) -> None:
+    execution, scenario = chart.execution, chart.execution.scenario
     network = Network(scenario, execution.schedule, execution.formula)
     critical = set() if execution.had_stops else {step[:2] for step in network.critical_path()}
     by_job: dict[int, list[Box]] = defaultdict(list)
     by_kind: dict[str, list[Box]] = defaultdict(list)
     for row, lane in enumerate(chart.lanes):
         for bar in lane.bars:
-            span = bar.start / scale, bar.end / scale
+            span = chart.x(bar.start), chart.x(bar.end)
             if bar.kind != "job":
                 by_kind[bar.kind].append((*span, row, KINDS[bar.kind][0]))
                 continue
@@ -128,56 +134,60 @@ def draw_bars(axes: Axes, chart: Chart, end: int) -> None:
     if dues := chart.dues:
         row, ends = len(chart.lanes) - 1, execution.metrics.completions
         axes.vlines(
-            [due / scale for due in dues.values()],
+            [chart.x(due) for due in dues.values()],
             row - 0.05,
             row + 0.45,
             [chart.colours[job] for job in dues],
             linewidth=2.5,
         )
-        late = [(due / scale, ends[job] / scale) for job, due in dues.items() if ends[job] > due]
+        late = [(chart.x(due), chart.x(ends[job])) for job, due in dues.items() if ends[job] > due]
         _boxes(axes, [(*span, row + 0.05 + 0.11 * (index % 4), 0.07) for index, span in enumerate(late)], RED)
-    axes.set_xlim(0, end / scale)
+    if scenario.now:
+        axes.axvline(chart.x(scenario.now), color=RED, linewidth=1.2)
+    axes.set_xlim(0, chart.x(chart.axis.end))
     axes.set_ylim(len(chart.lanes) - 0.45, -0.5)
 
 
 def _draw_passes(axes: Axes, chart: Chart) -> None:
     """On top of a job's bar, a tab in the colour of each job that it has passed."""
-    tabs, scale = defaultdict[str, list[Box]](list), chart.execution.scenario.scale
+    tabs, starts = defaultdict[str, list[Box]](list), chart.execution.metrics.starts
     for row, lane in enumerate(chart.lanes if chart.passes else ()):
-        for bar in (bar for bar in lane.bars if bar.kind == "job"):
+        for bar in (bar for bar in lane.bars if bar.kind == "job" and bar.start == starts[lane.stage, bar.job]):
             passed = chart.passes.get((lane.stage, bar.job), [])[:_MOST_TABS]
-            width = min((bar.end - bar.start) / max(1, len(passed)), chart.end / 60) / scale
+            width = min((chart.x(bar.end) - chart.x(bar.start)) / max(1, len(passed)), chart.x(chart.axis.end) / 60)
             for index, job in enumerate(passed):
-                left = bar.start / scale + index * width
+                left = chart.x(bar.start) + index * width
                 tabs[chart.colours[job]].append((left, left + width, row - _JOB_HEIGHT / 2, 0.2))
     for colour, boxes in tabs.items():
         _boxes(axes, boxes, colour, edgecolor=INK, linewidth=0.5)
 
 
-def bars_only(chart: Chart, end: int) -> Figure:
+def bars_only(chart: Chart) -> Figure:
     figure = Figure(figsize=(10, 4))
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     figure.patch.set_visible(False)
-    draw_bars(axes, chart, end)
+    draw_bars(axes, chart)
     return figure
 
 
 def gantt_figure(run: Run) -> Figure:
     assert run.execution
-    scenario, chart = run.scenario, Chart.of(run.execution)
+    scenario, chart = run.scenario, Chart.all_of([run.execution])[0]
     lanes = len(chart.lanes)
     figure = new_figure(
         7.2 if len(scenario.jobs) <= 8 else 11 if len(scenario.jobs) <= 60 else 14,
         min(24, max(1.5 + 0.32 * lanes, 1.2 + 0.18 * min(len(scenario.jobs), len(PALETTE)))),
     )
     axes = figure.subplots()
-    draw_bars(axes, chart, chart.end)
-    axes.set_xlim(0, 1.01 * chart.end / scenario.scale)
+    draw_bars(axes, chart)
+    axes.set_xlim(0, 1.01 * chart.x(chart.axis.end))
     every = -(-lanes // 120)
     axes.set_yticks(range(0, lanes, every), [lane.label for lane in chart.lanes[::every]])
     axes.tick_params(axis="y", length=0)
     axes.set_xlabel(f"time ({short(scenario.unit, 30)})" if scenario.unit else "time")
+    if scenario.start:
+        date_axis(axes, chart.axis, scenario.scale, int(11 * figure.get_figwidth()))
     axes.set_ylabel("stage")
     axes.grid(axis="x")
     answer = headline(run)
@@ -205,7 +215,7 @@ def gantt_figure(run: Run) -> Figure:
 def _label_jobs(axes: Axes, chart: Chart) -> None:
     """A name goes on its bar where it fits. Where none does, some names go above the first lane, as signposts."""
     scenario = chart.execution.scenario
-    points = axes.bbox.width * 72 / axes.figure.dpi / (axes.get_xlim()[1] * scenario.scale)  # in a tick
+    points = axes.bbox.width * 72 / axes.figure.dpi / axes.get_xlim()[1]  # in a unit of the axis
     font, widths = FontProperties(size=_LABEL_POINTS), dict[str, float]()
 
     def width(text: str) -> float:
@@ -214,33 +224,32 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
         return widths[text]
 
     def write(time: float, row: float, text: str, size: float = 1) -> None:
-        axes.text(
-            time / scenario.scale, row, text, ha="center", va="center_baseline", fontsize=size * _LABEL_POINTS
-        ).set_in_layout(False)
+        axes.text(time, row, text, ha="center", va="center_baseline", fontsize=size * _LABEL_POINTS).set_in_layout(
+            False
+        )
 
     def spaced(marks: list[tuple[float, int]]) -> list[tuple[float, str]]:
         kept, free = [], 0.0
         for time, job in sorted(marks):
             name = short(scenario.jobs[job].name, 14)
             half = width(name) / 2 / points
-            if time - half >= free and time + half <= chart.end * 1.03:
+            if time - half >= free and time + half <= chart.x(chart.axis.end) * 1.03:
                 kept.append((time, name))
                 free = time + half + 6 / points
         return kept
 
     if len(scenario.jobs) > 60:
         bars = [bar for bar in chart.lanes[0].bars if bar.kind == "job"]
-        marks = spaced([((bar.start + bar.end) / 2, bar.job) for bar in bars[:: max(1, len(bars) // 40)]])
+        marks = spaced([(chart.x((bar.start + bar.end) / 2), bar.job) for bar in bars[:: max(1, len(bars) // 40)]])
         top = axes.secondary_xaxis("top")
-        top.set_xticks(
-            [time / scenario.scale for time, _ in marks], [name for _, name in marks], fontsize=_LABEL_POINTS
-        )
+        top.set_xticks([time for time, _ in marks], [name for _, name in marks], fontsize=_LABEL_POINTS)
         top.set_xlabel("job at the first stage")
     else:
         for row, lane in enumerate(chart.lanes):
             stops = [time for bar in lane.bars if bar.kind == "stopped" for time in (bar.start, bar.end)]
             for bar in (bar for bar in lane.bars if bar.kind == "job"):
-                edges = [bar.start, *(time for time in stops if bar.start < time < bar.end), bar.end]
+                inside = (time for time in stops if bar.start < time < bar.end)
+                edges = [chart.x(time) for time in (bar.start, *inside, bar.end)]
                 start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda span: span[1] - span[0])
                 name, room = printable(scenario.jobs[bar.job].name)[:60], (end - start) * points
                 # A legend names the jobs if there are few. Otherwise the start of a name is better than none.
@@ -248,5 +257,5 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)] if may_cut else []
                 if text := next((each for each in [name, *cuts] if _SMALLEST_LABEL * width(each) <= room), None):
                     write((start + end) / 2, row, text, min(1, room / width(text)))
-    for time, name in spaced([(due, job) for job, due in chart.dues.items()]):
+    for time, name in spaced([(chart.x(due), job) for job, due in chart.dues.items()]):
         write(time, len(chart.lanes) - 1.27, name)

@@ -1,4 +1,5 @@
 // The bars are drawn already. This zooms them, labels them, and follows the pointer. Times are in ticks.
+// The view is in places along the axis, which differ from ticks where nights are folded.
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const section = document.getElementById("schedules");
@@ -11,12 +12,30 @@ const nameWidths = data.jobs.map((name) => ruler.measureText(name).width + 3);
 const view = { from: 0, span: data.end };
 
 const shown = (ticks) => String(Number((ticks / data.scale).toPrecision(9)));
-const share = (ticks) => (ticks - view.from) / view.span;
+const share = (at) => (at - view.from) / view.span;
 
-function place(parent, text, ticks, lane) {
+function placeOf(ticks) {
+  const { knots, places } = data;
+  if (knots.length === 2) return ticks;
+  const after = Math.max(1, knots.findIndex((knot, index) => knot > ticks || index === knots.length - 1));
+  const [length, room] = [knots, places].map((each) => each[after] - each[after - 1]);
+  return places[after - 1] + (length && (room * (ticks - knots[after - 1])) / length);
+}
+
+function moment(ticks) {
+  if (!data.dates) return shown(ticks);
+  const [weekday, day, month, , clock] = new Date(Date.parse(`${data.dates.start}Z`) + 1000 * Math.round(ticks / data.dates.second))
+    .toUTCString().replace(",", "").split(" ");
+  return `${weekday} ${Number(day)} ${month} ${clock.replace(/:00$/, "")}`;
+}
+
+// Each bar gets the places of its start and end.
+for (const chart of data.charts) chart.lanes.flat().forEach((bar) => bar.push(placeOf(bar[1]), placeOf(bar[2])));
+
+function place(parent, text, at, lane) {
   const span = document.createElement("span");
   span.textContent = text;
-  span.style.left = `${100 * share(ticks)}%`;
+  span.style.left = `${100 * share(at)}%`;
   if (lane !== undefined) span.style.top = `calc(${lane} * var(--lane))`;
   parent.append(span);
 }
@@ -26,14 +45,14 @@ function drawLabels(plot, chart) {
   const pixels = plot.clientWidth / view.span;
   labels.replaceChildren();
   chart.lanes.forEach((bars, lane) => {
-    for (const [job, start, end] of bars) {
+    for (const [job, , , start, end] of bars) {
       const left = Math.max(start, view.from);
       const right = Math.min(end, view.from + view.span);
       if ((right - left) * pixels >= nameWidths[job]) place(labels, data.jobs[job], (left + right) / 2, lane);
     }
   });
   let free = view.from;
-  const dues = data.dues.map((due, job) => [due, job]).filter(([due]) => due !== null);
+  const dues = data.dues.map((due, job) => [due === null ? null : placeOf(due), job]).filter(([due]) => due !== null);
   for (const [due, job] of dues.sort((one, other) => one[0] - other[0])) {
     const half = nameWidths[job] / 2 / pixels;
     if (due - half < free || due + half > view.from + view.span) continue;
@@ -42,7 +61,22 @@ function drawLabels(plot, chart) {
   }
 }
 
+function drawDates(axis) {
+  const pixel = view.span / axis.clientWidth;
+  const room = (label) => (ruler.measureText(label).width + 14) * pixel;
+  const kept = [];
+  for (const [distance, marks] of data.dates.levels) {
+    for (const [at, label] of marks) {
+      const fits = distance >= 1.2 * room(label) && at >= view.from && at + room(label) <= view.from + view.span;
+      if (fits && kept.every(([other, name]) => at + room(label) <= other || other + room(name) <= at)) kept.push([at, label]);
+    }
+  }
+  axis.replaceChildren();
+  for (const [at, label] of kept) place(axis, label, at);
+}
+
 function drawAxis(axis) {
+  if (data.dates) return drawDates(axis);
   const rough = view.span / data.scale / Math.max(2, axis.clientWidth / 80);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].find((factor) => factor * power >= rough) * power * data.scale;
@@ -71,13 +105,13 @@ function zoom(factor, around = 0.5) {
 
 function describe(job, chart, pointedLane) {
   const unit = data.unit ? ` ${data.unit}` : "";
-  const lines = [data.jobs[job], `done at ${shown(chart.completions[job])}${unit}, waits ${shown(chart.waits[job])}${unit}`];
-  if (data.dues[job] !== null) lines.push(`due at ${shown(data.dues[job])}${unit}`);
+  const lines = [data.jobs[job], `done at ${moment(chart.completions[job])}${data.dates ? "" : unit}, waits ${shown(chart.waits[job])}${unit}`];
+  if (data.dues[job] !== null) lines.push(`due at ${moment(data.dues[job])}${data.dates ? "" : unit}`);
   chart.lanes.forEach((bars, lane) => {
-    const bar = Math.abs(lane - pointedLane) <= 20 && bars.find(([each]) => each === job);
+    const pieces = Math.abs(lane - pointedLane) <= 20 ? bars.filter(([each]) => each === job) : [];
     const passed = (chart.passes[lane][job] || []).map((other) => data.jobs[other]).join(", ");
-    const span = bar && `${shown(bar[1])} to ${shown(bar[2])}${passed ? `, has passed ${passed}` : ""}`;
-    if (bar) lines.push(`${lane === pointedLane ? "▸ " : ""}${chart.names[lane]}: ${span}`);
+    const span = pieces.length && `${moment(pieces[0][1])} to ${moment(pieces.at(-1)[2])}${passed ? `, has passed ${passed}` : ""}`;
+    if (span) lines.push(`${lane === pointedLane ? "▸ " : ""}${chart.names[lane]}: ${span}`);
   });
   return lines.join("\n");
 }
@@ -94,7 +128,7 @@ function point(event, plot, chart) {
   const box = plot.getBoundingClientRect();
   const lane = Math.floor(((event.clientY - box.top) / box.height) * chart.lanes.length);
   const time = view.from + ((event.clientX - box.left) / box.width) * view.span;
-  const bar = (chart.lanes[lane] || []).find(([, start, end]) => start <= time && time < end);
+  const bar = (chart.lanes[lane] || []).find(([, , , start, end]) => start <= time && time < end);
   highlight(bar && bar[0]);
   if (!bar) return;
   tip.textContent = describe(bar[0], chart, lane);

@@ -13,6 +13,7 @@ from ..answers import caveats, headline, reordering_assumptions
 from ..text import (
     count,
     machine_label,
+    moment_text,
     named,
     number,
     objective_name,
@@ -133,7 +134,7 @@ def _show_path(console: Console, analysis: Analysis, _: Schedule) -> None:
         return
     rows = [["stage", "job", "start", "end", "waits for", "has passed"]]
     for (stage, job, reason), passed in zip(analysis.path, analysis.passed, strict=True):
-        span = (number(scenario.time(each[stage, job]), 3) for each in (times.starts, times.ends))
+        span = (moment_text(scenario, each[stage, job]) for each in (times.starts, times.ends))
         rows.append(
             [
                 machine_label(scenario.stages[stage], times.machines[stage, job], 20),
@@ -217,7 +218,7 @@ def _show_swaps(console: Console, analysis: Analysis) -> None:
         cost = "not allowed" if swap.cost is None else signed(number(scenario.value(swap.cost), 3))
         pair = " and ".join(named("job", name) for name in scenario.job_names([swap.first, swap.second]))
         if swap.breaks_max_wait:
-            cost += ", breaks max_wait"
+            cost += ", breaks a limit" if scenario.has_deadlines or scenario.max_wait is None else ", breaks max_wait"
         rows.append([stage_span(scenario, swap.stages), pair, cost])
     console.print(table(rows, left=(0, 1, 2)))
 

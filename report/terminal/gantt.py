@@ -5,7 +5,8 @@ from rich.console import Console
 from rich.text import Text
 
 from ...sim.execution import Execution
-from ..lanes import Lane, job_colours, lanes_of, passes_of, tick_step
+from ..axis import TimeAxis
+from ..lanes import Bar, Lane, job_colours, lanes_of, passes_of
 from ..text import named, number, order_text, printable, short
 
 _SIGNS = {
@@ -14,6 +15,7 @@ _SIGNS = {
     "stopped": ("!", "bold red", "stopped"),
     "collecting": ("·", "magenta", "converter collects"),
     "converting": ("▒", "magenta", "converts"),
+    "closed": ("/", "dim", "closed"),
 }
 _SHADES = " ░▒▓█"
 _PASSES = "»"
@@ -25,13 +27,13 @@ _MOST_LABELLED_JOBS = 36
 class Gantt:
     def __init__(self, execution: Execution, console: Console) -> None:
         self._execution, self._scenario = execution, execution.scenario
-        self._lanes = lanes_of(execution)
+        self._time = TimeAxis([execution], max(1, execution.metrics.makespan))
+        self._lanes = lanes_of(execution, self._time.end)
         self._passes = passes_of(execution)
         self._margin = min(
             18 if self._scenario.machine_ticks else 14, max(cell_len(lane.label) for lane in self._lanes)
         )
         self._width = max(20, min(console.width, 160) - self._margin - 2)
-        self._span = max(1, execution.metrics.makespan)
         self._colours = job_colours(execution)
         self._in_colour = console.color_system is not None and not console.no_color
         # Without colour a bar needs an edge, or jobs 1 and 8 would read as 18.
@@ -44,8 +46,11 @@ class Gantt:
             rows.append(Text(f"… and {len(self._lanes) - _MOST_LANES} more lanes; --gantt FILE draws them all", "dim"))
         return Text("\n").join([*rows, *self._axis(), *self._legend(), *self._who_passed_whom()])
 
+    def _across(self, time: int) -> float:
+        return float(self._time.place(time) * self._width / self._time.length)
+
     def _cell(self, time: int) -> int:
-        return (2 * time * self._width + self._span) // (2 * self._span)
+        return int(self._across(time) + 0.5)
 
     def _row(self, lane: Lane) -> Text:
         cells = self._shaded(lane) if self._dense and not lane.is_converter else self._barred(lane)
@@ -65,13 +70,14 @@ class Gantt:
                 cells[first:stop] = [_SIGNS[bar.kind][:2]] * (stop - first)
             elif stop > first:
                 style = f"#000000 on {self._colours[bar.job]}" if self._in_colour else ""
-                cells[first:stop] = [(each, style) for each in self._label(bar.job, lane.stage, stop - first)]
+                cells[first:stop] = [(each, style) for each in self._label(bar, lane.stage, stop - first)]
         return cells
 
-    def _label(self, job: int, stage: int, width: int) -> list[str]:
+    def _label(self, bar: Bar, stage: int, width: int) -> list[str]:
         """One entry a cell. A name that ends in a digit is not cut: 12 must not turn into 1."""
-        name = printable(self._scenario.jobs[job].name)
-        edge = _PASSES if (stage, job) in self._passes else self._edge
+        name = printable(self._scenario.jobs[bar.job].name)
+        is_start = bar.start == self._execution.metrics.starts[stage, bar.job]
+        edge = _PASSES if is_start and (stage, bar.job) in self._passes else self._edge
         room = width - len(edge)
         if cell_len(name) > room:
             name = "" if name[-1].isdigit() else set_cell_size(name, room).rstrip()
@@ -85,26 +91,29 @@ class Gantt:
         order = self._execution.schedule.orders[0]
         tenth = {job: order[10 * position // len(order)] for position, job in enumerate(order)}
         for bar in (bar for bar in lane.bars if bar.kind == "job"):
-            start, end = bar.start * self._width / self._span, bar.end * self._width / self._span
+            start, end = self._across(bar.start), self._across(bar.end)
             for cell in range(int(start), min(self._width, int(end) + 1)):
                 busy[cell] += min(end, cell + 1) - max(start, cell)
                 styles[cell] = self._colours[tenth[bar.job]]
-        return [
+        cells = [
             (_SHADES[min(4, max(share > 0, int(share * 4.2)))], style)
             for share, style in zip(busy, styles, strict=True)
         ]
+        for bar in (bar for bar in lane.bars if bar.kind == "closed"):
+            first, stop = self._cell(bar.start), self._cell(bar.end)
+            cells[first:stop] = [_SIGNS["closed"][:2]] * (stop - first)
+        return cells
 
     def _axis(self) -> list[Text]:
-        end = self._scenario.time(self._span)
-        last = number(end, 3)
-        step = tick_step(end, max(2, self._width // (len(last) + 4)))
-        rule, labels = ["─"] * self._width, ""
-        for index in range(int(end / step) + 1):
-            cell, label = round(index * step / end * self._width), number(index * step)
-            if cell + len(label) < self._width - len(last):
+        scenario, rule, labels = self._scenario, ["─"] * self._width, ""
+        last = "" if scenario.start else number(scenario.time(self._time.end), 3)
+        for place, label in self._time.marks(self._width):
+            cell = round(place / self._time.length * self._width)
+            if cell + len(label) < self._width - len(last) + bool(scenario.start):
                 rule[cell], labels = "┬", labels.ljust(cell) + label
-        rule[-1], labels = "┬", labels.ljust(self._width - len(last)) + last
-        unit = set_cell_size(printable(self._scenario.unit), self._margin)
+        if last:
+            rule[-1], labels = "┬", labels.ljust(self._width - len(last)) + last
+        unit = set_cell_size("" if scenario.start else printable(scenario.unit), self._margin)
         return [Text(f"{' ' * self._margin} └{''.join(rule)}", "dim"), Text(f"{unit}  {labels}", "dim")]
 
     def _who_passed_whom(self) -> list[Text]:
@@ -122,12 +131,15 @@ class Gantt:
         return [Text(" " * (self._margin + 2) + short(line, self._width), "dim") for line in lines]
 
     def _legend(self) -> list[Text]:
-        kinds = {bar.kind for lane in self._lanes if lane.is_converter or not self._dense for bar in lane.bars}
+        bars = ((lane, bar) for lane in self._lanes for bar in lane.bars)
+        kinds = {bar.kind for lane, bar in bars if lane.is_converter or not self._dense or bar.kind == "closed"}
         parts = [
             Text.assemble((sign, style), (f" {meaning}", "dim"))
             for kind, (sign, style, meaning) in _SIGNS.items()
             if kind in kinds
         ]
+        if len(self._time.folds):
+            parts.append(Text("(nights and days off are folded)", "dim"))
         if self._dense:
             parts.insert(0, Text("░▒▓█ from nearly idle to always busy", "dim"))
         return [Text(" " * (self._margin + 2)) + Text("  ").join(parts)] if parts else []

@@ -9,8 +9,9 @@ from rich.text import Text
 
 from ...sim.events import NOBODY, Kind
 from ...sim.execution import Execution
+from ..axis import TimeAxis
 from ..lanes import job_colours
-from ..text import number, short, with_unit
+from ..text import moment_text, number, short, with_unit
 from .console import bar, table
 
 _FRAMES_A_SECOND = 15
@@ -20,6 +21,7 @@ _DOING = {
     Kind.BLOCKED: "blocked by ",
     Kind.BREAKDOWN: "broken, ",
     Kind.OUTAGE: "stopped, ",
+    Kind.CLOSED: "closed, ",
 }
 
 
@@ -81,6 +83,8 @@ class Replay:
                 rows.append([Text("↻ converter", "magenta"), self._jobs(held), Text(state, "magenta")])
         rows.append(["done", self._jobs(list(self._done)), ""])
         clock = f"{number(scenario.time(self._now), 2)} of {with_unit(scenario, scenario.time(makespan))}"
+        if scenario.start:
+            clock = f"{moment_text(scenario, self._now)}, until {moment_text(scenario, makespan)}"
         return Group(Text(f"{bar(self._now, makespan)} {clock}"), table(rows, left=(0, 1, 2)))
 
 
@@ -92,9 +96,10 @@ def show_live(console: Console, execution: Execution) -> None:
             replay.advance(moment)
             console.print(replay.frame(), "")
         return
+    axis = TimeAxis([execution], max(1, makespan))
     frames = int(_FRAMES_A_SECOND * min(20, max(5, execution.scenario.ticks.size / 2)))
     with Live(console=console, auto_refresh=False, transient=True) as live:
         for frame in range(frames + 1):
-            replay.advance(makespan * frame // frames)
+            replay.advance(axis.ticks_at(frame / frames))
             live.update(replay.frame(), refresh=True)
             time.sleep(1 / _FRAMES_A_SECOND)

@@ -6,7 +6,7 @@ from rich.text import Text
 from ...sim.execution import Execution
 from ...sim.result import Run
 from ..answers import answers, headline, job_cells, orders, stage_cells
-from ..text import count, number, printable
+from ..text import count, moment_text, number, printable
 from .console import answer_rows, heading, pairs, table, title
 from .gantt import Gantt
 
@@ -37,6 +37,7 @@ def show_trace(console: Console, execution: Execution) -> None:
     """Plain lines: a long log would take Rich minutes to lay out."""
     scenario, log = execution.scenario, execution.metrics.log
     time_width = len(number(scenario.time(execution.metrics.makespan), 0)) + 4 * (scenario.scale > 1)
+    time_width = len("Mon 10 Mar 00:00") if scenario.start else time_width
     stage_width = min(36, max(len(stage.name) for stage in scenario.stages) + 16 * bool(execution.formula.delays) + 3)
     parallel = {stage.name for stage in scenario.stages if stage.machines > 1}
     stage_width += min(12, max((len(machine.name) for stage in scenario.stages for machine in stage.named), default=0))
@@ -50,4 +51,5 @@ def show_trace(console: Console, execution: Execution) -> None:
         if event.kind in ("collecting", "converting", "released"):
             place = f"converter after {place}"
         job = "all jobs" if event.job is None else printable(event.job)
-        console.file.write(f"{number(event.time, 3):>{time_width}}  {place:<{stage_width}} {event.kind:<11} {job}\n")
+        time = moment_text(scenario, event.time * scenario.scale) if scenario.start else number(event.time, 3)
+        console.file.write(f"{time:>{time_width}}  {place:<{stage_width}} {event.kind:<11} {job}\n")
