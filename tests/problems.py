@@ -10,7 +10,7 @@ from flowseq.solver.timing.cost import Goal
 def problem_of(source, one_order=True, method="auto", cap=None):
     """With file order as its schedule, and no bound."""
     scenario = simplest_form(flowseq.load(source))
-    goal = Goal(scenario.objective, cap)
+    goal = Goal(scenario.objective, (cap,) if cap else ())
     single = Problem(with_one_order(scenario), goal, Budget(), method)
     return single if one_order else Problem(scenario, goal, Budget(), method, twin=single)
 

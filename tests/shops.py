@@ -127,15 +127,24 @@ class Shop:
         while True:
             while self.something_without_a_choice() or self.give_a_place() or self.pick():
                 pass
-            moments = [
-                *self.end.values(),
-                *self.prepared.values(),
-                *(each["free"] for row in self.machines for each in row),
-            ]
-            moments += [self.ready(stage, job) for job, way in self.way.items() for stage in way]
-            if not (later := [moment for moment in moments if moment is not None and moment > self.now]):
+            if not (later := [moment for moment in self.moments() if moment is not None and moment > self.now]):
                 return len(self.end) == sum(map(len, self.way.values()))
             self.now = min(later)
+
+    def moments(self):
+        moments = [
+            *self.end.values(),
+            *self.prepared.values(),
+            *(each["free"] for row in self.machines for each in row),
+        ]
+        return moments + [self.ready(stage, job) for job, way in self.way.items() for stage in way]
+
+    def after_work(self, stage, machine, time):
+        return self.now + time
+
+    def set_up(self, stage, machine, job, setup):
+        self.taken[stage, job], self.prepared[stage, job] = machine, self.after_work(stage, machine, setup)
+        return True
 
     def places(self, stage):
         buffer = self.stages[stage].get("buffer")
@@ -193,7 +202,8 @@ class Shop:
                     self.taken[stage, job] = dict(self.machines[stage][0])
                     self.prepared[stage, job] = self.machines[stage][0]["free"]
                 if (stage, job) in self.taken and (stage, job) not in self.start and self.may_start(stage, job):
-                    self.start[stage, job], self.end[stage, job] = self.now, self.now + self.time(stage, job)
+                    self.start[stage, job] = self.now
+                    self.end[stage, job] = self.after_work(stage, self.taken[stage, job], self.time(stage, job))
                     return True
                 if self.is_done(stage, job) and (stage, job) not in self.left and self.may_leave(stage, job):
                     return self.leave(stage, job)
@@ -243,8 +253,7 @@ class Shop:
             setup.get(before, {}).get(after, 0) if isinstance(setup, dict) else setup * (before not in (None, after))
         )
         machine.update(job=job, family=after)
-        self.taken[stage, job], self.prepared[stage, job] = machine, self.now + setup
-        return True
+        return self.set_up(stage, machine, job, setup)
 
     def pick(self):
         offers = {stage: offer for stage in range(len(self.stages)) if (offer := self.next_pair(stage))}
