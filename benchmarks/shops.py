@@ -36,3 +36,30 @@ def unequal_shop(jobs: int, stages: int = 8, seed: int = 1, buffer: int | None =
         for job in range(jobs)
     }
     return {"stages": line, "jobs": orders, "converters": [{"mode": "passing"}]}
+
+
+def dated_line(jobs: int = 200, stages: int = 10, seed: int = 1) -> dict:
+    """Two shifts, a Saturday morning at every third stage, a holiday, and a stop for maintenance.
+
+    Times are uniform from 1 to 99 minutes. Orders are due at the end of a day, from the second to the fifteenth.
+    """
+    random, shifts = np.random.default_rng(seed), ["Mon-Fri 06:00-14:00", "Mon-Fri 14:00-22:00"]
+    line: list[dict] = [{"name": f"s{stage + 1}"} for stage in range(stages)]
+    for stage in line[2::3]:
+        stage["calendar"] = {"shifts": [*shifts, "Sat 06:00-12:00"], "closed": ["2027-03-10"]}
+    line[4]["calendar"] = {"shifts": shifts, "closed": ["2027-03-10", "2027-03-03 08:00 to 2027-03-03 12:00"]}
+    orders = {
+        f"J{job + 1}": {
+            "times": random.integers(1, 100, stages).tolist(),
+            "due": f"2027-03-{random.integers(2, 16):02}",
+        }
+        for job in range(jobs)
+    }
+    return {
+        "unit": "min",
+        "start": "2027-03-01 06:00",
+        "calendar": {"shifts": shifts, "closed": ["2027-03-10"]},
+        "stages": line,
+        "jobs": orders,
+        "objective": ["tardiness", "makespan"],
+    }

@@ -15,11 +15,14 @@ from typing import Any
 
 import numpy as np
 import simpy
-from shops import unequal_shop
+from shops import dated_line, unequal_shop
 
 import flowseq
 from flowseq.scenarios.dump import scenario_text
 from flowseq.sim.model import execute
+from flowseq.solver.native.base import compiled_now
+from flowseq.solver.timing.cost import Goal
+from flowseq.solver.timing.evaluator import Evaluator
 
 FOLDER = tempfile.TemporaryDirectory()
 
@@ -160,7 +163,48 @@ def shop(seconds: float = 10) -> None:
     print(f"100 × 8 with named machines, setups, skips and passing, {seconds} s: {found}", flush=True)
 
 
+def week(seconds: float = 10) -> None:
+    result = flowseq.run(dated_line(), time_limit=seconds)
+    values, by_rule = [each["value"] for each in result.objectives], result.baselines["earliest_due_date"].value
+    print(f"200 × 10 with calendars, {seconds} s: {values} (verified {result.verified}); by due date {by_rule}")
+
+
+def shifts() -> None:
+    """One evaluation of a schedule that takes a year in two shifts, with them and without."""
+    jobs, calendar = random_times(4800, 10), {"shifts": ["Mon-Fri 06:00-14:00", "Mon-Fri 14:30-22:00"]}
+    for kind, stage in (("plain", {}), ("with setups and buffers", {"setup": 5, "buffer": 3})):
+        seconds = []
+        for more in ({}, {"calendar": calendar}):
+            stages = [{"name": number, **stage} for number in range(10)]
+            line = flowseq.load({"jobs": jobs, "stages": stages, "unit": "min", "start": "2027-01-04", **more})
+            evaluator = Evaluator(line, Goal("makespan"), compiled_now)
+            evaluator(np.arange(len(jobs)))
+            seconds.append(best_of(200, evaluator._evaluate))
+        print(
+            f"4,800 × 10, {kind}: {1e6 * seconds[0]:.0f} µs, and in shifts {seconds[1] / seconds[0]:.1f} times as long"
+        )
+
+
+def boards() -> None:
+    """The circuit board lines, from the folder that $PCB names. A family may be on several machines at once."""
+    for path in sorted(Path(os.environ.get("PCB", "pcb")).glob("*.csv")):
+        stages = [{"name": "t_smd", "machines": list("abcd"), "setup": 45}, {"name": "t_aoi", "machines": 5}]
+        line = {
+            "stages": stages,
+            "jobs": path,
+            "converters": [{"mode": "passing"}],
+            "objective": ["tardiness", "makespan"],
+        }
+        scenario = flowseq.load(line, set={"jobs.*.fixed": [20, 25]}, columns="t_smd,t_aoi,family=family")
+        by_due_date = [job.name for job in sorted(scenario.jobs, key=lambda job: job.due)]
+        first_come = flowseq.load(scenario, set={"converters": [], "queues": "fifo"})
+        runs = flowseq.run(scenario), *(flowseq.simulate(each, order=by_due_date) for each in (scenario, first_come))
+        best, planned, fifo = ([each["value"] for each in run.objectives] for run in runs)
+        print(f"{path.stem}: {best}; by due date {planned}, and with fifo after placement {fifo}", flush=True)
+
+
 def patience() -> None:
+    week(300)
     everything(300)
     shop(300)
 
@@ -214,7 +258,22 @@ def page() -> None:
     print(f"page for ta111 with rolling converters: {seconds:.1f} s, {path.stat().st_size / 1e6:.1f} MB")
 
 
-ALL = (start, simulation, neh, large, coupled, everything, shop, proofs, replications, loading, page)
+ALL = (
+    start,
+    simulation,
+    neh,
+    large,
+    coupled,
+    everything,
+    shop,
+    week,
+    shifts,
+    boards,
+    proofs,
+    replications,
+    loading,
+    page,
+)
 
 if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in (*ALL, patience)}
