@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.calendars import Calendar
 from ...scenarios.model import Scenario
-from ..native.base import HUGE, Array, inline_kernel, kernel, records
+from ..native.base import HUGE, Array, inline_kernel, records
 from ..native.lanes import above, add, greatest, least, less, maximum, select, splat
 from .records import NONE
 
@@ -19,9 +19,9 @@ class Hours(NamedTuple):
     """Time is cut into buckets of 2^shift ticks, so that the next closure is found without a search."""
 
     firsts: Array  # [stage]: the record of its first named machine, or of all; NONE if none ever closes
-    machines: Array  # records
+    machines: Array  # records. The `hint` is the closure that came next the last time; it is checked before it is used
     buckets: Array  # the first closure that is not over when the bucket begins
-    closures: Array  # [closure, (CLOSES, OPENS)]. Each calendar's last one never comes
+    closures: Array  # [closure, (CLOSES, OPENS)]. Each calendar's first one is empty, and its last never comes
     settled: int  # from when on every week is the same
     week: int
     horizon: int
@@ -31,24 +31,29 @@ def hours_of(scenario: Scenario) -> Hours:
     calendars = tuple(tuple(row) if any(row) else () for row in scenario.calendars)
     resumable = tuple(stage.resumable for stage in scenario.stages)
     # A power of two, so that the runs of a line under chance share their tables.
-    return _hours(calendars, resumable, 2 ** scenario.horizon.bit_length() if any(calendars) else 0)
+    return with_own_hints(_hours(calendars, resumable, 2 ** scenario.horizon.bit_length() if any(calendars) else 0))
+
+
+def with_own_hints(hours: Any) -> Any:
+    """Threads that wrote to the same hints would slow each other down."""
+    return hours and hours._replace(machines=hours.machines.copy())
 
 
 @lru_cache(maxsize=4)
 def _hours(calendars: tuple[tuple[Calendar | None, ...], ...], resumable: tuple[bool, ...], horizon: int) -> Hours:
     listed = [(each or Calendar(), resumable[stage]) for stage, row in enumerate(calendars) for each in row]
-    machines = records(len(listed), ("first_bucket", "last_bucket", "shift", "pauses"))
+    machines = records(len(listed), ("first_bucket", "last_bucket", "shift", "pauses", "hint"))
     all_buckets, all_closures, places = [np.zeros(0, np.int64)], [np.zeros((0, 2), np.int64)], {}
     for calendar in dict.fromkeys(calendar for calendar, _ in listed):
-        closures = np.vstack([calendar.closures(horizon), [HUGE, HUGE]])
+        closures = np.vstack([[0, 0], calendar.closures(horizon), [HUGE, HUGE]])
         last = int(closures[:-1].max(initial=0))
         shift = (last // min(_MOST_BUCKETS, _BUCKETS_A_CLOSURE * len(closures))).bit_length()
         buckets = np.searchsorted(closures[:, OPENS], np.arange((last >> shift) + 2) << shift, "right")
-        places[calendar] = sum(map(len, all_buckets)), len(buckets) - 1, shift
+        places[calendar] = sum(map(len, all_buckets)), len(buckets) - 1, shift, sum(map(len, all_closures)) + 1
         all_buckets.append(buckets + sum(map(len, all_closures)))
         all_closures.append(closures)
     for index, (calendar, pauses) in enumerate(listed):
-        machines[index] = (*places[calendar], pauses)
+        machines[index] = (*places[calendar][:3], pauses, places[calendar][3])
     counts = np.array([len(row) for row in calendars])
     return Hours(
         firsts=np.where(counts, np.cumsum(counts) - counts, NONE),
@@ -67,23 +72,29 @@ def in_hours(hours: Any, at: tuple[int, int], ready: Any, time: Any, is_setup: b
     end = add(ready, time)
     if hours is None:
         return ready, end
-    if hours.firsts[at[0]] == NONE:
+    first = hours.firsts[at[0]]
+    if first == NONE:
         return ready, end
-    machine = hours.machines[hours.firsts[at[0]] + at[1]]
+    machine = hours.machines[first + at[1]]
+    closures, index = hours.closures, machine["hint"]
+    if closures[index - 1, OPENS] <= least(ready) and greatest(end) < closures[index, CLOSES]:
+        return ready, end
     index = hours.buckets[machine["first_bucket"] + min(least(ready) >> machine["shift"], machine["last_bucket"])]
-    if greatest(end) < hours.closures[index, CLOSES]:
-        return ready, end
-    return _around_closures(hours.closures, index, ready, time, is_setup or machine["pauses"] != 0)
+    start, end, machine["hint"] = _around_closures(closures, index, ready, time, is_setup or machine["pauses"] != 0)
+    return start, end
 
 
-@kernel
-def _around_closures(closures: Array, index: int, start: Any, time: Any, pauses: bool) -> tuple[Any, Any]:
-    """Each closure that the work meets either pauses it or puts its start off. Even no time needs an open instant."""
+@inline_kernel
+def _around_closures(closures: Array, index: int, start: Any, time: Any, pauses: bool) -> tuple[Any, Any, int]:
+    """Each closure that the work meets either pauses it or puts its start off. Even no time needs an open instant.
+
+    Also returns the next closure.
+    """
     end = add(start, time)
     while True:
         reach = maximum(end, add(start, splat(1, start)))
         if greatest(reach) <= closures[index, CLOSES]:
-            return start, end
+            return start, end, index
         closes, opens = splat(closures[index, CLOSES], start), splat(closures[index, OPENS], start)
         is_met = less(closes, select(less(start, opens), reach, closes))
         if pauses:

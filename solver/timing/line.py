@@ -36,7 +36,7 @@ from .recurrence import Clock, Line
 
 _MODES = {"batch": recurrence.BATCH, "rolling": recurrence.ROLLING, "passing": recurrence.PASSING}
 # One schedule at a time, the compiled code has a form that serves every line, and one for the `UNIFORM` extensions.
-# Those for no extension and for calendars alone are faster, but for a small line not worth compiling.
+# Others, with fewer rules, are faster, but for a small line not worth compiling.
 _MOST_CELLS_IN_THE_ONE_FORM = 200
 
 
@@ -63,14 +63,11 @@ def _has_waits(scenario: Scenario) -> bool:
 
 def line_of(scenario: Scenario, goal: Goal, as_varied: bool = False) -> Line:
     """`as_varied` asks for the form that serves every line."""
-    varied = as_varied or is_varied(scenario) or not goal.is_simple
-    is_bare = (
-        not varied and scenario.ticks.size > _MOST_CELLS_IN_THE_ONE_FORM and {*scenario.extensions} <= {"calendars"}
-    )
-    varied = varied or (_has_waits(scenario) and not is_bare)
+    is_small = scenario.ticks.size <= _MOST_CELLS_IN_THE_ONE_FORM
+    varied = as_varied or is_varied(scenario) or not goal.is_simple or (is_small and _has_waits(scenario))
     stages, tables, facts, empty_front = _laid_out(scenario, goal, varied)
     rules = _rules(scenario, stages, tables, varied)
-    if is_bare:
+    if not varied and not is_small and set(scenario.extensions) <= {"calendars"}:
         rules = Rules(hours=rules.hours)
     return Line(scenario.ticks.T.copy(), facts, stages, rules, empty_front, *_gaps(scenario), *_aim(scenario, goal))
 

@@ -10,6 +10,7 @@ from ...native.lanes import LANES
 from ...search import cooling
 from ...search.budget import Budget
 from ...search.problem import Pace, Problem
+from ...timing.hours import with_own_hints
 from ...timing.lanes import vectors
 from ...timing.records import NONE, UNLIMITED, WEIGHT
 from .kernel import AMOUNTS, COUNTS, STAKE, Walk, anneal
@@ -22,6 +23,7 @@ _STEPS_A_LOOK_FOR_SUMS, _STEPS_A_LOOK_FOR_MAKESPAN = 4, 16
 class Walker(cooling.Walker):
     def __init__(self, problem: Problem, pace: Pace, route: Route, order: Ticks, stream: Array) -> None:
         self._route, self._like, line = route, partial(type(self), problem, pace, route), route.lanes
+        line = line._replace(rules=line.rules._replace(hours=with_own_hints(line.rules.hours)))
         steps = problem.jobs + (0 if route.legs is None else int(route.legs["behind"][-1]))
         self._walk = Walk(
             line=line,
