@@ -90,8 +90,10 @@ def test_the_api_page_lists_all_that_is_public():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page):
+def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page, request):
     """`console` blocks are run, `pycon` blocks are doctests, and a block under a `FILE`: line is saved as that file."""
+    if page.name == "week.md":  # it shows no figure of a search, so it need not wait for the compiler
+        request.getfixturevalue("in_python")
     text, names = page.read_text(encoding="utf-8"), {}
     for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
         assert "://" in target or (page.parent / target).exists(), target
@@ -106,6 +108,7 @@ def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page):
             test = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
             assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
             names = test.globs
+        body = body.replace("\\\n", "")
         for command, shown in re.findall(
             r"^\$ flowseq (.*)\n((?:(?!\$ ).*\n)*)", body if language == "console" else "", re.MULTILINE
         ):

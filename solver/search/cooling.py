@@ -104,7 +104,7 @@ class Population:
         size = max(max(1, min(int(min(_MOST_WALKS, affordable / (4 * _ROUNDS))), wanted)) * budget.threads, len(starts))
         self._walkers = [start(next(self._streams)) for start, _ in zip(cycle(starts), range(size))]
 
-    def cool(self, first_heat: float, last_heat: float = 0.0) -> None:
+    def cool(self, first_heat: float, last_heat: float) -> None:
         """For the whole of the budget, which must have a limit."""
         watch = Stopwatch(self._budget)
         for number in range(1, _ROUNDS + 1):

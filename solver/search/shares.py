@@ -155,11 +155,13 @@ def is_led_by_the_beam(problem: Problem) -> bool:
     return True
 
 
-def heat_of_annealing(problem: Problem) -> float:
-    """1 melts the best schedule so far, and less only polishes it."""
+def heats_of_annealing(problem: Problem) -> tuple[float, float]:
+    """The first and the last. 1 melts the best schedule so far, and less only polishes it."""
     if is_led_by_the_beam(problem) or any(cap.most > 0 for cap in problem.goal.caps):
-        return 0.3
-    return 0.6 if is_beamed(problem) and problem.goal.objective != "makespan" else 1.0
+        return 0.3, 0.0
+    if "calendars" in problem.features and problem.goal.objective != "makespan":
+        return 1.3, 0.4  # a small delay can cost a night
+    return 0.6 if is_beamed(problem) and problem.goal.objective != "makespan" else 1.0, 0.0
 
 
 def has_passing(problem: Problem) -> bool:

@@ -61,7 +61,7 @@ def _prove_quickly(problem: Problem, budget: Budget) -> None:
 
 
 def _anneal(problem: Problem, budget: Budget) -> None:
-    annealing.cool(problem, shares.of_annealing(problem, budget), shares.heat_of_annealing(problem))
+    annealing.cool(problem, shares.of_annealing(problem, budget), shares.heats_of_annealing(problem))
 
 
 def _needs_reinsertion(problem: Problem) -> bool:

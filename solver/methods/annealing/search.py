@@ -80,10 +80,10 @@ class Walker(cooling.Walker):
         return float(self._walk.terms[0, STAKE])
 
 
-def cool(problem: Problem, budget: Budget, heat: float = 1.0) -> None:
-    """Anneal for the whole of a budget, which must have a limit. Less `heat` polishes the best schedule so far."""
+def cool(problem: Problem, budget: Budget, heats: tuple[float, float]) -> None:
+    """Anneal for the whole of a budget, which must have a limit."""
     if not budget.spent:
         pace = Pace(budget)
         routes = routes_for(problem, pace.bind)
         starts = [partial(Walker, problem, pace, route, route.order_from(problem.orders)) for route in routes]
-        cooling.Population(problem, budget, starts).cool(heat)
+        cooling.Population(problem, budget, starts).cool(*heats)
