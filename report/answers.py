@@ -118,7 +118,7 @@ def answers(run: Run) -> list[Answer]:
         span = (moment_text(run.scenario, ticks) for ticks in (0, execution.metrics.makespan))
         found.append(Answer("Runs", "from {} to {}".format(*span)))
     found += [Answer(*each) for each in replanning_texts(run)]
-    if run.solution.constant_order and all(lift.rule != "one_order" for lift in run.lifts):
+    if run.solution.constant_order and not run.scenario.now and all(lift.rule != "one_order" for lift in run.lifts):
         found.append(Answer("Reordering", _reordering(run, execution)))
     found += [Answer("Bottleneck", _bottleneck(execution)), Answer("Longest wait", _longest_wait(execution))]
     if lateness := [row["lateness"] for row in run.jobs if "lateness" in row]:

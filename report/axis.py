@@ -59,7 +59,7 @@ class TimeAxis:
             marks = [
                 Mark(float(self.place(ticks)), f"{moment:%H:%M}")
                 for moment in moments
-                if 0 <= (ticks := self._ticks(moment)) <= self.end and self._unfolded(ticks) == ticks
+                if 0 <= (ticks := self._ticks(moment)) < self.end and self._unfolded(ticks) == ticks
             ]
             levels.append((60 * minutes * scenario.ticks_a_second, marks))
         return levels

@@ -67,6 +67,7 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
             "unit": printable(scenario.unit),
             "jobs": [printable(job.name) for job in scenario.jobs],
             "dues": [job.due for job in scenario.jobs],
+            "dueMarks": [(float(axis.place(due)), label) for due, label, _ in charts[0].due_marks],
             "charts": [
                 {
                     "names": [lane.label for lane in chart.lanes],

@@ -24,9 +24,7 @@ def replanning_texts(run: Run) -> list[tuple[str, str]]:
         "Added": listing(changes["added"], _MOST_NAMED),
         "Dropped": listing(changes["dropped"], _MOST_NAMED),
         "Starts again": restarted and f"{listing(restarted)}, which cannot pause",
-        "Moved": f"{count(len(moved), 'job')}, with the change of the end{unit}: {listing(moved, _MOST_NAMED)}"
-        if moved
-        else "no job",
+        "Moved": f"{listing(moved, _MOST_NAMED)}, with the change of each end{unit}" if moved else "no job",
         "Now late": listing(changes["now_late"], _MOST_NAMED) or "no job that was on time",
     }
     return [(topic, printable(text)) for topic, text in texts.items() if text]

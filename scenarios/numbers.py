@@ -33,6 +33,13 @@ def _plain_text(text: str) -> str:
     return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 
+def unit_name(written: object) -> str:
+    """As it is written, but `min.` is `min`."""
+    text = str(written).strip()
+    plain = _plain_text(text).rstrip(".")
+    return plain if plain.casefold() in SECONDS_IN else text
+
+
 def looks_numeric(cell: object) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, numbers.Real | datetime.time | datetime.timedelta) and not isinstance(cell, bool)

@@ -13,6 +13,7 @@ from .document import Document, ReadOptions, as_list, long_stage, name_text
 from .dump import scenario_data
 from .errors import InputError, quoted, suggest
 from .model import Scenario
+from .numbers import unit_name
 from .readers.changeovers import include_setups
 from .readers.data import read_data
 from .readers.files import read_bytes, read_content
@@ -76,6 +77,8 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
         found, path = read_data(source if isinstance(source, Mapping) else _rows(source), "scenario", options), None
     document = found.choose(options.instance) if isinstance(found, Instances) else found
     document.files += [str(path)] if path else []
+    if isinstance(document.data.get("unit"), str):
+        document.data["unit"] = unit_name(document.data["unit"])
     include_setups(document, path.parent if path else folder)
     jobs = document.data.get("jobs")
     if isinstance(jobs, str | os.PathLike):

@@ -68,6 +68,19 @@ class Chart:
         jobs, end = self.execution.scenario.jobs, self.axis.end
         return {index: max(0, job.due) for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
 
+    @property
+    def due_marks(self) -> list[tuple[int, str, str]]:
+        """Each due date with its label and colour. Jobs that share one are counted."""
+        jobs, sharing = self.execution.scenario.jobs, defaultdict[int, list[int]](list)
+        for job, due in self.dues.items():
+            sharing[due].append(job)
+        return [
+            (due, f"{len(due_then)} jobs", INK)
+            if due_then[1:]
+            else (due, short(jobs[due_then[0]].name, 14), self.colours[due_then[0]])
+            for due, due_then in sorted(sharing.items())
+        ]
+
     def x(self, ticks: float) -> float:
         return float(self.axis.place(ticks) / self.execution.scenario.scale)
 
@@ -134,10 +147,10 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
     if dues := chart.dues:
         row, ends = len(chart.lanes) - 1, execution.metrics.completions
         axes.vlines(
-            [chart.x(due) for due in dues.values()],
+            [chart.x(due) for due, _, _ in chart.due_marks],
             row - 0.05,
             row + 0.45,
-            [chart.colours[job] for job in dues],
+            [colour for _, _, colour in chart.due_marks],
             linewidth=2.5,
         )
         late = [(chart.x(due), chart.x(ends[job])) for job, due in dues.items() if ends[job] > due]
@@ -228,10 +241,9 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
             False
         )
 
-    def spaced(marks: list[tuple[float, int]]) -> list[tuple[float, str]]:
+    def spaced(marks: list[tuple[float, str]]) -> list[tuple[float, str]]:
         kept, free = [], 0.0
-        for time, job in sorted(marks):
-            name = short(scenario.jobs[job].name, 14)
+        for time, name in sorted(marks):
             half = width(name) / 2 / points
             if time - half >= free and time + half <= chart.x(chart.axis.end) * 1.03:
                 kept.append((time, name))
@@ -240,7 +252,8 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
 
     if len(scenario.jobs) > 60:
         bars = [bar for bar in chart.lanes[0].bars if bar.kind == "job"]
-        marks = spaced([(chart.x((bar.start + bar.end) / 2), bar.job) for bar in bars[:: max(1, len(bars) // 40)]])
+        bars = bars[:: max(1, len(bars) // 40)]
+        marks = spaced([(chart.x((bar.start + bar.end) / 2), short(scenario.jobs[bar.job].name, 14)) for bar in bars])
         top = axes.secondary_xaxis("top")
         top.set_xticks([time for time, _ in marks], [name for _, name in marks], fontsize=_LABEL_POINTS)
         top.set_xlabel("job at the first stage")
@@ -257,5 +270,5 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)] if may_cut else []
                 if text := next((each for each in [name, *cuts] if _SMALLEST_LABEL * width(each) <= room), None):
                     write((start + end) / 2, row, text, min(1, room / width(text)))
-    for time, name in spaced([(chart.x(due), job) for job, due in chart.dues.items()]):
+    for time, name in spaced([(chart.x(due), label) for due, label, _ in chart.due_marks]):
         write(time, len(chart.lanes) - 1.27, name)

@@ -52,11 +52,10 @@ function drawLabels(plot, chart) {
     }
   });
   let free = view.from;
-  const dues = data.dues.map((due, job) => [due === null ? null : placeOf(due), job]).filter(([due]) => due !== null);
-  for (const [due, job] of dues.sort((one, other) => one[0] - other[0])) {
-    const half = nameWidths[job] / 2 / pixels;
+  for (const [due, label] of data.dueMarks) {
+    const half = (ruler.measureText(label).width + 3) / 2 / pixels;
     if (due - half < free || due + half > view.from + view.span) continue;
-    place(labels, data.jobs[job], due, chart.lanes.length - 1.27);
+    place(labels, label, due, chart.lanes.length - 1.27);
     free = due + half + 4 / pixels;
   }
 }

@@ -182,6 +182,7 @@ class Network:
         """The earliest start that needs no other operation."""
         scenario, machine = self._scenario, self._table.machines[stage, job]
         hold = 0 if scenario.not_before is None else int(scenario.not_before[stage, job])
+        hold = hold if hold >= scenario.now else 0  # what has started had its reasons then
         return max(scenario.jobs[job].release, scenario.stages[stage].available_of(machine), hold)
 
     def _first_cause(self, stage: int, job: int) -> str:
