@@ -51,7 +51,7 @@ def test_tables_under_a_cap_give_the_enumerated_optimum(seed):
         ({}, {"bound": Bound(0, 28)}, "bound lies above"),
         ({"converters": []}, {}, "there is no converter"),
         ({"max_reorders": 0}, {}, "max_reorders"),
-        ({"max_wait": 1}, {}, "misjudges the waits"),
+        ({"max_wait": 1}, {}, "misjudges the limits"),
     ],
 )
 @pytest.mark.parametrize("way_out", [flowseq.solve, flowseq.run, flowseq.explain, flowseq.whatif])

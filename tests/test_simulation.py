@@ -154,6 +154,7 @@ def test_the_check_of_a_run_with_stops_can_fail(shift, fault):
     execution = flowseq.simulate("frame-shop", replication=1).execution
     execution.metrics.starts[3, 0] += shift[0]
     execution.metrics.ends[3, 0] += shift[1]
+    del execution.metrics.worked  # it was worked out before the change
     assert fault in first_broken_rule(execution.schedule, execution.metrics)
 
 

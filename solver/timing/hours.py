@@ -31,7 +31,9 @@ def hours_of(scenario: Scenario) -> Hours:
     calendars = tuple(tuple(row) if any(row) else () for row in scenario.calendars)
     resumable = tuple(stage.resumable for stage in scenario.stages)
     # A power of two, so that the runs of a line under chance share their tables.
-    return with_own_hints(_hours(calendars, resumable, 2 ** scenario.horizon.bit_length() if any(calendars) else 0))
+    shared = _hours(calendars, resumable, 2 ** scenario.horizon.bit_length() if any(calendars) else 0)
+    own: Hours = with_own_hints(shared)
+    return own
 
 
 def with_own_hints(hours: Any) -> Any:
