@@ -40,6 +40,9 @@ def load(
     start: Any = None,
     jobs_in: str | None = None,
     columns: str | None = None,
+    rows: str | None = None,
+    skip: str | int | None = None,
+    per_piece: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -47,6 +50,9 @@ def load(
 ) -> Scenario:
     """Read a file, an example's or benchmark's name, a dict, a DataFrame, or an array with a row a job."""
     options = ReadOptions(jobs_in, columns, decimal, encoding, sheet and str(sheet), instance and str(instance))
+    options = replace(
+        options, rows=rows and str(rows), skip=None if skip is None else str(skip), per_piece=per_piece or None
+    )
     scenario = sources.load(source, options, changes_from(set, "set"), converter, converter_time, start)
     for message in () if scenario is source else scenario.reading.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)

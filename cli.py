@@ -41,6 +41,7 @@ from .report.terminal.console import say, stdout, table
 from .report.terminal.explanation import show_analysis
 from .report.terminal.live import show_live
 from .report.terminal.progress import status_line
+from .report.terminal.reading import show_reading
 from .report.terminal.result import show_run, show_trace
 from .report.terminal.streams import guard_streams, output_failure
 from .report.terminal.study import show_study
@@ -51,10 +52,12 @@ from .scenarios.dump import scenario_text
 from .scenarios.errors import Disagreement, InputError
 from .scenarios.model import Scenario
 from .scenarios.output import cannot_write, check_outputs, write_text
+from .scenarios.reading import FaultyTable
 from .scenarios.schema import json_schema
 from .sim.experiments import bench as benches
 from .sim.experiments import verify as verification
 from .sim.experiments.executor import open_executor
+from .sim.result import RESULT_VERSION
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -361,6 +364,28 @@ def bench(
     if failed := [row["name"] for row in result.rows if row["verified"] is False]:
         raise Disagreement(f"on {', '.join(failed)}; `flowseq run` names the operation")
     return gravest(measured, delivered, INTERRUPTED if result.interrupted else DONE)
+
+
+@command("inspect orders.xlsx", "inspect orders.csv --skip empty --rows Status=open")
+def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
+    """Show how a table is read, and the flags that say so."""
+    scenario, fault = None, None
+    try:
+        scenario = line.load(source)
+        reading = scenario.reading
+    except FaultyTable as error:
+        if error.reading is None or error.reading.table is None:
+            raise
+        fault, reading = error, error.reading
+    if as_json:
+        found = {"jobs": scenario and len(scenario.jobs), "stages": scenario and len(scenario.stages)}
+        messages = {"warnings": list(reading.warnings), "problems": list(fault.problems) if fault else []}
+        sys.stdout.write(json_text({"version": RESULT_VERSION, **found, "reading": reading.to_dict(), **messages}))
+    else:
+        show_reading(stdout(), reading, scenario)
+    for warning in reading.warnings:
+        say("warning", warning)
+    return report_error(fault) if fault else DONE
 
 
 @command("examples", "examples clinic")

@@ -11,7 +11,7 @@ import typer
 
 from .scenarios import sources
 from .scenarios.changes import Change
-from .scenarios.document import ReadOptions
+from .scenarios.document import CHOICES, ReadOptions
 from .scenarios.model import Scenario
 from .solver.search.table import FLAGS
 from .solver.solve import Options
@@ -65,6 +65,9 @@ class LineFlags:
         None
     )
     columns: Annotated[str | None, flag("A table's stages and fields: cut,weld or 2-6,due=Ship.", "LIST")] = None
+    rows: Annotated[str | None, flag("A table's jobs: 2-30, names, Status=open, visible or all.", "LIST")] = None
+    skip: Annotated[str | None, flag("Such cells are skips, as a dash is.", "empty|0", choices=("empty", "0"))] = None
+    per_piece: Annotated[bool, flag("Multiply a table's times by its quantities.", None, "--per-piece")] = False
     decimal: Annotated[str | None, flag("The decimal mark.", "point|comma", choices=("point", "comma"))] = None
     encoding: Annotated[str | None, flag("The file's encoding, such as cp1250.", "NAME")] = None
     sheet: Annotated[str | None, flag("The sheet of a workbook, by name or number.", "NAME")] = None
@@ -72,7 +75,8 @@ class LineFlags:
 
     @property
     def reading(self) -> ReadOptions:
-        return ReadOptions(self.jobs_in, self.columns, self.decimal, self.encoding, self.sheet, self.instance)
+        choices: dict[str, Any] = {key: getattr(self, key) or None for key in CHOICES}
+        return ReadOptions(**choices)
 
     @property
     def changes_the_line(self) -> bool:

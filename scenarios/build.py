@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -14,13 +15,15 @@ from . import limits, schema
 from .basics import NOT_STARTED, SETTING_UP, UNASSIGNED, Order, Ticks
 from .calendars import Calendar
 from .converters import Converter, ConverterTime
-from .document import Document, KeyPath, name_text
+from .dates import beginning
+from .document import CHOICES, Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
 from .fit import check_fit
-from .model import Job, Reading, Scenario
+from .model import Job, Scenario
 from .numbers import Exact
 from .operations import Operations, named_machines
 from .plans import assigned, order_of, schedule_of, stage_index
+from .reading import Reading
 from .stages import Machine, Setup, Stage
 from .timeline import Timeline
 from .uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
@@ -34,7 +37,24 @@ def build(document: Document, scale: int | None = None) -> Scenario:
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
+    _leave_out_dates_without_a_start(document)
     return _Builder(document, schema.validate(document), scale).scenario()
+
+
+def _leave_out_dates_without_a_start(document: Document) -> None:
+    """A sheet's dates need not keep anyone from a makespan. An objective that needs them asks for the start."""
+    data = document.data
+    needs_dues = any(word in str(data.get("objective")).casefold() for word in ("tard", "late"))
+    if not document.table or data.get("start") or not isinstance(data.get("jobs"), dict):
+        return
+    for key in ("release", *([] if needs_dues else ["due"])):
+        if dated := [job for job in data["jobs"].values() if isinstance(job, dict) and isinstance(job.get(key), date)]:
+            example = f"--start '{min(beginning(job[key]) for job in dated):%Y-%m-%d} 06:00'"
+            document.warnings.append(
+                f"{document.source}: the {key} dates are left out; to use them, pass a start, as in {example}"
+            )
+            for job in dated:
+                del job[key]
 
 
 class _Builder:
@@ -43,6 +63,9 @@ class _Builder:
         self.problems: list[str] = []
         self.index_of = {name: index for index, name in enumerate(spec.jobs)}
         self.families = list(dict.fromkeys(job.family or name for name, job in spec.jobs.items()))
+        for key in (key for key in CHOICES if key in document.data):
+            message = "says how a table is read; write it beside 'jobs: FILE', or pass the flag of that name"
+            raise document.error((key,), message)
         if spec.version != schema.FORMAT_VERSION:
             message = f"this flowseq reads version {schema.FORMAT_VERSION}, not {spec.version}; upgrade flowseq"
             raise document.error(("version",), message)
@@ -105,7 +128,7 @@ class _Builder:
                 scenario = replace(scenario, started=self._started(scenario))
         self._raise_problems()
         warnings = (*document.warnings, *(f"{document.source}: {doubt}" for doubt in document.numbers.warnings))
-        reading = Reading(document.source, tuple(document.notes), warnings, tuple(document.files))
+        reading = Reading(document.source, tuple(document.notes), warnings, tuple(document.files), document.table)
         return replace(scenario, reading=reading)
 
     def ticks(self, time: Exact) -> int:

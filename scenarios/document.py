@@ -9,8 +9,11 @@ import numpy as np
 
 from .errors import InputError, quoted
 from .numbers import NumberReader
+from .reading import TableReading
 
 KeyPath = tuple[str | int, ...]
+# The flags that settle how a file is read. A scenario may hold them beside `jobs: FILE`.
+CHOICES = ("sheet", "instance", "encoding", "decimal", "jobs_in", "columns", "rows", "skip", "per_piece")
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,28 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     instance: str | None = None
+    rows: str | None = None
+    skip: str | None = None
+    per_piece: bool | None = None
     unit: str = ""  # of the scenario that names the table
+    stages: tuple[str, ...] = ()  # that it names, in lower case
 
     def __post_init__(self) -> None:
         if self.jobs_in not in (None, "rows", "columns"):
             raise InputError(f"--jobs-in: give rows or columns, not {quoted(self.jobs_in)}")
         if self.decimal not in (None, ".", ",", "point", "comma"):
             raise InputError(f"--decimal: give point or comma, not {quoted(self.decimal)}")
+        if self.skips - {"empty", "0"}:
+            raise InputError(f"--skip: give empty, 0 or empty,0, not {quoted(self.skip)}")
+
+    @property
+    def skips(self) -> set[str]:
+        """What else than a dash stands for a skip."""
+        return {fold(word) for word in (self.skip or "").split(",")} - {""}
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return {key: value for key in CHOICES if (value := getattr(self, key)) is not None}
 
     @property
     def decimal_mark(self) -> str | None:
@@ -52,6 +70,7 @@ class Document:
     warnings: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
     is_table: bool = False
+    table: TableReading | None = None
     changed: dict[KeyPath, str] = field(default_factory=dict)  # the flag or variant that set each path
 
     def problem(self, path: KeyPath, message: str) -> str:

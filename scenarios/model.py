@@ -15,6 +15,7 @@ from .basics import NOT_STARTED, UNASSIGNED, Mask, Number, Order, Ticks, Written
 from .calendars import Calendar
 from .converters import Converter
 from .numbers import SECONDS_IN, Exact
+from .reading import Reading
 from .stages import Stage
 from .uncertainty import Uncertainty
 
@@ -69,16 +70,6 @@ class Schedule:
         return tuple(gap for gap, (before, after) in enumerate(pairwise(self.orders)) if before != after)
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How a source was understood, and what the user should look at twice."""
-
-    source: str = "scenario"
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    files: tuple[str, ...] = ()
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
     """A validated line. Make one with `flowseq.load`."""
@@ -97,7 +88,7 @@ class Scenario:
     unit: str = ""
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     uncertainty: Uncertainty | None = None
-    reading: Reading = Reading()
+    reading: Reading = field(default_factory=Reading)
     queues: Queues = "planned"
     skips: Mask | None = None  # [stage, job]; None if there is none
     machine_ticks: Mapping[int, Ticks] = field(default_factory=dict)  # for stages with named machines: [machine, job]

@@ -105,7 +105,12 @@ class NumberReader:
         return found
 
     def time(self, value: object) -> Exact:
-        seconds = None if type(value) is int or (isinstance(value, str) and value.isdigit()) else self._seconds(value)
+        if type(value) is str and value.isdecimal() and len(value) < 40:
+            value = int(value)
+        if type(value) is int and value > 0:  # nearly every time is, and a line may have millions
+            self.saw_plain = True
+            return value
+        seconds = self._seconds(value)
         if seconds is None:
             number = self.amount(value)
             self.saw_plain = self.saw_plain or number != 0
@@ -153,6 +158,8 @@ class NumberReader:
             return self._parse("")
         if type(value) is int or type(value) is Fraction:
             return value
+        if type(value) is float and value.is_integer() and abs(value) < 1e12:  # as a sheet holds whole numbers
+            return int(value)
         if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
             return self._parse(str(value), from_float=True)
         if isinstance(value, datetime.date):

@@ -33,7 +33,7 @@ from .uncertainty import Distribution
 
 FORMAT_VERSION = 1
 UNLIMITED, IN_SETUP = "unlimited", "setup"
-_SKIPS = ("-", "–", "—", "null")  # TOML has no null, so the text does too
+_SKIPS = ("-", "–", "—", "null", "n/a", "N/A")  # TOML has no null, so the text does too
 
 
 def _numbers(info: ValidationInfo) -> NumberReader:
@@ -345,6 +345,15 @@ class ScenarioSpec(Spec):
         dict[Name, _Job],
         BeforeValidator(lambda jobs: jobs, json_schema_input_type=_JobForms),
     ] = Field(description="The jobs by name, a table's path, or a benchmark's name.")
+    sheet: Name | None = Field(None, description="Beside `jobs: FILE`, this and the next eight are as their flags.")
+    instance: Name | None = None
+    encoding: Name | None = None
+    decimal: Name | None = None
+    jobs_in: Name | None = None
+    columns: Names | None = None
+    rows: Names | None = None
+    skip: Names | None = None
+    per_piece: bool | None = None
     converters: Annotated[list[ConverterSpec], _one_or_many(ConverterSpec)] = []
     queues: Annotated[Queues, Keyword] = Field("planned", description="fifo: later stages take jobs as they come.")
     max_reorders: Count | None = None

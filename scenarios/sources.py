@@ -9,7 +9,7 @@ from typing import Any
 from . import taillard
 from .build import build
 from .changes import Change, apply, put_converters_everywhere
-from .document import Document, ReadOptions, as_list, long_stage, name_text
+from .document import CHOICES, Document, ReadOptions, as_list, fold, long_stage, name_text
 from .dump import scenario_data
 from .errors import InputError, quoted, suggest
 from .model import Scenario
@@ -22,7 +22,7 @@ from .readers.instances import Instances
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 
 EXAMPLES = Path(__file__).parent / "examples"
-_TABLE_FLAGS = ("jobs_in", "columns", "sheet", "instance")
+_TABLE_FLAGS = ("jobs_in", "columns", "sheet", "instance", "rows", "skip", "per_piece")
 
 
 def example_names() -> list[str]:
@@ -119,26 +119,51 @@ def _find(name: str, options: ReadOptions, folder: Path) -> tuple[Document | Ins
     return read_content(read_bytes(path), str(path), options), path
 
 
-def _include(document: Document, name: str, options: ReadOptions, folder: Path) -> None:
-    """Fill in `jobs: TABLE`. Stages that the scenario names like the table's columns are matched by name."""
-    options = replace(options, unit=name_text(document.data.get("unit") or ""))
+def _stages_of(document: Document) -> list[Any]:
     try:
-        table = _open(name, options, folder, for_jobs=True)
-    except InputError as error:
-        raise InputError(document.problem(("jobs",), f"cannot read {quoted(name)}"), *error.problems) from None
-    jobs = table.data.get("jobs")
-    try:
-        wanted = [long_stage(stage) for stage in as_list(document.data.get("stages") or [])]
-        offered = [long_stage(stage) for stage in table.data.get("stages") or []]
+        return [long_stage(stage) for stage in as_list(document.data.get("stages") or [])]
     except ValueError as error:
         raise document.error(("stages",), str(error)) from None
+
+
+def _choices_of(document: Document) -> dict[str, Any]:
+    """Takes the keys that say how the table is read out of a scenario."""
+    choices: dict[str, Any] = {}
+    for key in (key for key in CHOICES if key in document.data):
+        value = document.data.pop(key)
+        items = [f"{role}={each}" for role, each in value.items()] if isinstance(value, Mapping) else as_list(value)
+        choices[key] = ",".join(map(name_text, items))
+        if key in ("jobs_in", "decimal", "per_piece"):
+            choices[key] = fold(choices[key])
+    if "per_piece" in choices:
+        if choices["per_piece"] not in ("true", "yes", "false", "no"):
+            raise document.error(("per_piece",), "should be true or false")
+        choices["per_piece"] = choices["per_piece"] in ("true", "yes") or None
+    return choices
+
+
+def _include(document: Document, name: str, options: ReadOptions, folder: Path) -> None:
+    """Fill in `jobs: TABLE`. Stages that the scenario names like the table's columns are matched by name."""
+    wanted = _stages_of(document)
+    try:
+        options = replace(
+            ReadOptions(**_choices_of(document) | options.choices),
+            unit=name_text(document.data.get("unit") or ""),
+            stages=tuple(name_text(stage.get("name")).casefold() for stage in wanted),
+        )
+        table = _open(name, options, folder, for_jobs=True)
+    except InputError as error:
+        error.args = document.problem(("jobs",), f"cannot read {quoted(name)}"), *error.problems
+        raise
+    jobs, offered = table.data.get("jobs"), _stages_of(table)
     names, columns = ([name_text(each.get("name")).casefold() for each in side] for side in (wanted, offered))
     if not wanted and offered:
         document.data["stages"] = offered
     elif table.is_table and wanted and set(names) <= set(columns):
         picked = [columns.index(name) for name in names]
         jobs = {
-            job: {**row, "times": [row["times"][index] for index in picked]} for job, row in table.data["jobs"].items()
+            job: row | {key: [row[key][index] for index in picked] for key in ("times", "fixed") if key in row}
+            for job, row in table.data["jobs"].items()
         }
         document.data["stages"] = [offered[index] | stage for index, stage in zip(picked, wanted, strict=True)]
         if unused := [stage["name"] for index, stage in enumerate(offered) if index not in picked]:
@@ -149,7 +174,7 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
         )
     elif wanted and len(wanted) == len(offered):
         document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
-    document.data["jobs"] = jobs
+    document.data["jobs"], document.table = jobs, table.table
     document.numbers.unit = document.numbers.unit or table.numbers.unit
     document.notes += [f"{name}: {note}" for note in table.notes]
     document.warnings += [*table.warnings, *(f"{table.source}: {doubt}" for doubt in table.numbers.warnings)]

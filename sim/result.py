@@ -295,4 +295,5 @@ class Run:
             "disagreement": self.disagreement,
             "interrupted": solution.interrupted,
             "warnings": list(scenario.reading.warnings),
+            "reading": scenario.reading.to_dict(),
         }

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+import flowseq
 from flowseq.cli import app
 
 settings.register_profile(
@@ -42,3 +43,13 @@ def shared():
 def in_python(monkeypatch):
     """Searches run their kernels as plain Python, where an index out of range raises."""
     monkeypatch.setattr("flowseq.solver.search.problem.can_compile", lambda: False)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def load(content, name="line.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return flowseq.load(path, **options)
+
+    return load

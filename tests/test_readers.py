@@ -1,7 +1,5 @@
 """Every form of table, as people save or type it. Unless a test says otherwise, each holds the same line."""
 
-import csv
-import datetime
 import io
 import json
 import random
@@ -10,43 +8,13 @@ import zipfile
 import pandas
 import pytest
 import xlsxwriter
-import xlwt
-from odf import opendocument, table, text
+from tables import BARE, BY_STAGE, CELLS, HEADER, JOBS, OPERATIONS, ROWS, TABLE, TAILLARD, TIMES, ods, pairs, xls, xlsx
 
 import flowseq
-from flowseq.scenarios import limits, taillard
+from flowseq.scenarios import limits
 from flowseq.scenarios.dump import scenario_text
-from flowseq.solver.timing.determinant import determinant
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-
-TIMES = [[5, 2, 7, 1], [3, 8, 4, 6], [9, 1, 2, 4]]  # a row a stage
-HEADER, JOBS = "job,cut,weld,paint\n", "A,5,3,9\nB,2,8,1\nC,7,4,2\nD,1,6,4\n"
-TABLE = HEADER + JOBS
-BARE = "5 3 9\n2 8 1\n7 4 2\n1 6 4\n"
-BY_STAGE = "5 2 7 1\n3 8 4 6\n9 1 2 4\n"
-ROWS = [[5, 3, 9], [2, 8, 1], [7, 4, 2], [1, 6, 4]]
-CELLS = [["job", "cut", "weld", "paint"], *([name, *row] for name, row in zip("ABCD", ROWS, strict=True))]
-OPERATIONS = "".join(
-    f"{row[0]},{stage},{time}\n" for row in CELLS[1:] for stage, time in zip(CELLS[0][1:], row[1:], strict=True)
-)
-TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
-TAILLARD += " 4 3 12345 30 25\nprocessing times :\n"
-
-
-def pairs(first):
-    return "".join(" ".join(f"{first + stage} {time}" for stage, time in enumerate(row)) + "\n" for row in ROWS)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def load(content, name="line.csv", **options):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return flowseq.load(path, **options)
-
-    return load
-
 
 NAMED = {
     "commas": TABLE,
@@ -140,60 +108,6 @@ def test_a_table_without_all_names(read, form):
     assert read(UNNAMED[form], "line.txt").times == TIMES
 
 
-def xlsx(sheets):
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        clock = book.add_format({"num_format": "[h]:mm:ss"})
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                for column, cell in enumerate(row):
-                    sheet.write(number + 1, column + 1, cell, clock if isinstance(cell, datetime.timedelta) else None)
-    return content.getvalue()
-
-
-def xls():
-    book, content = xlwt.Workbook(), io.BytesIO()
-    sheet = book.add_sheet("Times")
-    for number, row in enumerate(CELLS):
-        for column, cell in enumerate(row):
-            sheet.write(number, column, cell)
-    book.save(content)
-    return content.getvalue()
-
-
-def ods(repeats=1):
-    book, sheet, content = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Times"), io.BytesIO()
-    for row in CELLS:
-        sheet.addElement(line := table.TableRow(numberrowsrepeated=repeats))
-        for value in row:
-            cell = (
-                table.TableCell(valuetype="string")
-                if isinstance(value, str)
-                else table.TableCell(valuetype="float", value=value)
-            )
-            cell.addElement(text.P(text=str(value)))
-            line.addElement(cell)
-    book.spreadsheet.addElement(sheet)
-    book.write(content)
-    return content.getvalue()
-
-
-def test_workbooks_and_their_sheets(read):
-    assert read(xls(), "line.xls").times == read(ods(), "line.ods").times == TIMES
-    book = xlsx({"Notes": [["Read me"]], "Times": CELLS, "Other": [["job", "saw", "drill"], ["X", 1, 2], ["Y", 3, 4]]})
-    assert read(book, "line.xlsx").times == TIMES
-    assert "--sheet" in read(book, "line.xlsx").reading.warnings[0]
-    assert read(book, "line.xlsx", sheet="other").times == [[1, 3], [2, 4]]
-
-
-def test_time_cells_and_float_noise(read):
-    hours = [["job", "a"], ["A", datetime.timedelta(hours=26)], ["B", datetime.timedelta(seconds=90)]]
-    scenario = read(xlsx({"S": hours}), "line.xlsx")
-    assert (scenario.times, scenario.unit) == ([[1560, 1.5]], "min")
-    assert read(xlsx({"S": [["job", "a"], ["A", 0.1 + 0.2], ["B", 0.7 + 0.1]]}), "line.xlsx").scale == 10
-
-
 @pytest.mark.parametrize(
     ("cells", "options", "times", "doubts"),
     [
@@ -250,36 +164,6 @@ def test_flags_settle_what_can_be_read_in_two_ways(read):
     assert (chosen.times, chosen.jobs[0].name, chosen.jobs[0].due) == (TIMES[:2], "A", 9)
 
 
-def test_a_file_of_several_instances(read):
-    library = "Some prose.\n\ninstance one\n1 2\n0 7 1 8\n++++++\ninstance two\nA 4x3 instance\n4 3\n" + pairs(0)
-    assert read(library, "set.txt", instance="TWO").times == TIMES
-    assert "--instance" in read(library, "set.txt").reading.warnings[0]
-    assert read(json.dumps([[[1]], ROWS]), "set.json", instance="2").times == TIMES
-    assert (
-        read(json.dumps([{"name": "x", "times": [[1]]}, {"name": "y", "times": ROWS}]), "set.json", instance="y").times
-        == TIMES
-    )
-
-
-def test_a_row_of_machines_after_the_size_makes_a_line_with_any_order(read):
-    scenario = read("3\n2\n2\t1\t\n5\t6\t\n7\t8\t\n9\t4\t\n", "hybrid.txt")
-    assert ([stage.machines for stage in scenario.stages], scenario.times) == ([2, 1], [[5, 7, 9], [6, 8, 4]])
-    assert [converter.mode for converter in scenario.gaps] == ["rolling"]
-    with pytest.raises(flowseq.InputError, match="beyond what the size line promises"):
-        read("3\n2\n20\t11\n5\t6\n7\t8\n9\t4\n", "one-row-too-many.txt")
-
-
-def test_a_reldue_block_gives_dates_and_weights_and_makes_tardiness_the_objective(read):
-    scenario = read("2 2\n0 3 1 2\n0 4 1 1\nReldue\n-1 8 -1 -1\n5 11 -1 2\n", "tardy.txt")
-    assert [(job.release, job.due, job.weight) for job in scenario.jobs] == [(0, 8, 1), (5, 11, 2)]
-    assert (scenario.times, scenario.objective) == ([[3, 4], [2, 1]], "tardiness")
-
-
-def test_setup_matrices_follow_the_times(read):
-    scenario = read("2\n3\n1 2 3\n4 5 6\n0 7\n8 0\n0 1\n1 0\n0 2\n3 0\n", "setups.txt")
-    assert [scenario.stages[0].setup.between(*pair) for pair in ("12", "21")] == [7, 8]
-
-
 def test_a_scenario_names_a_table_whose_columns_match_by_name(read):
     read(TABLE, "jobs.csv")
     scenario = read("stages: [paint, {name: Cut, machines: 2}, weld]\njobs: jobs.csv\n", "line.yaml")
@@ -304,18 +188,18 @@ def test_standard_input_arrays_and_data_frames(cli):
                 "line 3, column 2: cut: '-1' is negative",
                 "'x' is not a number",
                 "'NaN'",
-                "line 5, column 4",
-                "second job is named 'A'",
+                "as is 1 more cell",
             ],
         ),
         (TABLE + "E,,,\n", ["line 6, column 2: cut: is empty"]),
-        (HEADER + "E,n/a,?,-\n" + JOBS, ["line 2, column 2: cut: 'n/a'"]),
+        (HEADER + "E,n/a,?,-\n" + JOBS, ["line 2, column 3: weld: '?'"]),
         ("1,x,3\n4,5,6\n7,8,9\n4,4,4\n", ["line 1, column 2"]),
         ("1 2 3\n4 5\n7 8 9\n", ["line 2, column 3: is empty"]),
         ("job,a,a\nA,1,2\n", ["second stage is named 'a'"]),
         ("job,M1,M2,M3\nA,1,2,\nB,3,4,\n", ["M3: is empty"]),
-        ("job,stage,time\nA,cut,1\nA,weld,2\nB,cut,3\n", ["line 4", "no time at weld"]),
-        ("job,cut,due\nA,1,2026-01-05\n", ["line 2, column 3: due"]),
+        ("job,stage,time\nA,cut,1\nA,weld,2\nA,cut,3\n", ["line 4", "a second time at 'cut'"]),
+        ("job,cut,due\nA,1,2026-01-05\nB,2,2026-13-45\n", ["line 3, column 3: due"]),
+        (TABLE + "#REF!,#REF!,#REF!,#REF!\n", ["line 6, column 2: cut: holds the error #REF!"]),
         ("2000000000 3000000000\n1 2 3\n", ["size line for 2,000,000,000 jobs"]),
         ("2 2\n0 5 1 3\n1 4 0 2\n", ["line 3", "one route"]),
         (HEADER, ["found no times"]),
@@ -329,11 +213,6 @@ def test_a_bad_table_names_the_file_the_place_and_all_its_faults(read, content, 
         read(content)
     for message in ["line.csv", *messages]:
         assert message in str(error.value)
-
-
-def test_a_workbook_names_the_cell(read):
-    with pytest.raises(flowseq.InputError, match="sheet 'S', cell D3: b: is empty"):
-        read(xlsx({"S": [["job", "a", "b"], ["A", 1, None], ["B", 2, 3]]}), "line.xlsx")
 
 
 def test_files_past_the_limits_are_refused(read, monkeypatch):
@@ -408,31 +287,3 @@ def test_a_mutated_file_gives_a_result_or_an_input_error(read, seed):
         except flowseq.InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
-
-
-def test_the_public_sample_files(shared):
-    with (shared / "files/EXPECTED.csv").open() as file:
-        expected = list(csv.DictReader(file))
-    for row in expected:
-        path = shared / "files" / row["file"]
-        if row["file"].startswith("14_"):
-            with pytest.raises(flowseq.InputError, match="extra numbers"):
-                flowseq.load(path)
-            continue
-        if row["file"].startswith(("19_", "21_", "22_", "23_")):  # layouts that flowseq does not know
-            with pytest.raises(flowseq.InputError):
-                flowseq.load(path)
-            continue
-        scenario = flowseq.load(path)
-        if row["file"].startswith("16_"):
-            assert "--jobs-in columns" in scenario.reading.warnings[0]
-            scenario = flowseq.load(path, jobs_in="columns")
-        found = [len(scenario.jobs), len(scenario.stages), scenario.ticks.sum(), determinant(scenario.ticks)]
-        assert found == [int(row[key]) for key in ("jobs", "machines", "total_time", "makespan_in_file_order")], path
-
-
-def test_the_generator_gives_the_matrices_in_taillards_files(shared):
-    for index in range(0, 120, 7):
-        times = taillard.generate(taillard.NAMES[index])
-        path = shared / f"data/taillard/tai{times.shape[1]}_{times.shape[0]}.txt"
-        assert (flowseq.load(path, instance=index % 10 + 1).ticks == times).all()

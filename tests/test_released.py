@@ -6,6 +6,7 @@
 import inspect
 import json
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -19,12 +20,22 @@ LISTED = Path(__file__).parent / "formats/interface.json"
 RESULTS = {
     "run": ["run levin-1 --trace", "run clinic --set max_wait=45", "run levin-1 --set jobs.1.due=5"],
     "simulate": ["simulate levin-1"],
+    "inspect": [f"inspect {shlex.quote(str(LISTED.parents[1] / 'sheets/06_max_row_as_job.csv'))}"],
     "explain": ["explain levin-2"],
     "verify": ["verify --trials 2"],
     "whatif": ["whatif levin-1 --variant x:name=x --set uncertainty.times.distribution=exponential --replications 3"],
     "bench": ["bench levin-1 --time-limit 5"],
 }
-KEYED_BY_NAME = {"slack", "changes", "bottlenecks", "not_applicable", "counterexample"}
+KEYED_BY_NAME = {
+    "slack",
+    "changes",
+    "bottlenecks",
+    "not_applicable",
+    "counterexample",
+    "starts",
+    "started",
+    "assignment",
+}
 
 
 def flags():
@@ -95,7 +106,7 @@ def paths(data, above=""):
 
 def fields():
     def printed(command):
-        return json.loads(CliRunner().invoke(app, [*command.split(), "--json"], catch_exceptions=False).stdout)
+        return json.loads(CliRunner().invoke(app, [*shlex.split(command), "--json"], catch_exceptions=False).stdout)
 
     return {f"fields of {name}": list(paths([printed(each) for each in runs])) for name, runs in RESULTS.items()}
 

@@ -5,24 +5,35 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import limits
-from ..dates import day_comes_first
-from ..document import Document, ReadOptions, name_text
-from ..errors import InputError, quoted
+from ..document import Document, ReadOptions
+from ..errors import InputError
 from ..numbers import NumberReader, decimal_mark, looks_numeric
-from .grid import Grid
+from ..reading import FaultyTable, Reading
+from .grid import Fault, Grid, are_digits, is_skip
+from .headings import Heading
+
+Floats = NDArray[np.float64]
+_SAMPLE = 200
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     heading: str
     number: int  # in the file, from 1; a row's number where jobs are in columns
     cells: list[Any]
     where: Callable[[int], str]
+    head: str = ""  # where its heading stands
+    said: Heading = field(default_factory=lambda: Heading(""))
 
-    def drop(self, indices: set[int]) -> None:
-        kept, where = [index for index in range(len(self.cells)) if index not in indices], self.where
-        self.cells, self.where = [self.cells[index] for index in kept], lambda index: where(kept[index])
+    def keep(self, indices: list[int]) -> None:
+        where = self.where
+        self.cells, self.where = [self.cells[index] for index in indices], lambda index: where(indices[index])
+        for cached in ("values", "whole_numbers"):
+            vars(self).pop(cached, None)
 
     @property
     def title(self) -> str:
@@ -30,8 +41,39 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        filled = [cell for cell in self.cells[:200] if cell != ""]
-        return 2 * sum(map(looks_numeric, filled)) >= len(filled) > 0
+        """Skips and errors take no side, unless there is nothing else."""
+        filled = [cell for cell in self.cells[:_SAMPLE] if cell != ""]
+        telling = [cell for cell in filled if not is_skip(cell) and not isinstance(cell, Fault)]
+        return 2 * sum(map(looks_numeric, telling)) >= len(telling) and bool(filled)
+
+    @cached_property
+    def whole_numbers(self) -> list[int] | None:
+        """If every cell is a text of a few digits. Most columns are, and these are read much faster."""
+        if not are_digits(self.cells) or max(map(len, self.cells)) > 15:
+            return None
+        return list(map(int, self.cells))
+
+    @cached_property
+    def values(self) -> Floats:
+        """Roughly, for weighing what the column is. A cell without a number is NaN."""
+        try:
+            found = np.array(self.whole_numbers or self.cells, dtype=float)
+        except (TypeError, ValueError):
+            numbers = NumberReader(decimal_mark(self.cells[:_SAMPLE]))
+            found = np.array([_rough(cell, numbers) for cell in self.cells])
+        return np.where(np.abs(found) < 1e100, found, np.nan)
+
+
+def is_a_duration(cell: Any) -> bool:
+    """A time that brings its own unit, such as 1:30:00 or 90 min."""
+    return looks_numeric(cell) and bool(set(str(cell).lower()) & set(":smhd"))
+
+
+def _rough(cell: Any, numbers: NumberReader) -> float:
+    try:
+        return float(numbers.time(cell)) if cell != "" else np.nan
+    except (ValueError, OverflowError):
+        return np.nan
 
 
 @dataclass
@@ -48,13 +90,14 @@ class Cells:
         numbers.usual_decimal = "," if self.grid.separator == ";" else "."
         numbers.doubts_points = bool(self.grid.separator or self.grid.in_sheet)
         self.document = Document(self.grid.source, {}, numbers, is_table=True)
+        self._first_empty, self._empties = "", 0
 
     def learn_decimal_mark(self, cells: Iterable[Any]) -> None:
         numbers = self.document.numbers
         numbers.decimal = numbers.decimal or decimal_mark(cells)
 
-    def warn(self, message: str) -> None:
-        self.document.warnings.append(f"{self.grid.source}: {message}")
+    def warn(self, message: str, where: str = "") -> None:
+        self.document.warnings.append(f"{where or self.grid.source}: {message}")
 
     def report(self, where: str, message: str) -> None:
         self.problems.append(f"{where}: {message}")
@@ -62,46 +105,57 @@ class Cells:
             self.raise_problems()
 
     def raise_problems(self) -> None:
+        if self._empties:
+            others = {0: "", 1: ", as is 1 more cell"}.get(
+                self._empties - 1, f", as are {self._empties - 1:,} more cells"
+            )
+            remedy = "write the time (0 if it takes none), or pass --skip empty if the job does not go there"
+            self.problems.insert(0, f"{self._first_empty}is empty{others}; {remedy}")
         if self.problems:
-            raise InputError(*self.problems)
+            error, document = FaultyTable(*self.problems), self.document
+            error.reading = Reading(
+                document.source, tuple(document.notes), tuple(document.warnings), (), document.table
+            )
+            raise error
 
     def check_size(self, jobs: int, stages: int) -> None:
         if jobs * stages > limits.OPERATIONS:
             size = f"{jobs:,} jobs × {stages:,} stages"
             raise InputError(f"{self.grid.source}: {size} is over {limits.OPERATIONS:,} operations; split the line")
 
-    def read(self, column: Column, kind: str = "time", unit: str | None = None) -> list[Any]:
-        """A column of times, or of one of the job fields; only a field may be left empty."""
-        numbers = self.document.numbers
-        readers: dict[str, Callable[[Any], Any]] = {"family": name_text, "time": numbers.time}
-        convert = readers.get(kind, numbers.moment if kind in ("release", "due") else numbers.amount)
-        numbers.day_first = next(
-            (each for each in map(day_comes_first, column.cells if kind != "time" else ()) if each is not None), None
-        )
+    def times(self, column: Column, unit: str | None = None, may_be_empty: Iterable[int] = ()) -> list[Any]:
+        """None stands for a skip."""
+        numbers, skips = self.document.numbers, self.options.skips
+        if column.whole_numbers and unit in (None, "", numbers.unit):
+            values: list[Any] = column.whole_numbers
+            numbers.saw_plain = numbers.saw_plain or any(values)
+        else:
+            values = self.read(column, self.in_unit(numbers.time, unit))
+        if "" in column.cells and "empty" not in skips:
+            for index in sorted({index for index, cell in enumerate(column.cells) if cell == ""} - set(may_be_empty)):
+                self._first_empty = self._first_empty or f"{column.where(index)}: {_prefix(column)}"
+                self._empties += 1
+        return [value or None for value in values] if "0" in skips else values
+
+    def in_unit(self, convert: Callable[[Any], Any], unit: str | None) -> Callable[[Any], Any]:
+        """Gives a plain number the unit of its column."""
+        if not unit or unit == self.document.numbers.unit:
+            return convert
+        return lambda cell: convert(f"{cell} {unit}" if looks_numeric(cell) and not is_a_duration(cell) else cell)
+
+    def read(self, column: Column, convert: Callable[[Any], Any]) -> list[Any]:
+        """None stands for an empty cell, a dash, or a fault that has been reported."""
         values: list[Any] = []
         for index, cell in enumerate(column.cells):
             try:
-                if cell in ("-", "–", "—"):
-                    values.append(None)
-                    continue
-                if unit and unit != numbers.unit and cell != "" and not any(each in str(cell) for each in ":smhd"):
-                    cell = f"{cell} {unit}"
-                values.append(None if cell == "" and kind != "time" else convert(cell))
+                if type(cell) is Fault:
+                    raise ValueError(cell.problem)
+                values.append(None if cell == "" else convert(cell))
             except ValueError as error:
-                self.report(column.where(index), f"{column.heading}{': ' * bool(column.heading)}{error}")
+                if not is_skip(cell):
+                    self.report(column.where(index), f"{_prefix(column)}{error}")
                 values.append(None)
         return values
-
-    def unique_names(self, labels: list[Any], where: Callable[[int], str], kind: str) -> list[str]:
-        names = [name_text(label) for label in labels]
-        seen: set[str] = set()
-        for index, name in enumerate(names):
-            if not name:
-                self.report(where(index), f"this {kind} has no name; give it one")
-            elif name in seen:
-                self.report(where(index), f"a second {kind} is named {quoted(name)}; rename it")
-            seen.add(name)
-        return names
 
     def finish(
         self, names: list[str], stages: list[Any], times: Iterable[Any], fields: dict[str, list[Any]]
@@ -118,3 +172,7 @@ class Cells:
         self.document.warnings += [f"{self.grid.source}: {doubt}" for doubt in self.document.numbers.warnings]
         self.document.numbers = NumberReader(self.options.decimal_mark, self.document.numbers.unit)
         return self.document
+
+
+def _prefix(column: Column) -> str:
+    return f"{column.heading}: " if column.heading else ""

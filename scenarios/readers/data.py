@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..document import Document, KeyPath, ReadOptions, as_list, fold, folded_keys, long_job, name_text
+from ..document import CHOICES, Document, KeyPath, ReadOptions, as_list, fold, folded_keys, long_job, name_text
 from ..errors import InputError, listing, quoted
 from ..numbers import NumberReader
 from ..schema import ScenarioSpec, keys_of
@@ -136,9 +136,8 @@ def _read_matrix(rows: list[Any], source: str, options: ReadOptions) -> Document
         raise InputError(f"{source}: the matrix has an empty row; give each job its times")
     width = max(len(row) for row in rows)
     if grid.rows[0].numeric[0]:
-        options = replace(
-            options, columns=options.columns or f"1-{len(rows) if options.jobs_in == 'columns' else width}"
-        )
+        count = len(rows) if options.jobs_in == "columns" else width
+        options = replace(options, columns=options.columns or f"1-{count}")
         return read_region(grid, Region(None, grid.rows, list(range(width))), options)
     return read_region(grid, find_region(grid, keep_all_columns=True), options)
 
@@ -162,7 +161,9 @@ def _read_keyed_matrix(outer: Document, matrices: list[str], options: ReadOption
     own = [
         other
         for other in others
-        if other in keys_of(ScenarioSpec) and (other != "stages" or isinstance(data[other], list))
+        if other in keys_of(ScenarioSpec)
+        and other not in CHOICES
+        and (other != "stages" or isinstance(data[other], list))
     ]
     document.data |= {other: data[other] for other in own}
     if left_out := [other for other in others if other not in own]:

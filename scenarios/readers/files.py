@@ -9,7 +9,7 @@ from .. import limits
 from ..document import Document, ReadOptions, folded_keys, long_job
 from ..errors import InputError, quoted
 from ..output import is_held_open
-from . import layouts, structured, workbooks
+from . import parameters, structured, tags, workbooks
 from .data import read_data
 from .grid import split_text
 from .instances import Instances
@@ -50,16 +50,30 @@ def read_content(content: bytes, source: str, options: ReadOptions) -> Document 
         found = read_grid(grid, options)
     else:
         text, warnings = decode(content, source, options.encoding)
-        if layouts.has_tags(text):
-            found = layouts.read_tags(text, source, options)
-        elif source.casefold().endswith(_STRUCTURED_SUFFIXES) or _STRUCTURED_TEXT.search(text):
-            found = _read_structured(text, source, options, warnings)
-        else:
-            found = read_grid(split_text(text, source), options)
+        found = _read_text(text, source, options, warnings)
         if isinstance(found, Instances) or found.is_table:
             options.refuse(source, "a text file", "sheet")
     found.warnings += warnings
     return found
+
+
+def _read_text(text: str, source: str, options: ReadOptions, warnings: list[str]) -> Document | Instances:
+    if tags.has_tags(text):
+        return tags.read_tags(text, source, options)
+    if source.casefold().endswith(_STRUCTURED_SUFFIXES):
+        return _read_structured(text, source, options, warnings)
+    is_a_models = ("=" in text or "param" in text) and parameters.has_parameters(text)
+    if _STRUCTURED_TEXT.search(text):
+        try:  # TOML looks much like a model's data
+            return _read_structured(text, source, options, warnings)
+        except InputError:
+            if not is_a_models:
+                raise
+    return (
+        parameters.read_parameters(text, source, options)
+        if is_a_models
+        else read_grid(split_text(text, source), options)
+    )
 
 
 def _read_structured(text: str, source: str, options: ReadOptions, warnings: list[str]) -> Document | Instances:

@@ -10,14 +10,37 @@ from typing import Any
 from .. import limits
 from ..errors import InputError
 from ..numbers import looks_numeric
+from .words import is_a, plain
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = re.compile(r"\s*(#|//|%)")
+_ERROR = re.compile(r"#(?:[^\W\d_][^\s,;!?]{1,12}[!?]|N/[AD]|NV\b|Н/Д)|Err:[0-9]{3}")
 _NUMBER_SIGN_AS_LABEL = re.compile(r"\s*#[0-9]*\s*[,;\t|]|\s*#[0-9]+\s")
 _RULE = re.compile(r"[-=_+|:,;*\s]*[-=_*]{3}[-=_+|:,;*\s]*")
 _SIZE = re.compile(r"\s*(?:number of )?(?:(n|jobs)|m|machines|stages)\s*[:=]\s*([0-9]{1,18})[,;\s]*", re.IGNORECASE)
 _COUNTED = r"\b((?:job|machine|stage|station|task|order|part)) ([0-9]+)\b"
 _LABEL = re.compile(r"\s*([^\s:,;\"\t|][^:,;\"\t|]{0,60}):[ \t]+(?=[0-9])")
+
+
+class Fault(str):
+    """A cell that should hold a value, and holds an error or a formula that has never been calculated."""
+
+    @property
+    def problem(self) -> str:
+        if self.startswith("="):
+            return "is a formula that has never been calculated; open the workbook in a spreadsheet, and save it again"
+        return f"holds the error {self}; mend the formula"
+
+
+def is_skip(cell: object) -> bool:
+    return isinstance(cell, str) and 0 < len(cell) < 9 and not cell.isdigit() and is_a("skip", plain(cell))
+
+
+def are_digits(cells: list[Any]) -> bool:
+    try:
+        return "".join(cells).isdecimal() and "" not in cells
+    except TypeError:
+        return False
 
 
 @dataclass
@@ -28,7 +51,14 @@ class Row:
 
     @cached_property
     def numeric(self) -> list[bool]:
-        return [looks_numeric(cell) for cell in self.cells]
+        """Where a time stands, or what takes the place of one."""
+        if are_digits(self.cells[1:]):
+            return [looks_numeric(self.cells[0]), *[True] * (len(self.cells) - 1)]
+        found = [looks_numeric(cell) for cell in self.cells]
+        if all(found[1:]) or not (any(found) or Fault in map(type, self.cells)):
+            return found
+        stand_ins = (isinstance(cell, Fault) or (index > 0 and is_skip(cell)) for index, cell in enumerate(self.cells))
+        return [is_number or stands_in for is_number, stands_in in zip(found, stand_ins, strict=True)]
 
     @property
     def filled(self) -> int:
@@ -47,6 +77,13 @@ class Grid:
     in_sheet: bool = False
     stated: dict[str, int] = field(default_factory=dict)  # "jobs" and "stages", from lines such as "n = 20"
     warnings: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    hidden_rows: set[int] = field(default_factory=set)  # from 1
+    hidden_columns: set[int] = field(default_factory=set)
+
+    def place(self, column: int) -> str:
+        """Of a column that counts from 1."""
+        return letters(column - 1) if self.in_sheet else str(column)
 
     def where(self, row: int, column: int | None = None) -> str:
         if self.in_sheet:
@@ -59,11 +96,13 @@ def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def tidy_rows(numbered: Any, source: str) -> list[Row]:
+def tidy_rows(numbered: Any, source: str, may_hold_errors: bool = True) -> list[Row]:
     rows: list[Row] = []
     after_blank, count = False, 0
     for number, raw in numbered:
-        cells = [cell.strip() if isinstance(cell, str) else "" if cell is None else cell for cell in raw]
+        cells = [cell.strip() if type(cell) is str else "" if cell is None else cell for cell in raw]
+        if may_hold_errors:
+            cells = [Fault(cell) if type(cell) is str and _ERROR.fullmatch(cell) else cell for cell in cells]
         while cells and isinstance(cells[-1], str) and not cells[-1]:
             cells.pop()
         count += len(cells)
@@ -83,7 +122,10 @@ def split_text(text: str, source: str) -> Grid:
     stated, warnings = {}, []
     for number, line in enumerate(lines, start=1):
         # "#,cut,weld" is a header and "#12,3,4" one of many such jobs, but a lone one has been commented out.
-        is_label = _NUMBER_SIGN_AS_LABEL.match(line) and (labelled > 1 or not line.lstrip()[1].isdigit())
+        is_label = "#" in line and (
+            _ERROR.match(line.lstrip())
+            or (_NUMBER_SIGN_AS_LABEL.match(line) and (labelled > 1 or not line.lstrip()[1].isdigit()))
+        )
         if len(kept) < 10 and (size := _SIZE.fullmatch(line)):
             stated["jobs" if size[1] else "stages"] = int(size[2])
             continue
@@ -95,16 +137,9 @@ def split_text(text: str, source: str) -> Grid:
     if sum(text.count(mark) for mark in ",;\t|") > 4 * limits.VALUES:
         raise InputError(f"{source}: holds more than {limits.VALUES:,} cells; split the line")
     separator = declared[1] if declared and declared[1] != '"' else _guess_separator([line for _, line in kept], source)
-    rows = tidy_rows(_split(kept, separator, source), source)
-    return Grid(
-        source,
-        rows,
-        f"text split at {_SEPARATORS.get(separator, repr(separator))}",
-        separator,
-        False,
-        stated,
-        warnings[:3],
-    )
+    rows = tidy_rows(_split(kept, separator, source), source, may_hold_errors="#" in text or "Err:" in text)
+    kind = f"text split at {_SEPARATORS.get(separator, repr(separator))}"
+    return Grid(source, rows, kind, separator, stated=stated, warnings=warnings[:3])
 
 
 def _split(lines: list[tuple[int, str]], separator: str, source: str) -> Any:
@@ -156,7 +191,7 @@ def _guess_separator(lines: list[str], source: str) -> str:
         if separator == " " or 2 * sum(separator in line.strip(" ") for line in sample) >= len(sample) > 0:
             cells = [cell for line in sample for _, row in _split([(0, line)], separator, source) for cell in row]
             cells = [cell for cell in cells if cell.strip()]
-            scores[separator] = sum(map(looks_numeric, cells)) / max(1, len(cells))
+            scores[separator] = sum(looks_numeric(cell) or is_skip(cell) for cell in cells) / max(1, len(cells))
     # A comma between digits may be a decimal mark; anywhere else it separates.
     plain_commas = 2 * sum(bool(re.search("[^0-9],|,[^0-9]", line)) for line in sample) > len(sample)
     needed = {",": 0.3 if plain_commas else 0.8, " ": 1.0}

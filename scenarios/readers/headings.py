@@ -1,44 +1,23 @@
-"""What the headings of a table mean."""
+"""What the heading of a column says of it."""
 
 import re
-import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from ..numbers import SECONDS_IN
+from .words import is_a, kind_of, plain, vocabulary, words_of
 
 FIELDS = ("release", "due", "weight", "family", "quantity")
 NAMING = ("name", "job", "number")
 
-_WORDS = {
-    "job": "job jobs j order orders item items part parts product products task tasks lot batch patient piece sku "
-    "workorder auftrag teil zadanie zadania zlecenie trabajo tarea tarefa pedido tache работа задача заказ деталь",
-    "name": "name names label nazwa nom nombre nome bezeichnung название наименование имя",
-    "number": "id no nr num number index idx lp n row pos position ref code key serial # № unnamed",
-    "stage": "stage stages machine machines m mc mach station stations workstation workcenter workcentre resource "
-    "process s st maschine maszyna maszyny maquina etap etapa etape станок машина этап блок",
-    "step": "op operation operations step steps seq sequence",
-    "time": "time times duration durations p pt proc processing proctime processingtime minutes hours seconds "
-    "zeit dauer czas tiempo tempo duree время",
-    "release": "release released releasedate ready arrival available earliest rj",
-    "due": "due duedate deadline dd dj termin liefertermin срок",
-    "weight": "weight weights wj gewicht waga peso poids вес",
-    "family": "family families colour color group type familie farbe rodzina kolor familia famille цвет",
-    "total": "total totals sum subtotal σ ∑ summe gesamt suma razem somme soma totale итого всего сумма "
-    "average avg mean",
-    "quantity": "qty quantity amount count",
-    "other": "priority prio cost price customer client note notes comment comments remark "
-    "remarks description date status completion makespan slack tardiness lateness",
-}
-_MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _LETTERS = {"d": "due", "r": "release", "w": "weight"}
-_FILLERS = {"date", "time", "of", "the", "grand", "i"}
 # With several words, the first of these that is there decides: "job due date" is a due date.
-_PRECEDENCE = ("total", *FIELDS, "other", "time", "job", "stage", "step", "name", "number")
-
-
-def words_of(heading: object) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*?[)\]]", " ", str(heading)[:200])).casefold()
-    text = "".join(each for each in unicodedata.normalize("NFD", text) if not unicodedata.combining(each))
-    return re.findall(r"[^\W\d_]+|[0-9]+|[#№∑]", text)
+_PRECEDENCE = ("total", "precedence", *FIELDS, "other", "setup", "time", "job", "stage", "step", "name", "number")
+_SAME_AS = {"date": "other", "run": "time"}
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_TOKENS = re.compile(r"°?[^\W\d_]+|[%€$£/]")
+_TOO_COMMON = ("second", "day", "hour", "minute", "tag", "dia", "ore")  # a unit only where nothing follows
 
 
 def meaning(heading: object) -> str | None:
@@ -49,13 +28,11 @@ def meaning(heading: object) -> str | None:
     if len(words) == 1 and words[0] in _LETTERS and str(heading).islower():
         return _LETTERS[words[0]]
     if len(words) > 1:
-        words = [word for word in words if word not in _FILLERS and word not in SECONDS_IN.keys() - {"s"}] or words
-    found = {_MEANING.get(word) for word in words}
-    if words and _MEANING.get(words[0]) in ("name", "due") and not words[-1].isdigit():
+        words = [word for word in words if not is_a("fillers", word) and (word == "s" or not _time_unit(word))] or words
+    found = {_SAME_AS.get(kind or "", kind) for kind in map(kind_of, words)}
+    if words and kind_of(words[0]) in ("name", "due") and not words[-1].isdigit():
         found.discard(None)
-    if None in found or not found:
-        return None
-    return next(each for each in _PRECEDENCE if each in found)
+    return None if None in found else next((each for each in _PRECEDENCE if each in found), None)
 
 
 def corner_meaning(heading: str) -> str | None:
@@ -66,17 +43,169 @@ def corner_meaning(heading: str) -> str | None:
 def numbered(label: object) -> str | None:
     """Gives "job" for labels such as J3 and "job 3", "stage" for M3 and p_machine3."""
     words = words_of(label)
-    found = {_MEANING.get(word) for word in words}
+    found = set(map(kind_of, words))
     if len(words) < 2 or not (words[-1].isdigit() or len(words[-1]) == 1):
         return None
     return "job" if "job" in found else "stage" if found & {"stage", "step"} else None
 
 
-def unit_in(heading: object) -> str | None:
-    """The unit in "weld (min)"."""
-    match = re.search(r"[(\[]\s*(\w+)\.?(?:\s*(?:/|per )\s*\w+\.?)?\s*[)\]]\s*$", str(heading))
-    return match[1].casefold() if match and match[1].casefold() in SECONDS_IN else None
+def names_a_process(label: object) -> bool:
+    return any(is_a("process", word) for word in words_of(label))
 
 
-def is_per_piece(heading: object) -> bool:
-    return bool(re.search(r"(/|\bper |\ba )\s*(piece|pcs?|part|unit|item|ea|each)\b", str(heading), re.IGNORECASE))
+def _time_unit(token: str) -> str | None:
+    unit = vocabulary("units").exactly(token)
+    return None if unit == "other" else unit and (token if token in SECONDS_IN else unit)
+
+
+class Measure(NamedTuple):
+    unit: str | None = None  # of time
+    other_unit: str | None = None
+    is_per_piece: bool = False
+    is_rate: bool = False  # pieces in that unit of time
+
+
+def measure_in(text: str, letters_count: bool = True) -> Measure:
+    """What "weld (min/pc)", "paint_h", "due in days" or "pcs per hour" says of the numbers below.
+
+    Outside brackets a single letter is a unit only if `letters_count`: it may as well be one of stages a, b, c, d.
+    """
+    if area_or_volume := re.search("m[²³]", text):  # written m2, it is more likely a machine
+        return Measure(other_unit=area_or_volume[0])
+    bracketed = _BRACKETS.search(text)
+    if bracketed and any(inside := measure_in(f"in {bracketed[1]}")):
+        return inside
+    tokens = _TOKENS.findall(plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])))
+    pairs = [(tokens[at - 1] if at else "", tokens[at + 1]) for at, token in enumerate(tokens[:-1]) if _is_per(token)]
+    for before, after in pairs:
+        if _time_unit(after) and (is_a("piece", before) or not _time_unit(before)) and before not in ("", "in"):
+            return Measure(_time_unit(after), is_rate=True)
+    is_per_piece = any(is_a("piece", after) for _, after in pairs) or tokens[-1:] in (["each"], ["stuckzeit"])
+    # In any language, minutes per something else than a whole job are minutes per piece.
+    is_per_piece |= any(
+        _time_unit(before) and not (_time_unit(after) or is_a("whole", after)) for before, after in pairs
+    )
+    for index, token in reversed(list(enumerate(tokens))):
+        is_last = index == len(tokens) - 1 or _is_per(tokens[index + 1])
+        is_announced = tokens[index - 1 : index] in (["in"], ["en"], ["w"], ["в"])
+        is_spelled_out = len(token) > 3 and token not in _TOO_COMMON
+        is_letter = len(token) == 1 and token.isalpha()
+        may_be_a_unit = not is_letter or (letters_count and (text[-1:].islower() or text[-2:-1] == "_"))
+        stands_as_unit = is_announced or (is_last and index > 0 and may_be_a_unit)
+        if _time_unit(token) and (stands_as_unit or is_spelled_out):
+            return Measure(_time_unit(token), None, is_per_piece)
+        is_another_unit = vocabulary("units").exactly(token) == "other" and not is_per_piece
+        if is_another_unit and (stands_as_unit or not token.isalpha()):
+            return Measure(None, token)
+    return Measure(is_per_piece=is_per_piece)
+
+
+def _is_per(token: str) -> bool:
+    return token == "/" or is_a("per", token)
+
+
+def unit_cell(cell: object) -> Measure:
+    """What a cell in a row of units says; nothing if it holds anything else."""
+    text = str(cell).strip("()[]. ")
+    tokens = _TOKENS.findall(plain(text))
+    are_units = all(
+        vocabulary("units").exactly(token) or _is_per(token) or is_a("piece", token) or token == "in"
+        for token in tokens
+    )
+    return measure_in(f"in {text}") if are_units and not re.search("[0-9]", text) else Measure()
+
+
+class Hint(NamedTuple):
+    """A word that speaks against a stage."""
+
+    kind: str
+    word: str
+    points: int
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    above: str = ""  # the heading of its group, in a header of two rows
+    below: str = ""  # its cell in a row of units
+    letters_count: bool = True
+    is_among_units: bool = False  # beside "Cut Min", "Paint H" is in hours
+
+    @cached_property
+    def measure(self) -> Measure:
+        text = re.sub(" [A-Z]$", lambda letter: letter[0].lower(), self.text) if self.is_among_units else self.text
+        found = [unit_cell(self.below), measure_in(text, self.letters_count), unit_cell(self.above)]
+        found.append(measure_in(self.above, letters_count=False))
+        first = next((each for each in found if each.unit or each.other_unit), Measure())
+        return first._replace(is_per_piece=any(each.is_per_piece for each in found))
+
+    @cached_property
+    def name(self) -> str:
+        """Without a unit in brackets."""
+        bracketed = _BRACKETS.search(self.text)
+        if bracketed and self.measure.unit and any(unit_cell(bracketed[1])):
+            return self.text[: bracketed.start()]
+        return self.text
+
+    @cached_property
+    def meaning(self) -> str | None:
+        return meaning(self.text)
+
+    @cached_property
+    def words(self) -> list[str]:
+        """Without those of its unit."""
+        words, measure = words_of(self.text), self.measure
+
+        def is_of_the_unit(word: str) -> bool:
+            is_of_pieces = (measure.is_per_piece or measure.is_rate) and (is_a("piece", word) or is_a("per", word))
+            return is_of_pieces or bool(measure.unit and _time_unit(word))
+
+        return [word for word in words if not is_of_the_unit(word)]
+
+    @cached_property
+    def hint(self) -> Hint | None:
+        """The last word of a heading counts for more: "unit price" is a price, and "price tag" may be a stage."""
+        words = [word for word in self.words if len(word) > 1 or word == "#"]
+        by_kind = {kind_of(word): word for word in words}
+        if "precedence" in by_kind:
+            return Hint("precedence", by_kind["precedence"], 4)
+        if "date" in by_kind:
+            ends, starts = by_kind.keys() & {"due", "finishing"}, by_kind.keys() & {"release", "starting"}
+            return Hint("due" if ends else "release" if starts else "other", by_kind["date"], 4)
+        for kind in ("due", "release", "quantity", "other", "weight", "total", "statistic", "capacity", "number"):
+            if kind in by_kind:
+                return Hint(kind, by_kind[kind], 3 if by_kind[kind] == self.words[-1] else 2)
+        if "either" in by_kind:
+            return Hint("other", by_kind["either"], 2)
+        for kind, role in (("finishing", "due"), ("starting", "release"), ("family", "family"), ("job", "name")):
+            if kind in by_kind:
+                return Hint(role, by_kind[kind], 1)
+        return None
+
+    @cached_property
+    def is_setup(self) -> bool:
+        return "setup" in map(kind_of, self.words)
+
+    @cached_property
+    def stem(self) -> str:
+        """What "Cut setup" and "Cut run time" share: the stage's name, as it is written."""
+        parts = re.split(
+            r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", re.sub(r"(?i)set[ -]up", "setup", _BRACKETS.sub("", self.text))
+        )
+
+        def is_of_the_name(part: str) -> bool:
+            word = plain(part)
+            is_generic = kind_of(word) in ("setup", "run", "time") and len(word) > 1
+            return (
+                bool(word) and not is_generic and not is_a("fillers", word) and set(words_of(part)) <= set(self.words)
+            )
+
+        return " ".join(filter(is_of_the_name, parts))
+
+
+def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
+    """From each column's text, and what stands above and below it."""
+    last_words = [(words_of(text) or ["no"])[-1] for text, _, _ in texts]
+    is_lettered = any(len(word) == 1 and word.isalpha() and not _time_unit(word) for word in last_words)
+    has_units = any(len(word) > 1 and _time_unit(word) for word in last_words)
+    return [Heading(*each, letters_count=not is_lettered, is_among_units=has_units) for each in texts]

@@ -1,19 +1,23 @@
-"""Files that state their size: a size line above a matrix, the benchmark layouts, and scheptk's tags."""
+"""Files that state their size: a size line above a matrix, and the benchmark layouts."""
 
+import math
 import re
+from bisect import bisect
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from ..document import Document, ReadOptions, fold, name_text
 from ..errors import InputError, listing, quoted
 from .cells import Cells, Column
-from .grid import Grid, Row, tidy_rows
+from .grid import Grid, Row
 from .region import counts_up
 
-_TAG = re.compile(r"\[\s*(\w+)\s*=([^\]]*)\]")
-_TAG_FIELDS = {"DD": "due", "R": "release", "W": "weight"}
+JOB_SHOP = (
+    "this is a job shop, and flowseq plans flow lines, in which all jobs take one route; a job may only skip stages"
+)
 _DATE_FIELDS = {"release": 0, "due": 1, "weight": 3}  # by column; -1 stands for none
 
 
@@ -23,18 +27,20 @@ class Block:
 
     line: int
     size: tuple[int, int]
-    form: str  # pairs, rows, numbered rows or columns
+    form: str  # pairs, some pairs, rows, numbered rows, columns, or with due dates
     rows: list[Row]
     name: str | None = None
     setups: list[Row] = field(default_factory=list)
     machines: Row | None = None  # of each stage
     dates: list[Row] = field(default_factory=list)  # a row a job, below the word Reldue
     could_be_a_job: bool = False
+    has_an_answer: bool = False
 
 
 def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
     """Every instance in the grid; nothing if it does not begin with a size line."""
     blocks: list[Block] = []
+    title = _take_name_off_the_size_line(grid)
     rows = [row for row in grid.rows if all(row.numeric)]
     if not rows or any(
         sum(row.numeric) > 1 and 2 * sum(row.numeric) > row.filled for row in grid.rows[: grid.rows.index(rows[0])]
@@ -44,10 +50,18 @@ def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
         (row.number, match[1])
         for row in grid.rows
         if not any(row.numeric[:1])
-        and (match := re.fullmatch(r"instance (\S+)", " ".join(map(str, row.cells)), re.IGNORECASE))
-    ]
+        and (
+            match := re.fullmatch(
+                r"(?:instance |(?=\S*[0-9]\S*:$))(\S+?):?", " ".join(map(str, row.cells)), re.IGNORECASE
+            )
+        )
+    ] + title
+    labels = [row.number for row in grid.rows if not row.numeric[0]]
     index = 0
     while index < len(rows):
+        if blocks and (answer := _answer_at(grid, rows, index, labels, blocks[-1])):
+            index += answer
+            continue
         block, used = _block_at(grid, rows, index, options)
         if block is None:
             if blocks:
@@ -56,10 +70,49 @@ def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
                     f"{where}: these numbers lie beyond what the size line promises; mend it, or delete them"
                 )
             return []
-        block.name = next((name for line, name in reversed(names) if line < block.line), None)
+        block.name = next((name for line, name in sorted(names, reverse=True) if line <= block.line), None)
         blocks.append(block)
         index += used
     return blocks
+
+
+def _take_name_off_the_size_line(grid: Grid) -> list[tuple[int, str]]:
+    """As in "20 5 tai20_5_1", above rows of nothing but numbers. Returns each such line with its name."""
+    found: list[tuple[int, str]] = []
+    for index, row in enumerate(grid.rows[:-1]):
+        size, below = [_whole(cell) or 0 for cell in row.cells[:2]], grid.rows[index + 1]
+        if row.numeric[:3] == [True, True, False] and all(size) and all(below.numeric) and not any(row.numeric[2:]):
+            if len(below.cells) in (*size, 2 * size[1], size[1] + 1) and (index == 0 or found):
+                found.append((row.number, " ".join(map(str, row.cells[2:]))))
+                grid.rows[index] = Row(row.number, row.cells[:2], row.after_blank)
+        elif index == 0 and all(row.numeric):
+            break
+    return found
+
+
+def _answer_at(grid: Grid, rows: list[Row], index: int, labels: list[int], block: Block) -> int:
+    """How many rows from here on hold an answer to the block, such as a makespan and an order under a label."""
+    position = bisect(labels, rows[index].number)
+    if not position or labels[position - 1] < rows[index - 1].number:
+        return 0
+    stop = labels[position] if position < len(labels) else math.inf
+    body = list(takewhile(lambda row: row.number < stop, rows[index:]))
+    if len(body) == len(block.rows) and all(len(row.cells) == block.size[1] for row in body) and block.form == "rows":
+        routes = [[_whole(cell) for cell in row.cells] for row in body]
+        if len({frozenset(route) for route in routes}) == 1 and len(set(routes[0])) == block.size[1]:
+            if all(counts_up(row.cells) for row in body):
+                return len(body)
+            raise InputError(f"{grid.where(body[0].number)}: each job has its own order of machines: {JOB_SHOP}")
+    numbers, is_a_size = sum(len(row.cells) for row in body), len(body[0].cells) > 1 and len(body) > 1
+    is_introduction = any(_announces_a_size(row) for row in grid.rows if row.number == labels[position - 1])
+    if is_a_size or is_introduction or numbers > block.size[0] + 3:
+        return 0
+    block.has_an_answer = True
+    return len(body)
+
+
+def _announces_a_size(row: Row) -> bool:
+    return bool(re.search(r"\b(?:number|nb\.?|no\.?) of\b", " ".join(map(str, row.cells)), re.IGNORECASE))
 
 
 def _whole(cell: Any) -> int | None:
@@ -76,13 +129,13 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
     if start == len(rows) and len(head.cells) == 1:  # one column of numbers: a size with one stage, or just times
         return None, 0
     first, second = _whole(stated[0]), _whole(stated[1]) if len(stated) > 1 else None
-    if not first or not second or len(stated) > 5:
+    is_introduced = grid.rows[0] is not head and _announces_a_size(grid.rows[0])
+    if not first or not second or len(stated) > (6 if is_introduced else 5):
         return None, 0
     width = len(rows[start].cells) if start < len(rows) else 0
     could_be_a_job = width == len(head.cells)
     if min(first, second) == 1 and (could_be_a_job or len(stated) > 2):
         return None, 0
-    is_introduced = grid.rows[0] is not head and "number of" in " ".join(map(str, grid.rows[0].cells)).casefold()
     if (
         could_be_a_job
         and not is_introduced
@@ -92,6 +145,9 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
         return None, 0
     if len(head.cells) == 1 and len(stated) == 2 and _has_machines(rows[start:], first, second):
         return Block(head.number, (first, second), "rows", rows[start + 1 :], machines=rows[start]), len(rows) - index
+    if _has_due_dates(rows[index:], first, second):
+        body = rows[index + 3 :]
+        return Block(head.number, (first, second), "with due dates", body[2::3], dates=body[1::3]), len(rows) - index
     for form, count, length in (
         ("pairs", first, 2 * second),
         ("rows", first, second),
@@ -113,6 +169,10 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
         if block.could_be_a_job and index == 0 and rest and not block.setups and len(rest[0].cells) == width:
             return None, 0
         return block, start - index + count + len(block.setups)
+    if _are_some_pairs(body := rows[start : start + first], first, second) and (
+        len(head.cells) == 2 or len(stated) == 2
+    ):
+        return Block(head.number, (first, second), "some pairs", body), start - index + first
     if could_be_a_job and not is_introduced:
         return None, 0
     if not width and (
@@ -129,6 +189,27 @@ def _has_machines(rows: list[Row], jobs: int, stages: int) -> bool:
     if len(rows) != jobs + 1 or any(len(row.cells) != stages for row in rows):
         return False
     return all(1 <= (_whole(cell) or 0) <= jobs for cell in rows[0].cells)
+
+
+def _has_due_dates(rows: list[Row], jobs: int, stages: int) -> bool:
+    """After the size and a seed, three lines for each job: its number, its due date and its times."""
+    if len(rows) != 3 + 3 * jobs or stages < 2 or [len(row.cells) for row in rows] != [1, 1, 1, *[1, 1, stages] * jobs]:
+        return False
+    return counts_up([row.cells[0] for row in rows[3::3]])
+
+
+def _are_some_pairs(rows: list[Row], jobs: int, stages: int) -> bool:
+    """(stage, time) pairs, in which a job leaves out the stages that it skips."""
+    routes = [[_whole(cell) for cell in row.cells[::2]] for row in rows]
+    if len(rows) < jobs or any(len(row.cells) % 2 for row in rows) or any(None in route for route in routes):
+        return False
+    visited = {stage for route in routes for stage in route}
+    is_whole = visited in ({*range(stages)}, {*range(1, stages + 1)})
+    return (
+        is_whole
+        and len({len(row.cells) for row in rows}) > 1
+        and all(len(set(route)) == len(route) for route in routes)
+    )
 
 
 def _has_dates(grid: Grid, last_job: Row, rows: list[Row], jobs: int) -> bool:
@@ -156,16 +237,17 @@ def _misfit(grid: Grid, head: Row, first: int, second: int, body: list[Row]) -> 
 
 
 def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
-    options.refuse(grid.source, "a file with a size line", "columns")
+    options.refuse(grid.source, "a file with a size line", "columns", "rows", "per_piece")
     cells = Cells(grid, options)
     cells.check_size(*block.size)
     cells.learn_decimal_mark(cell for row in block.rows for cell in row.cells)
-    if block.form == "pairs":
-        times = [_in_stage_order(cells, row) for row in block.rows]
+    if block.form in ("pairs", "some pairs"):
+        lowest = min(_whole(cell) or 0 for row in block.rows for cell in row.cells[::2])
+        times = [_in_stage_order(cells, row, range(lowest, lowest + block.size[1])) for row in block.rows]
     else:
-        times = [_read_row(cells, row)[block.form == "numbered rows" :] for row in block.rows]
+        times = [read_row(cells, row)[block.form == "numbered rows" :] for row in block.rows]
     is_taillards = _is_taillards(grid)
-    certain = block.form in ("pairs", "numbered rows") or bool(block.setups or block.machines or block.dates)
+    certain = block.form not in ("rows", "columns") or bool(block.setups or block.machines or block.dates)
     jobs_in = options.jobs_in or ("columns" if block.form == "columns" or (is_taillards and not certain) else "rows")
     if certain and jobs_in == "columns":
         options.refuse(grid.source, "this layout, which always has a row a job", "jobs_in")
@@ -183,11 +265,11 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
     names = [str(number + 1) for number in range(jobs)]
     stage_list: list[Any] = [str(number + 1) for number in range(stages)]
     for stage in range(stages if block.setups else 0):
-        matrix = [_read_row(cells, row) for row in block.setups[stage * jobs : (stage + 1) * jobs]]
+        matrix = [read_row(cells, row) for row in block.setups[stage * jobs : (stage + 1) * jobs]]
         table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
         stage_list[stage] = {"name": stage_list[stage], "setup": table}
-    form = "(stage, time) pairs, jobs in rows" if block.form == "pairs" else f"jobs in {jobs_in}"
-    parts, fields = ["a size line", form], _read_dates(cells, block.dates)
+    form = "(stage, time) pairs, jobs in rows" if "pairs" in block.form else f"jobs in {jobs_in}"
+    parts, fields = ["a size line", form], {} if block.form == "with due dates" else _read_dates(cells, block.dates)
     if block.setups:
         parts.append("setups")
     if block.machines:  # these instances are published with a free order on every stage
@@ -201,6 +283,11 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
     if "due" in fields:
         cells.document.data["objective"] = "tardiness"
         parts[-1] += ", so the objective is tardiness"
+    if block.form == "with due dates":
+        fields["due"] = [read_row(cells, row)[0] for row in block.dates]
+        parts[-1] += ", each after its number and due date"
+    if block.has_an_answer:
+        parts.append("an answer, which is left out")
     cells.document.notes.append(", then ".join(parts))
     return cells.finish(names, stage_list, times, fields)
 
@@ -210,7 +297,8 @@ def _read_dates(cells: Cells, rows: list[Row]) -> dict[str, list[Any]]:
     for key, column in _DATE_FIELDS.items():
         values = ["" if name_text(row.cells[column]) == "-1" else row.cells[column] for row in rows]
         if any(value != "" for value in values):
-            fields[key] = cells.read(Column(key, column + 1, values, partial(_where, cells.grid, rows, column)), key)
+            dates = Column(key, column + 1, values, partial(_where, cells.grid, rows, column))
+            fields[key] = cells.read(dates, cells.document.numbers.amount)
     return fields
 
 
@@ -223,17 +311,20 @@ def _is_taillards(grid: Grid) -> bool:
     return "number of jobs, number of machines, initial seed" in " ".join(map(str, grid.rows[0].cells)).casefold()
 
 
-def _read_row(cells: Cells, row: Row) -> list[Any]:
-    return cells.read(Column("", row.number, row.cells, partial(cells.grid.where, row.number)))
+def read_row(cells: Cells, row: Row) -> list[Any]:
+    return cells.times(Column("", row.number, row.cells, partial(cells.grid.where, row.number)))
 
 
-def _in_stage_order(cells: Cells, row: Row) -> list[Any]:
-    if not counts_up(row.cells[::2]):
-        message = (
-            "the stages of its (stage, time) pairs must count up from 0 or 1; in a flow line all jobs take one route"
-        )
-        cells.report(cells.grid.where(row.number), message)
-    return _read_row(cells, row)[1::2]
+def _in_stage_order(cells: Cells, row: Row, line: range) -> list[Any]:
+    route = [_whole(cell) for cell in row.cells[::2]]
+    times = dict(zip(route, read_row(cells, row)[1::2], strict=True))
+    if route != [stage for stage in line if stage in times]:
+        is_mixed = len(times) == len(route) and set(times) <= set(line)
+        fault = f"this job takes the stages in another order: {JOB_SHOP}"
+        message = fault if is_mixed else "the stages of its (stage, time) pairs must count up from 0 or 1; mend them"
+        if not any(JOB_SHOP in problem for problem in cells.problems):
+            cells.report(cells.grid.where(row.number), message)
+    return [times.get(stage) for stage in line]
 
 
 def block_readers(grid: Grid, blocks: list[Block], options: ReadOptions) -> dict[str, Callable[[], Document]]:
@@ -242,44 +333,3 @@ def block_readers(grid: Grid, blocks: list[Block], options: ReadOptions) -> dict
         (block.name if named else None) or str(number): partial(read_block, grid, block, options)
         for number, block in enumerate(blocks, start=1)
     }
-
-
-def has_tags(text: str) -> bool:
-    return bool(re.search(r"^\s*\[\s*PT\s*=", text, re.MULTILINE | re.IGNORECASE))
-
-
-def read_tags(text: str, source: str, options: ReadOptions) -> Document:
-    """scheptk: [JOBS=n] [MACHINES=m] [PT=a row a stage, with ; between], and DD, R and W for the jobs."""
-    options.refuse(source, "scheptk's tags", "columns", "jobs_in")
-    cells = Cells(Grid(source, [], "scheptk's tags", ","), options)
-    cells.document.numbers.decimal = "."
-    tags: dict[str, tuple[int, list[list[Any]]]] = {}
-    for tag in _TAG.finditer(re.sub(r"(?m)^[ \t]*#.*$", "", text)):
-        line, name = tag.string.count("\n", 0, tag.start()) + 1, tag[1].upper()
-        if name in tags or name not in ("JOBS", "MACHINES", "PT", *_TAG_FIELDS):
-            raise InputError(f"{source}, line {line}: the tag {quoted(name)} is repeated or not supported; delete it")
-        rows = tidy_rows(((line, part.split(",")) for part in tag[2].split(";")), source)
-        tags[name] = line, [_read_row(cells, row) for row in rows]
-    cells.raise_problems()
-    line, times = tags.get("PT", (1, []))
-    if not times:
-        raise InputError(f"{source}, line {line}: the tag PT holds no times, or is not closed with ]; mend it")
-    jobs, stages = (
-        tags[name][1] if name in tags else [[size]]
-        for name, size in (("JOBS", len(times[0])), ("MACHINES", len(times)))
-    )
-    if [[len(times)]] != stages or any([[len(row)]] != jobs for row in times):
-        raise InputError(
-            f"{source}, line {line}: PT must hold a row for each of MACHINES, with a time for each of JOBS"
-        )
-    cells.check_size(len(times[0]), len(times))
-    fields = {}
-    for name, key in _TAG_FIELDS.items():
-        if name in tags:
-            line, values = tags[name]
-            if list(map(len, values)) != [len(times[0])]:
-                raise InputError(f"{source}, line {line}: {name} must hold one value for each job; mend it")
-            fields[key] = values[0]
-    cells.document.notes.append(f"scheptk's tags, jobs in columns{''.join(f'; with {key}' for key in fields)}")
-    names, stage_names = ([str(number + 1) for number in range(count)] for count in (len(times[0]), len(times)))
-    return cells.finish(names, stage_names, zip(*times, strict=True), fields)

@@ -1,13 +1,15 @@
 """Finds the table among the titles, notes and other tables of a grid."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 from ..document import name_text
 from ..errors import InputError, quoted
-from ..numbers import SECONDS_IN
 from .grid import Grid, Row, letters
-from .headings import meaning, numbered
+from .header import HeaderRow, best_header, is_row_of_units, join_two_rows
+from .headings import meaning, measure_in, numbered
+from .words import is_a, kind_of, words_of
 
 _SAMPLE = 1000
 
@@ -17,7 +19,10 @@ class Region:
     header: Row | None
     rows: list[Row]
     columns: list[int]
-    unit: str = ""
+    units: Row | None = None
+    unit: str = ""  # that a title names
+    left_out: list[tuple[Row, str]] = field(default_factory=list)  # with the place, above or below
+    has_neighbours: bool = False  # other blocks stand beside it
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -30,7 +35,24 @@ def counts_up(cells: list[object]) -> bool:
     )
 
 
-def find_region(grid: Grid, keep_all_columns: bool) -> Region:
+def find_region(grid: Grid, keep_all_columns: bool, wanted: Callable[[int], bool] | None = None) -> Region:
+    """`wanted` picks the rows by their numbers. They may lie in a second table, further down."""
+    region = _first_table(grid, keep_all_columns)
+    if wanted is None:
+        return region
+    below = [row for row, place in region.left_out if place == "below"]
+    picked = [row for row in below if wanted(row.number) and any(row.numeric)]
+    headers = [row for row in below if row.filled > 1 and not any(row.numeric)]
+    has_own_header = picked and headers and headers[0].number < picked[0].number
+    if has_own_header and not any(wanted(row.number) for row in region.rows):
+        return find_region(replace(grid, rows=below), keep_all_columns, wanted)
+    region.rows += picked
+    region.left_out = [(row, place) for row, place in region.left_out if place == "above" or row not in picked]
+    region.warnings = [warning for warning in region.warnings if "join them" not in warning]
+    return region
+
+
+def _first_table(grid: Grid, keep_all_columns: bool) -> Region:
     if not any(any(row.numeric) for row in grid.rows):
         where = grid.where(grid.rows[0].number) if grid.rows else grid.source
         raise InputError(f"{where}: found no times; give a row of numbers for each job, or start from `flowseq init`")
@@ -39,6 +61,7 @@ def find_region(grid: Grid, keep_all_columns: bool) -> Region:
         _drop_side_blocks(grid, region)
     rows = region.rows
     width, numbers = _usual_shape(rows)
+    rows = join_two_rows(rows, _first_data_row(rows, width, numbers))
     first = _first_data_row(rows, width, numbers)
     above = first
     while above > 0 and not _is_header(rows[above - 1], width) and first - above < 50:
@@ -50,14 +73,18 @@ def find_region(grid: Grid, keep_all_columns: bool) -> Region:
             first -= 1
     stop = _end_of_data(rows, first, width, numbers)
     region.rows = rows[first:stop]
-    titles = [row for row in rows[:first] if row is not region.header]
+    titles = [row for row in rows[:first] if row is not region.header and row is not region.units]
+    region.left_out = [*((row, "above") for row in titles), *((row, "below") for row in rows[stop:])]
+    region.unit = next(filter(None, map(_unit_of_title, titles)), "")
     for place, left_out in (("above", titles), ("below", rows[stop:])):
         if left_out:
             text = f"left out {len(left_out)} row{'s' * (len(left_out) > 1)} {place} the table"
             enough = min(2, numbers) if place == "above" else 1
             touches = place == "below" and not left_out[0].after_blank
             if touches or any(sum(row.numeric) >= enough for row in left_out):
-                region.warnings.append(f"{grid.where(left_out[0].number)}: {text}; if they are jobs, join them to it")
+                region.warnings.append(
+                    f"{grid.where(left_out[0].number)}: {text}; if they are jobs, join them to it or pass --rows"
+                )
             else:
                 region.notes.append(text)
     table = [*region.rows, *filter(None, [region.header])]
@@ -65,6 +92,14 @@ def find_region(grid: Grid, keep_all_columns: bool) -> Region:
     if not region.rows:
         raise InputError(f"{grid.where(rows[-1].number)}: there is a header but no jobs; add a row for each job")
     return region
+
+
+def _unit_of_title(row: Row) -> str | None:
+    """As in "All times in hours"."""
+    text = " ".join(dict.fromkeys(str(cell) for cell in row.cells if cell != ""))
+    is_of_times = not any(map(str.isdigit, text)) and "time" in map(kind_of, words_of(text))
+    measure = measure_in(text, letters_count=False)
+    return measure.unit if is_of_times and not measure.is_rate else None
 
 
 def _usual_shape(rows: list[Row]) -> tuple[int, int]:
@@ -89,7 +124,14 @@ def _first_data_row(rows: list[Row], width: int, numbers: int) -> int:
         if width <= row.filled and numbers <= sum(row.numeric) and row.filled - sum(row.numeric) <= width - numbers + 1
     ]
     first = full[0] if full else next(index for index, row in enumerate(rows) if any(row.numeric))
-    return first + (first + 1 < len(rows) and _is_numbered_header(rows[first]))
+    has_header = (
+        first > 0
+        and not rows[first].after_blank
+        and rows[first - 1].filled >= width
+        and not any(rows[first - 1].numeric)
+    )
+    counts_machines = has_header and any(is_a("machines", word) for word in words_of(rows[first].cells[0]))
+    return first + (first + 1 < len(rows) and _is_numbered_header(rows[first]) and not counts_machines)
 
 
 def _is_numbered_header(row: Row) -> bool:
@@ -97,10 +139,23 @@ def _is_numbered_header(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell != ""]
     if len(cells) < len(row.cells) and row.cells[0] == "" and counts_up(cells) and len(cells) > 1:
         return True
-    return len(str(cells[0])) > 1 and meaning(cells[0]) in ("job", "stage", "name", "number", "step")
+    return (
+        len(str(cells[0])) > 1
+        and meaning(cells[0]) in ("job", "stage", "name", "number", "step")
+        and not row.numeric[0]
+        and _names_stages(row)
+    )
+
+
+def _names_stages(row: Row) -> bool:
+    """Numbers that repeat name no stages, as in "Machines, 1, 2, 1"."""
+    numbers = [name_text(cell) for cell, is_number in zip(row.cells, row.numeric, strict=True) if is_number]
+    return len(set(numbers)) == len(numbers)
 
 
 def _is_header(row: Row, width: int) -> bool:
+    if isinstance(row, HeaderRow) or is_row_of_units(row):
+        return True
     if row.filled < max(1, width - 1, min(2, width)) and not (
         row.filled >= 2 and row.cells[0] == "" and row.filled >= width - 2
     ):
@@ -122,30 +177,18 @@ def _choose_header(region: Region, rows: list[Row], last: int, width: int) -> in
 
     Below it may stand a row of units. Any other row there is a job, even one without a single number.
     """
-
-    def merit(index: int) -> tuple[bool, int, int]:
-        cells = {str(cell) for cell in rows[index].cells} - {""}
-        is_known = any(meaning(cell) in ("job", "stage", "name") or numbered(cell) == "stage" for cell in cells)
-        return not _unit_of(rows[index]), len(cells) + 2 * is_known, -index if is_known else index
-
     top = last
     while top > max(0, last - 3) and not rows[top].after_blank and _is_header(rows[top - 1], width):
         top -= 1
-    chosen = max(range(top, last + 1), key=merit)
+    chosen = best_header(rows, range(top, last + 1))
     region.header = header = rows[chosen]
     if chosen and not header.after_blank and rows[chosen - 1].filled > 1:  # cells merged over two rows
         header.cells[:] = [cell or rows[chosen - 1].cell(column) for column, cell in enumerate(header.cells)]
     first = chosen + 1
-    while first < len(rows) and (_unit_of(rows[first]) or (first <= last and rows[first].cells[0] == "")):
-        region.unit = _unit_of(rows[first]) or region.unit
+    while first < len(rows) and (is_row_of_units(rows[first]) or (first <= last and rows[first].cells[0] == "")):
+        region.units = rows[first] if is_row_of_units(rows[first]) else region.units
         first += 1
     return first
-
-
-def _unit_of(row: Row) -> str | None:
-    """The unit that a row such as `,min,min` gives."""
-    words = {str(cell).strip("()[]. ").casefold() for cell in row.cells[1:] or row.cells} - {"", "-"}
-    return words.pop() if len(words) == 1 and words <= SECONDS_IN.keys() else None
 
 
 def _end_of_data(rows: list[Row], first: int, width: int, numbers: int) -> int:
@@ -199,6 +242,7 @@ def _drop_side_blocks(grid: Grid, region: Region) -> None:
         if is_labelled or numeric_rows(block) != jobs or texts(block) & texts(blocks[main]):
             break
         stop += 1
+    region.has_neighbours = stop - start < len(blocks)
     low, high = blocks[start][0] if start else 0, blocks[stop - 1][-1] + 1
     name = letters if grid.in_sheet else lambda column: str(column + 1)
     if stop > main + 1:

@@ -7,11 +7,13 @@ from ..document import Document, ReadOptions, name_text
 from ..errors import InputError
 from . import layouts
 from .cells import Cells
+from .choices import RowChoice
 from .grid import Grid
 from .instances import Instances
 from .long import long_form, read_long
 from .region import Region, find_region
-from .wide import columns_of, read_wide
+from .sheet import Sheet
+from .wide import read_wide
 
 
 def read_grid(grid: Grid, options: ReadOptions) -> Document | Instances:
@@ -24,7 +26,8 @@ def read_grid(grid: Grid, options: ReadOptions) -> Document | Instances:
     rows = grid.rows
     if len(rows) > 2 and rows[0].numeric == [True, True] and not rows[1].numeric[0] and rows[2].filled > 2:
         size_line = sorted(map(name_text, rows.pop(0).cells))  # above a table with labels
-    region = find_region(grid, keep_all_columns=bool(options.columns))
+    wanted = None if options.jobs_in == "columns" else RowChoice.parse(options.rows).by_number
+    region = find_region(grid, bool(options.columns), wanted)
     if not options.jobs_in and len(grid.stated) == 2 and grid.stated["jobs"] != grid.stated["stages"]:
         options = replace(options, jobs_in="columns" if len(region.rows) == grid.stated["stages"] else None)
     document = read_region(grid, region, options)
@@ -41,6 +44,6 @@ def read_region(grid: Grid, region: Region, options: ReadOptions) -> Document:
     cells.document.warnings += [*grid.warnings, *region.warnings]
     if len(region.rows) * len(region.columns) > limits.VALUES:
         raise InputError(f"{grid.source}: spans more than {limits.VALUES:,} cells; split the line")
-    columns = columns_of(cells, region)
-    roles = None if options.jobs_in or options.columns else long_form(columns)
-    return read_long(cells, columns, roles) if roles else read_wide(cells, region, columns)
+    sheet = Sheet.of(cells, region)
+    roles = long_form(sheet)
+    return read_long(sheet, roles) if roles else read_wide(sheet)

@@ -18,9 +18,10 @@ from ...scenarios.best_known import benchmark_name
 from ...scenarios.document import ReadOptions
 from ...scenarios.dump import scenario_data
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Reading, Scenario
+from ...scenarios.model import Scenario
 from ...scenarios.output import append_line
 from ...scenarios.plans import plan_data
+from ...scenarios.reading import Reading
 from ...scenarios.sources import instance_names
 from ...solver.progress import OnProgress, Progress
 from ...solver.solve import Options, check_method

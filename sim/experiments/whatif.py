@@ -161,6 +161,7 @@ class Study:
             "deadline": self.question.deadline,
             "interrupted": self.interrupted,
             "warnings": list(self.question.scenario.reading.warnings),
+            "reading": self.question.scenario.reading.to_dict(),
         }
 
 

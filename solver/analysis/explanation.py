@@ -152,6 +152,7 @@ class Analysis:
             "not_applicable": self.not_applicable,
             "interrupted": self.interrupted,
             "warnings": list(scenario.reading.warnings),
+            "reading": scenario.reading.to_dict(),
         }
 
     def _graph_data(self, graph: Graph) -> dict[str, Any]:

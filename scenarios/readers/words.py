@@ -1,0 +1,67 @@
+"""The words of headings and labels, and what `words.toml` says of each."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from itertools import pairwise
+from pathlib import Path
+
+
+class Vocabulary:
+    """Finds the first list that holds a word. One that spells it out wins over one with a * in it."""
+
+    def __init__(self, lists: dict[str, str]) -> None:
+        entries = [(entry, name) for name, text in lists.items() for entry in plain(text).split()]
+        self._exact = dict(reversed(entries))
+        self._patterns = [(entry, name) for entry, name in entries if "*" in entry]
+
+    def exactly(self, word: str) -> str | None:
+        return self._exact.get(word)
+
+    def find(self, word: str) -> str | None:
+        fitting = (
+            name
+            for entry, name in self._patterns
+            if (word.startswith(entry[:-1]) if entry[-1] == "*" else word.endswith(entry[1:]))
+        )
+        return self._exact.get(word) or next(fitting, None)
+
+
+@cache
+def _file() -> dict[str, dict[str, str]]:
+    return tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def vocabulary(section: str, name: str | None = None) -> Vocabulary:
+    """Of all lists in a section, or of one."""
+    return Vocabulary({name: _file()[section][name]} if name else _file()[section])
+
+
+def is_a(mark: str, word: str) -> bool:
+    return vocabulary("marks", mark).find(word) is not None
+
+
+@lru_cache(maxsize=4096)
+def kind_of(word: str) -> str | None:
+    return vocabulary("meanings").find(word)
+
+
+def plain(text: str) -> str:
+    """In lower case and without accents."""
+    text = text.casefold()
+    if text.isascii():
+        return text
+    decomposed = unicodedata.normalize("NFKD", text.replace("№", "#"))
+    return "".join(each for each in decomposed if not unicodedata.combining(each))
+
+
+def words_of(heading: object) -> list[str]:
+    """Without what stands in brackets. Two words that belong together, as in "work center", become one."""
+    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*?[)\]]", " ", str(heading)[:200])))
+    words = re.findall(r"[^\W\d_]+|[0-9]+|[#∑]", text)
+    for index, pair in reversed(list(enumerate(pairwise(words)))):
+        if min(map(len, pair)) > 1 and vocabulary("meanings").exactly("".join(pair)):
+            words[index : index + 2] = ["".join(pair)]
+    return words
