@@ -1,0 +1,249 @@
+"""Planners' sheets: what is a stage, what is a job, and what the user is told where that is in doubt."""
+
+import csv
+import shlex
+from pathlib import Path
+
+import pytest
+
+import flowseq
+
+pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
+
+SHEETS = Path(__file__).parent / "sheets"
+with (SHEETS / "EXPECTED.csv").open() as file:
+    EXPECTED = {row["file"]: row for row in csv.DictReader(file)}
+CAUSES = {
+    "17": "days and months",
+    "21": "cell E3: Due: holds the error #N/A",
+    "23": "cell B4: cut: holds the error #REF!",
+    "24": "never been calculated",
+    "26": "--rows visible",
+    "28": "precedence",
+    "47": "job shop",
+}
+NAMES, ROWS = (
+    ["Tor", "Bank", "Regal", "Brett", "Rost"],
+    [[14, 28, 9], [23, 11, 16], [8, 24, 19], [17, 15, 12], [6, 13, 22]],
+)
+TIMES = [list(column) for column in zip(*ROWS, strict=True)]
+
+
+def sheet(header, before=None, after=None, above="", below="", names=NAMES):
+    """ROWS, with a further column on either side of the times, and further rows."""
+    lines = [
+        [name, *([before[index]] if before else []), *row, *([after[index]] if after else [])]
+        for index, (name, row) in enumerate(zip(names, ROWS, strict=True))
+    ]
+    return "\n".join(filter(None, [header, above, *(";".join(map(str, line)) for line in lines), below]))
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_sheet_is_read_rightly_or_the_cause_is_named(cli, name):
+    expected = EXPECTED[name]
+    if expected["outcome"] == "ask":
+        is_refused = name[:2] in ("21", "23", "24", "47")
+        assert CAUSES[name[:2]] in cli("simulate", SHEETS / name, status=2 if is_refused else 0).stderr
+        return
+    result = cli("simulate", SHEETS / name, *expected["flags"].split(), "--json")
+    jobs, stages, makespan = (result.data[key] for key in ("jobs", "stages", "makespan"))
+    found = [len(jobs), len(stages), makespan["simulated"]]
+    assert found == [int(expected[key]) for key in ("jobs", "stages", "makespan_in_file_order")]
+    if expected["first_due"]:
+        assert jobs[0]["due"] == int(expected["first_due"])
+    if expected["outcome"] == "read quietly":
+        assert not result.stderr
+
+
+@pytest.mark.parametrize("name", [name for name, row in EXPECTED.items() if row["outcome"] != "ask"])
+def test_the_flags_that_inspect_prints_give_the_same_line(cli, name):
+    flags = EXPECTED[name]["flags"].split()
+    assert max(map(len, cli("inspect", SHEETS / name, *flags).stdout.split("These flags")[0].splitlines())) <= 80
+    printed = cli("inspect", SHEETS / name, *flags, "--json").data["reading"]["flags"] or ""
+    assert cli("convert", SHEETS / name, *shlex.split(printed)).stdout == cli("convert", SHEETS / name, *flags).stdout
+
+
+DRESSED = {
+    "pieces": sheet("Auftrag;Stückzahl;Sägen;Bohren;Lackieren", before=[20, 150, 8, 60, 400]),
+    "pieces, in Czech": sheet("Zakázka;Kusy;Řezání;Vrtání;Lak", before=[20, 150, 8, 60, 400]),
+    "article": sheet("Pedido;Referencia;Corte;Pulido;Secado", before=[8812, 8840, 9120, 8812, 7003]),
+    "drawing": sheet("Ordre;Tegning;Sav;Bor;Lak", before=[58812, 58840, 59120, 58813, 57003]),
+    "price": sheet("Ordine;Taglio;Piega;Vernice;Importo", after=[390, 1260, 150, 720, 480]),
+    "price with a sign": sheet("Order;Saw;Drill;Coat;Net £", after=[19, 26, 15, 12, 18]),
+    "width": sheet("Order;Width (mm);Saw;Drill;Coat", before=[20, 30, 20, 25, 30]),
+    "due": sheet("Order;Saw;Drill;Coat;Wanted by", after=[100, 70, 160, 130, 210]),
+    "due, in Dutch": sheet("Order;Zagen;Boren;Lakken;Uiterlijk", after=[100, 70, 160, 130, 210]),
+    "packed dates": sheet("Order;Saw;Drill;Coat;ETD", after=[20270301, 20270302, 20270305, 20270301, 20270309]),
+    "rate": sheet("Order;Saw;Drill;Coat;Output (pcs/h)", after=[10, 7, 16, 13, 21]),
+    "order numbers": sheet("FA;Saw;Drill;Coat", names=[512, 515, 521, 530, 533]),
+    "order numbers in no order": sheet("Beleg;Saw;Drill;Coat", names=[7512, 7315, 7821, 7130, 7533]),
+    "smallest": sheet("Order;Saw;Drill;Coat", below="Pienin;6;11;9"),
+    "largest and mean": sheet("Order;Saw;Drill;Coat", below="Höchstwert;23;28;22\nØ;13,6;18,2;15,6"),
+    "below the total": sheet("Order;Saw;Drill;Coat", below="Summe;68;91;78\nVerfügbar;450;450;900"),
+    "below a total in Finnish": sheet("Tilaus;Saha;Pora;Maali", below="Yhteensä;68;91;78\nVuoro;480;480;480"),
+    "machines": sheet("Auftrag;Sägen;Bohren;Lackieren", above="Anzahl Maschinen;1;1;1"),
+    "stations, in Swedish": sheet("Order;Såga;Borra;Måla", above="Antal;2;1;1"),
+    "predecessor": sheet("Job;Saw;Drill;Coat;After", after=[0, 1, 0, 3, 0], names=[1, 2, 3, 4, 5]),
+}
+
+
+@pytest.mark.parametrize("form", DRESSED)
+def test_what_is_no_time_is_left_out_or_warned_of(read, form):
+    scenario = read(DRESSED[form])
+    assert scenario.times == TIMES or any("--columns" in each or "--rows" in each for each in scenario.reading.warnings)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Job;M1;M2;M3",
+        "Batch;Mash;Boil;Whirlpool",
+        "Patient;Triage;X-ray;Discharge",
+        "Part;Op 10;Op 20;Op 30",
+        "Book;Print;Second fold;Bind",
+        "Sample;Weigh in;Centrifuge;Read out",
+        "Order;Pick;Pack;Ship",
+        "Lot;Label;Fill;Cap",
+        "Truck;Load;Drive;Unload",
+        "Part;Paint prep;Paint;Bake",
+        "Zakázka;Řezání;Vrtání;Lak",
+        "订单;切割;焊接;喷漆",
+    ],
+)
+def test_a_clean_sheet_gets_no_warning(read, header):
+    scenario = read(sheet(header))
+    assert (scenario.times, scenario.reading.warnings) == (TIMES, ())
+
+
+@pytest.mark.parametrize(
+    ("header", "above"),
+    [
+        ("Auftrag;Sägen;Bohren;Trocknen", "Einheit;Min.;Min.;Std."),
+        ("Order;Saw;Drill;Dry", ";[min];[min];[hrs]"),
+        ("Zlecenie;Cięcie [min];Wiercenie [min];Suszenie [godz.]", ""),
+        ("order;sawMinutes;drillMinutes;dryHours", ""),
+        ("Order;Saw Min;Drill Min;Dry H", ""),
+        ("ORDER;SAW_MIN;DRILL_MIN;DRY_H", ""),
+        ("Pedido;Corte en minutos;Taladro en minutos;Secado en horas", ""),
+        (";Minutes;;Hours", "Order;Saw;Drill;Dry"),
+    ],
+)
+def test_each_column_has_its_own_unit(read, header, above):
+    scenario = read(sheet(header, above=above))
+    assert (scenario.times, scenario.unit[:3]) == ([*TIMES[:2], [60 * time for time in TIMES[2]]], "min")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Auftrag;Rüsten Säge;Bearbeiten Säge;Rüsten Presse;Bearbeiten Presse",
+        "Auftrag;Säge Rüstzeit;Säge Laufzeit;Presse Rüstzeit;Presse Laufzeit",
+        "order;saw_setup;saw_proc;press_setup;press_proc",
+        "Order;Saw set-up (min);Saw (min);Press set-up (min);Press (min)",
+        "Order;Saw changeover;Saw cycle time;Press changeover;Press cycle time",
+        "Pedido;Sierra preparación;Sierra operación;Prensa preparación;Prensa operación",
+        "Order;Saw;;Press;\n;Setup;Run;Setup;Run",
+    ],
+)
+def test_a_setup_and_a_run_column_are_one_stage(read, header):
+    assert read(f"{header}\nA;5;12;10;30\nB;4;25;8;11\nC;5;9;15;22\n").times == [[17, 29, 14], [40, 19, 37]]
+
+
+def test_pairs_of_columns_in_unknown_words_get_the_flag_that_joins_them(read):
+    table = "Order;Såg ställtid;Såg körtid;Press ställtid;Press körtid\nA;5;12;10;30\nB;4;25;8;11\nC;5;9;15;22\n"
+    flag = shlex.split(read(table).reading.warnings[0].partition("--columns")[2])[0]
+    assert read(table, columns=flag).times == [[17, 29, 14], [40, 19, 37]]
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "multiplies"),
+    [
+        ("Auftrag;Menge;Sägen min/Stk;Bohren min/Stk;Lack min/Stk", {}, True),
+        ("Order;Lot size;Saw per piece;Drill per piece;Coat per piece", {}, True),
+        ("Pedido;Cantidad;Corte (min/ud);Pulido (min/ud);Secado (min/ud)", {}, True),
+        ("Order;Qty;Saw;Drill;Coat", {"per_piece": True}, True),
+        ("Order;Qty;Saw;Drill;Coat", {}, False),
+    ],
+)
+def test_a_quantity_multiplies_times_for_one_piece(read, header, options, multiplies):
+    pieces = [2, 30, 1, 4, 10]
+    scenario = read(sheet(header, before=pieces), **options)
+    whole = [[time * count for time, count in zip(stage, pieces, strict=True)] for stage in TIMES]
+    assert (scenario.ticks / scenario.scale).tolist() == (whole if multiplies else TIMES)
+    assert any("--per-piece" in each for each in scenario.reading.warnings) != multiplies
+
+
+@pytest.mark.parametrize(
+    ("cell", "options"), [("-", {}), ("–", {}), ("N/A", {}), ("k.A.", {}), ("", {"skip": "empty"}), ("0", {"skip": 0})]
+)
+def test_a_skip(read, cell, options):
+    scenario = read(f"Order;Saw;Drill\nA;{cell};2\nB;{cell};4\nC;5;{cell}\n", **options)
+    assert scenario.visits.tolist() == [[False, False, True], [True, True, False]]
+
+
+@pytest.mark.parametrize("table", ["Order;Qty;Saw\nA;4;2\nB;n/a;3\n", "Order;Machine;Time;Qty\nA;Saw;2;4\nB;Saw;3;\n"])
+def test_a_quantity_that_multiplies_must_be_there(read, table):
+    with pytest.raises(flowseq.InputError, match=r"line 3.*Qty: is missing"):
+        read(table, per_piece=True)
+
+
+def test_empty_cells_get_one_message(read):
+    with pytest.raises(flowseq.InputError, match=r"as are 2 more cells.*--skip empty") as error:
+        read("Order;Saw;Drill\nA;;2\nB;;4\nC;5;\nD;1;1\n")
+    assert len(error.value.problems) == 1
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Order;Op;Work center;Setup;Run time",
+        "Fertigungsauftrag;Vorgang;Arbeitsplatz;Rüstzeit;Bearbeitungszeit",
+        "Zlecenie;Operacja;Stanowisko;Tpz;Tj",
+        "Details;Values\nWork order;Step;Workstation;Setup time;Run time",
+        "Prod. order;Oper. no.;Resource;Setup min;Run min",
+        "OF;Phase;Poste de charge;Temps de réglage;Temps d'exécution",
+    ],
+)
+def test_a_routing_has_a_row_for_each_operation(read, header):
+    scenario = read(f"{header}\nA;20;Bend;1;3\nA;10;Saw;2;2\nB;10;Saw;1;5\nB;20;BEND;0;1\n")
+    assert ([stage.name for stage in scenario.stages], scenario.times) == (["Saw", "Bend"], [[4, 6], [4, 1]])
+
+
+@pytest.mark.parametrize(
+    "dates", [("2027-03-02", "2027-03-15"), ("02.03.2027", "15.03.2027"), ("3/2/2027", "3/15/2027")]
+)
+def test_calendar_dates_count_only_with_a_start(read, dates):
+    table = "Order;Saw (h);Liefertermin\nA;2;{}\nB;3;{}\n".format(*dates)
+    assert "--start" in read(table).reading.warnings[0]
+    assert [job.due for job in read(table, start="2027-03-01 00:00").jobs] == [48, 360]
+    with pytest.raises(flowseq.InputError, match="start"):
+        read(table, set={"objective": "tardiness"})
+
+
+@pytest.mark.parametrize(
+    ("rows", "jobs"),
+    [("2-3,6", "Tor Bank Rost"), ("5-", "Brett Rost"), ("Rost,Tor", "Tor Rost"), ("Status=open", "Tor Regal")],
+)
+def test_rows_are_picked_by_number_name_or_value(read, rows, jobs):
+    table = sheet("Order;Saw;Drill;Coat;Status", after=["open", "done", "Open", "done", ""])
+    assert [job.name for job in read(table, rows=rows).jobs] == jobs.split()
+    with pytest.raises(flowseq.InputError, match="no job 'Tür'"):
+        read(table, rows="Tür")
+
+
+def test_a_scenario_holds_the_choices_for_its_table(read, tmp_path):
+    (tmp_path / "orders.csv").write_text("Order;Lot;Saw;Drill;State\nA;2;3;;open\nB;5;1;2;open\nC;9;9;9;done\n")
+    text = "jobs: orders.csv\ncolumns: [Saw, Drill, quantity=Lot]\nrows: State=open\nskip: empty\nper_piece: true\n"
+    scenario = read(text, "line.yaml")
+    assert (scenario.ticks.tolist(), scenario.reading.warnings) == ([[6, 5], [0, 10]], ())
+    assert len(read(text, "line.yaml", rows="all").jobs) == 3
+    with pytest.raises(flowseq.InputError, match="beside 'jobs: FILE'"):
+        read("jobs: {A: [1]}\nskip: empty\n", "line.yaml")
+
+
+def test_inspect_shows_a_table_with_faults_and_results_carry_the_reading(cli):
+    shown = cli("inspect", SHEETS / "31_empty_for_skip.csv", status=2)
+    assert "stage" in shown.stdout and "--skip empty" in shown.stderr
+    reading = cli("run", SHEETS / "06_max_row_as_job.csv", "--json").data["reading"]
+    assert [column["role"] for column in reading["columns"]] == ["name", "stage", "stage", "stage"]
+    assert [row["number"] for row in reading["rows_left_out"]] == [7]
