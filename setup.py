@@ -3,7 +3,7 @@
 from setuptools import setup
 from setuptools.command.build_py import build_py
 
-ROOT_MODULES = {"__init__", "__main__", "api", "cli", "cli_options", "cli_status"}
+ROOT_MODULES = {"__init__", "__main__", "api", "cli"}
 
 
 class BuildListedModules(build_py):

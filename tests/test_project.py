@@ -17,8 +17,8 @@ import flowseq
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["scenarios", "solver", "sim", "report"]
-MODULES = [ROOT / f"{name}.py" for name in ("__init__", "__main__", "api", "cli", "cli_options", "cli_status")]
-SOURCES = [*MODULES, *(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py"))]
+MODULES = [ROOT / f"{name}.py" for name in ("__init__", "__main__", "api", "cli")]
+SOURCES = [*MODULES, *(path for layer in [*LAYERS, "commands"] for path in (ROOT / layer).rglob("*.py"))]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

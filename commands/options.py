@@ -9,12 +9,12 @@ from typing import Annotated, Any
 
 import typer
 
-from .scenarios import sources
-from .scenarios.changes import Change
-from .scenarios.document import CHOICES, ReadOptions
-from .scenarios.model import Scenario
-from .solver.search.table import FLAGS
-from .solver.solve import Options
+from ..scenarios import sources
+from ..scenarios.changes import Change
+from ..scenarios.document import CHOICES, ReadOptions
+from ..scenarios.model import Scenario
+from ..solver.search.table import FLAGS
+from ..solver.solve import Options
 
 
 def flag(text: str, metavar: str | None = None, *names: str, choices: tuple[str, ...] = ()) -> Any:

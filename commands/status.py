@@ -4,8 +4,8 @@ import os
 import traceback
 from collections.abc import Callable
 
-from .report.terminal.console import say
-from .scenarios.errors import Disagreement, InputError
+from ..report.terminal.console import say
+from ..scenarios.errors import Disagreement, InputError
 
 DONE, NO_SCHEDULE, BAD_INPUT, DISAGREEMENT, UNFORESEEN, INTERRUPTED = 0, 1, 2, 3, 4, 130
 _GRAVEST_LAST = (DONE, NO_SCHEDULE, INTERRUPTED, BAD_INPUT, UNFORESEEN, DISAGREEMENT)

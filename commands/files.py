@@ -1,0 +1,135 @@
+"""The commands about files: inspect, examples, init, convert and schema."""
+
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.text import Text
+
+from ..report.files import json_text
+from ..report.terminal.console import say, stdout, table
+from ..report.terminal.reading import show_reading
+from ..report.text import size
+from ..scenarios import sources
+from ..scenarios.dump import scenario_text
+from ..scenarios.errors import InputError
+from ..scenarios.output import check_outputs, write_text
+from ..scenarios.reading import FaultyTable
+from ..scenarios.schema import json_schema
+from ..sim.result import RESULT_VERSION
+from .options import (
+    Force,
+    Json,
+    LineFlags,
+    Source,
+    flag,
+)
+from .status import DONE, report_error
+from .steps import examples_of_use, inputs_of, load
+
+
+@examples_of_use("inspect orders.xlsx", "inspect orders.csv --skip empty --rows Status=open")
+def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
+    """Show how a table is read, and the flags that say so."""
+    scenario, fault = None, None
+    try:
+        scenario = line.load(source)
+        reading = scenario.reading
+    except FaultyTable as error:
+        if error.reading is None or error.reading.table is None:
+            raise
+        fault, reading = error, error.reading
+    if as_json:
+        found = {"jobs": scenario and len(scenario.jobs), "stages": scenario and len(scenario.stages)}
+        messages = {"warnings": list(reading.warnings), "problems": list(fault.problems) if fault else []}
+        sys.stdout.write(json_text({"version": RESULT_VERSION, **found, "reading": reading.to_dict(), **messages}))
+    else:
+        show_reading(stdout(), reading, scenario)
+    for warning in reading.warnings:
+        say("warning", warning)
+    return report_error(fault) if fault else DONE
+
+
+@examples_of_use("examples", "examples clinic")
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this example's file.")] = None,
+) -> int:
+    """List the bundled examples, or print one."""
+    if name:
+        sys.stdout.write(sources.example_text(name))
+        return DONE
+    rows = [
+        [each, size(sources.load(each)), sources.example_text(each).splitlines()[0].lstrip("# ")]
+        for each in sources.example_names()
+    ]
+    stdout().print(table([["example", "size", "shows"], *rows], left=(0, 1, 2)))
+    stdout().print(Text("\nTaillard's benchmarks are ta001 to ta120. Try: flowseq run joinery", "dim"))
+    return DONE
+
+
+def _check_free(path: Path, force: bool, inputs: list[str | Path]) -> None:
+    check_outputs([path], inputs)
+    if path.is_file() and not force:
+        raise InputError(f"{path}: exists already; give another name, or pass --force")
+
+
+def _write_scenario(path: Path, force: bool, text_as: Callable[[str], str], inputs: list[str | Path]) -> None:
+    _check_free(path, force, inputs)
+    write_text(path, text_as(path.suffix.lower().lstrip(".").replace("yml", "yaml")))
+    say("note", f"wrote {path}; next: flowseq run {shlex.quote(str(path))}")
+
+
+@examples_of_use("init", "init clinic.yaml --example clinic")
+def init(
+    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Ends in .yaml, .json or .toml.")] = Path(
+        "scenario.yaml"
+    ),
+    example: Annotated[str, flag("Start from this example.", "NAME")] = "starter",
+    force: Force = False,
+) -> int:
+    """Write a scenario file to start from."""
+    text = sources.example_text(example)
+    sheets = sources.example_tables(example) if path.suffix.lower() in (".yaml", ".yml") else []
+    for target in [path, *(path.with_name(sheet.name) for sheet in sheets)]:
+        _check_free(target, force, [])
+    for sheet in sheets:
+        write_text(path.with_name(sheet.name), sheet.read_text(encoding="utf-8"))
+        say("note", f"wrote {path.with_name(sheet.name)}")
+    _write_scenario(
+        path,
+        force,
+        lambda form: (
+            text if form == "yaml" else scenario_text(sources.load(sources.EXAMPLES / f"{example}.yaml"), form)
+        ),
+        [],
+    )
+    return DONE
+
+
+@examples_of_use("convert jobs.xlsx -o line.yaml", "convert ta001 --to json")
+def convert(
+    source: Source,
+    output: Annotated[Path | None, flag("Write this file, not standard output.", "FILE", "--output", "-o")] = None,
+    to: Annotated[str | None, flag("The format. Default: by the file's ending, else yaml.", "yaml|json|toml")] = None,
+    force: Force = False,
+    *,
+    line: LineFlags,
+) -> int:
+    """Write any source as a tidy scenario."""
+    scenario = load(line, source, uses_uncertainty=True)
+    say("note", "; ".join([f"read {size(scenario)}", *scenario.reading.notes]))
+    if output:
+        _write_scenario(output, force, lambda form: scenario_text(scenario, to or form), inputs_of(scenario))
+    else:
+        sys.stdout.buffer.write(scenario_text(scenario, to or "yaml").encode())
+    return DONE
+
+
+@examples_of_use("schema > flowseq.schema.json")
+def schema() -> int:
+    """Print the JSON Schema of scenario files."""
+    sys.stdout.write(json_text(json_schema()))
+    return DONE

@@ -1,0 +1,131 @@
+"""The commands about one plan: run, simulate and explain."""
+
+from pathlib import Path
+from typing import Annotated
+
+from .. import api
+from ..report.files import Files
+from ..report.results import Result
+from ..report.terminal.console import say, stdout
+from ..report.terminal.explanation import show_analysis
+from ..report.terminal.live import show_live
+from ..report.terminal.progress import status_line
+from ..report.terminal.result import show_run, show_trace
+from ..scenarios.errors import Disagreement, InputError
+from .options import (
+    Json,
+    LineFlags,
+    Output,
+    PlanFlags,
+    Plot,
+    RunFlags,
+    SearchFlags,
+    Source,
+    flag,
+)
+from .status import gravest, status_of_search
+from .steps import deliver, examples_of_use, inputs_of, load
+
+
+def _run_files(shown: RunFlags, inputs: list[str | Path]) -> Files:
+    if shown.live and shown.as_json:
+        raise InputError("--json prints nothing else, so leave out --live")
+    files = Files(shown.output, shown.events, shown.timetable, shown.gantt, report=shown.report, bom=shown.bom)
+    files.check(inputs)
+    return files
+
+
+def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
+    def show() -> None:
+        try:
+            if shown.live and result.execution and not result.solution.interrupted:
+                show_live(stdout(), result.execution)
+        finally:
+            show_run(stdout(), result)
+        if shown.trace and result.execution:
+            show_trace(stdout(), result.execution)
+
+    more = {"events": result.event_rows} if shown.trace and shown.as_json else {}
+    delivered = deliver(result, files, shown.as_json, show, **more)
+    if result.disagreement:
+        raise Disagreement(result.disagreement)
+    if result.execution is None and (files.events or files.timetable or files.gantt):
+        say("note", "without a schedule there are no events, timetable or chart to write")
+    keeps_limits = bool(result.schedule) and not result.violations
+    return gravest(delivered, status_of_search(interrupted=result.solution.interrupted, has_schedule=keeps_limits))
+
+
+@examples_of_use(
+    "run levin-1",
+    "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html",
+    "run week --schedule plan.json --now 'Tue 10:40'",
+)
+def run(
+    source: Source,
+    search: SearchFlags,
+    plan: PlanFlags,
+    now: Annotated[str | None, flag("Keep what that plan had started by then, and plan the rest.", "TIME")] = None,
+    *,
+    shown: RunFlags,
+    line: LineFlags,
+) -> int:
+    """Find the best schedule, simulate it and check it.
+
+    The search uses all cores, and stops at a proof or after 10 seconds. It starts from --order, --schedule or the
+    scenario's own schedule, and never ends worse than that.
+    """
+    scenario = load(line, source)
+    files = _run_files(shown, inputs_of(scenario, plan))
+    with status_line() as progress:
+        if now is None:
+            result = api.run(scenario, **vars(plan), **vars(search), progress=progress)
+        else:
+            unchanged = api.unchanged_line(source, vars(line)) if line.set else None
+            result = api.replan(scenario, now, plan.schedule, plan.order, unchanged, search.options, progress)
+    return _finish_run(result, shown, files)
+
+
+@examples_of_use("simulate levin-1 --order 2,1 --trace", "simulate joinery --schedule result.json --live")
+def simulate(
+    source: Source,
+    plan: PlanFlags,
+    replication: Annotated[int | None, flag("Run number K of the scenario's uncertainty, from 1.", "K")] = None,
+    seed: Annotated[int | None, flag("The seed of that run. Default: 0.", "N")] = None,
+    *,
+    shown: RunFlags,
+    line: LineFlags,
+) -> int:
+    """Simulate and check a given plan.
+
+    The plan is --order, --schedule, the scenario's own schedule, or else file order.
+    """
+    scenario = load(line, source, uses_uncertainty=replication is not None)
+    files = _run_files(shown, inputs_of(scenario, plan))
+    return _finish_run(api.simulate(scenario, **vars(plan), replication=replication, seed=seed), shown, files)
+
+
+@examples_of_use("explain levin-2", "explain levin-2 --order 1,2,3 --plot why.png")
+def explain(
+    source: Source,
+    plan: PlanFlags,
+    as_json: Json = False,
+    output: Output = None,
+    plot: Plot = None,
+    *,
+    search: SearchFlags,
+    line: LineFlags,
+) -> int:
+    """Show the mathematics behind a plan.
+
+    The plan is --order, --schedule, the scenario's own schedule, or else the optimum. All searches together take at
+    most 10 seconds.
+    """
+    options, scenario, files = search.options, load(line, source), Files(output, plot=plot)
+    files.check(inputs_of(scenario, plan))
+    with status_line() as progress:
+        analysis = api.analyse(scenario, plan.schedule, plan.order, options, progress)
+    delivered = deliver(analysis, files, as_json, lambda: show_analysis(stdout(), analysis))
+    for violation in analysis.violations:
+        say("warning", f"the plan breaks a limit: {violation}")
+    keeps_limits = bool(analysis.solution.schedule) and not analysis.violations
+    return gravest(delivered, status_of_search(interrupted=analysis.interrupted, has_schedule=keeps_limits))
