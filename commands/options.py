@@ -9,9 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
+from ..report.trace import Narrowing
 from ..scenarios import sources
 from ..scenarios.changes import Change
 from ..scenarios.document import CHOICES, ReadOptions
+from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario
 from ..solver.search.table import FLAGS
 from ..solver.solve import Options
@@ -113,14 +115,24 @@ class RunFlags:
     """What to show and save of one schedule."""
 
     as_json: Json = False
-    trace: Annotated[bool, flag("List the events.", None, "--trace")] = False
-    live: Annotated[bool, flag("Replay the events.", None, "--live")] = False
+    trace: Annotated[bool, flag("List the events, and what each start waited for.", None, "--trace")] = False
+    job: Annotated[str | None, flag("Trace only these jobs.", "NAME,...")] = None
+    stage: Annotated[str | None, flag("Trace only these stages.", "NAME,...")] = None
+    since: Annotated[str | None, flag("Trace from this time or date on.", "TIME", "--from")] = None
+    until: Annotated[str | None, flag("Trace up to this time or date.", "TIME", "--to")] = None
+    live: Annotated[bool, flag("Watch the line run. Space pauses, the arrows step, q leaves.", None, "--live")] = False
     output: Output = None
     events: Annotated[Path | None, flag("Save the events as CSV.", "FILE")] = None
     timetable: Annotated[Path | None, flag("Save the timetable as CSV, or as work lists in xlsx.", "FILE")] = None
     bom: Bom = False
     gantt: Annotated[Path | None, flag("Draw the Gantt chart (png, svg or pdf).", "FILE")] = None
     report: Report = None
+
+    def narrowing(self, scenario: Scenario) -> Narrowing:
+        given = self.job, self.stage, self.since, self.until
+        if not self.trace and any(each is not None for each in given):
+            raise InputError("--job, --stage, --from and --to narrow the trace; add --trace")
+        return Narrowing.of(scenario, *given)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The commands about one plan: run, simulate and explain."""
 
-from pathlib import Path
 from typing import Annotated
 
 from .. import api
@@ -10,8 +9,11 @@ from ..report.terminal.console import say, stdout
 from ..report.terminal.explanation import show_analysis
 from ..report.terminal.live import show_live
 from ..report.terminal.progress import status_line
-from ..report.terminal.result import show_run, show_trace
+from ..report.terminal.result import show_run
+from ..report.terminal.trace import show_trace
+from ..report.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
+from ..scenarios.model import Scenario
 from .options import (
     Json,
     LineFlags,
@@ -27,15 +29,19 @@ from .status import gravest, status_of_search
 from .steps import deliver, examples_of_use, inputs_of, load
 
 
-def _run_files(shown: RunFlags, inputs: list[str | Path]) -> Files:
+def _run_files(shown: RunFlags, scenario: Scenario, plan: PlanFlags) -> Files:
+    """Checks all that is to be shown, before the work starts."""
+    shown.narrowing(scenario)
     if shown.live and shown.as_json:
         raise InputError("--json prints nothing else, so leave out --live")
     files = Files(shown.output, shown.events, shown.timetable, shown.gantt, report=shown.report, bom=shown.bom)
-    files.check(inputs)
+    files.check(inputs_of(scenario, plan))
     return files
 
 
 def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
+    narrowing = shown.narrowing(result.scenario)
+
     def show() -> None:
         try:
             if shown.live and result.execution and not result.solution.interrupted:
@@ -43,9 +49,9 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
         finally:
             show_run(stdout(), result)
         if shown.trace and result.execution:
-            show_trace(stdout(), result.execution)
+            show_trace(stdout(), result.execution.metrics, narrowing)
 
-    more = {"events": result.event_rows} if shown.trace and shown.as_json else {}
+    more = {"events": trace_rows(result, narrowing)} if shown.trace and shown.as_json else {}
     delivered = deliver(result, files, shown.as_json, show, **more)
     if result.disagreement:
         raise Disagreement(result.disagreement)
@@ -75,7 +81,7 @@ def run(
     scenario's own schedule, and never ends worse than that.
     """
     scenario = load(line, source)
-    files = _run_files(shown, inputs_of(scenario, plan))
+    files = _run_files(shown, scenario, plan)
     with status_line() as progress:
         if now is None:
             result = api.run(scenario, **vars(plan), **vars(search), progress=progress)
@@ -85,7 +91,9 @@ def run(
     return _finish_run(result, shown, files)
 
 
-@examples_of_use("simulate levin-1 --order 2,1 --trace", "simulate joinery --schedule result.json --live")
+@examples_of_use(
+    "simulate levin-1 --order 2,1 --trace --job 1 --from 10", "simulate joinery --schedule result.json --live"
+)
 def simulate(
     source: Source,
     plan: PlanFlags,
@@ -100,7 +108,7 @@ def simulate(
     The plan is --order, --schedule, the scenario's own schedule, or else file order.
     """
     scenario = load(line, source, uses_uncertainty=replication is not None)
-    files = _run_files(shown, inputs_of(scenario, plan))
+    files = _run_files(shown, scenario, plan)
     return _finish_run(api.simulate(scenario, **vars(plan), replication=replication, seed=seed), shown, files)
 
 

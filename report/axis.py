@@ -40,9 +40,9 @@ class TimeAxis:
     def place(self, ticks: Any) -> Any:
         return np.interp(ticks, self.knots, self.places) if len(self.folds) else ticks
 
-    def ticks_at(self, share: float) -> int:
-        """The moment that lies so far along."""
-        return self.end if share >= 1 else int(np.interp(share * self.length, self.places, self.knots))
+    def moment_at(self, share: float) -> float:
+        """The one that lies so far along."""
+        return float(np.interp(share * self.length, self.places, self.knots))
 
     def levels(self) -> list[tuple[float, list[Mark]]]:
         """For dates: marks from the coarsest kind to the finest, each kind with its usual distance."""

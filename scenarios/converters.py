@@ -72,8 +72,17 @@ def _longest_rise(places: Sequence[int]) -> int:
 
 def lanes_needed(before: Order, after: Order) -> int:
     """The most jobs that a change reverses pairwise. No two of them can share a first-in, first-out lane."""
-    place = {job: position for position, job in enumerate(before)}
-    return _longest_rise([place[job] for job in reversed(after)])
+    return 1 + max(lane_of_each(before, after).values())
+
+
+def lane_of_each(before: Order, after: Order) -> dict[int, int]:
+    """Each job comes out of the first lane whose last job went in before it. That takes the fewest lanes."""
+    entry = {job: -position for position, job in enumerate(before)}  # negated, so that `lasts` is sorted
+    lanes, lasts = {}, list[int]()
+    for job in after:
+        lanes[job] = lane = bisect_left(lasts, entry[job])
+        lasts[lane : lane + 1] = [entry[job]]
+    return lanes
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from fractions import Fraction
 from . import dates
 from .calendars import Calendar, Span, between, merged
 from .dates import Dated
-from .errors import quoted
-from .numbers import SECONDS_IN, Exact
+from .errors import InputError, quoted
+from .numbers import SECONDS_IN, Exact, NumberReader
 from .schema import CalendarSpec, WrittenMoment
-from .shifts import SECONDS_A_WEEK, read_shift
+from .shifts import SECONDS_A_WEEK, next_clock_time, read_shift
 
 ToTicks = Callable[[Exact], int]
 
@@ -72,3 +72,12 @@ class Timeline:
         week = to_ticks(length)
         shifts = merged((max(0, to_ticks(begin)), min(week, to_ticks(end))) for begin, end in spans)
         return Calendar(tuple(spec.shifts), closed, week, tuple(between(shifts, week)))
+
+
+def time_of_flag(start: datetime | None, unit: str, value: object, flag: str, is_end: bool = False) -> Exact:
+    """A number, a duration, a date or `Tue 10:40`, as a time in the line's unit."""
+    try:
+        moment = (start and next_clock_time(value, start)) or NumberReader(unit=unit).moment(value)
+        return Timeline(start, unit).time(moment, is_end)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None

@@ -58,6 +58,11 @@ class Metrics:
         return np.maximum(self.ends, self._when(Kind.UNBLOCKED))
 
     @cached_property
+    def released(self) -> Ticks:
+        """From the converter after each stage."""
+        return self._when(Kind.RELEASED)
+
+    @cached_property
     def setups(self) -> tuple[Ticks, Ticks]:
         """The start and end of the setup before each operation; both NEVER where there is none."""
         return self._when(Kind.SETUP), self._when(Kind.SETUP_DONE)
@@ -88,7 +93,7 @@ class Metrics:
     @cached_property
     def conversions(self) -> dict[int, list[Conversion]]:
         """By gap."""
-        released, found = self._when(Kind.RELEASED), dict[int, list[Conversion]]()
+        released, found = self.released, dict[int, list[Conversion]]()
         collected = self.log.of_kind(Kind.COLLECTING)
         for time, _, gap, job, _ in self.log.of_kind(Kind.CONVERTING).tolist():
             if job == NOBODY:

@@ -72,7 +72,7 @@ def test_a_plan_that_breaks_a_limit_is_shown_and_exits_1(cli):
 
 def test_trace_live_events_and_timetable(cli):
     output = cli("run", "levin-1", "--trace", "--live", "--events", "events.csv", "--timetable", "times.csv").stdout
-    assert "12  converter after 2    converting  all jobs" in output
+    assert "12  converter after 2  converting  all jobs" in output
     assert "↻ converter" in output
     assert len(rows_of("events.csv")) == 3 * 8 + 5
     assert [(row["job"], row["start"], row["end"]) for row in rows_of("times.csv")[-2:]] == [

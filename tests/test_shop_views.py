@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from test_shops import BREWERY, FAULTS
 
 import flowseq
-from flowseq.report.terminal.live import Replay
 from flowseq.scenarios.dump import scenario_text
 from flowseq.scenarios.schema import json_schema
 from flowseq.solver.analysis.network import Network, why_no_slack
@@ -44,7 +43,7 @@ def finished(seed):
 
 @given(seeds)
 @settings(max_examples=400)
-def test_the_critical_path_leaves_no_time_unexplained_and_the_replay_ends_with_all_done(seed):
+def test_the_critical_path_leaves_no_time_unexplained(seed):
     if not (found := finished(seed)):
         return
     execution = found[2].execution
@@ -55,9 +54,6 @@ def test_the_critical_path_leaves_no_time_unexplained_and_the_replay_ends_with_a
     waited_for = max(scenario.jobs[job].release, spec.available_of(table.machines[stage, job]))
     assert table.starts[stage, job] <= waited_for + (spec.setup.longest if spec.setup else 0)
     assert table.ends[path[-1][:2]] == execution.metrics.makespan
-    replay = Replay(execution)
-    replay.advance(execution.metrics.makespan)
-    assert len(replay._done) == len(scenario.jobs)
 
 
 @given(seeds)

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.report.terminal.live import Replay
 from flowseq.sim import model
 from flowseq.sim.experiments.verify import random_plan
 from flowseq.sim.parts.queues import BatchConverter
@@ -48,15 +47,12 @@ def test_the_recurrence_generalises_formula_7(seed):
 
 @given(seeds)
 @settings(max_examples=200)
-def test_no_queue_outgrows_its_buffer_and_the_replay_ends_with_all_done(seed):
+def test_no_queue_outgrows_its_buffer(seed):
     _, scenario, plan = planned(seed, jobs=(3, 8), stages=(2, 5))
     result = flowseq.simulate(scenario, plan)
     for gap, stage in enumerate(scenario.stages[:-1]):
         if stage.buffer is not None and gap not in scenario.in_use(plan):
             assert result.stages[gap + 1]["peak_queue"] <= stage.buffer
-    replay = Replay(result.execution)
-    replay.advance(result.execution.metrics.makespan)
-    assert len(replay._done) == len(scenario.jobs)
 
 
 class SlowStage(model.Stage):

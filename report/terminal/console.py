@@ -52,8 +52,8 @@ def answer_rows(answers: Iterable[Answer]) -> Table:
     return pairs((Text(each.topic, "bold"), Text(each.text, STYLES[each.tone])) for each in answers)
 
 
-def bar(done: int, total: int) -> str:
-    return ("█" * (20 * done // max(1, total))).ljust(20, "░")
+def bar(done: float, total: float, width: int = 20) -> str:
+    return ("█" * int(width * done / max(1, total))).ljust(width, "░")
 
 
 def table(cells: Sequence[Sequence[str | Text]], left: Sequence[int] = (0,)) -> Table:

@@ -1,105 +1,134 @@
-"""Replays the event log, with the jobs moving through queues, stages and converters."""
+"""The view of `--live`: the event log played under a clock, with keys to pause it and to step through it."""
 
 import time
-from collections import defaultdict
 
-from rich.console import Console, Group
+import numpy as np
+from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ...sim.events import NOBODY, Kind
 from ...sim.execution import Execution
+from ...sim.snapshots import Replay
 from ..axis import TimeAxis
-from ..lanes import job_colours
-from ..text import moment_text, number, short, with_unit
-from .console import bar, table
+from ..text import moment_text, named, number, with_unit
+from ..trace import job_text, kind_text, place_text
+from .console import bar
+from .drawing import Drawing
+from .keys import Keys, no_keys, pressed_keys, unwinding_when_terminated
 
 _FRAMES_A_SECOND = 15
-_DOING = {
-    Kind.SETUP: "setup for ",
-    Kind.STARTED: "",
-    Kind.BLOCKED: "blocked by ",
-    Kind.BREAKDOWN: "broken, ",
-    Kind.OUTAGE: "stopped, ",
-    Kind.CLOSED: "closed, ",
-}
+_SHORTEST, _LONGEST = 5, 20  # seconds for the whole run at the first speed; between them, two operations a second
+_SPEEDS = [2.0**power for power in range(-10, 5)]
+_LINES_AROUND = 4  # the clock, the two ends, the last event and the keys
+_SECONDS_AT_THE_END = 1
 
 
-class Replay:
-    """Where every job is, after the events up to some moment."""
+class Player:
+    """`shown` events have happened, and the clock is at `now`. Nights and weekends pass quickly."""
 
     def __init__(self, execution: Execution) -> None:
-        self._execution, self._scenario = execution, execution.scenario
-        self._colours, self._rows, self._next = job_colours(execution), execution.metrics.log.rows, 0
-        self._queues: dict[int, dict[int, None]] = defaultdict(dict)
-        self._converters: dict[int, dict[int, None]] = defaultdict(dict)
-        self._machines: dict[int, dict[int, list[tuple[Kind, int]]]] = defaultdict(lambda: defaultdict(list))
-        self._converting: set[int] = set()
-        self._done: dict[int, None] = {}
-        self._now = 0
+        self._metrics, self._scenario = execution.metrics, execution.scenario
+        self._replay, self._drawing = Replay(execution.metrics), Drawing(execution)
+        self._axis = TimeAxis([execution], max(1, execution.metrics.makespan))
+        self._seconds = min(_LONGEST, max(_SHORTEST, execution.scenario.operations / 2))
+        self._speed, self._top = _SPEEDS.index(1), 0
+        self.is_paused = False
+        self.go_to(0)
 
-    def advance(self, now: int) -> None:
-        self._now, stop = now, int(self._rows[:, 0].searchsorted(now, "right"))
-        for _, kind, stage, job, machine in self._rows[self._next : stop].tolist():
-            self._apply(Kind(kind), stage, job, machine)
-        self._next = stop
+    @property
+    def is_over(self) -> bool:
+        return self.shown == len(self._metrics.log)
 
-    def _apply(self, kind: Kind, stage: int, job: int, machine: int) -> None:
-        if kind in _DOING:
-            self._machines[stage][machine].append((kind, job))
-        elif machine != NOBODY:
-            self._machines[stage][machine].pop()
-        if kind == Kind.QUEUED:
-            self._queues[stage][job] = None
-        elif kind == Kind.STARTED:
-            del self._queues[stage][job]
-        elif kind == Kind.FINISHED and stage == self._scenario.routes[1][job]:
-            self._done[job] = None
-        elif kind == Kind.RELEASED:
-            del self._converters[stage][job]
-        elif kind in (Kind.COLLECTING, Kind.CONVERTING):
-            self._converting |= {stage} if kind == Kind.CONVERTING else set()
-            self._converters[stage] |= {} if job == NOBODY else {job: None}
+    def go_to(self, share: float) -> None:
+        """Of the whole run."""
+        self._share = min(1.0, share)
+        self.now: float = self._metrics.makespan if share >= 1 else self._axis.moment_at(share)
+        self.shown = self._replay.events_by(int(self.now))
 
-    def _jobs(self, jobs: list[int], most: int = 3) -> Text:
-        chips = [
-            Text(f" {short(self._scenario.jobs[job].name, 8)} ", f"#000000 on {self._colours[job]}")
-            for job in jobs[:most]
-        ]
-        return Text("").join(chips) + Text(f" +{len(jobs) - most}" if len(jobs) > most else "")
+    def play(self, seconds: float) -> None:
+        if not self.is_paused:
+            self.go_to(self._share + seconds * _SPEEDS[self._speed] / self._seconds)
 
-    def frame(self) -> Group:
-        scenario, makespan = self._scenario, self._execution.metrics.makespan
-        rows: list[list[str | Text]] = [["stage", "queue".ljust(34), "at work".ljust(24)]]
-        for index, stage in enumerate(scenario.stages):
-            doing = [states[-1] for _, states in sorted(self._machines[index].items()) if states]
-            at_work = Text(" ").join(Text(_DOING[kind], "red") + self._jobs([job]) for kind, job in doing[:3])
-            rows.append([short(stage.name, 14), self._jobs(list(self._queues[index])), at_work])
-            if len(doing) > 3:
-                at_work.append(f" +{len(doing) - 3}")
-            if index in self._execution.metrics.conversions:
-                held = list(self._converters[index])
-                state = "" if not held else "converting" if index in self._converting else "collecting"
-                rows.append([Text("↻ converter", "magenta"), self._jobs(held), Text(state, "magenta")])
-        rows.append(["done", self._jobs(list(self._done)), ""])
-        clock = f"{number(scenario.time(self._now), 2)} of {with_unit(scenario, scenario.time(makespan))}"
+    def press(self, key: str) -> None:
+        if key == " " and self.is_over:
+            self.go_to(0)
+            self.is_paused = False
+        elif key == " ":
+            self.is_paused = not self.is_paused
+        elif key in ("left", "right"):
+            self._step(1 if key == "right" else -1)
+        elif key in ("+", "=", "-"):
+            self._speed = int(np.clip(self._speed + (-1 if key == "-" else 1), 0, len(_SPEEDS) - 1))
+        elif key in ("up", "down"):
+            self._top += 1 if key == "down" else -1
+
+    def _step(self, by: int) -> None:
+        self.is_paused, self.shown = True, int(np.clip(self.shown + by, 0, len(self._metrics.log)))
+        self.now = self._replay.time_of(self.shown)
+        self._share = float(self._axis.place(self.now)) / self._axis.length
+
+    def frame(self, width: int, height: int | None = None, has_keys: bool = False) -> list[Text]:
+        """Its lines. Without a height, it is as high as the line needs."""
+        snapshot, room = self._replay.after(self.shown, self.now), max(1, (height or 10**9) - _LINES_AROUND)
+        stages = self._drawing.stages(snapshot, width, room)
+        self._top = max(0, min(self._top, len(stages) - room))
+        lines = [self._clock(has_keys), self._drawing.ends(snapshot, width), *stages[self._top : self._top + room]]
+        lines.append(self._last_event())
+        if has_keys:
+            scrolling = f"  ↑ ↓ {len(stages) - room} more stages" if len(stages) > room else ""
+            lines.append(Text(f"space pause  ← → one event  + - speed{scrolling}  q leave", "dim"))
+        for line in lines:
+            line.rstrip()
+            line.truncate(width, overflow="ellipsis")
+        return lines
+
+    def _clock(self, has_keys: bool) -> Text:
+        scenario, makespan = self._scenario, self._metrics.makespan
+        clock = f"{number(self.now / scenario.scale, 2)} of {with_unit(scenario, round(scenario.time(makespan), 3))}"
         if scenario.start:
-            clock = f"{moment_text(scenario, self._now)}, until {moment_text(scenario, makespan)}"
-        return Group(Text(f"{bar(self._now, makespan)} {clock}"), table(rows, left=(0, 1, 2)))
+            clock = f"{moment_text(scenario, self.now)}, until {moment_text(scenario, makespan)}"
+        speed = _SPEEDS[self._speed]
+        state = f"speed {speed:.0f}" if speed >= 1 else f"speed 1/{1 / speed:.0f}"
+        state = "the end" if self.is_over else "paused" if self.is_paused else state
+        return Text.assemble(bar(self._share, 1), " ", (clock, "bold"), (f"  {state}" if has_keys else "", "cyan"))
+
+    def _last_event(self) -> Text:
+        scenario, text = self._scenario, f"event {self.shown:,} of {len(self._metrics.log):,}"
+        if self.shown:
+            moment, kind, stage, job, machine = self._metrics.log.rows[self.shown - 1].tolist()
+            what = f"{named('job', job_text(scenario, job))} {kind_text(kind)}"
+            text += f" at {moment_text(scenario, moment)}: {what}, {place_text(scenario, kind, stage, machine)}"
+        return Text(text, "dim")
 
 
 def show_live(console: Console, execution: Execution) -> None:
-    """Takes 5 to 20 seconds on a terminal. Anywhere else it prints a few frames, one below the other."""
-    replay, makespan = Replay(execution), execution.metrics.makespan
-    if not console.is_terminal:
-        for moment in sorted({makespan * part // 5 for part in range(6)}):
-            replay.advance(moment)
-            console.print(replay.frame(), "")
+    """Anywhere but on a terminal it prints a few frames, one below the other."""
+    player = Player(execution)
+    if not console.is_terminal or console.is_dumb_terminal:
+        for part in range(6):
+            player.go_to(part / 5)
+            console.print(Text("\n").join(player.frame(console.width)), end="\n\n")
         return
-    axis = TimeAxis([execution], max(1, makespan))
-    frames = int(_FRAMES_A_SECOND * min(20, max(5, execution.scenario.ticks.size / 2)))
-    with Live(console=console, auto_refresh=False, transient=True) as live:
-        for frame in range(frames + 1):
-            replay.advance(axis.ticks_at(frame / frames))
-            live.update(replay.frame(), refresh=True)
-            time.sleep(1 / _FRAMES_A_SECOND)
+    screen = Live(console=console, auto_refresh=False, screen=True, redirect_stdout=False, redirect_stderr=False)
+    with unwinding_when_terminated(), pressed_keys() as keys, screen:
+        _play(player, screen, keys)
+
+
+def _play(player: Player, screen: Live, keys: Keys) -> None:
+    """Until q. If no key is ever pressed, nobody may be watching, and it ends by itself."""
+    is_watched, drawn, seconds_over, last = False, None, 0.0, time.monotonic()
+    while is_watched or seconds_over < _SECONDS_AT_THE_END:
+        size = screen.console.size
+        frame = player.frame(size.width, size.height, has_keys=keys is not no_keys)
+        if (frame, size) != drawn:
+            screen.update(Text("\n").join(frame), refresh=True)
+            drawn = frame, size
+        pressed = keys(1 / _FRAMES_A_SECOND)
+        seconds, last = time.monotonic() - last, time.monotonic()
+        if {"q", "Q"} & set(pressed):
+            return
+        player.play(seconds)
+        for key in pressed:
+            player.press(key)
+        is_watched = is_watched or bool(pressed)
+        seconds_over += seconds if player.is_over else 0

@@ -9,7 +9,7 @@ import unicodedata
 from typing import Any, TextIO
 
 # One character each, so that columns stay in line on a terminal that knows only ASCII.
-_ASCII = str.maketrans("×·→↻✓✗…±━─│┬┤└░▒▓█▏●○▲−⌊⌋≤", "x.>@+x~~=-|+++.:%#|*o^-[]<")
+_ASCII = str.maketrans("←↑↓×·→↻✓✗…±━─│┬┤└░▒▓█▏●○▲−⌊⌋≤", "<^vx.>@+x~~=-|+++.:%#|*o^-[]<")
 _READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL)  # the second is what Windows says
 
 

@@ -1,0 +1,154 @@
+"""One moment of the line, drawn in text: a row for each machine, and beside it what waits after its stage.
+
+Colours only help to tell jobs apart. Everything is also said in letters.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from rich.cells import cell_len, set_cell_size
+from rich.text import Text
+
+from ...scenarios.converters import lane_of_each
+from ...sim.events import NOBODY
+from ...sim.execution import Execution
+from ...sim.snapshots import MachineState, Snapshot
+from ..lanes import job_colours
+from ..text import machine_label, named, short
+from .console import bar
+
+_WIDEST_LABEL, _WIDEST_JOB, _BAR, _WIDEST_STATE = 18, 10, 8, len("broken down")
+_MOST_ROWS_A_STAGE = 8
+_STYLES = {"idle": "dim", "closed": "dim", "setup": "yellow", "working": "", "finished": "", "blocked": "red"}
+
+
+def _fitted(text: Text, width: int) -> Text:
+    text.truncate(width, overflow="ellipsis", pad=True)
+    return text
+
+
+class Drawing:
+    def __init__(self, execution: Execution) -> None:
+        self._scenario, self._colours = execution.scenario, job_colours(execution)
+        scenario, orders = execution.scenario, execution.schedule.orders
+        self._names = [_shortened(job.name) for job in scenario.jobs]
+        self._job_width = 2 + max(map(cell_len, self._names))
+        self._stores = set(execution.metrics.conversions)
+        self._lanes = {
+            gap: (min(converter.lanes, len(scenario.jobs)), lane_of_each(*orders[gap : gap + 2]))
+            for gap, converter in scenario.placed_converters.items()
+            if converter.lanes
+        }
+
+    def ends(self, snapshot: Snapshot, width: int) -> Text:
+        """The jobs that have yet to start, and those that are done."""
+        half, left, right = width // 2, f"to start {len(snapshot.to_start)} ", f"done {len(snapshot.done)} "
+        to_start = Text(left) + self._jobs(snapshot.to_start, half - len(left) - 2, is_counted=True)
+        return _fitted(to_start, half) + Text(right) + self._jobs(snapshot.done[::-1], half - len(right), True)
+
+    def stages(self, snapshot: Snapshot, width: int, height: int) -> list[Text]:
+        """With a row for each machine and lane if that fits the height, and otherwise with one for each stage."""
+        stages = range(len(self._scenario.stages))
+        is_roomy = sum(max(self._machine_rows(stage), self._lane_rows(stage)) for stage in stages) <= height
+        labels = [self._labels(stage, is_roomy) for stage in stages]
+        label_width = max(cell_len(label) for own in labels for label in own)
+        middle = self._job_width + _BAR + _WIDEST_STATE + 2
+        lines = []
+        for stage, own in zip(stages, labels, strict=True):
+            states = [state for _, state in sorted(snapshot.machines[stage].items())]
+            is_each_shown = len(own) == len(states) and not self._scenario.stages[stage].unlimited
+            machines = list(map(self._machine, states)) if is_each_shown else [self._machines(states, middle)]
+            after = self._after(snapshot, stage, width - label_width - middle - 5, is_roomy)
+            for label, machine, waiting in zip_longest(own, machines, after):
+                name = Text(set_cell_size(label or "", label_width), "bold")
+                lines.append(
+                    Text.assemble(name, "  ", _fitted(machine or Text(), middle), (" │ ", "dim"), waiting or "")
+                )
+        return lines
+
+    def _machine_rows(self, stage: int) -> int:
+        spec = self._scenario.stages[stage]
+        machines = len(spec.named) or min(spec.machines, len(self._scenario.jobs))
+        return 1 if spec.unlimited or machines > _MOST_ROWS_A_STAGE else machines
+
+    def _lane_rows(self, stage: int) -> int:
+        return 1 + min(_MOST_ROWS_A_STAGE, self._lanes[stage][0]) if stage in self._lanes else 1
+
+    def _labels(self, stage: int, is_roomy: bool) -> list[str]:
+        spec, rows = self._scenario.stages[stage], self._machine_rows(stage)
+        if rows == 1 or not is_roomy:
+            return [short(named("stage", spec.name), _WIDEST_LABEL)]
+        return [machine_label(spec, machine, _WIDEST_LABEL - 2) for machine in range(rows)]
+
+    def _job(self, job: int) -> Text:
+        return Text.assemble((f"[{self._names[job]}]", f"#000000 on {self._colours[job]}"))
+
+    def _jobs(self, jobs: Sequence[int], width: int, is_counted: bool = False) -> Text:
+        """As many as fit, and a mark for the rest."""
+        text = Text()
+        for shown, job in enumerate(jobs):
+            rest = "…" if is_counted else f"+{len(jobs) - shown}"
+            needed = cell_len(self._names[job]) + 2 + (len(rest) if shown < len(jobs) - 1 else 0)
+            if text.cell_len + needed > width:
+                return text + Text(rest)
+            text += self._job(job)
+        return text
+
+    def _machine(self, state: MachineState) -> Text:
+        job = Text() if state.job == NOBODY else self._job(state.job)
+        progress = " " * _BAR if state.progress is None else bar(state.progress, 1, _BAR)
+        doing = f"{int(100 * (state.progress or 0))}%" if state.doing == "working" else state.doing
+        style = _STYLES.get(state.doing, "bold red")
+        return Text.assemble(_fitted(job, self._job_width), " ", (f"{progress} {doing}", style))
+
+    def _machines(self, states: list[MachineState], width: int) -> Text:
+        """Several in one row: their jobs, and what is amiss with how many."""
+        counts = Counter(state.doing for state in states if state.doing not in ("working", "finished", "idle"))
+        amiss = Text(" ").join(
+            Text(f"{count} {doing}", _STYLES.get(doing, "bold red")) for doing, count in counts.items()
+        )
+        jobs = [state.job for state in states if state.job != NOBODY and state.doing != "setup"]
+        if not jobs:
+            return amiss or Text("idle", "dim")
+        return self._jobs(jobs, width - amiss.cell_len - 1) + Text(" ") + amiss
+
+    def _after(self, snapshot: Snapshot, stage: int, width: int, is_roomy: bool) -> list[Text]:
+        """The converter, the buffer or the lanes after a stage."""
+        waiting, held = snapshot.waiting[stage], snapshot.converters[stage]
+        if stage in self._stores and held:
+            title = Text("↻ converting " if stage in snapshot.converting else "↻ collecting ", "magenta")
+            text = title + self._jobs(held, (width - len(title)) // (2 if waiting else 1))
+            return [text + Text(" → ") + self._jobs(waiting, width - text.cell_len - 3) if waiting else text]
+        title, places = Text(), self._scenario.room_after(stage)
+        if stage in self._stores:
+            title, places = Text.assemble(("↻ converter ", "magenta")), None
+        elif (converter := self._scenario.placed_converters.get(stage)) and not converter.stores:
+            title = Text.assemble(("↻ passing " if places is None else "↻ ", "magenta"))
+        elif waiting and places is None:
+            title = Text.assemble(("waiting ", "dim"))
+        if places is not None:
+            title.append(f"buffer {len(waiting)}/{places} " if places else "no buffer ", "dim")
+        if stage in self._lanes:
+            return self._in_lanes(title, stage, waiting, width, is_roomy)
+        text = title + self._jobs(waiting, width - len(title))
+        free = min((places or 0) - len(waiting), (width - text.cell_len) // 3)
+        return [text + Text("[ ]" * free, "dim")]
+
+    def _in_lanes(self, title: Text, stage: int, waiting: list[int], width: int, is_roomy: bool) -> list[Text]:
+        count, lane_of = self._lanes[stage]
+        lanes = [[job for job in waiting if lane_of[job] == lane] for lane in range(count)]
+        if is_roomy and count <= _MOST_ROWS_A_STAGE:
+            titles = (Text.assemble((f"  lane {number} ", "magenta")) for number in range(1, count + 1))
+            return [
+                title,
+                *(each + self._jobs(jobs, width - len(each)) for each, jobs in zip(titles, lanes, strict=True)),
+            ]
+        share = (width - len(title)) // count - 1
+        return [_fitted(title + Text("|", "magenta").join(self._jobs(jobs, share) for jobs in lanes), width)]
+
+
+def _shortened(name: str) -> str:
+    """Orders' names often differ only at the end, so a long one loses its middle."""
+    name = short(name, 200)
+    return name if len(name) <= _WIDEST_JOB else f"{name[: _WIDEST_JOB // 2]}…{name[1 - _WIDEST_JOB // 2 :]}"
