@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.sim.experiments.verify import random_plan
+from flowseq.sim.experiments.random_lines import random_plan
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.analysis.sensitivity import neighbour_swaps, shortening_gains
 from flowseq.solver.methods.matrix.priority import hamiltonian_paths, priority_graphs

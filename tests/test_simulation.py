@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import flowseq
 from flowseq.sim import model
-from flowseq.sim.experiments.verify import random_plan
+from flowseq.sim.experiments.random_lines import random_plan
 from flowseq.sim.parts.queues import BatchConverter
 from flowseq.sim.rules import first_broken_rule
 from flowseq.solver.timing.timetable import by_determinants, by_recurrence
