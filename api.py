@@ -15,9 +15,10 @@ from .scenarios.model import Scenario, Schedule
 from .scenarios.saved import Saved, as_it_stands, load_plan
 from .scenarios.sources import Source
 from .sim import replanning
-from .sim.experiments import claims, variants
+from .sim.experiments import formulas, variants
 from .sim.experiments import verify as verification
 from .sim.experiments.executor import open_executor
+from .sim.experiments.random_lines import Family
 from .sim.experiments.whatif import question_about
 from .solver import solve as solver
 from .solver.analysis import explanation
@@ -168,19 +169,29 @@ def analyse(
 def verify(
     source: Source | None = None,
     *,
-    formula: claims.Formula | None = None,
+    formula: formulas.Formula | str | None = None,
+    claim: str = "equal",
+    of: str = "plan",
+    objective: str = "makespan",
+    with_: Names | None = None,
     trials: int | None = None,
     seed: int = 0,
     jobs: int | None = None,
     stages: int | None = None,
     progress: OnProgress | None = None,
 ) -> verification.Verification:
-    """Test the paper's claims or, in their place, `formula(scenario, schedule)`, which should give the makespan."""
-    tested = None if formula is None else [claims.formula_claim(formula)]
-    scenario = None if source is None else load(source)
-    return verification.verify(
-        scenario, tested, trials=trials, seed=seed, jobs=jobs, stages=stages, on_progress=progress or ignore
-    )
+    """Test the paper's claims or, in their place, `formula(scenario, schedule)`, which may be given as FILE.py:NAME.
+
+    It is claimed to be "equal" to the objective `of` a "plan" or of the "optimum", or a "lower" or "upper" bound on it.
+    """
+    if formula is None and (claim, of, objective) != ("equal", "plan", "makespan"):
+        raise InputError("--claim, --of and --objective say what a formula gives; add --formula FILE.py:NAME")
+    tested = None if formula is None else [formulas.formula_claim(formula, claim, of, objective, progress or ignore)]
+    scenario, family = None if source is None else load(source), None if with_ is None else Family(with_)
+    if ("tard" in objective or "late" in objective) and not (scenario or (family and "dues" in family.features)):
+        raise InputError(f"--objective {objective} needs due dates; add dues to --with")
+    sizes = {"trials": trials, "jobs": jobs, "stages": stages}
+    return verification.verify(scenario, tested, **sizes, seed=seed, family=family, on_progress=progress or ignore)
 
 
 def whatif(

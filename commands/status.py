@@ -7,8 +7,9 @@ from collections.abc import Callable
 from ..report.terminal.console import say
 from ..scenarios.errors import Disagreement, InputError
 
-DONE, NO_SCHEDULE, BAD_INPUT, DISAGREEMENT, UNFORESEEN, INTERRUPTED = 0, 1, 2, 3, 4, 130
-_GRAVEST_LAST = (DONE, NO_SCHEDULE, INTERRUPTED, BAD_INPUT, UNFORESEEN, DISAGREEMENT)
+# NEGATIVE is an answer: no schedule keeps the limits, or a formula is false.
+DONE, NEGATIVE, BAD_INPUT, DISAGREEMENT, UNFORESEEN, INTERRUPTED = 0, 1, 2, 3, 4, 130
+_GRAVEST_LAST = (DONE, NEGATIVE, INTERRUPTED, BAD_INPUT, UNFORESEEN, DISAGREEMENT)
 
 
 def gravest(*statuses: int) -> int:
@@ -18,7 +19,7 @@ def gravest(*statuses: int) -> int:
 def status_of_search(*, interrupted: bool, has_schedule: bool) -> int:
     if interrupted:
         return INTERRUPTED
-    return DONE if has_schedule else NO_SCHEDULE
+    return DONE if has_schedule else NEGATIVE
 
 
 def status_of(work: Callable[[], int | None]) -> int:

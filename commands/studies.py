@@ -17,6 +17,8 @@ from ..scenarios.errors import Disagreement, InputError
 from ..sim.experiments import bench as benches
 from ..sim.experiments import verify as verification
 from ..sim.experiments.executor import open_executor
+from ..sim.experiments.formulas import file_of
+from ..sim.experiments.random_lines import FEATURES
 from .options import (
     SOURCE,
     Bom,
@@ -32,13 +34,30 @@ from .options import (
     WorkerFlags,
     flag,
 )
-from .status import DISAGREEMENT, DONE, INTERRUPTED, gravest, status_of, status_of_search
+from .status import DISAGREEMENT, DONE, INTERRUPTED, NEGATIVE, gravest, status_of, status_of_search
 from .steps import deliver, examples_of_use, inputs_of, load
 
 
-@examples_of_use("verify", "verify levin-2", "verify --trials 5000 --jobs 6 --save counterexamples")
+@examples_of_use(
+    "verify",
+    "verify levin-2",
+    "verify --trials 5000 --jobs 6 --save counterexamples",
+    "verify --formula mine.py:bound --claim lower --of optimum --with buffers,setups",
+)
 def verify(
     source: Annotated[str | None, SOURCE] = None,
+    formula: Annotated[str | None, flag("Test this function, and not the paper.", "FILE.py:NAME")] = None,
+    claim: Annotated[
+        str,
+        flag("The formula is equal (default), or a bound.", "equal|lower|upper", choices=("equal", "lower", "upper")),
+    ] = "equal",
+    of: Annotated[
+        str, flag("It is about a plan (default), or the best.", "plan|optimum", choices=("plan", "optimum"))
+    ] = "plan",
+    objective: Annotated[str, flag("What it measures. Default: makespan.", "NAME")] = "makespan",
+    features: Annotated[
+        str | None, flag(f"What the random lines have: {', '.join(FEATURES)}. Default: batch.", "LIST", "--with")
+    ] = None,
     trials: Annotated[
         int | None, flag(f"Random lines, or plans of SOURCE. Default: {verification.TRIALS} lines.", "N")
     ] = None,
@@ -53,15 +72,31 @@ def verify(
     *,
     line: LineFlags,
 ) -> int:
-    """Test the paper's claims against simulation and enumeration."""
+    """Test the paper's claims, or a formula of your own.
+
+    Each is held against simulation or a proved optimum, on many random lines. A counterexample is made small. Claims
+    about the optimum get 200 lines of at most 4 jobs and 4 stages.
+    """
     if source is None and line != LineFlags():
         raise InputError("the flags that read or change a line need a SOURCE; give one, or leave them out")
     scenario, files = None if source is None else load(line, source), Files(output)
-    files.check(inputs_of(scenario) if scenario else ())
+    files.check([*(inputs_of(scenario) if scenario else ()), *(file_of(formula)[:1] if formula else ())])
     if save:
         make_folder(save)
     with status_line() as progress:
-        result = api.verify(scenario, trials=trials, seed=seed, jobs=jobs, stages=stages, progress=progress)
+        result = api.verify(
+            scenario,
+            formula=formula,
+            claim=claim,
+            of=of,
+            objective=objective,
+            with_=features,
+            trials=trials,
+            seed=seed,
+            jobs=jobs,
+            stages=stages,
+            progress=progress,
+        )
 
     def save_counterexamples() -> None:
         for path in write_counterexamples(save, result) if save else ():
@@ -72,6 +107,7 @@ def verify(
         deliver(result, files, as_json, lambda: show_verification(stdout(), result)),
         INTERRUPTED if result.interrupted else DONE,
         DONE if result.is_sound else DISAGREEMENT,
+        NEGATIVE if result.refutes_a_formula else DONE,
     )
 
 

@@ -116,6 +116,26 @@ class Scenario:
         rows = zip(self.ticks.tolist(), self.visits.tolist(), strict=True)
         return [[self.time(ticks) if visits else None for ticks, visits in zip(*row, strict=True)] for row in rows]
 
+    @property
+    def releases(self) -> list[Number]:
+        """This and the next four are for users' formulas, and so in the user's units."""
+        return [self.time(job.release) for job in self.jobs]
+
+    @property
+    def due_dates(self) -> list[Number | None]:
+        return [None if job.due is None else self.time(job.due) for job in self.jobs]
+
+    @property
+    def weights(self) -> list[Number]:
+        return [ratio(job.weight, self.weight_scale) for job in self.jobs]
+
+    def setup_between(self, stage: int, before: int, after: int) -> Number:
+        setup = self.stages[stage].setup
+        return self.time(setup.between(self.jobs[before].family, self.jobs[after].family)) if setup else 0
+
+    def converter_times(self, schedule: Schedule) -> dict[int, Number]:
+        return {gap: self.time(delay) for gap, delay in self.delays(schedule).items()}
+
     @cached_property
     def visits(self) -> Mask:
         """[stage, job]."""

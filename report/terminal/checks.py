@@ -1,14 +1,16 @@
 """The views of `verify` and `bench`."""
 
+from dataclasses import replace
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
+from ...scenarios.dump import scenario_text
 from ...scenarios.model import Scenario
 from ...sim.experiments.bench import Bench
 from ...sim.experiments.verify import Finding, Verification
-from ..text import count, number, order_text, printable, short, size
+from ..text import count, number, order_text, percent, printable, short, size
 from .console import heading, table, title
 
 
@@ -16,23 +18,34 @@ def show_verification(console: Console, result: Verification) -> None:
     if result.source:
         console.print(title(result.source))
     cases = count(result.trials, "plan" if result.source else "random line")
+    family = f" (--with {','.join(result.features)})" if result.features else ""
     ending = ", then interrupted" if result.interrupted else ""
-    console.print(Text(f"{cases} with seed {result.seed}{ending}\n"))
+    console.print(Text(f"{cases} with seed {result.seed}{family}{ending}\n"))
     rows: list[list[str | Text]] = [["claim", "says that", "cases", "result"]]
-    rows += [[each.name, each.claim.statement, f"{each.cases:,}", _outcome(each)] for each in result.claims]
+    rows += [[printable(each.name), each.claim.statement, f"{each.cases:,}", _outcome(each)] for each in result.claims]
     console.print(table(rows, left=(0, 1, 3)))
     if any(not finding.cases for finding in result.claims):
         console.print(
             Text("Not tested: no case met the claim's conditions, or the line is too large to enumerate.", "dim")
         )
     for finding in result.claims:
+        if finding.tightness and finding.holds:
+            console.print(Text(f"\n{_tightness_text(finding.tightness)}"))
         if finding.counterexample:
             known = "flowseq relies on it: please report this" if finding.claim.relied_on else "known to be false"
-            console.print(
-                heading(f"{finding.name} fails in {finding.failures:,} of {count(finding.cases, 'case')} ({known})")
-            )
+            remark = "; a small one:" if finding.claim.is_the_users else f" ({known})"
+            failures = f"{finding.failures:,} of {count(finding.cases, 'case')}"
+            console.print(heading(f"{printable(finding.name)} fails in {failures}{remark}"))
             _show_case(console, finding.counterexample)
             console.print(Text(f"{printable(finding.reason)}."))
+
+
+def _tightness_text(tightness: dict[str, Any]) -> str:
+    text = f"The bound is met exactly in {percent(tightness['met'])} of the cases."
+    if tightness["worst_gap"]:
+        mean, worst = (percent(tightness[key], 1) for key in ("mean_gap", "worst_gap"))
+        text += f" It is off by {mean} on average, and by {worst} at worst."
+    return text
 
 
 def _outcome(finding: Finding) -> Text:
@@ -48,6 +61,10 @@ def _outcome(finding: Finding) -> Text:
 def _show_case(console: Console, case: Scenario) -> None:
     if len(case.jobs) > 8 or len(case.stages) > 20:
         console.print(Text(f"The smallest case found has {size(case)}; --save FOLDER writes it."))
+        return
+    if case.extensions or any(converter.mode != "batch" for converter in case.converters):  # a matrix cannot show it
+        lines = scenario_text(replace(case, name=""), "yaml").splitlines()
+        console.print(Text("\n".join(f"  {printable(line)}" for line in lines if not line.startswith("version:"))))
         return
     rows = [["", *(f"job {short(job.name, 5)}" for job in case.jobs)]]
     rows += [

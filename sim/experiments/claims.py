@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +17,20 @@ from ...solver.search.budget import Budget
 from ...solver.timing.deadlock import Deadlock
 from ...solver.timing.determinant import determinant
 from ...solver.timing.timetable import paper_applies
-from ..check import first_stuck
-from ..execution import execute_and_check, holds_of
+from ..execution import execute_and_check
 from ..metrics import Metrics
 from ..model import execute
 
-Formula = Callable[[Scenario, Schedule], float]
 HOLDS = ""
 Verdict = str | None  # HOLDS, or what went wrong; None where the case does not test the claim
 
 MOST_JOBS = 8  # for the claims that enumerate every order
 _MOST_STAIRCASES = 20_000
+
+
+class Comparison(NamedTuple):
+    claimed: float
+    truth: float
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class Claim:
     test: Callable[[Scenario], Verdict]
     relied_on: bool = True
     uses_plan: bool = False
+    is_the_users: bool = False
+    compare: Callable[[Scenario], Comparison | None] | None = None  # for a bound, to tell how tight it is
 
 
 def _plan(case: Scenario) -> Schedule:
@@ -173,19 +179,3 @@ PAPER = (
     Claim("reorder-cap", "⌊m/2⌋ − 1 reorderings are enough", _reorder_cap),
 )
 RECURRENCE = Claim("recurrence", "the general recurrence gives the simulated times", _recurrence, uses_plan=True)
-
-
-def formula_claim(formula: Formula) -> Claim:
-    """A user's formula may work in floats, so it need only come within rounding of the simulation."""
-
-    def test(case: Scenario) -> Verdict:
-        metrics = Metrics(execute(case, _plan(case), holds=holds_of(case, _plan(case))))
-        if first_stuck(metrics):  # a plan that deadlocks has no makespan
-            return None
-        claimed, simulated = formula(case, _plan(case)), case.time(metrics.makespan)
-        if math.isclose(claimed, simulated, rel_tol=1e-12):
-            return HOLDS
-        return f"the formula gives {claimed}, and the simulation {simulated}"
-
-    name = getattr(formula, "__name__", "formula")
-    return Claim(name, "the formula gives the simulated makespan", test, relied_on=False, uses_plan=True)

@@ -29,6 +29,20 @@ def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
             return case
 
 
+def tidied(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
+    """Easier to read, as far as it still fails: numbered from 1 again, and without times of 0."""
+    stages = tuple(replace(stage, name=str(number)) for number, stage in enumerate(case.stages, start=1))
+    jobs = tuple(
+        replace(job, name=str(number), family=str(number) if job.family == job.name else job.family)
+        for number, job in enumerate(case.jobs, start=1)
+    )
+    case = renamed if fails(renamed := replace(case, stages=stages, jobs=jobs)) else case
+    if any(job.written for job in case.jobs) or case.ticks[case.visits].all():
+        return case
+    longer = (replace(case, ticks=(factor * case.ticks + 1) * case.visits) for factor in (1, 2, 5))
+    return next(filter(fails, longer), case)
+
+
 def _smaller(case: Scenario) -> Iterator[Scenario]:
     stages, jobs = case.ticks.shape
     if all(converter.time.table is None for converter in case.converters):
