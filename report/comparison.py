@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from ..scenarios.errors import listing
 from ..sim.experiments.replications import Estimate
+from ..sim.experiments.rows import Row
 from ..sim.experiments.variants import value_text
-from ..sim.experiments.whatif import Row, Study
+from ..sim.experiments.whatif import Study
 from ..solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
 from ..solver.timing.violations import miss_text
 from .text import count, estimate, named, number, objective_name, objective_text, percent, printable, signed

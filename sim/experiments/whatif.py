@@ -8,17 +8,16 @@ from typing import Any, Self
 import numpy as np
 
 from ...scenarios.basics import Number
-from ...scenarios.dates import date_text
-from ...scenarios.errors import Disagreement, InputError
+from ...scenarios.errors import InputError
 from ...scenarios.model import Scenario, Schedule
-from ...scenarios.plans import assignment_data, carried_over, plan_data
+from ...scenarios.plans import assignment_data, plan_data
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method
-from ...solver.timing.deadlock import Deadlock
 from ..randomness import Floats, uncertainty_of
-from ..result import RESULT_VERSION, Run, Table
+from ..result import RESULT_VERSION, Table
 from .executor import Executor
 from .replications import Summary, batches, deadlocked, replicate
+from .rows import Row, answer, better_with, plan_in
 from .variants import BASELINE, Sweep, Variant, named_variants, sweep_points
 
 DEFAULT_ITERATIONS = 2000
@@ -61,25 +60,6 @@ class Question:
         rows = len(self.variants) + 1
         quick_rows = rows == 1 or self.keep_plan or (len(self.scenario.jobs) <= 6 and rows < 200)
         return quick_rows and rows * self.replications * (self.scenario.ticks.size + 30) < 200_000
-
-
-@dataclass(frozen=True)
-class Row:
-    variant: Variant
-    solution: Solution
-    makespan: Number | None = None
-    longest_wait: Number | None = None
-    bottleneck: str | None = None
-    violations: tuple[str, ...] = ()
-    replications: Summary | None = None
-    objectives: tuple[dict[str, Any], ...] = ()
-    end: str | None = None  # the date of the makespan
-
-    @property
-    def changes_after(self) -> list[str]:
-        """The stages after which the order changes: the shape of the plan."""
-        schedule, stages = self.solution.schedule, self.variant.scenario.stages
-        return [stages[gap].name for gap in schedule.changes] if schedule else []
 
 
 @dataclass(repr=False)
@@ -170,37 +150,6 @@ def _range(solution: Solution) -> tuple[Number, Number]:
     return value if solution.lower_bound is None else solution.lower_bound, value
 
 
-def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_progress: OnProgress = ignore) -> Row:
-    """Optimize from the plan or, without options, follow it."""
-    scenario = variant.scenario
-    if options is None and plan is None:
-        return Row(variant, Solution("unknown", None, None, None), violations=("the baseline's plan cannot be run",))
-    if options is None and plan:
-        try:
-            run = Run.follow(scenario, plan)
-        except Deadlock as deadlock:
-            if variant.name == BASELINE:  # the user's own plan
-                raise
-            return Row(variant, Solution("unknown", None, None, None), violations=(str(deadlock),))
-    else:
-        run = Run.optimize(scenario, options or Options(), on_progress, plan)
-    if run.solution.interrupted:
-        raise KeyboardInterrupt
-    if run.disagreement:
-        raise Disagreement(f"{variant.name}: {run.disagreement}")
-    if run.execution is None:
-        return Row(variant, run.solution)
-    metrics = run.execution.metrics
-    longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
-    end = date_text(scenario.date(metrics.makespan)) if scenario.start else None
-    row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
-    return replace(row, objectives=tuple(run.objectives), end=end)
-
-
-def _plan_for(row: Row, target: Scenario) -> Schedule | None:
-    return row.solution.schedule and carried_over(row.solution.schedule, row.variant.scenario, target)
-
-
 def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
     question = result.question
     total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
@@ -209,7 +158,7 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress))
     search = None if question.keep_plan else question.search
     in_task = executor.for_tasks(on_progress)
-    tasks = (partial(answer, each, search, _plan_for(baseline, each.scenario), in_task) for each in question.variants)
+    tasks = (partial(answer, each, search, plan_in(baseline, each.scenario), in_task) for each in question.variants)
     on_progress(Progress("rows", 1, total))
     for index, row in executor.run(tasks):
         result.finished[index] = row
@@ -217,26 +166,9 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     # A variant's search goes on from the baseline's plan, and what it finds may suit the baseline just as well.
     rows = [row for _, row in sorted(result.finished.items())]
     for row in rows:
-        result.baseline = _better_with(result.baseline, row)
+        result.baseline = better_with(result.baseline, row)
     if result.baseline is not baseline:
-        result.finished = {index: _better_with(row, result.baseline) for index, row in enumerate(rows)}
-
-
-def _better_with(row: Row, other: Row) -> Row:
-    """The row with the other's plan, if that beats what its own search found."""
-    if (
-        row.solution.status != "feasible"
-        or row.variant.scenario.later_objectives
-        or not (plan := _plan_for(other, row.variant.scenario))
-    ):
-        return row
-    trial = answer(replace(row.variant, name=""), None, plan)
-    value = trial.solution.value or 0
-    if trial.violations or value >= (row.solution.value or 0):
-        return row
-    status = "optimal" if value == row.solution.lower_bound else row.solution.status
-    solution = replace(row.solution, status=status, schedule=trial.solution.schedule, value=value)
-    return replace(trial, variant=row.variant, solution=solution)
+        result.finished = {index: better_with(row, result.baseline) for index, row in enumerate(rows)}
 
 
 def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:

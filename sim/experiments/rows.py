@@ -1,0 +1,83 @@
+"""One row of a study: a variant with its plan and its figures."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...scenarios.basics import Number
+from ...scenarios.dates import date_text
+from ...scenarios.errors import Disagreement
+from ...scenarios.model import Scenario, Schedule
+from ...scenarios.plans import carried_over
+from ...solver.progress import OnProgress, ignore
+from ...solver.solve import Options, Solution
+from ...solver.timing.deadlock import Deadlock
+from ..result import Run
+from .replications import Summary
+from .variants import BASELINE, Variant
+
+
+@dataclass(frozen=True)
+class Row:
+    variant: Variant
+    solution: Solution
+    makespan: Number | None = None
+    longest_wait: Number | None = None
+    bottleneck: str | None = None
+    violations: tuple[str, ...] = ()
+    replications: Summary | None = None
+    objectives: tuple[dict[str, Any], ...] = ()
+    end: str | None = None  # the date of the makespan
+
+    @property
+    def changes_after(self) -> list[str]:
+        """The stages after which the order changes: the shape of the plan."""
+        schedule, stages = self.solution.schedule, self.variant.scenario.stages
+        return [stages[gap].name for gap in schedule.changes] if schedule else []
+
+
+def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_progress: OnProgress = ignore) -> Row:
+    """Optimize from the plan or, without options, follow it."""
+    scenario = variant.scenario
+    if options is None and plan is None:
+        return Row(variant, Solution("unknown", None, None, None), violations=("the baseline's plan cannot be run",))
+    if options is None and plan:
+        try:
+            run = Run.follow(scenario, plan)
+        except Deadlock as deadlock:
+            if variant.name == BASELINE:  # the user's own plan
+                raise
+            return Row(variant, Solution("unknown", None, None, None), violations=(str(deadlock),))
+    else:
+        run = Run.optimize(scenario, options or Options(), on_progress, plan)
+    if run.solution.interrupted:
+        raise KeyboardInterrupt
+    if run.disagreement:
+        raise Disagreement(f"{variant.name}: {run.disagreement}")
+    if run.execution is None:
+        return Row(variant, run.solution)
+    metrics = run.execution.metrics
+    longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
+    end = date_text(scenario.date(metrics.makespan)) if scenario.start else None
+    row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
+    return replace(row, objectives=tuple(run.objectives), end=end)
+
+
+def plan_in(row: Row, target: Scenario) -> Schedule | None:
+    return row.solution.schedule and carried_over(row.solution.schedule, row.variant.scenario, target)
+
+
+def better_with(row: Row, other: Row) -> Row:
+    """The row with the other's plan, if that beats what its own search found."""
+    if (
+        row.solution.status != "feasible"
+        or row.variant.scenario.later_objectives
+        or not (plan := plan_in(other, row.variant.scenario))
+    ):
+        return row
+    trial = answer(replace(row.variant, name=""), None, plan)
+    value = trial.solution.value or 0
+    if trial.violations or value >= (row.solution.value or 0):
+        return row
+    status = "optimal" if value == row.solution.lower_bound else row.solution.status
+    solution = replace(row.solution, status=status, schedule=trial.solution.schedule, value=value)
+    return replace(trial, variant=row.variant, solution=solution)
