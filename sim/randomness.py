@@ -30,16 +30,16 @@ _FINEST = 10**5  # ticks in the shortest random time, so that rounding moves no 
 _HEADROOM = 1000  # a draw is cut off at this many times its mean
 
 
-def uncertainty_of(scenario: Scenario) -> Uncertainty:
+def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> Uncertainty:
     if scenario.uncertainty is None or scenario.uncertainty == Uncertainty():
         raise InputError(
-            f"{scenario.reading.source}: replications need an 'uncertainty' section; add one, or pass "
+            f"{scenario.reading.source}: {who_needs} an 'uncertainty' section; add one, or pass "
             "--set 'uncertainty.times={distribution: lognormal, cv: 0.2}'"
         )
     return scenario.uncertainty
 
 
-def _scale_for_draws(scenario: Scenario) -> int:
+def scale_for_draws(scenario: Scenario) -> int:
     """Ticks in a unit of time: fine enough for the draws, and coarse enough that the longest fit in 64 bits."""
     breakdowns = scenario.uncertainty.breakdowns if scenario.uncertainty else ()
     means = [*np.unique(scenario.ticks)[:2].tolist(), *(time for each in breakdowns for time in (each.mtbf, each.mttr))]
@@ -59,7 +59,7 @@ class RandomLine:
     """One plan under chance. Its holds stay at their planned times, and what has started takes its planned time."""
 
     def __init__(self, scenario: Scenario, schedule: Schedule, seed: int) -> None:
-        self.planned = planned = changed(scenario, scale=_scale_for_draws(scenario))
+        self.planned = planned = changed(scenario, scale=scale_for_draws(scenario))
         self._uncertainty, self._schedule, self._seed = planned.uncertainty or Uncertainty(), schedule, seed
         stages, jobs = (
             _keys(f"{seed} {kind} {each.name}" for each in named)
@@ -86,22 +86,16 @@ class RandomLine:
         )
         for times in self._uncertainty.times:
             rows = list(times.stages)
-            drawn = np.minimum(factors(times, uniform[rows]), _HEADROOM)
+            drawn = factors(times, uniform[rows])
             drawn = drawn if started is None else np.where(started[rows] >= 0, 1, drawn)
             ticks[rows] = np.rint(ticks[rows] * drawn)
             for stage, row in zip(rows, drawn, strict=True):
                 if (own := machine_ticks.get(stage)) is not None:  # a job is as lucky on one machine as on another
                     machine_ticks[stage] = np.where(own == CANNOT, CANNOT, np.rint(own * row).astype(np.int64))
-                self._cut_to_fit(stage, machine_ticks.get(stage, ticks[stage : stage + 1]))
+                cut_to_fit(self.planned, stage, machine_ticks.get(stage, ticks[stage : stage + 1]))
         line = replace(self._line, ticks=ticks, machine_ticks=machine_ticks)
         execution = execute_and_check(line, self._schedule, partial(self._stops, replication))
         return replace(execution, planned=self.planned)
-
-    def _cut_to_fit(self, stage: int, times: Ticks) -> None:
-        """An operation that is not resumable could never start if it were drawn longer than every shift."""
-        for row, calendar in zip(times, self.planned.calendars[stage], strict=True):
-            if calendar and calendar.weekly and not self.planned.stages[stage].resumable:
-                row.clip(max=max(calendar.open_spans), out=row)
 
     def _stops(self, replication: int, stage: int, machine: int) -> Stops | None:
         outages = [each for each in self._uncertainty.outages if each.stage == stage]
@@ -111,6 +105,16 @@ class RandomLine:
         spec = self.planned.stages[stage]
         own = spec.named[machine].name if spec.named else machine
         return Stops(outages, breakdown, random.Random(f"{self._seed} {replication} {own} {spec.name}"))
+
+
+def cut_to_fit(line: Scenario, stage: int, times: Ticks) -> None:
+    """An operation that is not resumable could never start if it were drawn longer than every shift.
+
+    `times` are by named machine first, and are changed in place.
+    """
+    for row, calendar in zip(times, line.calendars[stage], strict=True):
+        if calendar and calendar.weekly and not line.stages[stage].resumable:
+            row.clip(max=max(calendar.open_spans), out=row)
 
 
 def factors(times: RandomTimes, uniform: Floats) -> Floats:
@@ -133,7 +137,7 @@ def factors(times: RandomTimes, uniform: Floats) -> Floats:
         else:
             variance = math.log1p(cv**2)
             drawn = np.exp(variance**0.5 * special.ndtri(uniform) - variance / 2)
-    return drawn
+    return np.minimum(drawn, _HEADROOM)
 
 
 def _keys(names: Iterable[str]) -> Bits:

@@ -7,6 +7,7 @@ from functools import partial
 from ..scenarios.basics import Number
 
 SOLVING, COMPILING = "solving", "compiling"
+SAMPLING = "percent of the search over samples"
 
 
 @dataclass(frozen=True)
@@ -34,5 +35,5 @@ def without_solving(on_progress: OnProgress) -> OnProgress:
 
 
 def _unless_solving(on_progress: OnProgress, progress: Progress) -> None:
-    if progress.what != SOLVING:
+    if progress.what not in (SOLVING, SAMPLING):
         on_progress(progress)

@@ -37,7 +37,8 @@ def in_lanes(line: Line, makespan: int) -> LaneLine:
     is_varied = line.rules.varied is not None
     # A named machine's time must be below the lanes' largest value, so that no other is taken for a quicker one.
     own_times = int(facts[:, PATIENCE + 1 :].max(initial=0))
-    labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), line.rules.tables.shape[1], len(facts), len(stages), own_times)
+    table_size = 0 if line.rules.tables is None else line.rules.tables.shape[1]
+    labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), table_size, len(facts), len(stages), own_times)
     labels = max(labels, int(line.empty_front.max()), int(stages["min_lag"].max()))
     closures = None if line.rules.hours is None else line.rules.hours.closures
     is_near = np.zeros(0, bool) if closures is None else closures[:, CLOSES] < 2 * makespan + 1

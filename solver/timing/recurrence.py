@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ..native.base import HUGE, Array, copy, inline_kernel, kernel
-from ..native.lanes import above, read
+from ..native.lanes import above, add, maximum, read, splat, write
 from .records import (
     DEADLINE,
     DUE,
@@ -140,16 +140,16 @@ def _lanes_needed(scratch: Array, before: Array, after: Array, count: int) -> in
 
 
 @inline_kernel
-def convert(line: Line, ready: Array, order: Array, count: int, gap: int, delay: int) -> None:
-    """Batch: every job that goes through is ready at max(C) + B. Otherwise at its own C + B."""
-    latest = 0
+def convert(line: Line, ready: Array, order: Array, count: int, gap: int, delay: Any) -> None:
+    """Batch: every job that goes through is ready at max(C) + B. Otherwise at its own C + B. B may be a vector."""
+    latest = splat(0, delay)
     if line.gaps[gap]["mode"] == BATCH:
         for job in order[:count]:
             if crosses(line.rules.varied, line.facts[job], gap):
-                latest = max(latest, ready[job])
+                latest = maximum(latest, read(ready, job, delay))
     for job in order[:count]:
         if crosses(line.rules.varied, line.facts[job], gap):
-            ready[job] = max(ready[job], latest) + delay
+            write(add(maximum(read(ready, job, delay), latest), delay), ready, job)
 
 
 @inline_kernel

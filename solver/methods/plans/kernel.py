@@ -31,9 +31,9 @@ def anneal_plans(walk: Walk) -> None:
     state, plan, stages = walk.state[0], walk.plan, len(walk.plan.orders)
     for _ in range(state["work"]):
         first, stop = (0, stages) if state["is_new"] else change(plan)
-        if not state["is_new"] and _is_unchanged(walk, first, stop):
+        if not state["is_new"] and is_unchanged(walk, first, stop):
             continue
-        excess, value = _run(walk.floor, walk)
+        excess, value = run_plan(walk.floor, walk)
         energy = value * state["per_value"] + excess * state["penalty"]
         if state["per_lateness"]:  # it guides the other objectives with due dates
             energy += state["per_lateness"] * _weighted_lateness(walk)
@@ -41,15 +41,15 @@ def anneal_plans(walk: Walk) -> None:
             energy += state["share_of_mean"] * (_mean_end(walk.floor, walk) - value)
         if state["is_new"] or (excess < HUGE and accepts(plan.stream, energy - state["energy"], state["temperature"])):
             state["is_new"], state["energy"], state["fault"], state["value"] = 0, energy, excess, value
-            _keep(walk, CURRENT, 0 if state["by_arrival"] else first, stages if state["by_arrival"] else stop)
+            keep(walk, CURRENT, 0 if state["by_arrival"] else first, stages if state["by_arrival"] else stop)
             if (state["fault"], state["value"]) < (state["best_fault"], state["best_value"]):
                 state["best_fault"], state["best_value"] = state["fault"], state["value"]
-                _keep(walk, BEST, 0, stages)
-        _restore(walk, first, stop)
+                keep(walk, BEST, 0, stages)
+        restore(walk, CURRENT, first, stop)
 
 
 @inline_kernel
-def _run(floor: Any, walk: Walk) -> Pair:
+def run_plan(floor: Any, walk: Walk) -> Pair:
     line, orders = walk.plan.line, walk.plan.orders
     if floor is None:
         return evaluate(line, walk.clock, orders, orders.shape[1], walk.none_required)
@@ -83,26 +83,26 @@ def _end_of(floor: Any, walk: Walk, stage: int, machine: int) -> int:
 
 
 @inline_kernel
-def _is_unchanged(walk: Walk, first: int, stop: int) -> bool:
+def is_unchanged(walk: Walk, first: int, stop: int) -> bool:
     line, differences = walk.plan.line, 0
     for stage in range(first, stop):
         for index in range(len(line.times)):
             differences += walk.plan.orders[stage, index] != walk.orders[CURRENT, stage, index]
         for job in range(len(line.times) if line.stages[stage]["kind"] == NAMED else 0):
-            differences += line.facts[job, line.stages[stage]["choice"]] != _planned(walk, stage, job)
+            differences += line.facts[job, line.stages[stage]["choice"]] != _planned(walk, CURRENT, stage, job)
         if differences:
             return False
     return True
 
 
 @inline_kernel
-def _planned(walk: Walk, stage: int, job: int) -> int:
-    planned: int = walk.choices[CURRENT, stage, job] if walk.state[0]["keeps_machines"] else 0
+def _planned(walk: Walk, which: int, stage: int, job: int) -> int:
+    planned: int = walk.choices[which, stage, job] if walk.state[0]["keeps_machines"] else 0
     return planned
 
 
 @kernel
-def _keep(walk: Walk, which: int, first: int, stop: int) -> None:
+def keep(walk: Walk, which: int, first: int, stop: int) -> None:
     """Store some stages of the plan that has just been run, with the machines that its jobs took."""
     line, orders = walk.plan.line, walk.plan.orders
     for stage in range(first, stop):
@@ -114,9 +114,9 @@ def _keep(walk: Walk, which: int, first: int, stop: int) -> None:
 
 
 @inline_kernel
-def _restore(walk: Walk, first: int, stop: int) -> None:
+def restore(walk: Walk, which: int, first: int, stop: int) -> None:
     line, orders = walk.plan.line, walk.plan.orders
     for stage in range(first, stop):
-        copy(walk.orders[CURRENT, stage], orders[stage], orders.shape[1])
+        copy(walk.orders[which, stage], orders[stage], orders.shape[1])
         for job in range(orders.shape[1] if line.stages[stage]["kind"] == NAMED else 0):
-            line.facts[job, line.stages[stage]["choice"]] = _planned(walk, stage, job)
+            line.facts[job, line.stages[stage]["choice"]] = _planned(walk, which, stage, job)
