@@ -1,5 +1,6 @@
 """The functions of the public API. Each takes any source, and the command of its name calls it."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -14,14 +15,18 @@ from .scenarios.errors import InputError
 from .scenarios.model import Scenario, Schedule
 from .scenarios.saved import Saved, as_it_stands, load_plan
 from .scenarios.sources import Source
+from .scenarios.timeline import time_of_flag
 from .sim import replanning
 from .sim.experiments import formulas, variants
 from .sim.experiments import verify as verification
+from .sim.experiments.chance import usual_replications
 from .sim.experiments.executor import open_executor
 from .sim.experiments.random_lines import Family
+from .sim.experiments.replications import check_count
 from .sim.experiments.whatif import question_about
 from .solver import solve as solver
 from .solver.analysis import explanation
+from .solver.methods.chance.aim import Aim
 from .solver.progress import OnProgress, ignore
 from .solver.solve import Options, Solution
 
@@ -89,19 +94,48 @@ def run(
     threads: int | None = None,
     method: str = "auto",
     now: Any = None,
+    plan_for: str | None = None,
+    deadline: Any = None,
+    replications: int | None = None,
     progress: OnProgress | None = None,
     **reading: Any,
 ) -> Result:
     """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`.
 
-    With `now`, what that plan had started by then stays, and the rest is planned from that moment.
+    With `now`, what that plan had started by then stays, and the rest is planned from that moment. With `plan_for`,
+    the plan is made for the scenario's uncertainty, and judged on so many `replications`.
     """
     scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
+    check_chance_flags(plan_for, deadline, replications, now)
+    if plan_for is not None:
+        count = usual_replications(scenario) if replications is None else replications
+        check_count(count, least=1)
+        aim, start = Aim(plan_for, _deadline(scenario, deadline)), _plan(scenario, schedule, order)
+        result = Result.plan_for(scenario, aim, options, progress or ignore, start)
+        return result.with_replications(count, progress or ignore)
     if now is not None:
         unchanged = unchanged_line(source, reading) if reading.get("set") else None
         return replan(scenario, now, schedule, order, unchanged, options, progress or ignore)
     result = Result.optimize(scenario, options, progress or ignore, _plan(scenario, schedule, order))
     return result.with_lifts(progress or ignore)
+
+
+def check_chance_flags(plan_for: str | None, deadline: Any, replications: int | None, now: Any) -> None:
+    """Of `run`. It is not public."""
+    if plan_for is None and (deadline is not None or replications is not None):
+        raise InputError("--deadline and --replications judge a plan for chance; add --plan-for, or use `whatif`")
+    if plan_for is not None and now is not None:
+        raise InputError("--plan-for cannot yet keep what has started; leave out either it or --now")
+
+
+def _deadline(scenario: Scenario, given: Any) -> float | None:
+    """A number stays as it is."""
+    if given is None or (isinstance(given, int | float) and 0 <= given < math.inf):
+        return given
+    with suppress(TypeError, ValueError):
+        if 0 <= float(given) < math.inf:
+            return float(given)
+    return float(time_of_flag(scenario.start, scenario.unit, given, "--deadline", is_end=True))
 
 
 def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | None:
@@ -203,7 +237,9 @@ def whatif(
     sweep: Mapping[str, Sequence[Any]] | Sequence[str] | None = None,
     keep_plan: bool = False,
     replications: int = 0,
-    deadline: float | None = None,
+    deadline: Any = None,
+    suggest: bool = False,
+    plan_for: str | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -216,9 +252,10 @@ def whatif(
 ) -> WhatIf:
     """Compare variants ({name: {path: value}}) or sweep values ({path: values}). Further keywords go to `load`.
 
-    Both may also be lists of texts, as the flags take them.
+    Both may also be lists of texts, as the flags take them. `suggest` tries the usual moves instead.
     """
     scenario, plan = _followed(load(source, **reading), schedule, order)
+    deadline = _deadline(scenario, deadline)
     question = question_about(
         scenario,
         variants.variants_from(variant or {}),
@@ -228,6 +265,8 @@ def whatif(
         keep_plan=keep_plan,
         replications=replications,
         deadline=deadline,
+        suggest=suggest,
+        aim=None if plan_for is None else Aim(plan_for, deadline),
     )
     if workers == "auto":
         workers = None if cluster is not None or question.is_light else solver.available_cores()

@@ -15,6 +15,7 @@ from ..scenarios.changes import Change
 from ..scenarios.document import CHOICES, ReadOptions
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario
+from ..solver.methods.chance.aim import AIMS
 from ..solver.search.table import FLAGS
 from ..solver.solve import Options
 
@@ -47,6 +48,8 @@ Report = Annotated[Path | None, flag("Write a self-contained page to share.", "F
 Plot = Annotated[Path | None, flag("Draw the charts (png, svg or pdf).", "FILE")]
 Csv = Annotated[Path | None, flag("Save the table as CSV.", "FILE")]
 Bom = Annotated[bool, flag("Begin CSV files with a byte-order mark, for Excel.", None, "--bom")]
+PlanFor = Annotated[str | None, flag("Optimize over the scenario's uncertainty.", "mean|p90|on-time", choices=AIMS)]
+Deadline = Annotated[str | None, flag("Give the chance that all is done by this time or date.", "TIME")]
 Force = Annotated[bool, flag("Replace the file if it exists.", None, "--force")]
 
 

@@ -15,10 +15,12 @@ from ..report.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model import Scenario
 from .options import (
+    Deadline,
     Json,
     LineFlags,
     Output,
     PlanFlags,
+    PlanFor,
     Plot,
     RunFlags,
     SearchFlags,
@@ -65,12 +67,16 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
     "run levin-1",
     "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html",
     "run week --schedule plan.json --now 'Tue 10:40'",
+    "run frame-shop --plan-for on-time --deadline 450",
 )
 def run(
     source: Source,
     search: SearchFlags,
     plan: PlanFlags,
     now: Annotated[str | None, flag("Keep what that plan had started by then, and plan the rest.", "TIME")] = None,
+    plan_for: PlanFor = None,
+    deadline: Deadline = None,
+    replications: Annotated[int | None, flag("Judge a plan for chance on N runs. Default: by its size.", "N")] = None,
     *,
     shown: RunFlags,
     line: LineFlags,
@@ -80,11 +86,20 @@ def run(
     The search uses all cores, and stops at a proof or after 10 seconds. It starts from --order, --schedule or the
     scenario's own schedule, and never ends worse than that.
     """
-    scenario = load(line, source)
+    api.check_chance_flags(plan_for, deadline, replications, now)
+    scenario = load(line, source, uses_uncertainty=plan_for is not None)
     files = _run_files(shown, scenario, plan)
     with status_line() as progress:
         if now is None:
-            result = api.run(scenario, **vars(plan), **vars(search), progress=progress)
+            result = api.run(
+                scenario,
+                **vars(plan),
+                **vars(search),
+                plan_for=plan_for,
+                deadline=deadline,
+                replications=replications,
+                progress=progress,
+            )
         else:
             unchanged = api.unchanged_line(source, vars(line)) if line.set else None
             result = api.replan(scenario, now, plan.schedule, plan.order, unchanged, search.options, progress)

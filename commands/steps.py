@@ -35,7 +35,7 @@ def load(line: LineFlags, source: str, uses_uncertainty: bool = False) -> Scenar
     for warning in scenario.reading.warnings:
         say("warning", warning)
     if scenario.uncertainty and not uses_uncertainty:
-        say("note", "the uncertainty section is left out; `whatif --replications N` uses it")
+        say("note", "the uncertainty section is left out; --plan-for and `whatif --replications N` use it")
     return scenario
 
 

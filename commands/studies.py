@@ -23,10 +23,12 @@ from .options import (
     SOURCE,
     Bom,
     Csv,
+    Deadline,
     Json,
     LineFlags,
     Output,
     PlanFlags,
+    PlanFor,
     Plot,
     Report,
     SearchFlags,
@@ -112,17 +114,20 @@ def verify(
 
 
 @examples_of_use(
+    "whatif frame-shop --suggest",
     "whatif levin-1 --sweep converters.0.time=6:9:1",
     "whatif joinery --variant 'new saw: stages.saw.scale=0.7'",
     "whatif frame-shop --replications 1000 --deadline 450",
 )
 def whatif(
     source: Source,
+    suggest: Annotated[bool, flag("Try the usual moves, and rank them by gain.", None, "--suggest")] = False,
     variant: Annotated[list[str] | None, flag("A row: 'NAME: PATH=VALUE, ...'. May be repeated.", "TEXT")] = None,
     sweep: Annotated[list[str] | None, flag("PATH=START:STOP:STEP or PATH=a,b,c. Several make a grid.", "TEXT")] = None,
     keep_plan: Annotated[bool, flag("Keep the baseline's plan in every row.", None, "--keep-plan")] = False,
     replications: Annotated[int, flag("Run each plan N times under the scenario's uncertainty.", "N")] = 0,
-    deadline: Annotated[float | None, flag("Give the chance that all is done by then.", "T")] = None,
+    deadline: Deadline = None,
+    plan_for: PlanFor = None,
     as_json: Json = False,
     output: Output = None,
     csv: Csv = None,
@@ -137,9 +142,10 @@ def whatif(
 ) -> int:
     """Compare variants, sweep values, and add uncertainty.
 
-    Each row is searched for 2000 iterations on one thread, so that the seed decides every figure.
+    Each row is searched for 2000 iterations on one thread, so that the seed decides every figure. The rows of
+    --suggest share 16,000.
     """
-    scenario = load(line, source, uses_uncertainty=replications > 0)
+    scenario = load(line, source, uses_uncertainty=replications > 0 or suggest or plan_for is not None)
     files = Files(output, plot=plot, csv=csv, report=report, bom=bom)
     files.check(inputs_of(scenario, plan))
     with status_line() as progress:
@@ -152,6 +158,8 @@ def whatif(
             keep_plan=keep_plan,
             replications=replications,
             deadline=deadline,
+            suggest=suggest,
+            plan_for=plan_for,
             workers="auto" if where.workers is None else where.workers,
             cluster=where.cluster,
             progress=progress,

@@ -12,6 +12,7 @@ from ..sim.execution import Execution
 from ..sim.result import Baseline, Run
 from ..solver.analysis.reordering import Reordering
 from ..solver.timing.violations import miss_text
+from .chance import aim_text, chance_texts
 from .replanning import replanning_texts
 from .rules import lift_text, under_rules
 from .text import (
@@ -59,6 +60,8 @@ def headline(run: Run) -> Answer:
         rules += " after what has started"
     if run.replication:
         return Answer(topic, f"{value} in replication {run.replication[0]} with seed {run.replication[1]}")
+    if run.chance_plan:
+        return Answer(topic, f"{value} with fixed times; planned for {aim_text(scenario, run.chance_plan.aim)}", "open")
     if run.status == "given":
         return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
     if run.status == "optimal":
@@ -96,7 +99,7 @@ def caveats(run: Run) -> list[Answer]:
 
 
 def _has_loose_bound(run: Run) -> bool:
-    return run.status == "feasible" and (run.solution.gap or 0) > LOOSE_GAP
+    return run.status == "feasible" and not run.chance_plan and (run.solution.gap or 0) > LOOSE_GAP
 
 
 def answers(run: Run) -> list[Answer]:
@@ -107,6 +110,8 @@ def answers(run: Run) -> list[Answer]:
     if not (execution := run.execution):
         return found
     found += [Answer("Breaks a limit", printable(violation), "bad") for violation in run.violations]
+    if run.chance_plan:
+        found += [Answer(*each) for each in chance_texts(run.scenario, run.chance_plan)]
     if run.baselines:
         found.append(Answer("Gain", ";\n".join(_gain(run, name, each) for name, each in run.baselines.items())))
     if _has_loose_bound(run):

@@ -10,7 +10,19 @@ from ..sim.experiments.variants import value_text
 from ..sim.experiments.whatif import Study
 from ..solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
 from ..solver.timing.violations import miss_text
-from .text import count, estimate, named, number, objective_name, objective_text, percent, printable, signed
+from . import chance, suggestions
+from .text import (
+    count,
+    estimate,
+    moment_text,
+    named,
+    number,
+    objective_name,
+    objective_text,
+    percent,
+    printable,
+    signed,
+)
 
 Cells = list[list[str]]  # the header first
 
@@ -123,10 +135,12 @@ def _interval(value: Estimate, show: Callable[[str], str] = str) -> str:
 
 
 def replicated_table(study: Study) -> Cells:
-    deadline = study.question.deadline
+    scenario, deadline = study.question.scenario, study.question.deadline
     table = [[_first_heading(study), "mean", "diff.", "median", "p90"]]
     if deadline is not None:
-        table[0].append(f"by {number(deadline)}")
+        table[0].append(
+            f"by {moment_text(scenario, deadline * scenario.scale, True) if scenario.start else number(deadline)}"
+        )
     for row in study.shown:
         if summary := row.replications:
             paired = summary.difference
@@ -147,6 +161,21 @@ def replicated_table(study: Study) -> Cells:
     return table
 
 
+def chance_table(study: Study) -> Cells:
+    """Each row's plan for chance beside its plan for fixed times. Only the header, if there is none."""
+    table = [[_first_heading(study), "for chance", "for fixed times", "gain (95% interval)", ""]]
+    for row in study.shown:
+        if (plan := row.chance_plan) and plan.own:
+            figures = (chance.figure_text(plan.aim, each) for each in (plan.own, plan.fixed))
+            table.append([label(study, row), *figures, chance.gain_text(plan), chance.judgement(plan)])
+    return table
+
+
+def chance_title(study: Study) -> str | None:
+    aim = study.question.aim
+    return f"Planned for {chance.aim_text(study.question.scenario, aim)}" if aim else None
+
+
 def bottleneck_table(study: Study) -> Cells:
     table = [[_first_heading(study), "how often each stage is the bottleneck"]]
     for row in study.shown:
@@ -165,6 +194,8 @@ def bottleneck_table(study: Study) -> Cells:
 
 def remarks(study: Study) -> list[str]:
     question, rows, found = study.question, study.shown, []
+    if question.suggest:
+        return [*filter(None, [suggestions.no_gain(study)]), *suggestions.remarks(study)]
     if study.interrupted:
         found.append("Interrupted: these are the rows that were finished.")
         missing = [row for row in rows if row.solution.schedule and not row.replications]
@@ -179,7 +210,9 @@ def remarks(study: Study) -> list[str]:
             f"{listing([label(study, row) for row in stored], 3)}: the converter also lifts a buffer's limit, so the "
             "gain may be the storage's; 'mode: passing' keeps the limit."
         )
-    if unproved := sum(row.solution.status == "feasible" for row in rows):
+    if question.aim:
+        found.append("The rows are planned for chance, so their values with fixed times need not be the least.")
+    if unproved := sum(row.solution.status == "feasible" and not row.chance_plan for row in rows):
         found.append(
             f"{unproved} of {count(len(rows), 'row')} not proved optimal. A difference marked ? lies within "
             "what a longer search might change, so it may be noise; raise --iterations."
@@ -221,11 +254,30 @@ def replication_remark(study: Study) -> str:
     )
 
 
+def _verdict_on_the_aim(study: Study) -> str | None:
+    """Where the rows are planned for something else than the mean."""
+    aim, baseline = study.question.aim, study.baseline
+    figures = {label(study, row): row.chance_plan.own for row in study.shown if row.chance_plan and row is not baseline}
+    if not (aim and aim.name != "mean" and baseline and baseline.chance_plan and baseline.chance_plan.own):
+        return None
+    what, base = chance.aim_text(study.question.scenario, aim), chance.figure_text(aim, baseline.chance_plan.own)
+    values = {name: value for name, each in figures.items() if each and (value := each.of_aim(aim)) is not None}
+    if not values:
+        return f"{what[0].upper()}{what[1:]} is {base}."
+    best = (max if aim.name == "on-time" else min)(values, key=lambda name: values[name])
+    figure = chance.figure_text(aim, figures[best])
+    return f"Of the changes, '{best}' does best: {what} is {figure}; the baseline's is {base}."
+
+
 def verdict(study: Study) -> str:
     """The answer in a sentence."""
     scenario, baseline, what = study.question.scenario, study.baseline, _level_noun(study)
     if baseline is None or not study.shown:
         return "The study was interrupted before any row was finished."
+    if study.question.suggest:
+        return suggestions.verdict(study)
+    if sentence := _verdict_on_the_aim(study):
+        return sentence
 
     def amount(row: Row) -> str:
         if study.is_replicated:

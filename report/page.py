@@ -9,7 +9,7 @@ from markupsafe import Markup
 from ..sim.execution import Execution, execute_and_check
 from ..sim.experiments.whatif import Study
 from ..sim.result import Run
-from . import answers, comparison
+from . import answers, comparison, suggestions
 from .charts import flow
 from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
@@ -145,7 +145,9 @@ def run_page(run: Run, command: str) -> str:
 def _study_parts(study: Study) -> dict[str, Any]:
     replicated = study.is_replicated
     return {
-        "planned": comparison.planned_table(study),
+        "planned": suggestions.table(study) if study.question.suggest else comparison.planned_table(study),
+        "chance": comparison.chance_table(study),
+        "chance_title": comparison.chance_title(study),
         "remarks": comparison.remarks(study),
         "replicated": [comparison.replicated_table(study), comparison.bottleneck_table(study)] if replicated else [],
         "replication_remark": comparison.replication_remark(study),

@@ -44,6 +44,16 @@ def changes_from(given: Mapping[str, Any] | Iterable[str], origin: str) -> list[
     return [Change.parse(text, origin) for text in ([given] if isinstance(given, str) else given)]
 
 
+def change_text(path: str, value: Any) -> str:
+    """What `Change.parse` reads."""
+    import yaml
+
+    if isinstance(value, str) and parse_value(value, path) == value:
+        return f"{path}={value}"
+    written = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10**9)
+    return f"{path}={written.strip()[1:-1]}"
+
+
 def split_list(text: str) -> list[str]:
     """Split at the commas that stand outside brackets and quotes."""
     parts, depth = [""], 0

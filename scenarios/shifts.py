@@ -1,6 +1,7 @@
 """Weekly shifts as people type them: `Mon-Fri 06:00-14:00`, `Sat 8am-12pm`, `daily 22:00-06:00`."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from .dates import DAY
@@ -30,6 +31,26 @@ def read_shift(written: object) -> list[tuple[int, int]]:
         length = (end - begin) % SECONDS_A_DAY or SECONDS_A_DAY  # one that ends earlier runs into the next day
         spans += [(day * SECONDS_A_DAY + begin, day * SECONDS_A_DAY + begin + length) for day in days]
     return spans
+
+
+def hours_after(shifts: Iterable[str]) -> list[str]:
+    """The shifts that add an hour to the end of each working day."""
+    spans = [span for shift in shifts for span in read_shift(shift)]
+    ends = sorted((begin // SECONDS_A_DAY, end) for begin, end in spans)
+    days_by_end: dict[int, list[int]] = {}
+    for end in dict(ends).values():  # of the shifts that begin on a day, the last to end
+        if not any((end - begin) % SECONDS_A_WEEK < stop - begin for begin, stop in spans):
+            days_by_end.setdefault(end % SECONDS_A_DAY, []).append(end // SECONDS_A_DAY % 7)
+    return [f"{_days_text(days)} {_clock_text(end)}-{_clock_text(end + 3600)}" for end, days in days_by_end.items()]
+
+
+def _days_text(days: list[int]) -> str:
+    names = [_DAYS[day][:3].title() for day in days]
+    return f"{names[0]}-{names[-1]}" if len(days) > 2 and days == [*range(days[0], days[-1] + 1)] else " ".join(names)
+
+
+def _clock_text(seconds: int) -> str:
+    return f"{datetime.min + timedelta(seconds=seconds):%H:%M:%S}".removesuffix(":00")
 
 
 def next_clock_time(written: object, start: datetime) -> datetime | None:

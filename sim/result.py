@@ -15,6 +15,7 @@ from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.plans import assignment_data, plan_data
 from ..solver.analysis.lifts import Lift, lifts_of
+from ..solver.methods.chance.aim import Aim
 from ..solver.methods.rules import by_due_date
 from ..solver.progress import OnProgress, ignore
 from ..solver.solve import Options, Solution, Status, solve
@@ -22,6 +23,8 @@ from ..solver.timing.cost import ILLEGAL, measure
 from ..solver.timing.timetable import cost, fully_assigned
 from .events import Event
 from .execution import Execution, execute_and_check
+from .experiments.chance import ChancePlan, judged, plan_for
+from .experiments.executor import Executor
 from .randomness import RandomLine, uncertainty_of
 from .replanning import Before, starts_data
 
@@ -49,6 +52,7 @@ class Run:
     lifts: tuple[Lift, ...] = ()
     machines_filled_in: bool = False  # the given plan left some jobs without a named machine
     before: Before | None = None  # of a replanning
+    chance_plan: ChancePlan | None = None
 
     @classmethod
     def optimize(
@@ -57,6 +61,25 @@ class Run:
         solution = solve(scenario, options, on_progress, start)
         execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
         return cls(scenario, solution, execution, options)
+
+    @classmethod
+    def plan_for(
+        cls, scenario: Scenario, aim: Aim, options: Options, on_progress: OnProgress, start: Schedule | None
+    ) -> Self:
+        """The run itself has the fixed times."""
+        solution, plan = plan_for(scenario, aim, options, on_progress, start)
+        execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
+        return cls(scenario, solution, execution, options, chance_plan=plan)
+
+    def with_replications(self, count: int, on_progress: OnProgress) -> Self:
+        """Judge a plan for chance. After Ctrl-C it stays without figures."""
+        if not (self.chance_plan and self.options) or self.solution.interrupted:
+            return self
+        try:
+            plan = judged(self.scenario, self.chance_plan, count, self.options.seed, Executor(), on_progress)
+        except KeyboardInterrupt:
+            return replace(self, solution=replace(self.solution, interrupted=True))
+        return replace(self, chance_plan=plan)
 
     def with_lifts(self, on_progress: OnProgress = ignore) -> Self:
         """Look at what the line would give without the rules that the user may not have meant."""
@@ -122,6 +145,11 @@ class Run:
         return self.before.changes(self.execution.metrics) if self.before and self.execution else None
 
     @property
+    def chance(self) -> dict[str, Any] | None:
+        """How a plan for chance does beside the one for fixed times."""
+        return self.chance_plan.to_dict(self.scenario) if self.chance_plan else None
+
+    @property
     def lower_bound(self) -> Number | None:
         return self.solution.lower_bound
 
@@ -159,8 +187,8 @@ class Run:
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        """File order and, with due dates, earliest due date first. A given plan and a replanning have none."""
-        if not self.execution or self.status == "given" or self.scenario.now:
+        """File order and, with due dates, earliest due date first. Only a plain search has them."""
+        if not self.execution or self.status == "given" or self.scenario.now or self.chance_plan:
             return {}
         scenario, plans = self.scenario, {"file_order": self.scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
@@ -291,6 +319,7 @@ class Run:
             "now": plain_data(Fraction(int(scenario.now), scenario.scale), scenario.unit) or None,
             "started": plain_data(started_data(scenario), scenario.unit),
             "replanning": self.replanning,
+            "chance": self.chance,
             "violations": self.violations,
             "disagreement": self.disagreement,
             "interrupted": solution.interrupted,

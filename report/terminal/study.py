@@ -1,12 +1,13 @@
 """The view of `whatif`."""
 
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
 from ...sim.experiments.replications import Summary
 from ...sim.experiments.variants import value_text
 from ...sim.experiments.whatif import Study
-from .. import comparison
+from .. import comparison, suggestions
 from ..comparison import Cells, label, level
 from ..text import estimate, number, printable, short
 from .console import heading, table, title
@@ -19,9 +20,13 @@ def show_study(console: Console, study: Study) -> None:
     console.print(title(study.question.scenario))
     if study.shown:
         console.print(Text(f"\n{comparison.verdict(study)}\n", "bold"))
+        if study.question.suggest:
+            _show_suggestions(console, study)
+            return
         _show_table(console, comparison.planned_table(study), left=(0, 4, 6))
     for remark in comparison.remarks(study):
         console.print(Text(remark, "yellow"))
+    _show_chance(console, study)
     if replicated := [row for row in study.shown if row.replications]:
         console.print(heading("Under uncertainty"))
         _show_table(console, comparison.replicated_table(study))
@@ -35,6 +40,34 @@ def show_study(console: Console, study: Study) -> None:
             _show_curve(console, study)
         elif len(study.question.sweeps) == 2 and not study.interrupted:
             _show_grid(console, study)
+
+
+def _show_suggestions(console: Console, study: Study) -> None:
+    """Each move's flags stand below it, unbroken, so that they can be copied."""
+    header, *rows = suggestions.table(study)
+    widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
+
+    def line(cells: list[str]) -> str:
+        return "  ".join([set_cell_size(cells[0], widths[0]), *map(str.rjust, cells[1:-1], widths[1:])])
+
+    if rows:
+        console.print(Text.assemble((line(header), "dim"), "\n", "─" * min(console.width, cell_len(line(header)))))
+    for row in rows:
+        console.print(Text(line(row)))
+        console.print(Text(f"  {row[-1]}", "cyan"), soft_wrap=True)
+    if idle := suggestions.no_gain(study):
+        console.print(Text(f"\n{idle}"))
+    for remark in suggestions.remarks(study):
+        console.print(Text(remark, "yellow"))
+    if study.is_replicated:
+        console.print(Text(comparison.replication_remark(study), "dim"))
+    _show_chance(console, study)
+
+
+def _show_chance(console: Console, study: Study) -> None:
+    if (cells := comparison.chance_table(study))[1:]:
+        console.print(heading(comparison.chance_title(study) or ""))
+        _show_table(console, cells, left=(0, 4))
 
 
 def _show_table(console: Console, cells: Cells, left: tuple[int, ...] = (0,)) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.basics import Mask
-from ...scenarios.errors import Disagreement
+from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Scenario, Schedule
 from ...solver.timing.deadlock import Deadlock
 from ...solver.timing.timetable import prepare_for
@@ -15,7 +15,13 @@ from ..randomness import Floats, RandomLine
 
 VALUE, MAKESPAN, BOTTLENECK, LONG_WAITS, MISSED_DEADLINES, BROKEN_LAGS = range(6)
 _BINS = 20
+_MOST_REPLICATIONS = 10_000_000
 _OPERATIONS_A_TASK = 25_000
+
+
+def check_count(count: int, least: int) -> None:
+    if not least <= count <= _MOST_REPLICATIONS:
+        raise InputError(f"--replications: give a number from 1 to {_MOST_REPLICATIONS:,}")
 
 
 def batches(scenario: Scenario, count: int) -> list[range]:

@@ -8,10 +8,12 @@ from ...scenarios.dates import date_text
 from ...scenarios.errors import Disagreement
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import carried_over
+from ...solver.methods.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.solve import Options, Solution
 from ...solver.timing.deadlock import Deadlock
 from ..result import Run
+from .chance import ChancePlan
 from .replications import Summary
 from .variants import BASELINE, Variant
 
@@ -27,6 +29,12 @@ class Row:
     replications: Summary | None = None
     objectives: tuple[dict[str, Any], ...] = ()
     end: str | None = None  # the date of the makespan
+    chance_plan: ChancePlan | None = None
+
+    @property
+    def values(self) -> list[float]:
+        """Of its objectives; none without a schedule."""
+        return [each["value"] for each in self.objectives]
 
     @property
     def changes_after(self) -> list[str]:
@@ -35,7 +43,13 @@ class Row:
         return [stages[gap].name for gap in schedule.changes] if schedule else []
 
 
-def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_progress: OnProgress = ignore) -> Row:
+def answer(
+    variant: Variant,
+    options: Options | None,
+    plan: Schedule | None,
+    on_progress: OnProgress = ignore,
+    aim: Aim | None = None,
+) -> Row:
     """Optimize from the plan or, without options, follow it."""
     scenario = variant.scenario
     if options is None and plan is None:
@@ -47,6 +61,8 @@ def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_
             if variant.name == BASELINE:  # the user's own plan
                 raise
             return Row(variant, Solution("unknown", None, None, None), violations=(str(deadlock),))
+    elif aim:
+        run = Run.plan_for(scenario, aim, options or Options(), on_progress, plan)
     else:
         run = Run.optimize(scenario, options or Options(), on_progress, plan)
     if run.solution.interrupted:
@@ -59,7 +75,7 @@ def answer(variant: Variant, options: Options | None, plan: Schedule | None, on_
     longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
     end = date_text(scenario.date(metrics.makespan)) if scenario.start else None
     row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
-    return replace(row, objectives=tuple(run.objectives), end=end)
+    return replace(row, objectives=tuple(run.objectives), end=end, chance_plan=run.chance_plan)
 
 
 def plan_in(row: Row, target: Scenario) -> Schedule | None:
@@ -68,16 +84,14 @@ def plan_in(row: Row, target: Scenario) -> Schedule | None:
 
 def better_with(row: Row, other: Row) -> Row:
     """The row with the other's plan, if that beats what its own search found."""
-    if (
-        row.solution.status != "feasible"
-        or row.variant.scenario.later_objectives
-        or not (plan := plan_in(other, row.variant.scenario))
-    ):
+    if row.solution.status != "feasible" or row.chance_plan or not (plan := plan_in(other, row.variant.scenario)):
         return row
     trial = answer(replace(row.variant, name=""), None, plan)
     value = trial.solution.value or 0
-    if trial.violations or value >= (row.solution.value or 0):
+    if trial.violations or not trial.objectives or trial.values >= row.values:
         return row
-    status = "optimal" if value == row.solution.lower_bound else row.solution.status
+    is_proved = value == row.solution.lower_bound and not row.variant.scenario.later_objectives
+    status = "optimal" if is_proved else row.solution.status
     solution = replace(row.solution, status=status, schedule=trial.solution.schedule, value=value)
-    return replace(trial, variant=row.variant, solution=solution)
+    objectives = tuple(old | {"value": new} for old, new in zip(row.objectives, trial.values, strict=True))
+    return replace(trial, variant=row.variant, solution=solution, objectives=objectives)

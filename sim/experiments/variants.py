@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -82,6 +83,16 @@ def named_variants(scenario: Scenario, extra: Iterable[tuple[str, Mapping[str, A
     return _build(scenario, list({**scenario.variants, **dict(extra)}.items()), "variant")
 
 
+def possible_variants(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]]) -> list[Variant]:
+    """Those that give a valid line. The user has not asked for any of them by name."""
+    _check_size(scenario, len(named))
+    variants = []
+    for each in named:
+        with suppress(InputError):
+            variants += _build(scenario, [each], "move")
+    return variants
+
+
 def sweep_points(scenario: Scenario, sweeps: Sequence[Sweep]) -> list[Variant]:
     paths = [sweep.path for sweep in sweeps]
     if len(set(paths)) < len(paths):
@@ -101,10 +112,14 @@ def _check_points(count: int) -> None:
         raise InputError(f"--sweep: {count:,} points, where 1 to {limits.SWEEP_POINTS:,} are allowed; change the step")
 
 
+def _check_size(scenario: Scenario, rows: int) -> None:
+    if rows * scenario.ticks.size > _MOST_OPERATIONS:
+        raise InputError(f"{rows:,} rows of this line hold over {_MOST_OPERATIONS:,} operations; ask for fewer")
+
+
 def _build(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]], kind: str) -> list[Variant]:
     """All at once, so that a faulty one is refused before any work is done."""
-    if len(named) * scenario.ticks.size > _MOST_OPERATIONS:
-        raise InputError(f"{len(named):,} rows of this line hold over {_MOST_OPERATIONS:,} operations; ask for fewer")
+    _check_size(scenario, len(named))
     variants, problems = [], []
     for name, given in named:
         changes: list[Change] = changes_from(given, f"{kind} {quoted(name)}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -11,17 +12,22 @@ from ...scenarios.basics import Number
 from ...scenarios.errors import InputError
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, plan_data
+from ...solver.methods.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method
 from ..randomness import Floats, uncertainty_of
 from ..result import RESULT_VERSION, Table
+from .chance import check_can_plan, judged, usual_replications
 from .executor import Executor
-from .replications import Summary, batches, deadlocked, replicate
+from .moves import usual_moves
+from .replications import Summary, batches, check_count, deadlocked, replicate
 from .rows import Row, answer, better_with, plan_in
-from .variants import BASELINE, Sweep, Variant, named_variants, sweep_points
+from .suggestions import Suggestion, noise_of, ranked
+from .variants import BASELINE, Sweep, Variant, named_variants, possible_variants, sweep_points
 
 DEFAULT_ITERATIONS = 2000
-_MOST_REPLICATIONS = 10_000_000
+_ITERATIONS_OF_ALL_SUGGESTIONS, _LEAST_ITERATIONS = 16_000, 200
+_CONTROLS = 3  # searches of the unchanged line with other seeds, which show the noise
 _BASELINE_KEY = -1  # beside the variants' indices
 
 
@@ -35,15 +41,20 @@ class Question:
     keep_plan: bool = False
     replications: int = 0
     deadline: float | None = None
+    suggest: bool = False  # the variants are the usual moves
+    aim: Aim | None = None  # rows are planned for chance
 
     def __post_init__(self) -> None:
-        if not 0 <= self.replications <= _MOST_REPLICATIONS:
-            raise InputError(f"--replications: give a number from 1 to {_MOST_REPLICATIONS:,}")
+        check_count(self.replications, least=0)
         if self.deadline is not None and not (self.replications and 0 <= self.deadline < np.inf):
             raise InputError("--deadline: give a time, 0 or more, together with --replications N")
         scenarios = [self.scenario, *(variant.scenario for variant in self.variants)]
         for scenario in scenarios:
             check_method(scenario, self.options.method)
+            if self.aim:
+                check_can_plan(scenario, self.search)
+        if self.aim and self.plan and (self.keep_plan or not self.variants):
+            raise InputError("--plan-for: the plan is given, so nothing is searched; leave out one of the two")
         if self.replications and not any(scenario.uncertainty for scenario in scenarios[1:]):
             uncertainty_of(self.scenario)
 
@@ -53,6 +64,14 @@ class Question:
         options = replace(self.options, threads=self.options.threads or 1)
         unlimited = options.time_limit is None and options.iterations is None
         return replace(options, iterations=DEFAULT_ITERATIONS) if unlimited else options
+
+    @property
+    def search_of_a_variant(self) -> Options:
+        """Many suggestions share a count of iterations, so that the answer comes soon."""
+        if not self.suggest or self.options.iterations is not None or self.options.time_limit is not None:
+            return self.search
+        share = _ITERATIONS_OF_ALL_SUGGESTIONS // (len(self.variants) + _CONTROLS)
+        return replace(self.search, iterations=min(DEFAULT_ITERATIONS, max(_LEAST_ITERATIONS, share)))
 
     @property
     def is_light(self) -> bool:
@@ -68,6 +87,7 @@ class Study:
     baseline: Row | None = None
     finished: dict[int, Row] = field(default_factory=dict)  # by index among the variants
     interrupted: bool = False
+    noise: tuple[float, ...] = ()  # among suggestions: see `noise_of`
 
     @classmethod
     def conduct(cls, question: Question, executor: Executor, on_progress: OnProgress = ignore) -> Self:
@@ -77,6 +97,8 @@ class Study:
             _plan_rows(study, executor, on_progress)
             if question.replications:
                 _replicate_rows(study, executor, on_progress)
+            if question.aim:
+                _judge_rows(study, executor, on_progress)
         except KeyboardInterrupt:
             study.interrupted = True
         return study
@@ -84,7 +106,15 @@ class Study:
     @property
     def shown(self) -> list[Row]:
         first = [self.baseline] if self.baseline and not self.question.sweeps else []
+        if self.question.suggest:
+            return [*first, *(each.row for each in self.suggestions)]
         return [*first, *(row for _, row in sorted(self.finished.items()))]
+
+    @property
+    def suggestions(self) -> list[Suggestion]:
+        """The best first."""
+        rows = (row for _, row in sorted(self.finished.items()))
+        return ranked(self.baseline, rows, self.noise) if self.baseline and self.question.suggest else []
 
     @property
     def is_replicated(self) -> bool:
@@ -127,6 +157,7 @@ class Study:
             "assignment": solution.schedule and assignment_data(scenario, solution.schedule),
             "violations": list(row.violations),
             "replications": row.replications and row.replications.to_dict(),
+            "chance": row.chance_plan and row.chance_plan.to_dict(scenario),
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -135,6 +166,8 @@ class Study:
             "version": RESULT_VERSION,
             "seed": self.question.options.seed,
             "rows": self.rows,
+            "suggestions": [each.to_dict() for each in self.suggestions] if self.question.suggest else None,
+            "noise": list(self.noise) or None,
             "baseline": baseline,
             "schedule": baseline and baseline["schedule"],
             "assignment": baseline and baseline["assignment"],
@@ -155,20 +188,44 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
     on_progress(Progress("rows", 0, total))
     search = None if question.plan else question.search
-    result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress))
-    search = None if question.keep_plan else question.search
+    result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress), question.aim)
+    search = None if question.keep_plan else question.search_of_a_variant
     in_task = executor.for_tasks(on_progress)
-    tasks = (partial(answer, each, search, plan_in(baseline, each.scenario), in_task) for each in question.variants)
+    tasks = (
+        partial(answer, each, search, plan_in(baseline, each.scenario), in_task, question.aim)
+        for each in question.variants
+    )
+    needs_controls = question.suggest and not question.plan and baseline.solution.status in ("feasible", "unknown")
+    searches = (
+        [replace(search, seed=search.seed + 1 + each) for each in range(_CONTROLS)] if search and needs_controls else []
+    )
+    total, controls = total + len(searches), dict[int, Row]()
     on_progress(Progress("rows", 1, total))
-    for index, row in executor.run(tasks):
-        result.finished[index] = row
-        on_progress(Progress("rows", len(result.finished) + 1, total))
+    for index, row in executor.run(chain(tasks, (partial(answer, base, each, None, in_task) for each in searches))):
+        (result.finished if index < len(question.variants) else controls)[index] = row
+        on_progress(Progress("rows", 1 + len(result.finished) + len(controls), total))
     # A variant's search goes on from the baseline's plan, and what it finds may suit the baseline just as well.
     rows = [row for _, row in sorted(result.finished.items())]
-    for row in rows:
+    for row in [*rows, *(row for _, row in sorted(controls.items()))]:
         result.baseline = better_with(result.baseline, row)
     if result.baseline is not baseline:
         result.finished = {index: better_with(row, result.baseline) for index, row in enumerate(rows)}
+    if controls:
+        result.noise = noise_of(result.baseline, controls.values())
+
+
+def _judge_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
+    def with_figures(row: Row) -> Row:
+        if not row.chance_plan:
+            return row
+        count, seed = result.question.replications, result.question.options.seed
+        return replace(
+            row, chance_plan=judged(row.variant.scenario, row.chance_plan, count, seed, executor, on_progress)
+        )
+
+    result.baseline = result.baseline and with_figures(result.baseline)
+    for index, row in result.finished.items():
+        result.finished[index] = with_figures(row)
 
 
 def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
@@ -217,10 +274,17 @@ def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) 
 def question_about(
     scenario: Scenario, variants: Sequence[tuple[str, Mapping[str, Any]]], sweeps: Sequence[Sweep], **rest: Any
 ) -> Question:
-    """A sweep takes the place of the scenario's own variants. `keep_plan` prefers the scenario's own schedule."""
+    """A sweep or the usual moves take the place of the scenario's own variants. `keep_plan` prefers its schedule."""
     if variants and sweeps:
         raise InputError("give --variant or --sweep, not both; --set changes the baseline of either")
-    rows = sweep_points(scenario, sweeps) if sweeps else named_variants(scenario, variants)
+    if rest.get("suggest") and (variants or sweeps):
+        raise InputError("--suggest makes its own rows; leave out --variant and --sweep, or change the line with --set")
+    if rest.get("suggest"):
+        rows = possible_variants(scenario, list(usual_moves(scenario)))
+    else:
+        rows = sweep_points(scenario, sweeps) if sweeps else named_variants(scenario, variants)
+    if rest.get("aim"):
+        rest["replications"] = rest.get("replications") or usual_replications(scenario)
     if rest.get("keep_plan"):
         rest["plan"] = rest.get("plan") or scenario.schedule
     return Question(scenario, rows, sweeps, **rest)

@@ -1,0 +1,59 @@
+"""The usual ways to improve a line, each as the changes that make it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...scenarios.calendars import Calendar
+from ...scenarios.dump import plain_data, scenario_data
+from ...scenarios.model import Scenario
+from ...scenarios.shifts import hours_after
+
+Move = tuple[str, dict[str, Any]]  # its name, and its values by path
+
+_LESS_TIME = 0.9
+
+
+def usual_moves(scenario: Scenario) -> Iterator[Move]:
+    stages = scenario.stages
+    may_pass = scenario.queues != "fifo" and "maximum lags" not in scenario.extensions and len(scenario.jobs) > 1
+    for index, stage in enumerate(stages):
+        at, place = f"stages.{stage.name}", f"stage {stage.name}" if stage.name.isdigit() else stage.name
+        if not stage.unlimited:
+            more = _another_named_machine(scenario, index) if stage.named else {f"{at}.machines": stage.machines + 1}
+            yield f"another machine at {place}", more
+        yield f"10% less time at {place}", {f"{at}.scale": _LESS_TIME}
+        if hours := _an_hour_more(scenario, index):
+            yield f"an hour more at {place}", hours
+        if stage is not stages[-1] and stage.buffer is not None:
+            yield f"another place after {place}", {f"{at}.buffer": stage.buffer + 1}
+        if stage is not stages[-1] and may_pass and not scenario.gaps[index]:
+            # A passing converter brings no storage, so what it gains is the reordering's alone.
+            yield f"a converter after {place}", {"converters.+": {"after": stage.name, "mode": "passing"}}
+
+
+def _another_named_machine(scenario: Scenario, stage: int) -> dict[str, Any]:
+    """A twin of the one that can do the most jobs, and of those the quickest."""
+    spec, times, data = scenario.stages[stage], scenario.machine_ticks[stage], plain_data(scenario_data(scenario))
+    model = min(range(len(times)), key=lambda each: (-(times[each] >= 0).sum(), times[each].clip(0).sum()))
+    written, names = data["stages"][stage]["machines"][model], [each.name for each in spec.named]
+    twin = next(name for number in range(2, len(names) + 3) if (name := f"{names[model]}-{number}") not in names)
+    keys = {key: value for key, value in written.items() if key != "name"} if isinstance(written, dict) else {}
+    changes: dict[str, Any] = {f"stages.{spec.name}.machines.{twin}": keys}
+    for job in scenario.jobs:
+        own = job.written[stage] if job.written else None
+        if isinstance(own, Mapping) and names[model] in own:
+            changes[f"jobs.{job.name}.times.{spec.name}.{twin}"] = plain_data(own[names[model]])
+    return changes
+
+
+def _an_hour_more(scenario: Scenario, stage: int) -> dict[str, Any]:
+    spec = scenario.stages[stage]
+    calendars: dict[str, Calendar | None] = {f"machines.{each.name}.": each.calendar for each in spec.named}
+    if not spec.named or None in calendars.values():
+        calendars[""] = spec.calendar or scenario.calendar
+    changes: dict[str, Any] = {}
+    for whose, calendar in calendars.items():
+        if calendar and calendar.weekly and (extra := hours_after(calendar.shifts)):
+            path = f"stages.{spec.name}.{whose}calendar.shifts"
+            changes |= {f"{path}.+": extra[0]} if len(extra) == 1 else {path: [*calendar.shifts, *extra]}
+    return changes
