@@ -113,7 +113,7 @@ def test_a_gain_that_is_not_real_is_called_so(cli):
 
 @pytest.mark.parametrize(
     ("aim", "deadline", "machine"),
-    [("mean", None, "quick"), ("p90", None, "sure"), ("on-time", 13, "sure"), ("on-time", 9, "quick")],
+    [("mean", None, "quick"), ("p90", None, "sure"), ("on-time", 14, "sure"), ("on-time", 9, "quick")],
 )
 def test_each_aim_gets_the_plan_that_suits_it(aim, deadline, machine):
     """One machine takes about 12. The other takes about 8, but in a fifth of the runs it closes before it is done."""
