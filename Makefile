@@ -30,6 +30,7 @@ format: $(VENV)/.installed-dev
 
 picture: $(VENV)/.installed
 	$(BIN)/python docs/picture.py docs/joinery.svg
+	$(BIN)/python docs/moving_picture.py docs/live.svg
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -143,7 +143,7 @@ def whatif(
     """Compare variants, sweep values, and add uncertainty.
 
     Each row is searched for 2000 iterations on one thread, so that the seed decides every figure. The rows of
-    --suggest share 16,000.
+    --suggest share 12,000.
     """
     scenario = load(line, source, uses_uncertainty=replications > 0 or suggest or plan_for is not None)
     files = Files(output, plot=plot, csv=csv, report=report, bom=bom)

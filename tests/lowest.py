@@ -20,10 +20,13 @@ COMMANDS = [
     ("run jobs.xlsx", 0, "5, proved optimal"),
     ("run jobs.csv", 0, "5.5, proved optimal"),
     ("simulate line.toml --schedule plan.json --trace --live --events events.csv", 0, "agree"),
-    ("run paint-shop --time-limit 60", 0, "171 min, proved optimal"),
+    ("run paint-shop --time-limit 60", 0, "170 min, proved optimal"),
     ("explain levin-2 --plot why.pdf", 0, "Break-even time 6"),
     ("verify --trials 50", 0, "holds"),
     ("whatif frame-shop --replications 20 --workers 2 --report study.html --csv rows.csv", 0, "second welder"),
+    ("run frame-shop --plan-for p90 --replications 50", 0, "Fixed-time plan"),
+    ("whatif levin-1 --suggest", 0, "gains most"),
+    ("inspect jobs.xlsx", 0, "2 jobs"),
     ("bench ta001 --time-limit 60", 0, "0.000%"),
 ]
 

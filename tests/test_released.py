@@ -17,13 +17,19 @@ import flowseq
 from flowseq.cli import app
 
 LISTED = Path(__file__).parent / "formats/interface.json"
+RANDOM = "--set uncertainty.times.distribution=exponential --replications 3"
 RESULTS = {
-    "run": ["run levin-1 --trace", "run clinic --set max_wait=45", "run levin-1 --set jobs.1.due=5"],
+    "run": [
+        "run levin-1 --trace",
+        "run clinic --set max_wait=45",
+        "run levin-1 --set jobs.1.due=5",
+        f"run levin-1 {RANDOM} --plan-for mean --iterations 9",
+    ],
     "simulate": ["simulate levin-1"],
     "inspect": [f"inspect {shlex.quote(str(LISTED.parents[1] / 'sheets/06_max_row_as_job.csv'))}"],
     "explain": ["explain levin-2"],
     "verify": ["verify --trials 2"],
-    "whatif": ["whatif levin-1 --variant x:name=x --set uncertainty.times.distribution=exponential --replications 3"],
+    "whatif": [f"whatif levin-1 --variant x:name=x {RANDOM}", f"whatif levin-1 --suggest {RANDOM}"],
     "bench": ["bench levin-1 --time-limit 5"],
 }
 KEYED_BY_NAME = {

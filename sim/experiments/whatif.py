@@ -26,7 +26,7 @@ from .suggestions import Suggestion, noise_of, ranked
 from .variants import BASELINE, Sweep, Variant, named_variants, possible_variants, sweep_points
 
 DEFAULT_ITERATIONS = 2000
-_ITERATIONS_OF_ALL_SUGGESTIONS, _LEAST_ITERATIONS = 16_000, 200
+_ITERATIONS_OF_ALL_SUGGESTIONS, _LEAST_ITERATIONS = 12_000, 200
 _CONTROLS = 3  # searches of the unchanged line with other seeds, which show the noise
 _BASELINE_KEY = -1  # beside the variants' indices
 
