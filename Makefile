@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/flowseq run joinery
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 # mypy wants the folder to be named like the package, so it gets a link of that name.
 check: $(VENV)/.installed-dev

@@ -1,4 +1,6 @@
+import gc
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,9 @@ settings.register_profile(
     "flowseq", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("flowseq")
+# With Numba, pandas and Matplotlib loaded, the collector's usual rounds take a good part of the run.
+gc.set_threshold(200_000, 20, 50)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process that a test starts would parse all of flowseq again
 
 
 @pytest.fixture

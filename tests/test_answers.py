@@ -4,7 +4,8 @@ import itertools
 
 import lines
 import pytest
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
@@ -28,7 +29,7 @@ def test_a_large_line_that_is_all_on_time_is_short_too():
 
 
 @given(st.integers(0, 10**9))
-@settings(max_examples=80)
+@examples(30)
 def test_ties_go_to_the_shorter_makespan_and_under_the_makespan_to_less_tardiness(seed):
     data = lines.random_scenario(seed, lines.EVERYTHING - {"max_wait", "decimals"}, jobs=(2, 3), stages=(1, 3))
     if seed % 4 == 0:  # the paper's line, for which there are shortcuts

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 import shops
 import weeks
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
@@ -27,7 +28,7 @@ LEVIN = ("levin-1", "--set", "uncertainty.times.distribution=exponential")
 
 
 @given(st.integers(0, 10**9), st.booleans())
-@settings(max_examples=70)
+@examples(25)
 def test_the_search_gives_each_sample_the_value_that_the_simulation_does(seed, in_lanes):
     left_out = {"max_lag"} | ({"named", "fifo", "max_wait", "deadline"} if in_lanes else set())
     data = weeks.random_week(seed, weeks.EVERYTHING - left_out, jobs=(2, 4), stages=(2, 3))

@@ -7,14 +7,15 @@ from pathlib import Path
 
 import lines
 import pytest
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
 from flowseq.sim.experiments import whatif
 from flowseq.solver.analysis.explanation import explain
 from flowseq.solver.search import strategy
-from flowseq.solver.solve import Options
+from flowseq.solver.solve import Options, solve
 from flowseq.solver.timing.cost import Bound, Cost
 
 FAULTS = Path(__file__).parent / "faults"
@@ -32,7 +33,7 @@ def test_a_change_that_a_table_lists_is_no_way_round_max_reorders(cli):
 
 
 @given(st.integers(0, 10**9))
-@settings(max_examples=60)
+@examples(20)
 def test_tables_under_a_cap_give_the_enumerated_optimum(seed):
     data = lines.random_scenario(seed, lines.PAPER | {"rolling"}, jobs=(2, 3), stages=(3, 4))
     names = list(data["jobs"])
@@ -75,16 +76,16 @@ def test_explain_says_that_it_lifts_max_reorders(cli):
     assert "lifted" not in cli("explain", "levin-1", "--set", "max_reorders=3").stdout
 
 
-def test_explain_does_not_forget_a_proof():
-    """Each cap gets a sixth of the iterations, which is too few to prove anything again."""
-    rolling = {"converters": [{"after": ["prime", "oven"], "mode": "rolling", "time": 1}], "stages.oven.buffer": 2}
-    analysis = explain(flowseq.load("paint-shop", set=rolling), None, Options(iterations=1500, threads=1))
-    assert (analysis.solution.value, analysis.solution.status) == (171, "optimal")
-    assert [(level.solution.value, level.solution.status) for level in analysis.reordering.levels] == [
-        (173, "optimal"),
-        (171, "optimal"),
-        (171, "optimal"),
-    ]
+def test_explain_does_not_forget_a_proof(monkeypatch):
+    """Each cap gets only a part of the limit, which may be too little to prove anything again."""
+    monkeypatch.setattr(
+        "flowseq.solver.analysis.reordering.solve",
+        lambda *arguments, **keywords: replace(solve(*arguments, **keywords), status="feasible"),
+    )
+    analysis = explain(flowseq.load("levin-1", set={"converters.0.mode": "rolling"}), None, Options())
+    assert (analysis.solution.value, analysis.solution.status) == (27, "optimal")
+    levels = [(level.solution.value, level.solution.status) for level in analysis.reordering.levels]
+    assert levels[:3] == [(32, "optimal"), (27, "optimal"), (27, "optimal")]
 
 
 def test_explain_names_the_limit_that_a_given_plan_breaks():

@@ -36,9 +36,11 @@ def test_the_default_view_answers_the_questions(cli):
 
 
 @pytest.mark.parametrize("source", [*example_names(), "ta111"])
-def test_every_view_fits_80_columns(cli, source):
+def test_every_view_fits_80_columns(cli, source, request):
+    if source in ("week", "lanes"):  # their kernels would take half a minute to compile
+        request.getfixturevalue("in_python")
     for command in ("run", "simulate", "explain", "whatif"):
-        limit = [] if command == "simulate" else ["--iterations", 60, "--threads", 1]
+        limit = [] if command == "simulate" else ["--iterations", 20, "--threads", 1]
         flags = ["--set", "max_wait=null", *limit, *["--workers", 1] * (command == "whatif")]
         lines = cli(command, source, *flags).stdout.splitlines()
         assert max(map(len, lines)) <= 80

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from effort import slow
 
 import flowseq
 
@@ -116,6 +117,7 @@ def test_a_scheduler_too_old_to_understand_the_client_is_named_as_the_cause(clus
     assert "the scheduler has Dask 2020.1.0" in cli("whatif", "levin-1", "--cluster", cluster.address, status=2).stderr
 
 
+@slow
 def test_another_build_that_joins_later_is_refused_too(cluster, other_flowseq):
     (first,) = cluster.add_workers("pass")
 
@@ -127,6 +129,7 @@ def test_another_build_that_joins_later_is_refused_too(cluster, other_flowseq):
         study(20_000, cluster=cluster.address, progress=once_replications_run(replace_the_worker))
 
 
+@slow
 def test_a_killed_scheduler_is_named_as_the_cause(cluster):
     cluster.add_workers("pass")
     process = subprocess.Popen([*COMMAND, "--cluster", cluster.address], stderr=subprocess.PIPE, text=True)

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 import shops
 import weeks
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 from test_readers import xlsx
@@ -155,7 +156,7 @@ def test_setups_as_people_keep_them(tmp_path, setup):
 
 
 @given(st.integers(0, 10**9), st.sampled_from(["yaml", "json", "toml"]))
-@settings(max_examples=80)
+@examples(30)
 def test_a_converted_week_fits_the_schema_and_runs_the_same(tmp_path, seed, form):
     scenario = flowseq.load(weeks.random_week(seed))
     SCHEMA.validate(json.loads(scenario_text(scenario, "json")))

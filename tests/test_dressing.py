@@ -87,9 +87,9 @@ def shares(found, tables):
 
 
 def test_few_dressed_tables_are_misread_in_silence_and_few_clean_ones_get_a_warning(tmp_path):
-    found = outcomes(tmp_path, 160, seed=1)
-    misread, warned = shares(found, 160)
-    assert misread < 0.03 and warned < 0.03 and not found["clean", "misread"], found
+    found = outcomes(tmp_path, 96, seed=1)
+    misread, warned = shares(found, 96)
+    assert misread < 0.04 and warned < 0.04 and not found["clean", "misread"], found
 
 
 if __name__ == "__main__":

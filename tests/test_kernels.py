@@ -11,7 +11,8 @@ from pathlib import Path
 import lines
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from effort import examples, slow
+from hypothesis import given
 from hypothesis import strategies as st
 from problems import problem_of
 
@@ -115,7 +116,7 @@ def true_makespan(data, positions):
 
 
 @given(st.integers(0, 10**9))
-@settings(max_examples=200)
+@examples(80)
 def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters(in_python, seed):
     data = lines.random_scenario(seed, {"buffer", "setup", "converters", "always", "rolling"}, jobs=(2, 7))
     problem, partial, count, length = partial_schedule(data)
@@ -127,7 +128,7 @@ def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters
 
 
 @given(st.integers(0, 10**9))
-@settings(max_examples=100)
+@examples(40)
 def test_accelerated_passing_is_exact(in_python, seed):
     data = lines.random_scenario(seed, {"setup"}, jobs=(2, 6), stages=(2, 6))
     data["converters"] = [
@@ -142,6 +143,7 @@ def test_accelerated_passing_is_exact(in_python, seed):
             assert estimates.estimate_pass(partial, side, gap) == true_makespan(data, route)
 
 
+@slow
 def test_the_cache_serves_two_first_runs_and_never_stale_or_damaged_code(tmp_path):
     package = tmp_path / "site" / "flowseq"
     shutil.copytree(

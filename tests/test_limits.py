@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from effort import slow
 
 import flowseq
 from flowseq.solver.analysis import explanation
@@ -66,6 +67,7 @@ def test_a_search_counts_its_work_and_stops_at_the_limit(charged, scenario, meth
     assert solution.lower_bound is not None
 
 
+@slow
 def test_a_short_search_of_seven_jobs_is_as_good_as_greedy():
     short = flowseq.solve(SEVEN_JOBS, iterations=300, threads=1)
     assert short.value <= flowseq.solve(SEVEN_JOBS, iterations=100, threads=1, method="greedy").value

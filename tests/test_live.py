@@ -12,7 +12,8 @@ from contextlib import suppress
 import pytest
 import shops
 import weeks
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
@@ -42,7 +43,7 @@ def at_work(events):
 
 
 @given(seeds)
-@settings(max_examples=150)
+@examples(60)
 def test_after_every_event_each_job_is_in_one_place_and_those_at_work_are_the_logs(seed):
     for result in random_run(seed):
         scenario, events, replay = result.scenario, result.events, Replay(result.execution.metrics)
@@ -73,7 +74,7 @@ def test_after_every_event_each_job_is_in_one_place_and_those_at_work_are_the_lo
 
 
 @given(seeds)
-@settings(max_examples=300)
+@examples(120)
 def test_every_wait_has_a_cause_and_only_a_max_lag_makes_the_plan_hold_a_job(seed):
     for result in random_run(seed):
         scenario, metrics, holds = result.scenario, result.execution.metrics, result.execution.formula.holds

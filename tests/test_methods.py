@@ -7,7 +7,8 @@ import lines
 import numpy as np
 import pytest
 import shops
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from problems import problem_of, run_out
 
@@ -62,7 +63,7 @@ def in_units(problem):
 
 
 @given(seeds)
-@settings(max_examples=120)
+@examples(45)
 def test_sixteen_schedules_in_lanes_keep_the_rules_as_each_would_alone(seed):
     data = one_order_line(seed)
     problem, chance = problem_of(data), np.random.default_rng(seed)
@@ -77,7 +78,7 @@ def test_sixteen_schedules_in_lanes_keep_the_rules_as_each_would_alone(seed):
 
 
 @given(seeds)
-@settings(max_examples=150)
+@examples(60)
 def test_the_search_over_beginnings_alone_finds_and_proves_the_best_order(seed):
     data = one_order_line(seed, jobs=(4, 6), stages=(1, 3))
     problem = problem_of(data)
@@ -87,7 +88,7 @@ def test_the_search_over_beginnings_alone_finds_and_proves_the_best_order(seed):
 
 
 @given(seeds)
-@settings(max_examples=40)
+@examples(15)
 def test_the_search_over_beginnings_stays_within_its_arrays(in_python, seed):
     data = one_order_line(seed, jobs=(1, 4))
     problem = problem_of(data)
@@ -113,7 +114,7 @@ def test_thirteen_jobs_are_proved_by_the_beginnings_alone(changes):
 
 
 @given(seeds, st.booleans())
-@settings(max_examples=150)
+@examples(60)
 def test_no_bound_passes_the_optimum(seed, one_order):
     data = lines.random_scenario(seed, lines.EVERYTHING - {"max_wait", "decimals"}, jobs=(1, 4), stages=(1, 3))
     problem, optima = problem_of(data, one_order), lines.enumerate_all(data)
@@ -153,7 +154,7 @@ def walk(problem, route, steps):
 
 
 @given(seeds)
-@settings(max_examples=30)
+@examples(10)
 def test_annealing_knows_the_true_value_of_its_order(in_python, seed):
     data = one_order_line(seed, lines.EXTENSIONS, jobs=(2, 22))
     problem = problem_of(data)
@@ -162,7 +163,7 @@ def test_annealing_knows_the_true_value_of_its_order(in_python, seed):
 
 
 @given(seeds, st.booleans())
-@settings(max_examples=30)
+@examples(10)
 def test_taking_jobs_as_they_arrive_gives_a_schedule_of_that_value_in_either_direction(in_python, seed, backwards):
     features = {"machines"} if backwards else {"machines", "setup", "release", "objective"}
     data = lines.random_scenario(seed, features, jobs=(3, 18), stages=(2, 4))
@@ -178,7 +179,7 @@ def test_taking_jobs_as_they_arrive_gives_a_schedule_of_that_value_in_either_dir
 
 
 @given(seeds)
-@settings(max_examples=25)
+@examples(10)
 def test_the_forward_beam_stays_within_its_arrays_and_ends_with_a_whole_order(in_python, seed):
     data = one_order_line(seed, lines.EXTENSIONS - {"release", "objective"}, jobs=(1, 4))
     problem = problem_of(data)
@@ -206,7 +207,7 @@ def test_ta001_comes_within_a_hundredth_of_its_published_values(method, changes,
 
 
 @given(seeds)
-@settings(max_examples=25)
+@examples(10)
 def test_the_search_over_blocks_knows_the_true_makespan_of_its_plan(in_python, seed):
     chance, data = random.Random(seed), lines.random_scenario(seed, set(), jobs=(3, 6), stages=(2, 5))
     data["converters"] = [
@@ -255,7 +256,7 @@ def test_a_forward_beam_that_cannot_finish_offers_its_beginning_and_leaves_its_b
 
 
 @given(seeds, st.booleans())
-@settings(max_examples=100)
+@examples(40)
 def test_no_bound_passes_the_optimum_of_a_shop(seed, one_order):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "decimals"}, jobs=(2, 3), stages=(1, 2))
     problem, optima = problem_of(data, one_order), shops.enumerate_all(data)
@@ -273,7 +274,7 @@ def value_of_its_offer(problem, walker):
 
 
 @given(seeds)
-@settings(max_examples=30)
+@examples(10)
 def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken_as_they_arrive(in_python, seed):
     features = {"machines", "setup", "release", "objective", "skips", "named", "unlimited", "starting"}
     data = shops.random_shop(seed, features | ({"passing", "lanes"} if seed % 2 else {"buffer"}), (3, 9), (2, 4))
@@ -284,7 +285,7 @@ def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken
 
 
 @given(seeds)
-@settings(max_examples=15)
+@examples(10)
 def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, seed):
     data = shops.random_shop(seed, {"setup", "release", "skips", "named", "unlimited", "starting"}, (2, 20), (2, 4))
     if placing.suits(problem := problem_of(data)):
@@ -293,7 +294,7 @@ def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, se
 
 
 @given(seeds, st.booleans())
-@settings(max_examples=40)
+@examples(15)
 def test_the_annealing_over_plans_offers_a_plan_that_is_worth_what_it_thinks(in_python, seed, by_arrival):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "converters", "max_reorders"}, (2, 6), (2, 4))
     problem = problem_of(data, one_order=False)

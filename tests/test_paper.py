@@ -6,7 +6,8 @@ from dataclasses import replace
 import lines
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
@@ -108,7 +109,7 @@ def with_time(scenario, at, change):
 
 
 @given(seeds)
-@settings(max_examples=80)
+@examples(30)
 def test_slack_and_shortening_hold_when_the_time_is_changed_and_simulated(seed):
     scenario = flowseq.load(lines.random_scenario(seed, lines.EVERYTHING - {"machines", "decimals"}, stages=(1, 4)))
     plan = random_plan(random.Random(seed), scenario)
@@ -122,7 +123,7 @@ def test_slack_and_shortening_hold_when_the_time_is_changed_and_simulated(seed):
 
 
 @given(seeds)
-@settings(max_examples=80)
+@examples(30)
 def test_swaps_cost_what_the_simulation_says_and_the_critical_path_spans_the_run(seed):
     scenario = flowseq.load(lines.random_scenario(seed))
     plan = random_plan(random.Random(seed), scenario)

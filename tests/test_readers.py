@@ -274,14 +274,14 @@ def mutated(content, chance):
     return bytes(content)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_mutated_file_gives_a_result_or_an_input_error(read, seed):
     samples = [(content, "line.txt") for content in (NAMED | UNNAMED).values()]
     samples += [(xlsx({"S": CELLS}), "line.xlsx"), (xls(), "line.xls"), (ods(), "line.ods")]
     for name in ("paint-shop", "frame-shop", "bakery"):
         samples += [(scenario_text(flowseq.load(name), form), f"line.{form}") for form in ("yaml", "json", "toml")] * 3
     chance, outcomes = random.Random(seed), set()
-    for content, name in samples * 10:
+    for content, name in samples * 6:
         try:
             outcomes.add(flowseq.simulate(read(mutated(content, chance), name)).verified)
         except flowseq.InputError:

@@ -7,7 +7,8 @@ import jsonschema
 import lines
 import pytest
 import yaml
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
@@ -43,7 +44,7 @@ def in_order(scenario):
 
 
 @given(seed=st.integers(0, 10**9), name=names.filter(str.strip), form=st.sampled_from(FORMATS))
-@settings(max_examples=200)
+@examples(80)
 def test_a_scenario_survives_each_form(tmp_path, seed, name, form):
     data = lines.random_scenario(seed)
     data["name"] = data["jobs"]["J0"]["family"] = name

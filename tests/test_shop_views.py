@@ -8,7 +8,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 import shops
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from test_shops import BREWERY, FAULTS
 
@@ -42,7 +43,7 @@ def finished(seed):
 
 
 @given(seeds)
-@settings(max_examples=400)
+@examples(160)
 def test_the_critical_path_leaves_no_time_unexplained(seed):
     if not (found := finished(seed)):
         return
@@ -57,7 +58,7 @@ def test_the_critical_path_leaves_no_time_unexplained(seed):
 
 
 @given(seeds)
-@settings(max_examples=300)
+@examples(120)
 def test_an_operation_may_take_its_slack_longer_and_no_more(seed):
     if not (found := finished(seed)) or why_no_slack((result := found[2]).scenario) or result.scenario.scale > 1:
         return
@@ -76,7 +77,7 @@ def test_an_operation_may_take_its_slack_longer_and_no_more(seed):
 
 
 @given(seeds, st.sampled_from(["yaml", "json", "toml"]))
-@settings(max_examples=80)
+@examples(30)
 def test_a_converted_shop_fits_the_schema_and_runs_the_same(tmp_path, seed, form):
     if not (found := finished(seed)):
         return

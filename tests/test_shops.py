@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shops
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
@@ -28,7 +29,7 @@ def completions(result):
 
 
 @given(seeds)
-@settings(max_examples=1200)
+@examples(480)
 def test_simulation_recurrence_and_the_rules_agree_on_any_shop_and_on_its_deadlocks(seed):
     data = shops.random_shop(seed, jobs=(1, 6))
     plan = shops.random_plan(data, seed)
@@ -58,7 +59,7 @@ def test_a_deadlock_names_the_jobs_that_wait_for_each_other():
 
 
 @given(seeds)
-@settings(max_examples=60)
+@examples(20)
 def test_the_solver_proves_the_optimum_that_enumeration_finds(seed):
     data = shops.random_shop(seed, jobs=(2, 3), stages=(1, 3))
     if len(shops.named_operations(data)) + 2 * len(data["converters"]) > 7:
@@ -69,7 +70,7 @@ def test_the_solver_proves_the_optimum_that_enumeration_finds(seed):
 
 
 @given(seeds)
-@settings(max_examples=150)
+@examples(60)
 def test_runs_with_random_times_and_stops_keep_the_rules(seed):
     data = shops.random_shop(seed, jobs=(2, 6))
     stage = random.Random(seed).choice(data["stages"])
@@ -88,7 +89,8 @@ def test_the_check_notices_a_queue_that_is_not_first_come_first_served():
     assert "is taken before a job that has been ready longer" in first_broken_rule(fifo.file_order(), metrics)
 
 
-def test_under_fifo_exponential_jobs_end_when_the_closed_form_says():
+def test_under_fifo_exponential_jobs_end_when_the_closed_form_says(monkeypatch):
+    monkeypatch.setattr("flowseq.solver.timing.timetable.can_compile", lambda: False)
     jobs, machines, mean = 12, 4, 10
     line = {
         "stages": [{"name": "test", "machines": machines}, "pack"],

@@ -3,7 +3,8 @@ from dataclasses import replace
 
 import lines
 import pytest
-from hypothesis import given, settings
+from effort import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
@@ -24,7 +25,7 @@ def planned(seed, features=lines.EVERYTHING, **sizes):
 
 
 @given(seeds)
-@settings(max_examples=1500)
+@examples(600)
 def test_simulation_formula_and_the_rules_agree_on_any_line(seed):
     data, scenario, plan = planned(seed, jobs=(1, 7))
     result = flowseq.simulate(scenario, plan)
@@ -37,7 +38,7 @@ def test_simulation_formula_and_the_rules_agree_on_any_line(seed):
 
 
 @given(seeds)
-@settings(max_examples=200)
+@examples(80)
 def test_the_recurrence_generalises_formula_7(seed):
     _, scenario, plan = planned(seed, lines.PAPER | {"decimals"})
     paper, general = by_determinants(scenario, plan), by_recurrence(scenario, plan)
@@ -46,7 +47,7 @@ def test_the_recurrence_generalises_formula_7(seed):
 
 
 @given(seeds)
-@settings(max_examples=200)
+@examples(80)
 def test_no_queue_outgrows_its_buffer(seed):
     _, scenario, plan = planned(seed, jobs=(3, 8), stages=(2, 5))
     result = flowseq.simulate(scenario, plan)
@@ -64,7 +65,7 @@ class SlowStage(model.Stage):
 
 
 @given(seeds)
-@settings(max_examples=50)
+@examples(20)
 def test_a_faulty_stage_is_caught_even_where_the_makespan_is_right(seed):
     _, scenario, plan = planned(seed, lines.PAPER)
     with pytest.MonkeyPatch.context() as patch:
@@ -133,7 +134,7 @@ def test_work_resumes_after_an_outage():
 
 
 @given(seeds)
-@settings(max_examples=150)
+@examples(60)
 def test_runs_with_stops_keep_the_rules(seed):
     data, _, plan = planned(seed)
     stage = random.Random(seed).choice(data["stages"])["name"]

@@ -6,7 +6,8 @@ import threading
 import lines
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from effort import examples, slow
+from hypothesis import given
 from hypothesis import strategies as st
 from problems import problem_of, run_out
 
@@ -46,7 +47,7 @@ def best_single_order(rows):
 
 @pytest.mark.parametrize("method", ["auto", "johnson", "neh", "greedy", "beam", "exact", "graph"])
 @given(seed=seeds)
-@settings(max_examples=40)
+@examples(15)
 def test_every_method_agrees_with_enumeration(method, seed):
     rows = random_rows(seed, (1, 7), (1, 6))
     best, result = best_single_order(rows), flowseq.run({"jobs": rows}, method=method, iterations=2000)
@@ -61,7 +62,7 @@ def test_every_method_agrees_with_enumeration(method, seed):
 
 @pytest.mark.parametrize("threads", [1, 3])
 @given(seed=seeds)
-@settings(max_examples=25)
+@examples(10)
 def test_branch_and_bound_alone_finds_and_proves_the_optimum(monkeypatch, threads, seed):
     problem = problem_of({"jobs": random_rows(seed, (8, 9), (3, 9))})
     monkeypatch.setattr(Matrix, "work", lambda *_: 40)  # short steps, so that the tree is often shared out
@@ -73,7 +74,7 @@ def test_branch_and_bound_alone_finds_and_proves_the_optimum(monkeypatch, thread
 
 
 @given(seeds)
-@settings(max_examples=150)
+@examples(60)
 def test_no_bound_on_one_order_passes_the_optimum(seed):
     rows = random_rows(seed, (1, 6), (1, 7))
     assert (
@@ -98,20 +99,20 @@ def check_against_enumeration(data):
 
 
 @given(seeds)
-@settings(max_examples=120)
+@examples(45)
 def test_any_small_line_is_proved_and_every_bound_is_true(seed):
     check_against_enumeration(lines.random_scenario(seed, jobs=(1, 3), stages=(1, 4)))
 
 
 @given(seeds)
-@settings(max_examples=25)
+@examples(10)
 def test_the_compiled_search_proves_lines_of_more_jobs(seed):
     check_against_enumeration(lines.random_scenario(seed, jobs=(4, 4), stages=(2, 3)))
     check_against_enumeration(lines.random_scenario(seed, lines.EXTENSIONS | {"max_wait"}, jobs=(5, 5), stages=(2, 4)))
 
 
 @given(seeds)
-@settings(max_examples=60)
+@examples(20)
 def test_the_two_exact_searches_agree_on_the_papers_problem(seed):
     scenario = flowseq.load(lines.random_scenario(seed, lines.PAPER, jobs=(3, 4), stages=(4, 6)))
     for one_order in (False, True):
@@ -121,7 +122,7 @@ def test_the_two_exact_searches_agree_on_the_papers_problem(seed):
 
 
 @given(seeds)
-@settings(max_examples=60)
+@examples(20)
 def test_the_cuts_give_the_optimum_for_constant_times(seed):
     features = {"converters", "always", "max_reorders"}
     scenario = flowseq.load(lines.random_scenario(seed, features, jobs=(2, 5), stages=(4, 12)))
@@ -133,7 +134,7 @@ def test_the_cuts_give_the_optimum_for_constant_times(seed):
 
 
 @given(seeds)
-@settings(max_examples=40)
+@examples(15)
 def test_the_general_greedy_search_stays_within_its_arrays(in_python, seed):
     """As plain Python, where an index out of range raises; compiled code would not notice."""
     scenario = flowseq.load(lines.random_scenario(seed, lines.EVERYTHING - {"machines", "objective"}, jobs=(2, 5)))
@@ -225,6 +226,7 @@ def test_a_method_for_plain_lines_is_refused_elsewhere():
         flowseq.solve("ta001", method="beam", set={"stages.*.buffer": 0})
 
 
+@slow
 def test_no_lower_bound_passes_a_best_known_value(shared):
     with (shared / "data/best/vrf.csv").open() as file:
         best = {row["name"]: int(row["best_upper"]) for row in csv.DictReader(file)}

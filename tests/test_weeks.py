@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 import shops
 import weeks
-from hypothesis import given, settings
+from effort import examples, slow
+from hypothesis import given
 from hypothesis import strategies as st
 from problems import problem_of, run_out
 from test_methods import value_of_its_offer
@@ -41,7 +42,7 @@ def planned(seed, features=weeks.EVERYTHING, **sizes):
 
 
 @given(seeds)
-@settings(max_examples=700)
+@examples(280)
 def test_simulation_recurrence_and_the_rules_agree_on_any_week(seed):
     for data, plan, week in planned(seed):
         if week is None:
@@ -59,7 +60,7 @@ def test_simulation_recurrence_and_the_rules_agree_on_any_week(seed):
 
 
 @given(seeds)
-@settings(max_examples=60)
+@examples(20)
 def test_the_solver_proves_the_values_that_enumeration_finds(seed):
     data = weeks.random_week(seed, jobs=(2, 3), stages=(1, 3))
     if len(shops.named_operations(data)) + 2 * len(data["converters"]) > 5:
@@ -71,7 +72,7 @@ def test_the_solver_proves_the_values_that_enumeration_finds(seed):
 
 
 @given(seeds)
-@settings(max_examples=150)
+@examples(60)
 def test_runs_with_random_times_and_stops_keep_the_calendars(seed):
     data = weeks.random_week(seed, jobs=(2, 5))
     data["uncertainty"] = {"times": {"distribution": "exponential"}}
@@ -88,7 +89,7 @@ def starts(result):
 
 
 @given(seeds)
-@settings(max_examples=120)
+@examples(45)
 def test_replanning_with_nothing_changed_is_no_worse_and_moves_nothing_that_has_started(seed):
     for data, plan, week in planned(
         seed, weeks.EVERYTHING - {"first", "max_wait", "deadline"}, jobs=(2, 3), stages=(1, 3)
@@ -109,7 +110,7 @@ def test_replanning_with_nothing_changed_is_no_worse_and_moves_nothing_that_has_
 
 
 @given(seeds)
-@settings(max_examples=25)
+@examples(10)
 def test_annealing_knows_the_true_value_with_calendars_and_lags(in_python, seed):
     features = {"machines", "setup", "buffer", "release", "skips", "named", "unlimited", "min_lag", "quantity", "first"}
     data = weeks.random_week(seed, features | {"calendars" if seed % 3 else "max_lag"}, (3, 8), (2, 4))
@@ -119,6 +120,7 @@ def test_annealing_knows_the_true_value_with_calendars_and_lags(in_python, seed)
 
 
 @pytest.mark.parametrize("seed", range(3))
+@slow
 def test_the_tour_and_the_search_over_beginnings_prove_the_same_no_wait_makespan(seed):
     chance = np.random.default_rng(seed)
     jobs = [{"times": times, "family": "rgb"[chance.integers(3)]} for times in chance.integers(0, 30, (9, 3)).tolist()]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from effort import slow
 
 import flowseq
 from flowseq.scenarios.uncertainty import RandomTimes
@@ -83,6 +84,7 @@ def test_breakdowns_stretch_a_stage_by_mttr_over_mtbf():
     assert summary["mean"] == pytest.approx(10 * (1 + 1 / 4), abs=4 * math.sqrt(5 / 3000))
 
 
+@slow
 def test_about_95_in_100_intervals_cover_the_truth():
     intervals = [
         flowseq.whatif(TWO_BY_TWO, replications=60, seed=seed).rows[0]["replications"]["ci95"] for seed in range(200)

@@ -11,6 +11,7 @@ from functools import partial
 
 import psutil
 import pytest
+from effort import slow
 
 import flowseq
 from flowseq.sim.experiments.executor import open_executor
@@ -50,6 +51,7 @@ def test_nothing_is_imported_from_the_users_folder(tmp_path, launcher):
     assert not (tmp_path / "imported").exists()
 
 
+@slow
 def test_a_script_needs_no_guard_and_any_temporary_folder_will_do(tmp_path):
     (folder := tmp_path / ("t" * 100)).mkdir()
     (tmp_path / "script.py").write_text(
