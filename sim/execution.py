@@ -47,12 +47,12 @@ class Execution:
         return self.scenario
 
 
-def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None) -> Execution:
+def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | None = None) -> Execution:
     """Raises Deadlock if some job never finishes."""
     schedule = fully_assigned(scenario, schedule)
     holds = holds_of(scenario, schedule)
     began = time.perf_counter()
-    metrics = Metrics(execute(scenario, schedule, stops_of, holds))
+    metrics = Metrics(execute(scenario, schedule, stops_of or (lambda *_: None), holds))
     seconds = time.perf_counter() - began
     if metrics.stops:
         if stuck := first_stuck(metrics):
@@ -62,7 +62,7 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
         formula = _by_formula(metrics, schedule)
         fault = first_difference(formula, metrics)
     if not fault and (metrics.stops or scenario.queues == "fifo"):
-        fault = first_broken_rule(schedule, metrics)
+        fault = first_broken_rule(schedule, metrics, with_outages=stops_of is not None)
     if not fault and holds is not None:
         fault = first_needless_hold(holds, metrics)
     return Execution(scenario, schedule, formula, metrics, fault, seconds)

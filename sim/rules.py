@@ -20,7 +20,8 @@ from .metrics import Metrics
 Fault = tuple[int, str]  # a job, and what is wrong with it
 
 
-def first_broken_rule(schedule: Schedule, metrics: Metrics) -> str | None:
+def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool = True) -> str | None:
+    """Only a run under chance has the outages."""
     scenario, ready = metrics.scenario, _ready(schedule, metrics)
     for fault, where in (
         ("is not worked on for its time", metrics.worked != scenario.ticks_on(metrics.machines)),
@@ -36,7 +37,7 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics) -> str | None:
             _out_of_line(schedule, metrics, stage, ready) if comes_freely else _out_of_order(schedule, metrics, stage),
             _on_busy_machines(schedule, metrics, stage),
             _in_full_buffers(metrics, stage, moved_on[stage]),
-            _during_outages(metrics, stage),
+            _during_outages(metrics, stage) if with_outages else (),
             _while_closed(metrics, stage),
         ):
             for job, fault in faults:

@@ -89,6 +89,12 @@ def test_the_check_notices_a_queue_that_is_not_first_come_first_served():
     assert "is taken before a job that has been ready longer" in first_broken_rule(fifo.file_order(), metrics)
 
 
+def test_under_fifo_a_run_with_fixed_times_knows_no_outages():
+    line = {"jobs": {"A": [5, 5]}, "queues": "fifo", "uncertainty": {"outages": [{"stage": 1, "from": 2, "to": 4}]}}
+    runs = flowseq.simulate(line), flowseq.simulate(line, replication=1)
+    assert [(run.makespan, run.verified) for run in runs] == [(10, True), (12, True)]
+
+
 def test_under_fifo_exponential_jobs_end_when_the_closed_form_says(monkeypatch):
     monkeypatch.setattr("flowseq.solver.timing.timetable.can_compile", lambda: False)
     jobs, machines, mean = 12, 4, 10
