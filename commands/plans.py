@@ -84,7 +84,7 @@ def run(
     """Find the best schedule, simulate it and check it.
 
     The search uses all cores, and stops at a proof or after 10 seconds. It starts from --order, --schedule or the
-    scenario's own schedule, and never ends worse than that.
+    scenario's own schedule, and never ends worse than that. With --plan-for, it goes on over sampled times.
     """
     api.check_chance_flags(plan_for, deadline, replications, now)
     scenario = load(line, source, uses_uncertainty=plan_for is not None)

@@ -39,10 +39,10 @@ def chance_texts(scenario: Scenario, plan: ChancePlan) -> list[tuple[str, str]]:
     """Topics, each with its text."""
     if not (plan.own and plan.fixed):
         return [("Under chance", "the plan was not tried on replications")]
-    runs = f"{count(plan.replications, 'run')} on fresh draws"
+    runs = f"{count(plan.replications, 'fresh run')}, at 95% confidence"
     verdict = {
         "same plan": "none: the search found nothing better than the plan for fixed times",
-        "real": f"{gain_text(plan)}, with 95% confidence over {runs}",
+        "real": f"real: {gain_text(plan)} over {runs}",
         "may be noise": f"not shown to be real: {gain_text(plan)} over {runs}. The plan for fixed times may be as good",
         "worse": f"none: {gain_text(plan)} over {runs}. Take the plan for fixed times",
     }[judgement(plan)]

@@ -128,7 +128,7 @@ def _page(run: Run | None, title: str, **parts: Any) -> str:
 
 def run_page(run: Run, command: str) -> str:
     seed = run.options.seed if run.options else run.replication and run.replication[1]
-    title = "Given plan" if run.status == "given" else "Best schedule"
+    title = {"given": "Given plan"}.get(run.status, "Plan for chance" if run.chance_plan else "Best schedule")
     repeats = run.status in ("given", "optimal", "infeasible")
     return _page(
         run,

@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import numbers
 import runpy
 import sys
 import traceback
@@ -11,7 +10,7 @@ from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from functools import lru_cache, wraps
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import Any, SupportsFloat, cast, get_args
 
 from ...scenarios.errors import Disagreement, InputError, quoted, suggest
 from ...scenarios.model import Objective, Scenario
@@ -51,7 +50,7 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
         if (truth := _simulated(case) if of == "plan" else _optimum(case, on_progress)) is None:
             return None
         claimed = function(case, case.schedule or case.file_order()) if takes_a_plan else function(case)
-        if claimed is not None and not isinstance(claimed, numbers.Number):
+        if claimed is not None and not isinstance(claimed, SupportsFloat):
             raise InputError(f"{name} returned {quoted(claimed)}; return a number, or None to pass a line over")
         return None if claimed is None else Comparison(claimed, truth)
 
