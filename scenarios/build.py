@@ -27,6 +27,7 @@ from .reading import Reading
 from .stages import Machine, Setup, Stage
 from .timeline import Timeline
 from .uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
+from .validation import validate
 
 _MOMENTS = ("release", "due", "deadline", "available", "calendar", "now")  # the keys that may hold dates
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
@@ -38,7 +39,7 @@ def build(document: Document, scale: int | None = None) -> Scenario:
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
     _leave_out_dates_without_a_start(document)
-    return _Builder(document, schema.validate(document), scale).scenario()
+    return _Builder(document, validate(document), scale).scenario()
 
 
 def _leave_out_dates_without_a_start(document: Document) -> None:

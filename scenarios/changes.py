@@ -15,7 +15,8 @@ from .model import Scenario
 from .numbers import NumberReader
 from .readers.changeovers import include_setups
 from .readers.structured import parse_value
-from .schema import ScenarioSpec, keys_of, long_converter_time, unknown_key, written_time
+from .schema import ScenarioSpec, keys_of, long_converter_time, written_time
+from .validation import unknown_key
 
 _LISTS = ("times", "breakdowns", "outages")  # under `uncertainty`
 

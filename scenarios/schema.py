@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -12,7 +11,6 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
-    ValidationError,
     ValidationInfo,
     ValidatorFunctionWrapHandler,
     WithJsonSchema,
@@ -23,8 +21,8 @@ from pydantic import (
 from .basics import WrittenTime
 from .converters import Mode
 from .dates import beginning, read_date
-from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_stage, name_text
-from .errors import InputError, quoted, suggest
+from .document import as_list, fold, folded_keys, long_job, long_stage, name_text
+from .errors import quoted
 from .model import Objective, Queues
 from .numbers import Exact, NumberReader, looks_numeric
 from .setups import WrittenSetup, written_setup
@@ -370,38 +368,7 @@ class ScenarioSpec(Spec):
     uncertainty: UncertaintySpec | None = None
 
 
-_SPEC_UNDER: dict[str, type[Spec]] = {
-    "jobs": JobSpec,
-    "stages": StageSpec,
-    "machines": MachineSpec,
-    "calendar": CalendarSpec,
-    "closed": ClosureSpec,
-    "converters": ConverterSpec,
-    "time": ConverterTimeSpec,
-    "table": ChangeSpec,
-    "schedule": GroupSpec,
-    "uncertainty": UncertaintySpec,
-    "times": RandomTimesSpec,
-    "breakdowns": BreakdownSpec,
-    "outages": OutageSpec,
-}
-_NO_WAIT = "for no waiting after a stage, give it 'max_lag: 0'; for all stages, --set 'stages.*.max_lag=0'"
-_IN_A_CALENDAR = "that belongs under 'calendar', as in calendar: {shifts: [Mon-Fri 06:00-14:00], closed: [2027-03-05]}"
-_SPEED = "a named machine has a 'scale' on its times, as in machines: [{name: new, scale: 0.5}] for twice the speed"
 # Keys that other tools have, or that belong elsewhere.
-_POINTERS = {
-    **dict.fromkeys(("no_wait", "nowait"), _NO_WAIT),
-    **dict.fromkeys(("shifts", "shift", "closed", "hours", "working_hours", "holidays", "maintenance"), _IN_A_CALENDAR),
-    **dict.fromkeys(("speed", "rate", "efficiency"), _SPEED),
-}
-_REMEDIES = {
-    "missing": "is missing; add it",
-    "list_type": "should be a list, as in [a, b]",
-    "dict_type": "should hold keys with values, as in {key: value}",
-    "model_type": "should hold keys with values, as in {key: value}",
-    "bool_parsing": "should be true or false",
-    "bool_type": "should be true or false",
-}
 
 
 def keys_of(spec: type[Spec]) -> list[str]:
@@ -415,39 +382,3 @@ def json_schema() -> dict[str, Any]:
             notes = {note: rules.pop(note) for note in ("title", "description", "default") if note in rules}
             schema["properties"][key] = {"anyOf": [rules, {"type": "null"}], **notes}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
-
-
-def validate(document: Document) -> ScenarioSpec:
-    with suppress(ValueError):  # the key's own validator reports it
-        document.numbers.start = beginning(read_date(document.data.get("start")))
-    try:
-        return ScenarioSpec.model_validate(document.data, context=document.numbers)
-    except ValidationError as failure:
-        errors = failure.errors(include_url=False)[:200]
-        raise InputError(*(document.problem(_place(error), _message(error)) for error in errors)) from None
-
-
-def _place(error: Mapping[str, Any]) -> KeyPath:
-    """One objective is read as a list of one."""
-    path: KeyPath = error["loc"]
-    return path[:1] if path[:1] == ("objective",) else path
-
-
-def unknown_key(key: str, spec: type[Spec]) -> str:
-    return f"unknown key {quoted(key)}; {_instead_of(fold(key), spec)}"
-
-
-def _instead_of(key: str, spec: type[Spec]) -> str:
-    return _POINTERS[key] if key in _POINTERS and spec is not CalendarSpec else suggest(key, keys_of(spec))
-
-
-def _message(error: Mapping[str, Any]) -> str:
-    if error["type"] == "extra_forbidden":
-        path = error["loc"][:-1]
-        parents = ["jobs"] if path[:1] == ("jobs",) else [part for part in path if part in _SPEC_UNDER]
-        return (
-            f"unknown key; {_instead_of(str(error['loc'][-1]), _SPEC_UNDER[parents[-1]] if parents else ScenarioSpec)}"
-        )
-    if error["type"] == "literal_error":
-        return f"{quoted(error['input'])} is unknown; give {error['ctx']['expected']}"
-    return _REMEDIES.get(error["type"], str(error["msg"]).removeprefix("Value error, "))
