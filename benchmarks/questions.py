@@ -43,9 +43,7 @@ def talwar() -> None:
         drawn = times[..., None] * np.random.default_rng(1).exponential(1, (2, jobs, 10 * DRAWS))
         orders = [*both_orders(line), np.argsort(1 / times[1] - 1 / times[0]).tolist()]
         own, fixed, best = (mean_makespan(drawn, order) for order in orders)
-        print(
-            f"{jobs} × 2, exponential: {own:.1f}; Talwar's rule has {best:.1f}, and the plan for fixed times {fixed:.1f}"
-        )
+        print(f"{jobs} × 2, exponential: {own:.1f}; Talwar's rule {best:.1f}; for fixed times {fixed:.1f}")
 
 
 def suggest() -> None:
