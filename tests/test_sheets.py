@@ -73,6 +73,7 @@ DRESSED = {
     "width": sheet("Order;Width (mm);Saw;Drill;Coat", before=[20, 30, 20, 25, 30]),
     "due": sheet("Order;Saw;Drill;Coat;Wanted by", after=[100, 70, 160, 130, 210]),
     "due, in Dutch": sheet("Order;Zagen;Boren;Lakken;Uiterlijk", after=[100, 70, 160, 130, 210]),
+    "due, in days": sheet("Order;Saw (min);Drill (min);Coat (min);Toimitus (d)", after=[2, 9, 3, 1, 12]),
     "packed dates": sheet("Order;Saw;Drill;Coat;ETD", after=[20270301, 20270302, 20270305, 20270301, 20270309]),
     "rate": sheet("Order;Saw;Drill;Coat;Output (pcs/h)", after=[10, 7, 16, 13, 21]),
     "order numbers": sheet("FA;Saw;Drill;Coat", names=[512, 515, 521, 530, 533]),
@@ -142,6 +143,7 @@ def test_each_column_has_its_own_unit(read, header, above):
         "Order;Saw set-up (min);Saw (min);Press set-up (min);Press (min)",
         "Order;Saw changeover;Saw cycle time;Press changeover;Press cycle time",
         "Pedido;Sierra preparación;Sierra operación;Prensa preparación;Prensa operación",
+        "Order;Saw prep;Saw run;Press prep;Press run",
         "Order;Saw;;Press;\n;Setup;Run;Setup;Run",
     ],
 )
@@ -161,6 +163,7 @@ def test_pairs_of_columns_in_unknown_words_get_the_flag_that_joins_them(read):
         ("Auftrag;Menge;Sägen min/Stk;Bohren min/Stk;Lack min/Stk", {}, True),
         ("Order;Lot size;Saw per piece;Drill per piece;Coat per piece", {}, True),
         ("Pedido;Cantidad;Corte (min/ud);Pulido (min/ud);Secado (min/ud)", {}, True),
+        ("Auftrag;Los;Sägen je Stück;Bohren je Stück;Lack je Stück", {}, True),
         ("Order;Qty;Saw;Drill;Coat", {"per_piece": True}, True),
         ("Order;Qty;Saw;Drill;Coat", {}, False),
     ],
@@ -200,6 +203,7 @@ def test_empty_cells_get_one_message(read):
         "Fertigungsauftrag;Vorgang;Arbeitsplatz;Rüstzeit;Bearbeitungszeit",
         "Zlecenie;Operacja;Stanowisko;Tpz;Tj",
         "Details;Values\nWork order;Step;Workstation;Setup time;Run time",
+        "Job;Seq;Resource;Prep time;Work time",
         "Prod. order;Oper. no.;Resource;Setup min;Run min",
         "OF;Phase;Poste de charge;Temps de réglage;Temps d'exécution",
     ],
@@ -229,6 +233,17 @@ def test_rows_are_picked_by_number_name_or_value(read, rows, jobs):
     assert [job.name for job in read(table, rows=rows).jobs] == jobs.split()
     with pytest.raises(flowseq.InputError, match="no job 'Tür'"):
         read(table, rows="Tür")
+
+
+@pytest.mark.parametrize("dates", ["0128 0130 0202 0205 0211", "2801 3001 202 502 1102", "28012027 " * 4 + "2022027"])
+def test_dates_without_separators_get_a_warning(read, dates):
+    assert "days and months" in read(sheet("Order;Saw;Drill;Coat;Due", after=dates.split())).reading.warnings[0]
+    with pytest.raises(flowseq.InputError, match="a day and a month"):
+        read(sheet("Order;Saw;Drill;Coat;Due", after=["28.01."] * 5))
+
+
+def test_a_unit_that_is_not_known_gets_a_warning(read):
+    assert "names no unit" in read(sheet("Order;Saw (tunti);Drill (min);Coat (min)")).reading.warnings[-1]
 
 
 def test_a_scenario_holds_the_choices_for_its_table(read, tmp_path):

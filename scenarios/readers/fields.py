@@ -1,5 +1,6 @@
 """Reads the columns that name the jobs and give their due dates, families and the like."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
@@ -14,6 +15,7 @@ from .cells import Cells, Column
 from .evidence import are_days_and_months, are_packed_dates, are_serial_dates, known
 from .grid import is_skip
 
+_DAY_AND_MONTH = re.compile(r"[0-9]{1,2}(?:\.[0-9]{1,2}\.|[/-][0-9]{1,2})")
 _DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
 
 
@@ -27,7 +29,7 @@ def read_field(cells: Cells, column: Column, key: str, work: float) -> list[Any]
     values, unit = known(column.values), column.said.measure.unit
     if not unit and column.is_numeric and len(values):
         first = column.where(int(np.flatnonzero(~np.isnan(column.values))[0]))
-        if are_days_and_months(values):
+        if are_days_and_months(values) or _are_dates_without_points(column.cells):
             remedy = "write dates with their year"
             cells.warn(f"{column.title} looks like days and months, and was read as numbers; {remedy}", first)
         elif (are_packed_dates(values) or are_serial_dates(values)) and 3 * work < values.min():
@@ -35,7 +37,23 @@ def read_field(cells: Cells, column: Column, key: str, work: float) -> list[Any]
             cells.warn(f"{column.title} holds numbers that were read as dates; {remedy}", first)
             return cells.read(column, lambda cell: _date_of(float(numbers.amount(cell))))
     numbers.day_first = next((each for each in map(day_comes_first, column.cells) if each is not None), None)
-    return cells.read(column, cells.in_unit(numbers.moment, unit))
+
+    def moment(cell: Any) -> Any:
+        if _DAY_AND_MONTH.fullmatch(str(cell)):
+            raise ValueError(f"{quoted(cell)} looks like a day and a month; write the date with its year")
+        return numbers.moment(cell)
+
+    return cells.read(column, cells.in_unit(moment, unit))
+
+
+def _are_dates_without_points(cells: list[Any]) -> bool:
+    """Such as 2801 and 0202, or 28012027. No time is written with a 0 in front."""
+    texts = [name_text(cell) for cell in cells if cell != ""]
+    if not all(map(str.isdecimal, texts)) or max(map(len, texts)) > 8:
+        return False
+    is_padded = len(set(map(len, texts))) == 1 and len(texts[0]) in (4, 6, 8) and any(text[0] == "0" for text in texts)
+    days_and_months = np.array([int(text[:-4] if len(text) > 6 else text) / 100 for text in texts])
+    return is_padded or (len(texts) > 3 and are_days_and_months(days_and_months))
 
 
 def require_quantities(cells: Cells, column: Column, rows: Iterable[int]) -> None:

@@ -130,6 +130,7 @@ class Heading:
     below: str = ""  # its cell in a row of units
     letters_count: bool = True
     is_among_units: bool = False  # beside "Cut Min", "Paint H" is in hours
+    is_among_runs: bool = False  # beside "Cut run", "Cut prep" is a setup
 
     @cached_property
     def measure(self) -> Measure:
@@ -184,7 +185,8 @@ class Heading:
 
     @cached_property
     def is_setup(self) -> bool:
-        return "setup" in map(kind_of, self.words)
+        kinds = set(map(kind_of, self.words))
+        return "setup" in kinds or ("preparing" in kinds and (self.is_among_runs or "time" in kinds))
 
     @cached_property
     def stem(self) -> str:
@@ -193,9 +195,11 @@ class Heading:
             r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", re.sub(r"(?i)set[ -]up", "setup", _BRACKETS.sub("", self.text))
         )
 
+        generic = ("setup", "run", "time", "preparing") if self.is_setup else ("run", "time")
+
         def is_of_the_name(part: str) -> bool:
             word = plain(part)
-            is_generic = kind_of(word) in ("setup", "run", "time") and len(word) > 1
+            is_generic = kind_of(word) in generic and len(word) > 1
             return (
                 bool(word) and not is_generic and not is_a("fillers", word) and set(words_of(part)) <= set(self.words)
             )
@@ -208,4 +212,5 @@ def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
     last_words = [(words_of(text) or ["no"])[-1] for text, _, _ in texts]
     is_lettered = any(len(word) == 1 and word.isalpha() and not _time_unit(word) for word in last_words)
     has_units = any(len(word) > 1 and _time_unit(word) for word in last_words)
-    return [Heading(*each, letters_count=not is_lettered, is_among_units=has_units) for each in texts]
+    has_runs = any("run" in map(kind_of, words_of(text)) for text, _, _ in texts)
+    return [Heading(*each, not is_lettered, has_units, has_runs) for each in texts]

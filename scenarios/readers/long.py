@@ -69,17 +69,23 @@ def _repeats(column: Column | None) -> bool:
     return column is not None and 2 * len({str(cell).casefold() for cell in column.cells}) <= len(column.cells)
 
 
+def _differ_within(jobs: Column, column: Column) -> bool:
+    """Whether no job has the same cell twice."""
+    return len(set(zip(map(str, jobs.cells), map(str, column.cells), strict=True))) == len(jobs.cells)
+
+
 def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
     """A job's rows stand together, each with another stage, and there is one time. No heading need say so."""
     name = roles.get("name") or columns[0]
     free = [column for column in columns if column is not name and column not in roles.values()]
     texts, numbers = [each for each in free if not each.is_numeric], [each for each in free if each.is_numeric]
-    steps = [each for each in numbers if _repeats(each) and len(numbers) + ("time" in roles) > 1 and each is numbers[0]]
+    may_hold_steps = numbers[:1] if len(numbers) + ("time" in roles) > 1 else []
+    steps = [each for each in may_hold_steps if _repeats(each) and _differ_within(name, each)]
     stage = roles.get("stage") or next(filter(_repeats, texts), None)
     times = [roles["time"]] if "time" in roles else [column for column in numbers if column not in steps]
     if not stage or len(times) != 1 or not _repeats(name):
         return None
-    if len(set(zip(map(str, name.cells), map(str, stage.cells), strict=True))) < len(name.cells):
+    if not _differ_within(name, stage):
         return None
     return ({"step": steps[0]} if steps else {}) | roles | {"name": name, "stage": stage, "time": times[0]}
 

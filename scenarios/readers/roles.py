@@ -13,8 +13,9 @@ import numpy as np
 from ..dates import looks_like_date
 from ..document import name_text
 from ..errors import quoted
+from ..numbers import SECONDS_IN
 from .cells import Column, is_a_duration
-from .evidence import DECISIVE, DOUBTFUL, Sign, are_identifiers, known, signs_in_column, summary_of
+from .evidence import DECISIVE, DOUBTFUL, Sign, are_identifiers, are_whole, known, signs_in_column, summary_of
 from .headings import FIELDS, NAMING, corner_meaning, meaning, names_a_process, numbered
 from .region import counts_up
 
@@ -141,6 +142,10 @@ class _Table:
         if measure.is_rate:
             has_quantity = "quantity" in self._meanings and bool(column.said.stem) and not hint
             return Verdict("stage" if has_quantity else None, "it holds a rate, and not a time", True)
+        others = self._others(index)
+        lacks_pieces = others and all(each.said.measure.is_per_piece for each in others) and not any(measure)
+        if lacks_pieces and "quantity" not in self._meanings and not hint and are_whole(known(column.values)):
+            return Verdict("quantity", "the times are for one piece, and it alone is no time", True)
         is_sure = numbered(column.heading) == "stage" and not by_heading
         by_numbers = [] if is_sure or (measure.unit and not by_heading) else self._in_numbers(index, not is_between)
         signs = [*by_heading, *self._beside_its_neighbours(index), *by_numbers, *self._as_a_summary(index)]
@@ -177,6 +182,9 @@ class _Table:
         column, others = self._columns[index], self._others(index)
         if len(others) > 1 and not column.said.measure.unit and all(each.said.measure.unit for each in others):
             return [Sign(3, "it alone has no unit of time")]
+        in_days = [SECONDS_IN.get(each.said.measure.unit or "") == SECONDS_IN["d"] for each in (column, *others)]
+        if in_days[0] and not any(in_days[1:]) and others and index >= self._likely[-1]:
+            return [Sign(3, "it alone is in days")]
         is_numbered = [numbered(each.heading) == "stage" for each in others]
         if numbered(column.heading) != "stage" and 2 * sum(is_numbered) > len(others) + 1:
             return [Sign(3, "it is named unlike the rest")]

@@ -77,7 +77,7 @@ def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None
     units = [column.said.measure.unit or usual_unit or None for column in columns]
     named = [unit for column, unit in zip(columns, units, strict=True) if not column.said.measure.is_rate]
     numbers.unit = numbers.unit or next(filter(None, [*named, *units]), "")
-    if len(set(units)) > 2 and None in units:
+    if None in units and any(units) and not cells.options.unit:
         unnamed = columns[units.index(None)]
         cells.warn(f"{unnamed.title} names no unit, and was read in {numbers.unit}; add one, as in (min)", unnamed.head)
     per_piece = _per_piece(cells, stages, quantity)

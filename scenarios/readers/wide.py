@@ -129,13 +129,14 @@ def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Col
     roles = {column: role for role, column in picked.roles.items() if column}
     roles |= {column: "stage" if column is run_of(stage) else "setup" for stage in picked.stages for column in stage}
     sheet.give_account(jobs_in, picked, roles, {column: verdict.reason for column, verdict in verdicts.items()})
+    is_per_piece = any(column.said.measure.is_per_piece for column in roles)
     for column, (role, reason, is_doubtful) in verdicts.items():
         if role == "stage" and not is_doubtful:
             if not column.heading and sheet.region.header and not sheet.is_turned:
                 reason, is_doubtful = "it has no heading", True
             elif column.said.is_setup and column.said.stem and [column] in picked.stages:
                 reason, is_doubtful = "it is a setup without a run time", True
-        if is_doubtful and role != "quantity":
+        if is_doubtful and (role != "quantity" or is_per_piece):  # or else the quantity gets a warning of its own
             taken_for = _TAKEN_FOR.get(role, f"was read as the {role}")
             link = "though" if role == "stage" else "as"
             cells.warn(
