@@ -66,6 +66,10 @@ def test_the_flags_that_inspect_prints_give_the_same_line(cli, name):
 DRESSED = {
     "pieces": sheet("Auftrag;Stückzahl;Sägen;Bohren;Lackieren", before=[20, 150, 8, 60, 400]),
     "pieces, in Czech": sheet("Zakázka;Kusy;Řezání;Vrtání;Lak", before=[20, 150, 8, 60, 400]),
+    "lot sizes like the times": sheet("Tellimus;Kogus;Saag;Puur;Värv", before=[50, 20, 5, 40, 15]),
+    "short order numbers": sheet("Kommission;Saw;Drill;Coat", names=[57, 61, 62, 70, 83]),
+    "deviation": sheet("Order;Saw;Drill;Coat", below="Hajonta;6,88;7,4;5,22"),
+    "count": sheet("Order;Saw;Drill;Coat", below="Lukumäärä;5;5;5"),
     "article": sheet("Pedido;Referencia;Corte;Pulido;Secado", before=[8812, 8840, 9120, 8812, 7003]),
     "drawing": sheet("Ordre;Tegning;Sav;Bor;Lak", before=[58812, 58840, 59120, 58813, 57003]),
     "price": sheet("Ordine;Taglio;Piega;Vernice;Importo", after=[390, 1260, 150, 720, 480]),
@@ -107,6 +111,9 @@ def test_what_is_no_time_is_left_out_or_warned_of(read, form):
         "Lot;Label;Fill;Cap",
         "Truck;Load;Drive;Unload",
         "Part;Paint prep;Paint;Bake",
+        "Part;Cut to length;Sort by weight;Hang tag",
+        "Part;Mill (CNC);Turn (CNC);Deburr (hand)",
+        "Job;Saw / min;Drill / min;Coat / min",
         "Zakázka;Řezání;Vrtání;Lak",
         "订单;切割;焊接;喷漆",
     ],
@@ -124,6 +131,8 @@ def test_a_clean_sheet_gets_no_warning(read, header):
         ("Zlecenie;Cięcie [min];Wiercenie [min];Suszenie [godz.]", ""),
         ("order;sawMinutes;drillMinutes;dryHours", ""),
         ("Order;Saw Min;Drill Min;Dry H", ""),
+        ("Order;Saw/min;Drill/min;Dry/h", ""),
+        ("Ordine;Taglio minuti;Piega minuti;Forno ore", ""),
         ("ORDER;SAW_MIN;DRILL_MIN;DRY_H", ""),
         ("Pedido;Corte en minutos;Taladro en minutos;Secado en horas", ""),
         (";Minutes;;Hours", "Order;Saw;Drill;Dry"),
@@ -143,6 +152,8 @@ def test_each_column_has_its_own_unit(read, header, above):
         "Order;Saw set-up (min);Saw (min);Press set-up (min);Press (min)",
         "Order;Saw changeover;Saw cycle time;Press changeover;Press cycle time",
         "Pedido;Sierra preparación;Sierra operación;Prensa preparación;Prensa operación",
+        "Order;Saw S/U;Saw;Press S/U;Press",
+        "Order;Print make-ready;Print run;Fold make-ready;Fold run",
         "Order;Saw prep;Saw run;Press prep;Press run",
         "Order;Saw;;Press;\n;Setup;Run;Setup;Run",
     ],
@@ -242,8 +253,32 @@ def test_dates_without_separators_get_a_warning(read, dates):
         read(sheet("Order;Saw;Drill;Coat;Due", after=["28.01."] * 5))
 
 
-def test_a_unit_that_is_not_known_gets_a_warning(read):
-    assert "names no unit" in read(sheet("Order;Saw (tunti);Drill (min);Coat (min)")).reading.warnings[-1]
+@pytest.mark.parametrize(
+    ("header", "above", "warning"),
+    [
+        ("Order;Saw (tunti);Drill (min);Coat (min)", "", "Saw (tunti) names no unit"),
+        ("Order;Saw;Drill;Coat", ";min;min;saat", "Coat names no unit"),
+        ("Order;Saw;Drill;Coat", ";dk;dk;saat", "'dk', 'saat' may be units"),
+        ("Order;Saw (分);Drill (分);Coat (時間)", "", "may be units"),
+    ],
+)
+def test_a_unit_that_is_not_known_gets_a_warning(read, header, above, warning):
+    assert warning in read(sheet(header, above=above)).reading.warnings[-1]
+
+
+def test_one_unknown_unit_among_many_known_ones_gets_a_warning(read):
+    table = "Order;Saw;Drill;Coat;Dry\n;min;min;min;saat\nA;5;12;10;3\nB;4;25;8;2\n"
+    assert "Dry names no unit" in read(table).reading.warnings[-1]
+
+
+def test_a_stage_whose_time_is_the_number_of_stages_before_it_is_no_count(read):
+    scenario = read("Order;Saw;Drill;Coat;Dry;Box\nA;5;12;10;3;4\nB;4;25;8;2;4\nC;9;7;6;11;4\nD;3;5;14;8;4\n")
+    assert (len(scenario.stages), scenario.reading.warnings) == (5, ())
+
+
+def test_rates_of_the_same_things_are_not_taken_for_units(read):
+    table = "Order;Qty;Filler bottles/h;Capper bottles/h\nA;600;300;200\nB;100;50;100\n"
+    assert read(table).times == [[2, 2], [3, 1]]
 
 
 def test_a_scenario_holds_the_choices_for_its_table(read, tmp_path):

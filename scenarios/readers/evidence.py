@@ -105,8 +105,11 @@ def _of_shape(values: Floats, rest: Floats, usual: float) -> Iterator[Sign]:
         yield Sign(3, "its numbers look like days and months")
     elif are_whole(rest) and not are_whole(2 * values) and len(rest) >= 8:
         yield Sign(1, "it alone has decimals")
-    if len(values) >= 4 and not (values % 10).any() and (rest % 5).astype(bool).mean() > 0.5:
-        yield Sign(1, "it alone has round numbers")
+    if len(values) >= 4 and not (values % 5).any() and (rest % 5).astype(bool).mean() > 0.5:
+        if values.max() >= 8 * values.min() > 0:
+            yield Sign(2, "it alone has round numbers, small and large, as lot sizes are")
+        elif not (values % 10).any():
+            yield Sign(1, "it alone has round numbers")
 
 
 class Summary(NamedTuple):
@@ -115,7 +118,7 @@ class Summary(NamedTuple):
 
 
 def summary_of(line: Floats, others: Floats) -> Summary | None:
-    """Whether a row is the sum, the largest, the smallest or a mean of some other rows, in every column."""
+    """Whether a row is the sum, the largest, the smallest or another statistic of some other rows, in every column."""
     has_number = ~np.isnan(line) & ~np.isnan(others).all(axis=0)
     line, others = line[has_number], others[:, has_number]
     if len(others) < 2 or np.count_nonzero(line) < min(2, len(has_number)):
@@ -134,6 +137,11 @@ def summary_of(line: Floats, others: Floats) -> Summary | None:
         ):
             if (np.abs(line - expected) <= tolerance).all():
                 return Summary(kind, float(ties.prod()))
+        deviations = (np.nanstd(others, axis=0, ddof=lost) for lost in (0, 1))
+        if decimals and any((np.abs(line - each) <= 0.51 / 10**decimals).all() for each in deviations):
+            return Summary("standard deviation", float(ties.prod()))
+    if len(others) > 3 and (line == (~np.isnan(others)).sum(axis=0)).all():
+        return Summary("count", 0.1)  # a job or a stage may well take the same time throughout
     return None
 
 

@@ -1,6 +1,7 @@
 """What the heading of a column says of it."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,7 +18,10 @@ _PRECEDENCE = ("total", "precedence", *FIELDS, "other", "setup", "time", "job", 
 _SAME_AS = {"date": "other", "run": "time"}
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _TOKENS = re.compile(r"°?[^\W\d_]+|[%€$£/]")
-_TOO_COMMON = ("second", "day", "hour", "minute", "tag", "dia", "ore")  # a unit only where nothing follows
+_TOO_COMMON = ("second", "day", "hour", "minute")  # a unit only where nothing follows
+_ALSO_THINGS = ("tag", "dia", "ore", "timer")  # as in "Hang tag": units only beside other units
+_SETUP_SPELLINGS = re.compile(r"(?i)set[ -]up|make[ -]?ready|\bs/u\b")
+_OVER_A_UNIT = re.compile(r"([^\W_]+)\s*/\s*([^\W\d_]+)\.?$")
 
 
 def meaning(heading: object) -> str | None:
@@ -100,6 +104,15 @@ def measure_in(text: str, letters_count: bool = True) -> Measure:
     return Measure(is_per_piece=is_per_piece)
 
 
+def may_be_units(labels: list[str]) -> bool:
+    """Whether the labels of some columns run as "dk, dk, saat": different units, in words that need not be known."""
+    if len(set(labels)) < 2 or not all(label.rstrip(".").isalpha() for label in labels):
+        return False
+    usual, count = Counter(labels).most_common(1)[0]
+    is_short = count > 1 and len(usual.rstrip(".")) <= 3 and not usual.isupper()
+    return is_short or any(len(label) > 1 and unit_cell(label).unit for label in labels)
+
+
 def _is_per(token: str) -> bool:
     return token == "/" or is_a("per", token)
 
@@ -131,10 +144,28 @@ class Heading:
     letters_count: bool = True
     is_among_units: bool = False  # beside "Cut Min", "Paint H" is in hours
     is_among_runs: bool = False  # beside "Cut run", "Cut prep" is a setup
+    slash_names_unit: bool = False  # beside "Cut / min", "Paint / h" is no rate
+
+    @cached_property
+    def _respelled(self) -> str:
+        """With one spelling of "setup", and a unit in the form that `measure_in` takes for one."""
+        text = _SETUP_SPELLINGS.sub("setup", self.text)
+        if self.slash_names_unit:
+            return _OVER_A_UNIT.sub(r"\1 (\2)", text)
+        return re.sub(" [A-Z]$", lambda letter: letter[0].lower(), text) if self.is_among_units else text
+
+    @cached_property
+    def unit_label(self) -> str:
+        """What stands where a unit would."""
+        bracketed = _BRACKETS.search(self.text)
+        return self.below.strip("()[]") or (bracketed[1] if bracketed else "")
 
     @cached_property
     def measure(self) -> Measure:
-        text = re.sub(" [A-Z]$", lambda letter: letter[0].lower(), self.text) if self.is_among_units else self.text
+        text = self._respelled
+        *others, last = plain(text).split() or [""]
+        if last in _ALSO_THINGS and others[-1:] not in ([], ["in"]) and not self.is_among_units:
+            text = " ".join(others)
         found = [unit_cell(self.below), measure_in(text, self.letters_count), unit_cell(self.above)]
         found.append(measure_in(self.above, letters_count=False))
         first = next((each for each in found if each.unit or each.other_unit), Measure())
@@ -155,7 +186,7 @@ class Heading:
     @cached_property
     def words(self) -> list[str]:
         """Without those of its unit."""
-        words, measure = words_of(self.text), self.measure
+        words, measure = words_of(self._respelled), self.measure
 
         def is_of_the_unit(word: str) -> bool:
             is_of_pieces = (measure.is_per_piece or measure.is_rate) and (is_a("piece", word) or is_a("per", word))
@@ -167,6 +198,8 @@ class Heading:
     def hint(self) -> Hint | None:
         """The last word of a heading counts for more: "unit price" is a price, and "price tag" may be a stage."""
         words = [word for word in self.words if len(word) > 1 or word == "#"]
+        if len(words) > 2 and is_a("process", words[0]) and words[1] in ("to", "by"):  # "Cut to length"
+            return None
         by_kind = {kind_of(word): word for word in words}
         if "precedence" in by_kind:
             return Hint("precedence", by_kind["precedence"], 4)
@@ -191,10 +224,7 @@ class Heading:
     @cached_property
     def stem(self) -> str:
         """What "Cut setup" and "Cut run time" share: the stage's name, as it is written."""
-        parts = re.split(
-            r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", re.sub(r"(?i)set[ -]up", "setup", _BRACKETS.sub("", self.text))
-        )
-
+        parts = re.split(r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", _BRACKETS.sub("", self._respelled))
         generic = ("setup", "run", "time", "preparing") if self.is_setup else ("run", "time")
 
         def is_of_the_name(part: str) -> bool:
@@ -211,6 +241,17 @@ def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
     """From each column's text, and what stands above and below it."""
     last_words = [(words_of(text) or ["no"])[-1] for text, _, _ in texts]
     is_lettered = any(len(word) == 1 and word.isalpha() and not _time_unit(word) for word in last_words)
-    has_units = any(len(word) > 1 and _time_unit(word) for word in last_words)
+    units = [word for word in last_words if len(word) > 1 and _time_unit(word)]
+    has_units = len(units) > 1 or any(word not in _ALSO_THINGS for word in units)
     has_runs = any("run" in map(kind_of, words_of(text)) for text, _, _ in texts)
-    return [Heading(*each, not is_lettered, has_units, has_runs) for each in texts]
+    over_units = _over_units([text for text, _, _ in texts])
+    return [Heading(*each, not is_lettered, has_units, has_runs, each[0] in over_units) for each in texts]
+
+
+def _over_units(texts: list[str]) -> set[str]:
+    """The headings in which a stage's name stands over its unit. In rates, the same things stand there, or pieces."""
+    found = {text: _OVER_A_UNIT.search(text) for text in texts}
+    names = {text: plain(parts[1]) for text, parts in found.items() if parts and _time_unit(plain(parts[2]))}
+    names = {text: name for text, name in names.items() if not (is_a("piece", name) or vocabulary("units").find(name))}
+    are_stages = len(set(names.values())) > 1
+    return {text for text, name in names.items() if are_stages or kind_of(name) in ("time", "run", "setup")}

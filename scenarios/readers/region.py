@@ -8,7 +8,7 @@ from ..document import name_text
 from ..errors import InputError, quoted
 from .grid import Grid, Row, letters
 from .header import HeaderRow, best_header, is_row_of_units, join_two_rows
-from .headings import meaning, measure_in, numbered
+from .headings import may_be_units, meaning, measure_in, numbered
 from .words import is_a, kind_of, words_of
 
 _SAMPLE = 1000
@@ -186,7 +186,10 @@ def _choose_header(region: Region, rows: list[Row], last: int, width: int) -> in
         header.cells[:] = [cell or rows[chosen - 1].cell(column) for column, cell in enumerate(header.cells)]
     first = chosen + 1
     while first < len(rows) and (is_row_of_units(rows[first]) or (first <= last and rows[first].cells[0] == "")):
-        region.units = rows[first] if is_row_of_units(rows[first]) else region.units
+        if is_row_of_units(rows[first]) or may_be_units(
+            [str(cell).strip("()[]") for cell in rows[first].cells if cell]
+        ):
+            region.units = rows[first]
         first += 1
     return first
 

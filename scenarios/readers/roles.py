@@ -242,7 +242,9 @@ class _Table:
         if not second.is_numeric and second.said.meaning != "other" and len(columns) > 2:
             return Verdict("name") if counts_up(labels) else None
         if len(labels) < 3 or not counts_up(labels):
-            return None
+            rises = len(labels) > 3 and are_whole(first.values) and (np.diff(first.values) > 0).all()
+            is_suspect = may_name and rises and first.values[0] > longest
+            return Verdict("stage", "its numbers rise, as those of orders do", True) if is_suspect else None
         role = "name" if not first.heading or len(labels) > 5 else "stage"
         return Verdict(role, "it counts up", len(labels) <= 5 or bool(first.heading))
 

@@ -11,7 +11,7 @@ from ..reading import ColumnReading, RowReading, TableReading
 from .cells import Cells, Column
 from .choices import Columns, Picked, RowChoice, ranges
 from .header import HeaderRow
-from .headings import headings_of
+from .headings import FIELDS, headings_of
 from .region import Region
 
 _FIRST_ROWS, _MOST_LEFT_OUT = 6, 20
@@ -69,7 +69,8 @@ class Sheet:
     @property
     def usual_unit(self) -> str:
         """That a title names, or a row of units for all stages at once."""
-        below = {column.said.measure.unit for column in self.columns if column.said.below} - {None}
+        labelled = [each.said for each in self.columns if each.is_numeric and each.said.below not in ("", "-")]
+        below = {said.measure.unit for said in labelled if not (said.measure.other_unit or said.meaning in FIELDS)}
         return self.region.unit or (below.pop() or "" if len(below) == 1 else "")
 
     def _row(self, index: int, reason: str | None = None) -> RowReading:

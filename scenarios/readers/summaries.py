@@ -80,7 +80,7 @@ class _Rows:
         if not summary or self._is_named_like(index, jobs):
             return None
         reason = f"its numbers are the {summary.kind} of the jobs'"
-        if self._kinds(index) & {"statistic", "total"}:
+        if self._kinds(index) & {"statistic", "total", "quantity"}:
             return RowVerdict(False, reason)
         stands_out = not label and any(self._labels)
         if stands_out or (summary.chance <= _SURE and (label or summary.kind == "sum")):

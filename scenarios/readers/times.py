@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import listing, quoted
 from .cells import Cells, Column
+from .headings import may_be_units
 
 
 def paired(columns: list[Column]) -> list[list[Column]]:
@@ -80,6 +81,11 @@ def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None
     if None in units and any(units) and not cells.options.unit:
         unnamed = columns[units.index(None)]
         cells.warn(f"{unnamed.title} names no unit, and was read in {numbers.unit}; add one, as in (min)", unnamed.head)
+    elif not any(units) and may_be_units(labels := [column.said.unit_label for column in columns]):
+        which = listing(map(quoted, dict.fromkeys(labels)), 4)
+        cells.warn(
+            f"{which} may be units, but all times were read in one; write them as s, min, h or d", columns[0].head
+        )
     per_piece = _per_piece(cells, stages, quantity)
     times, fixed = [], []
     for stage, multiplies in zip(stages, per_piece, strict=True):
