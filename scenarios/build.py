@@ -15,7 +15,7 @@ from . import limits, schema
 from .basics import NOT_STARTED, SETTING_UP, UNASSIGNED, Order, Ticks
 from .calendars import Calendar
 from .converters import Converter, ConverterTime
-from .dates import beginning
+from .dates import UnreadDate, beginning
 from .document import CHOICES, Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
 from .fit import check_fit
@@ -46,11 +46,17 @@ def _leave_out_dates_without_a_start(document: Document) -> None:
     """A sheet's dates need not keep anyone from a makespan. An objective that needs them asks for the start."""
     data = document.data
     needs_dues = any(word in str(data.get("objective")).casefold() for word in ("tard", "late"))
-    if not document.table or data.get("start") or not isinstance(data.get("jobs"), dict):
+    if not document.table or not isinstance(data.get("jobs"), dict):
         return
-    for key in ("release", *([] if needs_dues else ["due"])):
-        if dated := [job for job in data["jobs"].values() if isinstance(job, dict) and isinstance(job.get(key), date)]:
-            example = f"--start '{min(beginning(job[key]) for job in dated):%Y-%m-%d} 06:00'"
+    jobs = [job for job in data["jobs"].values() if isinstance(job, dict)]
+    for key in ("release", "due"):
+        dated = [job for job in jobs if isinstance(job.get(key), date | UnreadDate)]
+        if data.get("start") or (key == "due" and needs_dues):
+            if unread := [job[key].problem for job in dated if isinstance(job[key], UnreadDate)]:
+                raise InputError(*unread)
+        elif dated:
+            first = min((beginning(job[key]) for job in dated if isinstance(job[key], date)), default=None)
+            example = f"--start '{first:%Y-%m-%d} 06:00'" if first else "--start DATE"
             document.warnings.append(
                 f"{document.source}: the {key} dates are left out; to use them, pass a start, as in {example}"
             )

@@ -225,7 +225,13 @@ def test_a_routing_has_a_row_for_each_operation(read, header):
 
 
 @pytest.mark.parametrize(
-    "dates", [("2027-03-02", "2027-03-15"), ("02.03.2027", "15.03.2027"), ("3/2/2027", "3/15/2027")]
+    "dates",
+    [
+        ("2027-03-02", "2027-03-15"),
+        ("02.03.2027", "15.03.2027"),
+        ("3/2/2027", "3/15/2027"),
+        ("Di 02.03.2027", "Mo., 15.03.2027"),
+    ],
 )
 def test_calendar_dates_count_only_with_a_start(read, dates):
     table = "Order;Saw (h);Liefertermin\nA;2;{}\nB;3;{}\n".format(*dates)
@@ -233,6 +239,45 @@ def test_calendar_dates_count_only_with_a_start(read, dates):
     assert [job.due for job in read(table, start="2027-03-01 00:00").jobs] == [48, 360]
     with pytest.raises(flowseq.InputError, match="start"):
         read(table, set={"objective": "tardiness"})
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [("03/04/2027", "3 April or 4 March"), ("2. März 2027", "2027-03-01"), ("2027年3月2日", "2027-03-01")],
+)
+def test_a_date_that_cannot_be_read_is_a_fault_only_where_dates_count(read, cell, cause):
+    table = f"Order;Saw (h);Due\nA;2;{cell}\nB;3;{cell}\n"
+    assert "--start" in read(table).reading.warnings[0]
+    for options in ({"start": "2027-03-01"}, {"set": {"objective": "tardiness"}}):
+        with pytest.raises(flowseq.InputError, match=f"line 2, column 3: Due: .*{cause}"):
+            read(table, **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "dues", "doubt"),
+    [
+        ("Due", "28.1 30.1 2.2 5.2 11.2", "days and months"),
+        ("Due", "1.28 1.30 2.02 2.05 2.11", "days and months"),
+        ("Due", "270128 270130 270202 270205 270211", "far beyond"),
+        ("Due in weeks", "1 1 2 1 3", "'weeks' is no unit"),
+        ("Scadenza (gg)", "1 1 2 1 3", "'gg' is no unit"),
+    ],
+)
+def test_due_dates_that_may_be_no_times_get_a_warning(read, heading, dues, doubt):
+    table = sheet(f"Order;Saw (min);Drill (min);Coat (min);{heading}", after=dues.split())
+    assert doubt in read(table).reading.warnings[-1]
+
+
+@pytest.mark.parametrize("header", ["Charge;Label;Füllen;Packen", "Charge;Name;Füllen;Packen", "Lot;Code;Fill;Pack"])
+def test_a_stage_that_is_named_like_the_jobs_names_is_not_lost_in_silence(read, header):
+    scenario = read(sheet(header))
+    assert [job.name for job in scenario.jobs] == NAMES
+    assert scenario.times == TIMES or "--columns" in scenario.reading.warnings[0]
+
+
+def test_a_first_column_of_activities_may_name_the_stages(read):
+    table = sheet("Vaihe;Tisch;Stuhl;Regal", names=["Hobeln", "Leimen", "Beizen", "Ölen", "Polstern"])
+    assert "--jobs-in columns" in read(table).reading.warnings[0]
 
 
 @pytest.mark.parametrize(

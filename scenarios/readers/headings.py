@@ -210,7 +210,7 @@ class Heading:
             if kind in by_kind:
                 return Hint(kind, by_kind[kind], 3 if by_kind[kind] == self.words[-1] else 2)
         if "either" in by_kind:
-            return Hint("other", by_kind["either"], 2)
+            return Hint("either", by_kind["either"], 2)
         for kind, role in (("finishing", "due"), ("starting", "release"), ("family", "family"), ("job", "name")):
             if kind in by_kind:
                 return Hint(role, by_kind[kind], 1)

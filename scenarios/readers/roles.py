@@ -53,9 +53,9 @@ def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> 
     return verdicts
 
 
-def _unfitness_for_names(column: Column) -> tuple[bool, bool, bool]:
-    repeats = len(set(map(str, column.cells))) < len(column.cells)
-    return repeats, column.said.meaning not in ("job", "name"), column.is_numeric
+def _unfitness_for_names(column: Column) -> tuple[bool, ...]:
+    repeats, said = len(set(map(str, column.cells))) < len(column.cells), column.said.meaning
+    return repeats, column.is_numeric and said != "job", said not in ("job", "name"), column.is_numeric
 
 
 def _points(signs: list[Sign]) -> int:
@@ -98,9 +98,11 @@ class _Table:
     def passed_over(self, index: int) -> Verdict:
         """Of a column that could name the jobs, where another does so better. Label may well be a stage."""
         column = self._columns[index]
-        is_a_number = column.said.meaning == "number" or counts_up(column.cells)
-        if not column.is_numeric or is_a_number or self._in_numbers(index, is_at_the_edge=True):
+        rises = column.is_numeric and (counts_up(column.cells) or (np.diff(column.values) > 0).all())
+        if not column.is_numeric or rises or self._in_numbers(index, is_at_the_edge=True):
             return Verdict(None, "another column names the jobs")
+        if column.said.meaning == "number":
+            return Verdict(None, "its heading names a number, though its numbers are like the times", index > 0)
         return Verdict("stage", "its heading could name the jobs", not names_a_process(column.heading))
 
     def _of_text(self, index: int, is_leading: bool, is_between: bool) -> Verdict:
@@ -155,7 +157,8 @@ class _Table:
         reason = " and ".join(sign.text for sign in sorted(signs, reverse=True)[:2])
         if points < DOUBTFUL:
             return Verdict("stage")
-        is_settled = (by_heading and points > 3) or max(sign.points for sign in signs) >= DECISIVE
+        may_be_either = hint is not None and hint.kind == "either" and points < 5
+        is_settled = (by_heading and points > 3 and not may_be_either) or max(signs).points >= DECISIVE
         if not (is_settled or (hint and hint.points == points == 3)):
             return Verdict("stage", reason, True)
         role = hint.kind if hint and hint.kind in ("due", "release", "quantity") else None

@@ -17,7 +17,7 @@ from .roles import Verdict, weigh_columns
 from .sheet import Sheet
 from .summaries import weigh_rows
 from .times import fields_of_quantities, may_be_pairs, paired, read_times, run_of, stage_names
-from .words import kind_of, words_of
+from .words import is_a, kind_of, plain, words_of
 
 _TAKEN_FOR = {
     None: "was left out",
@@ -189,6 +189,9 @@ def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
     def processes(labels: list[Any]) -> float:
         return sum(map(names_a_process, labels[:50])) / max(1, len(labels[:50]))
 
+    def activities(labels: list[Any]) -> float:
+        return sum(is_a("activity", plain(str(label))) for label in labels[:50]) / max(1, len(labels[:50]))
+
     corner, labels = corner_meaning(columns[0].heading), columns[0].cells
     headings = [each.heading for each in columns[1:]]
     down, across = kind(labels), kind(headings)
@@ -205,6 +208,8 @@ def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
         return "rows", None
     if not columns[0].is_numeric and processes(headings) < 0.5 and (is_of_places or processes(labels) >= 0.5):
         return "columns", "the first column seems to name stages"
+    if len(labels) > 3 and activities(labels) > 0.75 and activities(headings) < 0.5:
+        return "rows", "the first column could name stages"
     return None, None
 
 
