@@ -67,6 +67,7 @@ def test_the_generator_gives_the_matrices_in_taillards_files(shared):
 MODELS = {
     "MiniZinc, stages in rows": "% data\nnJobs = 4; nMachines = 3;\nduration = [|5,2,7,1|3,8,4,6|9,1,2,4|];",
     "MiniZinc, array2d": "n=4;\nm=3;\np = array2d(1..4, 1..3, [5,3,9, 2,8,1, 7,4,2, 1,6,4]);",
+    "MiniZinc, machines first": "n_machines = 3; n_jobs = 4;\np = [|5,2,7,1|3,8,4,6|9,1,2,4|];",
     "OPL": f"/* data */\nnbJobs = 4;\nnbMchs = 3;\nOpDurations = {ROWS};",
     "AMPL with sets": "set JOBS := A B C D;\nset MACH := x y z;\nparam t: x y z :=\n" + JOBS.replace(",", " ") + ";",
     "AMPL, turned": "data;\nparam n := 4;\nparam p (tr): A B C D :=\nx 5 2 7 1\ny 3 8 4 6\nz 9 1 2 4;\nend;",
@@ -74,6 +75,11 @@ MODELS = {
     "named blocks": "Aufträge = 4\nMaschinen = 3\nZeiten =\n" + BARE,
     "named blocks with colons": "jobs: 4\nmachines: 3\nprocessing times:\n" + BARE,
     "size line with a name": "4 3 small-1\n" + BY_STAGE,
+    "size line after a name": "small-1 4 3\n" + BY_STAGE,
+    "blocks in brackets": "[JOBS]\n4\n[MACHINES]\n3\n[TIMES]\n" + BY_STAGE,
+    "blocks under keywords": "NUMBER_OF_JOBS 4\nNUMBER_OF_MACHINES 3\nPROCESSING_TIMES\n" + BARE + "EOF\n",
+    "blocks with colons, in French": "nb_taches : 4\nnb_machines : 3\ndurees :\n" + BY_STAGE,
+    "a block of numbered rows": "n = 4\nm = 3\ntimes =\n1 5 3 9\n2 2 8 1\n3 7 4 2\n4 1 6 4\n",
     "an answer": f"ex.1:\n4 3\n{BARE}\nbest order:\n1 4 2 3\n\ncmax:\n25\n",
     "a job shop's layout, with one route": f"Nb of jobs, Nb of Machines\n4 3 1 2 30 25\nTimes\n{BARE}Machines\n"
     + "1 2 3\n" * 4,
@@ -83,6 +89,10 @@ MODELS = {
 @pytest.mark.parametrize("form", MODELS)
 def test_the_times_are_found_in_a_researchers_file(read, form):
     assert read(MODELS[form], "line.dat").times == TIMES
+
+
+def test_a_matrix_with_other_stages_than_stated_gets_a_warning(read):
+    assert "3 stages, and not the 2 stated" in read(f"n = 4;\nm = 2;\np = {ROWS};", "line.dzn").reading.warnings[0]
 
 
 def test_a_models_dates_and_weights_come_along(read):

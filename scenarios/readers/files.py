@@ -62,6 +62,8 @@ def _read_text(text: str, source: str, options: ReadOptions, warnings: list[str]
         return tags.read_tags(text, source, options)
     if source.casefold().endswith(_STRUCTURED_SUFFIXES):
         return _read_structured(text, source, options, warnings)
+    if not (options.columns or options.rows) and (respelled := parameters.from_keywords(text)):
+        return parameters.read_parameters(respelled, source, options)
     is_a_models = ("=" in text or "param" in text) and parameters.has_parameters(text)
     if _STRUCTURED_TEXT.search(text):
         try:  # TOML looks much like a model's data

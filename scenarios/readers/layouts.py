@@ -80,6 +80,8 @@ def _take_name_off_the_size_line(grid: Grid) -> list[tuple[int, str]]:
     """As in "20 5 tai20_5_1", above rows of nothing but numbers. Returns each such line with its name."""
     found: list[tuple[int, str]] = []
     for index, row in enumerate(grid.rows[:-1]):
+        if row.numeric == [False, True, True] and len(grid.rows[index + 1].cells) > 2:  # the name comes first
+            row = Row(row.number, [*row.cells[1:], row.cells[0]], row.after_blank)
         size, below = [_whole(cell) or 0 for cell in row.cells[:2]], grid.rows[index + 1]
         if row.numeric[:3] == [True, True, False] and all(size) and all(below.numeric) and not any(row.numeric[2:]):
             if len(below.cells) in (*size, 2 * size[1], size[1] + 1) and (index == 0 or found):

@@ -18,6 +18,9 @@ _STATEMENT = re.compile(
     r"(?m)(?:^|;)[ \t]*(?:(param|set)\b([^;]*)|([^\W\d][\w ]{0,40}?)[ \t]*(?:=|:(?=[ \t]*(?:\n|[0-9]+[ \t]*$))))"
 )
 _SIGNS = re.compile(r"(?m)^\s*param\b|=\s*(?:\[\s*[|\[]|array[23]d)|^[^\W\d][\w ]{0,40}=[ \t]*\n\s*[0-9#]")
+_LABEL = re.compile(r"\[?([^\W\d][\w ]{0,40}?)\]?(?:\s*[:=]\s*|\s+|$)([0-9]{1,8})?")
+_MOST_KEYWORDS = 12  # with more, each job has a label of its own
+_NUMBERS = re.compile(r"[0-9.\s-]*")
 _FIELDS = {
     "release": ("r", "rel", "release", "releasedate", "ready"),
     "due": ("d", "dd", "due", "duedate", "deadline"),
@@ -40,12 +43,41 @@ class Parameter:
         return {word.removesuffix("s") or word for word in words_of(self.name)}
 
     @property
+    def counts_jobs(self) -> bool:
+        """As n and n_jobs do, and n_machines does not."""
+        return bool(self.words & set(_JOB_COUNTS) or "job" in map(kind_of, self.words)) and not self.counts_stages
+
+    @property
+    def counts_stages(self) -> bool:
+        return "stage" in map(kind_of, self.words)
+
+    @property
     def values(self) -> list[str]:
         return [value for row in self.rows for value in row]
 
 
 def has_parameters(text: str) -> bool:
     return bool(_SIGNS.search(text))
+
+
+def from_keywords(text: str) -> str | None:
+    """A file such as "JOBS 5, MACHINES 3, [TIMES], rows of numbers" with an = after each name. None for any other."""
+    lines = []
+    for line in map(str.strip, text.splitlines()):
+        if label := _LABEL.fullmatch(line):
+            lines.append(f"{label[1]} = {label[2] or ''}")
+        elif _NUMBERS.fullmatch(line) and (lines or not line):
+            lines.append(line)
+        else:
+            return None
+    if sum("=" in line for line in lines) > _MOST_KEYWORDS:
+        return None
+    if len(found := _parameters(respelled := "\n".join(lines))) < 3:
+        return None
+    one, other, block = found[:3]
+    is_size = (one.counts_jobs and other.counts_stages) or (one.counts_stages and other.counts_jobs)
+    holds_times = len(block.rows) > 1 and not block.counts_jobs and not block.counts_stages
+    return respelled if is_size and len(one.values) == len(other.values) == 1 and holds_times else None
 
 
 def _parameters(text: str) -> list[Parameter]:
@@ -110,8 +142,7 @@ def read_parameters(text: str, source: str, options: ReadOptions) -> Document:
     cells, parameters = Cells(Grid(source, [], "a model's data", " "), options), _parameters(text)
     cells.document.numbers.decimal = "."
     arrays = [each for each in parameters if len(each.values) > 1]
-    stated = [" ".join(each.values) for each in parameters if each.words & set(_JOB_COUNTS)]
-    counts = [int(text) for text in stated if text.isdecimal() and len(text) < 9]
+    counts = _counts([each for each in parameters if each.counts_jobs])
     fields = {
         key: each
         for each in reversed(arrays)
@@ -122,6 +153,12 @@ def read_parameters(text: str, source: str, options: ReadOptions) -> Document:
     matrix = _times_among(source, [each for each in arrays if each not in fields.values() and each is not setups])
     job_count = next(iter([*counts, *(len(each.values) for each in fields.values())]), None)
     jobs_in, rows, names, stages = _turned_right(cells, matrix, job_count)
+    stage_counts = _counts([each for each in parameters if each.counts_stages])
+    if stage_counts and len(stages) not in stage_counts:
+        if len(stages) - 1 in stage_counts and counts_up([row[0] for row in rows]):  # each row begins with its number
+            rows, stages = [row[1:] for row in rows], stages[:-1]
+        else:
+            cells.warn(f"{matrix.name} has {len(stages)} stages, and not the {stage_counts[0]} stated; check both")
     times = [read_row(cells, Row(matrix.line, list(row))) for row in rows]
     values: dict[str, list[Any]] = {}
     for key, each in fields.items():
@@ -144,6 +181,11 @@ def read_parameters(text: str, source: str, options: ReadOptions) -> Document:
             remedy = "a scenario file can hold more than times, dates and weights"
             cells.warn(f"{quoted(each.name)} was left out; {remedy}", f"{source}, line {each.line}")
     return cells.finish(names, line, times, values)
+
+
+def _counts(parameters: list[Parameter]) -> list[int]:
+    texts = (" ".join(each.values) for each in parameters)
+    return [int(text) for text in texts if text.isdecimal() and len(text) < 9]
 
 
 def _is_a_route(parameter: Parameter) -> bool:
