@@ -51,7 +51,15 @@ def change_text(path: str, value: Any) -> str:
 
     if isinstance(value, str) and parse_value(value, path) == value:
         return f"{path}={value}"
-    written = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, sort_keys=False, width=10**9)
+
+    class ForTheShell(yaml.SafeDumper):
+        """Writes double quotes, which can stand within the shell's single ones."""
+
+        def choose_scalar_style(self) -> str:
+            return str(super().choose_scalar_style()).replace("'", '"')
+
+    style: dict[str, Any] = {"default_flow_style": True, "allow_unicode": True, "sort_keys": False, "width": 10**9}
+    written: str = yaml.dump([value], Dumper=ForTheShell, **style)
     return f"{path}={written.strip()[1:-1]}"
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import flowseq
+from flowseq.scenarios.changes import change_text
 from flowseq.scenarios.shifts import hours_after
 from flowseq.sim.experiments.moves import usual_moves
 from flowseq.sim.experiments.variants import named_variants
@@ -97,3 +98,8 @@ def test_moves_on_named_machines_and_shifts_do_what_they_say():
 
 def test_suggest_takes_no_other_rows(cli):
     assert "makes its own rows" in cli("whatif", "levin-1", "--suggest", "--sweep", "max_reorders=0,1", status=2).stderr
+
+
+def test_a_list_of_shifts_is_written_without_nested_single_quotes():
+    shifts = ["Mon-Fri 06:00-15:00", "Sat 06:00-11:00"]
+    assert change_text("calendar.shifts", shifts) == 'calendar.shifts=["Mon-Fri 06:00-15:00", "Sat 06:00-11:00"]'
