@@ -153,6 +153,13 @@ def _with_setups_begun(line: Scenario, plan: Schedule, before: Before) -> tuple[
             break
         started[broken_off[0]] = NOT_STARTED
         restarted.append((line.jobs[broken_off[0][1]].name, line.stages[broken_off[0][0]].name))
+    for job_name, stage_name in restarted:
+        stage = [spec.name for spec in line.stages].index(stage_name)
+        if not line.stages[stage].named and moved_starts(free_to_set_up, table)[stage].any():
+            raise InputError(
+                f"--now: job {quoted(job_name)} has to start again at {quoted(stage_name)}, where a job behind it has "
+                "begun since. Name that stage's machines, as in 'machines: [a, b]', so that each keeps its own order"
+            )
     for stage, spec in enumerate(line.stages):
         for job in _setting_up(line, table, stage, started) if spec.setup else ():
             if was_planned[job] and (not spec.named or (plan.assignment and plan.assignment[stage][job] >= 0)):
