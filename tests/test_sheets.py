@@ -303,6 +303,8 @@ def test_dates_without_separators_get_a_warning(read, dates):
     [
         ("Order;Saw (tunti);Drill (min);Coat (min)", "", "Saw (tunti) names no unit"),
         ("Order;Saw;Drill;Coat", ";min;min;saat", "Coat names no unit"),
+        ("Order;Saw;Drill;Coat", ";see note 2;min;h", "Saw names no unit"),
+        ("Order;Saw;Drill;Coat", ";;;h", "Saw names no unit"),
         ("Order;Saw;Drill;Coat", ";dk;dk;saat", "'dk', 'saat' may be units"),
         ("Order;Saw (分);Drill (分);Coat (時間)", "", "may be units"),
     ],

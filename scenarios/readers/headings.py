@@ -106,11 +106,12 @@ def measure_in(text: str, letters_count: bool = True) -> Measure:
 
 def may_be_units(labels: list[str]) -> bool:
     """Whether the labels of some columns run as "dk, dk, saat": different units, in words that need not be known."""
-    if len(set(labels)) < 2 or not all(label.rstrip(".").isalpha() for label in labels):
+    if len(set(labels)) < 2:
         return False
     usual, count = Counter(labels).most_common(1)[0]
+    are_words = all(label.rstrip(".").isalpha() for label in labels)
     is_short = count > 1 and len(usual.rstrip(".")) <= 3 and not usual.isupper()
-    return is_short or any(len(label) > 1 and unit_cell(label).unit for label in labels)
+    return (are_words and is_short) or any(len(label) > 1 and unit_cell(label).unit for label in labels)
 
 
 def _is_per(token: str) -> bool:

@@ -68,10 +68,13 @@ class Sheet:
 
     @property
     def usual_unit(self) -> str:
-        """That a title names, or a row of units for all stages at once."""
+        """That a title names, or a row of units for all stages at once: that begins below the first."""
         labelled = [each.said for each in self.columns if each.is_numeric and each.said.below not in ("", "-")]
         below = {said.measure.unit for said in labelled if not (said.measure.other_unit or said.meaning in FIELDS)}
-        return self.region.unit or (below.pop() or "" if len(below) == 1 else "")
+        first = next((each.said for each in self.columns[1:] if each.is_numeric and not each.said.meaning), None)
+        is_for_all = len(below) == 1 and (first is None or bool(first.below) or self.columns[0].said in labelled)
+        unit = below.pop() if is_for_all else None
+        return self.region.unit or unit or ""
 
     def _row(self, index: int, reason: str | None = None) -> RowReading:
         return RowReading(self.numbers[index], [name_text(column.cells[index]) for column in self.columns], reason)
