@@ -13,7 +13,7 @@ DAY = timedelta(days=1)
 _NUMERIC = re.compile(r"(?<![\d.,/-])(\d{4}([-/.])\d{1,2}\2\d{1,2}|(\d{1,2})([-/.]) ?(\d{1,2})\4 ?(\d{4}|\d{2}))(?!\d)")
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _IN_WORDS = re.compile(rf"\d.*\b({_MONTHS})[a-z]*\b|\b({_MONTHS})[a-z]*\b.*\d", re.IGNORECASE)
-_WEEKDAY = re.compile(r"^[^\W\d_]+[.,]* (?=\d)")  # in any language
+_WEEKDAY = re.compile(r"[^\W\d_]+[.,]* ")  # in any language
 _END_OF_DAY = re.compile(r"[ T]24:00(:00)?$")
 _REMEDY = "write it as 2027-03-01 or 2027-03-01 06:00"
 
@@ -66,8 +66,9 @@ def read_date(value: object, day_first: bool | None = None) -> date:
 def _parse(text: str, day_first: bool | None) -> date:
     if midnight := _END_OF_DAY.search(text):
         return beginning(_parse(text[: midnight.start()], day_first)) + DAY
-    if numeric := _NUMERIC.search(text):
-        text = _WEEKDAY.sub("", text) if numeric.start() and len(text[: numeric.start()].split()) == 1 else text
+    numeric = _NUMERIC.search(text)
+    if numeric and _WEEKDAY.fullmatch(text[: numeric.start()]):
+        text = text[numeric.start() :]
     if numeric and not numeric[3]:  # the year comes first
         return _by_dateutil(text, day_first=False)
     if not numeric or numeric[4] == "." or day_first is not None:
