@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,11 +13,11 @@ from . import limits, schema
 from .basics import NOT_STARTED, SETTING_UP, UNASSIGNED, Order, Ticks
 from .calendars import Calendar
 from .converters import Converter, ConverterTime
-from .dates import UnreadDate, beginning
 from .document import CHOICES, Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
 from .fit import check_fit
 from .model import Job, Scenario
+from .moments import Moments, leave_out_dates_without_a_start, moments_in
 from .numbers import Exact
 from .operations import Operations, named_machines
 from .plans import assigned, order_of, schedule_of, stage_index
@@ -29,7 +27,6 @@ from .timeline import Timeline
 from .uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 from .validation import validate
 
-_MOMENTS = ("release", "due", "deadline", "available", "calendar", "now")  # the keys that may hold dates
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
 
@@ -38,30 +35,8 @@ def build(document: Document, scale: int | None = None) -> Scenario:
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
-    _leave_out_dates_without_a_start(document)
+    leave_out_dates_without_a_start(document)
     return _Builder(document, validate(document), scale).scenario()
-
-
-def _leave_out_dates_without_a_start(document: Document) -> None:
-    """A sheet's dates need not keep anyone from a makespan. An objective that needs them asks for the start."""
-    data = document.data
-    needs_dues = any(word in str(data.get("objective")).casefold() for word in ("tard", "late"))
-    if not document.table or not isinstance(data.get("jobs"), dict):
-        return
-    jobs = [job for job in data["jobs"].values() if isinstance(job, dict)]
-    for key in ("release", "due"):
-        dated = [job for job in jobs if isinstance(job.get(key), date | UnreadDate)]
-        if data.get("start") or (key == "due" and needs_dues):
-            if unread := [job[key].problem for job in dated if isinstance(job[key], UnreadDate)]:
-                raise InputError(*unread)
-        elif dated:
-            first = min((beginning(job[key]) for job in dated if isinstance(job[key], date)), default=None)
-            example = f"--start '{first:%Y-%m-%d} 06:00'" if first else "--start DATE"
-            document.warnings.append(
-                f"{document.source}: the {key} dates are left out; to use them, pass a start, as in {example}"
-            )
-            for job in dated:
-                del job[key]
 
 
 class _Builder:
@@ -153,28 +128,11 @@ class _Builder:
     def _calendar(self, spec: schema.CalendarSpec | None) -> Calendar | None:
         return self.timeline.calendar(spec, self.ticks) if spec else None
 
-    def _moments(self) -> dict[bool, list[Exact]]:
-        """The time of every date, shift and the like, by whether work may have to wait for it."""
-        spec = self.spec
-        found: dict[bool, list[Exact]] = {True: [0], False: [0]}
-        places: list[tuple[KeyPath, Any]] = [((), spec), *((("jobs", name), job) for name, job in spec.jobs.items())]
-        for index, stage in enumerate(self.stages):
-            machines = enumerate(named_machines(stage))
-            places += [
-                (("stages", index), stage),
-                *((("stages", index, "machines", at), each) for at, each in machines),
-            ]
-        for path, part in places:
-            for key in _MOMENTS:
-                if value := vars(part).get(key):
-                    try:
-                        times = self.timeline.times_in(value) if key == "calendar" else [self.timeline.time(value)]
-                        found[key not in ("due", "deadline")] += times
-                    except ValueError as error:
-                        raise self.document.error((*path, key), str(error)) from None
+    def _moments(self) -> Moments:
+        spec, found = self.spec, moments_in(self.document, self.spec, self.stages, self.timeline)
         with self._at("started"):
             starts = (start for row in spec.started.values() for start in row.values() if start != schema.IN_SETUP)
-            found[True] += map(self.timeline.time, starts)
+            found.awaited.extend(map(self.timeline.time, starts))
         if spec.start:
             with self._at("start"):
                 self.timeline.time(spec.start)
@@ -249,9 +207,9 @@ class _Builder:
         """Ticks fine enough for every time, as long as the longest schedule's cost fits in 64 bits."""
         spec, count = self.spec, len(self.spec.jobs)
         times = self.operations.all_times()
-        longest = sum(times) + 3 * max(self.moments[True])  # a release, a machine's being available, and a closure
-        longest -= min(self.moments[False])  # what is overdue at the start
-        times += [*self.moments[True], *self.moments[False], spec.max_wait or 0]
+        longest = sum(times) + 3 * max(self.moments.awaited)  # a release, a machine's being available, and a closure
+        longest -= min(self.moments.due)  # what is overdue at the start
+        times += [*self.moments.awaited, *self.moments.due, spec.max_wait or 0]
         for stage in self.stages:
             times += [*stage.setup.times, stage.min_lag, stage.max_lag or 0]
             longest += count * (max(stage.setup.times) + stage.min_lag)
