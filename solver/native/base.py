@@ -89,6 +89,12 @@ def accepts(stream: Array, worse_by: float, temperature: float) -> bool:
 
 
 @inline_kernel
+def accepted_rise(stream: Array, temperature: float) -> float:
+    """The same rule, drawn before the move is tried: by how much it may be worse."""
+    return float(-temperature * np.log((1 + random_below(stream, 2**30)) / 2**30))
+
+
+@inline_kernel
 def copy(source: Array, target: Array, count: int) -> None:
     for index in range(count):
         target[index] = source[index]

@@ -5,10 +5,9 @@ penalty for the limits that it breaks. A last term stands for the makespan. The 
 trial begins where its orders first differ from the current one, and ends as soon as its outcome is plain.
 """
 
-import math
 from typing import Any, NamedTuple
 
-from ...native.base import Array, copy, inline_kernel, kernel, move, random_below
+from ...native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
 from ...native.lanes import (
     LANES,
     above,
@@ -75,7 +74,7 @@ def anneal(walk: Walk) -> None:
             if random_below(walk.stream, 100) < PERCENT_NEAR:
                 lowest = source - NEAR + random_below(walk.stream, 2 * NEAR - LANES + 2)
             lowest = max(state["fixed"], min(lowest, jobs - LANES))
-            threshold = -state["temperature"] * math.log((1 + random_below(walk.stream, 2**30)) / 2**30)
+            threshold = accepted_rise(walk.stream, state["temperature"])
             target = _best_target(walk, source, lowest, is_swap, threshold)
             if target == source:
                 continue

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...native.base import HUGE, Array, inline_kernel, kernel, random_below
+from ...native.base import HUGE, Array, accepted_rise, inline_kernel, kernel, random_below
 from ...native.lanes import LANES, floats, load, maximum, read, splat, store
 from ...timing.records import NONE, RELEASE, WEIGHT, Rules
 from ...timing.recurrence import convert, lateness, time_converters
@@ -92,7 +92,7 @@ def _race(walk: Walk, race: Race) -> tuple[bool, int]:
     """Whether the plan on trial takes the current one's place, and how many blocks it took to tell."""
     state, stream = walk.state[0], walk.plan.stream
     blocks, current, trial = state["blocks"], state["current"], 1 - state["current"]
-    threshold = -state["temperature"] * np.log((1 + random_below(stream, 2**30)) / 2**30)
+    threshold = accepted_rise(stream, state["temperature"])
     start, total, squares = random_below(stream, blocks), 0.0, 0.0
     for done in range(1, blocks + 1):
         block = (start + done) % blocks

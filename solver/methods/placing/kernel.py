@@ -11,7 +11,7 @@ keep a job from wasting a machine that is not critical yet.
 import math
 from typing import Any, NamedTuple
 
-from ...native.base import Array, copy, inline_kernel, kernel, move, random_below
+from ...native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
 from ...native.lanes import LANES, above, add, floats, less, load, lookup, maximum, minimum, select, splat, store
 
 FAR = 2**29  # above any path; a machine without a next job has a tail of -FAR
@@ -77,7 +77,7 @@ def place_jobs(walk: Walk) -> None:
         makespan, energy = _cost_at(walk, job, home, walk.machines[CURRENT, job])
         target = _best_cut(walk, job, (first, stop), makespan)
         new_makespan, new_energy = _cost_at(walk, job, target, walk.trial)
-        if new_energy - energy <= -state["temperature"] * math.log((1 + random_below(stream, 2**30)) / 2**30):
+        if new_energy - energy <= accepted_rise(stream, state["temperature"]):
             copy(walk.trial, walk.machines[CURRENT, job], len(walk.trial))
             home, makespan = target, new_makespan
         move(order, jobs - 1, home)
