@@ -3,7 +3,7 @@
 from ..scenarios.model import Scenario
 from ..sim.experiments.chance import ChancePlan, Figures
 from ..solver.methods.chance.aim import Aim
-from .text import count, estimate, moment_text, objective_name, objective_text, percent, printable
+from .text import count, estimate, moment_text, objective_name, objective_text, objective_unit, percent
 
 
 def aim_text(scenario: Scenario, aim: Aim) -> str:
@@ -51,7 +51,7 @@ def chance_texts(scenario: Scenario, plan: ChancePlan) -> list[tuple[str, str]]:
 
 
 def _all_figures(scenario: Scenario, figures: Figures) -> str:
-    unit = "" if scenario.objective == "late_jobs" else printable(scenario.unit)
+    unit = objective_unit(scenario)
     parts = (
         [f"mean {estimate(figures.mean.mean)} {unit}".strip(), f"p90 {estimate(figures.p90)}"] if figures.mean else []
     )

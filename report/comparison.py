@@ -18,7 +18,9 @@ from .text import (
     named,
     number,
     objective_name,
+    objective_names,
     objective_text,
+    objective_unit,
     percent,
     printable,
     signed,
@@ -62,9 +64,8 @@ def _level_noun(study: Study) -> str:
 
 
 def level_name(study: Study) -> str:
-    unit = study.question.scenario.unit
-    has_unit = unit and study.question.scenario.objective != "late_jobs"
-    return f"{_level_noun(study)} ({printable(unit)})" if has_unit else _level_noun(study)
+    unit = objective_unit(study.question.scenario)
+    return f"{_level_noun(study)} ({unit})" if unit else _level_noun(study)
 
 
 def shape(row: Row) -> str:
@@ -91,7 +92,7 @@ def _first_heading(study: Study) -> str:
 def planned_table(study: Study) -> Cells:
     scenario = study.question.scenario
     headings = [
-        ", ".join(scenario.objectives).replace("_", " "),
+        objective_names(scenario),
         "diff.",
         "longest wait",
         "bottleneck",
@@ -281,8 +282,7 @@ def verdict(study: Study) -> str:
 
     def amount(row: Row) -> str:
         if study.is_replicated:
-            unit = "" if scenario.objective == "late_jobs" else printable(scenario.unit)
-            return f"{estimate(level(study, row))} {unit}".strip()
+            return f"{estimate(level(study, row))} {objective_unit(scenario)}".strip()
         return objective_text(scenario, level(study, row))
 
     others = [row for row in study.shown if row is not baseline and level(study, row) is not None]

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from ..sim.experiments.suggestions import Suggestion
 from ..sim.experiments.whatif import Study
-from .text import count, estimate, number, objective_name, objective_text, percent, printable
+from .text import count, estimate, number, objective_name, objective_names, objective_text, percent, printable
 
 
 def gaining(study: Study) -> list[Suggestion]:
@@ -32,7 +32,7 @@ def verdict(study: Study) -> str:
 def table(study: Study) -> list[list[str]]:
     """The header first. The last column holds the flags."""
     scenario, is_replicated = study.question.scenario, study.is_replicated
-    values = ", ".join(scenario.objectives).replace("_", " ")
+    values = objective_names(scenario)
     gains = ["mean gain", "planned gain"] if is_replicated else ["gain"]
     rows = [["move", *gains, values, "how"]]
     for each in gaining(study):

@@ -56,9 +56,13 @@ def with_unit(scenario: Scenario, value: Number | None) -> str:
     return f"{number(value)} {printable(scenario.unit)}".strip()
 
 
+def objective_unit(scenario: Scenario, objective: Objective | None = None) -> str:
+    """Of an objective, by default the first. A count of jobs has none."""
+    return "" if (objective or scenario.objective) == "late_jobs" else printable(scenario.unit)
+
+
 def objective_text(scenario: Scenario, value: Number | None, objective: Objective | None = None) -> str:
-    """Of an objective, by default the first. A count of jobs has no unit."""
-    return number(value) if (objective or scenario.objective) == "late_jobs" else with_unit(scenario, value)
+    return f"{number(value)} {objective_unit(scenario, objective)}".strip()
 
 
 def day_text(moment: datetime) -> str:
@@ -77,6 +81,10 @@ def moment_text(scenario: Scenario, ticks: float, is_end: bool = False) -> str:
         if SECONDS_IN[scenario.unit.casefold()] == 1
         else f"{day_text(moment)} {moment:%H:%M}"
     )
+
+
+def objective_names(scenario: Scenario) -> str:
+    return ", ".join(scenario.objectives).replace("_", " ")
 
 
 def objective_name(scenario: Scenario) -> str:

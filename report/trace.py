@@ -11,7 +11,7 @@ from ..scenarios.changes import split_list
 from ..scenarios.errors import InputError, quoted, suggest
 from ..scenarios.model import Scenario
 from ..scenarios.timeline import time_of_flag
-from ..sim.events import NOBODY, Kind
+from ..sim.events import IN_A_CONVERTER, NOBODY, Kind
 from ..sim.metrics import Metrics
 from ..sim.result import Run, Table
 from ..sim.waiting import Wait, Waits
@@ -95,7 +95,7 @@ def trace_rows(run: Run, narrowing: Narrowing) -> Table:
 
 def place_text(scenario: Scenario, kind: int, stage: int, machine: int) -> str:
     spec = scenario.stages[stage]
-    if kind in (Kind.COLLECTING, Kind.CONVERTING, Kind.RELEASED):
+    if kind in IN_A_CONVERTER:
         return f"converter after {printable(spec.name)}"
     if machine == NOBODY or not (spec.named or spec.machines > 1):
         return named("stage", spec.name)

@@ -29,6 +29,9 @@ class Kind(IntEnum):
     OPENED = 14
 
 
+IN_A_CONVERTER = (Kind.COLLECTING, Kind.CONVERTING, Kind.RELEASED)
+
+
 class Event(NamedTuple):
     """One entry of the log, by name and in the user's units. Machines without names count from 1."""
 

@@ -10,14 +10,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..scenarios.basics import Mask, Ticks
-from .events import NOBODY, Kind
+from .events import IN_A_CONVERTER, NOBODY, Kind
 from .metrics import Metrics
 
 Doing = Literal["idle", "setup", "working", "finished", "blocked", "broken down", "stopped", "closed"]
 
 _STANDSTILLS: dict[int, Doing] = {Kind.BREAKDOWN: "broken down", Kind.OUTAGE: "stopped", Kind.CLOSED: "closed"}
 _ON_A_MACHINE = (Kind.STARTED, Kind.FINISHED, Kind.BLOCKED)
-_IN_A_CONVERTER = (Kind.COLLECTING, Kind.CONVERTING, Kind.RELEASED)
 
 
 class MachineState(NamedTuple):
@@ -60,7 +59,7 @@ class Replay:
         _, kinds, stages, jobs, machines = self._rows.T
         self._most_machines = int(machines.max()) + 1
         machine_keys, is_a_stop = stages * self._most_machines + machines, kinds >= Kind.BREAKDOWN
-        moves_a_job = np.isin(kinds, (Kind.QUEUED, *_ON_A_MACHINE, *_IN_A_CONVERTER)) & (jobs != NOBODY)
+        moves_a_job = np.isin(kinds, (Kind.QUEUED, *_ON_A_MACHINE, *IN_A_CONVERTER)) & (jobs != NOBODY)
         self._of_jobs = _LastEvents(jobs, moves_a_job)
         self._of_machines = _LastEvents(machine_keys, (machines != NOBODY) & ~is_a_stop)
         self._of_stops = _LastEvents(machine_keys, is_a_stop)
@@ -80,7 +79,7 @@ class Replay:
         snapshot = Snapshot(self._machines(count, now, last_of_job), [[] for _ in stages], [[] for _ in stages])
         snapshot.converting = set(self._of_converters.among_first(count))
         for _, kind, stage, job, machine in self._rows[list(last_of_job.values())].tolist():
-            if kind in _IN_A_CONVERTER:
+            if kind in IN_A_CONVERTER:
                 snapshot.converters[stage].append(job)
             elif kind == Kind.QUEUED:
                 origin = self._origin(job, stage)
