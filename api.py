@@ -12,7 +12,7 @@ from .scenarios import sources
 from .scenarios.changes import changes_from
 from .scenarios.document import ReadOptions
 from .scenarios.errors import InputError
-from .scenarios.model import Scenario, Schedule
+from .scenarios.model import BY_DUE_DATES, Scenario, Schedule
 from .scenarios.saved import Saved, as_it_stands, load_plan
 from .scenarios.sources import Source
 from .scenarios.timeline import time_of_flag
@@ -222,7 +222,7 @@ def verify(
         raise InputError("--claim, --of and --objective say what a formula gives; add --formula FILE.py:NAME")
     tested = None if formula is None else [formulas.formula_claim(formula, claim, of, objective, progress or ignore)]
     scenario, family = None if source is None else load(source), None if with_ is None else Family(with_)
-    if ("tard" in objective or "late" in objective) and not (scenario or (family and "dues" in family.features)):
+    if objective in BY_DUE_DATES and not (scenario or (family and "dues" in family.features)):
         raise InputError(f"--objective {objective} needs due dates; add dues to --with")
     sizes = {"trials": trials, "jobs": jobs, "stages": stages}
     return verification.verify(scenario, tested, **sizes, seed=seed, family=family, on_progress=progress or ignore)

@@ -69,7 +69,8 @@ class _Builder:
         spec, document = self.spec, self.document
         stages = tuple(self._stage(index, stage) for index, stage in enumerate(self.stages))
         calendar = self._calendar(spec.calendar)
-        ticks, skips, machine_ticks = self.operations.in_ticks(self.scale, _longest_spans(stages, calendar))
+        rooms = [stage.longest_operations(calendar) for stage in stages]
+        ticks, skips, machine_ticks = self.operations.in_ticks(self.scale, rooms)
         scenario = Scenario(
             stages=stages,
             jobs=tuple(self._job(name, job) for name, job in spec.jobs.items()),
@@ -338,16 +339,6 @@ class _Builder:
                     Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to))
                 )
         return Uncertainty(tuple(times), tuple(breakdowns.values()), tuple(outages))
-
-
-def _longest_spans(stages: tuple[Stage, ...], of_the_line: Calendar | None) -> dict[tuple[int, int], int]:
-    """By stage and machine, where operations are not resumable and shifts limit them."""
-    return {
-        (index, number): max(calendar.open_spans)
-        for index, stage in enumerate(stages)
-        for number, calendar in enumerate(stage.calendars(of_the_line))
-        if calendar and calendar.weekly and not stage.resumable
-    }
 
 
 def _cv(spec: schema.RandomTimesSpec) -> float:

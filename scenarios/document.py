@@ -12,6 +12,7 @@ from .numbers import NumberReader
 from .reading import TableReading
 
 KeyPath = tuple[str | int, ...]
+Report = Callable[[KeyPath, str], None]  # takes a message about that key
 # The flags that settle how a file is read. A scenario may hold them beside `jobs: FILE`.
 CHOICES = ("sheet", "instance", "encoding", "decimal", "jobs_in", "columns", "rows", "skip", "per_piece")
 

@@ -1,18 +1,12 @@
 """Whether the parts of a scenario, each valid by itself, fit together."""
 
-from collections.abc import Callable
-
 from . import limits
 from .calendars import Calendar
 from .converters import Converter, ConverterTime
-from .document import KeyPath
+from .document import KeyPath, Report
 from .errors import quoted, suggest
-from .model import Scenario
+from .model import BY_DUE_DATES, Scenario
 from .stages import Stage
-
-Report = Callable[[KeyPath, str], None]
-
-_BY_DUE_DATES = ("tardiness", "late_jobs", "max_tardiness")
 
 
 def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
@@ -28,7 +22,7 @@ def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
         message = "under 'queues: fifo' jobs go as they come, so there is no order to convert; leave one of the two out"
         report(("converters", 0), message)
     for objective in scenario.objectives:
-        if objective in _BY_DUE_DATES and all(job.due is None for job in scenario.jobs):
+        if objective in BY_DUE_DATES and all(job.due is None for job in scenario.jobs):
             report(("objective",), f"{objective} needs due dates; give at least one job a 'due'")
     _check_families(scenario, report, warn)
     if "calendars" in scenario.extensions and all(stage.machines for stage in scenario.stages):

@@ -20,6 +20,7 @@ from .stages import Stage
 from .uncertainty import Uncertainty
 
 Objective = Literal["makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time"]
+BY_DUE_DATES = ("tardiness", "late_jobs", "max_tardiness")
 Queues = Literal["planned", "fifo"]
 
 

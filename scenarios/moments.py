@@ -4,8 +4,9 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from .dates import UnreadDate, beginning
-from .document import Document, KeyPath
+from .document import Document, KeyPath, fold
 from .errors import InputError
+from .model import BY_DUE_DATES
 from .numbers import Exact
 from .operations import named_machines
 from .schema import ScenarioSpec, StageSpec
@@ -41,7 +42,7 @@ def moments_in(document: Document, spec: ScenarioSpec, stages: list[StageSpec], 
 def leave_out_dates_without_a_start(document: Document) -> None:
     """A sheet's dates need not keep anyone from a makespan. An objective that needs them asks for the start."""
     data = document.data
-    needs_dues = any(word in str(data.get("objective")).casefold() for word in ("tard", "late"))
+    needs_dues = any(name in fold(data.get("objective")) for name in BY_DUE_DATES)
     if not document.table or not isinstance(data.get("jobs"), dict):
         return
     jobs = [job for job in data["jobs"].values() if isinstance(job, dict)]

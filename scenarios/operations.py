@@ -1,17 +1,16 @@
 """From the jobs' times as they are written to how long each operation takes, on each machine that can do it."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from .basics import CANNOT, Mask, Ticks, WrittenTime, ratio
-from .document import KeyPath
+from .document import Report
 from .errors import quoted, suggest
 from .numbers import Exact
 from .schema import JobSpec, MachineSpec, StageSpec
 
-Report = Callable[[KeyPath, str], None]
 Row = Sequence[Exact | None]  # by job; None where the machine does not do it
 
 
@@ -38,14 +37,15 @@ class Operations:
     def longest_at(self, stage: int) -> Exact:
         return max(time or 0 for row in self._rows[stage] for time in row)
 
-    def in_ticks(self, scale: int, rooms: Mapping[tuple[int, int], int]) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
+    def in_ticks(self, scale: int, rooms: Sequence[Mapping[int, int]]) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
         """A scenario's `ticks`, `skips` and `machine_ticks`.
 
         `rooms` is the longest operation that a machine can take, by its stage and number, where there is such a limit.
         """
         tables = [np.array([_in_ticks(row, scale) for row in rows], dtype=np.int64) for rows in self._rows]
-        for stage in {stage for stage, _ in rooms}:
-            self._rule_out_too_long(stage, tables[stage], rooms, scale)
+        for stage, own in enumerate(rooms):
+            if own:
+                self._rule_out_too_long(stage, tables[stage], own, scale)
         longest = np.array([table.max(axis=0) for table in tables])
         least = np.array(
             [np.where(table == CANNOT, longest[stage], table).min(0) for stage, table in enumerate(tables)]
@@ -53,13 +53,12 @@ class Operations:
         named = {stage: table for stage, table in enumerate(tables) if named_machines(self._stages[stage])}
         return least.clip(0), longest == CANNOT if (longest == CANNOT).any() else None, named
 
-    def _rule_out_too_long(self, stage: int, table: Ticks, rooms: Mapping[tuple[int, int], int], scale: int) -> None:
+    def _rule_out_too_long(self, stage: int, table: Ticks, rooms: Mapping[int, int], scale: int) -> None:
         written = table.max(axis=0)
-        for machine, row in enumerate(table):
-            if (stage, machine) in rooms:
-                row[row > rooms[stage, machine]] = CANNOT
+        for machine, room in rooms.items():
+            table[machine, table[machine] > room] = CANNOT
         for job in np.flatnonzero((written != CANNOT) & (table == CANNOT).all(axis=0)).tolist():
-            room = max(room for (at, _), room in rooms.items() if at == stage)
+            room = max(rooms.values())
             self._report(
                 ("jobs", self._names[job], "times", stage),
                 f"takes {ratio(int(written[job]), scale):g}, but {quoted(self._stages[stage].name)} is not "

@@ -73,6 +73,11 @@ class Stage:
         nearest = [each.calendar or self.calendar or of_the_line for each in self.named or [self]]
         return [each if each and each.ever_closes else None for each in nearest]
 
+    def longest_operations(self, of_the_line: Calendar | None) -> dict[int, int]:
+        """By machine as in `calendars`, where operations are not resumable and shifts limit them."""
+        calendars = enumerate([] if self.resumable else self.calendars(of_the_line))
+        return {number: max(each.open_spans) for number, each in calendars if each and each.weekly}
+
     def machine_name(self, machine: int) -> str | int:
         """Machines without names count from 1."""
         return self.named[machine].name if self.named else machine + 1

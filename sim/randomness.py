@@ -112,9 +112,8 @@ def cut_to_fit(line: Scenario, stage: int, times: Ticks) -> None:
 
     `times` are by named machine first, and are changed in place.
     """
-    for row, calendar in zip(times, line.calendars[stage], strict=True):
-        if calendar and calendar.weekly and not line.stages[stage].resumable:
-            row.clip(max=max(calendar.open_spans), out=row)
+    for machine, longest in line.stages[stage].longest_operations(line.calendar).items():
+        times[machine].clip(max=longest, out=times[machine])
 
 
 def factors(times: RandomTimes, uniform: Floats) -> Floats:
