@@ -135,7 +135,7 @@ def _deadline(scenario: Scenario, given: Any) -> float | None:
     with suppress(TypeError, ValueError):
         if 0 <= float(given) < math.inf:
             return float(given)
-    return float(time_of_flag(scenario.start, scenario.unit, given, "--deadline", is_end=True))
+    return float(time_of_flag(scenario, given, "--deadline", is_end=True))
 
 
 def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | None:

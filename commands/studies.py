@@ -13,7 +13,7 @@ from ..report.terminal.console import say, stdout
 from ..report.terminal.progress import status_line
 from ..report.terminal.study import show_study
 from ..scenarios.best_known import read_best_known
-from ..scenarios.errors import Disagreement, InputError
+from ..scenarios.errors import MOST_PROBLEMS_SHOWN, Disagreement, InputError
 from ..sim.experiments import bench as benches
 from ..sim.experiments import verify as verification
 from ..sim.experiments.executor import open_executor
@@ -164,6 +164,8 @@ def whatif(
             cluster=where.cluster,
             progress=progress,
         )
+    for warning in study.question.warnings_of_variants[:MOST_PROBLEMS_SHOWN]:
+        say("warning", warning)
     delivered = deliver(study, files, as_json, lambda: show_study(stdout(), study))
     has_schedule = any(row.solution.schedule for row in study.shown)
     return gravest(delivered, status_of_search(interrupted=study.interrupted, has_schedule=has_schedule))

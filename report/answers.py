@@ -120,8 +120,7 @@ def answers(run: Run) -> list[Answer]:
     if "makespan" not in run.scenario.objectives:
         found.append(Answer("Makespan", with_unit(run.scenario, run.makespan)))
     if run.scenario.start:
-        span = (moment_text(run.scenario, ticks) for ticks in (0, execution.metrics.makespan))
-        found.append(Answer("Runs", "from {} to {}".format(*span)))
+        found.append(Answer("Runs", _from_start_to_end(run.scenario, execution.metrics.makespan)))
     found += [Answer(*each) for each in replanning_texts(run)]
     if run.solution.constant_order and not run.scenario.now and all(lift.rule != "one_order" for lift in run.lifts):
         found.append(Answer("Reordering", _reordering(run, execution)))
@@ -131,6 +130,13 @@ def answers(run: Run) -> list[Answer]:
         text = f"{late or 'none'} of {count(len(lateness), 'job')} with a due date"
         found.append(Answer("Late", f"{text}, the worst by {with_unit(run.scenario, max(lateness))}" if late else text))
     return [*found, check(run, execution)]
+
+
+def _from_start_to_end(scenario: Scenario, makespan: int) -> str:
+    with_year = scenario.date(0).year != scenario.date(makespan).year
+    start, end = (moment_text(scenario, ticks, with_year=with_year) for ticks in (0, makespan))
+    zone = f" ({scenario.zone})" if scenario.zone else ""
+    return f"from {start} to {end}{zone}"
 
 
 def _gain(run: Run, rule: str, baseline: Baseline) -> str:

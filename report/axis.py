@@ -49,7 +49,7 @@ class TimeAxis:
         scenario = self._scenario
         assert scenario.start
         midnight, days = beginning(scenario.start.date()), (scenario.date(self.end) - scenario.start).days + 2
-        levels = [(self.length, [Mark(0, day_text(scenario.start))])]
+        levels = [(self.length, [Mark(0, day_text(scenario, scenario.start))])]
         for step in (step for step in (364, 28, 7, 1) if 1 < days / step < _MOST_MARKS):
             monday = midnight - midnight.weekday() * DAY
             marks = list(self._day_marks(monday + day * DAY for day in range(0, days + 7, step)))
@@ -60,12 +60,14 @@ class TimeAxis:
                 Mark(float(self.place(ticks)), f"{moment:%H:%M}")
                 for moment in moments
                 if 0 <= (ticks := self._ticks(moment)) < self.end and self._unfolded(ticks) == ticks
+                if scenario.date(ticks) == moment  # the clock may jump over it
             ]
             levels.append((60 * minutes * scenario.ticks_a_second, marks))
         return levels
 
     def _ticks(self, moment: datetime) -> float:
-        return (moment - self._scenario.date(0)).total_seconds() * self._scenario.ticks_a_second
+        assert self._scenario.clock
+        return self._scenario.clock.seconds_until(moment) * self._scenario.ticks_a_second
 
     def _unfolded(self, ticks: float) -> float:
         """The first moment from then on that lies in no fold."""
@@ -75,7 +77,7 @@ class TimeAxis:
     def _day_marks(self, midnights: Iterator[datetime]) -> Iterator[Mark]:
         for ticks in dict.fromkeys(self._unfolded(self._ticks(midnight)) for midnight in midnights):
             if 0 <= ticks < self.end:
-                yield Mark(float(self.place(ticks)), day_text(self._scenario.date(ticks)))
+                yield Mark(float(self.place(ticks)), day_text(self._scenario, self._scenario.date(ticks)))
 
     def marks(self, letters: int) -> list[Mark]:
         """As many as fit an axis that is so many letters long. A label begins at its mark."""
@@ -101,10 +103,10 @@ def _idle_closures(executions: Sequence[Execution], end: int) -> Ticks:
     calendars = {each for row in executions[0].scenario.calendars for each in row if each}
     if not calendars:
         return np.zeros((0, 2), np.int64)
-    closed = [merged(each.closures(end).clip(max=end).tolist()) for each in calendars]
+    opened = [between(each.closures(end), end) for each in calendars]
     events = np.unique([(each.metrics.starts, each.metrics.ends) for each in executions])
     pieces: list[tuple[int, int]] = []
-    for first, last in between(merged(span for spans in closed for span in between(spans, end)), end):
+    for first, last in between(merged(*opened), end).tolist():
         edges = [first, *events[slice(*np.searchsorted(events, [first + 1, last]))].tolist(), last]
         pieces += pairwise(edges)
     return np.array(pieces, np.int64).reshape(-1, 2)

@@ -6,10 +6,12 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from ..scenarios.model import Scenario
 from ..sim.execution import Execution, execute_and_check
 from ..sim.experiments.whatif import Study
 from ..sim.result import Run
 from . import answers, comparison, suggestions
+from .axis import TimeAxis
 from .charts import flow
 from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
@@ -39,14 +41,22 @@ def _sentence(run: Run) -> str:
     return sentence + "."
 
 
+def _dates(scenario: Scenario, axis: TimeAxis) -> dict[str, Any] | None:
+    """Return what the page needs to turn ticks into dates, on a line with a start."""
+    if not scenario.clock:
+        return None
+    last_due = max(job.due or 0 for job in scenario.jobs)
+    return {
+        "start": scenario.clock.start.isoformat(),
+        "second": scenario.ticks_a_second,
+        "clockChanges": scenario.clock.changes(round(max(axis.end, last_due) / scenario.ticks_a_second)),
+        "levels": axis.levels(),
+    }
+
+
 def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[str, Any]:
     """Gantt charts on one time axis, and the data from which the page labels them and answers the pointer."""
     scenario, axis = titled[0][1].scenario, charts[0].axis
-    dates = (
-        {"start": scenario.date(0).isoformat(), "second": scenario.ticks_a_second, "levels": axis.levels()}
-        if scenario.start
-        else None
-    )
     return {
         "gantts": [
             {
@@ -62,7 +72,7 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
             "end": axis.length,
             "knots": axis.knots.tolist(),
             "places": axis.places.tolist(),
-            "dates": dates,
+            "dates": _dates(scenario, axis),
             "scale": scenario.scale,
             "unit": printable(scenario.unit),
             "jobs": [printable(job.name) for job in scenario.jobs],

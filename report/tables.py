@@ -90,7 +90,8 @@ def write_work_lists(path: Path, run: Run) -> None:
                 sheet.write_number(position, 3, row["setup"])
                 for column, key in enumerate(_MOMENTS, start=4):
                     if run.scenario.start:
-                        sheet.write_datetime(position, column, datetime.fromisoformat(row[f"{key}_date"]), dates)
+                        on_the_wall = datetime.fromisoformat(row[f"{key}_date"]).replace(tzinfo=None)
+                        sheet.write_datetime(position, column, on_the_wall, dates)
                     else:
                         sheet.write_number(position, column, row[key])
             sheet.freeze_panes(1, 0)

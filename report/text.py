@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date
 
 from ..scenarios.basics import Number
 from ..scenarios.dates import DAY, beginning
@@ -65,22 +65,25 @@ def objective_text(scenario: Scenario, value: Number | None, objective: Objectiv
     return f"{number(value)} {objective_unit(scenario, objective)}".strip()
 
 
-def day_text(moment: datetime) -> str:
-    return f"{moment:%a} {moment.day} {moment:%b}"
+def day_text(scenario: Scenario, day: date, with_year: bool = False) -> str:
+    """Write a day as "Mon 1 Mar". In another year than that of the start, it has its year."""
+    text = f"{day:%a} {day.day} {day:%b}"
+    if with_year or not scenario.start or day.year != scenario.start.year:
+        return f"{text} {day.year}"
+    return text
 
 
-def moment_text(scenario: Scenario, ticks: float, is_end: bool = False) -> str:
-    """ "Mon 1 Mar 14:20" on a line with a start, and else the time."""
-    if not scenario.start:
+def moment_text(scenario: Scenario, ticks: float, is_end: bool = False, with_year: bool = False) -> str:
+    """Write a moment as "Mon 1 Mar 14:20" on a line with a start, and else as its time."""
+    if not scenario.clock:
         return number(scenario.time(round(ticks)), 3)
     moment = scenario.date(ticks)
     if is_end and moment == beginning(moment.date()):
-        return f"{day_text(moment - DAY)} 24:00"
-    return (
-        f"{day_text(moment)} {moment:%H:%M:%S}"
-        if SECONDS_IN[scenario.unit.casefold()] == 1
-        else f"{day_text(moment)} {moment:%H:%M}"
-    )
+        return f"{day_text(scenario, moment - DAY, with_year)} 24:00"
+    clock = f"{moment:%H:%M:%S}" if SECONDS_IN[scenario.unit.casefold()] == 1 else f"{moment:%H:%M}"
+    if scenario.clock.with_offset_if_unclear(moment).tzinfo:  # the hour comes twice
+        clock += f" {moment.replace(tzinfo=scenario.zone):%Z}"
+    return f"{day_text(scenario, moment, with_year)} {clock}"
 
 
 def objective_names(scenario: Scenario) -> str:

@@ -42,8 +42,8 @@ class Narrowing:
 
     @classmethod
     def of(cls, scenario: Scenario, job: str | None, stage: str | None, since: str | None, until: str | None) -> Self:
-        first = -np.inf if since is None else float(time_of_flag(scenario.start, scenario.unit, since, "--from"))
-        last = np.inf if until is None else float(time_of_flag(scenario.start, scenario.unit, until, "--to", True))
+        first = -np.inf if since is None else float(time_of_flag(scenario, since, "--from"))
+        last = np.inf if until is None else float(time_of_flag(scenario, until, "--to", True))
         if last < first:
             raise InputError("--to lies before --from; exchange them")
         jobs, stages = ([each.name for each in named] for named in (scenario.jobs, scenario.stages))

@@ -17,7 +17,7 @@ from .document import CHOICES, Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
 from .fit import check_fit
 from .model import Job, Scenario
-from .moments import Moments, leave_out_dates_without_a_start, moments_in
+from .moments import leave_out_dates_without_a_start, leave_out_placeholders, moments_in
 from .numbers import Exact
 from .operations import Operations, named_machines
 from .plans import assigned, order_of, schedule_of, stage_index
@@ -35,6 +35,7 @@ def build(document: Document, scale: int | None = None) -> Scenario:
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
+    leave_out_placeholders(document)
     leave_out_dates_without_a_start(document)
     return _Builder(document, validate(document), scale).scenario()
 
@@ -59,8 +60,10 @@ class _Builder:
         self.stage_names = [stage.name for stage in self.stages]
         self._check_shape()
         self.operations = Operations(self.stages, spec.jobs, self._report)
-        self.timeline = Timeline(spec.start, spec.unit or document.numbers.unit)
-        self.moments = self._moments()
+        self.clock = document.numbers.clock if spec.start else None
+        self.timeline = Timeline(self.clock, spec.unit or document.numbers.unit, spec.holidays)
+        self.moments = moments_in(document, spec, self.stages, self.timeline)
+        self._check_clock()
         self._raise_problems()
         self.weight_scale = math.lcm(*{job.weight.denominator for job in spec.jobs.values()})
         self.scale = scale or self._choose_scale()
@@ -90,14 +93,14 @@ class _Builder:
             skips=skips,
             machine_ticks=machine_ticks,
             first=self._first(),
-            start=spec.start,
+            start=self.clock.start if self.clock else None,
+            zone=self.clock.zone if self.clock else None,
+            holidays=tuple(spec.holidays),
             calendar=calendar,
             now=self._moment(spec.now),
         )
         self._raise_problems()
-        check_fit(
-            scenario, self._report, lambda path, message: document.warnings.append(document.problem(path, message))
-        )
+        check_fit(scenario, self._report, document.warn)
         if spec.schedule is not None and not self.problems:
             with self._at("schedule"):
                 plan = [(group.first, group.order) for group in spec.schedule]
@@ -129,15 +132,15 @@ class _Builder:
     def _calendar(self, spec: schema.CalendarSpec | None) -> Calendar | None:
         return self.timeline.calendar(spec, self.ticks) if spec else None
 
-    def _moments(self) -> Moments:
-        spec, found = self.spec, moments_in(self.document, self.spec, self.stages, self.timeline)
-        with self._at("started"):
-            starts = (start for row in spec.started.values() for start in row.values() if start != schema.IN_SETUP)
-            found.awaited.extend(map(self.timeline.time, starts))
-        if spec.start:
+    def _check_clock(self) -> None:
+        if self.spec.start:
             with self._at("start"):
-                self.timeline.time(spec.start)
-        return found
+                self.timeline.time(self.spec.start)
+            return
+        for key, what in (("timezone", "a time zone"), ("holidays", "a holiday")):
+            if getattr(self.spec, key):
+                with self._at(key):
+                    self.timeline.clock_for(what)
 
     def _job_index(self, name: str) -> int:
         if name not in self.index_of:

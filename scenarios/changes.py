@@ -76,12 +76,18 @@ def split_list(text: str) -> list[str]:
 
 
 def changed(scenario: Scenario, changes: Iterable[Change] = (), scale: int | None = None) -> Scenario:
-    """`scale` sets the ticks in a unit of time; times are rounded to them."""
+    """Return the scenario with the changes, and with any warnings about them after its own.
+
+    `scale` sets the ticks in a unit of time; times are rounded to them.
+    """
     document = Document(scenario.reading.source, scenario_data(scenario), NumberReader(unit=scenario.unit))
     for change in changes:
         apply(document, change)
     include_setups(document, Path())
-    return replace(build(document, scale), reading=scenario.reading)
+    line = build(document, scale)
+    known, place = scenario.reading.warnings, f"{document.source}: "
+    new = [each for each in line.reading.warnings if not any(old.endswith(each.removeprefix(place)) for old in known)]
+    return replace(line, reading=replace(scenario.reading, warnings=(*known, *new)))
 
 
 def put_converters_everywhere(document: Document, mode: str | None, time: Any) -> None:

@@ -32,6 +32,7 @@ class ReadOptions:
     per_piece: bool | None = None
     unit: str = ""  # of the scenario that names the table
     stages: tuple[str, ...] = ()  # that it names, in lower case
+    start: str = ""  # of the line, as it is written
 
     def __post_init__(self) -> None:
         if self.jobs_in not in (None, "rows", "columns"):
@@ -81,6 +82,9 @@ class Document:
                 return f"{origin}: {key}: {message}"
         line = self.line_of(path)
         return f"{self.source}{f', line {line}' if line else ''}: {f'{key}: ' if key else ''}{message}"
+
+    def warn(self, path: KeyPath, message: str) -> None:
+        self.warnings.append(self.problem(path, message))
 
     def error(self, path: KeyPath, message: str) -> InputError:
         return InputError(self.problem(path, message))

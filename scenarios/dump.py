@@ -3,9 +3,10 @@
 import json
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -32,7 +33,9 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         version=FORMAT_VERSION,
         name=scenario.name or None,
         unit=scenario.unit or None,
-        start=scenario.start,
+        start=_start(scenario),
+        timezone=scenario.zone.key if isinstance(scenario.zone, ZoneInfo) else None,
+        holidays=[_from_to(*days) for days in scenario.holidays] or None,
         calendar=_calendar(scenario, scenario.calendar),
         stages=[_stage(scenario, stage) for stage in scenario.stages],
         jobs={job.name: _job(scenario, job, row) for job, row in zip(scenario.jobs, rows, strict=True)},
@@ -144,6 +147,20 @@ def _time(scenario: Scenario, ticks: int | None) -> Exact | date | None:
     return ticks if ticks is None or scenario.scale == 1 else Fraction(ticks, scenario.scale)
 
 
+def _start(scenario: Scenario) -> datetime | None:
+    """A zone that is only an offset is written with the start."""
+    clock = scenario.clock
+    if clock is None:
+        return None
+    if isinstance(clock.zone, ZoneInfo):
+        return clock.with_offset_if_unclear(clock.start)
+    return clock.start.replace(tzinfo=clock.zone)
+
+
+def _from_to(first: object, last: object) -> object:
+    return first if first == last else {"from": first, "to": last}
+
+
 def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
     times: list[Any] = list(job.written) or [_time(scenario, each) for each in ticks]
     fields = _present(
@@ -196,8 +213,7 @@ def _machine(scenario: Scenario, machine: Machine) -> Any:
 def _calendar(scenario: Scenario, calendar: Calendar | None) -> dict[str, Any] | None:
     if calendar is None:
         return None
-    spans = [(_time(scenario, start), _time(scenario, end)) for start, end in calendar.closed]
-    closed = [start if start == end else {"from": start, "to": end} for start, end in spans]
+    closed = [_from_to(_time(scenario, start), _time(scenario, end)) for start, end in calendar.closed]
     return _present(shifts=list(calendar.shifts) or None, closed=closed or None)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
 
 MOST_PROBLEMS_SHOWN = 20
 
@@ -39,9 +40,16 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(shown[:most]) + (f", ... ({len(shown)} in all)" if len(shown) > most else "")
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Return the known name that the word is most likely a misspelling of, if there is one."""
+    by_folded = {name.casefold(): name for name in islice(known, 2000)}
+    matches = get_close_matches(word.casefold()[:100], by_folded, n=1)
+    return by_folded[matches[0]] if matches else None
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, or else the choices."""
     names = list(known)
-    by_folded = {name.casefold(): name for name in names[:2000]}
-    nearest = get_close_matches(word.casefold()[:100], by_folded, n=1)
-    return f"did you mean {quoted(by_folded[nearest[0]])}?" if nearest else f"choose from {listing(names, 14)}"
+    if name := nearest(word, names):
+        return f"did you mean {quoted(name)}?"
+    return f"choose from {listing(names, 14)}"

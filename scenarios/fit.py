@@ -1,9 +1,9 @@
 """Whether the parts of a scenario, each valid by itself, fit together."""
 
 from . import limits
-from .calendars import Calendar
+from .calendar_checks import check_calendars
 from .converters import Converter, ConverterTime
-from .document import KeyPath, Report
+from .document import Report
 from .errors import quoted, suggest
 from .model import BY_DUE_DATES, Scenario
 from .stages import Stage
@@ -12,10 +12,6 @@ from .stages import Stage
 def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
     for index, stage in enumerate(scenario.stages):
         _check_stage(scenario, index, stage, report)
-        _warn_of_lost_shifts(("stages", index), stage.calendar, scenario.calendar, warn)
-        for number, machine in enumerate(stage.named):
-            path = ("stages", index, "machines", number)
-            _warn_of_lost_shifts(path, machine.calendar, stage.calendar or scenario.calendar, warn)
     for index, converter in enumerate(scenario.converters):
         _check_mode(index, converter, report)
     if scenario.queues == "fifo" and scenario.converters:
@@ -25,8 +21,7 @@ def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
         if objective in BY_DUE_DATES and all(job.due is None for job in scenario.jobs):
             report(("objective",), f"{objective} needs due dates; give at least one job a 'due'")
     _check_families(scenario, report, warn)
-    if "calendars" in scenario.extensions and all(stage.machines for stage in scenario.stages):
-        _check_length(scenario, report)
+    check_calendars(scenario, report, warn)
 
 
 def _check_stage(scenario: Scenario, index: int, stage: Stage, report: Report) -> None:
@@ -41,12 +36,6 @@ def _check_stage(scenario: Scenario, index: int, stage: Stage, report: Report) -
     if stage.max_lag is not None and index < len(scenario.gaps) and (scenario.converters or scenario.queues == "fifo"):
         other = "converters" if scenario.converters else "'queues: fifo'"
         report(("stages", index, "max_lag"), f"needs one order throughout; leave out either it or the {other}")
-
-
-def _warn_of_lost_shifts(path: KeyPath, own: Calendar | None, outer: Calendar | None, warn: Report) -> None:
-    if own and own.closed and not own.shifts and outer and outer.shifts:
-        message = "takes the place of the calendar around it, so it is open day and night; repeat the shifts here"
-        warn((*path, "calendar"), message)
 
 
 def _check_mode(index: int, converter: Converter, report: Report) -> None:
@@ -71,11 +60,3 @@ def _check_families(scenario: Scenario, report: Report, warn: Report) -> None:
     for family in [family for family in named if family not in families][:3]:
         message = f"no job has the family {quoted(family)}, so its setups never apply; {suggest(family, families)}"
         warn(("stages", named[family], "setup"), message)
-
-
-def _check_length(scenario: Scenario, report: Report) -> None:
-    calendars = {each for row in scenario.calendars for each in row if each and each.weekly}
-    closures = sum(len(each.weekly) * scenario.horizon // each.week for each in calendars)
-    weights = 1 if scenario.objectives == ("makespan",) else sum(job.weight for job in scenario.jobs)
-    if closures > limits.CLOSURES or 2 * scenario.horizon * weights >= limits.TICKS:
-        report(("calendar",), "the work could take too many weeks in these shifts; check the unit, or split the line")

@@ -7,5 +7,6 @@ VALUES = 4 * OPERATIONS  # cells of a table, or values of a document with its al
 NESTING = 32
 SETUP_CELLS = 20_000_000
 CLOSURES = 4_000_000  # of all calendars, in the longest time that any schedule could take
+PAUSES = 100_000  # of work at closing times, beyond one for each operation
 SWEEP_POINTS = 10_000
 TICKS = 2**60  # any time, and any weighted sum of times, leaves room for a few more in 64 bits

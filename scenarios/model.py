@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime, tzinfo
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
@@ -14,10 +14,13 @@ import numpy as np
 from .basics import NOT_STARTED, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
 from .calendars import Calendar
 from .converters import Converter
+from .dates import date_text
+from .days import Days
 from .numbers import SECONDS_IN, Exact
 from .reading import Reading
 from .stages import Stage
 from .uncertainty import Uncertainty
+from .wall_clock import WallClock
 
 Objective = Literal["makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time"]
 BY_DUE_DATES = ("tardiness", "late_jobs", "max_tardiness")
@@ -95,11 +98,13 @@ class Scenario:
     machine_ticks: Mapping[int, Ticks] = field(default_factory=dict)  # for stages with named machines: [machine, job]
     later_objectives: tuple[Objective, ...] = ()  # each decides among the plans that are best by those before it
     first: Order = ()  # these jobs lead every order
-    start: datetime | None = None
+    start: datetime | None = None  # on the wall clock
     calendar: Calendar | None = None
     now: int = 0  # nothing else starts before this moment
     started: Ticks | None = None  # [stage, job]: the starts before then, which must stay; or NOT_STARTED, SETTING_UP
     holds: Ticks | None = None  # [stage, job]: no start before these moments. Only runs under chance have them
+    zone: tzinfo | None = None  # `timezone`, or else the offset that `start` was written with
+    holidays: tuple[Days, ...] = ()
 
     def __post_init__(self) -> None:
         self.ticks.setflags(write=False)
@@ -213,11 +218,19 @@ class Scenario:
         """On a line with a `start`."""
         return self.scale / SECONDS_IN[self.unit.casefold()]
 
+    @cached_property
+    def clock(self) -> WallClock | None:
+        return WallClock(self.start, self.zone) if self.start else None
+
     def date(self, ticks: float) -> datetime:
-        """To the nearest second, on a line with a `start`."""
-        assert self.start
-        latest = (datetime.max - self.start).days * 86_400
-        return self.start + timedelta(seconds=min(latest, round(ticks / self.ticks_a_second)))
+        """Return what the wall clock shows at a moment, to the nearest second, on a line with a `start`."""
+        assert self.clock
+        return self.clock.after(round(ticks / self.ticks_a_second))
+
+    def date_text(self, ticks: float) -> str:
+        """Write a moment as a date. In the hour that comes twice when the clocks go back, it has its offset."""
+        assert self.clock
+        return date_text(self.clock.with_offset_if_unclear(self.date(ticks)))
 
     @cached_property
     def calendars(self) -> list[list[Calendar | None]]:
@@ -324,19 +337,18 @@ class Scenario:
     def horizon(self) -> int:
         """A time that no schedule passes."""
         calendars = {each for row in self.calendars for each in row if each}
-        work = self._horizon_if_always_open + max((each.settled for each in calendars), default=0)
+        work = self.horizon_if_always_open + max((each.settled for each in calendars), default=0)
         if not (weekly := {each.weekly: each for each in calendars if each.weekly}):
             return work
         # With one pattern of shifts, some work goes on at every open moment. Otherwise each step may wait for a week.
         waiting = sum(int(self.visits[index].sum()) for index, stage in enumerate(self.stages) if not stage.resumable)
         if len(weekly) > 1 or "maximum lags" in self.extensions:
             waiting = 3 * self.operations
-        least_open = min(sum(each.open_spans) for each in weekly.values())
-        weeks = 2 + waiting + self._horizon_if_always_open // least_open
+        weeks = 1 + waiting + max(each.weeks_for(self.horizon_if_always_open) for each in weekly.values())
         return work + weeks * max(each.week for each in weekly.values())
 
     @cached_property
-    def _horizon_if_always_open(self) -> int:
+    def horizon_if_always_open(self) -> int:
         jobs = len(self.jobs)
         return (
             sum(self.longest_ticks.ravel().tolist())

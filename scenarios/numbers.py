@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from .dates import looks_like_date, read_date
+from .dates import NO_HABITS, looks_like_date, read_date
 from .errors import quoted
+from .wall_clock import WallClock
 
 Exact = int | Fraction
 
@@ -93,8 +94,8 @@ class NumberReader:
         self.unit = unit
         self.unit_was_guessed = False
         self.saw_plain = False
-        self.start: datetime.datetime | None = None  # of the line, if it has one
-        self.day_first: bool | None = None  # in dates such as 03/04/2027
+        self.clock: WallClock | None = None  # of the line, if it has a start
+        self.habits = NO_HABITS  # of its dates
         self._doubt: str | None = None
 
     @property
@@ -121,7 +122,7 @@ class NumberReader:
 
     def moment(self, value: object) -> Exact | datetime.date:
         """A time since the start, or a date."""
-        return read_date(value, self.day_first) if looks_like_date(value) else self.time(value)
+        return read_date(value, self.habits) if looks_like_date(value) else self.time(value)
 
     def amount(self, value: object) -> Exact:
         number = self._number(value)

@@ -1,6 +1,5 @@
 """The keys of a scenario, as pydantic models: they check each value by itself, and give the JSON Schema."""
 
-import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -19,6 +18,7 @@ from pydantic import (
 )
 
 from .basics import WrittenTime
+from .closures import long_closure, read_holidays
 from .converters import Mode
 from .dates import beginning, read_date
 from .document import as_list, fold, folded_keys, long_job, long_stage, name_text
@@ -26,8 +26,9 @@ from .errors import quoted
 from .model import Objective, Queues
 from .numbers import Exact, NumberReader, looks_numeric
 from .setups import WrittenSetup, written_setup
-from .shifts import next_clock_time, read_shift
+from .shifts import Shift, next_clock_time, read_shifts
 from .uncertainty import Distribution
+from .wall_clock import read_zone
 
 FORMAT_VERSION = 1
 UNLIMITED, IN_SETUP = "unlimited", "setup"
@@ -48,9 +49,15 @@ def _count(value: object, info: ValidationInfo) -> int:
 
 def _clock_moment(value: object, info: ValidationInfo) -> Exact | date:
     """On a line with a start, 10:40 is the next time that the clock shows it: for a span's end, after its beginning."""
-    since = (info.data or {}).get("start")
-    since = beginning(since) if isinstance(since, date) else _numbers(info).start
-    return (since and next_clock_time(value, since)) or _numbers(info).moment(value)
+    numbers = _numbers(info)
+    if not numbers.clock:
+        return numbers.moment(value)
+    span_start = info.data.get("start") if info.field_name == "to" else None
+    if isinstance(span_start, datetime):
+        moment = next_clock_time(value, numbers.clock.shown_at(span_start), ends_a_span=True)
+    else:
+        moment = next_clock_time(value, beginning(span_start) if isinstance(span_start, date) else numbers.clock.start)
+    return moment or numbers.moment(value)
 
 
 def _name(value: object) -> str:
@@ -145,9 +152,13 @@ class JobSpec(Spec):
     family: Name | None = Field(None, description="What setups go by. Default: the job's name.")
 
 
-def _shift(value: object) -> str:
-    read_shift(value)
-    return str(value).strip()
+def _shifts(value: object, info: ValidationInfo) -> list[Shift]:
+    shifts = read_shifts(as_list(value), _numbers(info).habits)
+    if shifts and not any(shift.weekdays for shift in shifts):
+        raise ValueError(
+            "all have a date, so the machine would never open again after them; add the shifts of every week"
+        )
+    return shifts
 
 
 class ClosureSpec(Spec):
@@ -155,21 +166,23 @@ class ClosureSpec(Spec):
     to: ClockMoment
 
 
-def _long_closure(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return value
-    ends = re.split(r" to | [-–] |\.\.", value) if isinstance(value, str) else [value]
-    if len(ends) > 2 or (len(ends) == 1 and isinstance(read_date(value), datetime)):
-        raise ValueError("give a whole day, as in 2027-03-05, or a span, as in {from: 2027-03-05 09:00, to: ...}")
-    return {"from": ends[0], "to": ends[-1]}
-
-
-_Shift = Annotated[str, PlainValidator(_shift, json_schema_input_type=str)]
-_Closure = Annotated[ClosureSpec, BeforeValidator(_long_closure, json_schema_input_type=str | ClosureSpec)]
+_Shifts = Annotated[Any, PlainValidator(_shifts, json_schema_input_type=str | list[str])]
+_Closure = Annotated[
+    ClosureSpec,
+    BeforeValidator(
+        lambda value, info: long_closure(value, _numbers(info).habits), json_schema_input_type=str | ClosureSpec
+    ),
+]
+_Holidays = Annotated[
+    Any,
+    PlainValidator(
+        lambda value, info: read_holidays(value, _numbers(info).habits), json_schema_input_type=str | ClosureSpec
+    ),
+]
 
 
 class CalendarSpec(Spec):
-    shifts: Annotated[list[_Shift], _one_or_many(_Shift)] = Field([], description="As in Mon-Fri 06:00-14:00.")
+    shifts: _Shifts = Field([], description="As in Mon-Fri 06:00-14:00, or for one day 2027-04-03 08:00-12:00.")
     closed: Annotated[list[_Closure], _one_or_many(_Closure)] = Field([], description="Whole days, or {from, to}.")
 
 
@@ -308,7 +321,10 @@ _JobForms = (
 _Stage = Annotated[StageSpec, BeforeValidator(long_stage, json_schema_input_type=Name | StageSpec)]
 
 
-_Start = Annotated[datetime, PlainValidator(lambda value: beginning(read_date(value)), json_schema_input_type=str)]
+_Start = Annotated[
+    date, PlainValidator(lambda value, info: read_date(value, _numbers(info).habits), json_schema_input_type=str)
+]
+_Zone = Annotated[Any, PlainValidator(read_zone, json_schema_input_type=str)]
 _Objective = Annotated[Objective, Keyword]
 _ObjectiveForms = Objective | Annotated[list[Objective], Field(min_length=1)]
 _Started = Annotated[
@@ -337,6 +353,10 @@ class ScenarioSpec(Spec):
     name: Label = ""
     unit: Label = Field("", description="A label; with s, min, h or d, durations such as 1:30:00 are converted to it.")
     start: _Start | None = Field(None, description="The date and clock time that time 0 stands for.")
+    timezone: _Zone | None = Field(None, description="Whose wall clock dates and shifts are on, as in Europe/Berlin.")
+    holidays: Annotated[list[_Holidays], _one_or_many(_Holidays)] = Field(
+        [], description="Days or {from, to} on which no shift begins, in any calendar."
+    )
     calendar: CalendarSpec | None = Field(None, description="Of every machine that has no nearer one.")
     stages: list[_Stage] | None = Field(None, json_schema_extra={"minItems": 1})
     jobs: Annotated[
@@ -366,9 +386,6 @@ class ScenarioSpec(Spec):
     started: dict[Name, dict[Name, _Started]] = Field({}, description="{stage: {job: its start, or 'setup'}}.")
     variants: dict[Name, dict[str, Any]] = Field({}, description="For `whatif`: each name's --set changes.")
     uncertainty: UncertaintySpec | None = None
-
-
-# Keys that other tools have, or that belong elsewhere.
 
 
 def keys_of(spec: type[Spec]) -> list[str]:

@@ -48,7 +48,7 @@ def load(
     converter_time: Any = None,
     start: Any = None,
 ) -> Scenario:
-    options = options or ReadOptions()
+    options = replace(options or ReadOptions(), start=str(start or ""))
     changes = [*([] if start is None else [Change("start", start, "--start")]), *changes]
     if isinstance(source, Scenario) and not changes and converter is None and converter_time is None:
         options.refuse(source.title, "a scenario that is loaded already", *_TABLE_FLAGS, "decimal", "encoding")
@@ -150,6 +150,7 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
             ReadOptions(**_choices_of(document) | options.choices),
             unit=name_text(document.data.get("unit") or ""),
             stages=tuple(name_text(stage.get("name")).casefold() for stage in wanted),
+            start=options.start or str(document.data.get("start") or ""),
         )
         table = _open(name, options, folder, for_jobs=True)
     except InputError as error:

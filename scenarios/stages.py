@@ -68,10 +68,13 @@ class Stage:
         """When each named machine is first free, and what it is set up for. Other machines share one entry."""
         return [(self.available_of(each), self.family_of(each)) for each in range(max(1, len(self.named)))]
 
+    def nearest_calendars(self, of_the_line: Calendar | None) -> list[Calendar | None]:
+        """Return each named machine's own calendar, or else its stage's or the line's; or one for all machines."""
+        return [each.calendar or self.calendar or of_the_line for each in self.named or [self]]
+
     def calendars(self, of_the_line: Calendar | None) -> list[Calendar | None]:
         """For each named machine, or one for all. None stands for always open."""
-        nearest = [each.calendar or self.calendar or of_the_line for each in self.named or [self]]
-        return [each if each and each.ever_closes else None for each in nearest]
+        return [each if each and each.ever_closes else None for each in self.nearest_calendars(of_the_line)]
 
     def longest_operations(self, of_the_line: Calendar | None) -> dict[int, int]:
         """By machine as in `calendars`, where operations are not resumable and shifts limit them."""

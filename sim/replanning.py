@@ -16,6 +16,7 @@ from ..scenarios.errors import InputError, quoted
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.plans import assignment_data, fitted, plan_data
 from ..scenarios.saved import Saved, as_it_stands, blaming, load_plan
+from ..scenarios.timeline import time_of_flag
 from ..solver.timing.cost import moved_starts
 from ..solver.timing.timetable import NEVER, Timetable, fully_assigned, timetable
 from .metrics import Metrics
@@ -79,6 +80,7 @@ def at_moment(
         given = _timed(scenario, order, given, unchanged)
     with blaming(given.where):
         plan, before = fitted(scenario, given.groups, given.fields.get("assignment")), _before(scenario, given)
+    time_of_flag(scenario, now, "--now")  # refuses an offset that the line has no zone for
     line = as_it_stands(scenario, plan, now, None, "--now")
     moment = Fraction(int(line.now), line.scale)
     started: dict[str, dict[str, Fraction]] = {}
@@ -116,7 +118,7 @@ def _timed(scenario: Scenario, order: Any, given: Schedule | Saved | None, uncha
 
 def _before(scenario: Scenario, saved: Saved) -> Before:
     fields = saved.fields
-    if scenario.start and fields.get("start") and beginning(read_date(fields["start"])) != scenario.start:
+    if scenario.clock and fields.get("start") and scenario.clock.seconds_until(beginning(read_date(fields["start"]))):
         raise ValueError(f"was planned from {quoted(fields['start'])}; keep that start, and give the moment with --now")
     try:
         starts: Starts = {

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..scenarios.basics import Number
-from ..scenarios.dates import date_text
 from ..scenarios.dump import plain_data, started_data
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
@@ -214,7 +213,7 @@ class Run:
     def _dates(self, **ticks: float | None) -> dict[str, str]:
         """Further fields, on a line with a start."""
         scenario = self.scenario
-        return {key: date_text(scenario.date(at)) for key, at in ticks.items() if at is not None and scenario.start}
+        return {key: scenario.date_text(at) for key, at in ticks.items() if at is not None and scenario.start}
 
     @property
     def jobs(self) -> Table:
@@ -313,7 +312,8 @@ class Run:
                 }
                 for miss in (execution.misses if execution else solution.misses)
             ],
-            "start": scenario.start and date_text(scenario.start),
+            "start": scenario.start and scenario.date_text(0),
+            "timezone": scenario.zone and str(scenario.zone),
             "end": self._dates(end=execution.metrics.makespan).get("end") if execution else None,
             "starts": execution and starts_data(scenario, execution.metrics.starts),
             "now": plain_data(Fraction(int(scenario.now), scenario.scale), scenario.unit) or None,

@@ -81,7 +81,7 @@ def test_a_shift_as_it_is_typed(shifts):
         ({"jobs.A.due": "15 March"}, "needs a day, a month and a year"),
         ({"start": None}, "add 'start', or pass --start"),
         ({"unit": "shifts"}, "needs the unit"),
-        ({"calendar.shifts": ["Mon", "Wed 06:00-14:00"]}, "'Mon' is not a shift"),
+        ({"calendar.shifts": ["Wed 06:00-14:00", "Mon"]}, "'mon' is not a shift"),
         ({"calendar.shifts": "Mon-Fry 06:00-14:00"}, "'fry' is not a day"),
         ({"calendar.shifts": "Mon 06:00-25:00"}, "not a time of day"),
         ({"calendar.closed": [{"from": 5, "to": 5}]}, "'to' must be later"),

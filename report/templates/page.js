@@ -24,9 +24,12 @@ function placeOf(ticks) {
 
 function moment(ticks) {
   if (!data.dates) return shown(ticks);
-  const [weekday, day, month, , clock] = new Date(Date.parse(`${data.dates.start}Z`) + 1000 * Math.round(ticks / data.dates.second))
-    .toUTCString().replace(",", "").split(" ");
-  return `${weekday} ${Number(day)} ${month} ${clock.replace(/:00$/, "")}`;
+  const seconds = Math.round(ticks / data.dates.second);
+  const [, ahead] = data.dates.clockChanges.findLast(([at]) => at <= seconds) || [0, 0];
+  const onTheWall = new Date(Date.parse(`${data.dates.start}Z`) + 1000 * (seconds + ahead));
+  const [weekday, day, month, year, clock] = onTheWall.toUTCString().replace(",", "").split(" ");
+  const otherYear = data.dates.start.startsWith(year) ? "" : ` ${year}`;
+  return `${weekday} ${Number(day)} ${month}${otherYear} ${clock.replace(/:00$/, "")}`;
 }
 
 // Each bar gets the places of its start and end.

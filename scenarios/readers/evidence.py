@@ -29,6 +29,11 @@ def are_whole(values: Floats) -> bool:
     return bool((values == np.round(values)).all())
 
 
+def without_placeholders(values: Floats) -> Floats:
+    """Leave out what stands for no date among dates written as numbers: 0, and 31 December 9999 in both forms."""
+    return values[~np.isin(values, (0, 2_958_465, 99_991_231))]
+
+
 def are_serial_dates(values: Floats) -> bool:
     """Within about four years of each other."""
     first, last = SERIAL_DATES
@@ -67,7 +72,8 @@ def signs_in_column(column: Floats, others: list[Floats], is_at_the_edge: bool) 
         return []
     usual = float(median_high(np.median(each[each != 0]) for each in others))
     longest = float(median_high(each.max() for each in others))
-    if usual < 3000 and (are_packed_dates(values) or (are_whole(values) and are_serial_dates(values))):
+    dates = without_placeholders(values)
+    if usual < 3000 and (are_packed_dates(dates) or (are_whole(dates) and are_serial_dates(dates))):
         return [Sign(DECISIVE, "its numbers look like dates")]
     signs = [*_of_size(values, usual, longest, is_at_the_edge), *_of_shape(values, np.concatenate(others), usual)]
     return [sign for sign in signs if len(values) > 2 or (len(values) == 2 and sign.points > DOUBTFUL)]

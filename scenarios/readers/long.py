@@ -13,6 +13,7 @@ from .choices import Picked, RowChoice
 from .fields import read_field, require_quantities
 from .headings import FIELDS, meaning
 from .layouts import JOB_SHOP
+from .moments import learn_date_habits
 from .sheet import Sheet
 from .times import Times, fields_of_quantities, read_times
 from .words import kind_of, plain
@@ -132,6 +133,7 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
     times = Times(by_stage(read.times[0], None), by_stage(read.fixed[0], 0) if read.fixed else None)
     work = float(np.nansum(roles["time"].values))
     keys = [key for key in FIELDS if key in roles and (key != "quantity" or read.fixed)]
+    learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
     fields = {key: _per_job(cells, roles[key], read_field(cells, roles[key], key, work), key, jobs) for key in keys}
     if "quantity" in fields:
         lacking = (job for job, amount in zip(names, fields["quantity"], strict=True) if amount is None)

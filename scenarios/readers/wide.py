@@ -13,6 +13,7 @@ from .cells import Column
 from .choices import Picked, RowChoice
 from .fields import read_field, read_names, require_quantities
 from .headings import FIELDS, NAMING, corner_meaning, headings_of, meaning, names_a_process, numbered
+from .moments import learn_date_habits
 from .roles import Verdict, weigh_columns
 from .sheet import Sheet
 from .summaries import weigh_rows
@@ -50,6 +51,7 @@ def read_wide(sheet: Sheet) -> Document:
 
     times = read_times(cells, picked.stages, roles.get("quantity"), sheet.usual_unit)
     work = sum(float(np.nansum(column.values)) for column in columns) if roles.keys() & {"due", "release"} else 0
+    learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
     fields = {key: read_field(cells, roles[key], key, work) for key in FIELDS[:4] if key in roles}
     amounts = read_field(cells, roles["quantity"], "quantity", work) if times.fixed else None
     if amounts:

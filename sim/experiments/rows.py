@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...scenarios.basics import Number
-from ...scenarios.dates import date_text
 from ...scenarios.errors import Disagreement
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import carried_over
@@ -73,7 +72,7 @@ def answer(
         return Row(variant, run.solution)
     metrics = run.execution.metrics
     longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
-    end = date_text(scenario.date(metrics.makespan)) if scenario.start else None
+    end = scenario.date_text(metrics.makespan) if scenario.start else None
     row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
     return replace(row, objectives=tuple(run.objectives), end=end, chance_plan=run.chance_plan)
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...scenarios.basics import Number
-from ...scenarios.errors import InputError
+from ...scenarios.errors import InputError, quoted
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, plan_data
 from ...solver.methods.chance.aim import Aim
@@ -72,6 +72,16 @@ class Question:
             return self.search
         share = _ITERATIONS_OF_ALL_SUGGESTIONS // (len(self.variants) + _CONTROLS)
         return replace(self.search, iterations=min(DEFAULT_ITERATIONS, max(_LEAST_ITERATIONS, share)))
+
+    @property
+    def warnings_of_variants(self) -> list[str]:
+        """List the doubts that the variants' changes raise, each once."""
+        known = len(self.scenario.reading.warnings)
+        first_rows: dict[str, str] = {}
+        for variant in self.variants:
+            for warning in variant.scenario.reading.warnings[known:]:
+                first_rows.setdefault(warning, variant.name)
+        return [each if quoted(name) in each else f"in {quoted(name)}: {each}" for each, name in first_rows.items()]
 
     @property
     def is_light(self) -> bool:
@@ -173,7 +183,7 @@ class Study:
             "assignment": baseline and baseline["assignment"],
             "deadline": self.question.deadline,
             "interrupted": self.interrupted,
-            "warnings": list(self.question.scenario.reading.warnings),
+            "warnings": [*self.question.scenario.reading.warnings, *self.question.warnings_of_variants],
             "reading": self.question.scenario.reading.to_dict(),
         }
 

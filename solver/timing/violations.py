@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...scenarios.dates import date_text
 from ...scenarios.errors import listing
 from ...scenarios.model import Scenario, Schedule
 from .cost import Miss, Times, misses, moved_starts
@@ -37,7 +36,7 @@ def moved_start_text(scenario: Scenario, times: Times) -> str | None:
 
 
 def _moment(scenario: Scenario, ticks: int) -> str:
-    return date_text(scenario.date(ticks)) if scenario.start else str(scenario.time(ticks))
+    return scenario.date_text(ticks) if scenario.start else str(scenario.time(ticks))
 
 
 def miss_text(scenario: Scenario, miss: Miss) -> str:
