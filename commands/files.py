@@ -11,8 +11,9 @@ from rich.text import Text
 
 from ..report.files import json_text
 from ..report.terminal.console import say, stdout, table
-from ..report.terminal.reading import show_reading
+from ..report.terminal.reading import show_reading, show_weeks
 from ..report.text import size
+from ..report.working_hours import weeks_of
 from ..scenarios import sources
 from ..scenarios.dump import scenario_text
 from ..scenarios.errors import InputError
@@ -31,9 +32,9 @@ from .status import DONE, report_error
 from .steps import examples_of_use, inputs_of, load
 
 
-@examples_of_use("inspect orders.xlsx", "inspect orders.csv --skip empty --rows Status=open")
+@examples_of_use("inspect orders.xlsx", "inspect orders.csv --skip empty --rows Status=open", "inspect week")
 def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
-    """Show how a table is read, and the flags that say so."""
+    """Show how a table is read, the flags that say so, and each machine's week."""
     scenario, fault = None, None
     try:
         scenario = line.load(source)
@@ -44,10 +45,14 @@ def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
         fault, reading = error, error.reading
     if as_json:
         found = {"jobs": scenario and len(scenario.jobs), "stages": scenario and len(scenario.stages)}
+        calendars = [week.to_dict() for week in weeks_of(scenario)] if scenario else []
         messages = {"warnings": list(reading.warnings), "problems": list(fault.problems) if fault else []}
-        sys.stdout.write(json_text({"version": RESULT_VERSION, **found, "reading": reading.to_dict(), **messages}))
+        understood = {"reading": reading.to_dict(), "calendars": calendars}
+        sys.stdout.write(json_text({"version": RESULT_VERSION, **found, **understood, **messages}))
     else:
         show_reading(stdout(), reading, scenario)
+        if scenario:
+            show_weeks(stdout(), scenario)
     for warning in reading.warnings:
         say("warning", warning)
     return report_error(fault) if fault else DONE

@@ -10,9 +10,12 @@ from rich.text import Text
 from ...scenarios.model import Scenario
 from ...scenarios.reading import ColumnReading, Reading, RowReading, TableReading
 from ..text import moment_text, number, printable, short, size
+from ..working_hours import weeks_of
 from .console import heading, pairs
 
 _FIRST_JOBS, _MOST_COLUMNS, _WIDEST = 6, 40, 16
+_MOST_WEEKS = 40
+_WIDEST_DATE = 28
 _LEFT_OUT = "×"
 
 
@@ -47,6 +50,20 @@ def show_reading(console: Console, reading: Reading, scenario: Scenario | None) 
                 console.print(Text(printable(f"{key}: {json.dumps(value, ensure_ascii=False)}")), soft_wrap=True)
 
 
+def show_weeks(console: Console, scenario: Scenario) -> None:
+    """Show the start, and each machine's working hours."""
+    if scenario.start:
+        zone = f" ({scenario.zone})" if scenario.zone else ""
+        console.print(heading(f"The plan starts on {moment_text(scenario, 0, with_year=True)}{zone}"))
+    weeks = weeks_of(scenario)
+    for week in weeks[:_MOST_WEEKS]:
+        hours = f": {number(week.hours_a_week, 3)} h a week" if week.calendar.shifts else ""
+        console.print(heading(f"{week.title()}{hours}"))
+        console.print(pairs((Text(f"  {topic}".ljust(10)), Text(text)) for topic, text in week.rows()))
+    if len(weeks) > _MOST_WEEKS:
+        console.print(Text(f"… and {len(weeks) - _MOST_WEEKS} more calendars; --json has all", "dim"))
+
+
 def _table_of(scenario: Scenario) -> TableReading:
     """For a source that is no table."""
     jobs, time = scenario.jobs[:_FIRST_JOBS], scenario.time
@@ -60,7 +77,9 @@ def _table_of(scenario: Scenario) -> TableReading:
     for role in ("release", "due"):
         if any(getattr(job, role) for job in scenario.jobs):
             moments = (getattr(job, role) for job in jobs)
-            cells[ColumnReading("", role, role)] = ["" if at is None else moment_text(scenario, at) for at in moments]
+            cells[ColumnReading("", role, role)] = [
+                "" if at is None else moment_text(scenario, at, is_end=role == "due") for at in moments
+            ]
     rows = [RowReading(index, list(row)) for index, row in enumerate(zip(*cells.values(), strict=True), start=1)]
     return TableReading("rows", list(cells), rows)
 
@@ -78,7 +97,8 @@ def _blocks(table: TableReading, width: int) -> Iterator[list[Text]]:
     lines: list[Text] = []
     for index, column in enumerate(table.columns[:_MOST_COLUMNS]):
         texts = [column.role or _LEFT_OUT, *([column.unit or ""] if has_units else []), column.heading or column.place]
-        texts = [short(text, _WIDEST) for text in (*texts, *(row.cells[index] if row else "" for row in rows))]
+        widest = _WIDEST_DATE if column.role in ("due", "release") else _WIDEST
+        texts = [short(text, widest) for text in (*texts, *(row.cells[index] if row else "" for row in rows))]
         needed = max(map(cell_len, texts))
         if lines and lines[0].cell_len + 2 + needed > width:
             yield lines
