@@ -8,10 +8,10 @@ from ..document import Document, as_list, long_stage, name_text
 from ..errors import InputError, quoted
 from ..numbers import NumberReader, decimal_mark
 from ..setups import names_a_file, written_setup
-from . import workbooks
 from .files import read_bytes
 from .grid import split_text
 from .text import decode
+from .workbooks.sheets import is_workbook, read_sheet
 
 
 def include_setups(document: Document, folder: Path) -> None:
@@ -35,8 +35,8 @@ def _read(document: Document, name: str, folder: Path) -> Any:
     file, sheet = (name, None) if (folder / name).is_file() or "#" not in name else name.rsplit("#", 1)
     path = folder / os.path.expanduser(file)
     content = read_bytes(path)
-    if workbooks.is_workbook(content):
-        grid, warnings = workbooks.read_sheet(content, str(path), sheet)
+    if is_workbook(content):
+        grid, warnings = read_sheet(content, str(path), sheet)
     else:
         text, warnings = decode(content, str(path), None)
         grid = split_text(text, str(path))

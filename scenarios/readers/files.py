@@ -9,12 +9,13 @@ from .. import limits
 from ..document import Document, ReadOptions, folded_keys, long_job
 from ..errors import InputError, quoted
 from ..output import is_held_open
-from . import parameters, structured, tags, workbooks
+from . import parameters, structured, tags
 from .data import read_data
 from .grid import split_text
 from .instances import Instances
 from .tables import read_grid
 from .text import decode
+from .workbooks.sheets import is_workbook, read_sheet
 
 _STRUCTURED_SUFFIXES = (".yaml", ".yml", ".json", ".toml")
 _STRUCTURED_TEXT = re.compile(
@@ -44,9 +45,9 @@ def read_bytes(path: Path | None) -> bytes:
 
 
 def read_content(content: bytes, source: str, options: ReadOptions) -> Document | Instances:
-    if workbooks.is_workbook(content):
+    if is_workbook(content):
         options.refuse(source, "a workbook", "encoding")
-        grid, warnings = workbooks.read_sheet(content, source, options.sheet)
+        grid, warnings = read_sheet(content, source, options.sheet)
         found = read_grid(grid, options)
     else:
         text, warnings = decode(content, source, options.encoding)

@@ -7,7 +7,7 @@ import zipfile
 from dataclasses import dataclass, field
 from html import unescape
 
-from .grid import Fault
+from ..grid import Fault
 
 Cell = tuple[int, int]  # row and column, from 0
 _MOST_SPANNED = 100_000

@@ -6,11 +6,11 @@ import zipfile
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from .. import limits
-from ..dates import DAY, beginning
-from ..errors import InputError, listing, quoted, suggest
-from ..numbers import looks_numeric
-from .grid import Grid, tidy_rows
+from ... import limits
+from ...dates import DAY, beginning
+from ...errors import InputError, listing, quoted, suggest
+from ...numbers import looks_numeric
+from ..grid import Grid, tidy_rows
 from .marks import Cell, Marks, marks_of
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
