@@ -85,8 +85,10 @@ def write_work_lists(path: Path, run: Run) -> None:
             for position, row in enumerate(rows, start=1):
                 sheet.write_number(position, 0, position)
                 sheet.write_string(position, 1, printable(row["job"]))
-                machine = row["machine"]
-                sheet.write(position, 2, printable(machine) if isinstance(machine, str) else machine)
+                if isinstance(row["machine"], str):  # plain `write` may take a name such as {=1+1} for a formula
+                    sheet.write_string(position, 2, printable(row["machine"]))
+                else:
+                    sheet.write_number(position, 2, row["machine"])
                 sheet.write_number(position, 3, row["setup"])
                 for column, key in enumerate(_MOMENTS, start=4):
                     if run.scenario.start:

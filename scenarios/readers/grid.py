@@ -32,6 +32,11 @@ class Fault(str):
         return f"holds the error {self}; mend the formula"
 
 
+def is_an_error(text: str) -> bool:
+    """Whether text is what a spreadsheet shows for an error, such as #DIV/0!, in any language."""
+    return bool(_ERROR.fullmatch(text))
+
+
 def is_skip(cell: object) -> bool:
     return isinstance(cell, str) and 0 < len(cell) < 9 and not cell.isdigit() and is_a("skip", plain(cell))
 

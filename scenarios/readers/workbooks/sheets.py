@@ -1,8 +1,7 @@
-"""The cells of an xlsx, xls or ods workbook."""
+"""Chooses a workbook's sheet, and gives its cells."""
 
 import io
 import re
-import zipfile
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -11,51 +10,130 @@ from ...dates import DAY, beginning
 from ...errors import InputError, listing, quoted, suggest
 from ...numbers import looks_numeric
 from ..grid import Grid, tidy_rows
-from .marks import Cell, Marks, marks_of
+from .archive import Archive
+from .marks import ROWS_AT_THE_TOP, Cell, Marks, Scan, Size
+from .ods import OdsScan
+from .xlsx import XlsxScan
 
-_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DURATION = re.compile(r"P(?:([0-9]{1,6})D)?T(?:([0-9]{1,7})H)(?:([0-9]{1,7})M)?(?:([0-9]{1,7}(?:\.[0-9]+)?)S)?")
-_DAY_ZERO = datetime(1899, 12, 31)
+_DAY_ZERO, _DAY_ZERO_FROM_1904 = datetime(1899, 12, 31), datetime(1904, 1, 1)
 _AFTER_THE_MISSING_LEAP_DAY = datetime(1900, 3, 1)  # Excel counts a 29 February 1900
+_FIRST_YEAR_OF_DATES = 1910  # earlier ones are durations
 _MOST_AREA = 4 * limits.VALUES
+_MOST_CELLS_READ_TO_WEIGH = 50_000
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith(_SIGNATURES)
+    return content.startswith((_ZIP, _XLS))
 
 
 def read_sheet(content: bytes, source: str, wanted: str | None) -> tuple[Grid, list[str]]:
-    """The wanted sheet, or the first visible one with a fair share of the numbers. Others may get a warning."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
+    """Read the wanted sheet, or the first visible one with a fair share of the numbers. Also returns warnings."""
     try:
-        if content.startswith(b"PK"):
-            _check_size(content, source)
-        marks = marks_of(content)
-        if content.startswith(b"PK") and b"content.xml" in content:  # all sheets of an ods file are laid out at once
-            for each in marks.values():
-                _check_area(each, source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
-        names = [_named(book.sheet_names, wanted, source)] if wanted else visible or book.sheet_names
-        too_large = [name for name in names if _area(marks.get(name, Marks())) > _MOST_AREA]
-        if too_large[:1] == names[:1]:
-            _check_area(marks[names[0]], source)
-        names = [name for name in names if name not in too_large]
-        grids = [_grid(book.get_sheet_by_name(name), marks.get(name, Marks()), source) for name in names]
-    except (InputError, KeyboardInterrupt):
+        return _Workbook(content, source).read(wanted)
+    except (InputError, KeyboardInterrupt, MemoryError):
         raise
-    except BaseException as error:  # the reader is Rust, and a damaged file can make it panic
+    except BaseException as error:  # calamine is Rust, and a damaged file can make it panic
         raise InputError(f"{source}: is not a readable workbook ({error}); save it again as xlsx or CSV") from None
-    counts = [sum(sum(row.numeric) for row in grid.rows[:200]) for grid in grids]
-    if not any(counts):
-        raise InputError(f"{source}: there are no numbers in {listing(map(quoted, names))}; fill in the times")
-    chosen = next(index for index, count in enumerate(counts) if 4 * count >= max(counts))
-    others = [name for index, name in enumerate(names) if counts[index] and index != chosen] + too_large
-    warning = f"{source}: read the sheet {quoted(names[chosen])}; for {listing(map(quoted, others))}, pass --sheet"
-    if not wanted and (hidden := [quoted(name) for name in book.sheet_names if name not in visible]):
-        grids[chosen].kind += f" (not the hidden {listing(hidden)})"
-    return grids[chosen], [warning] if others else []
+
+
+class _NoScan:
+    """Stands in for the scan of an xlsb file, which calamine alone can read."""
+
+    counts_from_1904 = False
+
+    def size_of(self, sheet: str) -> Size:
+        return Size(0, 0)
+
+    def marks_of(self, sheet: str) -> Marks:
+        return Marks()
+
+
+def _scan_of(content: bytes, source: str) -> Scan:
+    if content.startswith(_XLS):
+        from .xls import XlsScan
+
+        return XlsScan(content)
+    archive = Archive(content, source)
+    if "xl/workbook.bin" in archive:
+        archive.check_size(but_for=[])
+        return _NoScan()
+    if "content.xml" not in archive:
+        return XlsxScan(archive)
+    scan = OdsScan(archive)
+    for marks in scan.sheets.values():  # calamine lays out all sheets of an ods file at once
+        _check_area(marks, source)
+    return scan
+
+
+class _Workbook:
+    def __init__(self, content: bytes, source: str) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self._source, self._scan = source, _scan_of(content, source)
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        self._visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+        self._hidden = [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
+        self._grids: dict[str, Grid] = {}
+
+    def read(self, wanted: str | None) -> tuple[Grid, list[str]]:
+        source = self._source
+        names = [_named(self._book.sheet_names, wanted, source)] if wanted else self._visible or self._hidden
+        chosen, others = self._choose(names)
+        grid, warnings = self._grid(chosen), []
+        if not _numbers_in(grid):
+            raise InputError(f"{source}: there are no numbers in {listing(map(quoted, names))}; fill in the times")
+        if others:
+            warnings.append(
+                f"{source}: read the sheet {quoted(chosen)}; for {listing(map(quoted, others))}, pass --sheet"
+            )
+        if isinstance(self._scan, _NoScan):
+            warnings.append(f"{source}: errors and hidden rows cannot be seen in an xlsb file; save it as xlsx")
+        if not wanted and self._hidden:
+            grid.kind += f" (not the hidden {listing(map(quoted, self._hidden))})"
+        return grid, warnings
+
+    def _choose(self, names: list[str]) -> tuple[str, list[str]]:
+        """Return the sheet to read, and the others that could be meant."""
+        if len(names) == 1:
+            return names[0], []
+        weights: dict[str, int] = {}
+        too_large = []
+        for name in names:
+            weight = self._weight(name, is_first=name == names[0])
+            if weight is None:
+                too_large.append(name)
+            elif weight:
+                weights[name] = weight
+        if not weights:
+            return (too_large or names)[0], too_large[1:]
+        chosen = next(name for name, weight in weights.items() if 4 * weight >= max(weights.values()))
+        return chosen, [name for name in (*weights, *too_large) if name != chosen]
+
+    def _weight(self, name: str, is_first: bool) -> int | None:
+        """Count the numbers at the top of a sheet. None stands for a large one, which is read only as a last resort."""
+        size = self._scan.size_of(name)
+        if size.cells > limits.OPERATIONS:
+            return None
+        if size.cells > _MOST_CELLS_READ_TO_WEIGH:
+            return size.numbers_at_the_top or None
+        if not is_first and self._scan.marks_of(name).area > _MOST_AREA:
+            return None
+        return _numbers_in(self._grid(name))
+
+    def _grid(self, name: str) -> Grid:
+        if name not in self._grids:
+            marks = self._scan.marks_of(name)
+            _check_area(marks, self._source)
+            sheet = self._book.get_sheet_by_name(name)
+            self._grids[name] = _grid(sheet, marks, self._source, self._scan.counts_from_1904)
+        return self._grids[name]
+
+
+def _numbers_in(grid: Grid) -> int:
+    return sum(sum(row.numeric) for row in grid.rows[:ROWS_AT_THE_TOP])
 
 
 def _named(names: list[str], wanted: str, source: str) -> str:
@@ -67,13 +145,16 @@ def _named(names: list[str], wanted: str, source: str) -> str:
     return by_key[wanted.casefold()]
 
 
-def _grid(sheet: Any, marks: Marks, source: str) -> Grid:
+def _grid(sheet: Any, marks: Marks, source: str, counts_from_1904: bool) -> Grid:
     last_row, last_column = sheet.end or (0, 0)
     _check_area(Marks((last_row + 1, last_column + 1)), source)
     values = [
-        [cell if type(cell) is float else _value(cell) for cell in row]
+        [cell if type(cell) is float else _value(cell, counts_from_1904) for cell in row]
         for row in sheet.to_python(skip_empty_area=False)
     ]
+    for row, column in marks.with_time_of_day:  # calamine drops a time of 00:00
+        if row < len(values) and column < len(values[row]) and isinstance(values[row][column], date):
+            values[row][column] = beginning(values[row][column])
     for (row, column), fault in marks.faults.items():
         values += [[] for _ in range(row + 1 - len(values))]
         values[row] += [""] * (column + 1 - len(values[row]))
@@ -92,10 +173,13 @@ def _grid(sheet: Any, marks: Marks, source: str) -> Grid:
     )
 
 
-def _value(cell: Any) -> Any:
-    """A duration of a day or more comes as text from an ods file, and from the others as a date early in 1900."""
-    if isinstance(cell, date) and cell.year <= 1900:
-        return beginning(cell) - _DAY_ZERO + (DAY if beginning(cell) >= _AFTER_THE_MISSING_LEAP_DAY else timedelta())
+def _value(cell: Any, counts_from_1904: bool) -> Any:
+    """A duration of a day or more comes as text from an ods file, and from the others as a date soon after day 0."""
+    if isinstance(cell, date) and cell.year < _FIRST_YEAR_OF_DATES:
+        moment = beginning(cell)
+        if counts_from_1904 and moment >= _DAY_ZERO_FROM_1904:
+            return moment - _DAY_ZERO_FROM_1904
+        return moment - _DAY_ZERO + (DAY if moment >= _AFTER_THE_MISSING_LEAP_DAY else timedelta())
     if isinstance(cell, str) and cell.startswith("P") and (match := _DURATION.fullmatch(cell)):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
         return timedelta(days, seconds, hours=hours, minutes=minutes)
@@ -114,18 +198,8 @@ def _spread(values: list[list[Any]], first: Cell, last: Cell) -> None:
         row[columns] = [value] * len(row[columns])
 
 
-def _area(marks: Marks) -> int:
-    return marks.extent[0] * marks.extent[1]
-
-
 def _check_area(marks: Marks, source: str) -> None:
     """One far-off cell makes the reader lay out all before it."""
-    if _area(marks) > _MOST_AREA:
+    if marks.area > _MOST_AREA:
         rows, columns = marks.extent
         raise InputError(f"{source}: a sheet spans {rows:,} rows and {columns:,} columns; delete the far-off cells")
-
-
-def _check_size(content: bytes, source: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(f"{source}: unpacks to over {limits.UNPACKED_BYTES >> 20} MB; save the times alone as CSV")
