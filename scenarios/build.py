@@ -191,6 +191,13 @@ class _Builder:
             raise self.document.error(("jobs",), "there are no stages; give each job a time at one stage or more")
         if stages * len(jobs) > limits.OPERATIONS:
             raise self.document.error(("jobs",), f"more than {limits.OPERATIONS:,} operations; split the line")
+        machines = sum(len(named_machines(stage)) for stage in self.stages)
+        if machines > limits.NAMED_MACHINES:
+            message = f"more than {limits.NAMED_MACHINES:,} named machines; give a number for those that are alike"
+            raise self.document.error(("stages",), message)
+        if machines * len(jobs) > limits.VALUES:
+            message = f"more than {limits.VALUES:,} times of jobs on named machines; give a number for those alike"
+            raise self.document.error(("stages",), message)
         if len(jobs) < len(self.document.data["jobs"]):
             names = Counter(map(name_text, self.document.data["jobs"]))
             self._report(("jobs",), f"two jobs are named {quoted(names.most_common(1)[0][0])}; rename one")
@@ -265,8 +272,7 @@ class _Builder:
         named, unlimited = tuple(map(self._machine, named_machines(stage))), stage.machines == schema.UNLIMITED
         setup = Setup()
         with self._at("stages", index, "setup"):
-            at_first = filter(None, [stage.family, *(machine.family for machine in named)])
-            setup = stage.setup.in_ticks(self.ticks, self.families, list(at_first))
+            setup = stage.setup.in_ticks(self.ticks, self.families)
         return Stage(
             name=stage.name,
             machines=stage.machines if isinstance(stage.machines, int) else len(self.spec.jobs if unlimited else named),

@@ -51,11 +51,10 @@ def _check_mode(index: int, converter: Converter, report: Report) -> None:
 
 def _check_families(scenario: Scenario, report: Report, warn: Report) -> None:
     """A table may name a family that no job has today, but it may as well be a typing error."""
-    families = {job.family: None for job in scenario.jobs}
-    families |= {family: None for stage in scenario.stages for _, family in stage.starting_states if family}
-    tables = {index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table}
-    named = {family: index for index, table in tables.items() for pair in table for family in pair}
-    if len(tables) * len(named) ** 2 > limits.SETUP_CELLS:
+    families = dict.fromkeys(scenario.families)
+    tables = {index: each.setup for index, each in enumerate(scenario.stages) if each.setup and each.setup.varies}
+    named = {family: index for index, setup in tables.items() for family in setup.families}
+    if len(tables) * len(scenario.families_in_tables) ** 2 > limits.SETUP_CELLS:
         report(("stages",), f"the setup tables span over {limits.SETUP_CELLS:,} pairs; use fewer families")
     for family in [family for family in named if family not in families][:3]:
         message = f"no job has the family {quoted(family)}, so its setups never apply; {suggest(family, families)}"

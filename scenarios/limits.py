@@ -4,6 +4,7 @@ FILE_BYTES = 64 * 2**20
 UNPACKED_BYTES = 256 * 2**20
 OPERATIONS = 2_000_000
 VALUES = 4 * OPERATIONS  # cells of a table, or values of a document with its aliases written out
+NAMED_MACHINES = 10_000
 NESTING = 32
 SETUP_CELLS = 20_000_000
 CLOSURES = 4_000_000  # of all calendars, in the longest time that any schedule could take

@@ -240,6 +240,18 @@ class Scenario:
         return self.calendars[stage][machine if self.stages[stage].named else 0]
 
     @cached_property
+    def families(self) -> list[str]:
+        """The jobs' families, and then any others that machines are set up for at first."""
+        at_first = (family for stage in self.stages for _, family in stage.starting_states if family)
+        return list(dict.fromkeys([*(job.family for job in self.jobs), *at_first]))
+
+    @cached_property
+    def families_in_tables(self) -> list[str]:
+        """Those of `families` that some stage's setups tell apart."""
+        setups = [stage.setup for stage in self.stages if stage.setup]
+        return [family for family in self.families if any(each.into or family in each.families for each in setups)]
+
+    @cached_property
     def min_lags(self) -> Ticks:
         """[stage, job]: the least time from the end there to the job's next start; 0 if it has none."""
         goes_on = self.visits & (np.arange(len(self.stages))[:, None] < self.routes[1])

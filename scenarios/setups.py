@@ -31,8 +31,8 @@ class WrittenSetup:
             *(each for row in self.matrix for each in row),
         ]
 
-    def in_ticks(self, ticks: Callable[[Exact], int], families: Sequence[str], at_first: Sequence[str]) -> Setup:
-        """`families` are the jobs', in the order in which they first come. Machines may begin with further ones."""
+    def in_ticks(self, ticks: Callable[[Exact], int], families: Sequence[str]) -> Setup:
+        """`families` are the jobs', in the order in which they first come."""
         table = self.table
         if self.matrix:
             if len(self.matrix) != len(families):
@@ -42,9 +42,6 @@ class WrittenSetup:
                 )
             rows = zip(families, self.matrix, strict=True)
             table = {(before, after): row[at] for before, row in rows for at, after in enumerate(families)}
-        if self.into:
-            known = dict.fromkeys([*families, *at_first, *self.into])
-            table = {(before, after): time for after, time in self.into.items() for before in known if before != after}
         into = {family: ticks(time) for family, time in self.into.items()}
         return Setup(ticks(self.constant), {pair: ticks(time) for pair, time in table.items()}, into)
 

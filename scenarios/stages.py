@@ -2,27 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
+
+from .basics import Ticks
 from .calendars import Calendar
 from .numbers import Exact
 
 
 @dataclass(frozen=True)
 class Setup:
-    """One time for every change of family, or a from-to table."""
+    """One time for every change of family, a time for each family that is changed to, or a from-to table."""
 
     constant: int = 0
     table: Mapping[tuple[str, str], int] = field(default_factory=dict)
-    into: Mapping[str, int] = field(default_factory=dict)  # if the table was written as a time for each family
-
-    def between(self, before: str, after: str) -> int:
-        return self.table.get((before, after), self.constant if before != after else 0)
+    into: Mapping[str, int] = field(default_factory=dict)
 
     @property
+    def varies(self) -> bool:
+        """Whether the time depends on which families are changed."""
+        return bool(self.table or self.into)
+
+    @cached_property
     def longest(self) -> int:
-        return max(self.table.values(), default=self.constant)
+        return max(self.constant, *self.table.values(), *self.into.values(), 0)
+
+    @cached_property
+    def families(self) -> dict[str, None]:
+        """The families that it names, in their order."""
+        return dict.fromkeys([*self.into, *(family for pair in self.table for family in pair)])
+
+    def between(self, before: str, after: str) -> int:
+        if self.table:
+            return self.table.get((before, after), 0)
+        return 0 if before == after else self.into.get(after, self.constant)
+
+    def matrix(self, families: Sequence[str]) -> Ticks:
+        """Return the times [from, to] between these families."""
+        times = np.empty((len(families), len(families)), np.int64)
+        times[:] = [self.into.get(family, self.constant) for family in families]
+        np.fill_diagonal(times, 0)
+        numbers = {family: number for number, family in enumerate(families)}
+        for (before, after), time in self.table.items():
+            if before in numbers and after in numbers:
+                times[numbers[before], numbers[after]] = time
+        return times
 
 
 @dataclass(frozen=True)

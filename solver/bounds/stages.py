@@ -30,8 +30,10 @@ def heads_and_tails(scenario: Scenario) -> tuple[Ticks, Ticks]:
 
 def least_setups(setup: Setup, families: set[str]) -> dict[str, int]:
     """For each family, the least time in which a machine can change to it from another of these."""
-    if not setup.table or len(families) == 1:
+    if len(families) == 1:
         return dict.fromkeys(families, setup.constant)
+    if not setup.table:
+        return {family: setup.into.get(family, setup.constant) for family in families}
     into: dict[str, list[int]] = {family: [] for family in families}
     for (before, after), time in setup.table.items():
         if before != after and before in families and after in families:

@@ -41,9 +41,8 @@ def distances(scenario: Scenario) -> Ticks:
     families, family_of = np.unique([job.family for job in scenario.jobs], return_inverse=True)
     for stage, spec in enumerate(scenario.stages):
         apart = ends[stage][:, None] - starts[stage]
-        if setup := spec.setup:
-            setups = np.array([[setup.between(before, after) for after in families] for before in families])
-            apart += setups[family_of[:, None], family_of]
+        if spec.setup:
+            apart += spec.setup.matrix(families.tolist())[family_of[:, None], family_of]
         np.maximum(table[:jobs, :jobs], apart, out=table[:jobs, :jobs])
     table[:jobs, jobs] = ends[-1]
     np.fill_diagonal(table, 2 * _LONGEST_EXACT)

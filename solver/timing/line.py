@@ -149,10 +149,8 @@ class _Families(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario) -> "_Families":
-        at_first = (family for stage in scenario.stages for _, family in stage.starting_states if family)
-        known = dict.fromkeys([*(job.family for job in scenario.jobs), *at_first])
-        tabled = {family for stage in scenario.stages if stage.setup for pair in stage.setup.table for family in pair}
-        return cls(*({name: number for number, name in enumerate(names, start=1)} for names in (known, sorted(tabled))))
+        lists = scenario.families, sorted(scenario.families_in_tables)
+        return cls(*({name: number for number, name in enumerate(names, start=1)} for names in lists))
 
     def row_start(self, family: str) -> int:
         return self.table_rows.get(family, 0) * (len(self.table_rows) + 1)
@@ -200,7 +198,7 @@ def _set_starting_states(scenario: Scenario, stages: Array, families: _Families,
         for machine in range(1 if stage.unlimited else rules["machines"]):
             front[rules["free"] + machine] = stage.available_of(machine)
             if stage.setup and (family := stage.family_of(machine)):
-                set_up = families.row_start(family) if stage.setup.table else families.numbers[family]
+                set_up = families.row_start(family) if stage.setup.varies else families.numbers[family]
                 front[rules["set_up"] + machine] = set_up
 
 
@@ -271,11 +269,11 @@ def _stages(scenario: Scenario, table_rows: dict[str, int]) -> tuple[Array, Arra
     stages["min_lag"][:-1] = [stage.min_lag for stage in scenario.stages[:-1]]
     stages["max_lag"][:-1] = [NONE if stage.max_lag is None else stage.max_lag for stage in scenario.stages[:-1]]
     stages["holds_back"], stages["now"] = "maximum lags" in scenario.extensions, scenario.now
-    tabled = {index: each.setup.table for index, each in enumerate(scenario.stages) if each.setup and each.setup.table}
+    tabled = {index: each.setup for index, each in enumerate(scenario.stages) if each.setup and each.setup.varies}
     tables = integers(len(tabled), size * size)
-    for number, (stage, table) in enumerate(tabled.items()):
+    for number, (stage, setup) in enumerate(tabled.items()):
         stages["setup_table"][stage] = number
-        tables[number, [table_rows[before] * size + table_rows[after] for before, after in table]] = [*table.values()]
+        tables[number].reshape(size, size)[1:, 1:] = setup.matrix(list(table_rows))
     return stages, tables
 
 

@@ -41,15 +41,12 @@ def shop_of(scenario: Scenario) -> tuple[Shop, Array, int]:
         for index, visits in enumerate(scenario.visits)
     ]
     states = [state for stage in stages for state in stage.starting_states]
-    names = list(dict.fromkeys([None, *(job.family for job in scenario.jobs), *(family for _, family in states)]))
+    names = [None, *scenario.families]
     number = {name: index for index, name in enumerate(names)}
     setups = [stage.setup for stage in stages if stage.setup]
     tables = integers(len(setups), len(names), len(names))
     for table, setup in zip(tables, setups, strict=True):
-        table[1:, 1:] = setup.constant * (1 - np.eye(len(names) - 1, dtype=np.int64))
-        for (before, after), time in setup.table.items():
-            if before in number and after in number:
-                table[number[before], number[after]] = time
+        table[1:, 1:] = setup.matrix(scenario.families)
     has_setups = np.array([bool(stage.setup) for stage in stages])
     shop = Shop(
         times=_narrow(np.vstack(rows).T // unit),
