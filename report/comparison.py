@@ -11,6 +11,7 @@ from ..sim.experiments.whatif import Study
 from ..solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
 from ..solver.timing.violations import miss_text
 from . import chance, suggestions
+from .rules import lift_text
 from .text import (
     count,
     estimate,
@@ -194,9 +195,10 @@ def bottleneck_table(study: Study) -> Cells:
 
 
 def remarks(study: Study) -> list[str]:
-    question, rows, found = study.question, study.shown, []
+    question, rows = study.question, study.shown
+    found = ["{}: {}.".format(*lift_text(question.scenario, rule, None)) for rule in question.rules_under_chance]
     if question.suggest:
-        return [*filter(None, [suggestions.no_gain(study)]), *suggestions.remarks(study)]
+        return [*filter(None, [suggestions.no_gain(study)]), *suggestions.remarks(study), *found]
     if study.interrupted:
         found.append("Interrupted: these are the rows that were finished.")
         missing = [row for row in rows if row.solution.schedule and not row.replications]

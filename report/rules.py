@@ -1,6 +1,7 @@
 """What an answer covers, in words: the rules that the user may not have meant, and what lifting each would give."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..scenarios.basics import Number
 from ..scenarios.errors import listing
@@ -8,31 +9,58 @@ from ..scenarios.model import Scenario
 from ..solver.analysis.lifts import Lift
 from .text import number, objective_text, percent, printable
 
-_TOPICS = {"one_order": "One order", "first_free_machine": "First free", "zeros_queue": "Zeros", "storage": "Storage"}
-_IN_A_HEADLINE = {
-    "one_order": "one order throughout",
-    "first_free_machine": "the first free machine",
-    "zeros_queue": "times of 0 that queue",
-    "storage": "converters that store any number of jobs",
-}
-_IN_FULL = {
-    "one_order": "no job may pass another. With {remedy}",
-    "first_free_machine": "at {stages}, a job takes the first free machine, whatever its setup. With '{remedy}'",
-    "zeros_queue": "at {stages}, a job with a time of 0 still waits for its turn. With {remedy}",
-    "storage": "the converter after {stages} holds more jobs than the buffer has places. With '{remedy}'",
+
+class _Wording(NamedTuple):
+    topic: str
+    in_a_headline: str
+    in_full: str
+
+
+_WORDINGS = {
+    "one_order": _Wording("One order", "one order throughout", "no job may pass another. With {remedy}"),
+    "no_passing": _Wording(
+        "No passing", "passing only at converters", "no job may pass another after {stages}. With {remedy}"
+    ),
+    "fifo": _Wording(
+        "First come",
+        "first come, first served",
+        "no job is held back for one that comes later. With {remedy}",
+    ),
+    "first_free_machine": _Wording(
+        "First free",
+        "the first free machine",
+        "at {stages}, a job takes the first free machine, whatever its setup. With '{remedy}'",
+    ),
+    "zeros_queue": _Wording(
+        "Zeros", "times of 0 that queue", "at {stages}, a job with a time of 0 still waits for its turn. With {remedy}"
+    ),
+    "storage": _Wording(
+        "Storage",
+        "converters that store any number of jobs",
+        "the converter after {stages} holds more jobs than the buffer has places. With '{remedy}'",
+    ),
+    "planned_machines": _Wording(
+        "Machines",
+        "each job on its planned machine",
+        "at {stages}, a job waits for its planned machine, even if chance has left another free. With '{remedy}' in "
+        "place of their names, it takes the first free one",
+    ),
 }
 
 
 def under_rules(lifts: Sequence[Lift]) -> str:
     """The end of a headline."""
-    *others, last = [_IN_A_HEADLINE[lift.rule] for lift in lifts] or [""]
+    *others, last = [_WORDINGS[lift.rule].in_a_headline for lift in lifts] or [""]
     return last and f" with {', '.join(others)}{' and ' if others else ''}{last}"
 
 
 def lift_text(scenario: Scenario, lift: Lift, value: Number | None) -> tuple[str, str]:
     """A topic and its sentences."""
-    rule = _IN_FULL[lift.rule].format(stages=printable(listing(list(lift.stages), 4)), remedy=lift.remedy)
-    return _TOPICS[lift.rule], f"{rule}, {_outlook(scenario, lift, value)}"
+    wording = _WORDINGS[lift.rule]
+    rule = wording.in_full.format(stages=printable(listing(list(lift.stages), 4)), remedy=lift.remedy)
+    if lift.rule == "planned_machines":  # no search can look at this one
+        return wording.topic, rule
+    return wording.topic, f"{rule}, {_outlook(scenario, lift, value)}"
 
 
 def _outlook(scenario: Scenario, lift: Lift, value: Number | None) -> str:

@@ -7,6 +7,8 @@ from ..sim.experiments.suggestions import Suggestion
 from ..sim.experiments.whatif import Study
 from .text import count, estimate, number, objective_name, objective_names, objective_text, percent, printable
 
+_MOST_NOT_TRIED = 5
+
 
 def gaining(study: Study) -> list[Suggestion]:
     return [each for each in study.suggestions if each.gains]
@@ -77,6 +79,7 @@ def remarks(study: Study) -> list[str]:
     found, question = [], study.question
     if study.interrupted:
         found.append(f"Interrupted after {len(study.finished)} of {count(len(question.variants), 'move')}.")
+    found += [f"Not tried: {printable(reason)}." for reason in question.moves_not_tried[:_MOST_NOT_TRIED]]
     if question.scenario.later_objectives and gaining(study):
         found.append("A gain is in the first objective that the move changes.")
     if study.noise and any(row.solution.status == "feasible" for row in study.shown):

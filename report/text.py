@@ -100,7 +100,7 @@ def size(scenario: Scenario) -> str:
 
 def named(kind: str, name: str) -> str:
     """ "stage 2", but plain "weld"."""
-    return f"{kind} {name}" if name.isdigit() or len(name) == 1 else printable(name)
+    return f"{kind} {printable(name)}" if name.isdigit() or len(name) == 1 else printable(name)
 
 
 def machine_label(stage: Stage, machine: int, most: int = 24) -> str:

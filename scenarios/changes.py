@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from .dump import scenario_data
 from .errors import InputError, quoted, suggest
 from .model import Scenario
 from .numbers import NumberReader
+from .paths import Quoted, is_sign, part_for, partition, split_path
 from .readers.changeovers import include_setups
 from .readers.structured import parse_value
 from .schema import ScenarioSpec, keys_of, long_converter_time, written_time
@@ -29,7 +31,7 @@ class Change:
 
     @classmethod
     def parse(cls, text: str, flag: str = "--set") -> "Change":
-        path, equals, value = text.partition("=")
+        path, equals, value = partition(text, "=")
         origin = f"{flag} {quoted(text)}"
         if not (equals and path.strip() and value.strip()):
             raise InputError(f"{origin}: write PATH=VALUE, as in stages.weld.buffer=0")
@@ -66,7 +68,7 @@ def change_text(path: str, value: Any) -> str:
 def split_list(text: str) -> list[str]:
     """Split at the commas that stand outside brackets and quotes."""
     parts, depth = [""], 0
-    for token in re.findall(r"""(?<!\w)"[^"]*"|(?<!\w)'[^']*'|.""", text, re.DOTALL):
+    for token in re.findall(r"""(?<!\w)"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", text, re.DOTALL):
         depth += (token in ("[", "{")) - (token in ("]", "}"))
         if token == "," and depth == 0:
             parts.append("")
@@ -133,6 +135,32 @@ def _inheriting(part: dict[str, Any], keys: list[str], *around: Mapping[str, Any
     return part | {"calendar": next(calendars, {})}
 
 
+def _is_a_new_name(parts: list[str], names: list[str]) -> bool:
+    return len(parts) == 1 and parts[0] not in names and not is_sign(parts[0], "*")
+
+
+def _holds_names(path: KeyPath) -> bool:
+    """Whether the keys under a path are the user's names, in which letter case counts."""
+    return path[:1] in (("variants",), ("assignment",), ("started",)) or (path[:1], path[2:3]) == (
+        ("stages",),
+        ("setup",),
+    )
+
+
+def _select(parts: list[str], names: list[str], kind: str) -> tuple[list[int], list[str]]:
+    """Return the entries that a path names, and the rest of it. Even without quotes, a name may hold dots."""
+    unquoted = len(list(takewhile(lambda part: not isinstance(part, Quoted), parts)))
+    for length in range(max(1, unquoted), 0, -1):
+        if (name := name_text(".".join(parts[:length]))) in names:
+            return [names.index(name)], parts[length:]
+    if is_sign(parts[0], "*"):
+        return list(range(len(names))), parts[1:]
+    for name in names:
+        if name.startswith(f"{parts[0]}=") or name == f'"{parts[0]}"':
+            raise ValueError(f"unknown {kind} {quoted(parts[0])}; write the name in double quotes, as {part_for(name)}")
+    raise ValueError(f"unknown {kind} {quoted(parts[0])}; {suggest(parts[0], names)}")
+
+
 class _Editor:
     """Makes one change. It copies what it writes to, since YAML aliases and callers' dicts share their parts."""
 
@@ -140,7 +168,7 @@ class _Editor:
         self.document, self.data, self.change = document, document.data, change
 
     def edit(self) -> None:
-        first, *rest = self.change.path.split(".")
+        first, *rest = split_path(self.change.path)
         key = fold(first)
         if key not in keys_of(ScenarioSpec):
             raise ValueError(unknown_key(first, ScenarioSpec))
@@ -160,17 +188,8 @@ class _Editor:
     def _stage_names(self) -> list[str]:
         return [name_text(stage.get("name")) for stage in self.data["stages"]]
 
-    def _select(self, parts: list[str], names: list[str], kind: str) -> tuple[list[int], list[str]]:
-        """The entries that a path names, and the rest of it. A name may hold dots."""
-        for length in range(len(parts), 0, -1):
-            if (name := name_text(".".join(parts[:length]))) in names:
-                return [names.index(name)], parts[length:]
-        if parts[0] == "*":
-            return list(range(len(names))), parts[1:]
-        raise ValueError(f"unknown {kind} {quoted(parts[0])}; {suggest(parts[0], names)}")
-
     def _edit_stages(self, parts: list[str]) -> None:
-        indices, rest = self._select(parts, self._stage_names(), "stage")
+        indices, rest = _select(parts, self._stage_names(), "stage")
         if not rest:
             raise ValueError("name a key of the stage, such as machines, buffer, setup or scale")
         for index in indices:
@@ -191,7 +210,7 @@ class _Editor:
         if not isinstance(machines, list | tuple):
             name = self._stage_names()[stage]
             raise ValueError(
-                f"stage {quoted(name)} has no named machines; name them with stages.{name}.machines=[a, b]"
+                f"stage {quoted(name)} has no named machines; name them with stages.{part_for(name)}.machines=[a, b]"
             )
         return {name_text(machine.get("name")): machine for machine in map(long_stage, machines)}
 
@@ -199,11 +218,11 @@ class _Editor:
         """Change a named machine, add one, or drop one."""
         machines, value = self._machines_of(stage), self.change.value
         names, path = list(machines), ("stages", stage, "machines")
-        if len(parts) == 1 and parts[0] not in [*names, "*"] and isinstance(value, Mapping):
-            machines[parts[0]] = {**value, "name": parts[0]}
+        if _is_a_new_name(parts, names) and isinstance(value, Mapping):
+            machines[parts[0]] = {**value, "name": str(parts[0])}
             self.document.changed[*path, len(names)] = self.change.origin
         else:
-            indices, rest = self._select(parts, names, "machine")
+            indices, rest = _select(parts, names, "machine")
             for index, name in ((index, names[index]) for index in indices):
                 if rest:
                     machine = _inheriting(machines[name], rest, self.data["stages"][stage], self.data)
@@ -242,7 +261,7 @@ class _Editor:
             self.data["jobs"][name] = self._set(job, ["times", str(stage)], ("jobs", name))
         else:
             names, times = list(self._machines_of(stage)), as_list(job.get("times"))
-            chosen, beyond = self._select(machine, names, "machine")
+            chosen, beyond = _select(machine, names, "machine")
             if beyond or stage >= len(times):
                 raise ValueError("write jobs.JOB.times.STAGE.MACHINE=TIME, for a job with a time at each stage")
             old = times[stage] if isinstance(times[stage], Mapping) else dict.fromkeys(names, times[stage])
@@ -256,12 +275,13 @@ class _Editor:
     def _edit_jobs(self, parts: list[str]) -> None:
         jobs, value = self.data["jobs"], self.change.value
         names = list(jobs)
-        if len(parts) == 1 and parts[0] not in [*names, "*"] and isinstance(value, list | tuple | Mapping):
-            jobs[parts[0]] = value
-            self.document.changed["jobs", parts[0]] = self.change.origin
-            self._edit_plan(lambda order: [*order, parts[0]])
+        if _is_a_new_name(parts, names) and isinstance(value, list | tuple | Mapping):
+            new = str(parts[0])
+            jobs[new] = value
+            self.document.changed["jobs", new] = self.change.origin
+            self._edit_plan(lambda order: [*order, new])
             return
-        indices, rest = self._select(parts, names, "job")
+        indices, rest = _select(parts, names, "job")
         for name in (names[index] for index in indices):
             if not rest and (value is None or fold(value) == "drop"):
                 del jobs[name]
@@ -273,7 +293,7 @@ class _Editor:
             elif list(map(fold, rest)) == ["scale"]:
                 self._scale(jobs[name], range(len(self.data["stages"])))
             elif len(rest) > 1 and fold(rest[0]) == "times":
-                stages, beyond = self._select(rest[1:], self._stage_names(), "stage")
+                stages, beyond = _select(rest[1:], self._stage_names(), "stage")
                 for stage in stages:
                     self._edit_time(name, stage, beyond)
             else:
@@ -314,7 +334,7 @@ class _Editor:
             node = as_list(node or [])
             if part != "*" and not part.isdigit() and path[0] == "uncertainty":  # a single entry needs no number
                 node, part, rest = node or [{}], "*", parts
-        if parts == ["+"]:
+        if is_sign(part, "+") and not rest:
             self.document.changed[path] = self.change.origin
             return [*as_list(node or []), copy.deepcopy(self.change.value)]
         if isinstance(node, list | tuple):
@@ -325,10 +345,10 @@ class _Editor:
             for index in range(len(node)) if part == "*" else [int(part)]:
                 node[index] = self._set(node[index], rest, (*path, index))
             return node
-        if path[-1:] == ("time",) and node is not None:
+        if path[:1] == ("converters",) and path[-1] == "time" and node is not None:
             node = long_converter_time(node)
-        if {"setup", "variants", "assignment", "started"} & set(path):  # these keys are names
-            node = dict(node) if isinstance(node, Mapping) else {}
+        if _holds_names(path):
+            node, part = dict(node) if isinstance(node, Mapping) else {}, str(part)
         elif node is None or isinstance(node, Mapping):
             node, part = folded_keys(node or {}), fold(part)
         else:

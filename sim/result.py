@@ -13,7 +13,7 @@ from ..scenarios.dump import plain_data, started_data
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.plans import assignment_data, plan_data
-from ..solver.analysis.lifts import Lift, lifts_of
+from ..solver.analysis.lifts import Lift, lifts_of, rules_under_chance
 from ..solver.methods.chance.aim import Aim
 from ..solver.methods.rules import by_due_date
 from ..solver.progress import OnProgress, ignore
@@ -68,7 +68,7 @@ class Run:
         """The run itself has the fixed times."""
         solution, plan = plan_for(scenario, aim, options, on_progress, start)
         execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
-        return cls(scenario, solution, execution, options, chance_plan=plan)
+        return cls(scenario, solution, execution, options, lifts=rules_under_chance(scenario), chance_plan=plan)
 
     def with_replications(self, count: int, on_progress: OnProgress) -> Self:
         """Judge a plan for chance. After Ctrl-C it stays without figures."""
@@ -102,7 +102,7 @@ class Run:
             raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
         uncertainty_of(scenario)
         execution = RandomLine(scenario, fully_assigned(scenario, plan), seed or 0).execute(replication)
-        return cls._given(execution, plan, (replication, seed or 0))
+        return replace(cls._given(execution, plan, (replication, seed or 0)), lifts=rules_under_chance(scenario))
 
     @classmethod
     def _given(cls, execution: Execution, plan: Schedule, replication: tuple[int, int] | None = None) -> Self:

@@ -6,6 +6,7 @@ from typing import Any
 from ...scenarios.calendars import Calendar
 from ...scenarios.dump import plain_data, scenario_data
 from ...scenarios.model import Scenario
+from ...scenarios.paths import part_for
 from ...scenarios.shifts import hours_after
 
 Move = tuple[str, dict[str, Any]]  # its name, and its values by path
@@ -17,7 +18,8 @@ def usual_moves(scenario: Scenario) -> Iterator[Move]:
     stages = scenario.stages
     may_pass = scenario.queues != "fifo" and "maximum lags" not in scenario.extensions and len(scenario.jobs) > 1
     for index, stage in enumerate(stages):
-        at, place = f"stages.{stage.name}", f"stage {stage.name}" if stage.name.isdigit() else stage.name
+        at = f"stages.{_stage_part(scenario, index)}"
+        place = f"stage {stage.name}" if stage.name.isdigit() else stage.name
         if not stage.unlimited:
             more = _another_named_machine(scenario, index) if stage.named else {f"{at}.machines": stage.machines + 1}
             yield f"another machine at {place}", more
@@ -31,29 +33,43 @@ def usual_moves(scenario: Scenario) -> Iterator[Move]:
             yield f"a converter after {place}", {"converters.+": {"after": stage.name, "mode": "passing"}}
 
 
+def _stage_part(scenario: Scenario, stage: int) -> str:
+    return part_for(scenario.stages[stage].name, (each.name for each in scenario.stages))
+
+
 def _another_named_machine(scenario: Scenario, stage: int) -> dict[str, Any]:
     """A twin of the one that can do the most jobs, and of those the quickest."""
-    spec, times, data = scenario.stages[stage], scenario.machine_ticks[stage], plain_data(scenario_data(scenario))
+    spec, times, data = (
+        scenario.stages[stage],
+        scenario.machine_ticks[stage],
+        plain_data(scenario_data(scenario), scenario.unit),
+    )
     model = min(range(len(times)), key=lambda each: (-(times[each] >= 0).sum(), times[each].clip(0).sum()))
     written, names = data["stages"][stage]["machines"][model], [each.name for each in spec.named]
     twin = next(name for number in range(2, len(names) + 3) if (name := f"{names[model]}-{number}") not in names)
     keys = {key: value for key, value in written.items() if key != "name"} if isinstance(written, dict) else {}
-    changes: dict[str, Any] = {f"stages.{spec.name}.machines.{twin}": keys}
+    stage_part, twin_part = _stage_part(scenario, stage), part_for(twin, names)
+    dotted_jobs = [job.name for job in scenario.jobs if "." in job.name]
+    changes: dict[str, Any] = {f"stages.{stage_part}.machines.{twin_part}": keys}
     for job in scenario.jobs:
         own = job.written[stage] if job.written else None
         if isinstance(own, Mapping) and names[model] in own:
-            changes[f"jobs.{job.name}.times.{spec.name}.{twin}"] = plain_data(own[names[model]])
+            path = f"jobs.{part_for(job.name, dotted_jobs)}.times.{stage_part}.{twin_part}"
+            changes[path] = plain_data(own[names[model]], scenario.unit)
     return changes
 
 
 def _an_hour_more(scenario: Scenario, stage: int) -> dict[str, Any]:
     spec = scenario.stages[stage]
-    calendars: dict[str, Calendar | None] = {f"machines.{each.name}.": each.calendar for each in spec.named}
+    dotted = [each.name for each in spec.named if "." in each.name]
+    calendars: dict[str, Calendar | None] = {
+        f"machines.{part_for(each.name, dotted)}.": each.calendar for each in spec.named
+    }
     if not spec.named or None in calendars.values():
         calendars[""] = spec.calendar or scenario.calendar
     changes: dict[str, Any] = {}
     for whose, calendar in calendars.items():
         if calendar and calendar.weekly and (extra := hours_after(calendar.shifts)):
-            path = f"stages.{spec.name}.{whose}calendar.shifts"
+            path = f"stages.{_stage_part(scenario, stage)}.{whose}calendar.shifts"
             changes |= {f"{path}.+": extra[0]} if len(extra) == 1 else {path: [*calendar.shifts, *extra]}
     return changes

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -13,6 +12,7 @@ from ...scenarios.dump import plain_data
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model import Scenario
 from ...scenarios.numbers import NumberReader, looks_numeric
+from ...scenarios.paths import partition
 from ...scenarios.readers.structured import parse_value
 
 BASELINE = "baseline"
@@ -33,7 +33,7 @@ class Sweep:
 
     @classmethod
     def parse(cls, text: str) -> "Sweep":
-        path, _, values = (part.strip() for part in text.partition("="))
+        path, _, values = (part.strip() for part in partition(text, "="))
         origin = f"--sweep {quoted(text)}"
         if not path or not values:
             raise InputError(f"{origin}: write PATH=START:STOP:STEP or PATH=a,b,c")
@@ -66,7 +66,7 @@ def variants_from(given: Mapping[str, Mapping[str, Any]] | Sequence[str]) -> lis
 
 
 def _parse_variant(text: str) -> tuple[str, dict[str, Any]]:
-    name, colon, rest = text.partition(":")
+    name, colon, rest = partition(text, ":")
     if not colon or ("=" in name and "=" not in rest):
         name, rest = text, text
     if not name.strip():
@@ -83,14 +83,18 @@ def named_variants(scenario: Scenario, extra: Iterable[tuple[str, Mapping[str, A
     return _build(scenario, list({**scenario.variants, **dict(extra)}.items()), "variant")
 
 
-def possible_variants(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]]) -> list[Variant]:
-    """Those that give a valid line. The user has not asked for any of them by name."""
+def possible_variants(
+    scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]]
+) -> tuple[list[Variant], list[str]]:
+    """Build the moves that give a valid line, and say why the others do not. The user has not asked for any by name."""
     _check_size(scenario, len(named))
-    variants = []
+    variants, refusals = [], []
     for each in named:
-        with suppress(InputError):
+        try:
             variants += _build(scenario, [each], "move")
-    return variants
+        except InputError as error:
+            refusals.append(error.problems[0])
+    return variants, refusals
 
 
 def sweep_points(scenario: Scenario, sweeps: Sequence[Sweep]) -> list[Variant]:

@@ -12,6 +12,7 @@ from ...scenarios.basics import Number
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, plan_data
+from ...solver.analysis.lifts import Lift, rules_under_chance
 from ...solver.methods.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method
@@ -43,6 +44,7 @@ class Question:
     deadline: float | None = None
     suggest: bool = False  # the variants are the usual moves
     aim: Aim | None = None  # rows are planned for chance
+    moves_not_tried: Sequence[str] = ()  # each with the reason why it gives no valid line
 
     def __post_init__(self) -> None:
         check_count(self.replications, least=0)
@@ -82,6 +84,14 @@ class Question:
             for warning in variant.scenario.reading.warnings[known:]:
                 first_rows.setdefault(warning, variant.name)
         return [each if quoted(name) in each else f"in {quoted(name)}: {each}" for each, name in first_rows.items()]
+
+    @property
+    def rules_under_chance(self) -> list[Lift]:
+        """List what the replications keep to, of the baseline or else of the first variant that has such a rule."""
+        if not self.replications:
+            return []
+        lines = [self.scenario, *(variant.scenario for variant in self.variants)]
+        return list(next(filter(None, map(rules_under_chance, lines)), ()))
 
     @property
     def is_light(self) -> bool:
@@ -177,6 +187,8 @@ class Study:
             "seed": self.question.options.seed,
             "rows": self.rows,
             "suggestions": [each.to_dict() for each in self.suggestions] if self.question.suggest else None,
+            "not_tried": list(self.question.moves_not_tried),
+            "rules": [rule.to_dict(None) for rule in self.question.rules_under_chance],
             "noise": list(self.noise) or None,
             "baseline": baseline,
             "schedule": baseline and baseline["schedule"],
@@ -290,7 +302,7 @@ def question_about(
     if rest.get("suggest") and (variants or sweeps):
         raise InputError("--suggest makes its own rows; leave out --variant and --sweep, or change the line with --set")
     if rest.get("suggest"):
-        rows = possible_variants(scenario, list(usual_moves(scenario)))
+        rows, rest["moves_not_tried"] = possible_variants(scenario, list(usual_moves(scenario)))
     else:
         rows = sweep_points(scenario, sweeps) if sweeps else named_variants(scenario, variants)
     if rest.get("aim"):

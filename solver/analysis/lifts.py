@@ -12,11 +12,12 @@ from ...scenarios.converters import Converter
 from ...scenarios.errors import listing
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import carried_over
-from ...scenarios.stages import Machine
+from ...scenarios.stages import Machine, Stage
 from ..progress import OnProgress, without_solving
+from ..search.equivalents import simplest_form
 from ..solve import Options, Solution, glance
 
-Rule = Literal["one_order", "first_free_machine", "zeros_queue", "storage"]
+Rule = Literal["one_order", "no_passing", "fifo", "first_free_machine", "zeros_queue", "storage", "planned_machines"]
 
 _MOST_OPERATIONS = 20_000  # on a larger line, a look would not be quick
 
@@ -39,10 +40,23 @@ class Lift:
 
 def keeps_one_order_needlessly(scenario: Scenario) -> bool:
     """Whether jobs would overtake on the floor, and nothing in the scenario says that they may or may not."""
-    is_silent = not scenario.converters and scenario.max_reorders is None and scenario.queues == "planned"
+    return not scenario.converters and _could_pass_without_a_converter(scenario)
+
+
+def _could_pass_without_a_converter(scenario: Scenario) -> bool:
+    """Whether skips or parallel machines would let jobs overtake at a gap that has no converter."""
+    if scenario.max_reorders is not None or scenario.queues == "fifo" or len(scenario.jobs) == 1:
+        return False
     could_pass = scenario.skips is not None or any(stage.machines > 1 for stage in scenario.stages)
-    is_silent = is_silent and "maximum lags" not in scenario.extensions  # which needs one order
-    return is_silent and could_pass and min(scenario.ticks.shape) > 1
+    return could_pass and None in scenario.gaps
+
+
+def rules_under_chance(scenario: Scenario) -> tuple[Lift, ...]:
+    """Return the rule that a plan keeps when times vary, though `fifo` suggests that the floor decides."""
+    named = [stage for stage in scenario.stages if len(stage.named) > 1]
+    if scenario.queues != "fifo" or not named:
+        return ()
+    return (Lift("planned_machines", tuple(stage.name for stage in named), f"machines: {named[0].machines}"),)
 
 
 def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progress: OnProgress) -> tuple[Lift, ...]:
@@ -70,12 +84,12 @@ def _candidates(scenario: Scenario, schedule: Schedule | None) -> Iterator[tuple
     def names(stages: list[int]) -> tuple[str, ...]:
         return tuple(scenario.stages[stage].name for stage in stages)
 
-    if len(scenario.jobs) == 1:
-        return
-    if keeps_one_order_needlessly(scenario):
-        yield Lift("one_order", (), "--converter passing"), replace(scenario, converters=(Converter(mode="passing"),))
-    has_families = len({job.family for job in scenario.jobs}) > 1
-    if pools := [index for index, each in enumerate(scenario.stages) if each.is_pool and each.setup and has_families]:
+    if _could_pass_without_a_converter(scenario):
+        yield _passing(scenario)
+    if simplest_form(scenario).queues == "fifo" and len(scenario.jobs) > 1:
+        line = replace(scenario, queues="planned", converters=(Converter(mode="passing"),))
+        yield Lift("fifo", (), "--set queues=planned --converter passing"), line
+    if pools := [index for index, stage in enumerate(scenario.stages) if _machines_can_differ(scenario, stage)]:
         line = _with_named_machines(scenario, pools)
         remedy = f"machines: [{listing([machine.name for machine in line.stages[pools[0]].named])}]"
         yield Lift("first_free_machine", names(pools), remedy), line
@@ -84,6 +98,26 @@ def _candidates(scenario: Scenario, schedule: Schedule | None) -> Iterator[tuple
         yield lift, _skipping(scenario, zeros)
     if schedule and (gaps := storing_gaps(scenario, schedule)):
         yield Lift("storage", names(gaps), "mode: passing"), _without_storage(scenario)
+
+
+def _passing(scenario: Scenario) -> tuple[Lift, Scenario]:
+    """Let jobs pass each other at every gap that has no converter."""
+    line = replace(scenario, converters=(*scenario.converters, Converter(mode="passing")))
+    if scenario.converters:
+        free_gaps = tuple(stage.name for stage, each in zip(scenario.stages, scenario.gaps, strict=False) if not each)
+        return Lift("no_passing", free_gaps, "--set 'converters.+={mode: passing}'"), line
+    if "maximum lags" not in scenario.extensions:
+        return Lift("one_order", (), "--converter passing"), line
+    without_lags = tuple(replace(stage, max_lag=None) for stage in scenario.stages)
+    remedy = "--converter passing in place of max_lag"
+    return Lift("one_order", (), remedy), replace(line, stages=without_lags)
+
+
+def _machines_can_differ(scenario: Scenario, stage: Stage) -> bool:
+    """Whether a stage's equal machines can come to be set up for different families."""
+    if not stage.is_pool or not stage.setup or len(scenario.jobs) == 1:
+        return False
+    return len({job.family for job in scenario.jobs} | {stage.family} - {None}) > 1
 
 
 def _with_named_machines(scenario: Scenario, pools: list[int]) -> Scenario:
