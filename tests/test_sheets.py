@@ -344,3 +344,10 @@ def test_inspect_shows_a_table_with_faults_and_results_carry_the_reading(cli):
     reading = cli("run", SHEETS / "06_max_row_as_job.csv", "--json").data["reading"]
     assert [column["role"] for column in reading["columns"]] == ["name", "stage", "stage", "stage"]
     assert [row["number"] for row in reading["rows_left_out"]] == [7]
+
+
+@pytest.mark.parametrize("rows", [[1, 1, 1], [1, 2, 4, 10]], ids=["equal", "in proportion"])
+def test_rows_that_repeat_are_no_more_evidence_of_a_summary_than_one(read, rows):
+    table = "".join(f"J{index},{0.6 * size:g},{0.3 * size:g},{0.45 * size:g}\n" for index, size in enumerate(rows))
+    assert len(read(f"Product,Cook (min),Fill (min),Sterilise (min)\n{table}").stages) == 3
+    assert flowseq.simulate(Path(__file__).parent / "faults/rules/equal-rows.csv").makespan == 255

@@ -317,3 +317,10 @@ def test_due_dates_that_are_all_at_midnight_get_a_warning(read):
     table = "job,cut (min),weld (min),due\nA,5,3,2027-03-04 00:00:00\nB,4,2,2027-03-05 {}"
     assert "the beginning of each day" in read(table.format("00:00:00"), start=str(START)).reading.warnings[0]
     assert not read(table.format("06:00:00"), start=str(START)).reading.warnings
+
+
+@pytest.mark.parametrize(("due", "doubt"), [("2027-03-06", "the end of that day"), ("46452", "is a number")])
+def test_a_due_date_that_is_unlike_the_others_gets_a_warning(read, due, doubt):
+    table = f"job,cut (min),weld (min),due\nA,5,3,2027-03-04 22:00\nB,4,2,2027-03-05 06:00\nC,1,1,{due}"
+    (warning,) = read(table, start=str(START)).reading.warnings
+    assert "line 4" in warning and doubt in warning

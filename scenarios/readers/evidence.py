@@ -14,6 +14,7 @@ from .cells import Floats
 
 DOUBTFUL, DECISIVE = 2, 4
 SERIAL_DATES = 36_526, 73_050  # a spreadsheet's days from 2000 to 2099
+LAST_SERIAL_DATE = 2_958_465  # 31 December 9999
 
 
 class Sign(NamedTuple):
@@ -31,7 +32,7 @@ def are_whole(values: Floats) -> bool:
 
 def without_placeholders(values: Floats) -> Floats:
     """Leave out what stands for no date among dates written as numbers: 0, and 31 December 9999 in both forms."""
-    return values[~np.isin(values, (0, 2_958_465, 99_991_231))]
+    return values[~np.isin(values, (0, LAST_SERIAL_DATE, 99_991_231))]
 
 
 def are_serial_dates(values: Floats) -> bool:
@@ -133,8 +134,10 @@ def summary_of(line: Floats, others: Floats) -> Summary | None:
     with warnings.catch_warnings(action="ignore"):
         least, most = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
         if np.allclose(line, np.nansum(others, axis=0), rtol=1e-9):
-            return Summary("sum", 0.0 if others.size >= 9 else 0.1)
+            evidence = len(others) * len(_independent_columns(np.vstack([line, others])))
+            return Summary("sum", 0.0 if evidence >= 9 else 0.1)
         ties = np.maximum((others == line).mean(axis=0), 1 / (1 + (most - least) * 10**decimals))
+        ties = ties[_independent_columns(np.vstack([line, others]))]
         for kind, expected, tolerance in (
             ("maximum", most, 1e-9),
             ("minimum", least, 1e-9),
@@ -149,6 +152,14 @@ def summary_of(line: Floats, others: Floats) -> Summary | None:
     if len(others) > 3 and (line == (~np.isnan(others)).sum(axis=0)).all():
         return Summary("count", 0.1)  # a job or a stage may well take the same time throughout
     return None
+
+
+def _independent_columns(table: Floats) -> list[int]:
+    """List the columns that are no multiple of an earlier one. An accident in one is no greater for being repeated."""
+    filled = np.nan_to_num(table)
+    shares = filled / np.abs(filled).max(axis=0).clip(1e-300)
+    firsts: list[int] = np.unique(shares.round(9), axis=1, return_index=True)[1].tolist()
+    return firsts
 
 
 def signs_in_row(line: Floats, others: Floats) -> list[Sign]:

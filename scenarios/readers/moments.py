@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,20 @@ from ..document import name_text
 from ..errors import quoted
 from ..numbers import looks_numeric
 from .cells import Cells, Column
-from .evidence import are_days_and_months, are_packed_dates, are_serial_dates, known, without_placeholders
+from .evidence import (
+    LAST_SERIAL_DATE,
+    are_days_and_months,
+    are_packed_dates,
+    are_serial_dates,
+    known,
+    without_placeholders,
+)
 
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}(?:\.[0-9]{1,2}\.|[/-][0-9]{1,2})")
 _WITH_A_YEAR = re.compile(r"(?<![0-9])20[0-9]{2}(?![0-9])|[0-9][/-][0-9]{1,2}[/-][0-9]{2}")
 _DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
-_EMPTY_DATE_CELLS = (time(), timedelta(), DAY)  # what 0 and 1 January 1900 are in a workbook
+# What a workbook makes of 0 and 1 January 1900, and of 31 December 9999 if it has lost its format.
+_PLACEHOLDER_CELLS = (time(), timedelta(), DAY, LAST_SERIAL_DATE)
 
 
 def learn_date_habits(cells: Cells, columns: Iterable[Column]) -> None:
@@ -41,12 +50,12 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
             return cells.read(column, lambda cell: _date_of(float(numbers.amount(cell)), has_times))
         if doubt := _doubt_of_numbers(column, work, numbers.unit):
             cells.warn(f"{column.title} {doubt}", first)
-    holds_date_cells = any(isinstance(cell, date) for cell in column.cells)
+    holds_dates = any(map(looks_like_date, column.cells))
 
     def moment(cell: Any) -> Any:
         if _DAY_AND_MONTH.fullmatch(str(cell)):
             raise ValueError(f"{quoted(cell)} looks like a day and a month; write the date with its year")
-        if holds_date_cells and cell in _EMPTY_DATE_CELLS:
+        if holds_dates and cell in _PLACEHOLDER_CELLS:
             return _DAY_ZERO
         try:
             return numbers.moment(cell)
@@ -59,21 +68,42 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
             return UnreadDate(f"{column.where(column.cells.index(cell))}: {column.title}: {problem}")
 
     moments = cells.read(column, cells.in_unit(moment, unit))
-    _warn_of_swapped_days(cells, column)
+    if holds_dates:
+        _warn_of_numbers_among_dates(cells, column, moments)
+        _warn_of_swapped_days(cells, column)
     if key == "due":
         _warn_of_midnights(cells, column, moments)
     return moments
 
 
 def _warn_of_midnights(cells: Cells, column: Column, moments: list[Any]) -> None:
-    """Many exports write 00:00 after a date that has no time. A job is then due a day before it is meant to be."""
-    dated = [index for index, moment in enumerate(moments) if isinstance(moment, datetime) and moment != _DAY_ZERO]
-    if dated and all(moments[index].time() == time() and "24:00" not in str(column.cells[index]) for index in dated):
+    """Some exports add 00:00 to a date without a time, and others drop it. A job is then due a day early or late."""
+    timed = [index for index, moment in enumerate(moments) if isinstance(moment, datetime) and moment != _DAY_ZERO]
+    alone = [index for index, moment in enumerate(moments) if type(moment) is date and moment.year < date.max.year]
+    if timed and all(moments[index].time() == time() and "24:00" not in str(column.cells[index]) for index in timed):
         cells.warn(
             f"{column.title} has no time but 00:00, which was read as the beginning of each day; "
             "for its end, give the dates without a time",
-            column.where(dated[0]),
+            column.where(timed[0]),
         )
+    elif alone and len(timed) > len(alone):
+        cells.warn(
+            f"{column.title} has no time here, unlike in most rows, and was read as the end of that day; "
+            "write 24:00 if that is meant, or else 00:00",
+            column.where(alone[0]),
+        )
+
+
+def _warn_of_numbers_among_dates(cells: Cells, column: Column, moments: list[Any]) -> None:
+    """Such a number may be a date that has lost its format."""
+    for index, moment in enumerate(moments):
+        if isinstance(moment, int | Fraction):
+            cells.warn(
+                f"{column.title} holds dates, but {quoted(name_text(column.cells[index]))} is a number, and was read "
+                "as a time since the start; write it as a date",
+                column.where(index),
+            )
+            return
 
 
 def _warn_of_swapped_days(cells: Cells, column: Column) -> None:

@@ -148,7 +148,7 @@ def _named(names: list[str], wanted: str, source: str) -> str:
 def _grid(sheet: Any, marks: Marks, source: str, counts_from_1904: bool) -> Grid:
     last_row, last_column = sheet.end or (0, 0)
     _check_area(Marks((last_row + 1, last_column + 1)), source)
-    values = [
+    values: list[list[Any]] = [
         [cell if type(cell) is float else _value(cell, counts_from_1904) for cell in row]
         for row in sheet.to_python(skip_empty_area=False)
     ]
