@@ -279,7 +279,13 @@ def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[t
 
 
 def stage_cells(run: Run, most: int) -> list[list[str]]:
+    assert run.execution
+    metrics = run.execution.metrics
+    # The shares in `run.stages` are rounded, and to round them again could give another percent than elsewhere.
     rows = run.stages
+    for row, share in zip(rows, metrics.share(metrics.busy), strict=True):
+        if row["utilisation"] is not None:
+            row["utilisation"] = share
     extra = [key for key in ("setup", "blocked") if any(row[key] for row in rows)]
     caption = "stage" if len(rows) <= most else f"busiest {most // 2} stages"
     shown = rows if len(rows) <= most else sorted(rows, key=lambda row: -(row["utilisation"] or 0))[: most // 2]

@@ -27,6 +27,7 @@ COMMANDS = [
     ("run frame-shop --plan-for p90 --replications 50", 0, "Fixed-time plan"),
     ("whatif levin-1 --suggest", 0, "gains most"),
     ("inspect jobs.xlsx", 0, "2 jobs"),
+    ("inspect week --set timezone=Europe/Berlin", 0, "80 h a week"),
     ("bench ta001 --time-limit 60", 0, "0.000%"),
 ]
 

@@ -1,6 +1,8 @@
 """What a planner gets beside the optimum: the better of equal plans, the gain, and no step back from their own plan."""
 
 import itertools
+import re
+from pathlib import Path
 
 import lines
 import pytest
@@ -88,3 +90,8 @@ def test_the_library_reports_its_progress(monkeypatch):
     seen.clear()
     flowseq.whatif("levin-1", sweep=["max_reorders=0,1"], progress=seen.append)
     assert seen == [flowseq.Progress("rows", done, 3) for done in range(4)]
+
+
+def test_a_share_is_the_same_wherever_it_is_shown(cli):
+    Path("line.yaml").write_text("jobs: [[9546, 454]]")  # 95.46% is 95.5% in the result's table, and that is not 96%
+    assert re.findall(r"9\d%", cli("run", "line.yaml").stdout) == ["95%", "95%"]

@@ -15,6 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
+from flowseq.sim.experiments.chance import ChancePlan, judged
+from flowseq.sim.experiments.executor import Executor
+from flowseq.sim.experiments.replications import Estimate
 from flowseq.sim.sampling import draw_samples
 from flowseq.solver.methods.chance.aim import Aim
 from flowseq.solver.methods.chance.search import Course, Walker
@@ -176,3 +179,18 @@ def test_whatif_plans_every_row_for_chance(cli):
 )
 def test_flags_that_do_not_fit_are_refused(cli, arguments, message):
     assert message in cli(*arguments, status=2).stderr
+
+
+@pytest.mark.parametrize(("better", "worse", "runs"), [(0, 0, 50), (0.02, 0, 50), (0.1, 0.05, 200), (0.98, 0, 50)])
+def test_the_interval_of_a_gain_in_time_has_a_width_and_covers_the_truth(better, worse, runs):
+    studies = np.random.default_rng(1).choice([1, -1, 0], (1000, runs), p=[better, worse, 1 - better - worse])
+    lows, highs = np.array([Estimate.of_paired_shares(differences).ci95 for differences in studies]).T
+    assert (lows < highs).all()
+    assert ((lows <= better - worse) & (better - worse <= highs)).mean() > 0.93
+
+
+def test_two_plans_that_are_always_on_time_may_still_differ():
+    line = flowseq.load({"jobs": [[1, 2], [2, 1]], "uncertainty": {"times": {"distribution": "exponential"}}})
+    plans = (flowseq.Schedule.constant(order, 2) for order in ([0, 1], [1, 0]))
+    plan = judged(line, ChancePlan(Aim("on-time", 1000), *plans, 4, 0), 50, 0, Executor(), lambda _: None)
+    assert plan.gain.mean == 0 and plan.gain.ci95[0] < -0.04 and plan.gain.ci95[1] > 0.04

@@ -174,7 +174,7 @@ def test_keys_drive_the_view_in_a_terminal_and_its_frames_agree_with_the_log():
     assert "27, proved optimal" in terminal.frame
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_the_terminal_is_put_back_after_a_signal(how):
     terminal = Terminal("run", "levin-1", "--live")
     terminal.press("", until="speed 1")

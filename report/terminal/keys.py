@@ -76,12 +76,15 @@ else:
 
 @contextmanager
 def unwinding_when_terminated() -> Iterator[None]:
-    """Lets `kill` end the program as Ctrl-C does, through every `finally`."""
+    """Let `kill` and a hang-up end the program as Ctrl-C does, through every `finally`."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
+    heeded = [ending for ending in endings if signal.getsignal(ending) is not signal.SIG_IGN]  # as under nohup
+    handlers = {ending: signal.signal(ending, signal.default_int_handler) for ending in heeded}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for ending, handler in handlers.items():
+            signal.signal(ending, handler)

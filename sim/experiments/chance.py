@@ -161,15 +161,17 @@ def judged(
     all_runs = np.concatenate([results[index] for index in range(len(work))])
     own, fixed, deadline = all_runs[:count], all_runs[-count:], plan.aim.deadline
     gain = _gain(plan.aim, own, fixed, seed)
+    if gain and len(schedules) == 1:  # a plan gains exactly nothing over itself
+        gain = Estimate(0.0, (0.0, 0.0))
     return replace(
         plan, replications=count, own=Figures.of(own, deadline), fixed=Figures.of(fixed, deadline), gain=gain
     )
 
 
 def _gain(aim: Aim, own: Floats, fixed: Floats, seed: int) -> Estimate | None:
-    """Student's interval of the paired differences. A quantile has none, and gets that of a paired bootstrap."""
+    """Estimate the gain from paired runs. A quantile has no formula for its interval, and gets a bootstrap's."""
     if aim.name == "on-time":
-        return Estimate.of(aim.gain(own[:, [MAKESPAN]], fixed[:, [MAKESPAN]]))
+        return Estimate.of_paired_shares(aim.gain(own[:, [MAKESPAN]], fixed[:, [MAKESPAN]]))
     both_end = ~deadlocked(own) & ~deadlocked(fixed)
     values, others = own[both_end, VALUE], fixed[both_end, VALUE]
     if not len(values):

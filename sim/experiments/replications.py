@@ -1,5 +1,6 @@
 """Executes one plan many times under chance, and sums the runs up."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from ..randomness import Floats, RandomLine
 
 VALUE, MAKESPAN, BOTTLENECK, LONG_WAITS, MISSED_DEADLINES, BROKEN_LAGS = range(6)
 _BINS = 20
+_Z_95 = 1.959964  # the normal distribution has 95% within so many standard deviations
 _MOST_REPLICATIONS = 10_000_000
 _OPERATIONS_A_TASK = 25_000
 
@@ -78,6 +80,17 @@ class Estimate:
             return cls(mean, None)
         half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / len(values) ** 0.5)
         return cls(mean, (mean - half, mean + half))
+
+    @classmethod
+    def of_paired_shares(cls, differences: Floats) -> "Estimate":
+        """Estimate by how much two shares differ, from pairs of runs that each differ by 1, 0 or -1.
+
+        Student's interval has no width if no pair differs. Bonett and Price (2012) add one pair that differs each way.
+        """
+        count = len(differences) + 2
+        better, worse = ((int((differences == sign).sum()) + 1) / count for sign in (1, -1))
+        half = _Z_95 * math.sqrt((better + worse - (better - worse) ** 2) / count)
+        return cls(float(differences.mean()), (max(-1.0, better - worse - half), min(1.0, better - worse + half)))
 
     @property
     def may_be_noise(self) -> bool:
