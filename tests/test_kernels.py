@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from problems import problem_of
 
 import flowseq
+from flowseq.solver.fronts import recurrence
 from flowseq.solver.methods import orders
 from flowseq.solver.methods.matrix import greedy, tree
 from flowseq.solver.methods.matrix.arrays import Matrix
@@ -27,7 +28,6 @@ from flowseq.solver.native.lanes import LANES, padded
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.portfolio import Portfolio
 from flowseq.solver.search.table import METHODS
-from flowseq.solver.timing import recurrence
 from flowseq.solver.timing.determinant import makespan, minors
 
 EDGE_16, EDGE_32 = 2**16 - 1, (2**31 - 1) // 3

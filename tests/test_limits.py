@@ -9,12 +9,12 @@ from effort import slow
 
 import flowseq
 from flowseq.solver.analysis import explanation
+from flowseq.solver.fronts import recurrence
+from flowseq.solver.fronts.line import clock_for, line_of
 from flowseq.solver.search import budget
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.solve import Options, solve
-from flowseq.solver.timing import recurrence
 from flowseq.solver.timing.cost import Goal
-from flowseq.solver.timing.line import clock_for, line_of
 
 SEVEN_JOBS = flowseq.load(Path(__file__).parent / "faults/seven-jobs.yaml", set={"max_reorders": 20})
 BACKWARDS = {"table": [{"from": list(range(1, 31)), "to": list(range(30, 0, -1)), "time": 1}]}

@@ -14,6 +14,10 @@ from problems import problem_of, run_out
 
 import flowseq
 from flowseq.solver.bounds.table import BOUNDS
+from flowseq.solver.fronts.lanes import in_lanes, vectors
+from flowseq.solver.fronts.line import straight_line
+from flowseq.solver.fronts.records import RELEASE
+from flowseq.solver.fronts.stages import append_job
 from flowseq.solver.methods.annealing.routes import Route, can_turn_round
 from flowseq.solver.methods.annealing.search import Walker
 from flowseq.solver.methods.forward.search import search_forward
@@ -29,10 +33,6 @@ from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.problem import Pace
 from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.cost import ILLEGAL
-from flowseq.solver.timing.lanes import in_lanes, vectors
-from flowseq.solver.timing.line import straight_line
-from flowseq.solver.timing.records import RELEASE
-from flowseq.solver.timing.stages import append_job
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

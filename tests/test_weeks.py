@@ -19,6 +19,7 @@ from test_shops import completions
 import flowseq
 from flowseq.sim.rules import first_broken_rule
 from flowseq.solver.analysis.network import Network
+from flowseq.solver.fronts import lags
 from flowseq.solver.methods.annealing.routes import Route
 from flowseq.solver.methods.annealing.search import Walker
 from flowseq.solver.methods.prefixes import PrefixSearch
@@ -26,7 +27,6 @@ from flowseq.solver.methods.tour import search_tours
 from flowseq.solver.native.base import interpreted, random_stream
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.problem import Pace
-from flowseq.solver.timing import lags
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

@@ -9,9 +9,9 @@ import numpy as np
 from ...scenarios.basics import Ticks
 from ...scenarios.calendars import Calendar
 from ...scenarios.model import Scenario, Schedule
+from ..fronts.line import is_varied
 from ..search.budget import Meter
 from ..timing.evaluator import needs_events
-from ..timing.line import is_varied
 from ..timing.timetable import Timetable
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs

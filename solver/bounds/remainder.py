@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.model import Scenario
+from ..fronts.pools import earliest_start
+from ..fronts.records import DEADLINE, FAMILY, NONE, RELEASE, SINCE, WEIGHT
+from ..fronts.recurrence import Line, Pair, cost_from, lateness, overrun
+from ..fronts.setups import set_up_by
 from ..native.base import HUGE, Array, inline_kernel, integers, kernel
-from ..timing.pools import earliest_start
-from ..timing.records import DEADLINE, FAMILY, NONE, RELEASE, SINCE, WEIGHT
-from ..timing.recurrence import Line, Pair, cost_from, lateness, overrun
-from ..timing.setups import set_up_by
 from .stages import heads_and_tails, least_setups
 
 

@@ -11,18 +11,11 @@ import numpy as np
 
 from ...scenarios.model import Scenario
 from ..bounds.stages import heads_and_tails
-from ..native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
-from ..search.features import EVENTS, TIMED
-from ..search.portfolio import Search
-from ..search.problem import Pace, Problem
-from ..timing.evaluator import has_lags_beside_converters
-from ..timing.events import evaluate_events
-from ..timing.floor import floor_for
-from ..timing.holds import check_past, not_before
-from ..timing.line import clock_for, is_monotone, line_of, planned_machines
-from ..timing.pools import earliest_start
-from ..timing.records import DEADLINE, NAMED, NONE, RELEASE, SETUP_TIME, Rules
-from ..timing.recurrence import (
+from ..fronts.holds import check_past, not_before
+from ..fronts.line import clock_for, is_monotone, line_of, planned_machines
+from ..fronts.pools import earliest_start
+from ..fronts.records import DEADLINE, NAMED, NONE, RELEASE, SETUP_TIME, Rules
+from ..fronts.recurrence import (
     BATCH,
     NO_CONVERTER,
     Clock,
@@ -34,7 +27,14 @@ from ..timing.recurrence import (
     run_group,
     same_order,
 )
-from ..timing.skips import visits
+from ..fronts.skips import visits
+from ..native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
+from ..search.features import EVENTS, TIMED
+from ..search.portfolio import Search
+from ..search.problem import Pace, Problem
+from ..timing.evaluator import has_lags_beside_converters
+from ..timing.events import evaluate_events
+from ..timing.floor import floor_for
 
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
 GROUP = ("stop", "previous", "reorders", "setup_time")  # the last two are of the groups before

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..bounds.remainder import Remainder, bound_of, remainder_for
+from ..fronts.line import is_monotone, layout_of, straight_line
+from ..fronts.records import RELEASE, WEIGHT, Rules
+from ..fronts.recurrence import lateness, overrun
+from ..fronts.stages import append_job
 from ..native.base import Array, copy, inline_kernel, integers, kernel, records
 from ..search.features import LIMITS
 from ..search.portfolio import Search
 from ..search.problem import Pace, Problem
-from ..timing.line import is_monotone, layout_of, straight_line
-from ..timing.records import RELEASE, WEIGHT, Rules
-from ..timing.recurrence import lateness, overrun
-from ..timing.stages import append_job
 
 MOST_JOBS = 40  # a set of jobs is the bits of one number
 SEARCHING, IMPROVED, EXHAUSTED = range(3)

@@ -98,7 +98,11 @@ def _kernel_sources() -> Iterator[bytes]:
     here = Path(__file__).parent
     for path in sorted(here.parent.rglob("*.py")):
         source = path.read_bytes()
-        if path.parent in (here, here.with_name("timing")) or b"@kernel" in source or b"@inline_kernel" in source:
+        if (
+            path.parent in (here, here.with_name("timing"), here.with_name("fronts"))
+            or b"@kernel" in source
+            or b"@inline_kernel" in source
+        ):
             yield source
 
 

@@ -13,17 +13,17 @@ CONVERTERS = frozenset({"batch converters", "rolling converters", "converter tab
 
 # Levin's model, with the limit on waits that he asks for.
 PAPER = MATRIX | {"max_wait"} | CONVERTERS - {"rolling converters"}
-VARIED = frozenset({"skips", "named machines", "unlimited machines"})  # see `timing.records`
+VARIED = frozenset({"skips", "named machines", "unlimited machines"})  # see `fronts.records`
 TIMED = frozenset({"calendars", "minimum lags", "maximum lags"})
 # Where every job takes the stages one after another, and no job overtakes between converters.
 UNIFORM = OBJECTIVES | LIMITS | {"parallel machines", "buffers", "setups", "release times", "rolling converters"}
-# Where `timing.stages.append_job` takes a job from its release to its completion, whatever comes after it, and the
+# Where `fronts.stages.append_job` takes a job from its release to its completion, whatever comes after it, and the
 # cost follows from the completions.
 JOB_BY_JOB = UNIFORM | VARIED | TIMED | {"starting states", "first jobs"}
 # What only the cost of a whole schedule shows. Lanes can estimate some of it.
 ESTIMABLE = frozenset({"late_jobs", "holds", "maximum lags in calendars"})
 TALLIED = ESTIMABLE | {"max_tardiness", "setup_time", "caps beyond one sum"}
-# What `timing.recurrence.evaluate` knows.
+# What `fronts.recurrence.evaluate` knows.
 WHOLE_SCHEDULES = JOB_BY_JOB | TALLIED | CONVERTERS | {"passing converters"}
 # What only `timing.events` knows. Taking jobs one by one is then an estimate.
 EVENTS = frozenset({"passing within limited buffers", "fifo queues", "lags beside converters"})

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Scenario, Schedule
+from ..fronts.line import line_of
+from ..fronts.recurrence import Line
 from ..native.base import Bind, can_compile, interpreted
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal
 from ..timing.determinant import makespan
 from ..timing.evaluator import Evaluator
-from ..timing.line import line_of
-from ..timing.recurrence import Line
 from ..timing.timetable import by_determinants, timetable
 from .budget import Budget
 from .features import MATRIX, features_of

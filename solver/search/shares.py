@@ -2,13 +2,13 @@
 
 import math
 
+from ..fronts.lanes import fits_lanes
 from ..methods import cuts, exhaustive, prefixes, relaxation
 from ..methods.annealing.routes import gaps_in_use
 from ..methods.passing.search import can_pass_freely
 from ..methods.placing import search as placing
 from ..methods.plans.search import arrival_gaps
 from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
-from ..timing.lanes import fits_lanes
 from .budget import Budget
 from .features import ESTIMABLE, EVENTS, JOB_BY_JOB, MATRIX, PAPER, TALLIED, TIMED, VARIED
 from .problem import GLANCE, Problem

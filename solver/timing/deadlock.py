@@ -4,8 +4,8 @@ from typing import Self
 
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model import Scenario
+from ..fronts.records import NONE
 from .floor import Floor
-from .records import NONE
 
 _MOST_NAMED = 8
 _REMEDY = "Change the order or the machines, or give the buffer more places"

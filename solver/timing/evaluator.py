@@ -7,13 +7,13 @@ import numpy as np
 
 from ...scenarios.basics import UNASSIGNED, Ticks
 from ...scenarios.model import Scenario
+from ..fronts.line import assign, clock_for, line_of
+from ..fronts.records import NAMED
+from ..fronts.recurrence import NO_CONVERTER, evaluate
 from ..native.base import Bind, integers
 from .cost import ILLEGAL, Cost, Goal
 from .events import evaluate_events
 from .floor import floor_for
-from .line import assign, clock_for, line_of
-from .records import NAMED
-from .recurrence import NO_CONVERTER, evaluate
 
 
 def needs_events(scenario: Scenario) -> bool:

@@ -8,6 +8,11 @@ A search may also leave orders open: a stage that is `by_arrival` begins a run o
 the jobs get there. That order is written into the plan.
 """
 
+from ..fronts.holds import check_past, not_before
+from ..fronts.hours import in_hours
+from ..fronts.records import NAMED, NONE, POOL, RELEASE, UNLIMITED
+from ..fronts.recurrence import BATCH, ROLLING, Clock, Line, Pair, cost_after_run, time_converters
+from ..fronts.skips import crosses, visits
 from ..native.base import HUGE, Array, copy, inline_kernel, kernel
 from .floor import (
     ARRIVE,
@@ -27,11 +32,6 @@ from .floor import (
     at_time,
     next_up,
 )
-from .holds import check_past, not_before
-from .hours import in_hours
-from .records import NAMED, NONE, POOL, RELEASE, UNLIMITED
-from .recurrence import BATCH, ROLLING, Clock, Line, Pair, cost_after_run, time_converters
-from .skips import crosses, visits
 from .waiting import enlist, line_up, take_next
 
 

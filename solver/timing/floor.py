@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..fronts.records import UNLIMITED
+from ..fronts.recurrence import Line
 from ..native.base import Array, inline_kernel, integers, records
-from .records import UNLIMITED
-from .recurrence import Line
 
 # At one moment things happen in this order. The last two are choices, so they wait until all else has happened.
 TRAVEL, ARRIVE, CALL, TRY, START, FINISH, REFILL, GIVE_PLACE, PICK = range(9)

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...scenarios.basics import UNASSIGNED, Ticks
 from ...scenarios.model import Scenario, Schedule
+from ..fronts.records import NONE, SETUP_TIME
 from ..native.base import already_compiled, can_compile, compiled_now, interpreted
 from .cost import ILLEGAL, Cost, Goal
 from .deadlock import Deadlock
 from .determinant import minors
 from .evaluator import Evaluator, kernel_for, needs_events
-from .records import NONE, SETUP_TIME
 
 NEVER = -1  # the times and the machine of a skipped operation
 _MOST_CELLS_INTERPRETED, _MOST_CELLS_OF_INTERPRETED_EVENTS = 2000, 10

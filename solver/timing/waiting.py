@@ -1,12 +1,12 @@
 """The lists of jobs that wait for a machine, for `events.py`."""
 
+from ..fronts.hours import in_hours
+from ..fronts.records import NAMED, NONE, POOL, UNLIMITED
+from ..fronts.recurrence import Clock, Line
+from ..fronts.setups import set_up_by, setup_end, setup_time, tally_setup
+from ..fronts.skips import visits
 from ..native.base import HUGE, Array, inline_kernel, kernel
 from .floor import CALL, TRY, Floor, at_once
-from .hours import in_hours
-from .records import NAMED, NONE, POOL, UNLIMITED
-from .recurrence import Clock, Line
-from .setups import set_up_by, setup_end, setup_time, tally_setup
-from .skips import visits
 
 
 @inline_kernel

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ...fronts.lanes import LaneLine, fetch
+from ...fronts.line import clock_for
+from ...fronts.records import ENTERS, EXITS, FAMILY, NAMED, NONE, PATIENCE, RELEASE, SETUP_TO, Log
+from ...fronts.recurrence import Line, run_group
+from ...fronts.stages import append_job
 from ...native.base import Array, Bind, inline_kernel, records
 from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
-from ...timing.lanes import LaneLine, fetch
-from ...timing.line import clock_for
-from ...timing.records import ENTERS, EXITS, FAMILY, NAMED, NONE, PATIENCE, RELEASE, SETUP_TO, Log
-from ...timing.recurrence import Line, run_group
-from ...timing.stages import append_job
 
 # `row` is the first slot of the row after the leg: a time and a job for each of its `places`. On a varied line,
 # its stages have the columns of the facts from `first_fact` on.

@@ -7,6 +7,10 @@ trial begins where its orders first differ from the current one, and ends as soo
 
 from typing import Any, NamedTuple
 
+from ...fronts.lanes import LaneLine, fetch
+from ...fronts.records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT
+from ...fronts.recurrence import lateness, overrun
+from ...fronts.stages import append_job
 from ...native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
 from ...native.lanes import (
     LANES,
@@ -27,10 +31,6 @@ from ...native.lanes import (
     splat,
     store,
 )
-from ...timing.lanes import LaneLine, fetch
-from ...timing.records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT
-from ...timing.recurrence import lateness, overrun
-from ...timing.stages import append_job
 from .arrivals import through_legs
 
 VALUE, FAULT, OWN_STAKE, STAKE = range(4)

@@ -5,17 +5,17 @@ import numpy as np
 from ....scenarios.basics import Ticks
 from ....scenarios.converters import Converter
 from ....scenarios.model import Scenario
+from ...fronts.lanes import MOST_MACHINES, in_lanes
+from ...fronts.line import straight_line
+from ...fronts.records import DEADLINE, PATIENCE
 from ...native.base import Bind
 from ...search.features import MATRIX
 from ...search.problem import Problem
 from ...timing.evaluator import by_job
-from ...timing.lanes import MOST_MACHINES, in_lanes
-from ...timing.line import straight_line
-from ...timing.records import DEADLINE, PATIENCE
 from .arrivals import Decoder, legs_of
 
 _ANY_ORDER = Converter(mode="rolling")
-_THRIFTS = (0, 1)  # see `timing.named`
+_THRIFTS = (0, 1)  # see `fronts.named`
 _EXTRA_PLACES = 3  # a job on a quick machine, or one that skips, overtakes more jobs than there are machines
 _PLACES_TRIED = 10  # for the one swap that brings a converter into use
 

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ...fronts.hours import with_own_hints
+from ...fronts.lanes import vectors
+from ...fronts.records import NONE, UNLIMITED, WEIGHT
 from ...native.base import Array, records
 from ...native.lanes import LANES
 from ...search import cooling
 from ...search.budget import Budget
 from ...search.problem import Pace, Problem
-from ...timing.hours import with_own_hints
-from ...timing.lanes import vectors
-from ...timing.records import NONE, UNLIMITED, WEIGHT
 from .kernel import AMOUNTS, COUNTS, STAKE, Walk, anneal
 from .routes import Route, routes_for
 

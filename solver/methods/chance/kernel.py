@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...fronts.records import NONE, RELEASE, WEIGHT, Rules
+from ...fronts.recurrence import convert, lateness, time_converters
+from ...fronts.stages import append_job
 from ...native.base import HUGE, Array, accepted_rise, inline_kernel, kernel, random_below
 from ...native.lanes import LANES, floats, load, maximum, read, splat, store
-from ...timing.records import NONE, RELEASE, WEIGHT, Rules
-from ...timing.recurrence import convert, lateness, time_converters
-from ...timing.stages import append_job
 from ..plans.kernel import BEST, CURRENT, Walk, is_unchanged, keep, restore, run_plan
 from ..plans.moves import change
 

@@ -8,6 +8,11 @@ import numpy as np
 
 from ....scenarios.basics import Ticks
 from ....scenarios.model import Scenario, Schedule
+from ...fronts.hours import with_own_hints
+from ...fronts.lanes import fits_lanes, in_lanes, vectors
+from ...fronts.line import assign, clock_for, line_of
+from ...fronts.records import NAMED, WEIGHT
+from ...fronts.recurrence import Line
 from ...native.base import Array, integers, random_stream, records
 from ...native.lanes import LANES
 from ...search.budget import Budget, Stopwatch
@@ -17,11 +22,6 @@ from ...search.problem import Pace
 from ...timing.cost import SUMS, Goal
 from ...timing.evaluator import needs_events
 from ...timing.floor import floor_for
-from ...timing.hours import with_own_hints
-from ...timing.lanes import fits_lanes, in_lanes, vectors
-from ...timing.line import assign, clock_for, line_of
-from ...timing.records import NAMED, WEIGHT
-from ...timing.recurrence import Line
 from ...timing.timetable import timetable
 from ..plans.kernel import CURRENT, Walk
 from ..plans.moves import Plan

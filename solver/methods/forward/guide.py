@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...fronts.recurrence import Line
 from ...native.base import Array
-from ...timing.recurrence import Line
 
 _PREFERENCE_FOR_BUSY_STAGES = 2  # a stage counts by this power of its load
 

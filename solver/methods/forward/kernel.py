@@ -12,11 +12,11 @@ makespan, the weight left is always 1, and weights and sizes are 0: only idle ti
 
 from typing import NamedTuple
 
+from ...fronts.records import RELEASE, Rules
+from ...fronts.recurrence import lateness
+from ...fronts.stages import append_job
 from ...native.base import Array, copy, inline_kernel, kernel
 from ...native.lanes import LANES, bits, floats, less, load, lowest_bit, read, splat, store
-from ...timing.records import RELEASE, Rules
-from ...timing.recurrence import lateness
-from ...timing.stages import append_job
 
 COST, WEIGHT_LEFT, SIZES, WORK = range(4)  # the columns of `Nodes.sums`; from WORK on, the work on each stage
 COUNTS = ("depth", "parents", "next", "listed", "children", "width", "work", "by_smith")

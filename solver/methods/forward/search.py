@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ...fronts.lanes import in_lanes, vectors
+from ...fronts.line import straight_line
+from ...fronts.records import WEIGHT
 from ...native.base import Array, integers, records
 from ...native.lanes import LANES, padded
 from ...search.budget import Budget, Stopwatch
 from ...search.portfolio import Search, run_alone
 from ...search.problem import Pace, Problem
-from ...timing.lanes import in_lanes, vectors
-from ...timing.line import straight_line
-from ...timing.records import WEIGHT
 from .guide import Weigher
 from .kernel import COST, COUNTS, SIZES, WEIGHT_LEFT, WORK, Guide, Jobs, Layer, Nodes, list_children, make_children
 

@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
+from ...fronts.records import NAMED, UNLIMITED, WEIGHT
+from ...fronts.recurrence import Clock, Pair, evaluate, lateness
+from ...fronts.skips import visits
 from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel
 from ...timing.events import evaluate_events, run_events
-from ...timing.records import NAMED, UNLIMITED, WEIGHT
-from ...timing.recurrence import Clock, Pair, evaluate, lateness
-from ...timing.skips import visits
 from .moves import Plan, change
 
 CURRENT, BEST = range(2)

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from ...fronts.records import FAMILY, NAMED
+from ...fronts.recurrence import Line
 from ...native.base import Array, inline_kernel, kernel, move, random_below
-from ...timing.records import FAMILY, NAMED
-from ...timing.recurrence import Line
 
 # In percent: of all moves, of those that shift jobs, and of those that also may change machines.
 _PERCENT_MACHINES, _PERCENT_SWAPS, _PERCENT_WHOLE_WAY = 30, 30, 35

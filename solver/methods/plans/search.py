@@ -9,19 +9,19 @@ from functools import partial
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ...fronts.line import assign, clock_for, line_of
+from ...fronts.records import NAMED, NONE, SINCE, WEIGHT
 from ...native.base import Array, integers, records
 from ...search import cooling
 from ...search.budget import Budget
 from ...search.features import EVENTS
 from ...search.problem import GLANCE, Pace, Problem
 from ...timing.floor import floor_for
-from ...timing.line import assign, clock_for, line_of
-from ...timing.records import NAMED, NONE, SINCE, WEIGHT
 from .kernel import AMOUNTS, BEST, COUNTS, Walk, anneal_plans
 from .moves import Plan
 
 _SHARE_OF_MEAN = 0.3  # of the energy, where the objective is the greatest of something
-_THRIFT = 1  # see `timing.named`
+_THRIFT = 1  # see `fronts.named`
 _HEATS_OF_ARRIVALS = 0.8, 0.0
 _MOST_CELLS_IN_PYTHON = 32  # for a glance
 _SPEED = 1 / 40  # beside annealing in lanes

@@ -6,9 +6,9 @@ paths out, so it only ranks the candidates, and the recurrence has the last word
 
 from typing import NamedTuple
 
+from ...fronts.records import NONE, RELEASE
+from ...fronts.recurrence import BATCH, Clock, Line, setup_between
 from ...native.base import Array, inline_kernel, kernel
-from ...timing.records import NONE, RELEASE
-from ...timing.recurrence import BATCH, Clock, Line, setup_between
 
 END, REACH, LEAD, RISK = range(4)
 

@@ -6,9 +6,9 @@ outside the span it takes the other side, which makes the two pass each other, o
 
 from typing import NamedTuple
 
+from ...fronts.records import NONE
+from ...fronts.recurrence import BATCH, ROLLING, Clock, Line, Pair, evaluate
 from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel, random_below, shuffle
-from ...timing.records import NONE
-from ...timing.recurrence import BATCH, ROLLING, Clock, Line, Pair, evaluate
 from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
 from .swaps import swap_while_it_gains
 

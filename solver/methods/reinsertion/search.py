@@ -6,15 +6,15 @@ import random
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ...fronts.line import clock_for
+from ...fronts.records import NONE, WEIGHT
+from ...fronts.recurrence import NO_CONVERTER, ROLLING
 from ...native.base import integers, random_stream, records
 from ...search.budget import Budget
 from ...search.features import CONVERTERS, LIMITS, MATRIX
 from ...search.portfolio import Search
 from ...search.problem import Pace, Problem
 from ...timing.cost import ILLEGAL, Cost
-from ...timing.line import clock_for
-from ...timing.records import NONE, WEIGHT
-from ...timing.recurrence import NO_CONVERTER, ROLLING
 from .estimates import Partial
 from .kernel import BEST, STATE, WORKING, Workbench, iterated_greedy
 

@@ -1,8 +1,8 @@
 """Local search by passing: swap two neighbours on a critical path over a span of stages (Benavides and Ritt 2016)."""
 
+from ...fronts.records import NONE, RELEASE
+from ...fronts.recurrence import ROLLING, Clock, Line, Pair, evaluate
 from ...native.base import Array, inline_kernel, kernel
-from ...timing.records import NONE, RELEASE
-from ...timing.recurrence import ROLLING, Clock, Line, Pair, evaluate
 from .estimates import Partial, compute_tails, free_after, setup, tail_behind
 
 _MOST_CELLS = 12_000_000  # in one call, so that a long line keeps its time limit

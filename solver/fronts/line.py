@@ -9,8 +9,8 @@ import numpy as np
 from ...scenarios.basics import UNASSIGNED, Order, Ticks
 from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, integers, records
+from ..timing.cost import Goal, summed_terms
 from . import recurrence
-from .cost import Goal, summed_terms
 from .hours import hours_of
 from .records import (
     DEADLINE,
