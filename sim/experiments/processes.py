@@ -5,22 +5,16 @@ program, runs the caller's script again in every worker, imports from the curren
 behind when the parent is killed. These workers are plain subprocesses, each tied to the parent by a pipe.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from ...scenarios.errors import InputError
-from ...solver.solve import available_cores
-
-_WORKER = Path(__file__).with_name("worker.py")
-_PACKAGE = Path(__file__).parents[2]
+from ...solver.native.subprocesses import available_cores, start
 
 
 class ProcessPool:
@@ -54,14 +48,7 @@ class ProcessPool:
 
     def _start(self) -> subprocess.Popen[bytes]:
         try:
-            # In a process group of its own, so that Ctrl-C is the parent's alone to deal with.
-            process = subprocess.Popen(
-                [sys.executable, "-P", _WORKER, _PACKAGE, *_import_path()],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            process = start(".sim.experiments.worker", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         except OSError as error:
             raise InputError(f"a worker process cannot be started ({error.strerror}); give fewer --workers") from None
         self._all.append(process)
@@ -83,13 +70,3 @@ class ProcessPool:
         if error:
             raise error
         return outcome
-
-
-def _import_path() -> list[str]:
-    """The caller's, less the folders where the user's own files lie: the current one, and the script's."""
-    own = {os.path.realpath(os.curdir)}
-    if script := getattr(sys.modules["__main__"], "__file__", None):
-        own.add(os.path.dirname(os.path.realpath(script)))
-    path = [entry for entry in sys.path if os.path.realpath(entry) not in own]
-    # If flowseq itself was found in one of them, what it needs may lie there too.
-    return path + [folder for folder in own if folder == os.path.realpath(_PACKAGE.parent)]

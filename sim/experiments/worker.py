@@ -1,11 +1,10 @@
-"""The program of a local worker: `worker.py PACKAGE [IMPORT PATH ...]`.
+"""The program of a local worker.
 
 It reads pickled tasks from standard input, and writes an (outcome, error) pair to standard output for each. It ends
 when its input does, even in the middle of a task, so it never outlives its parent.
 """
 
 import importlib
-import importlib.util
 import os
 import pickle
 import queue
@@ -22,15 +21,6 @@ def _receive(tasks: queue.SimpleQueue[bytes]) -> None:
         os._exit(0)
 
 
-def _import_package(folder: str) -> None:
-    """The parent's very copy, whatever else is installed."""
-    spec = importlib.util.spec_from_file_location("flowseq", os.path.join(folder, "__init__.py"))
-    assert spec and spec.loader
-    sys.modules[spec.name] = package = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(package)
-    importlib.import_module(".sim.experiments.whatif", spec.name)
-
-
 def _outcome_of(task: bytes) -> bytes:
     try:
         return pickle.dumps((pickle.loads(task)(), None))
@@ -44,15 +34,10 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever a library prints must not get among the outcomes
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
-    sys.path[:] = sys.argv[2:]
-    _import_package(sys.argv[1])
+    importlib.import_module(".whatif", __package__)  # while the parent is still busy
     try:
         while True:
             outcomes.write(_outcome_of(tasks.get()))
             outcomes.flush()
     finally:
         os._exit(1)
-
-
-if __name__ == "__main__":
-    main()
