@@ -27,6 +27,7 @@ from .sim.experiments.whatif import question_about
 from .solver import solve as solver
 from .solver.analysis import explanation
 from .solver.methods.chance.aim import Aim
+from .solver.native.subprocesses import available_cores
 from .solver.progress import OnProgress, ignore
 from .solver.solve import Options, Solution
 
@@ -260,7 +261,7 @@ def whatif(
         scenario,
         variants.variants_from(variant or {}),
         variants.sweeps_from(sweep or {}),
-        options=Options(time_limit, iterations, seed, threads, method),
+        options=Options(time_limit, iterations, seed, threads, method, waits=True),
         plan=None if schedule is None and order is None else plan,
         keep_plan=keep_plan,
         replications=replications,
@@ -269,7 +270,7 @@ def whatif(
         aim=None if plan_for is None else Aim(plan_for, deadline),
     )
     if workers == "auto":
-        workers = None if cluster is not None or question.is_light else solver.available_cores()
+        workers = None if cluster is not None or question.is_light else available_cores()
     with open_executor(workers, cluster) as executor:
         return WhatIf.conduct(question, executor, progress or ignore)
 

@@ -107,6 +107,8 @@ def answers(run: Run) -> list[Answer]:
     found = caveats(run)
     if run.solution.interrupted:
         found.append(Answer("Interrupted", "this is the best so far", "open"))
+    if run.solution.had_only_slow_search:
+        found.append(Answer("Search", "only the slow one was ready; `flowseq warm` compiles the fast ones", "open"))
     if not (execution := run.execution):
         return found
     found += [Answer("Breaks a limit", printable(violation), "bad") for violation in run.violations]
@@ -117,6 +119,8 @@ def answers(run: Run) -> list[Answer]:
     if _has_loose_bound(run):
         caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
         found.append(Answer("Bound", f"no schedule is below {number(run.lower_bound)}. {caveat}"))
+    if run.solution.proving_jobs:
+        found.append(Answer("Why late", _why_late(run)))
     if "makespan" not in run.scenario.objectives:
         found.append(Answer("Makespan", with_unit(run.scenario, run.makespan)))
     if run.scenario.start:
@@ -130,6 +134,12 @@ def answers(run: Run) -> list[Answer]:
         text = f"{late or 'none'} of {count(len(lateness), 'job')} with a due date"
         found.append(Answer("Late", f"{text}, the worst by {with_unit(run.scenario, max(lateness))}" if late else text))
     return [*found, check(run, execution)]
+
+
+def _why_late(run: Run) -> str:
+    names = listing([printable(name) for name in run.solution.proving_jobs])
+    least = f"{objective_name(run.scenario)} is at least {objective_text(run.scenario, run.lower_bound)}"
+    return f"even with the line to {names} alone, the {least}"
 
 
 def _from_start_to_end(scenario: Scenario, makespan: int) -> str:

@@ -323,6 +323,8 @@ class Run:
             "violations": self.violations,
             "disagreement": self.disagreement,
             "interrupted": solution.interrupted,
+            "slow_search": solution.had_only_slow_search,
+            "proving_jobs": list(solution.proving_jobs),
             "warnings": list(scenario.reading.warnings),
             "reading": scenario.reading.to_dict(),
         }

@@ -12,7 +12,10 @@ SAMPLING = "percent of the search over samples"
 
 @dataclass(frozen=True)
 class Progress:
-    """`what` is "solving", with `seconds`, `best` and `lower_bound`; "compiling"; or what `done` of `total` counts."""
+    """`what` is "solving", with `seconds`, `best` and `lower_bound`; "compiling"; or what `done` of `total` counts.
+
+    With "compiling", the work waits for `total` kernels. If that is 0, it goes on while other processes compile.
+    """
 
     what: str
     done: int = 0

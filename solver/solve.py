@@ -1,7 +1,6 @@
 """The solver's front door: options in, a schedule with its status and bound out."""
 
 import math
-import os
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,14 +10,16 @@ from ..scenarios.basics import Number
 from ..scenarios.errors import Disagreement, InputError, quoted, suggest
 from ..scenarios.model import Scenario, Schedule
 from .audit import audit
-from .progress import COMPILING, SOLVING, OnProgress, Progress, ignore
+from .methods.annealing import search as annealing
+from .methods.forward import search as forward
+from .native.subprocesses import available_cores
+from .progress import SOLVING, OnProgress, Progress, ignore
 from .search import strategy
 from .search.budget import Budget, Effort
 from .search.equivalents import simplest_form, with_one_order
-from .search.features import CONVERTERS, PAPER, features_of
+from .search.features import PAPER, Feature, features, features_of
 from .search.outcome import Outcome
 from .search.problem import GLANCE
-from .search.shares import GUIDED, IN_LANES
 from .search.table import FLAGS
 from .timing.cost import Goal, Miss, measure, misses
 from .timing.timetable import timetable
@@ -31,14 +32,12 @@ _MOST_THREADS = 256
 _ITERATIONS_OF_A_GLANCE, _SHARE_OF_A_GLANCE = 200, 0.05
 _SECONDS_BEFORE_A_REPORT, _SECONDS_BETWEEN_REPORTS = 0.3, 0.1
 _NEEDS = {
-    **dict.fromkeys(("johnson", "beam", "graph"), (PAPER | CONVERTERS, "the makespan of a plain matrix of times")),
-    "annealing": (IN_LANES, "lines that a job passes without waiting for the jobs behind it"),
-    "forward": (GUIDED, "the makespan or flow time of jobs that are all there from the start"),
+    **dict.fromkeys(
+        ("johnson", "beam", "graph"), (features(PAPER, Feature.ROLLING), "the makespan of a plain matrix of times")
+    ),
+    "annealing": (annealing.HANDLES, "lines that a job passes without waiting for the jobs behind it"),
+    "forward": (forward.HANDLES, "the makespan or flow time of jobs that are all there from the start"),
 }
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,7 @@ class Options:
     seed: int = 0
     threads: int | None = None
     method: str = "auto"
+    waits: bool = False  # for kernels that are not compiled yet. With a count of iterations, a search always does
 
     def __post_init__(self) -> None:
         if self.method not in FLAGS:
@@ -93,6 +93,8 @@ class Solution:
     later_bounds: tuple[Number, ...] = ()  # on the later objectives, as far as all before each are proved
     misses: tuple[Miss, ...] = ()  # without a schedule: the limits that the nearest one found does not keep
     is_nearest_proved: bool = False  # whether no schedule's worst miss is less
+    proving_jobs: tuple[str, ...] = ()  # a few jobs that have the lower bound even with the line to themselves
+    had_only_slow_search: bool = False  # the compiled searches were not ready in time
 
     @property
     def gap(self) -> float | None:
@@ -111,8 +113,8 @@ def check_method(scenario: Scenario, method: str) -> None:
     if method not in _NEEDS:
         return
     handled, purpose = _NEEDS[method]
-    features = features_of(with_one_order(simplest_form(scenario)), Goal(scenario.objective), one_order=True)
-    if unknown := sorted(features - handled):
+    present = features_of(with_one_order(simplest_form(scenario)), Goal(scenario.objective), one_order=True)
+    if unknown := sorted(present - handled):
         named = " and ".join(f"the objective {each}" if each == scenario.objective else each for each in unknown)
         raise InputError(
             f"--method {method} is for {purpose}, and this line has {named}; use auto, neh, greedy or exact"
@@ -123,6 +125,7 @@ def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) ->
     """The options' limits, counted from now."""
     iterations = math.inf if options.iterations is None else options.iterations
     effort = _effort(scenario, on_progress)
+    effort.waits = options.waits or options.iterations is not None
     return Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
 
 
@@ -154,7 +157,14 @@ def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start:
     """A short and repeatable search, within a small share of the options' limits."""
     iterations = _ITERATIONS_OF_A_GLANCE if options.iterations is None else options.iterations
     short = Options(options.seconds * _SHARE_OF_A_GLANCE, min(iterations, _ITERATIONS_OF_A_GLANCE), options.seed, 1)
-    return _solution(scenario, GLANCE, budget_for(scenario, short, on_progress), start, break_ties=False)
+    budget = budget_for(scenario, short, on_progress)
+    budget.effort.waits = options.waits or options.iterations is not None
+    return _solution(scenario, GLANCE, budget, start, break_ties=False)
+
+
+def prepare(scenario: Scenario, options: Options, on_progress: OnProgress) -> None:
+    """Wait for the kernels that a search will need, so that a process which shows no progress need not."""
+    Budget(effort=Effort(on_compile=on_progress)).has(strategy.kernels_for(scenario, options.method))
 
 
 def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool) -> Solution:
@@ -179,6 +189,8 @@ def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule |
         later_bounds=tuple(scenario.value(bound, objective) for bound, objective in later),
         misses=tuple(misses(scenario, timetable(scenario, best.schedule))) if excess else (),
         is_nearest_proved=best.bound.excess >= excess > 0,
+        proving_jobs=tuple(scenario.jobs[job].name for job in best.proving_jobs),
+        had_only_slow_search=effort.has_stood_in and not effort.has_run_compiled and not best.proved,
     )
 
 
@@ -202,7 +214,7 @@ def _answer(scenario: Scenario, outcome: Outcome) -> tuple[Schedule | None, Numb
 
 
 def _effort(scenario: Scenario, on_progress: OnProgress) -> Effort:
-    effort, next_report = Effort(on_compile=lambda: on_progress(Progress(COMPILING))), _SECONDS_BEFORE_A_REPORT
+    effort, next_report = Effort(on_compile=on_progress), _SECONDS_BEFORE_A_REPORT
 
     def report() -> None:
         nonlocal next_report

@@ -9,6 +9,8 @@ from typer.testing import CliRunner
 
 import flowseq
 from flowseq.cli import app
+from flowseq.solver.progress import ignore
+from flowseq.solver.search.catalogue import compile_all
 
 settings.register_profile(
     "flowseq", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -17,6 +19,13 @@ settings.load_profile("flowseq")
 # With Numba, pandas and Matplotlib loaded, the collector's usual rounds take a good part of the run.
 gc.set_threshold(200_000, 20, 50)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process that a test starts would parse all of flowseq again
+os.environ["FLOWSEQ_BACKGROUND"] = "0"  # no compiler shall outlive the tests
+
+
+def pytest_sessionstart(session):
+    """Without this, what a search finds would depend on which tests have run before."""
+    if not hasattr(session.config, "workerinput"):
+        compile_all(ignore)
 
 
 @pytest.fixture
@@ -47,7 +56,7 @@ def shared():
 @pytest.fixture
 def in_python(monkeypatch):
     """Searches run their kernels as plain Python, where an index out of range raises."""
-    monkeypatch.setattr("flowseq.solver.search.problem.can_compile", lambda: False)
+    monkeypatch.setattr("flowseq.solver.native.kernels.can_compile", lambda: False)
 
 
 @pytest.fixture

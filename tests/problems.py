@@ -1,7 +1,6 @@
 """The solver's own objects, for tests of single methods."""
 
 import flowseq
-from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.equivalents import simplest_form, with_one_order
 from flowseq.solver.search.problem import Problem
 from flowseq.solver.timing.cost import Goal
@@ -11,8 +10,8 @@ def problem_of(source, one_order=True, method="auto", cap=None):
     """With file order as its schedule, and no bound."""
     scenario = simplest_form(flowseq.load(source))
     goal = Goal(scenario.objective, (cap,) if cap else ())
-    single = Problem(with_one_order(scenario), goal, Budget(), method)
-    return single if one_order else Problem(scenario, goal, Budget(), method, twin=single)
+    single = Problem(with_one_order(scenario), goal, method)
+    return single if one_order else Problem(scenario, goal, method, twin=single)
 
 
 def run_out(search, most_steps=1_000_000):

@@ -22,8 +22,7 @@ from flowseq.sim.sampling import draw_samples
 from flowseq.solver.methods.chance.aim import Aim
 from flowseq.solver.methods.chance.search import Course, Walker
 from flowseq.solver.native.base import random_stream
-from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.problem import Pace
+from flowseq.solver.native.kernels import PYTHON
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 EXPONENTIAL = {"times": {"distribution": "exponential"}}
@@ -43,7 +42,7 @@ def test_the_search_gives_each_sample_the_value_that_the_simulation_does(seed, i
     if planned.violations:
         return
     samples = draw_samples(planned.scenario, 16, seed, planned.execution.metrics.makespan)
-    walker = Walker(Course(samples, Aim("mean"), planned.schedule), Pace(Budget(), compiled=False), random_stream(0))
+    walker = Walker(Course(samples, Aim("mean"), planned.schedule), PYTHON, planned.schedule, random_stream(0))
     for index, value in enumerate(walker.values(16)[:4]):
         own = {stage: times[index] for stage, times in samples.machine_ticks.items()}
         with suppress(flowseq.InputError):  # these times make it deadlock

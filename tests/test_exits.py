@@ -154,7 +154,7 @@ def test_ctrl_c_is_never_raised_inside_the_compiler():
 
 def test_without_numbas_compiler_the_search_is_plain_python_and_the_cache_stays(tmp_path):
     cache = {"FLOWSEQ_CACHE_DIR": str(tmp_path)}
-    finish(start("run ta001 --method neh", environment=cache))
+    finish(start("run ta001 --method neh --iterations 9", environment=cache))
     before = sorted(tmp_path.rglob("*.nbc"))
     for command, shown in (("run ta001 --method neh", "1286"), ("run ta011 --iterations 40 --converter rolling", "✓")):
         process = start(command, environment=cache | {"NUMBA_DISABLE_JIT": "1"})

@@ -17,16 +17,16 @@ from hypothesis import strategies as st
 from problems import problem_of
 
 import flowseq
-from flowseq.solver.fronts import recurrence
 from flowseq.solver.methods import orders
 from flowseq.solver.methods.matrix import greedy, tree
 from flowseq.solver.methods.matrix.arrays import Matrix
-from flowseq.solver.methods.reinsertion import estimates
+from flowseq.solver.methods.reinsertion import estimates, heads
 from flowseq.solver.methods.reinsertion.search import Reinsertion
-from flowseq.solver.native.base import compiled_now, interpreted
+from flowseq.solver.native.kernels import COMPILED, PYTHON
 from flowseq.solver.native.lanes import LANES, padded
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.portfolio import Portfolio
+from flowseq.solver.search.stand_in import stand_in
 from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.determinant import makespan, minors
 
@@ -57,7 +57,7 @@ def problem_with(times, method="auto"):
     return problem_of(replace(flowseq.load({"jobs": np.ones_like(times.T)}), ticks=times), method=method)
 
 
-@pytest.mark.parametrize("bind", [interpreted, compiled_now])
+@pytest.mark.parametrize("bind", [PYTHON.bind, COMPILED.bind], ids=["in Python", "compiled"])
 @pytest.mark.parametrize(("longest", "width"), WIDTHS)
 @pytest.mark.parametrize("jobs", [2, 15, 16, 17, 35])
 class TestLanes:
@@ -96,7 +96,7 @@ class TestLanes:
 def test_whole_searches_are_right_at_every_width(longest, method):
     times = times_reaching(longest, 8, 5)
     problem = problem_with(times, method)
-    Portfolio(problem, [row for row in METHODS if row.searches], Budget()).advance()
+    Portfolio(problem, [row for row in METHODS if row.searches], Budget(), stand_in).advance()
     assert problem.bound.value == problem.cost.value == orders.completions_of_all(times)[:, -1].min()
 
 
@@ -105,9 +105,9 @@ def partial_schedule(data):
     problem = problem_of(data, one_order=False)
     arrays, count = Reinsertion(problem, Budget(), 0).arrays, problem.jobs - 1
     arrays.partial.orders[:] = arrays.partial.places[:] = np.arange(problem.jobs)
-    length = recurrence.evaluate(problem.line, arrays.partial.clock, arrays.partial.orders, count, arrays.required)[1]
-    estimates.compute_tails(problem.line, arrays.partial, count, length)
-    return problem, arrays.partial, count, length
+    length = heads.evaluate(arrays.line, arrays.partial.clock, arrays.partial.orders, count, arrays.required)[1]
+    estimates.compute_tails(arrays.line, arrays.partial, count, length)
+    return arrays.line, arrays.partial, count, length
 
 
 def true_makespan(data, positions):
@@ -119,12 +119,10 @@ def true_makespan(data, positions):
 @examples(80)
 def test_accelerated_insertion_is_exact_with_buffers_setups_and_fixed_converters(in_python, seed):
     data = lines.random_scenario(seed, {"buffer", "setup", "converters", "always", "rolling"}, jobs=(2, 7))
-    problem, partial, count, length = partial_schedule(data)
+    line, partial, count, length = partial_schedule(data)
     for position in range(count + 1):
-        route = np.full(problem.stages, position)
-        assert estimates.estimate_route(problem.line, partial, count, route, count, length) == true_makespan(
-            data, route
-        )
+        route = np.full(len(line.stages), position)
+        assert estimates.estimate_route(line, partial, count, route, count, length) == true_makespan(data, route)
 
 
 @given(st.integers(0, 10**9))
@@ -134,12 +132,12 @@ def test_accelerated_passing_is_exact(in_python, seed):
     data["converters"] = [
         {"after": stage["name"], "mode": "rolling", "time": 0, "always": False} for stage in data["stages"][:-1]
     ]
-    problem, partial, count, _ = partial_schedule(data)
+    line, partial, count, _ = partial_schedule(data)
     anchor = random.Random(seed).randrange(count)
-    estimates.prepare_passes(problem.line, partial, count, anchor, count)
-    for gap in range(problem.stages - 1):
+    estimates.prepare_passes(line, partial, count, anchor, count)
+    for gap in range(len(line.stages) - 1):
         for side in range(2):
-            route = [anchor + (side if stage <= gap else 1 - side) for stage in range(problem.stages)]
+            route = [anchor + (side if stage <= gap else 1 - side) for stage in range(len(line.stages))]
             assert estimates.estimate_pass(partial, side, gap) == true_makespan(data, route)
 
 
@@ -159,15 +157,15 @@ def test_the_cache_serves_two_first_runs_and_never_stale_or_damaged_code(tmp_pat
     }
 
     def start():
-        command = [sys.executable, "-m", "flowseq", "run", "ta001", "--method", "neh"]
+        command = [sys.executable, "-m", "flowseq", "run", "ta001", "--method", "neh", "--iterations", "99"]
         return subprocess.Popen(
             command, env=environment, cwd=tmp_path, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE
         )
 
     first_runs = [process.communicate() for process in (start(), start())]
     assert all("1286" in output for output, _ in first_runs)
-    assert any("compiling" in errors for _, errors in first_runs)
-    assert "compiling" not in start().communicate()[1]
+    assert any("compiled" in errors for _, errors in first_runs)
+    assert "compiled" not in start().communicate()[1]
     assert sorted(package.rglob("*")) == before
 
     for cached in (tmp_path / "cache").rglob("*.nbc"):
@@ -181,7 +179,7 @@ def test_the_cache_serves_two_first_runs_and_never_stale_or_damaged_code(tmp_pat
         helper.read_text().replace("    entry = order[source]\n", "    entry, target = order[source], source\n")
     )
     output, errors = start().communicate()
-    assert "compiling" in errors
+    assert "compiled" in errors
     assert "Makespan" in output
     assert "1286" not in output
 

@@ -9,12 +9,13 @@ from effort import slow
 
 import flowseq
 from flowseq.solver.analysis import explanation
-from flowseq.solver.fronts import recurrence
-from flowseq.solver.fronts.line import clock_for, line_of
+from flowseq.solver.native.records import as_plain
 from flowseq.solver.search import budget
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.solve import Options, solve
 from flowseq.solver.timing.cost import Goal
+from flowseq.solver.timing.evaluator import evaluate
+from flowseq.solver.timing.layout import floor_of
 
 SEVEN_JOBS = flowseq.load(Path(__file__).parent / "faults/seven-jobs.yaml", set={"max_reorders": 20})
 BACKWARDS = {"table": [{"from": list(range(1, 31)), "to": list(range(30, 0, -1)), "time": 1}]}
@@ -35,7 +36,7 @@ SEARCHES = {
     "listed changes": (line(30, 450, {"converters": [{"time": BACKWARDS}]}), "auto"),
     "rolling": (line(60, 20, {"converters": [{"mode": "rolling"}]}), "auto"),
     "parallel machines": (line(60, 10, {"converters": [{"mode": "rolling"}], "stages.*.machines": 3}), "auto"),
-    "beginnings": (line(22, 10, {"objective": "flow_time"}), "exact"),
+    "prefixes": (line(22, 10, {"objective": "flow_time"}), "exact"),
     "max_wait": (line(60, 20, {"max_wait": 3500}), "auto"),
     **{
         f"general {method}": (line(300, 8, {"objective": "flow_time"}), method)
@@ -101,15 +102,13 @@ def test_a_paper_sized_line_is_explained_under_any_limit():
 
 @pytest.mark.parametrize("machines", [500, 1_000_000])
 def test_the_first_free_machine_is_found_without_looking_at_all(machines):
-    class Counted(np.ndarray):
+    class Counted(list):
         reads = 0
 
         def __getitem__(self, index):
             Counted.reads += 1
             return super().__getitem__(index)
 
-    arrays = line_of(line(1000, 1, {"stages.1.machines": machines}), Goal("makespan"))
-    clock = clock_for(arrays)
-    counted = clock._replace(front=clock.front.view(Counted))
-    recurrence.run_group(arrays, arrays.rules, counted, np.arange(1000), 1000, (0, 1))
+    floor = as_plain(floor_of(line(1000, 1, {"stages.1.machines": machines}), Goal("makespan")))
+    evaluate(floor._replace(machines=Counted(floor.machines), keys=Counted(floor.keys)), 1000)
     assert 1000 < Counted.reads < 200 * 1000

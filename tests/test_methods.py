@@ -1,7 +1,7 @@
 """The methods for general lines, each against enumeration or the slow reading of the rules in `lines.py`."""
 
 import itertools
-import random
+from functools import partial
 
 import lines
 import numpy as np
@@ -14,23 +14,19 @@ from problems import problem_of, run_out
 
 import flowseq
 from flowseq.solver.bounds.table import BOUNDS
-from flowseq.solver.fronts.lanes import in_lanes, vectors
+from flowseq.solver.fronts.lanes import GENERAL, UNIFORM, Fitted, vectors
 from flowseq.solver.fronts.line import straight_line
 from flowseq.solver.fronts.records import RELEASE
 from flowseq.solver.fronts.stages import append_job
-from flowseq.solver.methods.annealing.routes import Route, can_turn_round
+from flowseq.solver.methods.annealing.routes import routes_for
 from flowseq.solver.methods.annealing.search import Walker
 from flowseq.solver.methods.forward.search import search_forward
-from flowseq.solver.methods.matrix.arrays import Matrix
-from flowseq.solver.methods.passing import kernel as blocks
-from flowseq.solver.methods.passing import search as passing
 from flowseq.solver.methods.placing import search as placing
 from flowseq.solver.methods.plans import search as plans
 from flowseq.solver.methods.prefixes import PrefixSearch
-from flowseq.solver.native.base import interpreted, random_stream
+from flowseq.solver.native.base import random_stream
 from flowseq.solver.native.lanes import LANES
 from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.problem import Pace
 from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.cost import ILLEGAL
 
@@ -67,32 +63,33 @@ def in_units(problem):
 def test_sixteen_schedules_in_lanes_keep_the_rules_as_each_would_alone(seed):
     data = one_order_line(seed)
     problem, chance = problem_of(data), np.random.default_rng(seed)
-    line = in_lanes(straight_line(problem.scenario, problem.goal), problem.scenario.horizon)
+    lay_out, forms = partial(straight_line, problem.scenario, problem.goal), [GENERAL if seed % 2 else UNIFORM]
+    line = Fitted.of(lay_out, problem.scenario.horizon, forms).in_lanes()
     orders = np.array([chance.permutation(problem.jobs) for _ in range(LANES)])
     front, ends = vectors(line.times, len(line.empty_front)), []
     front[:] = line.empty_front[:, None]
     for position, jobs in enumerate(orders.T):
         times, facts = line.times_by_job[:, jobs], line.facts_by_job[:, jobs]
-        ends.append(append_job(line.rules, front, times, facts, facts[RELEASE], position, (0, problem.stages), None))
+        ends.append(append_job(line.rules, front, times, facts, facts[RELEASE], position, (0, problem.stages)))
     assert np.array(ends).T.tolist() == [list(ends_under(data, order).values()) for order in orders]
 
 
 @given(seeds)
 @examples(60)
-def test_the_search_over_beginnings_alone_finds_and_proves_the_best_order(seed):
+def test_the_search_over_prefixes_alone_finds_and_proves_the_best_order(seed):
     data = one_order_line(seed, jobs=(4, 6), stages=(1, 3))
     problem = problem_of(data)
-    run_out(PrefixSearch(problem, Pace(Budget())))
+    run_out(PrefixSearch(problem, Budget().runner))
     assert problem.proved
     assert in_units(problem) == best_with_one_order(data)
 
 
 @given(seeds)
 @examples(15)
-def test_the_search_over_beginnings_stays_within_its_arrays(in_python, seed):
+def test_the_search_over_prefixes_stays_within_its_arrays(in_python, seed):
     data = one_order_line(seed, jobs=(1, 4))
     problem = problem_of(data)
-    run_out(PrefixSearch(problem, Pace(Budget())))
+    run_out(PrefixSearch(problem, Budget().runner))
     assert in_units(problem) == best_with_one_order(data)
 
 
@@ -106,10 +103,10 @@ def test_the_search_over_beginnings_stays_within_its_arrays(in_python, seed):
     ],
     ids=["flow time", "tardiness", "blocking", "setups"],
 )
-def test_thirteen_jobs_are_proved_by_the_beginnings_alone(changes):
+def test_thirteen_jobs_are_proved_by_the_prefixes_alone(changes):
     scenario = flowseq.load({"jobs": np.random.default_rng(3).integers(1, 100, (13, 5))}, set=changes)
     problem = problem_of(scenario)
-    run_out(PrefixSearch(problem, Pace(Budget())), most_steps=5000)
+    run_out(PrefixSearch(problem, Budget().runner), most_steps=5000)
     assert problem.proved
 
 
@@ -147,7 +144,7 @@ def test_a_large_lines_tardiness_has_a_bound_above_nothing():
 
 def walk(problem, route, steps):
     """A walk's best order, and the value that the kernel has worked out for it."""
-    walker = Walker(problem, Pace(Budget()), route, np.arange(problem.jobs), random_stream(0))
+    walker = Walker(problem, Budget().runner, route, np.arange(problem.jobs), random_stream(0))
     for step in range(steps):
         walker.step(1 - step / steps)
     return walker.best.astype(int), walker.standing[1]
@@ -158,7 +155,7 @@ def walk(problem, route, steps):
 def test_annealing_knows_the_true_value_of_its_order(in_python, seed):
     data = one_order_line(seed, lines.EXTENSIONS, jobs=(2, 22))
     problem = problem_of(data)
-    order, value = walk(problem, Route(problem, interpreted), 3)
+    order, value = walk(problem, routes_for(problem)[0], 3)
     assert problem.scenario.value(value) == lines.longest_wait_and_value(data, ends_under(data, order))[1]
 
 
@@ -169,8 +166,7 @@ def test_taking_jobs_as_they_arrive_gives_a_schedule_of_that_value_in_either_dir
     data = lines.random_scenario(seed, features, jobs=(3, 18), stages=(2, 4))
     data["stages"][0]["machines"], data["converters"] = 2, [{"mode": "rolling"}]
     problem = problem_of(data, one_order=False)
-    assert can_turn_round(problem) or not backwards
-    route = Route(problem, interpreted, backwards)
+    route = routes_for(problem)[backwards]
     order, value = walk(problem, route, 2)
     problem.cost = ILLEGAL
     route.offer(order)
@@ -187,7 +183,7 @@ def test_the_forward_beam_stays_within_its_arrays_and_ends_with_a_whole_order(in
     problem.offer = offers.append
     search_forward(problem, Budget())
     assert [sorted(order) for order in offers] == [list(range(problem.jobs))]
-    if problem.jobs <= 2:  # no two beginnings are twins yet, so none is dropped
+    if problem.jobs <= 2:  # no two prefixes are twins yet, so none is dropped
         assert max(ends_under(data, offers[0]).values()) == best_with_one_order(data)[1]
 
 
@@ -204,32 +200,6 @@ def test_ta001_comes_within_a_hundredth_of_its_published_values(method, changes,
     result = flowseq.run("ta001", set=changes, method=method, iterations=300, threads=1)
     assert result.verified
     assert best_known <= result.value <= 1.01 * best_known
-
-
-@given(seeds)
-@examples(10)
-def test_the_search_over_blocks_knows_the_true_makespan_of_its_plan(in_python, seed):
-    chance, data = random.Random(seed), lines.random_scenario(seed, set(), jobs=(3, 6), stages=(2, 5))
-    data["converters"] = [
-        {"after": stage["name"], "mode": "rolling", "time": 0, "always": False} for stage in data["stages"][:-1]
-    ]
-    problem, names = problem_of(data, one_order=False), list(data["jobs"])
-    champion = passing.Champion((problem.cost.value, np.array([range(problem.jobs), [0] * problem.jobs])))
-    search = passing.PassingSearch(problem, Budget(seed=chance.randrange(99)), 0, champion)
-    for _ in range(4):
-        search.step()
-        claimed, plan = champion.best
-        orders = [tuple(names[job] for job in order) for order in passing.orders_of(plan, problem.stages)]
-        assert claimed == max(lines.completions(data, orders).values())
-
-
-def test_passing_finds_the_gain_that_needs_one_pass():
-    scenario = flowseq.load("levin-1", converter="rolling", converter_time=0)
-    problem = problem_of(scenario, one_order=False)
-    places = passing.places_for(scenario, Matrix(problem, Budget()))
-    assert blocks.try_places(places, np.array([[0, 1], [0, 0]]), 2) == 24
-    places.barred[2] = 2**16 - 1  # the only gap at which it pays
-    assert blocks.try_places(places, np.array([[0, 1], [0, 0]]), 2) == 32
 
 
 def test_a_feature_that_no_method_or_bound_has_heard_of_rules_them_all_out():
@@ -279,8 +249,8 @@ def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken
     features = {"machines", "setup", "release", "objective", "skips", "named", "unlimited", "starting"}
     data = shops.random_shop(seed, features | ({"passing", "lanes"} if seed % 2 else {"buffer"}), (3, 9), (2, 4))
     problem = problem_of(data, one_order=not seed % 2)
-    route = Route(problem, interpreted)
-    walker = Walker(problem, Pace(Budget()), route, np.arange(problem.jobs), random_stream(0))
+    route = routes_for(problem)[0]
+    walker = Walker(problem, Budget().runner, route, np.arange(problem.jobs), random_stream(0))
     assert value_of_its_offer(problem, walker) == walker.standing[1]
 
 
@@ -289,7 +259,7 @@ def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken
 def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, seed):
     data = shops.random_shop(seed, {"setup", "release", "skips", "named", "unlimited", "starting"}, (2, 20), (2, 4))
     if placing.suits(problem := problem_of(data)):
-        walker = placing.Walker(problem, Pace(Budget()), problem.orders[0], problem.machines, random_stream(0))
+        walker = placing.Walker(problem, Budget().runner, problem.orders[0], problem.machines, random_stream(0))
         assert value_of_its_offer(problem, walker) == walker.standing[1]
 
 
@@ -298,5 +268,5 @@ def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, se
 def test_the_annealing_over_plans_offers_a_plan_that_is_worth_what_it_thinks(in_python, seed, by_arrival):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "converters", "max_reorders"}, (2, 6), (2, 4))
     problem = problem_of(data, one_order=False)
-    walker = plans.Walker(problem, Pace(Budget()), by_arrival, problem.orders, problem.machines, random_stream(0))
+    walker = plans.Walker(problem, Budget().runner, by_arrival, problem.orders, problem.machines, random_stream(0))
     assert value_of_its_offer(problem, walker) == walker.standing[1]

@@ -91,11 +91,9 @@ def test_the_api_page_lists_all_that_is_public():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page, request, monkeypatch):
+def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page, monkeypatch):
     """`console` blocks are run, `pycon` blocks are doctests, and a block under a `FILE`: line is saved as that file."""
-    if page.name in ("week.md", "watching.md"):  # these need not wait for the compiler
-        request.getfixturevalue("in_python")
-    monkeypatch.setattr("flowseq.solver.solve.available_cores", lambda: 1)  # or each worker would compile anew
+    monkeypatch.setattr("flowseq.api.available_cores", lambda: 1)  # workers would take long to start
     text, names = page.read_text(encoding="utf-8"), {}
     for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
         assert "://" in target or (page.parent / target).exists(), target

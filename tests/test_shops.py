@@ -96,7 +96,7 @@ def test_under_fifo_a_run_with_fixed_times_knows_no_outages():
 
 
 def test_under_fifo_exponential_jobs_end_when_the_closed_form_says(monkeypatch):
-    monkeypatch.setattr("flowseq.solver.timing.timetable.can_compile", lambda: False)
+    monkeypatch.setattr("flowseq.solver.native.kernels.can_compile", lambda: False)
     jobs, machines, mean = 12, 4, 10
     line = {
         "stages": [{"name": "test", "machines": machines}, "pack"],

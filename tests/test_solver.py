@@ -21,7 +21,6 @@ from flowseq.solver.methods.matrix import branch
 from flowseq.solver.methods.matrix.arrays import Matrix
 from flowseq.solver.methods.reinsertion import search as reinsertion
 from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.problem import Pace
 from flowseq.solver.search.table import open_portfolio
 
 seeds = st.integers(0, 10**9)
@@ -117,7 +116,7 @@ def test_the_two_exact_searches_agree_on_the_papers_problem(seed):
     scenario = flowseq.load(lines.random_scenario(seed, lines.PAPER, jobs=(3, 4), stages=(4, 6)))
     for one_order in (False, True):
         problem = problem_of(scenario, one_order)
-        run_out(ExactSearch(problem, Pace(Budget())))
+        run_out(ExactSearch(problem, Budget().runner))
         assert problem.cost == orders.best_of_all(scenario, Budget(), one_order=one_order).cost
 
 

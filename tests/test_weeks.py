@@ -19,14 +19,13 @@ from test_shops import completions
 import flowseq
 from flowseq.sim.rules import first_broken_rule
 from flowseq.solver.analysis.network import Network
-from flowseq.solver.fronts import lags
-from flowseq.solver.methods.annealing.routes import Route
+from flowseq.solver.methods.annealing.routes import routes_for
 from flowseq.solver.methods.annealing.search import Walker
 from flowseq.solver.methods.prefixes import PrefixSearch
 from flowseq.solver.methods.tour import search_tours
-from flowseq.solver.native.base import interpreted, random_stream
+from flowseq.solver.native.base import random_stream
 from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.problem import Pace
+from flowseq.solver.timing import holds
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
@@ -115,7 +114,7 @@ def test_annealing_knows_the_true_value_with_calendars_and_lags(in_python, seed)
     features = {"machines", "setup", "buffer", "release", "skips", "named", "unlimited", "min_lag", "quantity", "first"}
     data = weeks.random_week(seed, features | {"calendars" if seed % 3 else "max_lag"}, (3, 8), (2, 4))
     problem = problem_of(data)
-    walker = Walker(problem, Pace(Budget()), Route(problem, interpreted), problem.orders[0], random_stream(0))
+    walker = Walker(problem, Budget().runner, routes_for(problem)[0], problem.orders[0], random_stream(0))
     assert value_of_its_offer(problem, walker) == walker.standing[1]
 
 
@@ -127,7 +126,7 @@ def test_the_tour_and_the_search_over_beginnings_prove_the_same_no_wait_makespan
     stages = [{"name": "a", "min_lag": 2, "max_lag": 2}, {"name": "b", "max_lag": 0, "setup": 6}, "c"]
     by_tour, by_beginnings = (problem_of({"stages": stages, "jobs": jobs}) for _ in range(2))
     search_tours(by_tour, Budget())
-    run_out(PrefixSearch(by_beginnings, Pace(Budget())))
+    run_out(PrefixSearch(by_beginnings, Budget().runner))
     assert (by_tour.cost, by_tour.proved) == (by_beginnings.cost, True)
 
 
@@ -149,10 +148,10 @@ def test_under_chance_the_holds_stay_and_broken_lags_are_counted():
     assert summary["broken_lags"] == pytest.approx(np.exp(-1), abs=0.07)
 
 
-def test_a_hold_that_no_lag_needs_is_caught(monkeypatch):
+def test_a_hold_that_no_lag_needs_is_caught(monkeypatch, in_python):
     line = flowseq.load({"stages": [{"name": "cook", "max_lag": 1}, "fill"], "jobs": {"A": [1, 3], "B": [1, 1]}})
-    usual = lags._move_to
-    monkeypatch.setattr(lags, "_move_to", lambda *arguments: usual(*arguments[:-1], arguments[-1] + 1))
+    usual = holds._end_no_earlier
+    monkeypatch.setattr(holds, "_end_no_earlier", lambda *arguments: usual(*arguments[:-1], arguments[-1] + 1))
     assert "held back longer than its max_lag needs" in flowseq.simulate(line).disagreement
 
 

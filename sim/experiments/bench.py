@@ -40,7 +40,8 @@ class Instance:
     @property
     def fingerprint(self) -> str:
         """A saved result counts on resuming only for the same line and the same limits."""
-        return hashlib.sha256(repr((scenario_data(self.scenario), asdict(self.options))).encode()).hexdigest()[:16]
+        options = {name: value for name, value in asdict(self.options).items() if name != "waits"}
+        return hashlib.sha256(repr((scenario_data(self.scenario), options)).encode()).hexdigest()[:16]
 
 
 def _sources(entries: Sequence[str], read: ReadOptions) -> Iterator[tuple[str, ReadOptions]]:
@@ -90,7 +91,8 @@ def instances_of(
 
 def measure(instance: Instance, on_progress: OnProgress) -> dict[str, Any]:
     scenario = instance.scenario
-    run = Run.optimize(replace(scenario, name="", reading=Reading()), instance.options, on_progress)
+    options = replace(instance.options, waits=True)
+    run = Run.optimize(replace(scenario, name="", reading=Reading()), options, on_progress)
     if run.solution.interrupted:
         raise KeyboardInterrupt
     return {

@@ -113,7 +113,7 @@ def plan_for(
     left = None if options.iterations is None else options.iterations - (first or 0)
     rest = replace(options, time_limit=max(0, options.seconds - fixed.seconds), iterations=left)
     budget, plan = budget_for(scenario, rest, on_progress), fixed.schedule
-    effort, watch, count = budget.effort, Stopwatch(budget), samples_wanted(scenario, aim, budget)
+    effort, watch, count = budget.effort, Stopwatch(budget), samples_wanted(scenario, aim)
     effort.interrupted = fixed.interrupted
     effort.on_iteration = _reporting(watch, on_progress)
     with effort.stopping_on_ctrl_c():
@@ -130,6 +130,7 @@ def plan_for(
         fixed.lower_bound,
         seconds=fixed.seconds + effort.seconds,
         interrupted=effort.interrupted,
+        had_only_slow_search=effort.has_stood_in and not effort.has_run_compiled,
     )
     return solution, ChancePlan(aim, plan, fixed.schedule, fixed.value, count)
 

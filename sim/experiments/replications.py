@@ -11,7 +11,6 @@ from ...scenarios.basics import Mask
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Scenario, Schedule
 from ...solver.timing.deadlock import Deadlock
-from ...solver.timing.timetable import prepare_for
 from ..randomness import Floats, RandomLine
 
 VALUE, MAKESPAN, BOTTLENECK, LONG_WAITS, MISSED_DEADLINES, BROKEN_LAGS = range(6)
@@ -35,7 +34,6 @@ def batches(scenario: Scenario, count: int) -> list[range]:
 def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
     """A row a replication. Other times can make a plan deadlock, and that run's row holds no numbers."""
     line, rows = RandomLine(scenario, schedule, seed), list[tuple[float, ...]]()
-    prepare_for(scenario, len(numbers))
     for number in numbers:
         try:
             execution = line.execute(number)

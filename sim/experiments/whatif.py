@@ -15,12 +15,13 @@ from ...scenarios.plans import assignment_data, plan_data
 from ...solver.analysis.lifts import Lift, rules_under_chance
 from ...solver.methods.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
-from ...solver.solve import Options, Solution, check_method
+from ...solver.solve import Options, Solution, check_method, prepare
 from ..randomness import Floats, uncertainty_of
 from ..result import RESULT_VERSION, Table
 from .chance import check_can_plan, judged, usual_replications
 from .executor import Executor
 from .moves import usual_moves
+from .processes import ProcessPool
 from .replications import Summary, batches, check_count, deadlocked, replicate
 from .rows import Row, answer, better_with, plan_in
 from .suggestions import Suggestion, noise_of, ranked
@@ -205,6 +206,14 @@ def _range(solution: Solution) -> tuple[Number, Number]:
     return value if solution.lower_bound is None else solution.lower_bound, value
 
 
+def _prepare_for(variants: Sequence[Variant], search: Options, on_progress: OnProgress) -> None:
+    """Have the kernels compiled before the workers need them, since a worker cannot say what it waits for."""
+    lines = (variant.scenario for variant in variants)
+    kinds = {(line.extensions, line.objective, *(each.mode for each in line.converters)): line for line in lines}
+    for line in kinds.values():
+        prepare(line, search, on_progress)
+
+
 def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
     question = result.question
     total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
@@ -213,6 +222,8 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress), question.aim)
     search = None if question.keep_plan else question.search_of_a_variant
     in_task = executor.for_tasks(on_progress)
+    if search and isinstance(executor.workers, ProcessPool):
+        _prepare_for(question.variants, search, on_progress)
     tasks = (
         partial(answer, each, search, plan_in(baseline, each.scenario), in_task, question.aim)
         for each in question.variants

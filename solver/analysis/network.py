@@ -9,9 +9,9 @@ import numpy as np
 from ...scenarios.basics import Ticks
 from ...scenarios.calendars import Calendar
 from ...scenarios.model import Scenario, Schedule
-from ..fronts.line import is_varied
 from ..search.budget import Meter
-from ..timing.evaluator import needs_events
+from ..search.features import UNEVEN, Feature, has_lags_beside_converters
+from ..timing.layout import needs_time_order
 from ..timing.timetable import Timetable
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs
@@ -46,7 +46,8 @@ def why_no_slack(scenario: Scenario) -> str | None:
 
 
 def _moves_on_in_order(scenario: Scenario) -> bool:
-    return not is_varied(scenario) and not needs_events(scenario)
+    is_uneven = not {*UNEVEN, Feature.MAX_LAGS, Feature.HOLDS}.isdisjoint(scenario.extensions)
+    return not (is_uneven or needs_time_order(scenario) or has_lags_beside_converters(scenario))
 
 
 class Network:

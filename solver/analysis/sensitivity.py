@@ -11,13 +11,11 @@ import numpy as np
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Scenario, Schedule
-from ..native.base import interpreted
 from ..search.budget import Budget, Meter
 from ..timing.cost import ILLEGAL, Goal
-from ..timing.evaluator import Evaluator
+from ..timing.evaluator import Evaluator, runner_for
 
 _MOST_CELLS = 400_000_000  # of all evaluations of one kind: a few seconds
-_MOST_INTERPRETED_CELLS = 60_000
 
 
 @dataclass(frozen=True)
@@ -30,9 +28,10 @@ class Swap:
 
 
 def _evaluator(scenario: Scenario, budget: Budget) -> Evaluator:
-    is_small = scenario.ticks.size * sum(scenario.ticks.shape) <= _MOST_INTERPRETED_CELLS
-    bind = interpreted if is_small else budget.compiled
-    return Evaluator(replace(scenario, max_reorders=None), Goal(scenario.objective), bind)
+    runner = runner_for(scenario.ticks.size * sum(scenario.ticks.shape))
+    if runner.is_compiled:
+        runner = budget.runner
+    return Evaluator(replace(scenario, max_reorders=None), Goal(scenario.objective), runner)
 
 
 def shortening_gains(
@@ -42,18 +41,16 @@ def shortening_gains(
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
     evaluate = _evaluator(replace(scenario, objective="makespan"), budget)
-    orders, machines, line = np.array(schedule.orders), schedule.machines, evaluate.line
+    orders, machines, floor = np.array(schedule.orders), schedule.machines, evaluate.floor
     makespan = evaluate(orders, machines).value
     ticks = scenario.ticks if machines is None else scenario.ticks_on(machines)
     critical = sorted(map(tuple, np.argwhere((slack == 0) & scenario.visits).tolist()), key=lambda at: -ticks[at])
     for stage, job in critical[: _MOST_CELLS // ticks.size]:
         meter.count(ticks.size)
-        table, column = line.times, stage
-        if machines is not None and stage in scenario.machine_ticks:
-            table, column = line.facts, line.stages[stage]["own_times"] + machines[stage, job]
-        table[job, column] -= ticks[stage, job]
+        cell = floor.machines[floor.operations[stage][job].machine].times + job
+        floor.times[cell] = 0
         yield (stage, job), makespan - evaluate(orders, machines).value
-        table[job, column] += ticks[stage, job]
+        floor.times[cell] = int(ticks[stage, job])
 
 
 def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:

@@ -1,6 +1,6 @@
 """A bound on the cost of every order that begins in a given way, for the search over beginnings.
 
-It holds with one order and the features of `JOB_BY_JOB` but named machines. Each job that is left is first taken
+It holds with one order and the features of `IN_FRONTS`. Each job that is left is first taken
 through the line as if it were alone. Then each stage is looked at as if it were the only one on which jobs can be in
 each other's way.
 """
@@ -13,9 +13,10 @@ import numpy as np
 from ...scenarios.model import Scenario
 from ..fronts.pools import earliest_start
 from ..fronts.records import DEADLINE, FAMILY, NONE, RELEASE, SINCE, WEIGHT
-from ..fronts.recurrence import Line, Pair, cost_from, lateness, overrun
+from ..fronts.recurrence import Line, cost_from, lateness, overrun
 from ..fronts.setups import set_up_by
 from ..native.base import HUGE, Array, inline_kernel, integers, kernel
+from ..timing.measures import Pair
 from .stages import heads_and_tails, least_setups
 
 

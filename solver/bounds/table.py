@@ -5,13 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..search.budget import Budget
-from ..search.features import ANY_LINE, MATRIX, VARIED, WHOLE_SCHEDULES, Features
+from ..search.features import MATRIX, ONE_JOB_A_MACHINE, ONLY_DELAYS, OVERTAKING, Feature, Features, features
 from ..search.problem import Problem
 from ..timing.cost import SUMS, Bound
 from . import matrix, stages, sums
-
-# With one order and one machine a stage, every other feature only delays what the bare matrix allows.
-_ONE_MACHINE_ONE_ORDER = WHOLE_SCHEDULES - VARIED - {"parallel machines", "several orders"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,48 +22,49 @@ class Rule:
 
 
 BOUNDS = (
-    Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks, most_stages=4), holds_with=_ONE_MACHINE_ONE_ORDER),
-    Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), holds_with=_ONE_MACHINE_ONE_ORDER, is_quick=False),
+    Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks, most_stages=4), holds_with=ONLY_DELAYS),
+    Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), holds_with=ONLY_DELAYS, is_quick=False),
     Rule(
         value=lambda it: stages.stage_bound(it.scenario),
-        holds_with=ANY_LINE,
+        holds_with=ONE_JOB_A_MACHINE,
         suits=lambda it: not it.features <= MATRIX,
     ),
     Rule(
         value=lambda it: stages.blocking_bound(it.scenario),
-        holds_with=ANY_LINE - VARIED,
-        suits=lambda it: "buffers" in it.features,
+        holds_with=features(ONLY_DELAYS, OVERTAKING),
+        suits=lambda it: Feature.BUFFERS in it.features,
     ),
-    Rule(value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=ANY_LINE, of=SUMS),
+    Rule(value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=ONE_JOB_A_MACHINE, of=SUMS),
     Rule(
         value=lambda it: sums.matching_bound(it.scenario, it.goal.objective, it.one_order),
-        holds_with=ANY_LINE,
+        holds_with=ONE_JOB_A_MACHINE,
         of=SUMS,
     ),
     Rule(
         value=lambda it: sums.assignment_bound(it.scenario, it.goal.objective, it.one_order),
-        holds_with=ANY_LINE,
+        holds_with=ONE_JOB_A_MACHINE,
         suits=lambda it: it.jobs <= sums.MOST_JOBS_TO_ASSIGN,
         of=SUMS,
         is_quick=False,
         imports="scipy.optimize",
     ),
-    Rule(value=lambda it: sums.late_anyway(it.scenario), holds_with=ANY_LINE, of=("late_jobs",)),
+    Rule(value=lambda it: sums.late_anyway(it.scenario), holds_with=ONE_JOB_A_MACHINE, of=("late_jobs",)),
     Rule(
         value=lambda it: stages.lateness_bound(it.scenario, [job.due for job in it.scenario.jobs]),
-        holds_with=ANY_LINE,
+        holds_with=ONE_JOB_A_MACHINE,
         of=("max_tardiness",),
     ),
     Rule(
         value=lambda it: sum(stages.least_setup_time(it.scenario, stage) for stage in range(it.stages)),
-        holds_with=ANY_LINE,
+        holds_with=ONE_JOB_A_MACHINE,
         of=("setup_time",),
     ),
 )
 
 
 def apply_quick_bounds(problem: Problem) -> None:
-    if (scenario := problem.scenario).has_deadlines:
+    scenario = problem.scenario
+    if scenario.has_deadlines and problem.features <= ONE_JOB_A_MACHINE:
         problem.raise_bound(Bound(excess=stages.lateness_bound(scenario, [job.deadline for job in scenario.jobs])))
     for rule in BOUNDS:
         if rule.is_quick and _applies(rule, problem):

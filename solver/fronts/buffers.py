@@ -11,11 +11,10 @@ from .skips import visitors
 
 
 @inline_kernel
-def make_room(buffers: Any, front: Array, at: tuple[int, int], next_start: Any, log: Any) -> None:
+def make_room(buffers: Any, front: Array, stage: int, position: int, next_start: Any) -> None:
     """Where jobs move on in order, that is when the job `buffer` places ahead starts at the next stage."""
     if buffers is None:
         return
-    stage, position = at
     rules = buffers[stage]
     if rules["buffer"] != NONE:
         room = next_start
@@ -23,9 +22,7 @@ def make_room(buffers: Any, front: Array, at: tuple[int, int], next_start: Any, 
             slot = rules["ring"] + position % rules["buffer"]
             room = read(front, slot, next_start)
             write(next_start, front, slot)
-        leave = maximum(read(front, rules["free"], room), room)
-        write(leave, front, rules["free"])
-        record_leave(log, at, leave)
+        write(maximum(read(front, rules["free"], room), room), front, rules["free"])
 
 
 @inline_kernel
@@ -40,9 +37,7 @@ def take_notes(varied_buffers: Any, front: Array, stage: int, start: Any, end: A
 
 
 @inline_kernel
-def make_room_backwards(
-    varied_buffers: Any, front: Array, facts: Array, span: tuple[int, int], position: int, like: Any, log: Any
-) -> None:
+def make_room_backwards(varied_buffers: Any, front: Array, facts: Array, span: tuple[int, int], like: Any) -> None:
     """On a varied line, it is the earliest of the `buffer` latest moments at which jobs have moved on.
 
     A job's own moment is its start at the next stage that it visits, so this goes back over the notes of its way.
@@ -67,7 +62,6 @@ def make_room_backwards(
             for index in range(rules["machines"] if rules["kind"] == NAMED else 1):
                 until = select(equal(machine, splat(index, like)), leave, nothing)
                 write(maximum(read(front, rules["free"] + index, like), until), front, rules["free"] + index)
-            record_leave(log, (stage, position), leave)
         onward = select(visited, start, onward)
 
 
@@ -91,10 +85,3 @@ def _keep_latest(front: Array, first: int, count: int, moment: Any) -> None:
             store(minimum(moment, other), front, slot - 1, 0)
             moment = maximum(moment, other)
         store(moment, front, first + count - 1, 0)
-
-
-@inline_kernel
-def record_leave(log: Any, at: tuple[int, int], leave: Any) -> None:
-    if log is None:
-        return
-    log.leaves[at] = leave

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..native.base import HUGE, Array, inline_kernel
+from ..native.base import Array, inline_kernel
 from ..native.lanes import add, maximum, read, select, splat
-from .records import MISSED, NONE
+from .records import NONE
 from .skips import crossers
 
 
@@ -30,16 +30,3 @@ def setup_not_before(holds: Any, facts: Array, stage: int, free: Any) -> Any:
         return free
     column = holds[stage]["setup_hold"]
     return free if column == NONE else maximum(free, read(facts, column, free))
-
-
-@inline_kernel
-def has_started(rules: Any, facts: Array) -> bool:
-    """Whether a job that visits the stage has started there before the moment of replanning."""
-    return bool(rules["hold"] != NONE and facts[rules["hold"]] < rules["now"])
-
-
-@inline_kernel
-def check_past(rules: Any, front: Array, facts: Array, start: int) -> None:
-    """A schedule that moves what has started is not allowed."""
-    if has_started(rules, facts) and start > facts[rules["hold"]]:
-        front[rules["tally"] + MISSED] = HUGE

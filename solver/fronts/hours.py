@@ -22,17 +22,15 @@ class Hours(NamedTuple):
     machines: Array  # records. The `hint` is the closure that came next the last time; it is checked before it is used
     buckets: Array  # the first closure that is not over when the bucket begins
     closures: Array  # [closure, (CLOSES, OPENS)]. Each calendar's first one is empty, and its last never comes
-    settled: int  # from when on every week is the same
-    week: int
-    horizon: int
 
 
-def hours_of(scenario: Scenario) -> Hours:
+def hours_of(scenario: Scenario, unit: int) -> Hours:
+    """Return the hours of all machines, counted in `unit` ticks."""
     calendars = tuple(tuple(row) if any(row) else () for row in scenario.calendars)
     resumable = tuple(stage.resumable for stage in scenario.stages)
     # A power of two, so that the runs of a line under chance share their tables.
-    shared = _hours(calendars, resumable, 2 ** scenario.horizon.bit_length() if any(calendars) else 0)
-    own: Hours = with_own_hints(shared)
+    horizon = 2 ** scenario.horizon.bit_length() if any(calendars) else 0
+    own: Hours = with_own_hints(_hours(calendars, resumable, horizon, unit))
     return own
 
 
@@ -42,12 +40,14 @@ def with_own_hints(hours: Any) -> Any:
 
 
 @lru_cache(maxsize=4)
-def _hours(calendars: tuple[tuple[Calendar | None, ...], ...], resumable: tuple[bool, ...], horizon: int) -> Hours:
+def _hours(
+    calendars: tuple[tuple[Calendar | None, ...], ...], resumable: tuple[bool, ...], horizon: int, unit: int
+) -> Hours:
     listed = [(each or Calendar(), resumable[stage]) for stage, row in enumerate(calendars) for each in row]
     machines = records(len(listed), ("first_bucket", "last_bucket", "shift", "pauses", "hint"))
     all_buckets, all_closures, places = [np.zeros(0, np.int64)], [np.zeros((0, 2), np.int64)], {}
     for calendar in dict.fromkeys(calendar for calendar, _ in listed):
-        closures = np.vstack([[0, 0], calendar.closures(horizon), [HUGE, HUGE]])
+        closures = np.vstack([[0, 0], calendar.closures(horizon) // unit, [HUGE, HUGE]])
         last = int(closures[:-1].max(initial=0))
         shift = (last // min(_MOST_BUCKETS, _BUCKETS_A_CLOSURE * len(closures))).bit_length()
         buckets = np.searchsorted(closures[:, OPENS], np.arange((last >> shift) + 2) << shift, "right")
@@ -62,9 +62,6 @@ def _hours(calendars: tuple[tuple[Calendar | None, ...], ...], resumable: tuple[
         machines=machines,
         buckets=np.concatenate(all_buckets),
         closures=np.vstack(all_closures),
-        settled=max((each.settled for each in places), default=0),
-        week=max((each.week for each in places), default=0),
-        horizon=horizon,
     )
 
 

@@ -1,17 +1,40 @@
-"""A line in the narrowest lanes that hold its times, with only the rules that it needs."""
+"""A line in lanes. Kernels are compiled for a few *forms*, and a line takes the first that has its rules and its size.
 
+A form with every rule makes six times fewer steps on a simple line than a form with none.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import LANES, aligned_zeros, lane_type, lookup, store
+from ..native.lanes import LANES, aligned_zeros, lookup, store
 from .hours import CLOSES
-from .records import FAMILY, NONE, PATIENCE, RELEASE, UNLIMITED, WEIGHT, Rules
+from .line import EVERY_RULE, UNIFORM_RULES, rules_needed, rules_of
+from .records import FAMILY, FIRST_OF_STAGES, RELEASE, UNLIMITED, WEIGHT, Rules
 from .recurrence import Line
 
 MOST_SLOTS = 4000  # a front is copied for every trial, so it must stay in the processor's cache
 MOST_MACHINES = 32  # of a stage; lanes look at every one for every job
+_MOST_IN_16_BITS = np.iinfo(np.uint16).max - 1
+_MOST_IN_32_BITS = np.iinfo(np.int32).max // 3 - 1  # leaves room for sums of three
+
+
+class Form(NamedTuple):
+    name: str
+    rules: frozenset[str]  # of `EVERY_RULE`
+    entries: type[np.integer[Any]]
+
+
+PLAIN = Form("plain", frozenset(), np.uint16)
+POOLS = Form("pools", frozenset({"pools", "lags"}), np.uint16)
+BUFFERS = Form("buffers", frozenset({"buffers"}), np.uint16)
+SHIFTS = Form("shifts", frozenset({"hours"}), np.uint16)
+UNIFORM = Form("uniform", UNIFORM_RULES, np.uint16)
+UNIFORM_WIDE = Form("uniform-wide", UNIFORM_RULES, np.int32)
+GENERAL = Form("general", EVERY_RULE, np.int32)
 
 
 class LaneLine(NamedTuple):
@@ -23,54 +46,71 @@ class LaneLine(NamedTuple):
     empty_front: Array
 
 
-def fits_lanes(line: Line) -> bool:
-    machines = line.stages["machines"][line.stages["kind"] != UNLIMITED]
-    return len(line.empty_front) <= MOST_SLOTS and machines.max(initial=1) <= MOST_MACHINES
+@dataclass(frozen=True)
+class Fitted:
+    """A line that is laid out for a form. If its times are too long for 32 bits, it counts in `unit` ticks."""
+
+    form: Form
+    line: Line
+    makespan: int  # of some schedule
+    unit: int
+
+    @classmethod
+    def of(cls, lay_out: Callable[..., Line], makespan: int, forms: Sequence[Form]) -> "Fitted | None":
+        """Return None if no form serves. `lay_out` takes the last two arguments of `straight_line`."""
+        line = lay_out()
+        needs, is_short = rules_needed(line), _fits_16_bits(line, makespan)
+        form = next((each for each in forms if needs <= each.rules and (is_short or each.entries is np.int32)), None)
+        machines = line.stages["machines"][line.stages["kind"] != UNLIMITED]
+        if form is None or len(line.empty_front) > MOST_SLOTS or machines.max(initial=1) > MOST_MACHINES:
+            return None
+        if _largest_label(line) > _MOST_IN_32_BITS:
+            return None
+        unit = 1 if form.entries is np.uint16 else 1 + _horizon(line, makespan) // _MOST_IN_32_BITS
+        if unit > 1 or (form is GENERAL and not line.is_varied):
+            line = lay_out(as_varied=form is GENERAL, unit=unit)
+        return cls(form, line, makespan // unit, unit)
+
+    def in_lanes(self) -> LaneLine:
+        """In 16 bits, a schedule that takes much longer than the known one saturates, and so just looks bad."""
+        line, entries = self.line, self.form.entries
+        largest = np.iinfo(entries).max
+        stages = line.stages.copy()
+        stages["max_lag"] = stages["max_lag"].clip(max=largest // 3)
+        closures = line.hours.closures
+        near = np.where(_are_near(closures, self.makespan)[:, None], closures.clip(max=largest), largest)
+        line = line._replace(
+            stages=stages, tables=line.tables.astype(entries), hours=line.hours._replace(closures=near)
+        )
+        times, facts = line.times.astype(entries), line.facts.clip(0, largest).astype(entries)
+        rules = rules_of(line, self.form.rules)
+        return LaneLine(rules, times, facts, times.T.copy(), facts.T.copy(), line.empty_front.astype(entries))
 
 
-def in_lanes(line: Line, makespan: int) -> LaneLine:
-    """`makespan` is that of some schedule. In 16 bits, one that takes much longer saturates, and so just looks bad.
+def _are_near(closures: Array, makespan: int) -> Array:
+    """Closures that come much later than the known schedule ends are left out."""
+    near: Array = closures[:, CLOSES] <= 2 * makespan
+    return near
 
-    Closures that come much later are left out.
-    """
-    stages, facts = line.stages, line.facts
-    is_varied = line.rules.varied is not None
-    # A named machine's time must be below the lanes' largest value, so that no other is taken for a quicker one.
-    own_times = int(facts[:, PATIENCE + 1 :].max(initial=0))
-    table_size = 0 if line.rules.tables is None else line.rules.tables.shape[1]
-    labels = max(int(facts[:, [WEIGHT, FAMILY]].max()), table_size, len(facts), len(stages), own_times)
-    labels = max(labels, int(line.empty_front.max()), int(stages["min_lag"].max()))
-    closures = None if line.rules.hours is None else line.rules.hours.closures
-    is_near = np.zeros(0, bool) if closures is None else closures[:, CLOSES] < 2 * makespan + 1
-    last_opening = 0 if closures is None else int(closures[is_near].max(initial=0))
-    kind = lane_type(max(makespan + makespan // 4, int(stages["setup"].max()), int(stages["lag"].max()), labels))
-    if kind != np.uint16:
-        each_operation = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"] + stages["min_lag"]
-        horizon = int(facts[:, RELEASE].max()) + int(line.empty_front.max()) + int(each_operation.sum()) + last_opening
-        kind = lane_type(max(horizon * (1 + int(stages["thrift"].max())), labels, np.iinfo(np.uint16).max))
-    largest = np.iinfo(kind).max
-    facts, hours = facts.clip(0, largest), None
-    if closures is not None and len(closures):
-        hours = line.rules.hours._replace(closures=np.where(is_near[:, None], closures.clip(max=largest), largest))
-    holds_back = bool(stages["holds_back"][0])
-    if holds_back:
-        stages = stages.copy()
-        stages["max_lag"] = stages["max_lag"].clip(max=largest if kind == np.uint16 else largest // 3)
-    has_setups, has_buffers = stages["setup"].any(), (stages["buffer"] != NONE).any()
-    rules = Rules(
-        pools=stages if (stages["machines"] > 1).any() else None,
-        buffers=stages if has_buffers and not is_varied else None,
-        setups=stages if has_setups else None,
-        lags=stages if stages["lag"].any() else None,
-        varied=stages if is_varied else None,
-        varied_buffers=stages if (has_buffers and is_varied) or holds_back else None,
-        holds=stages if stages["min_lag"].any() or (stages["hold"] != NONE).any() else None,
-        max_lags=stages if holds_back else None,
-        hours=hours,
-        tables=line.rules.tables.astype(kind) if has_setups else None,
-    )
-    times, facts = line.times.astype(kind), facts.astype(kind)
-    return LaneLine(rules, times, facts, times.T.copy(), facts.T.copy(), line.empty_front.astype(kind))
+
+def _largest_label(line: Line) -> int:
+    """Return the largest number that a lane must hold, and that is no time."""
+    return max(int(line.facts[:, [WEIGHT, FAMILY]].max()), line.tables.shape[1], *line.times.shape)
+
+
+def _fits_16_bits(line: Line, makespan: int) -> bool:
+    longest = (int(each.max()) for each in (line.empty_front, line.stages["setup"], line.stages["lag"]))
+    return max(makespan + makespan // 4, _largest_label(line), *longest) <= _MOST_IN_16_BITS
+
+
+def _horizon(line: Line, makespan: int) -> int:
+    """Return a time that no lane passes, even in the score of a machine under `thrift`."""
+    stages, closures = line.stages, line.hours.closures
+    own_times = line.facts[:, FIRST_OF_STAGES:].max(axis=1, initial=0)[:, None]
+    steps = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"] + stages["min_lag"]
+    last_opening = int(closures[_are_near(closures, makespan)].max(initial=0))
+    beginning = int(line.facts[:, RELEASE].max()) + int(line.empty_front.max())
+    return 2 * (beginning + int(steps.sum(dtype=float)) + last_opening)
 
 
 @inline_kernel
@@ -81,5 +121,5 @@ def fetch(by_job: Array, jobs: Any, own: Array, first: int, stop: int) -> None:
 
 
 def vectors(like: Array, *shape: int) -> Array:
-    """An array of vectors with the type of entries that `like` has."""
+    """Return an array of vectors with the type of entries that `like` has."""
     return aligned_zeros((*shape, LANES), like.dtype)

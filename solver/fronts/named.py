@@ -1,7 +1,7 @@
 """Named machines, each with its own times, and stages with a place for every job.
 
-Where the plan names no machine, a job takes the one on which it ends first. A search may ask for `thrift`: the time
-that a machine would spend on the job and its setup then counts so many more times, since other jobs must do without it.
+A job takes the named machine on which it ends first. A search may ask for `thrift`: the time that a machine would
+spend on the job and its setup then counts so many more times, since other jobs must do without it.
 """
 
 from typing import Any
@@ -10,7 +10,7 @@ from ..native.base import Array, inline_kernel
 from ..native.lanes import above, add, equal, maximum, minimum, read, select, splat, write
 from .hours import in_hours
 from .records import NAMED, POOL, Rules
-from .setups import set_up_by, setup_end, setup_on, tally_setup
+from .setups import set_up_by, setup_end, setup_on
 from .skips import visitors
 
 
@@ -35,23 +35,16 @@ def on_own_machine(
         return start, end, splat(0, ready)
     start, end, machine = _best_machine(rules, front, facts, stage, ready)
     visited = visitors(varied, facts, stage, ready)
-    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
-        if visited:
-            tally_setup(varied, front, setup_on(rules.setups, rules.tables, front, facts, (stage, machine), ready))
     _occupy(varied[stage], front, facts, select(visited, machine, splat(varied[stage]["machines"], ready)), end)
     return start, end, machine
 
 
 @inline_kernel
 def _best_machine(rules: Rules, front: Array, facts: Array, stage: int, ready: Any) -> tuple[Any, Any, Any]:
-    """Lanes always choose; one schedule follows its plan, where that names a machine."""
-    record, first, stop = rules.varied[stage], 0, rules.varied[stage]["machines"]
-    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
-        if facts[record["choice"]]:
-            first, stop = facts[record["choice"]] - 1, facts[record["choice"]]
+    record = rules.varied[stage]
     nothing = splat(0, ready)
     best_start = best_end = best_score = machine = nothing  # a score of 0 stands for none yet
-    for index in range(first, stop):
+    for index in range(record["machines"]):
         listed = read(facts, record["own_times"] + index, ready)
         time = above(listed, splat(1, ready))
         setup = setup_on(rules.setups, rules.tables, front, facts, (stage, index), ready)

@@ -6,7 +6,7 @@ from ..native.base import Array, inline_kernel
 from ..native.lanes import add, equal, lookup, read, select, splat, write
 from .holds import setup_not_before
 from .hours import in_hours
-from .records import FAMILY, NONE, SETUP_FROM, SETUP_TIME, SETUP_TO, Rules
+from .records import FAMILY, NONE, SETUP_FROM, SETUP_TO, Rules
 
 
 @inline_kernel
@@ -53,14 +53,4 @@ def after_setup(setups: Any, rules: Rules, front: Array, facts: Array, stage: in
         setup = setup_time(record, rules.tables, set_up, facts)
         free = setup_end(rules, facts, (stage, 0), free, setup)
         write(select(visited, read(facts, set_up_by(record), free), set_up), front, record["set_up"])
-        tally_setup(rules.varied, front, select(visited, setup, splat(0, free)))
     return free
-
-
-@inline_kernel
-def tally_setup(varied: Any, front: Array, setup: Any) -> None:
-    if varied is None:
-        return
-    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
-        if varied[0]["tally"] != NONE:
-            front[varied[0]["tally"] + SETUP_TIME] += setup

@@ -22,17 +22,3 @@ def crossers(varied: Any, facts: Array, gap: int, like: Any) -> Any:
         return equal(like, like)
     here, exits = splat(gap, like), read(facts, EXITS, like)
     return less(here, select(less(here, read(facts, ENTERS, like)), here, exits))
-
-
-@inline_kernel
-def visits(varied: Any, facts: Array, stage: int) -> bool:
-    if varied is None:
-        return True
-    return bool(visitors(varied, facts, stage, 0))
-
-
-@inline_kernel
-def crosses(varied: Any, facts: Array, gap: int) -> bool:
-    if varied is None:
-        return True
-    return bool(crossers(varied, facts, gap, 0))

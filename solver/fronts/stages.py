@@ -1,11 +1,11 @@
-"""The rules of the stages: what happens when one more job is appended to a schedule.
+"""What happens when one more job is appended to a schedule. This is a shortcut: `timing/` has the last word.
 
 A *front* is all that the next job needs to know of the jobs before it: when each machine is free, what it is set up
 for, and the last starts behind each limited buffer. It is a column of slots, which `line.py` lays out. With a second
 axis it is 16 such columns, and the same code appends a job to 16 schedules at once.
 
-Each rule is a function whose first argument is None on a line without that feature. It is then left out of the
-compiled code.
+Each rule is a function whose first argument is None in a form without that rule. It is then left out of the compiled
+code.
 """
 
 from typing import Any
@@ -13,19 +13,19 @@ from typing import Any
 from ..native.base import Array, inline_kernel
 from ..native.lanes import add, maximum, read, select, splat, write
 from .buffers import make_room, make_room_backwards, take_notes
-from .holds import after_min_lag, check_past, not_before
+from .holds import after_min_lag, not_before
 from .hours import in_hours
 from .lags import hold_back
 from .named import is_pool, on_own_machine
 from .pools import first_free, in_turn, take_turn
-from .records import POOL, Rules
+from .records import Rules
 from .setups import after_setup
 from .skips import crossers, visitors
 
 
 @inline_kernel
 def append_job(
-    rules: Rules, front: Array, times: Array, facts: Array, ready: Any, position: int, span: tuple[int, int], log: Any
+    rules: Rules, front: Array, times: Array, facts: Array, ready: Any, position: int, span: tuple[int, int]
 ) -> Any:
     """Take a job through the stages of `span`, bring the front up to date, and return when the job can go on.
 
@@ -45,15 +45,13 @@ def append_job(
             write(select(visited, end, free), front, slot)
         else:
             start, end, machine = on_own_machine(rules.varied, rules, front, (times, facts), stage, earliest)
-        _record(log, rules, front, (stage, position), start, end, machine)
-        _check_past(rules.varied, front, facts, stage, start, visited)
         if stage > first:
-            make_room(rules.buffers, front, (stage - 1, position), start, log)
+            make_room(rules.buffers, front, stage - 1, position, start)
         take_notes(rules.varied_buffers, front, stage, start, end, machine)
         onward = after_min_lag(rules.holds, rules.varied, facts, stage, end)
         ready = _after_lag(rules.lags, rules.varied, facts, stage, select(visited, onward, ready))
-    ready = hold_back(rules.max_lags, rules, front, (times, facts), position, ready, log)
-    make_room_backwards(rules.varied_buffers, front, facts, span, position, ready, log)
+    hold_back(rules.max_lags, front, facts, ready)
+    make_room_backwards(rules.varied_buffers, front, facts, span, ready)
     _note_completion(rules.varied, front, stop, ready)
     return ready
 
@@ -73,37 +71,3 @@ def _note_completion(varied: Any, front: Array, stop: int, completion: Any) -> N
     if stop == len(varied):
         slot = varied[stop - 1]["latest"]
         write(maximum(read(front, slot, completion), completion), front, slot)
-
-
-@inline_kernel
-def _check_past(varied: Any, front: Array, facts: Array, stage: int, start: Any, visited: Any) -> None:
-    if varied is None:
-        return
-    if front.ndim == 1:  # noqa: SIM102  (alone, the test is decided when this is compiled)
-        if visited:
-            check_past(varied[stage], front, facts, start)
-
-
-@inline_kernel
-def _record(log: Any, rules: Rules, front: Array, at: tuple[int, int], start: Any, end: Any, machine: Any) -> None:
-    if log is None:
-        return
-    log.starts[at], log.leaves[at] = start, end
-    _record_machine(rules.pools, front, log.machines, at, machine)
-    _record_end(rules.hours, log.ends, at, end)
-
-
-@inline_kernel
-def _record_end(hours: Any, ends: Array, at: tuple[int, int], end: int) -> None:
-    if hours is None:
-        return
-    ends[at] = end
-
-
-@inline_kernel
-def _record_machine(pools: Any, front: Array, machines: Array, at: tuple[int, int], machine: int) -> None:
-    if pools is None:
-        return
-    rules = pools[at[0]]
-    if rules["machines"] > 1:
-        machines[at] = front[rules["numbers"]] if rules["kind"] == POOL else machine

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..bounds.remainder import Remainder, bound_of, remainder_for
-from ..fronts.line import is_monotone, layout_of, straight_line
+from ..fronts.line import EVERY_RULE, UNIFORM_RULES, is_monotone, layout_of, rules_needed, rules_of, straight_line
 from ..fronts.records import RELEASE, WEIGHT, Rules
 from ..fronts.recurrence import lateness, overrun
 from ..fronts.stages import append_job
 from ..native.base import Array, copy, inline_kernel, integers, kernel, records
-from ..search.features import LIMITS
+from ..native.kernels import Runner
+from ..search.features import LIMITS, Feature
 from ..search.portfolio import Search
-from ..search.problem import Pace, Problem
+from ..search.problem import Problem
 
 MOST_JOBS = 40  # a set of jobs is the bits of one number
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
@@ -69,7 +70,7 @@ def search_prefixes(search: Prefixes) -> int:
 def _descend(search: Prefixes, depth: int, job: int) -> None:
     node, times, facts = search.path[depth + 1], search.remainder.times[job], search.remainder.facts[job]
     copy(search.path[depth], node, len(node))
-    completion = append_job(search.rules, node[FRONT:], times, facts, facts[RELEASE], depth, (0, len(times)), None)
+    completion = append_job(search.rules, node[FRONT:], times, facts, facts[RELEASE], depth, (0, len(times)))
     node[LEFT] ^= 1 << job
     node[OVERRUN] = max(node[OVERRUN], overrun(facts, completion))
     node[TOTAL] += facts[WEIGHT] * lateness(facts, completion)
@@ -152,13 +153,21 @@ def _remember(search: Prefixes, node: Array) -> None:
         memory[place, LINK], search.buckets[bucket] = search.buckets[bucket], place
 
 
+def _is_uniform(problem: Problem) -> bool:
+    return rules_needed(straight_line(problem.scenario, problem.goal)) <= UNIFORM_RULES
+
+
+def kernel_for(problem: Problem) -> str:
+    return "prefixes-uniform" if _is_uniform(problem) else "prefixes-general"
+
+
 class PrefixSearch(Search):
-    def __init__(self, problem: Problem, pace: Pace) -> None:
-        self._problem, jobs = problem, problem.jobs
-        line = straight_line(problem.scenario, problem.goal)
+    def __init__(self, problem: Problem, runner: Runner) -> None:
+        self._problem, jobs, is_uniform = problem, problem.jobs, _is_uniform(problem)
+        line = straight_line(problem.scenario, problem.goal, as_varied=not is_uniform)
         layout, size = layout_of(line), FRONT + len(line.empty_front)
         self._arrays = arrays = Prefixes(
-            rules=line.rules,
+            rules=rules_of(line, UNIFORM_RULES if is_uniform else EVERY_RULE),
             remainder=remainder_for(problem.scenario, line),
             first=np.array(problem.scenario.first, np.int64),
             path=integers(jobs + 1, size),
@@ -173,9 +182,9 @@ class PrefixSearch(Search):
         state["is_unexpanded"] = 1
         # Times may be earlier and set-ups must be the same; but where being later can help, all must be the same.
         state["loose_slots"], state["compared_slots"] = layout[:2] if is_monotone(line) else (0, layout.slots)
-        state["trades_time"] = problem.goal.objective != "makespan" and not problem.features & (LIMITS | {"calendars"})
-        self._work = pace.work(200_000, problem.cells + 40)
-        self._search = pace.bind(search_prefixes, arrays)
+        state["trades_time"] = not problem.features & {Feature.MAKESPAN, Feature.CALENDARS, *LIMITS}
+        self._work = runner.work(200_000, problem.cells + 40)
+        self._search = runner.bind(search_prefixes, arrays)
 
     def step(self) -> None:
         problem, arrays = self._problem, self._arrays

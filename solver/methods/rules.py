@@ -10,7 +10,7 @@ from ...scenarios.model import Scenario
 from ..bounds.matrix import johnson_order
 from ..native.base import HUGE
 from ..search.budget import Budget, Meter, Spent
-from ..search.features import MATRIX
+from ..search.features import MATRIX, Feature
 from ..search.problem import Problem
 from ..timing.determinant import makespan
 
@@ -38,9 +38,9 @@ def _dispatching_orders(problem: Problem) -> Iterator[Ticks]:
         yield np.argsort([min(each for each in (job.deadline, job.due, HUGE) if each is not None) for job in jobs])
     if problem.features <= MATRIX:
         return
-    if "release times" in problem.features:
+    if Feature.RELEASES in problem.features:
         yield np.argsort([job.release for job in jobs], kind="stable")
-    if "setups" in problem.features:
+    if Feature.SETUPS in problem.features:
         yield np.argsort([job.family for job in jobs], kind="stable")
     yield np.argsort(scenario.ticks.sum(axis=0) / np.maximum([job.weight for job in jobs], 1e-9), kind="stable")
 

@@ -15,10 +15,10 @@ import numpy as np
 from ...scenarios.basics import Mask, Ticks
 from ...scenarios.model import Scenario
 from ..search.budget import Budget
-from ..search.features import MATRIX
+from ..search.features import MATRIX, Feature, features
 from ..search.problem import Problem
 
-HANDLES = MATRIX | {"minimum lags", "maximum lags", "setups"}
+HANDLES = features(MATRIX, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.SETUPS)
 _MOST_JOBS, _MOST_JOBS_IN_A_PROGRAM = 2000, 800
 _FEWEST_JOBS = 9  # fewer are proved before SciPy has loaded
 _LONGEST_EXACT = 10**8  # with longer tours, the program's tolerances could hide a tick
@@ -30,7 +30,7 @@ _SECONDS_A_ROUND = 4.0  # at first; Ctrl-C is noticed between rounds
 def suits(problem: Problem) -> bool:
     is_rigid = all(stage.max_lag == stage.min_lag for stage in problem.scenario.stages[:-1])
     fits = _FEWEST_JOBS <= problem.jobs <= _MOST_JOBS and problem.scenario.horizon < _LONGEST_EXACT
-    return "maximum lags" in problem.features and is_rigid and fits
+    return Feature.MAX_LAGS in problem.features and is_rigid and fits
 
 
 def distances(scenario: Scenario) -> Ticks:

@@ -6,32 +6,21 @@ amount of work and keeps its place in a record, so that Python stays in charge o
 
 from __future__ import annotations
 
-import os
-import sys
+import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Row = Array | list[int]  # a kernel that also runs on lists gets either
 Function = TypeVar("Function", bound=Callable[..., Any])
-Bind = Callable[..., partial[Any]]  # from a kernel and its arguments to a call that is ready to repeat
 
 HUGE = 2**62  # above any time or cost that a scenario may have
 _MODULUS = 2**31 - 1
 
 unregistered: list[tuple[Callable[..., Any], bool]] = []
-already_compiled: set[Callable[..., Any]] = set()
-
-
-def can_compile() -> bool:
-    """False if the user has switched Numba off. Kernels then run as plain Python, in steps that are cut to suit."""
-    if config := sys.modules.get("numba.core.config"):
-        return not getattr(config, "DISABLE_JIT", False)
-    switch = os.environ.get("NUMBA_DISABLE_JIT", "").strip()
-    return not (switch.isdecimal() and int(switch))
 
 
 def kernel(function: Function) -> Function:
@@ -46,24 +35,10 @@ def inline_kernel(function: Function) -> Function:
     return function
 
 
-def interpreted(function: Callable[..., Any], *arguments: Any) -> partial[Any]:
-    """A Bind that leaves the kernel as plain Python."""
-    return partial(function, *arguments)
-
-
-def compiled_now(
-    function: Callable[..., Any], *arguments: Any, announce: Callable[[], None] = lambda: None
-) -> partial[Any]:
-    """A Bind that compiles the kernel, or loads it from the cache."""
-    from .compiler import compile_kernel
-
-    return partial(compile_kernel(function, arguments, announce), *arguments)
-
-
 def records(count: int, fields: tuple[str, ...], floats: tuple[str, ...] = ()) -> Array:
-    """Records of named integers and floats, which a kernel can change."""
+    """Return records of named integers and floats, for a kernel that only ever runs on arrays."""
     kinds = [*((name, np.int64) for name in fields), *((name, np.float64) for name in floats)]
-    return np.zeros(count, dtype=np.dtype(kinds, align=True))
+    return np.zeros(count, dtype=np.dtype((np.record, np.dtype(kinds, align=True))))
 
 
 def integers(*shape: int) -> Array:
@@ -75,7 +50,7 @@ def random_stream(*seed: int) -> Array:
 
 
 @inline_kernel
-def random_below(stream: Array, limit: int) -> int:
+def random_below(stream: Row, limit: int) -> int:
     """Park and Miller's generator: it never overflows, so Python and compiled code draw the same numbers."""
     stream[0] = stream[0] * 48271 % _MODULUS
     drawn: int = stream[0] * limit >> 31
@@ -83,25 +58,25 @@ def random_below(stream: Array, limit: int) -> int:
 
 
 @inline_kernel
-def accepts(stream: Array, worse_by: float, temperature: float) -> bool:
+def accepts(stream: Row, worse_by: float, temperature: float) -> bool:
     """Metropolis' rule: true with probability exp(-worse_by / temperature)."""
-    return bool(worse_by <= 0 or random_below(stream, 2**30) < 2**30 * np.exp(-worse_by / temperature))
+    return bool(worse_by <= 0 or random_below(stream, 2**30) < 2**30 * math.exp(-worse_by / temperature))
 
 
 @inline_kernel
-def accepted_rise(stream: Array, temperature: float) -> float:
+def accepted_rise(stream: Row, temperature: float) -> float:
     """The same rule, drawn before the move is tried: by how much it may be worse."""
-    return float(-temperature * np.log((1 + random_below(stream, 2**30)) / 2**30))
+    return float(-temperature * math.log((1 + random_below(stream, 2**30)) / 2**30))
 
 
 @inline_kernel
-def copy(source: Array, target: Array, count: int) -> None:
+def copy(source: Row, target: Row, count: int) -> None:
     for index in range(count):
         target[index] = source[index]
 
 
 @inline_kernel
-def move(order: Array, source: int, target: int) -> None:
+def move(order: Row, source: int, target: int) -> None:
     """Take the entry at `source` out and put it back so that it stands at `target`."""
     entry = order[source]
     for position in range(source, target):
@@ -112,7 +87,7 @@ def move(order: Array, source: int, target: int) -> None:
 
 
 @kernel
-def shuffle(stream: Array, entries: Array, count: int) -> None:
+def shuffle(stream: Row, entries: Row, count: int) -> None:
     for last in range(count - 1, 0, -1):
         other = random_below(stream, last + 1)
         entries[last], entries[other] = entries[other], entries[last]

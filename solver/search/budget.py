@@ -6,16 +6,19 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..native.base import can_compile, compiled_now, interpreted
-from ..progress import ignore
+from ..native import kernels
+from ..native.kernels import PYTHON, Runner
+from ..progress import COMPILING, OnProgress, Progress, ignore
 from ..timing.cost import Bound, Cost
+
+_MOST_SECONDS_STANDING_STILL = 1.0  # for loading libraries, in a search that must keep to the clock on the wall
+_SECONDS_BETWEEN_LOOKS = 0.05
 
 
 def now() -> float:
@@ -32,7 +35,11 @@ class Effort:
     # The best cost so far and a bound on it, as the search at work sees them.
     standing: Callable[[], tuple[Cost, Bound]] | None = None
     on_iteration: Callable[[], None] = ignore
-    on_compile: Callable[[], None] = ignore
+    on_compile: OnProgress = ignore
+    waits: bool = True  # for kernels that are not compiled yet, with the clock stopped; or else it does without them
+    seconds_stood_still: float = 0.0
+    has_stood_in: bool = False  # for a kernel that was not ready
+    has_run_compiled: bool = False
 
     @property
     def seconds(self) -> float:
@@ -45,7 +52,11 @@ class Effort:
         try:
             yield
         finally:
-            self.started += now() - paused
+            pause = now() - paused
+            if not self.waits:
+                pause = min(pause, _MOST_SECONDS_STANDING_STILL - self.seconds_stood_still)
+            self.started += pause
+            self.seconds_stood_still += pause
 
     @contextmanager
     def stopping_on_ctrl_c(self) -> Iterator[None]:
@@ -74,11 +85,14 @@ class Budget:
     threads: int = 1
     seed: int = 0
     effort: Effort = field(default_factory=Effort)
+    is_called_off: Callable[[], bool] | None = None
 
     @property
     def spent(self) -> bool:
         effort = self.effort
-        return effort.interrupted or effort.iterations >= self.iterations or effort.seconds >= self.seconds
+        if effort.interrupted or effort.iterations >= self.iterations or effort.seconds >= self.seconds:
+            return True
+        return self.is_called_off is not None and self.is_called_off()
 
     @property
     def seconds_left(self) -> float:
@@ -93,29 +107,63 @@ class Budget:
         self.effort.on_iteration()
 
     def part(self, share: float = 1.0, iterations: float = math.inf) -> Budget:
-        """A share of what is left, and at most so many iterations."""
-        done = self.effort.iterations
-        return Budget(
-            self.effort.seconds + share * self.seconds_left,
-            done + min(iterations, share * self.iterations_left),
-            self.threads,
-            self.seed,
-            self.effort,
-        )
+        """Return a share of what is left, and at most so many iterations."""
+        seconds = self.effort.seconds + share * self.seconds_left if share else 0
+        iterations = min(iterations, share * self.iterations_left) if share else 0
+        return replace(self, seconds=seconds, iterations=self.effort.iterations + iterations)
 
-    def compiled(self, function: Callable[..., Any], *arguments: Any) -> partial[Any]:
-        """A Bind for searches. The clock stands still while Numba is imported and compiles."""
-        if not can_compile() or self.effort.interrupted:
-            return interpreted(function, *arguments)
+    def until(self, is_called_off: Callable[[], bool]) -> Budget:
+        return replace(self, is_called_off=is_called_off)
+
+    def on_one_thread(self) -> Budget:
+        return replace(self, threads=1)
+
+    def on_threads_but_one(self) -> Budget:
+        return replace(self, threads=max(1, self.threads - 1))
+
+    def has(self, names: Sequence[str]) -> bool:
+        """Whether a search can run these kernels now. A search that `waits` has them compiled first."""
+        if not names or not kernels.can_compile() or all(map(kernels.is_ready, names)):
+            return True
+        if not self.effort.waits:
+            return False
+
+        def on_look(ready: int) -> bool:
+            self.effort.on_compile(Progress(COMPILING, ready, len(names)))
+            return not self.effort.interrupted
+
+        with self.effort.standing_still():
+            kernels.wait_for(names, on_look)
+        return not self.effort.interrupted
+
+    def ask_for(self, names: Sequence[str]) -> None:
+        """Have some kernels compiled while the search goes on without them."""
+        if not self.effort.interrupted:
+            kernels.request(names, is_urgent=False)
+            self.effort.on_compile(Progress(COMPILING))
+
+    @property
+    def runner(self) -> Runner:
+        """How to run the kernels that this budget `has`."""
+        return Runner(self._load) if kernels.can_compile() else PYTHON
+
+    def runner_at_hand(self, names: Sequence[str]) -> Runner:
+        """Return how to run kernels that plain Python is quick enough to stand in for."""
+        if self.has(names):
+            return self.runner
+        self.ask_for(names)
+        return PYTHON
+
+    def _load(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
         # An exception raised inside Numba is swallowed or turned into another, so Ctrl-C must never land there.
         with self.effort.standing_still():
-            compiler = futures.ThreadPoolExecutor(1)
-            compiling = compiler.submit(compiled_now, function, *arguments, announce=self.effort.on_compile)
-            compiler.shutdown(wait=False)
-            while not compiling.done() and not self.effort.interrupted:
-                futures.wait([compiling], timeout=0.05)
-        # After Ctrl-C the budget is spent, so plain Python will do.
-        return compiling.result() if compiling.done() else interpreted(function, *arguments)
+            loader = futures.ThreadPoolExecutor(1)
+            loading = loader.submit(kernels.load, function, arguments)
+            loader.shutdown(wait=False)
+            while not loading.done() and not self.effort.interrupted:
+                futures.wait([loading], timeout=_SECONDS_BETWEEN_LOOKS)
+        self.effort.has_run_compiled = True
+        return loading.result() if loading.done() else function  # after Ctrl-C the budget is spent, so Python will do
 
     def on_threads(self, work: Callable[[int], None]) -> None:
         """Run `work(thread number)` on every thread, this one included, and wait for all."""

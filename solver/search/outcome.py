@@ -14,6 +14,7 @@ class Outcome:
     cost: Cost
     bound: Bound
     later_bounds: tuple[int, ...] = ()  # on the later objectives, as far as all before each are proved
+    proving_jobs: tuple[int, ...] = ()  # a few that have the bound even by themselves
 
     @property
     def proved(self) -> bool:

@@ -5,9 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from ..timing.evaluator import KERNEL as CORE
 from .budget import Budget
-from .features import Features
+from .features import PAPER, Features
 from .problem import Problem
+
+StandIn = Callable[[Problem, Budget, Sequence[str]], None]  # searches until some kernels are ready
 
 
 class Search:
@@ -28,6 +31,7 @@ class Method:
     handles: Features  # any other feature rules the method out
     flags: Collection[str]  # the values of --method that allow it
     suits: Callable[[Problem], bool] = lambda _: True  # whether it is worth its time
+    kernels: Callable[[Problem], Sequence[str]] = lambda _: ()  # of `catalogue.py`; it does not begin without them
     opening: Callable[[Problem, Budget], None] | None = None  # runs once, on as much of the budget as it sees fit
     searches: Callable[[Problem, Budget], Sequence[Search]] | None = None  # one, or one for each thread
     share: Callable[[Problem, int], float] = lambda *_: 1.0  # of the turns, after so many of them
@@ -40,10 +44,10 @@ class Method:
 class Portfolio:
     """The state of all work on one problem. `advance` can be called again to go on."""
 
-    def __init__(self, problem: Problem, table: Sequence[Method], budget: Budget) -> None:
-        self.problem, self._budget = problem, budget
+    def __init__(self, problem: Problem, table: Sequence[Method], budget: Budget, stand_in: StandIn) -> None:
+        self.problem, self._budget, self._stand_in = problem, budget, stand_in
         serving = [] if problem.proved else [method for method in table if method.serves(problem)]
-        self._openings = [method.opening for method in serving if method.opening]
+        self._openings = [method for method in serving if method.opening]
         self._unstarted = [method for method in serving if method.searches]
         self._searches: dict[Method, Sequence[Search]] = {}
         self._busy: set[Search] = set()
@@ -59,14 +63,45 @@ class Portfolio:
         """Work until the budget is spent, or the turn, which is a part of it. An opening is never cut by a turn."""
         turn = turn or self._budget
         while self._openings and not self.problem.proved and not turn.effort.interrupted:
-            self._openings.pop(0)(self.problem, self._budget)
-        # Kernels compile here, before any thread runs, so that the clock can stand still.
-        while self._unstarted and not self.problem.proved and not turn.spent:
+            if self._has_kernels(self._openings[0], turn):
+                opening = self._openings.pop(0).opening
+                assert opening
+                opening(self.problem, self._budget)
+            elif self._budget.spent:  # some of the openings after it need no budget
+                self._openings.pop(0)
+            else:
+                return
+        # Kernels are loaded here, before any thread runs, so that the clock can stand still.
+        while self._unstarted and not self.problem.proved and self._has_kernels(self._unstarted[0], turn):
+            if turn.spent:
+                return
             method = self._unstarted.pop(0)
             assert method.searches
             self._searches[method] = method.searches(self.problem, self._budget)
         if not self.finished and not turn.spent:
             turn.on_threads(lambda thread: self._work(turn, thread))
+
+    @property
+    def kernels(self) -> list[str]:
+        """Those of the methods that have yet to begin. The core judges their offers, unless a determinant can."""
+        names = [name for method in (*self._openings, *self._unstarted) for name in method.kernels(self.problem)]
+        if names and not self.problem.features <= PAPER:
+            names.append(CORE)
+        return list(dict.fromkeys(names))
+
+    def _has_kernels(self, method: Method, turn: Budget) -> bool:
+        """Get a method's kernels, or search without them for the rest of the turn."""
+        names = method.kernels(self.problem)
+        if not names:
+            return True
+        if turn.spent:
+            return False
+        if turn.effort.waits:
+            return turn.has(self.kernels)  # all at once, so that they are compiled side by side
+        if not turn.has(names):
+            turn.ask_for(self.kernels)
+            self._stand_in(self.problem, turn, names)
+        return turn.has(names)
 
     def _work(self, budget: Budget, thread: int) -> None:
         search = None

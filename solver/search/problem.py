@@ -9,44 +9,39 @@ import numpy as np
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Scenario, Schedule
-from ..fronts.line import line_of
-from ..fronts.recurrence import Line
-from ..native.base import Bind, can_compile, interpreted
+from ..native.kernels import PYTHON, Runner
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal
 from ..timing.determinant import makespan
-from ..timing.evaluator import Evaluator
+from ..timing.evaluator import KERNEL, Evaluator, runner_for
 from ..timing.timetable import by_determinants, timetable
 from .budget import Budget
 from .features import MATRIX, features_of
 from .outcome import Outcome
+from .tuning import CELLS, JOBS
 
-GLANCE = "glance"  # a method that users cannot choose: a short search that compiles as little as it can
-_MOST_CELLS_JUDGED_IN_PYTHON = 60  # an evaluation then takes about a millisecond
+GLANCE = "glance"  # a method that users cannot choose: a short search on the core alone
+_OFFERS = 50  # that a search makes, roughly
+_MOST_CELLS_OF_A_GLANCE_IN_PYTHON = 60
 
 
 class Problem:
     """`twin` is the same line with one order throughout. Without one, this problem is the one with one order."""
 
-    def __init__(
-        self, scenario: Scenario, goal: Goal, budget: Budget, method: str = "auto", twin: Problem | None = None
-    ) -> None:
+    def __init__(self, scenario: Scenario, goal: Goal, method: str = "auto", twin: Problem | None = None) -> None:
         self.scenario, self.goal, self.method, self.twin = scenario, goal, method, twin
         self.jobs, self.stages, self.cells = len(scenario.jobs), len(scenario.stages), scenario.ticks.size
         self.one_order = twin is None
         self.features = features_of(scenario, goal, self.one_order)
-        # Plain Python is through with such a line before Numba has been imported.
-        self.is_tiny = self.jobs <= 4 and self.cells <= 48
+        self.is_tiny = self.jobs <= JOBS.tiny and self.cells <= CELLS.tiny
         self._has_fixtures = any(converter.always for converter in scenario.placed_converters.values())
         self._may_roll = any(converter.mode != "batch" for converter in scenario.placed_converters.values())
-        self._budget, self._lock = budget, threading.RLock()
+        self._lock = threading.RLock()
+        self._last_evaluator: Evaluator | None = None
         self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
         self.machines: Ticks | None = None  # [stage, job], on a line with named ones
         self.cost, self.bound = ILLEGAL, Bound()
+        self.proving_jobs: tuple[int, ...] = ()  # a few that have the bound even by themselves
         self.offer(self.orders[0])
-
-    @cached_property
-    def line(self) -> Line:
-        return line_of(self.scenario, self.goal)
 
     @property
     def proved(self) -> bool:
@@ -55,11 +50,14 @@ class Problem:
     @property
     def outcome(self) -> Outcome:
         schedule = Schedule.from_array(self.orders) if self.twin else Schedule.constant(self.orders[0], self.stages)
-        return Outcome(schedule.assigning(self.machines), self.cost, self.bound)
+        return Outcome(schedule.assigning(self.machines), self.cost, self.bound, proving_jobs=self.proving_jobs)
 
-    def makespan(self) -> int:
-        """Of the best schedule so far."""
-        if self.goal.objective == "makespan":
+    @cached_property
+    def usual_makespan(self) -> int:
+        """That of the best single order when this is first asked. It decides how wide lanes must be."""
+        if self.twin:
+            return self.twin.usual_makespan
+        if self.goal.objective == "makespan" and self.cost != ILLEGAL:
             return self.cost.value
         return timetable(self.scenario, self.outcome.schedule).makespan
 
@@ -90,7 +88,7 @@ class Problem:
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
             if is_kept:
                 self.orders, self.cost = np.broadcast_to(np.array(orders), self.orders.shape), cost
-                self.machines = self._evaluator.assignment if self.scenario.machine_ticks else None
+                self.machines = self._last_evaluator.assignment if self._last_evaluator else None
             return is_kept
 
     def take_from(self, other: Problem | Schedule, *, on_a_tie: bool = False) -> bool:
@@ -99,6 +97,8 @@ class Problem:
 
     def raise_bound(self, bound: Bound) -> None:
         with self._lock:
+            if bound.value > self.bound.value:
+                self.proving_jobs = ()
             self.bound = self.bound.joined(bound)
 
     def rule_out_below(self, value: int) -> None:
@@ -108,6 +108,7 @@ class Problem:
     def prove(self) -> None:
         """Record that no schedule beats the best so far."""
         with self._lock:
+            self.raise_bound(Bound(*self.cost))
             self.bound = Bound(*self.cost)
 
     def cost_of(self, orders: Ticks, machines: Ticks | None = None) -> Cost:
@@ -131,21 +132,16 @@ class Problem:
         table = by_determinants(scenario, schedule)
         return self.goal.cost(scenario, table)
 
-    @cached_property
+    def core_runner(self, budget: Budget) -> Runner:
+        """Return how a search can run the core just now."""
+        if self.is_tiny or (self.method == GLANCE and self.cells <= _MOST_CELLS_OF_A_GLANCE_IN_PYTHON):
+            return PYTHON
+        return budget.runner_at_hand([KERNEL])
+
+    @property
     def _evaluator(self) -> Evaluator:
-        is_small = self.cells <= _MOST_CELLS_JUDGED_IN_PYTHON
-        return Evaluator(self.scenario, self.goal, interpreted if is_small else self._budget.compiled)
-
-
-class Pace:
-    """How a search runs its kernel: compiled or as plain Python, and so how much work makes an iteration."""
-
-    _PYTHON_IS_SLOWER_BY = 1000
-
-    def __init__(self, budget: Budget, compiled: bool = True) -> None:
-        self.is_compiled = compiled and can_compile()
-        self.bind: Bind = budget.compiled if self.is_compiled else interpreted
-
-    def work(self, cells: int, cells_each: int) -> int:
-        """How many pieces of work fit into an iteration, given the cells that compiled code does in a millisecond."""
-        return max(1, (cells if self.is_compiled else cells // self._PYTHON_IS_SLOWER_BY) // cells_each)
+        """It changes to the compiled core as soon as that is at hand. The two give the same costs."""
+        runner = PYTHON if self.is_tiny else runner_for(_OFFERS * self.cells)
+        if self._last_evaluator is None or self._last_evaluator.runner is not runner:
+            self._last_evaluator = Evaluator(self.scenario, self.goal, runner)
+        return self._last_evaluator

@@ -8,33 +8,30 @@ import numpy as np
 
 from ...scenarios import limits
 from ...scenarios.model import Objective, Scenario, Schedule
+from ..methods import orders as all_orders
 from ..timing.cost import ILLEGAL, Cap, Goal
 from . import shares
 from .budget import Budget, Meter, Spent
 from .equivalents import simplest_form, with_one_order
-from .features import MATRIX
+from .features import MATRIX, PAPER
 from .outcome import Outcome
-from .portfolio import Portfolio
 from .problem import Problem
-from .table import METHODS, begin
-
-_SHARE_OF_TIES, _ITERATIONS_OF_TIES = 0.03, 1500  # what the first goal leaves at least, and the second takes at most
-_SHARE_OF_LATER_OBJECTIVES = 0.1  # and all that the first leaves, once it is proved
-_ITERATIONS_OF_TIDYING = 300  # allowed beyond the budget
+from .table import begin, portfolio_for
+from .tuning import ITERATIONS, SHARE
 
 
 def search(
     scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool
 ) -> tuple[Outcome, Outcome]:
-    """The best schedule, and the best with one order throughout. Neither is worse than `start`, where that is one."""
+    """Return the best schedule, and the best with one order throughout. Neither is worse than a legal `start`."""
     scenario = simplest_form(scenario)
-    best, single = _problems(scenario, Goal(scenario.objective), method, budget)
+    best, single = _problems(scenario, Goal(scenario.objective), method)
     bounded = single if _one_order_suffices(best, single) else best
     budget.effort.standing = lambda: (min(best.cost, single.cost), bounded.bound)
     if scenario.later_objectives:
-        later, share, most_iterations = scenario.later_objectives, _SHARE_OF_LATER_OBJECTIVES, math.inf
+        later, share, most_iterations = scenario.later_objectives, SHARE.later_objectives, math.inf
     else:
-        later, share, most_iterations = _tie_breaker(scenario), _SHARE_OF_TIES, _ITERATIONS_OF_TIES
+        later, share, most_iterations = _tie_breaker(scenario), SHARE.ties, ITERATIONS.ties
     later = later if break_ties and method not in ("johnson", "neh") else ()
     _search(best, single, budget.part(1 - share) if later else budget, start)
     last, caps, later_bounds, is_proved = best, list[Cap](), [], best.proved
@@ -42,8 +39,8 @@ def search(
         if best.cost.excess or (budget.spent and not scenario.later_objectives):
             break
         caps.append(Cap(last.goal.objective, last.cost.value))
-        rest = budget.part(1 if number == len(later) else 0.7, most_iterations)
-        last, among_single = _problems(scenario, Goal(objective, tuple(caps)), method, rest)
+        rest = budget.part(1 if number == len(later) else SHARE.next_objective, most_iterations)
+        last, among_single = _problems(scenario, Goal(objective, tuple(caps)), method)
         _search(last, among_single, rest, best.outcome.schedule)
         best.take_from(last, on_a_tie=True)
         single.take_from(last, on_a_tie=True)
@@ -51,6 +48,17 @@ def search(
             later_bounds.append(last.bound.value)
         is_proved = is_proved and last.proved
     return replace(best.outcome, later_bounds=tuple(later_bounds)), single.outcome
+
+
+def kernels_for(scenario: Scenario, method: str) -> list[str]:
+    """Return the kernels that a search for the first objective may need. A few jobs are often solved without any."""
+    problems = dict.fromkeys(_problems(simplest_form(scenario), Goal(scenario.objective), method)[::-1])
+    large = [each for each in problems if not (_is_enumerated(each) or shares.is_proved_in_python(each))]
+    return list(dict.fromkeys(name for each in large for name in portfolio_for(each, Budget()).kernels))
+
+
+def _is_enumerated(problem: Problem) -> bool:
+    return problem.features <= PAPER and all_orders.within_reach(problem.scenario)
 
 
 def _tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
@@ -62,14 +70,14 @@ def _tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
     return ("tardiness",) if weights and weights * (scenario.horizon + overdue) < limits.TICKS else ()
 
 
-def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
-    """With any orders, and with one. They are the same problem if the order cannot change."""
+def _problems(scenario: Scenario, goal: Goal, method: str) -> tuple[Problem, Problem]:
+    """Return the problem with any orders, and the one with a single order. They are one if no order can change."""
     with_fixtures = with_one_order(scenario)
-    single = begin(Problem(with_fixtures, goal, budget, method))
+    single = begin(Problem(with_fixtures, goal, method))
     may_reorder = bool(scenario.placed_converters) and scenario.max_reorders != 0
     if not may_reorder and not any(converter.always for converter in scenario.converters):
         return single, single
-    return begin(Problem(scenario if may_reorder else with_fixtures, goal, budget, method, twin=single)), single
+    return begin(Problem(scenario if may_reorder else with_fixtures, goal, method, twin=single)), single
 
 
 def _one_order_suffices(best: Problem, single: Problem) -> bool:
@@ -82,17 +90,7 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
         best.take_from(start)
         for order in dict.fromkeys(start.orders[index] for index in (0, single.stages // 2, -1)):
             single.offer(np.array(order), start.machines)
-    if _one_order_suffices(best, single):
-        Portfolio(single, METHODS, budget).advance()
-        best.raise_bound(single.bound)
-    else:
-        if single.cost != ILLEGAL:  # what has started may have changed its order already
-            Portfolio(single, METHODS, shares.of_one_order(best, single, budget)).advance()
-        best.take_from(single)
-        Portfolio(best, METHODS, budget).advance()
-        _drop_idle_changes(best)
-        single.take_from(best)
-        single.raise_bound(best.bound)
+    _find_and_prove(best, single, budget)
     # Among equals, the caller's own plan is kept, unless one order does as well.
     if start:
         if len(start.changes) <= len(best.outcome.schedule.changes):
@@ -102,9 +100,30 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
         best.take_from(single, on_a_tie=True)
 
 
+def _find_and_prove(best: Problem, single: Problem, budget: Budget) -> None:
+    target = single if _one_order_suffices(best, single) else best
+    _find(best, single, budget)
+    if target is best:
+        _drop_idle_changes(best)
+        single.take_from(best)
+        single.raise_bound(best.bound)
+    else:
+        best.raise_bound(single.bound)
+
+
+def _find(best: Problem, single: Problem, budget: Budget) -> None:
+    if _one_order_suffices(best, single):
+        portfolio_for(single, budget).advance()
+    elif not best.proved:
+        if single.cost != ILLEGAL:  # what has started may have changed its order already
+            portfolio_for(single, shares.of_one_order(best, single, budget)).advance()
+        best.take_from(single)
+        portfolio_for(best, budget).advance()
+
+
 def _drop_idle_changes(problem: Problem) -> None:
     """Undo each change of order that gains nothing, by carrying the order on one side over to the other."""
-    meter = Meter(Budget(iterations=_ITERATIONS_OF_TIDYING))
+    meter = Meter(Budget(iterations=ITERATIONS.tidying))
     with suppress(Spent):
         for gap in range(problem.stages - 1):
             orders = problem.orders

@@ -5,28 +5,28 @@ from functools import partial
 
 from ...scenarios.model import Scenario
 from ..bounds.table import apply_quick_bounds, apply_slow_bounds
-from ..methods import cuts, exhaustive, orders, prefixes, relaxation, rules, tour
+from ..methods import cuts, exhaustive, insertion, orders, prefixes, relaxation, rules, tour
 from ..methods.annealing import search as annealing
 from ..methods.forward import search as forward
-from ..methods.matrix import beam, branch, greedy, neh, priority
-from ..methods.passing import search as passing
+from ..methods.matrix import arrays, beam, branch, greedy, neh, priority
 from ..methods.placing import search as placing
 from ..methods.plans import search as plans
 from ..methods.reinsertion import search as reinsertion
+from ..native.kernels import PYTHON, Runner
 from ..timing.cost import Goal
+from ..timing.evaluator import KERNEL as CORE
 from . import shares
 from .budget import Budget
-from .features import ANY_LINE, CONVERTERS, MATRIX, PAPER, WHOLE_SCHEDULES
+from .features import ALL, IN_FRONTS, MATRIX, ONE_JOB_A_MACHINE, PAPER, PAPER_IN_ONE_ORDER, Feature, features
 from .portfolio import Method, Portfolio, Search, run_alone
-from .problem import GLANCE, Pace, Problem
+from .problem import GLANCE, Problem
 from .shares import is_general
+from .stand_in import stand_in
+from .tuning import HEATS, ITERATIONS, SHARE
 
 FLAGS = ("auto", "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing", "forward")  # of --method
 _IMPROVING = set(FLAGS) - {"johnson", "neh"}
-_PROVING = {"auto", "beam", "exact", "graph"}  # on a line that is not a plain matrix, these all act as auto
-_ITERATIONS_IN_PYTHON = 400  # about the time that it takes to import Numba and load the kernels
-_ITERATIONS_OF_A_QUICK_PROOF = 1000
-_CAPPED = PAPER | {"a cap on another objective"}
+PROVING = {"auto", "beam", "exact", "graph"}  # on a line that is not a plain matrix, these all act as auto
 
 
 def begin(problem: Problem) -> Problem:
@@ -37,43 +37,47 @@ def begin(problem: Problem) -> Problem:
     return problem
 
 
+def portfolio_for(problem: Problem, budget: Budget) -> Portfolio:
+    return Portfolio(problem, METHODS, budget, stand_in)
+
+
 def open_portfolio(line: Scenario, method: str, budget: Budget) -> Portfolio:
-    """For methods that cut a line into parts, or relax it, and search those for their best single order."""
-    return Portfolio(begin(Problem(line, Goal("makespan"), budget, method)), METHODS, budget)
+    """Begin the search for a line's best single order, for methods that cut a line into parts or relax it."""
+    return portfolio_for(begin(Problem(line, Goal("makespan"), method)), budget)
 
 
 def _on_each_thread(search: Callable[[Problem, Budget, int], Search]) -> Callable[[Problem, Budget], Sequence[Search]]:
     return lambda problem, budget: [search(problem, budget, thread) for thread in range(budget.threads)]
 
 
-def _exact_search(problem: Problem, pace: Pace) -> Search:
-    return (prefixes.PrefixSearch if shares.has_prefixes(problem) else exhaustive.ExactSearch)(problem, pace)
+def _exact_search(problem: Problem, runner: Runner) -> Search:
+    return (prefixes.PrefixSearch if shares.has_prefixes(problem) else exhaustive.ExactSearch)(problem, runner)
+
+
+def _exact_kernels(problem: Problem) -> list[str]:
+    return [prefixes.kernel_for(problem) if shares.has_prefixes(problem) else exhaustive.KERNEL]
+
+
+def _core_kernels(problem: Problem) -> list[str]:
+    return [] if problem.is_tiny or problem.method == GLANCE else [CORE]
 
 
 def _prove_in_python(problem: Problem, budget: Budget) -> None:
-    run_alone(problem, [_exact_search(problem, Pace(budget, compiled=False))], budget.part(0.5, _ITERATIONS_IN_PYTHON))
+    share = budget.part(SHARE.proof_in_python, ITERATIONS.proof_in_python)
+    run_alone(problem, [_exact_search(problem, PYTHON)], share)
 
 
 def _prove_quickly(problem: Problem, budget: Budget) -> None:
-    """Often a proof, before any other kernel must compile."""
-    if not budget.spent:
-        run_alone(problem, [_exact_search(problem, Pace(budget))], budget.part(0.4, _ITERATIONS_OF_A_QUICK_PROOF))
+    run_alone(problem, [_exact_search(problem, budget.runner)], budget.part(SHARE.quick_proof, ITERATIONS.quick_proof))
 
 
 def _anneal(problem: Problem, budget: Budget) -> None:
     annealing.cool(problem, shares.of_annealing(problem, budget), shares.heats_of_annealing(problem))
 
 
-def _needs_reinsertion(problem: Problem) -> bool:
-    """It is the slowest to compile, so it serves only where no other does as well.
-
-    A line of the paper's kind has not needed it for its makespan, and does not get it just to break a tie.
-    """
-    if "makespan" in dict(problem.goal.caps) and problem.features - {"tardiness"} <= _CAPPED:
-        return False
-    if shares.needs_plans(problem) and problem.method not in ("johnson", "neh", "greedy"):
-        return shares.has_costly_converters(problem)
-    return is_general(problem) and not (problem.one_order and shares.is_annealed(problem))
+def _begins_by_reinsertion(problem: Problem) -> bool:
+    is_wanted = shares.is_reinserted(problem) and not shares.is_led_by_the_beam(problem)
+    return problem.one_order and is_wanted and not shares.is_built_by_insertion(problem)
 
 
 METHODS = (
@@ -88,7 +92,7 @@ METHODS = (
     Method(name="NEH", handles=MATRIX, flags=_IMPROVING | {"neh"}, opening=neh.construct),
     Method(
         name="the bare matrix",
-        handles=PAPER - {"several orders"} | {"rolling converters"},
+        handles=features(PAPER_IN_ONE_ORDER, Feature.ROLLING),
         flags=FLAGS,
         suits=is_general,
         opening=partial(relaxation.search_bare_matrix, open_portfolio=open_portfolio),
@@ -109,105 +113,113 @@ METHODS = (
     ),
     Method(
         name="listed changes",
-        handles=ANY_LINE,
+        handles=ALL,
         flags=FLAGS,
         suits=lambda problem: not problem.one_order,
         opening=rules.try_listed_changes,
     ),
     Method(
         name="proof in plain Python",
-        handles=ANY_LINE,
+        handles=ONE_JOB_A_MACHINE,
         flags=_IMPROVING | {GLANCE},
-        suits=lambda it: (
-            (is_general(it) or it.method == GLANCE)
-            and (it.is_tiny or (shares.has_prefixes(it) and it.jobs <= 8 and it.cells <= 32))
-        ),
+        suits=shares.is_proved_in_python,
         opening=_prove_in_python,
     ),
     Method(
         name="quick proof",
-        handles=ANY_LINE,
-        flags=_PROVING,
-        suits=lambda problem: is_general(problem) and shares.has_few_jobs(problem),
+        handles=ONE_JOB_A_MACHINE,
+        flags=PROVING,
+        suits=lambda problem: is_general(problem) and shares.has_a_quick_proof(problem),
+        kernels=_exact_kernels,
         opening=_prove_quickly,
     ),
-    Method(name="slow bounds", handles=ANY_LINE, flags=_IMPROVING, opening=apply_slow_bounds),
+    Method(name="slow bounds", handles=ONE_JOB_A_MACHINE, flags=_IMPROVING, opening=apply_slow_bounds),
     Method(
         name="forward beam",
-        handles=shares.GUIDED,
+        handles=forward.HANDLES,
         flags={"auto", "forward"},
         suits=shares.is_beamed,
+        kernels=forward.kernels_for,
         opening=lambda problem, budget: forward.search_forward(problem, shares.of_the_beam(problem, budget)),
     ),
     Method(
         name="annealing",
-        handles=ANY_LINE,
+        handles=annealing.HANDLES_BY_ARRIVAL,
         flags=shares.ANNEALING_FLAGS,
         suits=shares.is_annealed,
+        kernels=annealing.kernels_for,
         opening=_anneal,
     ),
     Method(
         name="placing with machines",
-        handles=placing.HANDLES - {"several orders"},
+        handles=placing.HANDLES,
         flags=shares.ANNEALING_FLAGS,
         suits=shares.is_placed,
+        kernels=lambda _: [placing.KERNEL],
         opening=lambda problem, budget: placing.place(problem, shares.of_placing(problem, budget)),
     ),
     Method(
-        name="neighbours that pass",
-        handles=MATRIX | CONVERTERS,
-        flags=_IMPROVING - {"annealing", "forward"},
-        suits=shares.has_passing,
-        opening=lambda problem, budget: passing.let_pass(problem, shares.of_passing(problem, budget)),
-    ),
-    Method(
-        name="NEH for any line",
-        handles=ANY_LINE - {"several orders"},
+        name="NEH with estimates",
+        handles=reinsertion.HANDLES,
         flags=set(FLAGS) - {"forward"},
-        suits=lambda it: _needs_reinsertion(it) and not shares.is_led_by_the_beam(it),
+        suits=_begins_by_reinsertion,
+        kernels=lambda _: [reinsertion.KERNEL],
         opening=reinsertion.construct,
     ),
     Method(
+        name="NEH for any line",
+        handles=ALL,
+        flags=set(FLAGS) - {"forward"},
+        suits=lambda problem: problem.one_order and shares.is_built_by_insertion(problem),
+        opening=lambda problem, budget: insertion.construct(problem, shares.of_insertion(problem, budget)),
+    ),
+    Method(
         name="annealing by arrival",
-        handles=ANY_LINE,
+        handles=ALL,
         flags=_IMPROVING - {"forward"} | {GLANCE},
-        suits=lambda problem: problem.jobs > 1 and shares.is_searched_by_arrival(problem),
-        opening=lambda it, budget: plans.cool_arrivals(it, shares.of_arrivals(it, budget)),
+        suits=shares.is_searched_by_arrival,
+        kernels=_core_kernels,
+        opening=lambda it, budget: plans.cool_plans(it, shares.of_arrivals(it, budget), HEATS.arrivals, True),
     ),
     Method(
         name="annealing over whole plans",
-        handles=ANY_LINE,
+        handles=ALL,
         flags=_IMPROVING - {"forward"} | {GLANCE},
-        suits=lambda problem: shares.needs_plans(problem) or problem.method == GLANCE,
+        suits=shares.is_left_to_the_core,
+        kernels=_core_kernels,
         opening=lambda it, budget: plans.cool_plans(it, shares.of_plans(it, budget), shares.heats_of_plans(it)),
     ),
     Method(
         name="iterated greedy",
         handles=MATRIX,
         flags={"auto", "greedy", "exact"},
+        kernels=arrays.kernels_for,
         searches=_on_each_thread(greedy.IteratedGreedy),
-        share=partial(shares.of_matrix_search, "greedy"),
+        share=partial(shares.turns_on_a_matrix, "greedy"),
     ),
     Method(
         name="beam search by the bound",
         handles=MATRIX,
         flags={"auto", "beam"},
+        kernels=arrays.kernels_for,
         searches=lambda problem, budget: [beam.BeamSearch(problem, budget, beam.BY_BOUND)],
-        share=partial(shares.of_matrix_search, "bound"),
+        share=partial(shares.turns_on_a_matrix, "bound"),
     ),
     Method(
         name="beam search by idle time",
         handles=MATRIX,
         flags={"auto", "beam"},
+        kernels=arrays.kernels_for,
         searches=lambda problem, budget: [beam.BeamSearch(problem, budget, beam.BY_IDLE)],
-        share=partial(shares.of_matrix_search, "idle"),
+        share=partial(shares.turns_on_a_matrix, "idle"),
     ),
     Method(
         name="branch and bound",
         handles=MATRIX,
         flags={"auto", "exact"},
+        kernels=arrays.kernels_for,
         searches=branch.workers,
-        share=partial(shares.of_matrix_search, "branch"),
+        share=partial(shares.turns_on_a_matrix, "branch"),
     ),
     Method(
         name="priority graphs",
@@ -217,27 +229,30 @@ METHODS = (
     ),
     Method(
         name="reinsertion",
-        handles=WHOLE_SCHEDULES,
+        handles=reinsertion.HANDLES,
         flags=_IMPROVING - {"forward"},
-        suits=_needs_reinsertion,
+        suits=shares.is_reinserted,
+        kernels=lambda _: [reinsertion.KERNEL],
         searches=_on_each_thread(reinsertion.ReinsertionSearch),
     ),
     Method(
-        name="beginnings",
-        handles=shares.BEGINNINGS,
-        flags=_PROVING,
-        suits=shares.may_be_proved,
-        searches=lambda problem, budget: [prefixes.PrefixSearch(problem, Pace(budget))],
-        share=lambda problem, _: 9.0 if problem.jobs <= 17 or problem.method == "exact" else 0.4,
+        name="prefixes",
+        handles=IN_FRONTS,
+        flags=PROVING,
+        suits=shares.may_be_proved_by_prefixes,
+        kernels=_exact_kernels,
+        searches=lambda problem, budget: [prefixes.PrefixSearch(problem, budget.runner)],
+        share=shares.turns_of_a_proof,
     ),
     Method(
-        name="all schedules",
-        handles=ANY_LINE,
-        flags=_PROVING,
+        name="all plans",
+        handles=ONE_JOB_A_MACHINE,
+        flags=PROVING,
         suits=lambda it: (
             is_general(it) and not shares.has_prefixes(it) and (it.jobs <= exhaustive.MOST_JOBS or it.method == "exact")
         ),
-        searches=lambda problem, budget: [exhaustive.ExactSearch(problem, Pace(budget))],
-        share=lambda problem, _: 9.0 if shares.has_few_jobs(problem) or problem.method == "exact" else 0.4,
+        kernels=_exact_kernels,
+        searches=lambda problem, budget: [exhaustive.ExactSearch(problem, budget.runner)],
+        share=shares.turns_of_a_proof,
     ),
 )

@@ -135,6 +135,30 @@ def waits(scenario: Scenario, completions: Ticks, machines: Ticks) -> Ticks:
     return result
 
 
+def latest_ends(scenario: Scenario, goal: Goal) -> Ticks:
+    """Return when each job must be complete, even if it takes its slowest machines; HUGE where nothing limits that.
+
+    A cap on the makespan or on the greatest tardiness is a deadline for every job.
+    """
+    caps = dict(goal.caps)
+    ends = np.array([HUGE if job.deadline is None else job.deadline for job in scenario.jobs], np.int64)
+    if "makespan" in caps:
+        ends = np.minimum(ends, caps["makespan"])
+    if "max_tardiness" in caps:
+        ends = np.minimum(ends, [HUGE if job.due is None else job.due + caps["max_tardiness"] for job in scenario.jobs])
+    if scenario.max_wait is not None:
+        ends = np.minimum(ends, ends_by_max_wait(scenario, scenario.longest_ticks))
+    return ends
+
+
+def ends_by_max_wait(scenario: Scenario, ticks: Ticks) -> Ticks:
+    """Return the completions at which jobs with these times have waited for just max_wait; HUGE without that limit."""
+    if scenario.max_wait is None:
+        return np.full(len(scenario.jobs), HUGE)
+    ends: Ticks = (ticks + scenario.min_lags).sum(axis=0) + [job.release for job in scenario.jobs] + scenario.max_wait
+    return ends
+
+
 def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[int], list[int]]:
     """Each job's `since` and weight."""
     jobs = scenario.jobs

@@ -1,80 +1,108 @@
-"""Running whole schedules through the recurrence, from Python."""
+"""The evaluator: runs any plan of any line by the rules, and says what it costs."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
-from ...scenarios.basics import UNASSIGNED, Ticks
+from ...scenarios.basics import UNASSIGNED, Mask, Ticks
 from ...scenarios.model import Scenario
-from ..fronts.line import assign, clock_for, line_of
-from ..fronts.records import NAMED
-from ..fronts.recurrence import NO_CONVERTER, evaluate
-from ..native.base import Bind, integers
+from ..native.base import HUGE, kernel
+from ..native.kernels import Runner, quickest_at_hand
+from ..native.records import column, fill, overwrite
+from .converters import time_converters
 from .cost import ILLEGAL, Cost, Goal
-from .events import evaluate_events
-from .floor import floor_for
+from .events import run_in_time_order
+from .floor import NONE, Floor
+from .job_by_job import run_job_by_job
+from .layout import floor_of
+from .measures import Pair, cost_of, longest_overwait
+
+KERNEL = "core"  # this one, and the local search that is built on it
+_OPERATIONS_WORTH_LOADING = 100_000  # they take about as long in plain Python as loading Numba does
 
 
-def needs_events(scenario: Scenario) -> bool:
-    """Whether a job's times can depend on jobs that come after it in the plan, beyond a converter's wait."""
-    return scenario.queues == "fifo" or passes_within_buffers(scenario) or has_lags_beside_converters(scenario)
+@kernel
+def evaluate(floor: Floor, count: int) -> Pair:
+    """Run the floor's plan and return its cost, which is HUGE if the converters cannot make it or if it deadlocks.
+
+    With a `count` below the number of jobs, only so many of each order are run, and job by job. That is an estimate
+    on a line that needs the order of time.
+    """
+    state = floor.state[0]
+    reorders = 0
+    if not state.keeps_delays:
+        reorders = time_converters(floor.converters, floor.orders, count)
+    if state.needs_time_order and count == len(floor.jobs):
+        run_in_time_order(floor)
+    else:
+        run_job_by_job(floor, count)
+    if state.finished < count or reorders == NONE or reorders > state.max_reorders:
+        return HUGE, HUGE
+    excess, value = cost_of(floor, floor.orders[0], count)
+    if state.waits_vary:
+        excess = max(excess, longest_overwait(floor, floor.orders[0], count))
+    return excess, value
 
 
-def passes_within_buffers(scenario: Scenario) -> bool:
-    return any(not each.stores and gap in scenario.tight_gaps for gap, each in scenario.placed_converters.items())
+def runner_for(operations: int) -> Runner:
+    """Return how to evaluate so many operations soonest, without waiting for a compiler."""
+    return quickest_at_hand(KERNEL, is_worth_loading=operations > _OPERATIONS_WORTH_LOADING)
 
 
-def has_lags_beside_converters(scenario: Scenario) -> bool:
-    """A lag and a converter's time run side by side, which takes two clocks for a job."""
-    delays = any(each.stores and not each.is_free for each in scenario.placed_converters.values())
-    return delays and "minimum lags" in scenario.extensions
+def sort_by_arrival(floor: Floor, scenario: Scenario, reaches: Mapping[int, int]) -> None:
+    """Let the stage after each of some gaps take its jobs as they arrive, as far as `Stage.sorts_within` allows.
+
+    The converters there count as in use, and take their least times.
+    """
+    floor.state[0].keeps_delays = 1
+    for gap, reach in reaches.items():
+        floor.stages[gap + 1].sorts_within = reach
+        floor.converters.gaps[gap].delay = 0
+    for gap, converter in scenario.placed_converters.items():
+        if converter.always or gap in reaches:
+            floor.converters.gaps[gap].delay = converter.time.least(changed=gap in reaches)
 
 
-def kernel_for(scenario: Scenario) -> Callable[..., Any]:
-    return evaluate_events if needs_events(scenario) else evaluate
+def plan_machines(floor: Floor, scenario: Scenario, machines: Ticks | None) -> None:
+    """Tell a floor the plan's named machines, by [stage, job]. With None, each job chooses its own."""
+    for stage in scenario.machine_ticks:
+        fill(floor.operations[stage], "planned", NONE if machines is None else machines[stage])
 
 
-def by_job(logged: Ticks, orders: Ticks) -> Ticks:
-    """From [stage, position] to [stage, job]."""
-    table = np.empty_like(logged)
-    np.put_along_axis(table, orders, logged, axis=1)
-    return table
+def machines_taken(floor: Floor) -> Ticks:
+    """Return the number of each operation's machine within its stage, by [stage, job], after a run."""
+    numbers: Ticks = column(floor.operations, "machine") - column(floor.stages, "first_machine")[:, None]
+    return numbers
+
+
+def named_operations(scenario: Scenario) -> Mask:
+    """Return the operations that need a named machine, by [stage, job]."""
+    needs: Mask = scenario.visits & np.array([bool(stage.named) for stage in scenario.stages])[:, None]
+    return needs
 
 
 class Evaluator:
-    """The cost of any schedule of a line. A change to the line's times shows at once."""
+    """Gives the cost of any schedule of one line. Its `floor` holds the times of the last."""
 
-    def __init__(self, scenario: Scenario, goal: Goal, bind: Bind) -> None:
-        self.line = line = line_of(scenario, goal, as_varied=needs_events(scenario))
-        jobs, stages = line.times.shape
-        self.clock, self._orders = clock_for(line), integers(stages, jobs)
-        self._without_converter = line.gaps["mode"][:-1] == NO_CONVERTER
-        self._is_named = scenario.visits & (line.stages["kind"] == NAMED)[:, None] if scenario.machine_ticks else None
-        self.floor = floor_for(line, scenario.queues == "fifo") if needs_events(scenario) else None
-        if self.floor:
-            self._evaluate = bind(evaluate_events, line, self.clock, self.floor, self._orders, integers(stages))
-        else:
-            self._evaluate = bind(evaluate, line, self.clock, self._orders, jobs, integers(stages))
+    def __init__(self, scenario: Scenario, goal: Goal, runner: Runner) -> None:
+        self._scenario, self.runner = scenario, runner
+        self.floor = runner.prepared(floor_of(scenario, goal))
+        self._evaluate = runner.kernel(evaluate, self.floor, 0)
+        self._has_no_converter = np.array([converter is None for converter in scenario.gaps], bool)
 
-    def __call__(self, orders: Ticks, machines: Ticks | None = None) -> Cost:
+    def __call__(self, orders: Ticks, machines: Ticks | None = None, count: int | None = None) -> Cost:
         """Takes an order for each stage, or one for all. Jobs without a named machine choose one."""
-        self._orders[:] = orders
         # The kernel does not look at these gaps, since no move of a search changes the order there.
-        if (self._orders[:-1] != self._orders[1:])[self._without_converter].any():
+        if orders.ndim == 2 and (orders[:-1] != orders[1:])[self._has_no_converter].any():
             return ILLEGAL
-        if self._is_named is not None:
-            assign(self.line, machines)
-        cost = Cost(*map(int, self._evaluate()))
-        return ILLEGAL if cost.excess == ILLEGAL.excess else cost
-
-    def by_job(self, logged: Ticks) -> Ticks:
-        """A part of the last schedule's log, by [stage, job]."""
-        return by_job(logged, self._orders)
+        overwrite(self.floor.orders, orders)
+        plan_machines(self.floor, self._scenario, machines)
+        cost = Cost(*map(int, self._evaluate(self.floor, orders.shape[-1] if count is None else count)))
+        return ILLEGAL if cost.excess == HUGE else cost
 
     @property
     def assignment(self) -> Ticks | None:
-        """Of the last schedule, by [stage, job]; None on a line without named machines."""
-        if self._is_named is None:
+        """The last schedule's named machines, by [stage, job]; None on a line without any."""
+        if not self._scenario.machine_ticks:
             return None
-        return np.where(self._is_named, self.by_job(self.clock.log.machines), UNASSIGNED)
+        return np.where(named_operations(self._scenario), machines_taken(self.floor), UNASSIGNED)

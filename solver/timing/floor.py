@@ -1,107 +1,178 @@
-"""The state of a line at one moment, for `events.py`: its records, and its agenda of what is to happen."""
+"""A line with a plan on it, as the evaluator sees it: what is given, and what a run has done so far.
 
-from typing import Any, NamedTuple
+In each record the given fields come first. Flags are 0 or 1, and NONE stands for no job, no limit or no time yet.
+`native/records.py` says how the same records serve compiled code and plain Python.
+"""
 
-import numpy as np
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from ..fronts.records import UNLIMITED
-from ..fronts.recurrence import Line
-from ..native.base import Array, inline_kernel, integers, records
+NONE = -1
+POOL, NAMED, UNLIMITED = range(3)  # the kinds of stage; a single machine is a pool of one
+NO_CONVERTER, BATCH, ROLLING, PASSING = range(4)
+NO_PLACE, HAS_PLACE, MOVED_ON = range(3)  # of a job, in the buffer after a stage
+MAKESPAN, FLOW_TIME, TARDINESS, LATE_JOBS, MAX_TARDINESS, SETUP_TIME = range(6)
+OBJECTIVES = ("makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time")
+AGENDA = 0  # the heap of what is to happen
 
-# At one moment things happen in this order. The last two are choices, so they wait until all else has happened.
-TRAVEL, ARRIVE, CALL, TRY, START, FINISH, REFILL, GIVE_PLACE, PICK = range(9)
-_SHIFT = 56  # an entry of the agenda is its kind, and below that whom it concerns
 
-NO_PLACE, HAS_PLACE, MOVED_ON = range(3)
+@dataclass(slots=True)
+class Stage:
+    kind: int
+    machines: int  # how many; an unlimited stage has one record for all
+    first_machine: int
+    setup: int  # the time for any change of family; with a table, the longest
+    setup_table: int  # where it begins in `Floor.setups`
+    buffer: int
+    places_go_by_finish: int  # and not by the stage's order
+    min_lag: int
+    max_lag: int
+    is_resumable: int
+    idle_machines: int  # a heap of a pool's machines, by when they came free
+    places: int  # a heap of the buffer's places, by when they came free
+    sorts_within: int  # if not 0, the order is not the plan's: a job passes fewer than so many that arrive later
 
-# `first` is its first machine. `listed` jobs stand in its order so far, `picked` have had a machine and `started` have
-# started. `placed` hold a place in the buffer, and `next_placed` is the position that gets the next one. A batch
-# converter after it still waits for `missing` jobs, of which the `latest` has come then.
-_STAGE = ("first", "rank", "by_arrival", "listed", "picked", "started", "placed", "next_placed", "missing", "latest")
-_DUE = ("is_picking", "is_giving")  # whether that choice is on the agenda
-# The jobs that wait for a machine form a linked list from `head` to `tail`; a pool's first machine keeps it for all.
-# With them, the machine would be `booked` until then, and have that set-up.
-_MACHINE = ("stage", "job", "free", "set_up", "prepared", "head", "tail", "booked", "booked_set_up")
-# `origin` is the stage from whose buffer or machine it has yet to move on, and `lagged` the end of its min_lag.
-_JOB = ("stage", "is_here", "is_let_go", "origin", "expected", "lagged")
-_OPERATION = ("position", "machine", "after", "before", "turn", "end", "place")
-_STATE = ("now", "later", "at_once", "finished", "is_fifo")
+    last_start: int  # in a pool, before which no later job starts
+    last_taken: int  # the job that a machine took last
+    rank: int  # see `Scenario.picking_ranks`
+    listed: int  # how many jobs stand in its order so far
+    places_taken: int
+    next_for_a_place: int  # a position in its order
+    is_picking: int  # whether that choice is on the agenda
+    is_giving_a_place: int
+
+
+@dataclass(slots=True)
+class Gap:
+    """What lies after a stage."""
+
+    mode: int
+    always: int
+    lanes: int  # 0 for no limit
+    is_tight: int  # see `Scenario.tight_gaps`
+    fixed: int
+    per_swap: int
+    per_move: int
+    has_table: int
+    first_entry: int  # the table's entries in `Converters`
+    stop_entry: int
+    default: int
+    least: int  # of the times that it can take when in use
+
+    delay: int  # B(P, Q), or NONE if no converter is in use here
+    missing: int  # the jobs that a batch converter still waits for
+    latest: int  # when the last of the others came
+
+
+@dataclass(slots=True)
+class Machine:
+    stage: int
+    times: int  # where its jobs' times begin in `Floor.times`
+    available: int
+    first_family: int
+    first_closure: int  # NONE if it never closes
+
+    free: int  # since when
+    family: int  # that it is set up for; they count from 1, and 0 is none
+    next_closure: int  # where the last search among its closures ended
+    job: int  # that it has taken
+    booked_until: int  # when it is expected to be through with the jobs that wait for it
+    booked_family: int
+    first_waiting: int  # the ends of the list of those jobs; a pool's first machine keeps it for all
+    last_waiting: int
+
+
+@dataclass(slots=True)
+class Job:
+    release: int
+    family: int
+    weight: int
+    due: int  # HUGE if it has none
+    latest_end: int  # that the limits allow, even on the slowest machines
+    patience: int  # its completion less its own times may be at most this, by max_wait
+    first_stage: int
+    last_stage: int
+
+    ready: int  # when it can go on; in the end, its completion
+    lagged: int  # when its last min_lag is over
+    worked: int  # its own times so far
+    stage: int  # that it has reached
+    is_waiting: int  # there, for its start
+    is_let_go: int  # by a batch converter
+    origin: int  # the stage from whose machine or buffer it has yet to move on
+    expected: int  # a guess at its next arrival, for booking a machine
+
+
+@dataclass(slots=True)
+class Operation:
+    is_visited: int
+    not_before: int
+    setup_not_before: int
+    has_started: int  # before the moment of replanning, at `not_before`
+    planned: int  # the number of its named machine; with NONE it takes the one on which it ends first
+
+    machine: int
+    start: int
+    end: int
+    leave: int  # when the job frees its machine
+    held_until: int  # where max_lag has put its start off, and else 0
+    prepared: int  # when its machine is set up for it; NONE until the machine has taken it
+    position: int  # in its stage's order
+    ahead: int  # the jobs before and after it: in its machine's list, and then in a pool's turns
+    behind: int
+    place: int
+
+
+@dataclass(slots=True)
+class Heap:
+    first: int  # where it begins in `Floor.keys` and `Floor.values`
+    size: int
+
+
+@dataclass(slots=True)
+class State:
+    objective: int
+    max_reorders: int
+    waits_vary: int  # with the named machines that jobs are given
+    is_fifo: int
+    needs_time_order: int  # a job's times can depend on jobs behind it in the plan
+    holds_back: int  # the line has a max_lag
+    has_buffers: int
+    tabled_families: int  # those up to this number have a row in the setup tables
+    thrift: int  # in choosing a named machine, its time and setup count so many more times: others must do without it
+    keeps_delays: int  # the converters' times are given, since some orders are only known after a run
+    settled: int  # see `Calendar.settled`
+    week: int
+    horizon: int
+
+    now: int
+    stacked: int  # entries in `Floor.stack`
+    finished: int  # jobs
+    missed: int  # by how much the worst max_lag is passed; HUGE if what has started is moved
+    setup_time: int
+
+
+class Converters(NamedTuple):
+    gaps: list[Gap]  # one after each stage
+    entry_orders: list[list[list[int]]]  # [entry of a table, (from, to), position]
+    entry_times: list[int]
+    scratch: list[list[int]]  # [3, job + 1]
 
 
 class Floor(NamedTuple):
-    stages: Array
-    machines: Array
-    jobs: Array
-    operations: Array  # [stage, job]
-    agenda: Array  # a heap of (time, entry), with `later` of them
-    stack: Array  # `at_once` entries that need no choice, for this moment
-    state: Array
-
-
-def floor_for(line: Line, is_fifo: bool) -> Floor:
-    jobs, stages = line.times.shape
-    counts = np.where(line.stages["kind"] == UNLIMITED, 1, line.stages["machines"])
-    machines = int(counts.sum())
-    floor = Floor(
-        stages=records(stages, (*_STAGE, *_DUE)),
-        machines=records(machines, _MACHINE),
-        jobs=records(jobs, _JOB),
-        operations=records(stages * jobs, _OPERATION).reshape(stages, jobs),
-        agenda=integers(jobs + machines + 2 * stages, 2),
-        stack=integers(8 * jobs + 4 * stages + machines),
-        state=records(1, _STATE),
-    )
-    floor.stages["first"], floor.machines["stage"] = np.cumsum(counts) - counts, np.repeat(np.arange(stages), counts)
-    floor.state["is_fifo"] = is_fifo
-    return floor
-
-
-@inline_kernel
-def at_once(floor: Floor, kind: int, whom: int) -> None:
-    state = floor.state[0]
-    floor.stack[state["at_once"]] = kind << _SHIFT | whom
-    state["at_once"] += 1
-
-
-@inline_kernel
-def at_time(floor: Floor, time: int, kind: int, whom: int) -> None:
-    state, agenda, entry = floor.state[0], floor.agenda, kind << _SHIFT | whom
-    index = state["later"]
-    state["later"] += 1
-    while index and _is_before(time, entry, agenda[(index - 1) >> 1]):
-        above = (index - 1) >> 1
-        agenda[index, 0], agenda[index, 1], index = agenda[above, 0], agenda[above, 1], above
-    agenda[index, 0], agenda[index, 1] = time, entry
-
-
-@inline_kernel
-def next_up(floor: Floor) -> tuple[int, int]:
-    """Take the next entry, and move the clock on to it. Returns its kind and whom it concerns."""
-    state, agenda = floor.state[0], floor.agenda
-    if state["at_once"]:
-        state["at_once"] -= 1
-        entry = floor.stack[state["at_once"]]
-    else:
-        state["now"], entry = agenda[0, 0], agenda[0, 1]
-        state["later"] -= 1
-        _sink(agenda, state["later"])
-    return entry >> _SHIFT, entry & ((1 << _SHIFT) - 1)
-
-
-@inline_kernel
-def _sink(agenda: Array, size: int) -> None:
-    """Put the entry beyond the heap's end in the place of its top."""
-    time, entry, index = agenda[size, 0], agenda[size, 1], 0
-    while 2 * index + 1 < size:
-        below = 2 * index + 1
-        if below + 1 < size and _is_before(agenda[below + 1, 0], agenda[below + 1, 1], agenda[below]):
-            below += 1
-        if _is_before(time, entry, agenda[below]):
-            break
-        agenda[index, 0], agenda[index, 1], index = agenda[below, 0], agenda[below, 1], below
-    agenda[index, 0], agenda[index, 1] = time, entry
-
-
-@inline_kernel
-def _is_before(time: int, entry: int, other: Any) -> bool:
-    return bool(time < other[0] or (time == other[0] and entry < other[1]))
+    state: list[State]  # one
+    stages: list[Stage]
+    converters: Converters
+    machines: list[Machine]
+    jobs: list[Job]
+    operations: list[list[Operation]]  # [stage, job]
+    orders: list[list[int]]  # [stage, position]: the plan
+    times: list[int]  # for each machine's `times`, by job; CANNOT where it cannot do the job
+    setups: list[int]  # for each `setup_table`, by the families before and after
+    closes: list[int]  # each calendar's closures. Its first is empty, and its last never comes
+    opens: list[int]
+    caps: list[int]  # by objective; HUGE where it has none
+    heaps: list[Heap]
+    keys: list[int]
+    values: list[int]
+    stack: list[int]  # what is to happen at this moment, and needs no choice

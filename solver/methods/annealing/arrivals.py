@@ -6,18 +6,15 @@ next to arrive. Each leg is thus k steps behind the one before it. Behind skips 
 overtake, and the row is what limits them. A row of k places needs no more than k lanes.
 """
 
-import heapq
 from typing import Any
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
 from ...fronts.lanes import LaneLine, fetch
-from ...fronts.line import clock_for
-from ...fronts.records import ENTERS, EXITS, FAMILY, NAMED, NONE, PATIENCE, RELEASE, SETUP_TO, Log
-from ...fronts.recurrence import Line, run_group
+from ...fronts.records import ENTERS, EXITS, FAMILY, FIRST_OF_STAGES, NAMED, NONE, RELEASE, SETUP_TO
+from ...fronts.recurrence import Line
 from ...fronts.stages import append_job
-from ...native.base import Array, Bind, inline_kernel, records
+from ...native.base import Array, inline_kernel, records
 from ...native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
 
 # `row` is the first slot of the row after the leg: a time and a job for each of its `places`. On a varied line,
@@ -34,12 +31,12 @@ def legs_of(line: Line, sorting_gaps: dict[int, int]) -> tuple[Array, int]:
     legs["behind"] = np.cumsum(legs["places"]) - legs["places"]
     legs["row"] = len(line.empty_front) + 2 * legs["behind"]
     legs["has_setups"] = np.add.reduceat(line.stages["setup"], legs["first"]) > 0
-    if line.rules.varied is not None:
+    if line.is_varied:
         stages = line.stages
         columns = (stages["visit"] != FAMILY) + stages["machines"] * (stages["kind"] == NAMED)
         columns = columns + (stages["hold"] != NONE) + (stages["setup_hold"] != NONE)
         counts = np.add.reduceat(columns, legs["first"])
-        legs["stop_fact"] = PATIENCE + 1 + np.cumsum(counts)
+        legs["stop_fact"] = FIRST_OF_STAGES + np.cumsum(counts)
         legs["first_fact"] = legs["stop_fact"] - counts
     return legs, int(legs["row"][-1])
 
@@ -68,7 +65,7 @@ def through_legs(
             if leg["has_setups"]:
                 fetch(line.facts_by_job, jobs, facts, FAMILY, SETUP_TO + 1)
             _fetch_varied(line.rules.varied, line, leg, jobs, facts)
-            ready = append_job(line.rules, front, times, facts, ready, position, (leg["first"], leg["stop"]), None)
+            ready = append_job(line.rules, front, times, facts, ready, position, (leg["first"], leg["stop"]))
         if leg["places"]:
             _replace_first(front, leg, ready, jobs)
         else:
@@ -101,33 +98,3 @@ def _replace_first(front: Array, leg: Any, end: Any, job: Any) -> None:
         slot += 2
     store(end, front, last, 0)
     store(job, front, last + 1, 0)
-
-
-class Decoder:
-    """The same for one order, outside the lanes."""
-
-    def __init__(self, line: Line, legs: Array, bind: Bind) -> None:
-        self._line, self._legs, self._clock = line, legs, clock_for(line)
-        self._run = bind(run_group, line, line.rules, self._clock, np.arange(len(line.times)), 0, (0, 0)).func
-
-    def __call__(self, order: Ticks) -> tuple[Ticks, Log]:
-        """Each stage's order, and what the jobs did."""
-        line, clock = self._line, self._clock
-        orders, order = np.empty_like(clock.log.starts), order.astype(np.int64)
-        clock.front[:], clock.ready[:] = line.empty_front, line.facts[:, RELEASE]
-        for first, stop, places in self._legs[["first", "stop", "places"]].tolist():
-            orders[first:stop] = order
-            self._run(line, line.rules, clock, order, len(order), (first, stop))
-            order = _through_row(order, clock.ready, places)
-        return orders, clock.log
-
-
-def _through_row(order: Ticks, ready: Ticks, places: int) -> Ticks:
-    row: list[tuple[int, int]] = []
-    left = []
-    for entry in zip(ready[order].tolist(), range(len(order)), strict=True):
-        heapq.heappush(row, entry)
-        if len(row) >= places:
-            left.append(heapq.heappop(row))
-    arrived: Ticks = order[[position for _, position in left + sorted(row)]]
-    return arrived

@@ -235,9 +235,7 @@ def _step_of_any(legs: Any, walk: Walk, step: int, jobs: Any) -> tuple[Any, Any,
 @inline_kernel
 def _straight_through(walk: Walk, step: int, times: Array, facts: Array) -> tuple[Any, Any, Any]:
     release, span = read(facts, RELEASE, load(walk.numbers, 0)), (0, len(times))
-    return _terms(
-        walk.state[0], facts, append_job(walk.line.rules, walk.front, times, facts, release, step, span, None)
-    )
+    return _terms(walk.state[0], facts, append_job(walk.line.rules, walk.front, times, facts, release, step, span))
 
 
 @inline_kernel

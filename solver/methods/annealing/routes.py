@@ -1,21 +1,25 @@
 """How the one order that annealing works on becomes a schedule."""
 
+from functools import cached_property, partial
+
 import numpy as np
 
 from ....scenarios.basics import Ticks
 from ....scenarios.converters import Converter
 from ....scenarios.model import Scenario
-from ...fronts.lanes import MOST_MACHINES, in_lanes
+from ...fronts.lanes import GENERAL, MOST_MACHINES, PLAIN, POOLS, SHIFTS, UNIFORM, UNIFORM_WIDE, Fitted
 from ...fronts.line import straight_line
-from ...fronts.records import DEADLINE, PATIENCE
-from ...native.base import Bind
-from ...search.features import MATRIX
+from ...native.records import column
+from ...search import tuning
+from ...search.features import MATRIX, Feature, features
 from ...search.problem import Problem
-from ...timing.evaluator import by_job
-from .arrivals import Decoder, legs_of
+from ...timing.evaluator import Evaluator, runner_for, sort_by_arrival
+from .arrivals import legs_of
 
+STRAIGHT_FORMS = PLAIN, SHIFTS, UNIFORM, UNIFORM_WIDE, GENERAL
+FORMS_WITH_LEGS = POOLS, UNIFORM, GENERAL
+_REVERSIBLE = features(MATRIX, Feature.POOLS, Feature.ROLLING, Feature.SEVERAL_ORDERS)
 _ANY_ORDER = Converter(mode="rolling")
-_THRIFTS = (0, 1)  # see `fronts.named`
 _EXTRA_PLACES = 3  # a job on a quick machine, or one that skips, overtakes more jobs than there are machines
 _PLACES_TRIED = 10  # for the one swap that brings a converter into use
 
@@ -44,7 +48,7 @@ def gaps_in_use(problem: Problem) -> list[int]:
 
 
 def _places(scenario: Scenario, gap: int) -> int:
-    """Of the row in which jobs get sorted by their arrival after a stage. With 1, they keep their order."""
+    """Return the length of the row in which jobs get sorted after a stage. With 1, they keep their order."""
     stage, converter = scenario.stages[gap], scenario.placed_converters.get(gap, _ANY_ORDER)
     if not converter.time.is_constant:
         return 1
@@ -54,57 +58,82 @@ def _places(scenario: Scenario, gap: int) -> int:
     return min(places, converter.lanes or places, len(scenario.jobs), MOST_MACHINES)
 
 
-def routes_for(problem: Problem, bind: Bind) -> list["Route"]:
-    if can_turn_round(problem):
-        return [Route(problem, bind), Route(problem, bind, backwards=True)]
-    return [Route(problem, bind, thrift=thrift) for thrift in (_THRIFTS if problem.scenario.machine_ticks else (0,))]
+def routes_for(problem: Problem) -> list["Route"]:
+    """Return none if the line does not fit into lanes."""
+    ways = [(False, 0)]
+    if _can_turn_round(problem):
+        ways.append((True, 0))
+    elif problem.scenario.machine_ticks:
+        ways.append((False, tuning.THRIFT))
+    routes = []
+    for is_backwards, thrift in ways:
+        scenario, in_use = problem.scenario, gaps_in_use(problem)
+        if is_backwards:
+            scenario = Scenario(scenario.stages[::-1], scenario.jobs, scenario.ticks[::-1], converters=(_ANY_ORDER,))
+            in_use = [gap for gap in scenario.placed_converters if _places(scenario, gap) > 1]
+        has_legs = any(_places(scenario, gap) > 1 for gap in in_use)
+        forms = FORMS_WITH_LEGS if has_legs else STRAIGHT_FORMS
+        if fitted := Fitted.of(partial(straight_line, scenario, problem.goal, in_use), problem.usual_makespan, forms):
+            routes.append(Route(problem, scenario, in_use, fitted, thrift))
+    return routes
 
 
-def can_turn_round(problem: Problem) -> bool:
+def _can_turn_round(problem: Problem) -> bool:
     """Whether a schedule of the reversed line, read backwards, is one of the line itself with the same makespan."""
-    if not problem.features <= MATRIX | {"parallel machines", "rolling converters", "several orders"}:
+    if not problem.features <= _REVERSIBLE:
         return False
     is_free = [each is not None and each.is_free for each in problem.scenario.gaps]
-    return "parallel machines" in problem.features and all(is_free) and problem.scenario.max_reorders is None
+    return Feature.POOLS in problem.features and all(is_free) and problem.scenario.max_reorders is None
 
 
 class Route:
-    """The line with some rolling converters taken to be in use, perhaps in reverse."""
+    """The line with the converters at some gaps taken to be in use. `scenario` is the problem's, or its reverse."""
 
-    def __init__(self, problem: Problem, bind: Bind, backwards: bool = False, thrift: int = 0) -> None:
-        self._problem, self._backwards, scenario = problem, backwards, problem.scenario
-        self._in_use = gaps_in_use(problem)
-        if backwards:
-            scenario = Scenario(scenario.stages[::-1], scenario.jobs, scenario.ticks[::-1], converters=(_ANY_ORDER,))
-            self._in_use = [gap for gap in scenario.placed_converters if _places(scenario, gap) > 1]
-        self.line = straight_line(scenario, problem.goal, self._in_use)
-        self.line.stages["thrift"] = thrift
-        if self.line.aim[0]["waits_vary"]:  # a job that keeps this keeps max_wait on any machines
-            self.line.facts[:, DEADLINE] = self.line.facts[:, [DEADLINE, PATIENCE]].min(axis=1)
-        rows = {gap: places for gap in self._in_use if (places := _places(scenario, gap)) > 1}
-        legs, self.slots = legs_of(self.line, rows)
-        self.lanes = in_lanes(self.line, problem.makespan())
-        self.legs = legs if len(legs) > 1 else None
-        needs_decoding = len(legs) > 1 or backwards or scenario.machine_ticks
-        self._decode = Decoder(self.line, legs, bind) if needs_decoding else None
+    def __init__(self, problem: Problem, scenario: Scenario, in_use: list[int], fitted: Fitted, thrift: int) -> None:
+        self._problem, self._scenario, self._in_use, self._thrift = problem, scenario, in_use, thrift
+        self._is_backwards = scenario is not problem.scenario
+        self.fitted = fitted
+        fitted.line.stages["thrift"] = thrift
+        self.lanes = fitted.in_lanes()
+        rows = {gap: places for gap in in_use if (places := _places(scenario, gap)) > 1}
+        legs, self.slots = legs_of(fitted.line, rows)
+        self.legs = legs if rows else None
+        self.kernel = f"{'arrivals' if rows else 'annealing'}-{fitted.form.name}"
 
     def order_from(self, orders: Ticks) -> Ticks:
-        first: Ticks = orders[-1, ::-1] if self._backwards else orders[0]
+        first: Ticks = orders[-1, ::-1] if self._is_backwards else orders[0]
         return first
 
     def offer(self, order: Ticks) -> None:
-        problem, orders, machines = self._problem, order.astype(np.int64), None
-        if self._decode:
-            orders, log = self._decode(order)
-            machines = by_job(log.machines, orders)
-            if self._backwards:  # what ends last there starts first here
-                orders = np.take_along_axis(orders, np.argsort(log.leaves, axis=1, kind="stable"), axis=1)[::-1, ::-1]
+        problem, order = self._problem, order.astype(np.int64)
+        orders, machines = np.broadcast_to(order, problem.orders.shape), None
+        if self.legs is not None or self._is_backwards or problem.scenario.machine_ticks:
+            orders, machines = self._decoded(order)
         if problem.scenario.queues == "fifo":
-            orders = order.astype(np.int64)
-        elif not self._backwards:
+            orders = order
+        elif not self._is_backwards:
             for gap in self._in_use:
-                orders = self._with_a_change(np.broadcast_to(orders, problem.orders.shape), gap)
+                orders = self._with_a_change(orders, gap)
         problem.offer(orders, machines)
+
+    def _decoded(self, order: Ticks) -> tuple[Ticks, Ticks | None]:
+        """Return each stage's order and the named machines, as they come about in the lanes."""
+        evaluator = self._evaluator
+        evaluator(order)
+        orders = np.array(evaluator.floor.orders)
+        if self._is_backwards:  # what ends last there starts first here
+            leaves = np.take_along_axis(column(evaluator.floor.operations, "leave"), orders, axis=1)
+            orders = np.take_along_axis(orders, np.argsort(leaves, axis=1, kind="stable"), axis=1)[::-1, ::-1]
+        return orders, evaluator.assignment
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        scenario = self._scenario
+        evaluator = Evaluator(scenario, self._problem.goal, runner_for(scenario.operations))
+        sort_by_arrival(evaluator.floor, scenario, {gap: _places(scenario, gap) for gap in self._in_use})
+        evaluator.floor.state[0].thrift = self._thrift
+        evaluator.floor.state[0].needs_time_order = 0  # as in the lanes
+        return evaluator
 
     def _with_a_change(self, orders: Ticks, gap: int) -> Ticks:
         """A converter lifts the buffer's limit only where the order changes, so swap two neighbours if need be."""

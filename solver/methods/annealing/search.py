@@ -9,20 +9,31 @@ from ...fronts.hours import with_own_hints
 from ...fronts.lanes import vectors
 from ...fronts.records import NONE, UNLIMITED, WEIGHT
 from ...native.base import Array, records
+from ...native.kernels import Runner
 from ...native.lanes import LANES
 from ...search import cooling
 from ...search.budget import Budget
-from ...search.problem import Pace, Problem
+from ...search.features import IN_FRONTS, IN_TIME_ORDER, Feature, features
+from ...search.problem import Problem
 from .kernel import AMOUNTS, COUNTS, STAKE, Walk, anneal
 from .routes import Route, routes_for
+
+# Under these, lanes give the times of one order, or an estimate that is worth searching by.
+HANDLES = features(
+    *(IN_FRONTS, Feature.NAMED_MACHINES, Feature.HOLDS, Feature.MAX_LAGS_IN_CALENDARS),
+    *(Feature.LATE_JOBS, Feature.PASSING, IN_TIME_ORDER),
+    Feature.LAGS_BESIDE_CONVERTERS,
+)
+# With these too, it is an estimate of the plan in which jobs are taken as they arrive.
+HANDLES_BY_ARRIVAL = features(HANDLES, Feature.SEVERAL_ORDERS, Feature.BATCH, Feature.CONVERTER_TABLES)
 
 # A look tells whether a trial is decided. Under the makespan few are before the end. Both are powers of two.
 _STEPS_A_LOOK_FOR_SUMS, _STEPS_A_LOOK_FOR_MAKESPAN = 4, 16
 
 
 class Walker(cooling.Walker):
-    def __init__(self, problem: Problem, pace: Pace, route: Route, order: Ticks, stream: Array) -> None:
-        self._route, self._like, line = route, partial(type(self), problem, pace, route), route.lanes
+    def __init__(self, problem: Problem, runner: Runner, route: Route, order: Ticks, stream: Array) -> None:
+        self._route, self._like, line = route, partial(type(self), problem, runner, route), route.lanes
         line = line._replace(rules=line.rules._replace(hours=with_own_hints(line.rules.hours)))
         steps = problem.jobs + (0 if route.legs is None else int(route.legs["behind"][-1]))
         self._walk = Walk(
@@ -40,14 +51,14 @@ class Walker(cooling.Walker):
             state=records(1, (*cooling.COUNTS, *COUNTS), (*cooling.AMOUNTS, *AMOUNTS)),
         )
         self._walk.fronts[0, : len(line.empty_front)] = line.empty_front
-        super().__init__(problem, self._walk.state[0], route.line.facts[:, WEIGHT])
+        super().__init__(problem, self._walk.state[0], route.fitted.line.facts[:, WEIGHT], route.fitted.unit)
         self._set_prices(problem)
         self.begin_round()
-        self._work = pace.work(1_000_000, route.slots * (1 if line.rules.varied is None else 4) + 12)
-        self._anneal = pace.bind(anneal, self._walk)
+        self._work = runner.work(1_000_000, route.slots * (1 if line.rules.varied is None else 4) + 12)
+        self._anneal = runner.bind(anneal, self._walk)
 
     def _set_prices(self, problem: Problem) -> None:
-        state, most_sum, last = self._state, problem.goal.most_sum, self._route.line.stages[-1]
+        state, most_sum, last = self._state, problem.goal.most_sum, self._route.fitted.line.stages[-1]
         state["last_machine"], state["last_machines"], state["latest"] = last["free"], last["machines"], last["latest"]
         if last["latest"] != NONE and (last["kind"] == UNLIMITED or not problem.scenario.visits[-1].any()):
             state["last_machine"], state["last_machines"] = last["latest"], 1
@@ -55,7 +66,7 @@ class Walker(cooling.Walker):
         state["makespan_only"] = self._by_makespan and not state["has_limits"]
         state["steps_a_look"] = _STEPS_A_LOOK_FOR_MAKESPAN if self._by_makespan else _STEPS_A_LOOK_FOR_SUMS
         if most_sum is not None:
-            state["faulty_lateness"], state["allowance"] = 1, most_sum
+            state["faulty_lateness"], state["allowance"] = 1, most_sum // self._route.fitted.unit
         if problem.goal.objective == "late_jobs":
             state["per_late_job"], state["per_lateness"] = self._prices_of_late_jobs
         state["sum_only"] = not state["has_limits"] and not state["per_late_job"]
@@ -80,10 +91,13 @@ class Walker(cooling.Walker):
         return float(self._walk.terms[0, STAKE])
 
 
+def kernels_for(problem: Problem) -> list[str]:
+    return [route.kernel for route in routes_for(problem)]
+
+
 def cool(problem: Problem, budget: Budget, heats: tuple[float, float]) -> None:
     """Anneal for the whole of a budget, which must have a limit."""
     if not budget.spent:
-        pace = Pace(budget)
-        routes = routes_for(problem, pace.bind)
-        starts = [partial(Walker, problem, pace, route, route.order_from(problem.orders)) for route in routes]
+        routes = routes_for(problem)
+        starts = [partial(Walker, problem, budget.runner, route, route.order_from(problem.orders)) for route in routes]
         cooling.Population(problem, budget, starts).cool(*heats)

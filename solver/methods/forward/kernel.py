@@ -120,7 +120,7 @@ def _append_block(layer: Layer, front: Array, block: int) -> Array:
     for slot in range(len(front)):
         store(read(front, slot, release), layer.front, slot, 0)
     depth, span = layer.state[0]["depth"], (0, len(times))
-    return floats(lateness(facts, append_job(layer.rules, layer.front, times, facts, release, depth, span, None)))
+    return floats(lateness(facts, append_job(layer.rules, layer.front, times, facts, release, depth, span)))
 
 
 @kernel

@@ -1,20 +1,26 @@
 """One pass of the forward beam, as wide as its budget allows."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from ....scenarios.basics import Ticks
-from ...fronts.lanes import in_lanes, vectors
+from ...fronts.lanes import BUFFERS, PLAIN, UNIFORM_WIDE, Fitted, vectors
 from ...fronts.line import straight_line
 from ...fronts.records import WEIGHT
 from ...native.base import Array, integers, records
 from ...native.lanes import LANES, padded
 from ...search.budget import Budget, Stopwatch
+from ...search.features import MATRIX, Feature, features
 from ...search.portfolio import Search, run_alone
-from ...search.problem import Pace, Problem
+from ...search.problem import Problem
 from .guide import Weigher
 from .kernel import COST, COUNTS, SIZES, WEIGHT_LEFT, WORK, Guide, Jobs, Layer, Nodes, list_children, make_children
+
+# The guide knows nothing of release times, due dates and limits.
+HANDLES = features(MATRIX, Feature.FLOW_TIME, Feature.POOLS, Feature.BUFFERS, Feature.SETUPS, Feature.ROLLING)
+FORMS = PLAIN, BUFFERS, UNIFORM_WIDE
 
 _MOST_BYTES, _MOST_BYTES_IN_ALL = 100_000_000, 800_000_000  # of each thread's pass, and of all
 _FIRST_WIDTH = 64
@@ -24,12 +30,22 @@ _SPARE = 2  # so many times the width is listed, since some children turn out to
 _OVERHEAD_IN_BLOCKS = 6  # what a node costs besides its blocks of children
 
 
+def fit(problem: Problem) -> Fitted | None:
+    return Fitted.of(partial(straight_line, problem.scenario, problem.goal), problem.usual_makespan, FORMS)
+
+
+def kernels_for(problem: Problem) -> list[str]:
+    """Return none if the line does not fit into lanes."""
+    fitted = fit(problem)
+    return [f"forward-{fitted.form.name}"] if fitted else []
+
+
 class ForwardBeam(Search):
-    def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
-        self._problem, self._budget, pace = problem, budget, Pace(budget)
-        line = straight_line(problem.scenario, problem.goal)
+    def __init__(self, problem: Problem, budget: Budget, fitted: Fitted, thread: int) -> None:
+        self._problem, self._budget = problem, budget
+        line, runner = fitted.line, budget.runner
         self._weigher = weigher = Weigher(line, thread)
-        lanes, columns = in_lanes(line, problem.makespan()), padded(problem.jobs)
+        lanes, columns = fitted.in_lanes(), padded(problem.jobs)
         self._job_in = np.argsort(weigher.sizes / np.maximum(line.facts[:, WEIGHT], 1e-9), kind="stable")
         slots, blocks = len(line.empty_front), columns // LANES
         node_bytes = 2 * (slots * lanes.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
@@ -65,9 +81,9 @@ class ForwardBeam(Search):
         self._parents.left[0] = np.packbits(np.arange(columns) < problem.jobs, bitorder="little").view("<u2")
         self._parents.sums[0, WEIGHT_LEFT] = line.facts[:, WEIGHT].sum() if weigher.is_sum else 1
         self._seen = integers(4 * widest + 1)
-        self._work = pace.work(600_000, slots + 8)
-        self._list = pace.bind(list_children, self._layer, self._parents).func
-        self._make = pace.bind(make_children, self._layer, self._parents, self._children, self._seen).func
+        self._work = runner.work(600_000, slots + 8)
+        self._list = runner.kernel(list_children, self._layer, self._parents)
+        self._make = runner.kernel(make_children, self._layer, self._parents, self._children, self._seen)
         self._history: list[Array] = []  # the codes of each layer's nodes
         self._steps = self._search()
 
@@ -163,8 +179,8 @@ class ForwardBeam(Search):
 
 
 def search_forward(problem: Problem, budget: Budget) -> None:
-    if not budget.spent:
-        beams = [ForwardBeam(problem, budget, thread) for thread in range(budget.threads)]
+    if not budget.spent and (fitted := fit(problem)):
+        beams = [ForwardBeam(problem, budget, fitted, thread) for thread in range(budget.threads)]
         run_alone(problem, beams, budget)
         for beam in beams:
             beam.offer_best()

@@ -1,11 +1,16 @@
 """A problem's matrix of times, in the forms that its kernels take."""
 
+from typing import Any
+
+import numpy as np
+
 from ....scenarios.basics import Ticks
 from ...bounds.matrix import least_heads, least_tails
 from ...native.base import Array, integers
+from ...native.kernels import PYTHON
 from ...native.lanes import aligned_zeros, lane_type, padded
 from ...search.budget import Budget
-from ...search.problem import Pace, Problem
+from ...search.problem import Problem
 from .tree import BACK, FRONT, REST, Children
 
 
@@ -14,15 +19,24 @@ def longest_staircase(times: Ticks) -> int:
     return int(times.max(axis=0).sum()) + int(times.max(axis=1).sum())
 
 
+def _lane_type_for(problem: Problem) -> np.dtype[Any]:
+    return lane_type(max(longest_staircase(problem.scenario.ticks), problem.jobs))
+
+
+def kernels_for(problem: Problem) -> list[str]:
+    """One name stands for all searches of a matrix, in lanes of one width."""
+    return [] if problem.is_tiny else [f"matrix-{8 * _lane_type_for(problem).itemsize}"]
+
+
 class Matrix:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.times, self.jobs, self.stages = problem.scenario.ticks, problem.jobs, problem.stages
-        self.lane_type = lane_type(max(longest_staircase(self.times), self.jobs))
-        self.pace = Pace(budget, compiled=not problem.is_tiny)
+        self.lane_type = _lane_type_for(problem)
+        self.runner = PYTHON if problem.is_tiny else budget.runner
 
     def work(self, cells: int) -> int:
         """How many jobs a kernel may take through all stages in one iteration, given its cells a millisecond."""
-        return self.pace.work(cells, self.stages + 4)
+        return self.runner.work(cells, self.stages + 4)
 
     def lanes(self, *shape: int) -> Array:
         return aligned_zeros(shape, self.lane_type)

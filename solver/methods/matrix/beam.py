@@ -161,7 +161,7 @@ class BeamSearch(Search):
         node_bytes = 2 * (self._children.bounds[0].nbytes + 8 * ROWS * problem.stages) + 64
         self._widest = max(1, _MOST_BYTES // node_bytes)
         self._begin_pass(1)
-        self._search = self._matrix.pace.bind(beam_search, self._beam, problem.jobs).func
+        self._search = self._matrix.runner.kernel(beam_search, self._beam, problem.jobs)
 
     def _begin_pass(self, width: int) -> None:
         matrix = self._matrix

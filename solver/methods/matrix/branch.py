@@ -127,7 +127,7 @@ class Tree:
         root.places[jobs:] = 1
         root.nodes[0] = matrix.root()
         root.state["unexpanded"], root.state["work"] = 1, matrix.work(3_000_000)
-        self.search = matrix.pace.bind(branch_and_bound, root).func
+        self.search = matrix.runner.kernel(branch_and_bound, root)
         self.abandoned = False
         self._unclaimed = [root]
         self._open = 1

@@ -193,7 +193,7 @@ class IteratedGreedy(Search):
         self._most_rounds = 4 * math.factorial(min(jobs, 15))
         self._take_incumbent()
         temperature = max(1e-9, 0.6 * float(matrix.times.mean()) / 10)
-        self._search = matrix.pace.bind(iterated_greedy, self._greedy, temperature)
+        self._search = matrix.runner.bind(iterated_greedy, self._greedy, temperature)
 
     def _take_incumbent(self) -> None:
         problem, state = self._problem, self._state

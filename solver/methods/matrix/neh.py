@@ -1,31 +1,42 @@
 """NEH (Nawaz, Enscore and Ham 1983) with Taillard's acceleration."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...native.base import HUGE, Array, integers, kernel, move, records
+from ...native.base import HUGE, integers, kernel, move
+from ...native.kernels import PYTHON
+from ...native.records import table_of
 from ...search.budget import Budget
 from ...search.problem import Problem
-from .arrays import Matrix
+from .arrays import kernels_for
+
+_CELLS_AN_ITERATION = 1_000_000
+
+
+@dataclass(slots=True)
+class Progress:
+    placed: int
+    work: int
 
 
 class Construction(NamedTuple):
-    times: Array  # [job, stage]
-    order: Array  # the placed jobs, then the others in the order in which they will be placed
-    heads: Array  # [k, stage]: when the first k jobs are through the stage
-    tails: Array  # [k, stage]: the time from the stage to the end for the last k jobs
-    state: Array  # placed, work
+    times: list[list[int]]  # [job, stage]
+    order: list[int]  # the placed jobs, then the others in the order in which they will be placed
+    heads: list[list[int]]  # [k, stage]: when the first k jobs are through the stage
+    tails: list[list[int]]  # [k, stage]: the time from the stage to the end for the last k jobs
+    state: list[Progress]  # one
 
 
 @kernel
 def insert_jobs(construction: Construction) -> bool:
     """Place more jobs, each where max_i(f[i] + tail[i]) is least, f being its ends after the head. True when done."""
     times, order, heads, tails = construction.times, construction.order, construction.heads, construction.tails
-    state, stages = construction.state[0], times.shape[1]
-    work = state["work"]
-    while work > 0 and state["placed"] < len(order):
-        placed = state["placed"]
+    state, stages = construction.state[0], len(times[0])
+    work = state.work
+    while work > 0 and state.placed < len(order):
+        placed = state.placed
         own = times[order[placed]]
         best, best_position = HUGE, 0
         for position in range(placed + 1):
@@ -48,22 +59,23 @@ def insert_jobs(construction: Construction) -> bool:
             end = 0
             for stage in range(stages - 1, -1, -1):
                 after[stage] = end = max(end, before[stage]) + own[stage]
-        state["placed"] += 1
+        state.placed += 1
         work -= placed + 1
-    return bool(state["placed"] == len(order))
+    return bool(state.placed == len(order))
 
 
 def construct(problem: Problem, budget: Budget) -> None:
     """Longest job first. Jobs for which there is no time go last."""
     if budget.spent:
         return
-    matrix = Matrix(problem, budget)
-    order = np.argsort(-matrix.times.sum(axis=0), kind="stable")
+    runner = PYTHON if problem.is_tiny else budget.runner_at_hand(kernels_for(problem))
+    times = problem.scenario.ticks
     heads, tails = integers(2, problem.jobs + 1, problem.stages)
-    state = records(1, ("placed", "work"))
-    state["work"] = matrix.work(1_000_000)
-    insert_more = matrix.pace.bind(insert_jobs, Construction(matrix.times.T.copy(), order, heads, tails, state))
-    while not budget.spent and state["placed"] < problem.jobs:
+    state = table_of(Progress, 1, work=runner.work(_CELLS_AN_ITERATION, problem.stages + 4, on_lists=True))
+    tables = times.T.copy(), np.argsort(-times.sum(axis=0), kind="stable"), heads, tails, state
+    construction = runner.prepared(Construction(*tables))  # type: ignore[arg-type]
+    insert_more = runner.bind(insert_jobs, construction)
+    while not budget.spent and construction.state[0].placed < problem.jobs:
         insert_more()
         budget.charge()
-    problem.offer(order)
+    problem.offer(np.array(construction.order))

@@ -8,20 +8,23 @@ from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
 from ....scenarios.model import Scenario
 from ...bounds.stages import least_span, speeds_of
 from ...native.base import Array, integers, records
+from ...native.kernels import Runner
 from ...native.lanes import LANES, aligned_zeros, padded
-from ...search import cooling
+from ...search import cooling, tuning
 from ...search.budget import Budget
-from ...search.features import CONVERTERS, MATRIX, VARIED
-from ...search.problem import Pace, Problem
+from ...search.features import MATRIX, UNEVEN, Feature, features
+from ...search.problem import Problem
 from .kernel import BEST, COUNTS, FAR, NOISES, Shop, Side, Walk, place_jobs
 
-HANDLES = MATRIX | VARIED | CONVERTERS | {"setups", "release times", "starting states", "passing converters"}
+KERNEL = "placing"
+HANDLES = features(
+    *(MATRIX, UNEVEN, Feature.SETUPS, Feature.RELEASES, Feature.STARTING_STATES),
+    *(Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES),  # which one order does not use
+)
 _MOST_SETUP_CELLS, _MOST_MACHINES = 4_000_000, 500
 _PRICE = 0.3  # of a tick at the busiest stage, shared among its machines by their speed
 _STAKE_POWER = 4  # a stage with 85% of the busiest one's load has half its price
 _SHARE_OF_LONGEST_SETUP = 0.2  # that a job is expected to need
-_HEATS = 1.5, 0.3
-_SPEED = 0.3  # beside annealing in lanes
 
 
 def suits(problem: Problem) -> bool:
@@ -34,7 +37,7 @@ def suits(problem: Problem) -> bool:
 
 
 def shop_of(scenario: Scenario) -> tuple[Shop, Array, int]:
-    """With each machine's first free moment and family, and the ticks taken as one so that paths fit 32 bits."""
+    """Also returns each machine's first free moment and family, and the ticks that count as one to fit 32 bits."""
     stages, unit = scenario.stages, 1 + scenario.horizon // (FAR // 2)
     rows = [
         scenario.machine_ticks.get(index, np.where(visits, scenario.ticks[index], CANNOT)[None])
@@ -82,10 +85,10 @@ def _load(scenario: Scenario, stage: int) -> float:
 
 
 class Walker(cooling.Walker):
-    def __init__(self, problem: Problem, pace: Pace, order: Ticks, machines: Ticks, stream: Array) -> None:
+    def __init__(self, problem: Problem, runner: Runner, order: Ticks, machines: Ticks, stream: Array) -> None:
         """`machines` is by [stage, job], and counts within each stage."""
-        self._problem, self._like = problem, partial(type(self), problem, pace)
-        (shop, starts, self._unit), jobs, stages = shop_of(problem.scenario), problem.jobs, problem.stages
+        self._problem, self._like = problem, partial(type(self), problem, runner)
+        (shop, starts, unit), jobs, stages = shop_of(problem.scenario), problem.jobs, problem.stages
         count, narrow = shop.times.shape[1], np.dtype(np.int32)
         cuts = count, padded(jobs) + LANES
         before, behind = (Side(np.zeros(cuts, narrow), np.zeros(cuts, narrow), integers(jobs)) for _ in range(2))
@@ -108,13 +111,12 @@ class Walker(cooling.Walker):
             stream=stream,
             state=records(1, (*cooling.COUNTS, *COUNTS), cooling.AMOUNTS),
         )
-        super().__init__(problem, self._walk.state[0], shop.releases)
+        super().__init__(problem, self._walk.state[0], shop.releases, unit)
         state = self._state
         state["heads_known"], state["tails_known"], state["home"] = 1, jobs - 1, jobs - 1
-        self._operation /= self._unit
         self.begin_round()
-        self._work = pace.work(600_000, count + stages + 5)
-        self._place = pace.bind(place_jobs, self._walk)
+        self._work = runner.work(600_000, count + stages + 5)
+        self._place = runner.bind(place_jobs, self._walk)
 
     def _best(self) -> tuple[Ticks, Ticks]:
         machines = self._walk.machines[BEST].T
@@ -134,5 +136,5 @@ class Walker(cooling.Walker):
 def place(problem: Problem, budget: Budget) -> None:
     if not budget.spent:
         assert problem.machines is not None
-        start = partial(Walker, problem, Pace(budget), problem.orders[0], problem.machines)
-        cooling.Population(problem, budget, [start], _SPEED).cool(*_HEATS)
+        start = partial(Walker, problem, budget.runner, problem.orders[0], problem.machines)
+        cooling.Population(problem, budget, [start], tuning.SPEED_OF_PLACING).cool(*tuning.HEATS.placing)

@@ -1,34 +1,36 @@
-"""Drives the annealing over whole plans, in two forms.
+"""Drives the core's local search, which is annealing over whole plans. It has two forms.
 
-`cool_plans` may change anything. `cool_arrivals` changes the first order alone: later stages take jobs as they arrive,
-and jobs choose their machines. That leaves far fewer plans to search, and none that deadlocks.
+The usual one may change anything. The one `by_arrival` changes the first order alone: later stages take jobs as they
+come, and jobs choose their machines. That leaves far fewer plans to search, and none that deadlocks.
 """
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
 from ....scenarios.basics import Ticks
-from ...fronts.line import assign, clock_for, line_of
-from ...fronts.records import NAMED, NONE, SINCE, WEIGHT
-from ...native.base import Array, integers, records
-from ...search import cooling
+from ....scenarios.model import Scenario
+from ...native.base import Array
+from ...native.kernels import Runner
+from ...native.records import column, table_of
+from ...search import cooling, tuning
 from ...search.budget import Budget
-from ...search.features import EVENTS
-from ...search.problem import GLANCE, Pace, Problem
-from ...timing.floor import floor_for
-from .kernel import AMOUNTS, BEST, COUNTS, Walk, anneal_plans
-from .moves import Plan
+from ...search.features import IN_TIME_ORDER, Feature
+from ...search.problem import Problem
+from ...timing.cost import summed_terms
+from ...timing.evaluator import plan_machines, sort_by_arrival
+from ...timing.floor import NONE, Floor
+from ...timing.layout import floor_of
+from .kernel import BEST, Kept, WalkState, anneal_plans
+from .moves import Freedom, Moves
 
-_SHARE_OF_MEAN = 0.3  # of the energy, where the objective is the greatest of something
-_THRIFT = 1  # see `fronts.named`
-_HEATS_OF_ARRIVALS = 0.8, 0.0
-_MOST_CELLS_IN_PYTHON = 32  # for a glance
-_SPEED = 1 / 40  # beside annealing in lanes
+_CELLS_JOB_BY_JOB, _CELLS_IN_TIME_ORDER = 60_000, 15_000  # that compiled code does in an iteration
+_LEAST_TRIALS = 3  # in one; the first may only take up a new penalty
 
 
 def arrival_gaps(problem: Problem) -> list[int]:
-    """The gaps after which taking jobs as they arrive is allowed, and can give another order."""
+    """Return the gaps after which taking jobs as they arrive is allowed, and can give another order."""
     scenario, gaps, may_overtake = problem.scenario, [], False
     for gap, converter in enumerate(() if problem.one_order else scenario.gaps):
         stage = scenario.stages[gap]
@@ -41,57 +43,60 @@ def arrival_gaps(problem: Problem) -> list[int]:
     return sorted(sorted(gaps, key=lambda gap: -scenario.stages[gap].machines)[: scenario.max_reorders])
 
 
+def moves_on(scenario: Scenario, cuts: Iterable[int], fixed: int, with_machines: bool, stream: Array) -> Moves:
+    """Return the moves that change orders between these stages, but for the `fixed` first jobs of each."""
+    named = [index for index, stage in enumerate(scenario.stages) if with_machines and len(stage.named) > 1]
+    freedom = table_of(Freedom, 1, fixed=fixed, has_setups=Feature.SETUPS in scenario.extensions)
+    return Moves(np.array([0, *cuts]), np.array(named, np.int64), freedom, stream)  # type: ignore[arg-type]
+
+
+def floor_with_plan(floor: Floor, scenario: Scenario, orders: Ticks, machines: Ticks | None) -> tuple[Floor, Kept]:
+    """Put a plan on a floor of arrays, and make the room in which a walk keeps its plans."""
+    np.asarray(floor.orders)[:] = orders
+    plan_machines(floor, scenario, machines)
+    return floor, Kept(*np.full((2, 2, *scenario.ticks.shape), NONE))
+
+
 class Walker(cooling.Walker):
     def __init__(
-        self, problem: Problem, pace: Pace, by_arrival: bool, orders: Ticks, machines: Ticks | None, stream: Array
+        self, problem: Problem, runner: Runner, by_arrival: bool, orders: Ticks, machines: Ticks | None, stream: Array
     ) -> None:
-        self._problem, self._like = problem, partial(type(self), problem, pace, by_arrival)
-        scenario, needs_floor = problem.scenario, by_arrival or bool(problem.features & EVENTS)
-        if problem.method == GLANCE and "maximum lags" not in problem.features:
-            needs_floor = True  # so that a glance compiles one kernel for nearly all lines
-        line = line_of(scenario, problem.goal, as_varied=True)
-        line.stages["thrift"] = _THRIFT
-        assign(line, None if by_arrival else machines)
-        open_gaps = [] if by_arrival or problem.one_order else list(scenario.placed_converters)
-        named = np.flatnonzero((line.stages["kind"] == NAMED) & (line.stages["machines"] > 1) & (not by_arrival))
-        cuts = np.array([0, *(gap + 1 for gap in open_gaps), problem.stages])
-        first_orders = np.array(np.broadcast_to(orders[0] if by_arrival else orders, problem.orders.shape), order="C")
-        self._walk = Walk(
-            plan=Plan(line, first_orders, cuts, named, "setups" in problem.features, problem.fixed_positions(), stream),
-            clock=clock_for(line),
-            floor=floor_for(line, scenario.queues == "fifo") if needs_floor else None,
-            none_required=integers(problem.stages),
-            orders=integers(2, problem.stages, problem.jobs),
-            choices=integers(2, problem.stages, problem.jobs),
-            state=records(1, (*cooling.COUNTS, *COUNTS), (*cooling.AMOUNTS, *AMOUNTS)),
-        )
-        super().__init__(problem, self._walk.state[0], line.facts[:, WEIGHT])
-        self._state["by_arrival"], self._state["keeps_machines"] = by_arrival, not by_arrival
-        self._state["share_of_mean"] = _SHARE_OF_MEAN if self._by_makespan else 0
-        self._state["per_value"], self._state["per_lateness"] = self._prices(problem.goal.objective)
-        self._state["work"] = pace.work(15_000 if needs_floor else 60_000, problem.cells + 10)
+        self._problem, self._like = problem, partial(type(self), problem, runner, by_arrival)
+        scenario, floor = problem.scenario, floor_of(problem.scenario, problem.goal)
+        floor.state[0].thrift = tuning.THRIFT
         if by_arrival:
-            self._open_orders(arrival_gaps(problem))
+            gaps = arrival_gaps(problem)
+            sort_by_arrival(floor, scenario, dict.fromkeys(gaps, problem.jobs))
+            orders, machines = orders[0], None
+            cuts = [gaps[0] + 1 if gaps else problem.stages]
+        elif problem.one_order:
+            cuts = [problem.stages]
+        else:
+            cuts = [*(gap + 1 for gap in scenario.placed_converters), problem.stages]
+        floor, kept = floor_with_plan(floor, scenario, orders, machines)
+        moves = moves_on(scenario, cuts, problem.fixed_positions(), not by_arrival, stream)
+        states = runner.prepared(table_of(WalkState, 1, by_arrival=by_arrival))
+        self._floor, self._kept, moves = runner.prepared(floor), runner.prepared(kept), runner.prepared(moves)
+        self._since, self._weights = map(np.array, summed_terms(problem.goal.summed, scenario))
+        super().__init__(problem, states[0], self._weights)
+        self._set_prices(problem.goal.objective)
+        cells = _CELLS_IN_TIME_ORDER if problem.features & IN_TIME_ORDER else _CELLS_JOB_BY_JOB
+        self._state.work = max(_LEAST_TRIALS, runner.work(cells, problem.cells + 10, on_lists=True))
         self.begin_round()
-        self._anneal = pace.bind(anneal_plans, self._walk)
+        self._anneal = runner.bind(anneal_plans, self._floor, moves, self._kept, states)
 
-    def _prices(self, objective: str) -> tuple[float, float]:
-        if objective == "late_jobs":
-            return self._prices_of_late_jobs
-        weight = max(1, int(self._walk.plan.line.facts[:, WEIGHT].sum()))
-        return 1.0, _SHARE_OF_MEAN / weight if objective == "max_tardiness" else 0.0
-
-    def _open_orders(self, gaps: list[int]) -> None:
-        walk, converters = self._walk, self._problem.scenario.placed_converters
-        walk.floor.stages["by_arrival"][[gap + 1 for gap in gaps]] = 1
-        walk.plan.cuts[-1] = gaps[0] + 1 if gaps else self._problem.stages
-        walk.clock.delays[:] = NONE
-        for gap, converter in converters.items():
-            if converter.always or gap in gaps:
-                walk.clock.delays[gap] = converter.time.least(changed=gap in gaps)
+    def _set_prices(self, objective: str) -> None:
+        state = self._state
+        state.per_value = 1.0
+        if objective == "makespan":
+            state.share_of_mean = tuning.SHARE_OF_THE_MEAN
+        elif objective == "max_tardiness":
+            state.per_lateness = tuning.SHARE_OF_THE_MEAN / max(1, int(self._weights.sum()))
+        elif objective == "late_jobs":
+            state.per_value, state.per_lateness = self._prices_of_late_jobs
 
     def _best(self) -> tuple[Ticks, Ticks]:
-        return self._walk.orders[BEST], self._walk.choices[BEST] - 1
+        return np.array(self._kept.orders[BEST]), np.array(self._kept.machines[BEST])
 
     def offer(self) -> None:
         self._problem.offer(*self._best())
@@ -103,20 +108,16 @@ class Walker(cooling.Walker):
         self._anneal()
 
     def _late_weight(self) -> float:
-        facts = self._walk.plan.line.facts
-        return float(facts[self._walk.clock.ready > facts[:, SINCE], WEIGHT].sum())
+        return float(self._weights[column(self._floor.jobs, "ready") > self._since].sum())
 
 
-def _cool(problem: Problem, budget: Budget, heats: tuple[float, float], by_arrival: bool) -> None:
-    if not budget.spent:
-        pace = Pace(budget, compiled=problem.method != GLANCE or problem.cells > _MOST_CELLS_IN_PYTHON)
-        start = partial(Walker, problem, pace, by_arrival, problem.orders, problem.machines)
-        cooling.Population(problem, budget, [start], _SPEED).cool(*heats)
-
-
-def cool_arrivals(problem: Problem, budget: Budget) -> None:
-    _cool(problem, budget, _HEATS_OF_ARRIVALS, True)
-
-
-def cool_plans(problem: Problem, budget: Budget, heats: tuple[float, float]) -> None:
-    _cool(problem, budget, heats, False)
+def cool_plans(problem: Problem, budget: Budget, heats: tuple[float, float], by_arrival: bool = False) -> None:
+    """Anneal from the best plan so far, for the whole of a budget, which must have a limit."""
+    if budget.spent:
+        return
+    runner = problem.core_runner(budget)
+    speed = tuning.SPEED_OF_THE_CORE
+    if not runner.is_compiled:
+        budget, speed = budget.on_one_thread(), 0  # Python's threads would only take turns
+    start = partial(Walker, problem, runner, by_arrival, problem.orders, problem.machines)
+    cooling.Population(problem, budget, [start], speed).cool(*heats)

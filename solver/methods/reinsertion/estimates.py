@@ -1,14 +1,15 @@
 """Taillard's acceleration for lines with buffers, setups and converters: a makespan for each insertion in O(m).
 
 It needs one machine a stage. With one order and no release times the estimate is exact. Otherwise it leaves some
-paths out, so it only ranks the candidates, and the recurrence has the last word.
+paths out, so it only ranks the candidates, and `heads.evaluate` has the last word.
 """
 
 from typing import NamedTuple
 
 from ...fronts.records import NONE, RELEASE
-from ...fronts.recurrence import BATCH, Clock, Line, setup_between
 from ...native.base import Array, inline_kernel, kernel
+from ...timing.floor import BATCH
+from .heads import Clock, Line, setup
 
 END, REACH, LEAD, RISK = range(4)
 
@@ -26,13 +27,8 @@ class Partial(NamedTuple):
 
 
 @inline_kernel
-def setup(line: Line, stage: int, before: int, after: int) -> int:
-    return setup_between(line.rules.setups, line.rules.tables, line.facts, stage, before, after)
-
-
-@inline_kernel
 def is_barrier(line: Line, partial: Partial, gap: int) -> bool:
-    return bool(partial.clock.delays[gap] != NONE and line.gaps[gap]["mode"] == BATCH)
+    return bool(partial.clock.delays[gap] != NONE and line.gaps[gap].mode == BATCH)
 
 
 @inline_kernel
@@ -40,7 +36,7 @@ def free_after(line: Line, partial: Partial, stage: int, position: int, job: int
     """When the machine can start `job` after the first `position` jobs."""
     if position == 0:
         return 0
-    leave: int = partial.clock.log.leaves[stage, position - 1]
+    leave: int = partial.clock.leaves[stage, position - 1]
     return leave + setup(line, stage, partial.orders[stage, position - 1], job)
 
 
@@ -66,7 +62,7 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
         if barrier:
             latest = 0
             for position in range(count):
-                latest = max(latest, partial.clock.log.leaves[stop - 1, position])
+                latest = max(latest, partial.clock.leaves[stop - 1, position])
             partial.entries[stop], beyond = latest + delays[stop - 1], makespan - latest
         for stage in range(first, stop):
             partial.exits[stage] = beyond
@@ -97,11 +93,11 @@ def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: 
             behind = position + buffer - ahead
             if behind <= count:
                 unblocked = job if behind == position else partial.orders[stage, behind - 1]
-                freed = clock.log.starts[stage, position - ahead] if ahead else start
+                freed = clock.starts[stage, position - ahead] if ahead else start
                 longest = max(longest, freed + tail_behind(line, partial, stage - 1, behind, unblocked, count))
         end = start + line.times[job, stage]
         buffer = line.stages[stage]["buffer"] if clock.delays[stage] == NONE else NONE
-        leave = max(end, clock.log.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
+        leave = max(end, clock.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
         longest = max(longest, leave + tail_behind(line, partial, stage, position, job, count))
         if is_barrier(line, partial, stage):  # by formula (7), what each group grows by adds up
             estimate, longest, end = estimate + longest - makespan, 0, partial.entries[stage + 1]

@@ -1,4 +1,4 @@
-"""Iterated greedy for any line: take a job out of every stage's order, and put it back on its best route.
+"""Iterated greedy for single machines: take a job out of every stage's order, and put it back on its best route.
 
 A route follows another job, its anchor, just before or just behind it. Over a span of stages it keeps to one side;
 outside the span it takes the other side, which makes the two pass each other, or stays where the job was.
@@ -7,9 +7,11 @@ outside the span it takes the other side, which makes the two pass each other, o
 from typing import NamedTuple
 
 from ...fronts.records import NONE
-from ...fronts.recurrence import BATCH, ROLLING, Clock, Line, Pair, evaluate
 from ...native.base import HUGE, Array, accepts, copy, inline_kernel, kernel, random_below, shuffle
+from ...timing.floor import BATCH, ROLLING
+from ...timing.measures import Pair
 from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
+from .heads import Clock, Line, evaluate
 from .swaps import swap_while_it_gains
 
 BEFORE, BEHIND, HOME = range(3)
@@ -17,7 +19,7 @@ Route = tuple[int, int, int, int, int]  # anchor, the span's first stage and sto
 WORKING, CURRENT, BEST = range(3)
 _ROUND = ("placed", "untried", "turn", "first", "stop", "rounds", "work")
 _INSERTION = ("makespan", "cutoff", "listed")
-STATE = (*_ROUND, *_INSERTION, "most_trials", "accelerated", "only_grows", "swapping")
+STATE = (*_ROUND, *_INSERTION, "most_trials", "only_grows", "swapping")
 
 
 class Workbench(NamedTuple):
@@ -107,8 +109,8 @@ def _choose_span(bench: Workbench) -> None:
         inside = random_below(bench.stream, stages)
         for gap in range(stages - 1):
             rules = bench.line.gaps[gap]
-            in_use = rules["always"] or bench.required[gap]
-            if bench.allowed[gap] and in_use and rules["mode"] == BATCH and random_below(bench.stream, 4):
+            in_use = rules.always or bench.required[gap]
+            if bench.allowed[gap] and in_use and rules.mode == BATCH and random_below(bench.stream, 4):
                 if gap < inside:
                     state["first"] = gap + 1
                 else:
@@ -137,19 +139,17 @@ def _insert(bench: Workbench, job: int, standing: Pair) -> Pair:
         routes[1, stage] = min(bench.homes[job, stage], count)
         for position in range(count):
             partial.places[stage, partial.orders[stage, position]] = position
-    state["cutoff"], floor = HUGE, 0
-    if state["accelerated"]:
-        state["makespan"] = evaluate(line, partial.clock, partial.orders, count, bench.required)[1]
-        state["cutoff"] = best[1] if best[0] == 0 else HUGE
-        floor = state["makespan"] if state["only_grows"] else 0
-        compute_tails(line, partial, count, state["makespan"])
+    state["makespan"] = evaluate(line, partial.clock, partial.orders, count, bench.required)[1]
+    state["cutoff"] = best[1] if best[0] == 0 else HUGE
+    floor = state["makespan"] if state["only_grows"] else 0
+    compute_tails(line, partial, count, state["makespan"])
     _list_candidates(bench, job, standing[1] != HUGE)
     for _ in range(min(state["listed"], state["most_trials"])):
         chosen = 0
         for index in range(state["listed"]):
             if bench.priorities[index] < bench.priorities[chosen]:
                 chosen = index
-        if state["accelerated"] and best[0] == 0 and max(bench.priorities[chosen], floor) >= best[1]:
+        if best[0] == 0 and max(bench.priorities[chosen], floor) >= best[1]:
             break
         bench.priorities[chosen], route = HUGE, bench.candidates[chosen]
         _trace_route(bench, job, (route[0], route[1], route[2], route[3], route[4]))
@@ -198,17 +198,16 @@ def _add(bench: Workbench, priority: int, route: Route) -> None:
 
 
 @inline_kernel
-def _list_route(bench: Workbench, job: int, route: Route, distance: int) -> None:
-    state, priority = bench.state[0], distance
-    if state["accelerated"]:
-        _trace_route(bench, job, route)
-        priority = estimate_route(bench.line, bench.partial, job, bench.routes[0], state["placed"], state["makespan"])
+def _list_route(bench: Workbench, job: int, route: Route) -> None:
+    state = bench.state[0]
+    _trace_route(bench, job, route)
+    priority = estimate_route(bench.line, bench.partial, job, bench.routes[0], state["placed"], state["makespan"])
     _add(bench, priority, route)
 
 
 @kernel
 def _list_candidates(bench: Workbench, job: int, has_home: bool) -> None:
-    """List the routes whose priority is below the cutoff: the estimated makespan, or else the distance from home."""
+    """List the routes whose estimated makespan is below the cutoff."""
     state, partial = bench.state[0], bench.partial
     count, stages, first, stop = state["placed"], len(bench.trial), state["first"], state["stop"]
     state["listed"] = 0
@@ -221,12 +220,11 @@ def _list_candidates(bench: Workbench, job: int, has_home: bool) -> None:
     for turn in range(count):
         position = (turn + offset) % count
         anchor = partial.orders[first, position]
-        distance = abs(position - min(bench.homes[job, first], count))
         for side in range(2):
             if side == BEHIND and _has_one_follower(partial, anchor, first, stop, count):
                 continue
-            _list_route(bench, job, (anchor, first, stop, side, HOME), distance)
-        if may_pass and (state["accelerated"] or distance <= 1):
+            _list_route(bench, job, (anchor, first, stop, side, HOME))
+        if may_pass:
             _list_passes(bench, job, anchor)
     if may_pass and has_home and not state["swapping"]:
         _list_shifts(bench, job)
@@ -237,13 +235,15 @@ def _list_shifts(bench: Workbench, job: int) -> None:
     """Keep the job's route on one side of a gap, and pass one more neighbour on the other."""
     partial, count, stages = bench.partial, bench.state[0]["placed"], len(bench.trial)
     for gap in range(stages - 1):
-        for choice in range(4 if bench.allowed[gap] else 0):
+        if not bench.allowed[gap]:
+            continue
+        for choice in range(4):
             side, stage = choice % 2, gap + choice // 2
             first, stop = (0, gap + 1) if stage == gap else (gap + 1, stages)
             position = bench.homes[job, stage] + side - 1
             if 0 <= position < count:
                 anchor = partial.orders[stage, position]
-                _list_route(bench, job, (anchor, first, stop, side, HOME), 1)
+                _list_route(bench, job, (anchor, first, stop, side, HOME))
 
 
 @inline_kernel
@@ -261,14 +261,11 @@ def _has_one_follower(partial: Partial, anchor: int, first: int, stop: int, coun
 @inline_kernel
 def _list_passes(bench: Workbench, job: int, anchor: int) -> None:
     state, line, partial = bench.state[0], bench.line, bench.partial
-    if state["accelerated"]:
-        prepare_passes(line, partial, job, anchor, state["placed"])
+    prepare_passes(line, partial, job, anchor, state["placed"])
     for gap in range(len(bench.trial) - 1):
         rules, unused = line.gaps[gap], partial.clock.delays[gap] == NONE
-        if not bench.allowed[gap] or (state["accelerated"] and rules["mode"] != ROLLING):
+        if not bench.allowed[gap] or rules.mode != ROLLING:
             continue
         for side in range(2):
-            priority = 1
-            if state["accelerated"]:
-                priority = estimate_pass(partial, side, gap) + (rules["least"] if unused else rules["per_swap"])
+            priority = estimate_pass(partial, side, gap) + (rules.least if unused else rules.per_swap)
             _add(bench, priority, (anchor, 0, gap + 1, side, 1 - side))

@@ -1,4 +1,4 @@
-"""Drives the general iterated greedy, and searches above it for the gaps at which to change the order."""
+"""Drives the iterated greedy, and searches above it for the gaps at which to change the order."""
 
 import math
 import random
@@ -6,23 +6,29 @@ import random
 import numpy as np
 
 from ....scenarios.basics import Ticks
-from ...fronts.line import clock_for
-from ...fronts.records import NONE, WEIGHT
-from ...fronts.recurrence import NO_CONVERTER, ROLLING
+from ....scenarios.model import Scenario
+from ...fronts.line import straight_line
+from ...fronts.records import NONE
 from ...native.base import integers, random_stream, records
 from ...search.budget import Budget
-from ...search.features import CONVERTERS, LIMITS, MATRIX
+from ...search.features import LIMITS, MATRIX, Feature, features
 from ...search.portfolio import Search
-from ...search.problem import Pace, Problem
+from ...search.problem import Problem
 from ...timing.cost import ILLEGAL, Cost
+from ...timing.floor import NO_CONVERTER, ROLLING
+from ...timing.layout import converters_of
 from .estimates import Partial
+from .heads import Clock, Line
 from .kernel import BEST, STATE, WORKING, Workbench, iterated_greedy
 
 Gaps = frozenset[int]
 
-_ESTIMATED_EXACTLY = MATRIX | CONVERTERS | {"buffers", "setups"}
-_ESTIMATED = _ESTIMATED_EXACTLY | LIMITS | {"release times"}
-_MOST_CELLS_IN_PYTHON = 32  # for NEH alone
+KERNEL = "reinsertion"
+_ESTIMATED_EXACTLY = features(
+    *(MATRIX, Feature.BUFFERS, Feature.SETUPS),
+    *(Feature.SEVERAL_ORDERS, Feature.BATCH, Feature.ROLLING, Feature.CONVERTER_TABLES),
+)
+HANDLES = features(_ESTIMATED_EXACTLY, LIMITS, Feature.RELEASES)
 _PATIENCE = 20  # times jobs², the rounds without a gain before a fresh start
 _MOST_CELLS_AN_INSERTION = 2_000_000
 _MOST_TRIALS_OF_ESTIMATES = 6
@@ -31,32 +37,47 @@ _MOST_BUFFER_ARCS = 20_000_000
 
 def is_accelerated(problem: Problem) -> bool:
     """Whether `estimates` can rank all places for a job at about the cost of evaluating one."""
-    buffer_arcs = problem.jobs * int(problem.line.stages["buffer"].clip(0).sum())  # that one insertion looks at
-    return problem.features <= _ESTIMATED and problem.goal.objective == "makespan" and buffer_arcs <= _MOST_BUFFER_ARCS
+    if not problem.features <= HANDLES:
+        return False
+    places = sum(problem.scenario.room_after(stage) or 0 for stage in range(problem.stages))
+    return problem.jobs * places <= _MOST_BUFFER_ARCS
 
 
 def is_estimated_exactly(problem: Problem) -> bool:
     return problem.features <= _ESTIMATED_EXACTLY and is_accelerated(problem)
 
 
+def line_for(problem: Problem) -> Line:
+    scenario, stages = problem.scenario, problem.stages
+    line, converters = straight_line(scenario, problem.goal), converters_of(scenario)
+    most = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
+    return Line(line.times, line.facts, line.stages, line.tables, line.aim, converters, converters.gaps, most)
+
+
+def clock_for(scenario: Scenario) -> Clock:
+    stages, jobs = scenario.ticks.shape
+    return Clock(integers(stages, jobs), integers(stages, jobs), integers(jobs), integers(stages))
+
+
 class Reinsertion:
     """The kernel with its arrays."""
 
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
-        line, jobs, stages = problem.line, problem.jobs, problem.stages
-        self.problem = problem
-        pace = Pace(budget, compiled=problem.method != "neh" or problem.cells > _MOST_CELLS_IN_PYTHON)
-        self.work = pace.work(200_000, problem.cells + 20)  # runs of the recurrence in an iteration
+        line, jobs, stages = line_for(problem), problem.jobs, problem.stages
+        self.problem, runner = problem, budget.runner
+        self.work = runner.work(200_000, problem.cells + 20)  # runs of the recurrence in an iteration
         orders, (places, tails, trial) = integers(3, stages, jobs), integers(3, stages, jobs)
         exits, entries, allowed, required = integers(4, stages)
         most_routes = (2 * jobs + 4) * stages  # two sides of each anchor and four shifts, for each gap
         self.arrays = Workbench(
             line=line,
-            partial=Partial(orders[WORKING], places, clock_for(line), tails, exits, entries, integers(2, 4, stages)),
+            partial=Partial(
+                orders[WORKING], places, clock_for(problem.scenario), tails, exits, entries, integers(2, 4, stages)
+            ),
             orders=orders,
             costs=integers(3, 2),
             trial=trial,
-            trial_clock=clock_for(line),
+            trial_clock=clock_for(problem.scenario),
             allowed=allowed,
             required=required,
             waiting=integers(jobs),
@@ -69,14 +90,12 @@ class Reinsertion:
             state=records(1, STATE),
         )
         self.state = state = self.arrays.state[0]
-        state["accelerated"] = is_accelerated(problem)
         state["only_grows"] = not line.stages["setup"].any()  # with setups, a job put between two can save time
         affordable = max(3, _MOST_CELLS_AN_INSERTION // line.times.size)
         estimates_decide = is_estimated_exactly(problem)
         state["most_trials"] = min(affordable, _MOST_TRIALS_OF_ESTIMATES) if estimates_decide else affordable
-        stakes = 1.0 if problem.goal.objective == "makespan" else max(1.0, float(line.facts[:, WEIGHT].sum()) / 8)
-        self._temperature = max(1e-9, 0.7 * min(1, 20 / jobs) ** 0.5 * stakes * float(line.times.mean()) / 10)
-        self._kernel = pace.bind(iterated_greedy, self.arrays, self._temperature, False).func
+        self._temperature = max(1e-9, 0.7 * min(1, 20 / jobs) ** 0.5 * float(line.times.mean()) / 10)
+        self._kernel = runner.kernel(iterated_greedy, self.arrays, self._temperature, False)
 
     @property
     def best(self) -> tuple[Ticks, Cost]:
@@ -110,10 +129,10 @@ class Reinsertion:
 
 
 def construct(problem: Problem, budget: Budget) -> None:
-    """NEH for any line: once with the longest job first, and once in the order of the best schedule so far."""
+    """NEH: once with the longest job first, and once in the order of the best schedule so far."""
     if not budget.spent:
         reinsertion, by_rule = Reinsertion(problem, budget, 0), problem.orders[0]
-        reinsertion.construct(np.argsort(-problem.line.times.sum(axis=1), kind="stable"), budget.part(0.7))
+        reinsertion.construct(np.argsort(-problem.scenario.ticks.sum(axis=0), kind="stable"), budget.part(0.7))
         reinsertion.construct(by_rule, budget.part(0.5))
 
 
@@ -126,11 +145,12 @@ class ReinsertionSearch(Search):
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
         self._problem, self._search = problem, Reinsertion(problem, budget, thread)
         self._random = random.Random(f"{budget.seed} {thread}")
-        gaps, line = problem.line.gaps, problem.line
+        line = self._search.arrays.line
+        gaps = self._gap_table = np.asarray(line.gaps)
         present = (gaps["mode"] != NO_CONVERTER) & (not problem.one_order)
         self._always = present & (gaps["always"] != 0)
         self._optional = np.flatnonzero(present & ~self._always).tolist()
-        self._cap = min(int(line.aim["max_reorders"][0]), len(self._optional))
+        self._cap = min(line.max_reorders, len(self._optional))
         self._optional = self._optional if self._cap else []
         free = (gaps["mode"] == ROLLING) & (gaps["least"] == 0) & (line.stages["buffer"] == NONE)
         self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
@@ -173,8 +193,8 @@ class ReinsertionSearch(Search):
         arrays.required[:], arrays.allowed[:] = 0, self._always
         arrays.required[list(gaps)] = 1
         arrays.allowed[list(gaps) if self._cap < len(self._optional) else self._optional] = 1
-        rolling = arrays.allowed[self._problem.line.gaps["mode"] == ROLLING]
-        self._search.state["swapping"] = self._search.state["accelerated"] and rolling.any()
+        rolling = arrays.allowed[self._gap_table["mode"] == ROLLING]
+        self._search.state["swapping"] = rolling.any()
         self._search.start_from(orders, cost)
         # Long enough to try each job a few times, and longer as the easy gains run out.
         self._steps_left = (

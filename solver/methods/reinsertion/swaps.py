@@ -1,9 +1,11 @@
 """Local search by passing: swap two neighbours on a critical path over a span of stages (Benavides and Ritt 2016)."""
 
 from ...fronts.records import NONE, RELEASE
-from ...fronts.recurrence import ROLLING, Clock, Line, Pair, evaluate
 from ...native.base import Array, inline_kernel, kernel
-from .estimates import Partial, compute_tails, free_after, setup, tail_behind
+from ...timing.floor import ROLLING
+from ...timing.measures import Pair
+from .estimates import Partial, compute_tails, free_after, tail_behind
+from .heads import Clock, Line, evaluate, setup
 
 _MOST_CELLS = 12_000_000  # in one call, so that a long line keeps its time limit
 
@@ -56,7 +58,7 @@ def _may_pass(line: Line, whole: Partial, allowed: Array, gap: int) -> bool:
     if gap < 0 or gap == len(line.stages) - 1:
         return True
     rules = line.gaps[gap]
-    return bool(allowed[gap] and rules["mode"] == ROLLING and (whole.clock.delays[gap] != NONE or not rules["least"]))
+    return bool(allowed[gap] and rules.mode == ROLLING and (whole.clock.delays[gap] != NONE or not rules.least))
 
 
 @inline_kernel
@@ -65,7 +67,7 @@ def _best_span(
 ) -> tuple[int, int]:
     """The span around `stage` over which the swap makes the longest path through the two shortest; empty if none."""
     stages, jobs = whole.orders.shape
-    places, delays, starts, times = whole.places, whole.clock.delays, whole.clock.log.starts, line.times
+    places, delays, starts, times = whole.places, whole.clock.delays, whole.clock.starts, line.times
     best, span = makespan, (0, 0)
     for first in range(stage, -1, -1):
         if places[first, follower] != places[first, leader] + 1:

@@ -1,0 +1,145 @@
+"""Every kernel that is ever compiled, by name. Each is compiled by setting its search up for a small line.
+
+A kernel's code depends only on the types of its arguments, and those are the same for all lines that use its name.
+`native/kernels.py` runs `main` in other processes.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...scenarios.errors import InputError
+from ...scenarios.sources import load
+from ..methods import exhaustive, prefixes
+from ..methods.annealing import search as annealing
+from ..methods.annealing.routes import routes_for
+from ..methods.chance import search as chance
+from ..methods.chance.aim import Aim
+from ..methods.forward import search as forward
+from ..methods.matrix import beam, branch, greedy, neh
+from ..methods.placing import search as placing
+from ..methods.plans import search as plans
+from ..methods.reinsertion import search as reinsertion
+from ..native.base import random_stream
+from ..native.kernels import COMPILED, become_a_compiler, can_compile, compile_each, is_ready, wait_for
+from ..progress import COMPILING, OnProgress, Progress
+from ..timing.cost import Goal
+from ..timing.evaluator import Evaluator
+from .budget import Budget
+from .problem import Problem
+
+_JOBS, _STAGES = 6, 3
+_LONG, _VERY_LONG = 10**5, 10**10  # times that need 32 bits, and 64
+_POOL, _NO_ROOM, _LAG, _NAMED = {"machines": 2}, {"buffer": 0}, {"min_lag": 1}, {"machines": ["a", "b"]}
+_SHIFTS = {"calendar": {"closed": [{"from": 1, "to": 2}]}}
+
+
+def _problem(first_stage: dict[str, Any], time: int = 1, in_any_order: bool = False) -> Problem:
+    data = {
+        "stages": [{"name": "0", **first_stage}, *map(str, range(1, _STAGES))],
+        "jobs": [{"name": str(job), "times": [time] * _STAGES} for job in range(_JOBS)],
+        "converters": [{"mode": "rolling"}] if in_any_order else [],
+    }
+    scenario, goal = load(data), Goal("makespan")
+    single = Problem(scenario, goal)
+    return Problem(scenario, goal, twin=single) if in_any_order else single
+
+
+def _core(problem: Problem) -> None:
+    Evaluator(problem.scenario, problem.goal, COMPILED)
+    plans.Walker(problem, COMPILED, False, problem.orders, None, random_stream(0))
+
+
+def _exact(problem: Problem) -> None:
+    exhaustive.ExactSearch(problem, COMPILED)
+
+
+def _prefixes(problem: Problem) -> None:
+    prefixes.PrefixSearch(problem, COMPILED)
+
+
+def _matrix(problem: Problem) -> None:
+    neh.construct(problem, Budget())
+    greedy.IteratedGreedy(problem, Budget(), 0)
+    beam.BeamSearch(problem, Budget(), beam.BY_BOUND)
+    branch.Tree(problem, Budget())
+
+
+def _annealing(problem: Problem) -> None:
+    annealing.Walker(problem, COMPILED, routes_for(problem)[0], problem.orders[0], random_stream(0))
+
+
+def _forward(problem: Problem) -> None:
+    forward.search_forward(problem, Budget(iterations=1))
+
+
+def _placing(problem: Problem) -> None:
+    placing.Walker(problem, COMPILED, problem.orders[0], np.zeros_like(problem.orders), random_stream(0))
+
+
+def _reinsertion(problem: Problem) -> None:
+    reinsertion.Reinsertion(problem, Budget(), 0)
+
+
+def _chance(problem: Problem) -> None:
+    line = problem.scenario
+    ticks = np.repeat(line.ticks[None], chance.LEAST_SAMPLES, axis=0)
+    own = {stage: np.repeat(times[None], len(ticks), axis=0) for stage, times in line.machine_ticks.items()}
+    course = chance.Course(chance.Samples(line, ticks, own), Aim("mean"), problem.outcome.schedule)
+    chance.Walker(course, COMPILED, course.start, random_stream(0))
+
+
+# Neighbours share most of their code, so one process compiles them sooner than two would.
+KERNELS: dict[str, tuple[Callable[[Problem], None], Callable[[], Problem]]] = {
+    "core": (_core, partial(_problem, {})),
+    "exact": (_exact, partial(_problem, {})),
+    "chance-core": (_chance, partial(_problem, _NAMED)),
+    "reinsertion": (_reinsertion, partial(_problem, _NO_ROOM)),
+    "placing": (_placing, partial(_problem, _NAMED)),
+    "matrix-16": (_matrix, partial(_problem, {})),
+    "matrix-32": (_matrix, partial(_problem, {}, _LONG)),
+    "matrix-64": (_matrix, partial(_problem, {}, _VERY_LONG)),
+    "forward-plain": (_forward, partial(_problem, {})),
+    "forward-buffers": (_forward, partial(_problem, _NO_ROOM)),
+    "forward-uniform-wide": (_forward, partial(_problem, _POOL)),
+    "chance-plain": (_chance, partial(_problem, {})),
+    "prefixes-uniform": (_prefixes, partial(_problem, _NO_ROOM)),
+    "prefixes-general": (_prefixes, partial(_problem, _LAG)),
+    "chance-general": (_chance, partial(_problem, _LAG)),
+    "annealing-plain": (_annealing, partial(_problem, {})),
+    "annealing-shifts": (_annealing, partial(_problem, _SHIFTS)),
+    "annealing-uniform-wide": (_annealing, partial(_problem, _POOL, _LONG)),
+    "annealing-uniform": (_annealing, partial(_problem, _POOL)),
+    "arrivals-pools": (_annealing, partial(_problem, _POOL, in_any_order=True)),
+    "arrivals-uniform": (_annealing, partial(_problem, _POOL | {"setup": 1}, in_any_order=True)),
+    "annealing-general": (_annealing, partial(_problem, _LAG)),
+    "arrivals-general": (_annealing, partial(_problem, _POOL | _LAG, in_any_order=True)),
+}
+
+
+def compile_kernel(name: str) -> None:
+    set_up, problem = KERNELS[name]
+    set_up(problem())
+
+
+def compile_all(on_progress: OnProgress) -> int:
+    """Have every kernel compiled that is not ready, and return how many those were."""
+    if not can_compile():
+        raise InputError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
+    missing = [name for name in KERNELS if not is_ready(name)]
+
+    def on_look(ready: int) -> bool:
+        on_progress(Progress(COMPILING, ready, len(missing)))
+        return True
+
+    if missing:
+        wait_for(missing, on_look)
+    compile_each([name for name in missing if not is_ready(name)], compile_kernel)  # here an error would show
+    return len(missing)
+
+
+def main(priority: str, tie: str, *names: str) -> None:
+    become_a_compiler(is_urgent=priority == "urgent", is_tied=tie == "tied")
+    compile_each(names, compile_kernel)

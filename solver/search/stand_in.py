@@ -1,0 +1,24 @@
+"""What a search does while the kernels that it needs are being compiled: it anneals on the core."""
+
+from collections.abc import Sequence
+
+from ..methods.plans.search import arrival_gaps, cool_plans
+from ..timing.evaluator import KERNEL
+from .budget import Budget
+from .problem import Problem
+from .shares import with_an_end
+from .tuning import HEATS
+
+
+def stand_in(problem: Problem, budget: Budget, awaited: Sequence[str]) -> None:
+    """Search until the kernels are ready, or the budget is spent. One core is left to the compiler."""
+    budget.effort.has_stood_in = True
+    by_arrival = bool(arrival_gaps(problem) or problem.scenario.machine_ticks) and not problem.fixed_positions()
+    while not budget.spent and not problem.proved and not budget.has(awaited):
+        is_in_python = not problem.core_runner(budget).is_compiled
+
+        def has_more(is_in_python: bool = is_in_python) -> bool:
+            return budget.has(awaited) or (is_in_python and budget.has([KERNEL]))
+
+        spell = with_an_end(budget).on_threads_but_one().until(has_more)
+        cool_plans(problem, spell, HEATS.in_python if is_in_python else HEATS.arrivals, by_arrival)

@@ -1,0 +1,87 @@
+"""In the order of time: who gets a place in a buffer, and so leaves its machine."""
+
+from ..native.base import HUGE, inline_kernel
+from .agenda import GIVE_PLACE, REFILL, at_once, at_time
+from .floor import BATCH, HAS_PLACE, MOVED_ON, NO_PLACE, NONE, ROLLING, Floor, Gap
+from .queues import set_free
+
+
+@inline_kernel
+def stores(gap: Gap) -> bool:
+    """Whether a gap's converter holds any number of jobs, when it is in use."""
+    return gap.mode == BATCH or gap.mode == ROLLING
+
+
+@inline_kernel
+def moves_on_at_once(floor: Floor, stage: int, job: int) -> bool:
+    """Whether a job needs no place after a stage: it is complete, or a converter stores it before its next stage."""
+    for index in range(stage, len(floor.stages) - 1):
+        gap = floor.converters.gaps[index]
+        if gap.delay != NONE and stores(gap):
+            return True
+        if floor.operations[index + 1][job].is_visited:
+            return False
+    return True
+
+
+@inline_kernel
+def leave(floor: Floor, stage: int, job: int) -> None:
+    """Free the job's machine, if the job is done and still on it."""
+    operation = floor.operations[stage][job]
+    if operation.end != NONE and floor.machines[operation.machine].job == job:
+        operation.leave = floor.state[0].now
+        set_free(floor, operation.machine)
+
+
+@inline_kernel
+def move_on(floor: Floor, stage: int, job: int) -> None:
+    operation = floor.operations[stage][job]
+    if operation.place == HAS_PLACE:
+        floor.stages[stage].places_taken -= 1
+        at_once(floor, REFILL, stage)
+    operation.place = MOVED_ON
+    leave(floor, stage, job)
+
+
+@inline_kernel
+def refill(floor: Floor, index: int) -> None:
+    """Hand out the free places of a buffer in the stage's order, or else put the choice on the agenda."""
+    stage = floor.stages[index]
+    if stage.places_go_by_finish:
+        if stage.places_taken < stage.buffer and not stage.is_giving_a_place:
+            stage.is_giving_a_place = 1
+            if stage.machines == 1:
+                at_once(floor, GIVE_PLACE, index)
+            else:
+                at_time(floor, floor.state[0].now, GIVE_PLACE, index)
+        return
+    while stage.places_taken < stage.buffer and stage.next_for_a_place < stage.listed:
+        job = floor.orders[index][stage.next_for_a_place]
+        stage.next_for_a_place += 1
+        if floor.operations[index][job].is_visited and floor.operations[index][job].place == NO_PLACE:
+            _take_place(floor, index, job)
+
+
+@inline_kernel
+def give_place(floor: Floor, index: int) -> None:
+    """Give a free place to the job that finished first, and on a tie to the earlier one in the stage's order."""
+    stage = floor.stages[index]
+    stage.is_giving_a_place = 0
+    chosen, earliest = NONE, (HUGE, HUGE)
+    for machine in range(stage.first_machine, stage.first_machine + stage.machines):
+        job = floor.machines[machine].job
+        if job < 0:
+            continue
+        operation = floor.operations[index][job]
+        if operation.end != NONE and (operation.end, operation.position) < earliest:
+            chosen, earliest = job, (operation.end, operation.position)
+    if chosen != NONE:
+        _take_place(floor, index, chosen)
+        at_once(floor, REFILL, index)
+
+
+@inline_kernel
+def _take_place(floor: Floor, stage: int, job: int) -> None:
+    floor.operations[stage][job].place = HAS_PLACE
+    floor.stages[stage].places_taken += 1
+    leave(floor, stage, job)

@@ -1,0 +1,170 @@
+"""In the order of time: the jobs that wait for a machine, and which of them it takes next."""
+
+from ..native.base import inline_kernel
+from .agenda import CALL, PICK, TRY, at_once, at_time
+from .floor import NAMED, NONE, POOL, UNLIMITED, Floor, Stage
+from .heaps import pop, push
+from .machines import book_machine, set_up
+
+NOT_AVAILABLE = -2  # in place of a machine's job
+
+
+@inline_kernel
+def comes_freely(floor: Floor, stage: int) -> bool:
+    """Whether a stage takes its jobs first come, first served."""
+    return stage > 0 and floor.state[0].is_fifo != 0
+
+
+@inline_kernel
+def keeps_turns(floor: Floor, stage: int) -> bool:
+    """Whether no job starts before the one that a machine of the stage took before it."""
+    return floor.stages[stage].kind == POOL and floor.stages[stage].machines > 1 and not comes_freely(floor, stage)
+
+
+@inline_kernel
+def enlist(floor: Floor, index: int, job: int) -> None:
+    """Put a job at the end of a stage's order. Under fifo, it joins a later stage's queue only when it gets there."""
+    stage, operation, record = floor.stages[index], floor.operations[index][job], floor.jobs[job]
+    floor.orders[index][stage.listed] = job
+    operation.position = stage.listed
+    operation.machine = stage.first_machine
+    stage.listed += 1
+    if not operation.is_visited or comes_freely(floor, index):
+        return
+    if stage.kind == NAMED:
+        record.expected = _book(floor, index, job, record.expected)
+    else:
+        record.expected += floor.times[floor.machines[stage.first_machine].times + job]
+    if stage.kind != UNLIMITED:
+        _link(floor, index, job, floor.machines[operation.machine].last_waiting)
+
+
+@inline_kernel
+def line_up(floor: Floor, job: int) -> None:
+    """Under fifo, a job stands behind those that were ready before it. On a tie, the plan decides."""
+    record = floor.jobs[job]
+    record.is_waiting = 1
+    stage, operations = floor.stages[record.stage], floor.operations[record.stage]
+    if stage.kind == UNLIMITED:
+        at_once(floor, TRY, job)
+        return
+    if stage.kind == NAMED:
+        _book(floor, record.stage, job, record.ready)
+    ahead = floor.machines[operations[job].machine].last_waiting
+    while ahead != NONE and floor.jobs[ahead].ready == record.ready:
+        if operations[ahead].position < operations[job].position:
+            break
+        ahead = operations[ahead].ahead
+    _link(floor, record.stage, job, ahead)
+    at_once(floor, CALL, operations[job].machine)
+
+
+@inline_kernel
+def set_free(floor: Floor, index: int) -> None:
+    """Let a machine take another job from now on."""
+    machine = floor.machines[index]
+    stage = floor.stages[machine.stage]
+    machine.job = NONE
+    machine.free = floor.state[0].now
+    if stage.kind == POOL:
+        push(floor, stage.idle_machines, machine.free, index)
+    if machine.first_waiting == NONE:
+        machine.booked_until = machine.free
+    at_once(floor, CALL, index)
+
+
+@inline_kernel
+def call(floor: Floor, index: int) -> int:
+    """See whether a machine, or any of its pool, is free and has a job to take. Where that is a choice, it is put off.
+
+    Returns the machine that is to take a job at once, or NONE.
+    """
+    number = floor.machines[index].stage
+    stage = floor.stages[number]
+    job = floor.machines[_keeper(stage, index)].first_waiting
+    is_free = floor.heaps[stage.idle_machines].size > 0 if stage.kind == POOL else floor.machines[index].job == NONE
+    if job == NONE or not is_free or stage.is_picking:
+        return NONE
+    if comes_freely(floor, number) or keeps_turns(floor, number):
+        position = floor.operations[number][job].position if keeps_turns(floor, number) else 0
+        stage.is_picking = 1
+        at_time(floor, floor.state[0].now, PICK, (stage.rank * len(floor.jobs) + position) * len(floor.stages) + number)
+        return NONE
+    return pop(floor, stage.idle_machines) if stage.kind == POOL else index
+
+
+@inline_kernel
+def pick(floor: Floor, number: int) -> int:
+    """Return the machine that takes the next job: in a pool the one that was free first, else the first that can."""
+    stage = floor.stages[number]
+    stage.is_picking = 0
+    if stage.kind == POOL:
+        at_once(floor, CALL, stage.first_machine)
+        return pop(floor, stage.idle_machines)
+    chosen = NONE
+    for index in range(stage.first_machine + stage.machines - 1, stage.first_machine - 1, -1):
+        if floor.machines[index].job == NONE and floor.machines[index].first_waiting != NONE:
+            at_once(floor, CALL, index)
+            chosen = index
+    return chosen
+
+
+@inline_kernel
+def take_next(floor: Floor, index: int) -> None:
+    """A free machine takes the first job that waits. Its setup began when it came free; under fifo it begins now."""
+    machine = floor.machines[index]
+    stage, operations = floor.stages[machine.stage], floor.operations[machine.stage]
+    keeper = floor.machines[_keeper(stage, index)]
+    job = machine.job = keeper.first_waiting
+    operation = operations[job]
+    keeper.first_waiting = operation.behind
+    if operation.behind == NONE:
+        keeper.last_waiting = NONE
+    else:
+        operations[operation.behind].ahead = NONE
+    operation.ahead = operation.behind = NONE
+    if keeps_turns(floor, machine.stage):
+        operation.ahead = stage.last_taken
+        stage.last_taken = job
+    if operation.ahead != NONE:
+        operations[operation.ahead].behind = job
+    operation.machine = index
+    operation.prepared = floor.state[0].now if comes_freely(floor, machine.stage) else machine.free
+    if stage.setup:
+        operation.prepared = set_up(floor, stage, machine, operation, floor.jobs[job].family, operation.prepared)
+    at_once(floor, TRY, job)
+
+
+@inline_kernel
+def _keeper(stage: Stage, machine: int) -> int:
+    """Return the machine that keeps the list of the jobs that wait for this one."""
+    return stage.first_machine if stage.kind == POOL else machine
+
+
+@inline_kernel
+def _link(floor: Floor, stage: int, job: int, ahead: int) -> None:
+    operations = floor.operations[stage]
+    keeper = floor.machines[operations[job].machine]
+    if ahead == NONE:
+        behind = keeper.first_waiting
+        keeper.first_waiting = job
+    else:
+        behind = operations[ahead].behind
+        operations[ahead].behind = job
+    if behind == NONE:
+        keeper.last_waiting = job
+    else:
+        operations[behind].ahead = job
+    operations[job].ahead = ahead
+    operations[job].behind = behind
+
+
+@inline_kernel
+def _book(floor: Floor, index: int, job: int, ready: int) -> int:
+    """Choose a job's named machine, and return its end there. Both rest on a guess at when the machines come free."""
+    stage = floor.stages[index]
+    for number in range(stage.first_machine, stage.first_machine + stage.machines):
+        machine = floor.machines[number]
+        if machine.job != NONE:
+            machine.booked_until = max(machine.booked_until, floor.state[0].now)
+    return book_machine(floor, stage, floor.operations[index][job], job, ready)
