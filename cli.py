@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from . import __version__
-from .commands import files, plans, studies
+from .commands import files, plans, studies, warming
 from .commands.options import (
     spreading_groups,
 )
@@ -59,7 +59,7 @@ def _exiting(command: Command) -> Callable[..., None]:
 
 
 _register(plans.run, plans.simulate, plans.explain, studies.verify, studies.whatif, studies.bench)
-_register(files.inspect, files.examples, files.init, files.convert, files.schema)
+_register(files.inspect, files.examples, files.init, files.convert, files.schema, warming.warm)
 
 
 def _dispatch(on_ctrl_c: Any) -> int:
