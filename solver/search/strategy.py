@@ -9,6 +9,7 @@ import numpy as np
 from ...scenarios import limits
 from ...scenarios.model import Objective, Scenario, Schedule
 from ..methods import orders as all_orders
+from ..methods.relaxed import search as relaxed
 from ..timing.cost import ILLEGAL, Cap, Goal
 from . import shares
 from .budget import Budget, Meter, Spent
@@ -16,7 +17,7 @@ from .equivalents import simplest_form, with_one_order
 from .features import MATRIX, PAPER
 from .outcome import Outcome
 from .problem import Problem
-from .table import begin, portfolio_for
+from .table import PROVING, begin, portfolio_for
 from .tuning import ITERATIONS, SHARE
 
 
@@ -101,8 +102,18 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
 
 
 def _find_and_prove(best: Problem, single: Problem, budget: Budget) -> None:
+    """CP-SAT needs a good plan to beat. On a small line it comes early, since a proof ends the whole search."""
     target = single if _one_order_suffices(best, single) else best
-    _find(best, single, budget)
+    may_prove = target.method in PROVING and target.features <= relaxed.HANDLES
+    if may_prove and shares.is_modelled(target, budget):
+        _find(best, single, shares.with_an_end(budget).part(SHARE.before_the_model))
+        relaxed.bound_by_few_jobs(target, shares.with_an_end(budget).part(SHARE.few_jobs))
+        relaxed.solve_whole(target, shares.of_the_model(target, budget))
+    if may_prove and relaxed.may_blame_few_jobs(target) and not shares.may_be_proved_by_prefixes(target):
+        _find(best, single, budget.part(1 - SHARE.few_jobs_at_the_end))
+        relaxed.bound_by_few_jobs(target, shares.with_an_end(budget))
+    else:
+        _find(best, single, budget)
     if target is best:
         _drop_idle_changes(best)
         single.take_from(best)
