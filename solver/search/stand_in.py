@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from ..methods.plans.search import arrival_gaps, cool_plans
 from ..timing.evaluator import KERNEL
 from .budget import Budget
+from .features import BY_DUE_DATES
 from .problem import Problem
 from .shares import with_an_end
-from .tuning import HEATS
+from .tuning import HEATS, JOBS, Heat
 
 
 def stand_in(problem: Problem, budget: Budget, awaited: Sequence[str]) -> None:
@@ -21,4 +22,10 @@ def stand_in(problem: Problem, budget: Budget, awaited: Sequence[str]) -> None:
             return budget.has(awaited) or (is_in_python and budget.has([KERNEL]))
 
         spell = with_an_end(budget).on_threads_but_one().until(has_more)
-        cool_plans(problem, spell, HEATS.in_python if is_in_python else HEATS.arrivals, by_arrival)
+        cool_plans(problem, spell, _heats_in_python(problem) if is_in_python else HEATS.arrivals, by_arrival)
+
+
+def _heats_in_python(problem: Problem) -> Heat:
+    if problem.features & BY_DUE_DATES and problem.jobs <= JOBS.melted_in_python:
+        return HEATS.in_python_by_due_dates
+    return HEATS.in_python

@@ -32,6 +32,7 @@ class Jobs:
 
     short_annealing: int = 14  # it has found the optimum long before the budget is spent
     melted_plans: int = 20  # on more, melting the best plan loses more than there is time to win back
+    melted_in_python: int = 40
     fewest_for_the_beam: int = 25
     fewest_led_by_the_beam: int = 80  # for the makespan; on fewer, reinsertion does better
 
@@ -67,7 +68,7 @@ class Share:
     proof_in_python: float = 0.5
     quick_proof: float = 0.4
     before_the_model: float = 0.15  # for a plan that CP-SAT must beat
-    few_jobs: float = 0.25  # of what that leaves
+    few_jobs: float = 0.1  # of what that leaves
     few_jobs_at_the_end: float = 0.03
     likely_model: float = 0.6
     hopeless_model: float = 0.06
@@ -115,7 +116,8 @@ class Heats:
     small_plans: Heat = (1.0, -0.5)
     middling_plans: Heat = (0.55, -0.1)
     large_plans: Heat = (0.3, -0.5)
-    in_python: Heat = (0.5, 0.0)
+    in_python: Heat = (0.0, -0.5)  # a few thousand trials can only polish
+    in_python_by_due_dates: Heat = (1.0, 0.3)  # but on a small line they can save a late job
 
 
 @dataclass(frozen=True)
@@ -167,5 +169,5 @@ TURNS_OF_A_LIKELY_PROOF, TURNS_OF_AN_UNLIKELY_PROOF = 9.0, 0.4  # beside one tur
 GAP_OF_A_LIKELY_MODEL = 0.03  # with a bound this near, CP-SAT often closes the gap even on more jobs
 LEAST_SECONDS_FOR_A_LARGE_MODEL = 3.0  # with less, the first look is too short to find a plan worth proving
 SPEED_OF_PLACING, SPEED_OF_THE_CORE = 0.3, 0.025  # the schedules that they try, beside annealing in lanes
-THRIFT = 1  # see `timing.floor.State`
+THRIFT = 1  # see `timing.floor.State`. With due dates, an urgent job had better take the machine that ends first
 SHARE_OF_THE_MEAN = 0.3  # how much the mean of some ends counts, to tell equal maxima apart

@@ -10,7 +10,7 @@ from ...timing.floor import NAMED, NONE, Floor
 # In percent: of all moves, of those that shift jobs, and of those that also may change machines.
 _PERCENT_MACHINES, _PERCENT_SWAPS, _PERCENT_WHOLE_WAY = 30, 30, 35
 _PERCENT_FAR, _PERCENT_KIN, _PERCENT_BLOCKS = 15, 25, 15
-_PERCENT_NEW_MACHINES = 50
+_PERCENT_NEW_MACHINES, _PERCENT_RESCUES = 50, 60
 _NEAR, _LONGEST_BLOCK = 10, 5
 
 
@@ -18,6 +18,7 @@ _NEAR, _LONGEST_BLOCK = 10, 5
 class Freedom:
     fixed: int  # so many jobs stay at the front
     has_setups: int
+    minds_lateness: int
 
 
 class Moves(NamedTuple):
@@ -39,6 +40,8 @@ def change(floor: Floor, moves: Moves) -> tuple[int, int]:
     order = floor.orders[first + random_below(stream, stop - first)]
     source = _random_position(moves, order)
     target = _random_target(floor, moves, order, source, stop - first == moves.cuts[-1])
+    if moves.freedom[0].minds_lateness and _chance(stream, _PERCENT_RESCUES):
+        source, target = _rescue(floor, moves, order, source, target)
     anchor = order[target]
     if _chance(stream, _PERCENT_SWAPS):
         _swap(floor, (first, stop), order[source], anchor, _chance(stream, 100 - _PERCENT_NEW_MACHINES // 2))
@@ -97,6 +100,23 @@ def _random_target(floor: Floor, moves: Moves, order: list[int], source: int, is
     while lowest <= kin <= highest and floor.jobs[order[kin]].family != family:
         kin += step
     return kin if lowest <= kin <= highest else target
+
+
+@inline_kernel
+def _rescue(floor: Floor, moves: Moves, order: list[int], source: int, target: int) -> tuple[int, int]:
+    """Return a move that may help the next job from `source` on that was late in the last run, if there is one.
+
+    Either that job goes further ahead, or one that is ahead of it goes behind it.
+    """
+    fixed, late = moves.freedom[0].fixed, source
+    while floor.jobs[order[late]].ready <= floor.jobs[order[late]].due or late == fixed:
+        late = late + 1 if late + 1 < len(order) else fixed
+        if late == source:
+            return source, target
+    ahead = late - 1 - random_below(moves.stream, min(_NEAR, late - fixed))
+    if _chance(moves.stream, 50):
+        return late, ahead
+    return ahead, min(len(order) - 1, late + random_below(moves.stream, _NEAR))
 
 
 @inline_kernel

@@ -16,7 +16,7 @@ from ...native.kernels import Runner
 from ...native.records import column, table_of
 from ...search import cooling, tuning
 from ...search.budget import Budget
-from ...search.features import IN_TIME_ORDER, Feature
+from ...search.features import BY_DUE_DATES, IN_TIME_ORDER, Feature
 from ...search.problem import Problem
 from ...timing.cost import summed_terms
 from ...timing.evaluator import plan_machines, sort_by_arrival
@@ -47,6 +47,7 @@ def moves_on(scenario: Scenario, cuts: Iterable[int], fixed: int, with_machines:
     """Return the moves that change orders between these stages, but for the `fixed` first jobs of each."""
     named = [index for index, stage in enumerate(scenario.stages) if with_machines and len(stage.named) > 1]
     freedom = table_of(Freedom, 1, fixed=fixed, has_setups=Feature.SETUPS in scenario.extensions)
+    freedom["minds_lateness"] = scenario.objective in BY_DUE_DATES
     return Moves(np.array([0, *cuts]), np.array(named, np.int64), freedom, stream)  # type: ignore[arg-type]
 
 
@@ -63,7 +64,7 @@ class Walker(cooling.Walker):
     ) -> None:
         self._problem, self._like = problem, partial(type(self), problem, runner, by_arrival)
         scenario, floor = problem.scenario, floor_of(problem.scenario, problem.goal)
-        floor.state[0].thrift = tuning.THRIFT
+        floor.state[0].thrift = 0 if problem.features & BY_DUE_DATES else tuning.THRIFT
         if by_arrival:
             gaps = arrival_gaps(problem)
             sort_by_arrival(floor, scenario, dict.fromkeys(gaps, problem.jobs))

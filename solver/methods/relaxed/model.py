@@ -71,7 +71,8 @@ class Model:
             on_any.append(model.new_interval_var(operation.start, length, operation.end, ""))
             for machine in able:
                 on_each[machine].append(self._add_work(stage, machine, operation, length, int(times[machine, job])))
-        if spec.machines > 1 and not spec.unlimited:
+        # Named machines need no limit on all together. It sharpens a bound on the makespan, and only slows others.
+        if spec.is_pool or (len(spec.named) > 1 and self._problem.goal.objective == "makespan"):
             model.add_cumulative(on_any, [1] * len(on_any), spec.machines)
         if not spec.is_pool and not spec.unlimited:
             for intervals in on_each:

@@ -19,6 +19,7 @@ from ...timing.timetable import timetable
 HANDLES = ONE_JOB_A_MACHINE - {Feature.SETUP_TIME}
 _EXACT_IN_THE_SOLVER = 2**50  # it reports its bound as a float
 _ITERATIONS_A_UNIT_OF_WORK = 4000  # of its "deterministic time"
+_SUBSOLVERS = "no_lp", "quick_restart_no_lp", "default_lp", "core"  # one for each thread
 _SECONDS_BETWEEN_LOOKS = 0.02
 _MOST_FEW_JOBS, _MOST_LATE_JOBS_AT_FIRST = 10, 3
 _PATIENCE = 4  # jobs that are added in a row without a higher bound
@@ -55,6 +56,9 @@ def least_value(problem: Problem, jobs: Sequence[int], least: int, to_beat: int,
         return Answer(least, is_complete=least >= to_beat)
     model, solver = Model(problem, jobs, least, to_beat - 1), cp_model.CpSolver()
     solver.parameters.num_workers = budget.threads
+    solver.parameters.linearization_level = 0  # linear relaxations make these proofs several times slower
+    solver.parameters.subsolvers.extend(_SUBSOLVERS)
+    solver.parameters.num_full_subsolvers = min(budget.threads, len(_SUBSOLVERS))
     solver.parameters.random_seed = budget.seed % 2**31
     solver.parameters.catch_sigint_signal = False  # Ctrl-C spends the budget
     solver.parameters.max_deterministic_time = budget.iterations_left / _ITERATIONS_A_UNIT_OF_WORK
