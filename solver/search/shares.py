@@ -9,6 +9,7 @@ from ..methods.forward import search as forward
 from ..methods.placing import search as placing
 from ..methods.plans.search import arrival_gaps
 from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
+from ..timing.cost import SUMS
 from . import tuning
 from .budget import Budget
 from .features import IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
@@ -145,6 +146,16 @@ def _has_a_fixed_front(problem: Problem) -> bool:
     return bool(problem.features & {Feature.FIRST_JOBS, Feature.HOLDS})
 
 
+def _runs_in_campaigns(problem: Problem) -> bool:
+    """Whether a table of long setups binds jobs into runs. Only the core moves several jobs at once."""
+    if problem.goal.objective not in SUMS or not problem.one_order or may_be_proved_by_prefixes(problem):
+        return False
+    stages = zip(problem.scenario.stages, problem.scenario.ticks.mean(axis=1), strict=True)
+    return any(
+        each.setup and each.setup.table and each.setup.longest > tuning.LONG_SETUP * time for each, time in stages
+    )
+
+
 def of_annealing(problem: Problem, budget: Budget) -> Budget:
     enough = math.inf
     if may_be_proved_by_prefixes(problem) or problem.jobs <= JOBS.short_annealing:
@@ -153,6 +164,8 @@ def of_annealing(problem: Problem, budget: Budget) -> Budget:
         is_estimate = is_searched_by_arrival(problem) or Feature.FIFO in problem.features
         is_short = is_estimate or problem.jobs <= JOBS.melted_plans
         share = SHARE.annealing_as_an_estimate if is_short else SHARE.annealing_before_plans
+    elif _runs_in_campaigns(problem) and problem.method != "annealing":
+        share = SHARE.annealing_before_plans
     elif problem.twin:  # the rest is for what taking jobs as they arrive cannot reach
         share = SHARE.annealing_before_a_polish
     else:
@@ -167,6 +180,8 @@ def heats_of_annealing(problem: Problem) -> Heat:
         return HEATS.annealing
     if Feature.CALENDARS in problem.features:
         return HEATS.in_calendars
+    if _runs_in_campaigns(problem):
+        return HEATS.campaigns
     return HEATS.after_a_beam if is_beamed(problem) else HEATS.annealing
 
 
@@ -203,6 +218,8 @@ def is_left_to_the_core(problem: Problem) -> bool:
     """Whether no shortcut searches all schedules. A line of the paper's kind gets no search just to break a tie."""
     if needs_plans(problem) or problem.method == GLANCE:
         return True
+    if _runs_in_campaigns(problem) and problem.method != "annealing":
+        return True
     if "makespan" in dict(problem.goal.caps) and problem.features <= _PAPER_WITH_TIES:
         return False
     return is_general(problem) and not is_accelerated(problem) and not (problem.one_order and is_annealed(problem))
@@ -211,7 +228,9 @@ def is_left_to_the_core(problem: Problem) -> bool:
 def is_built_by_insertion(problem: Problem) -> bool:
     if problem.method in ("johnson", "neh"):
         return is_general(problem) and (problem.is_tiny or not is_accelerated(problem))
-    return is_left_to_the_core(problem) and (problem.method == "greedy" or not needs_plans(problem))
+    return is_left_to_the_core(problem) and (
+        problem.method == "greedy" or not (needs_plans(problem) or is_annealed(problem))
+    )
 
 
 def of_insertion(problem: Problem, budget: Budget) -> Budget:
@@ -226,6 +245,8 @@ def of_plans(problem: Problem, budget: Budget) -> Budget:
 
 
 def heats_of_plans(problem: Problem) -> Heat:
+    if _runs_in_campaigns(problem):
+        return HEATS.plans_of_campaigns
     if problem.jobs > JOBS.melted_plans:
         return HEATS.large_plans
     if problem.jobs > JOBS.plans and problem.features & IN_TIME_ORDER:

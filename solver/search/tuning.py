@@ -111,6 +111,8 @@ class Heats:
     after_a_beam: Heat = (0.6, 0.0)
     polishing: Heat = (0.3, 0.0)
     in_calendars: Heat = (1.3, 0.4)  # a small delay can cost a night
+    campaigns: Heat = (1.4, -0.3)  # on the steel plant
+    plans_of_campaigns: Heat = (0.8, -0.7)
     placing: Heat = (1.5, 0.3)
     arrivals: Heat = (0.8, 0.0)
     small_plans: Heat = (1.0, -0.5)
@@ -169,5 +171,6 @@ TURNS_OF_A_LIKELY_PROOF, TURNS_OF_AN_UNLIKELY_PROOF = 9.0, 0.4  # beside one tur
 GAP_OF_A_LIKELY_MODEL = 0.03  # with a bound this near, CP-SAT often closes the gap even on more jobs
 LEAST_SECONDS_FOR_A_LARGE_MODEL = 3.0  # with less, the first look is too short to find a plan worth proving
 SPEED_OF_PLACING, SPEED_OF_THE_CORE = 0.3, 0.025  # the schedules that they try, beside annealing in lanes
+LONG_SETUP = 2  # times the mean operation of its stage
 THRIFT = 1  # see `timing.floor.State`. With due dates, an urgent job had better take the machine that ends first
 SHARE_OF_THE_MEAN = 0.3  # how much the mean of some ends counts, to tell equal maxima apart
