@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Generator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,8 @@ from shops import dated_line, unequal_shop
 import flowseq
 from flowseq.scenarios.dump import scenario_text
 from flowseq.sim.model import execute
-from flowseq.solver.native.base import compiled_now
+from flowseq.solver.native.kernels import COMPILED
+from flowseq.solver.search.catalogue import compile_all
 from flowseq.solver.timing.cost import Goal
 from flowseq.solver.timing.evaluator import Evaluator
 
@@ -60,11 +62,20 @@ def process(*arguments: object, **environment: str) -> tuple[float, float, str]:
 
 
 def start() -> None:
-    plain, flow_time = "ta051 --iterations 500", "ta031 --set objective=flow_time --time-limit 1"
-    for command in ("levin-1", "due-dates", "paint-shop", plain, flow_time):
+    limited = ("week --time-limit 2", "ta051 --time-limit 1", "ta031 --set objective=flow_time --time-limit 1")
+    for command in ("levin-1", "due-dates", "paint-shop", *limited, "ta051 --iterations 500"):
         with tempfile.TemporaryDirectory() as cache:
-            first, again = (process("run", *command.split(), FLOWSEQ_CACHE_DIR=cache)[0] for _ in range(2))
-        print(f"run {command}: {first:.2f} s with an empty cache, then {again:.2f} s", flush=True)
+            cold = process("run", *command.split(), "--json", FLOWSEQ_CACHE_DIR=cache, FLOWSEQ_BACKGROUND="0")
+        warm = process("run", *command.split(), "--json")
+        cold, warm = (
+            f"{json.loads(output)['objective']['value']} in {seconds:.1f} s" for seconds, _, output in (cold, warm)
+        )
+        print(f"run {command}: {cold} with an empty cache, and {warm} with a full one", flush=True)
+
+
+def warming() -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        print(f"warm: {process('warm', FLOWSEQ_CACHE_DIR=cache)[0]:.0f} s")
 
 
 def bare_simpy(times: list[list[int]]) -> None:
@@ -106,7 +117,6 @@ def neh() -> None:
 def large() -> None:
     path = saved({"jobs": np.random.default_rng(2).integers(1, 100, (5000, 20))})
     for flags in ([], ["--method", "greedy"], ["--set", "stages.*.buffer=1"], ["--converter", "rolling"]):
-        process("run", path, "--time-limit", 3, *flags)  # so that nothing is left to compile
         seconds, peak, output = process("run", path, "--json", *flags)
         result = json.loads(output)
         print(f"5,000 × 20 {' '.join(flags)}: {seconds:.1f} s, {peak:.0f} MB, gap {result['gap']:.3%}")
@@ -177,9 +187,8 @@ def shifts() -> None:
         for more in ({}, {"calendar": calendar}):
             stages = [{"name": number, **stage} for number in range(10)]
             line = flowseq.load({"jobs": jobs, "stages": stages, "unit": "min", "start": "2027-01-04", **more})
-            evaluator = Evaluator(line, Goal("makespan"), compiled_now)
-            evaluator(np.arange(len(jobs)))
-            seconds.append(best_of(200, evaluator._evaluate))
+            evaluator = Evaluator(line, Goal("makespan"), COMPILED)
+            seconds.append(best_of(200, partial(evaluator._evaluate, evaluator.floor, len(jobs))))
         print(
             f"4,800 × 10, {kind}: {1e6 * seconds[0]:.0f} µs, and in shifts {seconds[1] / seconds[0]:.1f} times as long"
         )
@@ -234,7 +243,6 @@ def small_line(kind: str, seed: int) -> dict[str, Any]:
 
 def replications() -> None:
     path = saved({"jobs": "ta001", "uncertainty": {"times": {"distribution": "lognormal", "cv": 0.2}}})
-    process("run", path)
     for count, workers in ((10_000, 1), (10_000, 2), (100_000, 2)):
         seconds, peak, _ = process("whatif", path, "--replications", count, "--workers", workers, "--json")
         print(f"{count:,} replications of 20 × 5 on {workers} workers: {seconds:.1f} s, {peak:.0f} MB")
@@ -260,6 +268,7 @@ def page() -> None:
 
 ALL = (
     start,
+    warming,
     simulation,
     neh,
     large,
@@ -279,5 +288,6 @@ if __name__ == "__main__":
     by_name = {benchmark.__name__: benchmark for benchmark in (*ALL, patience)}
     if unknown := set(sys.argv[1:]) - by_name.keys():
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(by_name)}")
+    compile_all(lambda _: None)
     for name in sys.argv[1:] or [benchmark.__name__ for benchmark in ALL]:
         by_name[name]()
