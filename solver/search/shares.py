@@ -182,6 +182,8 @@ def heats_of_annealing(problem: Problem) -> Heat:
         return HEATS.in_calendars
     if _runs_in_campaigns(problem):
         return HEATS.campaigns
+    if problem.twin and not needs_plans(problem):
+        return HEATS.before_a_polish
     return HEATS.after_a_beam if is_beamed(problem) else HEATS.annealing
 
 
@@ -248,7 +250,7 @@ def heats_of_plans(problem: Problem) -> Heat:
     if _runs_in_campaigns(problem):
         return HEATS.plans_of_campaigns
     if problem.jobs > JOBS.melted_plans:
-        return HEATS.large_plans
+        return HEATS.plans_after_lanes if is_annealed(problem) and not needs_plans(problem) else HEATS.large_plans
     if problem.jobs > JOBS.plans and problem.features & IN_TIME_ORDER:
         return HEATS.middling_plans
     return HEATS.small_plans

@@ -79,7 +79,7 @@ class Share:
     leading_beam: float = 0.85
     annealing_as_an_estimate: float = 0.15
     annealing_before_plans: float = 0.6
-    annealing_before_a_polish: float = 0.92
+    annealing_before_a_polish: float = 0.88
     annealing_before_a_proof: float = 0.4
     placing: float = 0.97
     placing_before_a_proof: float = 0.3
@@ -109,8 +109,10 @@ class Iterations:
 class Heats:
     annealing: Heat = (1.0, 0.0)
     after_a_beam: Heat = (0.6, 0.0)
+    before_a_polish: Heat = (0.8, 0.3)  # of a sum, on 200 × 10 with every feature
+    plans_after_lanes: Heat = (-0.3, -0.8)
     polishing: Heat = (0.3, 0.0)
-    in_calendars: Heat = (1.3, 0.4)  # a small delay can cost a night
+    in_calendars: Heat = (1.2, 0.35)  # a small delay can cost a night
     campaigns: Heat = (1.4, -0.3)  # on the steel plant
     plans_of_campaigns: Heat = (0.8, -0.7)
     placing: Heat = (1.5, 0.3)
