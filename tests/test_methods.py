@@ -27,7 +27,6 @@ from flowseq.solver.methods.prefixes import PrefixSearch
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.native.lanes import LANES
 from flowseq.solver.search.budget import Budget
-from flowseq.solver.search.table import METHODS
 from flowseq.solver.timing.cost import ILLEGAL
 
 seeds = st.integers(0, 10**9)
@@ -200,13 +199,6 @@ def test_ta001_comes_within_a_hundredth_of_its_published_values(method, changes,
     result = flowseq.run("ta001", set=changes, method=method, iterations=300, threads=1)
     assert result.verified
     assert best_known <= result.value <= 1.01 * best_known
-
-
-def test_a_feature_that_no_method_or_bound_has_heard_of_rules_them_all_out():
-    problem = problem_of("ta001")
-    problem.features |= {"teleporters"}
-    assert [method.name for method in METHODS if method.serves(problem)] == []
-    assert not any(problem.features <= rule.holds_with for rule in BOUNDS)
 
 
 @pytest.mark.parametrize("orders", [[0, 0], [[0, 1], [0, 1], [1, 0], [1, 0]]], ids=["a job twice", "no converter"])

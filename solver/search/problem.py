@@ -17,11 +17,9 @@ from ..timing.timetable import by_determinants, timetable
 from .budget import Budget
 from .features import MATRIX, features_of
 from .outcome import Outcome
-from .tuning import CELLS, JOBS
+from .tuning import CELLS, JOBS, USUAL_OFFERS
 
 GLANCE = "glance"  # a method that users cannot choose: a short search on the core alone
-_OFFERS = 50  # that a search makes, roughly
-_MOST_CELLS_OF_A_GLANCE_IN_PYTHON = 60
 
 
 class Problem:
@@ -134,14 +132,14 @@ class Problem:
 
     def core_runner(self, budget: Budget) -> Runner:
         """Return how a search can run the core just now."""
-        if self.is_tiny or (self.method == GLANCE and self.cells <= _MOST_CELLS_OF_A_GLANCE_IN_PYTHON):
+        if self.is_tiny or (self.method == GLANCE and self.cells <= CELLS.glance_in_python):
             return PYTHON
         return budget.runner_at_hand([KERNEL])
 
     @property
     def _evaluator(self) -> Evaluator:
         """It changes to the compiled core as soon as that is at hand. The two give the same costs."""
-        runner = PYTHON if self.is_tiny else runner_for(_OFFERS * self.cells)
+        runner = PYTHON if self.is_tiny else runner_for(USUAL_OFFERS * self.cells)
         if self._last_evaluator is None or self._last_evaluator.runner is not runner:
             self._last_evaluator = Evaluator(self.scenario, self.goal, runner)
         return self._last_evaluator

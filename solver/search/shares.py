@@ -202,6 +202,8 @@ def is_searched_by_arrival(problem: Problem) -> bool:
         return False
     if Feature.FIFO in problem.features:
         return Feature.NAMED_MACHINES in problem.features
+    if not is_annealed(problem):
+        return bool(gaps) and is_left_to_the_core(problem)
     return needs_plans(problem) and bool(set(gaps) - set(gaps_in_use(problem)))
 
 

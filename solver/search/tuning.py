@@ -43,6 +43,7 @@ class Cells:
 
     tiny: int = 48
     prefixes_in_python: int = 32
+    glance_in_python: int = 60
     model: int = 400
 
 
@@ -173,6 +174,7 @@ TURNS_OF_A_LIKELY_PROOF, TURNS_OF_AN_UNLIKELY_PROOF = 9.0, 0.4  # beside one tur
 GAP_OF_A_LIKELY_MODEL = 0.03  # with a bound this near, CP-SAT often closes the gap even on more jobs
 LEAST_SECONDS_FOR_A_LARGE_MODEL = 3.0  # with less, the first look is too short to find a plan worth proving
 SPEED_OF_PLACING, SPEED_OF_THE_CORE = 0.3, 0.025  # the schedules that they try, beside annealing in lanes
+USUAL_OFFERS = 50  # the plans that a search has judged, which decides whether that is worth loading Numba
 LONG_SETUP = 2  # times the mean operation of its stage
 THRIFT = 1  # see `timing.floor.State`. With due dates, an urgent job had better take the machine that ends first
 SHARE_OF_THE_MEAN = 0.3  # how much the mean of some ends counts, to tell equal maxima apart
