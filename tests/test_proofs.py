@@ -72,6 +72,18 @@ def test_the_bound_is_the_optimum_where_the_model_leaves_nothing_out(seed):
     assert bound_of(problem, range(problem.jobs)) == lines.enumerate_all(data)[0]
 
 
+@given(seeds)
+@examples(20)
+def test_the_bound_on_a_replanning_is_never_above_its_plan(seed):
+    data = with_detours(weeks.random_week(seed, jobs=(3, 4), stages=(1, 3)), seed)
+    old = flowseq.run(data, iterations=3, threads=1)
+    if old.schedule:
+        new = flowseq.run(data, old.to_dict(), now=old.makespan // 2, iterations=3, threads=1)
+        problem = problem_of(new.scenario, one_order=False)
+        if new.schedule and problem.features <= relaxed.HANDLES:
+            assert bound_of(problem, range(problem.jobs)) <= new.value
+
+
 def test_two_jobs_alone_are_not_charged_a_setup_that_a_third_would_save():
     setup = {"a": {"b": 1, "c": 50}, "b": {"a": 50, "c": 1}, "c": {"a": 50, "b": 50}}
     problem = problem_of({"stages": [{"name": "paint", "setup": setup}], "jobs": {"a": [2], "b": [3], "c": [4]}})

@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
 
-from ....scenarios.basics import CANNOT, NOT_STARTED, UNASSIGNED, Ticks
+from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
 from ....scenarios.calendars import Calendar
 from ....scenarios.model import Objective
 from ...search.problem import Problem
@@ -183,7 +183,7 @@ class Model:
         model.add(self._completion(job) <= min(self._horizon, int(latest_ends(scenario, self._problem.goal)[job])))
         for stage in route:
             start = self._operations[stage][job].start
-            if scenario.started is not None and scenario.started[stage, job] != NOT_STARTED:
+            if scenario.started is not None and scenario.started[stage, job] >= 0:
                 model.add(start == int(scenario.started[stage, job]))
             elif scenario.not_before is not None:
                 model.add(start >= int(scenario.not_before[stage, job]))
