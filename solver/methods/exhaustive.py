@@ -210,7 +210,9 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
         convert(floor, order, jobs, first - 1, delay)
     state.missed, state.setup_time = 0, group.setup_time
     stop = 1 if state.is_fifo else group.stop
-    run_group(floor if is_exact else loose, order, placed, first, stop)
+    if not is_exact:
+        floor = loose
+    run_group(floor, order, placed, first, stop)
     for position in range(placed):
         record = floor.jobs[order[position]]
         if record.last_stage >= stop:
