@@ -7,7 +7,7 @@ from hypothesis import settings
 
 EFFORT = int(os.environ.get("EFFORT", "1"))
 
-slow = pytest.mark.skipif(EFFORT == 1, reason="it would take the tests past five minutes; EFFORT=2 runs it")
+slow = pytest.mark.skipif(EFFORT == 1, reason="it would take the tests past four minutes; EFFORT=2 runs it")
 
 
 def examples(count):
