@@ -104,7 +104,8 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
 def _find_and_prove(best: Problem, single: Problem, budget: Budget) -> None:
     """CP-SAT needs a good plan to beat. On a small line it comes early, since a proof ends the whole search."""
     target = single if _one_order_suffices(best, single) else best
-    may_prove = target.method in PROVING and target.features <= relaxed.HANDLES
+    breaks_a_tie = bool(target.goal.caps) and not target.scenario.later_objectives  # nobody is told of that proof
+    may_prove = target.method in PROVING and target.features <= relaxed.HANDLES and not breaks_a_tie
     if may_prove and shares.is_modelled(target, budget):
         _find(best, single, shares.with_an_end(budget).part(SHARE.before_the_model))
         relaxed.bound_by_few_jobs(target, shares.with_an_end(budget).part(SHARE.few_jobs))
