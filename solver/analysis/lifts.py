@@ -20,6 +20,7 @@ from ..solve import Options, Solution, glance
 Rule = Literal["one_order", "no_passing", "fifo", "first_free_machine", "zeros_queue", "storage", "planned_machines"]
 
 _MOST_OPERATIONS = 20_000  # on a larger line, a look would not be quick
+_MOST_OPERATIONS_IN_PYTHON = 1000
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
     """All that apply, but for those that the look proves to make no difference."""
 
     def look(line: Scenario, plan: Schedule | None) -> Solution:
-        if solution.interrupted or scenario.started is not None or line.ticks.size > _MOST_OPERATIONS:
+        most = _MOST_OPERATIONS_IN_PYTHON if solution.had_only_slow_search else _MOST_OPERATIONS
+        if solution.interrupted or scenario.started is not None or line.ticks.size > most:
             return Solution("unknown", None, None, None)
         return glance(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
 

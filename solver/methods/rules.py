@@ -23,9 +23,11 @@ def by_due_date(scenario: Scenario) -> Ticks:
     return np.argsort([HUGE if job.due is None else job.due for job in scenario.jobs], kind="stable")
 
 
-def dispatch(problem: Problem) -> None:
+def dispatch(problem: Problem, budget: Budget) -> None:
     for order in _dispatching_orders(problem):
         problem.offer(order)
+        if budget.is_overdrawn:
+            return
 
 
 def _dispatching_orders(problem: Problem) -> Iterator[Ticks]:

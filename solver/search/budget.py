@@ -17,7 +17,8 @@ from ..native.kernels import PYTHON, Runner
 from ..progress import COMPILING, OnProgress, Progress, ignore
 from ..timing.cost import Bound, Cost
 
-_MOST_SECONDS_STANDING_STILL = 1.0  # for loading libraries, in a search that must keep to the clock on the wall
+_MOST_SECONDS_STANDING_STILL = 0.8  # for loading libraries, in a search that must keep to the clock on the wall
+_SECONDS_OF_GRACE = 0.3
 _SECONDS_BETWEEN_LOOKS = 0.05
 
 
@@ -95,6 +96,11 @@ class Budget:
         return self.is_called_off is not None and self.is_called_off()
 
     @property
+    def is_overdrawn(self) -> bool:
+        """Whether even work that needs no budget should stop. Only plain Python on a long line takes so long."""
+        return not self.effort.waits and self.seconds_left < -_SECONDS_OF_GRACE
+
+    @property
     def seconds_left(self) -> float:
         return self.seconds - self.effort.seconds
 
@@ -139,6 +145,7 @@ class Budget:
     def ask_for(self, names: Sequence[str]) -> None:
         """Have some kernels compiled while the search goes on without them."""
         if not self.effort.interrupted:
+            self.effort.has_stood_in = True
             kernels.request(names, is_urgent=False)
             self.effort.on_compile(Progress(COMPILING))
 

@@ -94,14 +94,12 @@ class Portfolio:
         names = method.kernels(self.problem)
         if not names:
             return True
-        if turn.spent:
-            return False
         if turn.effort.waits:
-            return turn.has(self.kernels)  # all at once, so that they are compiled side by side
+            return not turn.spent and turn.has(self.kernels)  # all at once, so that they are compiled side by side
         if not turn.has(names):
             turn.ask_for(self.kernels)
             self._stand_in(self.problem, turn, names)
-        return turn.has(names)
+        return not turn.spent and turn.has(names)
 
     def _work(self, budget: Budget, thread: int) -> None:
         search = None

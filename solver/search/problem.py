@@ -82,12 +82,19 @@ class Problem:
         """
         orders = self.scenario.led_by_first(orders)
         with self._lock:
+            if self._is_the_best(orders, machines):
+                return on_a_tie
             cost = self.cost_of(orders, machines)
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
             if is_kept:
                 self.orders, self.cost = np.broadcast_to(np.array(orders), self.orders.shape), cost
                 self.machines = self._last_evaluator.assignment if self._last_evaluator else None
             return is_kept
+
+    def _is_the_best(self, orders: Ticks, machines: Ticks | None) -> bool:
+        if self.cost == ILLEGAL or not (orders == self.orders).all():
+            return False
+        return self.machines is None or (machines is not None and np.array_equal(machines, self.machines))
 
     def take_from(self, other: Problem | Schedule, *, on_a_tie: bool = False) -> bool:
         """Offer a schedule, or another problem's best."""

@@ -11,6 +11,7 @@ from ...scenarios.model import Objective, Scenario, Schedule
 from ..methods import orders as all_orders
 from ..methods.relaxed import search as relaxed
 from ..timing.cost import ILLEGAL, Cap, Goal
+from ..timing.evaluator import Evaluator, runner_for
 from . import shares
 from .budget import Budget, Meter, Spent
 from .equivalents import simplest_form, with_one_order
@@ -18,7 +19,7 @@ from .features import MATRIX, PAPER
 from .outcome import Outcome
 from .problem import Problem
 from .table import PROVING, begin, portfolio_for
-from .tuning import ITERATIONS, SHARE
+from .tuning import ITERATIONS, SHARE, USUAL_OFFERS
 
 
 def search(
@@ -26,7 +27,9 @@ def search(
 ) -> tuple[Outcome, Outcome]:
     """Return the best schedule, and the best with one order throughout. Neither is worse than a legal `start`."""
     scenario = simplest_form(scenario)
-    best, single = _problems(scenario, Goal(scenario.objective), method)
+    if scenario.extensions and runner_for(USUAL_OFFERS * scenario.ticks.size).is_compiled:
+        Evaluator(scenario, Goal("makespan"), budget.runner)  # so that it is loaded while the clock stands still
+    best, single = _problems(scenario, Goal(scenario.objective), method, budget)
     bounded = single if _one_order_suffices(best, single) else best
     budget.effort.standing = lambda: (min(best.cost, single.cost), bounded.bound)
     if scenario.later_objectives:
@@ -37,11 +40,11 @@ def search(
     _search(best, single, budget.part(1 - share) if later else budget, start)
     last, caps, later_bounds, is_proved = best, list[Cap](), [], best.proved
     for number, objective in enumerate(later, start=1):
-        if best.cost.excess or (budget.spent and not scenario.later_objectives):
+        if best.cost.excess or budget.is_overdrawn or (budget.spent and not scenario.later_objectives):
             break
         caps.append(Cap(last.goal.objective, last.cost.value))
         rest = budget.part(1 if number == len(later) else SHARE.next_objective, most_iterations)
-        last, among_single = _problems(scenario, Goal(objective, tuple(caps)), method)
+        last, among_single = _problems(scenario, Goal(objective, tuple(caps)), method, budget)
         _search(last, among_single, rest, best.outcome.schedule)
         best.take_from(last, on_a_tie=True)
         single.take_from(last, on_a_tie=True)
@@ -53,7 +56,7 @@ def search(
 
 def kernels_for(scenario: Scenario, method: str) -> list[str]:
     """Return the kernels that a search for the first objective may need. A few jobs are often solved without any."""
-    problems = dict.fromkeys(_problems(simplest_form(scenario), Goal(scenario.objective), method)[::-1])
+    problems = dict.fromkeys(_problems(simplest_form(scenario), Goal(scenario.objective), method, Budget())[::-1])
     large = [each for each in problems if not (_is_enumerated(each) or shares.is_proved_in_python(each))]
     return list(dict.fromkeys(name for each in large for name in portfolio_for(each, Budget()).kernels))
 
@@ -71,14 +74,14 @@ def _tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
     return ("tardiness",) if weights and weights * (scenario.horizon + overdue) < limits.TICKS else ()
 
 
-def _problems(scenario: Scenario, goal: Goal, method: str) -> tuple[Problem, Problem]:
+def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
     """Return the problem with any orders, and the one with a single order. They are one if no order can change."""
     with_fixtures = with_one_order(scenario)
-    single = begin(Problem(with_fixtures, goal, method))
+    single = begin(Problem(with_fixtures, goal, method), budget)
     may_reorder = bool(scenario.placed_converters) and scenario.max_reorders != 0
     if not may_reorder and not any(converter.always for converter in scenario.converters):
         return single, single
-    return begin(Problem(scenario if may_reorder else with_fixtures, goal, method, twin=single)), single
+    return begin(Problem(scenario if may_reorder else with_fixtures, goal, method, twin=single), budget), single
 
 
 def _one_order_suffices(best: Problem, single: Problem) -> bool:

@@ -29,10 +29,10 @@ _IMPROVING = set(FLAGS) - {"johnson", "neh"}
 PROVING = {"auto", "beam", "exact", "graph"}  # on a line that is not a plain matrix, these all act as auto
 
 
-def begin(problem: Problem) -> Problem:
+def begin(problem: Problem, budget: Budget) -> Problem:
     """Give a problem what even a budget of nothing allows: a schedule by simple rules, and the quick bounds."""
     if problem.one_order:
-        rules.dispatch(problem)
+        rules.dispatch(problem, budget)
     apply_quick_bounds(problem)
     return problem
 
@@ -43,7 +43,7 @@ def portfolio_for(problem: Problem, budget: Budget) -> Portfolio:
 
 def open_portfolio(line: Scenario, method: str, budget: Budget) -> Portfolio:
     """Begin the search for a line's best single order, for methods that cut a line into parts or relax it."""
-    return portfolio_for(begin(Problem(line, Goal("makespan"), method)), budget)
+    return portfolio_for(begin(Problem(line, Goal("makespan"), method), budget), budget)
 
 
 def _on_each_thread(search: Callable[[Problem, Budget, int], Search]) -> Callable[[Problem, Budget], Sequence[Search]]:

@@ -1,6 +1,7 @@
 """When every operation starts and ends, by formula: what the simulation is checked against."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -61,6 +62,7 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
     return Timetable(ends - scenario.ticks, ends, ends, np.zeros_like(ends), delays, tuple(terms))
 
 
+@lru_cache(maxsize=2)  # the audit, the check and a baseline ask for the same plan, and plain Python takes its time
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """Ask the optimizer's own evaluator."""
     # In a replication, a weighted sum may pass 64 bits. A plan with too many reorderings still has its times.

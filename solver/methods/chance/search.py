@@ -193,7 +193,6 @@ def search_for_chance(samples: Samples, aim: Aim, start: Schedule, budget: Budge
         return _anneal(course, PYTHON, start, budget.on_one_thread())
     if not budget.has([course.kernel]) and not budget.spent:
         budget.ask_for([course.kernel])
-        budget.effort.has_stood_in = True
         own = {stage: times[:LEAST_SAMPLES] for stage, times in samples.machine_ticks.items()}
         short = Course(Samples(samples.line, samples.ticks[:LEAST_SAMPLES], own), aim, start)
         start = _anneal(short, PYTHON, start, budget.on_one_thread().until(lambda: budget.has([course.kernel])))

@@ -102,7 +102,7 @@ def may_blame_few_jobs(problem: Problem) -> bool:
 
 def bound_by_few_jobs(problem: Problem, budget: Budget) -> None:
     """Add jobs while the bound rises, and then take out those that it does not need."""
-    if not may_blame_few_jobs(problem) or problem.cost.excess or problem.proved:
+    if not may_blame_few_jobs(problem) or problem.cost.excess or problem.proved or budget.spent:
         return
     suspects = _suspects(problem)
     if not suspects or not _can_begin(problem, budget):
