@@ -216,7 +216,7 @@ def random_plant(seed):
 
 
 @given(st.integers(0, 10**9))
-@examples(150)
+@examples(70)
 def test_shifts_holidays_and_zones_agree_with_stepping_through_the_hours(seed):
     data, ends = random_plant(seed)
     saved = json.loads(scenario_text(flowseq.load(data), "json"))

@@ -86,6 +86,7 @@ def once_replications_run(action):
     return lambda progress: progress.what == "replications" and pending and pending.pop()()
 
 
+@slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_figures(cluster, cli):
     workers, level = cluster.add_workers("pass", "pass"), logging.getLogger("distributed").level
     remote = study(cluster=cluster.address, progress=once_replications_run(workers[0].kill))
@@ -141,6 +142,7 @@ def test_a_killed_scheduler_is_named_as_the_cause(cluster):
     assert "the scheduler has gone away" in errors[0]
 
 
+@slow
 def test_an_unreachable_cluster_is_a_clear_error(cli):
     with socket.socket() as ours:  # bound but not listening, so the port is ours and refuses connections
         ours.bind(("127.0.0.1", 0))

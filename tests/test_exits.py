@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from effort import slow
 from python_calamine import CalamineWorkbook
 
 import flowseq
@@ -152,6 +153,7 @@ def test_ctrl_c_is_never_raised_inside_the_compiler():
     assert process.communicate() == ("True\n", "")
 
 
+@slow
 def test_without_numbas_compiler_the_search_is_plain_python_and_the_cache_stays(tmp_path):
     cache = {"FLOWSEQ_CACHE_DIR": str(tmp_path)}
     finish(start("run ta001 --method neh --iterations 9", environment=cache))

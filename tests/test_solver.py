@@ -183,6 +183,7 @@ def test_ctrl_c_gives_the_best_so_far(changes):
 @pytest.mark.parametrize(
     "changes", [{}, {"max_reorders": 1}, {"converters.0.after": ["3", "6"], "converters.0.time": 1}]
 )
+@slow
 def test_rolling_converters_beat_the_best_single_order(changes):
     result = flowseq.run("ta011", converter="rolling", set=changes, threads=1, iterations=1200)
     assert result.verified
@@ -204,6 +205,7 @@ def test_six_jobs_with_swap_times_at_every_gap_are_proved():
     assert flowseq.run(line).status == "optimal"
 
 
+@slow
 def test_a_large_line_with_every_feature_beats_the_simple_rules():
     data = lines.random_scenario(8, lines.EVERYTHING - {"max_wait"}, jobs=(60, 60), stages=(8, 8))
     result = flowseq.run(data, iterations=1500, threads=1)
