@@ -14,7 +14,7 @@ from . import tuning
 from .budget import Budget
 from .features import IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
 from .problem import GLANCE, Problem
-from .tuning import CELLS, HEATS, ITERATIONS, JOBS, SHARE, Heat
+from .tuning import CELLS, COOLING, HEATS, ITERATIONS, JOBS, SHARE, Heat
 
 ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 # Lanes do not know these, or only estimate them.
@@ -286,7 +286,8 @@ def is_modelled(problem: Problem, budget: Budget) -> bool:
     """Whether CP-SAT gets the whole line. Where a shortcut proves the same, that is far quicker."""
     if not is_general(problem) or may_be_proved_by_prefixes(problem) or problem.features <= _PAPER_WITH_TIES:
         return False
-    is_hurried = budget.seconds_left < tuning.LEAST_SECONDS_FOR_A_LARGE_MODEL
+    seconds = min(budget.seconds_left, budget.iterations_left / COOLING.iterations_a_second)
+    is_hurried = seconds < tuning.LEAST_SECONDS_FOR_A_LARGE_MODEL
     return (
         problem.jobs <= (JOBS.likely_model if is_hurried else JOBS.model)
         and problem.cells <= CELLS.model
