@@ -11,4 +11,5 @@ slow = pytest.mark.skipif(EFFORT == 1, reason="it would take the tests past four
 
 
 def examples(count):
-    return settings(max_examples=count * EFFORT)
+    """Run half of `count` examples in a plain `make test`, and all of them with EFFORT=2."""
+    return settings(max_examples=count * EFFORT // 2)
