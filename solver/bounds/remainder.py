@@ -69,8 +69,9 @@ def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total
     makespan = more = 0
     if last["latest"] != NONE:
         makespan = front[last["latest"]]
-    for machine in range(last["machines"] if last["latest"] == NONE else 0):
-        makespan = max(makespan, front[last["free"] + machine])
+    else:
+        for machine in range(last["machines"]):
+            makespan = max(makespan, front[last["free"] + machine])
     if not left:
         return cost_from(rest.aim[0], worst_overrun, makespan, total)
     for job in range(jobs):

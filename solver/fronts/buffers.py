@@ -59,7 +59,8 @@ def make_room_backwards(varied_buffers: Any, front: Array, facts: Array, span: t
                 room = minimum(onward, read(front, rules["ring"], like))
                 _keep_latest(front, rules["ring"], rules["buffer"], select(visited, maximum(onward, end), nothing))
             leave = select(visited, maximum(end, room), nothing)
-            for index in range(rules["machines"] if rules["kind"] == NAMED else 1):
+            candidates = rules["machines"] if rules["kind"] == NAMED else 1  # a pool's machine is in its first slot
+            for index in range(candidates):
                 until = select(equal(machine, splat(index, like)), leave, nothing)
                 write(maximum(read(front, rules["free"] + index, like), until), front, rules["free"] + index)
         onward = select(visited, start, onward)

@@ -155,7 +155,8 @@ def _lay_out(stages: Array, is_varied: bool) -> Ticks:
 
 def _set_starting_states(scenario: Scenario, stages: Array, families: _Families, front: Ticks, unit: int) -> None:
     for stage, rules in zip(scenario.stages, stages, strict=True):
-        for machine in range(1 if stage.unlimited else rules["machines"]):
+        slots = 1 if stage.unlimited else rules["machines"]
+        for machine in range(slots):
             front[rules["free"] + machine] = stage.available_of(machine) // unit
             if stage.setup and (family := stage.family_of(machine)):
                 set_up = families.row_start(family) if stage.setup.varies else families.numbers[family]

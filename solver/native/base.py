@@ -65,7 +65,7 @@ def accepts(stream: Row, worse_by: float, temperature: float) -> bool:
 
 @inline_kernel
 def accepted_rise(stream: Row, temperature: float) -> float:
-    """The same rule, drawn before the move is tried: by how much it may be worse."""
+    """Draw by how much a move may be worse under Metropolis' rule, before the move is tried."""
     return float(-temperature * math.log((1 + random_below(stream, 2**30)) / 2**30))
 
 

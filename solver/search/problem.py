@@ -145,7 +145,7 @@ class Problem:
 
     @property
     def _evaluator(self) -> Evaluator:
-        """It changes to the compiled core as soon as that is at hand. The two give the same costs."""
+        """Return the compiled core as soon as that is at hand, and the plain one until then. Their costs agree."""
         runner = PYTHON if self.is_tiny else runner_for(USUAL_OFFERS * self.cells)
         if self._last_evaluator is None or self._last_evaluator.runner is not runner:
             self._last_evaluator = Evaluator(self.scenario, self.goal, runner)

@@ -174,7 +174,7 @@ def measure(objective: Objective, scenario: Scenario, times: Times) -> int:
 
 
 def value_of(objective: Objective, scenario: Scenario, completions: Ticks) -> int:
-    """Of an objective that the completions decide."""
+    """Return the value of an objective that the completions decide."""
     if objective == "makespan":
         return int(completions.max())
     since, weights = summed_terms("flow_time" if objective == "flow_time" else "tardiness", scenario)

@@ -93,7 +93,7 @@ def anneal(walk: Walk) -> None:
 
 @kernel
 def _best_target(walk: Walk, source: int, lowest: int, is_swap: bool, threshold: float) -> int:
-    """Of the places from `lowest` on, the one that changes the energy least; `source` if none is below `threshold`."""
+    """Return the place from `lowest` on that changes the energy least; `source` if none is below `threshold`."""
     state, order, jobs = walk.state[0], walk.orders[0], walk.orders.shape[1]
     targets, highest = add(load(walk.numbers, 0), splat(lowest, walk.numbers)), min(jobs, lowest + LANES) - 1
     wanted = bits(less(targets, splat(jobs, targets))) & ~bits(equal(targets, splat(source, targets)))

@@ -84,7 +84,7 @@ def anneal_for_chance(floor: Floor, moves: Moves, kept: Kept, race: Race) -> Non
 
 @inline_kernel
 def _is_allowed(one_by_one: Any, floor: Floor, kept: Kept, first: int, stop: int) -> bool:
-    """With fixed times, a plan must keep the limits. Jobs choose their machines then, and keep them in every sample."""
+    """Whether the plan keeps the limits with fixed times. Jobs choose machines then, and keep them in all samples."""
     if one_by_one is None:
         reorders = time_converters(floor.converters, floor.orders, len(floor.jobs))
         return 0 <= reorders <= floor.state[0].max_reorders

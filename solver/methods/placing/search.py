@@ -37,7 +37,7 @@ def suits(problem: Problem) -> bool:
 
 
 def shop_of(scenario: Scenario) -> tuple[Shop, Array, int]:
-    """Also returns each machine's first free moment and family, and the ticks that count as one to fit 32 bits."""
+    """Return the shop, each machine's first free moment and family, and the ticks that count as one in 32 bits."""
     stages, unit = scenario.stages, 1 + scenario.horizon // (FAR // 2)
     rows = [
         scenario.machine_ticks.get(index, np.where(visits, scenario.ticks[index], CANNOT)[None])

@@ -82,7 +82,7 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
 
 @inline_kernel
 def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: int, makespan: int) -> int:
-    """With `job` at position route[i] on stage i: max_i(f[i] + setup + tail[i]), and the buffer arcs across it."""
+    """Estimate the makespan with `job` at route[i] on stage i: max_i(f[i] + setup + tail[i]), and the buffer arcs."""
     clock = partial.clock
     estimate, longest, end, buffer = 0, 0, line.facts[job, RELEASE], NONE
     for stage in range(len(line.stages)):
