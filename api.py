@@ -122,7 +122,7 @@ def run(
 
 
 def check_chance_flags(plan_for: str | None, deadline: Any, replications: int | None, now: Any) -> None:
-    """Of `run`. It is not public."""
+    """Refuse flags of `run` that need --plan-for, or that it cannot go with. This is not public."""
     if plan_for is None and (deadline is not None or replications is not None):
         raise InputError("--deadline and --replications judge a plan for chance; add --plan-for, or use `whatif`")
     if plan_for is not None and now is not None:

@@ -37,7 +37,9 @@ def number(value: Number | None, decimals: int = 6) -> str:
 
 def estimate(value: float | None) -> str:
     """A figure from random runs, with no more digits than it deserves."""
-    return number(value, 2 if value is None or 1 <= abs(value) < 10 else 3 if abs(value) < 1 else 1)
+    if value is None or 1 <= abs(value) < 10:
+        return number(value, 2)
+    return number(value, 3 if abs(value) < 1 else 1)
 
 
 def signed(text: str) -> str:
@@ -57,7 +59,7 @@ def with_unit(scenario: Scenario, value: Number | None) -> str:
 
 
 def objective_unit(scenario: Scenario, objective: Objective | None = None) -> str:
-    """Of an objective, by default the first. A count of jobs has none."""
+    """Return the unit of an objective, by default the first. A count of jobs has none."""
     return "" if (objective or scenario.objective) == "late_jobs" else printable(scenario.unit)
 
 

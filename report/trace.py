@@ -63,7 +63,9 @@ class Narrowing:
 
 
 def _indices(text: str | None, names: list[str], kind: str) -> tuple[int, ...]:
-    wanted = [] if text is None else [text] if text in names else split_list(text)
+    if text is None:
+        return ()
+    wanted = [text] if text in names else split_list(text)
     for name in wanted:
         if name not in names:
             raise InputError(f"--{kind}: there is no {kind} {quoted(name)}; {suggest(name, names)}")

@@ -64,7 +64,7 @@ def started_data(scenario: Scenario) -> dict[str, dict[str, Any]] | None:
 
 
 def plain_data(value: Any, unit: str = "") -> Any:
-    """The same with numbers that JSON has; a number that no float holds exactly becomes text."""
+    """Give data the numbers that JSON has; a number that no float holds exactly becomes text."""
     if isinstance(value, Mapping):
         return {key: plain_data(item, unit) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -77,7 +77,9 @@ def plain_data(value: Any, unit: str = "") -> Any:
     if text is None:  # a third of a minute came from a duration, and goes back as one
         seconds = decimal_text(value * SECONDS_IN.get(unit.casefold(), 1))
         return f"{seconds} s" if seconds else float(value)
-    return int(value) if value.denominator == 1 else float(text) if repr(float(text)) == text else f"{text}e0"
+    if value.denominator == 1:
+        return int(value)
+    return float(text) if repr(float(text)) == text else f"{text}e0"
 
 
 def scenario_text(scenario: Scenario, file_format: str) -> str:

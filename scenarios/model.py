@@ -59,7 +59,7 @@ class Schedule:
         return cls(tuple(map(tuple, orders.tolist())))
 
     def assigning(self, machines: Ticks | None) -> Schedule:
-        """The same orders with these machines, by [stage, job]."""
+        """Return a schedule with these orders and other machines, by [stage, job]."""
         if machines is None or (machines == UNASSIGNED).all():
             return Schedule(self.orders)
         return Schedule(self.orders, tuple(map(tuple, machines.tolist())))
@@ -184,7 +184,7 @@ class Scenario:
         return self.ticks_on(slowest)
 
     def with_jobs(self, kept: Sequence[int]) -> Scenario:
-        """Without a schedule."""
+        """Return the line with only some of its jobs, and without its schedule."""
         return replace(
             self,
             jobs=tuple(self.jobs[job] for job in kept),
@@ -278,7 +278,7 @@ class Scenario:
 
     @cached_property
     def setups_not_before(self) -> Ticks:
-        """The same for its setup."""
+        """[stage, job]: the moment before which an operation's setup may not begin."""
         return self.now * (self.visits if self.started is None else self.visits & (self.started == NOT_STARTED))
 
     @cached_property

@@ -47,7 +47,7 @@ class Options:
     seed: int = 0
     threads: int | None = None
     method: str = "auto"
-    waits: bool = False  # for kernels that are not compiled yet. With a count of iterations, a search always does
+    waits: bool = False  # for kernels that are not compiled yet
 
     def __post_init__(self) -> None:
         if self.method not in FLAGS:
@@ -59,6 +59,11 @@ class Options:
                 raise InputError(f"--{flag}: give {least} or more, not {value}")
         if self.threads is not None and not 1 <= self.threads <= _MOST_THREADS:
             raise InputError(f"--threads: give a number from 1 to {_MOST_THREADS}, not {self.threads}")
+
+    @property
+    def waits_for_kernels(self) -> bool:
+        """Whether the search waits for the compiler. With a count of iterations it must, to be repeatable."""
+        return self.waits or self.iterations is not None
 
     @property
     def seconds(self) -> float:
@@ -125,7 +130,7 @@ def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) ->
     """The options' limits, counted from now."""
     iterations = math.inf if options.iterations is None else options.iterations
     effort = _effort(scenario, on_progress)
-    effort.waits = options.waits or options.iterations is not None
+    effort.waits = options.waits_for_kernels
     return Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
 
 
@@ -158,7 +163,7 @@ def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start:
     iterations = _ITERATIONS_OF_A_GLANCE if options.iterations is None else options.iterations
     short = Options(options.seconds * _SHARE_OF_A_GLANCE, min(iterations, _ITERATIONS_OF_A_GLANCE), options.seed, 1)
     budget = budget_for(scenario, short, on_progress)
-    budget.effort.waits = options.waits or options.iterations is not None
+    budget.effort.waits = options.waits_for_kernels
     return _solution(scenario, GLANCE, budget, start, break_ties=False)
 
 

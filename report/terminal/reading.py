@@ -20,7 +20,7 @@ _LEFT_OUT = "×"
 
 
 def show_reading(console: Console, reading: Reading, scenario: Scenario | None) -> None:
-    """Without a scenario, the table has faults."""
+    """Show how a source was read. The scenario is None if its table has faults."""
     console.print(Text.assemble((printable(reading.source), "bold"), f" · {size(scenario)}" if scenario else ""))
     if reading.notes:
         console.print(Text(f"Read as {printable('; '.join(reading.notes))}.", "dim"))

@@ -87,7 +87,7 @@ class Grid:
     hidden_columns: set[int] = field(default_factory=set)
 
     def place(self, column: int) -> str:
-        """Of a column that counts from 1."""
+        """Name a column, counted from 1, as the user sees it."""
         return letters(column - 1) if self.in_sheet else str(column)
 
     def where(self, row: int, column: int | None = None) -> str:
@@ -105,7 +105,8 @@ def tidy_rows(numbered: Any, source: str, may_hold_errors: bool = True) -> list[
     rows: list[Row] = []
     after_blank, count = False, 0
     for number, raw in numbered:
-        cells = [cell.strip() if type(cell) is str else "" if cell is None else cell for cell in raw]
+        cells = ["" if cell is None else cell for cell in raw]
+        cells = [cell.strip() if type(cell) is str else cell for cell in cells]
         if may_hold_errors:
             cells = [Fault(cell) if type(cell) is str and _ERROR.fullmatch(cell) else cell for cell in cells]
         while cells and isinstance(cells[-1], str) and not cells[-1]:

@@ -32,7 +32,7 @@ class Row:
 
     @property
     def values(self) -> list[float]:
-        """Of its objectives; none without a schedule."""
+        """The values of the row's objectives; none without a schedule."""
         return [each["value"] for each in self.objectives]
 
     @property

@@ -25,7 +25,7 @@ def violations(scenario: Scenario, schedule: Schedule, times: Times) -> list[str
 
 
 def moved_start_text(scenario: Scenario, times: Times) -> str | None:
-    """Of the earliest operation that has started, and starts later under these times."""
+    """Describe the earliest operation that has started, and starts later under these times."""
     moved = np.argwhere(moved_starts(scenario, times)).tolist()
     if scenario.started is None or not moved:
         return None
