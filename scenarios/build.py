@@ -26,6 +26,7 @@ from .stages import Machine, Setup, Stage
 from .timeline import Timeline
 from .uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 from .validation import validate
+from .values import WrittenMoment
 
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
 _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
@@ -123,10 +124,10 @@ class _Builder:
     def _optional_ticks(self, time: Exact | None) -> int | None:
         return None if time is None else self.ticks(time)
 
-    def _moment(self, moment: schema.WrittenMoment) -> int:
+    def _moment(self, moment: WrittenMoment) -> int:
         return self.timeline.ticks(moment, self.ticks)
 
-    def _due(self, moment: schema.WrittenMoment | None) -> int | None:
+    def _due(self, moment: WrittenMoment | None) -> int | None:
         return None if moment is None else min(self.timeline.ticks(moment, self.ticks, is_due=True), limits.TICKS)
 
     def _calendar(self, spec: schema.CalendarSpec | None) -> Calendar | None:

@@ -1,11 +1,10 @@
 """The keys of a scenario, as pydantic models: they check each value by itself, and give the JSON Schema."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
@@ -20,86 +19,36 @@ from pydantic import (
 from .basics import WrittenTime
 from .closures import long_closure, read_holidays
 from .converters import Mode
-from .dates import beginning, read_date
-from .document import as_list, fold, folded_keys, long_job, long_stage, name_text
+from .dates import read_date
+from .document import as_list, fold, folded_keys, long_job, long_stage
 from .errors import quoted
 from .model import Objective, Queues
 from .numbers import Exact, NumberReader, looks_numeric
 from .setups import WrittenSetup, written_setup
-from .shifts import Shift, next_clock_time, read_shifts
+from .shifts import Shift, read_shifts
 from .uncertainty import Distribution
+from .values import (
+    Amount,
+    ClockMoment,
+    Count,
+    Keyword,
+    Label,
+    Moment,
+    Name,
+    Names,
+    Spec,
+    Time,
+    numbers_of,
+    one_or_many,
+    read_count,
+    read_name,
+    whole_numbers,
+)
 from .wall_clock import read_zone
 
 FORMAT_VERSION = 1
 UNLIMITED, IN_SETUP = "unlimited", "setup"
 _SKIPS = ("-", "–", "—", "null", "n/a", "N/A")  # TOML has no null, so the text does too
-
-
-def _numbers(info: ValidationInfo) -> NumberReader:
-    assert isinstance(info.context, NumberReader)
-    return info.context
-
-
-def _count(value: object, info: ValidationInfo) -> int:
-    number = _numbers(info).amount(value)
-    if number.denominator != 1:
-        raise ValueError(f"{quoted(value)} is not a whole number; give one such as 2")
-    return int(number)
-
-
-def _clock_moment(value: object, info: ValidationInfo) -> Exact | date:
-    """On a line with a start, 10:40 is the next time that the clock shows it: for a span's end, after its beginning."""
-    numbers = _numbers(info)
-    if not numbers.clock:
-        return numbers.moment(value)
-    span_start = info.data.get("start") if info.field_name == "to" else None
-    if isinstance(span_start, datetime):
-        moment = next_clock_time(value, numbers.clock.shown_at(span_start), ends_a_span=True)
-    else:
-        moment = next_clock_time(value, beginning(span_start) if isinstance(span_start, date) else numbers.clock.start)
-    return moment or numbers.moment(value)
-
-
-def _name(value: object) -> str:
-    if value is None or isinstance(value, Mapping | list) or not name_text(value):
-        raise ValueError("give a name; put it in quotes if it is null or holds [ ] { } or a colon")
-    return name_text(value)
-
-
-def _label(value: object) -> str:
-    return "" if value in (None, "") else _name(value)
-
-
-def _whole_numbers(least: int) -> WithJsonSchema:
-    as_text = {"type": "string", "pattern": f"^0*[{least}-9][0-9]*$"}
-    return WithJsonSchema({"anyOf": [{"type": "integer", "minimum": least}, as_text]})
-
-
-def _one_or_many(item: Any) -> BeforeValidator:
-    return BeforeValidator(as_list, json_schema_input_type=item | list[item])
-
-
-_NUMBER = WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"^\s*[+.,]?\d"}]})
-Time = Annotated[Exact, PlainValidator(lambda value, info: _numbers(info).time(value)), _NUMBER]
-WrittenMoment = Exact | date
-_DATE_OR_NUMBER = WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"type": "string", "pattern": r"\d"}]})
-Moment = Annotated[WrittenMoment, PlainValidator(lambda value, info: _numbers(info).moment(value)), _DATE_OR_NUMBER]
-ClockMoment = Annotated[WrittenMoment, PlainValidator(_clock_moment), _DATE_OR_NUMBER]
-Amount = Annotated[Exact, PlainValidator(lambda value, info: _numbers(info).amount(value)), _NUMBER]
-Count = Annotated[int, PlainValidator(_count), _whole_numbers(0)]
-Name = Annotated[str, PlainValidator(_name), WithJsonSchema({"type": ["string", "number"], "pattern": r"\S"})]
-Label = Annotated[str, PlainValidator(_label), WithJsonSchema({"type": ["string", "number"]})]
-Names = Annotated[list[Name], _one_or_many(Name)]
-Keyword = BeforeValidator(fold)
-
-
-class Spec(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _fold_keys(cls, value: Any) -> Any:
-        return folded_keys(value)
 
 
 def written_time(value: object, numbers: NumberReader) -> WrittenTime:
@@ -112,7 +61,7 @@ def written_time(value: object, numbers: NumberReader) -> WrittenTime:
     by_machine: dict[str, Exact] = {}
     for machine, time in value.items():
         try:
-            by_machine |= {} if _is_skip(time) else {_name(machine): numbers.time(time)}
+            by_machine |= {} if _is_skip(time) else {read_name(machine): numbers.time(time)}
         except ValueError as error:
             raise ValueError(f"on {quoted(machine)}: {error}") from None
     if not by_machine:
@@ -127,22 +76,22 @@ def _is_skip(value: object) -> bool:
 _Skip = Literal["-", "null"] | None
 _AnyTime = Time | _Skip | Annotated[dict[str, Time | _Skip], Field(min_length=1)]
 _JobTime = Annotated[
-    Any, PlainValidator(lambda value, info: written_time(value, _numbers(info)), json_schema_input_type=_AnyTime)
+    Any, PlainValidator(lambda value, info: written_time(value, numbers_of(info)), json_schema_input_type=_AnyTime)
 ]
 _FixedTime = Annotated[
     Any,
     PlainValidator(
-        lambda value, info: 0 if _is_skip(value) else _numbers(info).time(value), json_schema_input_type=Time | _Skip
+        lambda value, info: 0 if _is_skip(value) else numbers_of(info).time(value), json_schema_input_type=Time | _Skip
     ),
 ]
 
 
 class JobSpec(Spec):
-    times: Annotated[list[_JobTime], _one_or_many(_JobTime)] = Field(
+    times: Annotated[list[_JobTime], one_or_many(_JobTime)] = Field(
         description="The job's time at each stage: a time, {machine: time}, or null where it skips the stage."
     )
     quantity: Amount = Field(1, description="A factor on the times, which are then for one piece.")
-    fixed: Annotated[list[_FixedTime], _one_or_many(_FixedTime)] = Field(
+    fixed: Annotated[list[_FixedTime], one_or_many(_FixedTime)] = Field(
         [], description="For each stage, a time that the quantity and a machine's scale do not change."
     )
     release: Moment = Field(0, description="The earliest start.")
@@ -153,7 +102,7 @@ class JobSpec(Spec):
 
 
 def _shifts(value: object, info: ValidationInfo) -> list[Shift]:
-    shifts = read_shifts(as_list(value), _numbers(info).habits)
+    shifts = read_shifts(as_list(value), numbers_of(info).habits)
     if shifts and not any(shift.weekdays for shift in shifts):
         raise ValueError(
             "all have a date, so the machine would never open again after them; add the shifts of every week"
@@ -170,20 +119,20 @@ _Shifts = Annotated[Any, PlainValidator(_shifts, json_schema_input_type=str | li
 _Closure = Annotated[
     ClosureSpec,
     BeforeValidator(
-        lambda value, info: long_closure(value, _numbers(info).habits), json_schema_input_type=str | ClosureSpec
+        lambda value, info: long_closure(value, numbers_of(info).habits), json_schema_input_type=str | ClosureSpec
     ),
 ]
 _Holidays = Annotated[
     Any,
     PlainValidator(
-        lambda value, info: read_holidays(value, _numbers(info).habits), json_schema_input_type=str | ClosureSpec
+        lambda value, info: read_holidays(value, numbers_of(info).habits), json_schema_input_type=str | ClosureSpec
     ),
 ]
 
 
 class CalendarSpec(Spec):
     shifts: _Shifts = Field([], description="As in Mon-Fri 06:00-14:00, or for one day 2027-04-03 08:00-12:00.")
-    closed: Annotated[list[_Closure], _one_or_many(_Closure)] = Field([], description="Whole days, or {from, to}.")
+    closed: Annotated[list[_Closure], one_or_many(_Closure)] = Field([], description="Whole days, or {from, to}.")
 
 
 class MachineSpec(Spec):
@@ -196,7 +145,7 @@ class MachineSpec(Spec):
 
 _Machine = Annotated[MachineSpec, BeforeValidator(long_stage, json_schema_input_type=Name | MachineSpec)]
 _MachineForms = (
-    Annotated[Count, _whole_numbers(1)] | Literal["unlimited"] | Annotated[list[_Machine], Field(min_length=1)]
+    Annotated[Count, whole_numbers(1)] | Literal["unlimited"] | Annotated[list[_Machine], Field(min_length=1)]
 )
 
 
@@ -207,7 +156,7 @@ def _machines(value: object, as_list_of_names: ValidatorFunctionWrapHandler, inf
         return UNLIMITED
     if not looks_numeric(value):
         raise ValueError(f"{quoted(value)} is no number; give one, a list of names as in [robot, bench], or unlimited")
-    return _count(value, info)
+    return read_count(value, info)
 
 
 if TYPE_CHECKING:
@@ -218,7 +167,7 @@ else:
 
 _SetupForms = Time | str | dict[str, Time] | dict[str, dict[str, Time]] | list[list[Time | str | None]]
 _Setup = Annotated[
-    Any, PlainValidator(lambda value, info: written_setup(value, _numbers(info)), json_schema_input_type=_SetupForms)
+    Any, PlainValidator(lambda value, info: written_setup(value, numbers_of(info)), json_schema_input_type=_SetupForms)
 ]
 
 
@@ -271,7 +220,7 @@ class ConverterSpec(Spec):
         ConverterTimeSpec, BeforeValidator(long_converter_time, json_schema_input_type=Time | ConverterTimeSpec)
     ] = Field(default_factory=ConverterTimeSpec.model_construct)
     always: bool = Field(False, description="In use even where the order stays the same.")
-    lanes: Annotated[Count, _whole_numbers(1)] | None = Field(
+    lanes: Annotated[Count, whole_numbers(1)] | None = Field(
         None, description="For passing: so many first-in, first-out lanes."
     )
 
@@ -300,9 +249,9 @@ class OutageSpec(Spec):
 
 
 class UncertaintySpec(Spec):
-    times: Annotated[list[RandomTimesSpec], _one_or_many(RandomTimesSpec)] = []
-    breakdowns: Annotated[list[BreakdownSpec], _one_or_many(BreakdownSpec)] = []
-    outages: Annotated[list[OutageSpec], _one_or_many(OutageSpec)] = []
+    times: Annotated[list[RandomTimesSpec], one_or_many(RandomTimesSpec)] = []
+    breakdowns: Annotated[list[BreakdownSpec], one_or_many(BreakdownSpec)] = []
+    outages: Annotated[list[OutageSpec], one_or_many(OutageSpec)] = []
 
 
 class NamedJobSpec(JobSpec):
@@ -322,7 +271,7 @@ _Stage = Annotated[StageSpec, BeforeValidator(long_stage, json_schema_input_type
 
 
 _Start = Annotated[
-    date, PlainValidator(lambda value, info: read_date(value, _numbers(info).habits), json_schema_input_type=str)
+    date, PlainValidator(lambda value, info: read_date(value, numbers_of(info).habits), json_schema_input_type=str)
 ]
 _Zone = Annotated[Any, PlainValidator(read_zone, json_schema_input_type=str)]
 _Objective = Annotated[Objective, Keyword]
@@ -330,7 +279,7 @@ _ObjectiveForms = Objective | Annotated[list[Objective], Field(min_length=1)]
 _Started = Annotated[
     Any,
     PlainValidator(
-        lambda value, info: IN_SETUP if fold(value) == IN_SETUP else _numbers(info).moment(value),
+        lambda value, info: IN_SETUP if fold(value) == IN_SETUP else numbers_of(info).moment(value),
         json_schema_input_type=Moment | Literal["setup"],
     ),
 ]
@@ -354,7 +303,7 @@ class ScenarioSpec(Spec):
     unit: Label = Field("", description="A label; with s, min, h or d, durations such as 1:30:00 are converted to it.")
     start: _Start | None = Field(None, description="The date and clock time that time 0 stands for.")
     timezone: _Zone | None = Field(None, description="Whose wall clock dates and shifts are on, as in Europe/Berlin.")
-    holidays: Annotated[list[_Holidays], _one_or_many(_Holidays)] = Field(
+    holidays: Annotated[list[_Holidays], one_or_many(_Holidays)] = Field(
         [], description="Days or {from, to} on which no shift begins, in any calendar."
     )
     calendar: CalendarSpec | None = Field(None, description="Of every machine that has no nearer one.")
@@ -372,7 +321,7 @@ class ScenarioSpec(Spec):
     rows: Names | None = None
     skip: Names | None = None
     per_piece: bool | None = None
-    converters: Annotated[list[ConverterSpec], _one_or_many(ConverterSpec)] = []
+    converters: Annotated[list[ConverterSpec], one_or_many(ConverterSpec)] = []
     queues: Annotated[Queues, Keyword] = Field("planned", description="fifo: later stages take jobs as they come.")
     max_reorders: Count | None = None
     max_wait: Time | None = None

@@ -12,8 +12,9 @@ from .daytimes import SECONDS_A_DAY, Hours
 from .errors import InputError, quoted
 from .model import Scenario
 from .numbers import SECONDS_IN, Exact, NumberReader
-from .schema import CalendarSpec, WrittenMoment
+from .schema import CalendarSpec
 from .shifts import SECONDS_A_WEEK, Shift, next_clock_time, weekly_hours
+from .values import WrittenMoment
 from .wall_clock import WallClock
 
 ToTicks = Callable[[Exact], int]

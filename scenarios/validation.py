@@ -24,11 +24,11 @@ from .schema import (
     OutageSpec,
     RandomTimesSpec,
     ScenarioSpec,
-    Spec,
     StageSpec,
     UncertaintySpec,
     keys_of,
 )
+from .values import Spec
 from .wall_clock import WallClock, read_zone
 
 _SPEC_UNDER: dict[str, type[Spec]] = {
