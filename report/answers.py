@@ -8,6 +8,7 @@ from ..scenarios.basics import Number, Order
 from ..scenarios.converters import lanes_needed
 from ..scenarios.errors import listing
 from ..scenarios.model import Scenario
+from ..scenarios.plans import assignment_data
 from ..sim.execution import Execution
 from ..sim.result import Baseline, Run
 from ..solver.analysis.reordering import Reordering
@@ -95,7 +96,30 @@ def caveats(run: Run) -> list[Answer]:
     found = [Answer(*lift_text(run.scenario, lift, run.value), "open") for lift in run.lifts]
     if run.machines_filled_in:
         found.append(Answer("Machines", "where the plan names none, a job has the one on which it ends first", "open"))
+    if overridden := _overridden_assignment(run):
+        found.append(Answer("Assignment", overridden, "open"))
     return found
+
+
+def _overridden_assignment(run: Run) -> str | None:
+    """Say where a search has left the machines of the scenario's own `assignment`."""
+    scenario, found = run.scenario, run.assignment
+    if not (found and scenario.schedule) or run.status == "given" or run.before:
+        return None
+    moved = [
+        (stage, job, machine)
+        for stage, by_job in (assignment_data(scenario, scenario.schedule) or {}).items()
+        for job, machine in by_job.items()
+        if found[stage].get(job) != machine
+    ]
+    if not moved:
+        return None
+    stage, job, machine = moved[0]
+    jobs = listing(dict.fromkeys(job for _, job, _ in moved), 4)
+    return printable(
+        f"is only where the search starts, and {jobs} got another machine. "
+        f"To keep it, give {job} pin: {{{stage}: {{machine: {machine}}}}}"
+    )
 
 
 def _has_loose_bound(run: Run) -> bool:

@@ -16,7 +16,7 @@ from .converters import Converter, ConverterTime
 from .document import CHOICES, Document, KeyPath, name_text
 from .errors import InputError, quoted, suggest
 from .fit import check_fit
-from .model import Job, Scenario
+from .model import Job, Pin, Scenario
 from .moments import leave_out_dates_without_a_start, leave_out_placeholders, moments_in
 from .numbers import Exact
 from .operations import Operations, named_machines
@@ -263,7 +263,12 @@ class _Builder:
             quantity=job.quantity,
             fixed=tuple(job.fixed * len(self.stages) if len(job.fixed) == 1 else job.fixed),
             deadline=self._due(job.deadline),
+            pins=tuple(self._pin(stage, pin) for stage, pin in job.pin.items()),
         )
+
+    def _pin(self, stage: str, pin: schema.PinSpec) -> Pin:
+        start = None if pin.start is None else self._moment(pin.start)
+        return Pin(self.stage_names.index(stage), pin.machine, start)
 
     def _machine(self, machine: schema.MachineSpec) -> Machine:
         available = None if machine.available is None else self._moment(machine.available)

@@ -141,10 +141,11 @@ def _is_a_new_name(parts: list[str], names: list[str]) -> bool:
 
 def _holds_names(path: KeyPath) -> bool:
     """Whether the keys under a path are the user's names, in which letter case counts."""
-    return path[:1] in (("variants",), ("assignment",), ("started",)) or (path[:1], path[2:3]) == (
-        ("stages",),
-        ("setup",),
-    )
+    if path[:1] in (("variants",), ("assignment",), ("started",)):
+        return True
+    if path[:1] == ("jobs",):
+        return path[2:] == ("pin",)
+    return (path[:1], path[2:3]) == (("stages",), ("setup",))
 
 
 def _select(parts: list[str], names: list[str], kind: str) -> tuple[list[int], list[str]]:

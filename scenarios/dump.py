@@ -15,7 +15,7 @@ from .calendars import Calendar
 from .converters import Converter
 from .dates import Dated, date_text
 from .errors import InputError
-from .model import Job, Scenario
+from .model import Job, Pin, Scenario
 from .numbers import SECONDS_IN, Exact, decimal_text
 from .plans import assignment_data, plan_data
 from .schema import FORMAT_VERSION, IN_SETUP, UNLIMITED
@@ -173,8 +173,13 @@ def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
         deadline=_time(scenario, job.deadline),
         weight=None if job.weight == scenario.weight_scale else Fraction(job.weight, scenario.weight_scale),
         family=None if job.family == job.name else job.family,
+        pin={scenario.stages[pin.stage].name: _pin(scenario, pin) for pin in job.pins} or None,
     )
     return {"times": times, **fields} if fields else times
+
+
+def _pin(scenario: Scenario, pin: Pin) -> dict[str, Any]:
+    return _present(machine=pin.machine, start=_time(scenario, pin.start))
 
 
 def _stage(scenario: Scenario, stage: Stage) -> Any:

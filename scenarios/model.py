@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .basics import NOT_STARTED, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
+from .basics import NO_LIMIT, NOT_STARTED, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
 from .calendars import Calendar
 from .converters import Converter
 from .dates import date_text
@@ -28,6 +28,15 @@ Queues = Literal["planned", "fifo"]
 
 
 @dataclass(frozen=True)
+class Pin:
+    """What is fixed of one of a job's operations."""
+
+    stage: int
+    machine: str | None = None
+    start: int | None = None
+
+
+@dataclass(frozen=True)
 class Job:
     name: str
     family: str
@@ -38,6 +47,7 @@ class Job:
     quantity: Exact = 1
     fixed: tuple[Exact, ...] = ()  # by stage, in the user's units
     deadline: int | None = None
+    pins: tuple[Pin, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -268,9 +278,27 @@ class Scenario:
     @cached_property
     def not_before(self) -> Ticks | None:
         """[stage, job]: the moment before which an operation may not start, whatever else allows it."""
-        if self.started is None:
-            return self.now * self.visits if self.now else self.holds
-        return np.where(self.started >= 0, self.started, self.now * self.visits)
+        limits = [self.holds, self._pinned_starts(elsewhere=0)]
+        if self.started is not None:
+            limits.append(np.where(self.started >= 0, self.started, self.now * self.visits))
+        elif self.now:
+            limits.append(self.now * self.visits)
+        given = [each for each in limits if each is not None]
+        return np.max(given, axis=0) if given else None
+
+    @cached_property
+    def not_after(self) -> Ticks | None:
+        """[stage, job]: the moment by which an operation must start, or NO_LIMIT."""
+        return self._pinned_starts(elsewhere=NO_LIMIT)
+
+    def _pinned_starts(self, elsewhere: int) -> Ticks | None:
+        pins = [(job, pin) for job, spec in enumerate(self.jobs) for pin in spec.pins if pin.start is not None]
+        if not pins:
+            return None
+        starts = np.full(self.ticks.shape, elsewhere)
+        for job, pin in pins:
+            starts[pin.stage, job] = pin.start
+        return np.where(self.visits, starts, elsewhere)
 
     @cached_property
     def jobs_started(self) -> Mask:
@@ -342,6 +370,7 @@ class Scenario:
             "minimum lags": any(stage.min_lag for stage in self.stages[:-1]),
             "maximum lags": any(stage.max_lag is not None for stage in self.stages[:-1]),
             "holds": self.not_before is not None,
+            "latest starts": self.not_after is not None,
         }
         return tuple(name for name, there in present.items() if there)
 

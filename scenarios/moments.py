@@ -57,6 +57,8 @@ def _written_moments(spec: ScenarioSpec, stages: list[StageSpec]) -> Iterator[tu
         places += [(("stages", index, "machines", at), each) for at, each in enumerate(named_machines(stage))]
     for path, part in places:
         yield from (((*path, key), value) for key in _KEYS if (value := vars(part).get(key)))
+    for name, job in spec.jobs.items():
+        yield from ((("jobs", name, "pin", stage, "start"), pin.start) for stage, pin in job.pin.items() if pin.start)
     for row in spec.started.values():
         yield from ((("started",), start) for start in row.values() if start != IN_SETUP)
 

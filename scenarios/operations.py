@@ -21,12 +21,15 @@ def named_machines(stage: StageSpec) -> list[MachineSpec]:
 class Operations:
     def __init__(self, stages: Sequence[StageSpec], jobs: Mapping[str, JobSpec], report: Report) -> None:
         self._stages, self._names, self._report = stages, list(jobs), report
+        self._pins = {index: job.pin for index, job in enumerate(jobs.values()) if job.pin}
         self._sizes = {index: job for index, job in enumerate(jobs.values()) if job.quantity != 1 or job.fixed}
         # If so, the written times cannot be told from the ticks.
         self.are_derived = any(map(named_machines, stages)) or bool(self._sizes)
         columns = zip(*(job.times for job in jobs.values()), strict=True)
         # For each stage, a row for each named machine, or one row for all.
         self._rows = [self._sized(stage, self._rows_of(stage, column)) for stage, column in enumerate(columns)]
+        for index in self._pins:
+            self._check_pinned_stages(index, jobs[self._names[index]])
         for name, job in jobs.items():
             if job.times[0] is None and all(time is None for time in job.times):
                 report(("jobs", name), "skips every stage; give it a time somewhere, or drop it")
@@ -85,7 +88,37 @@ class Operations:
         for name, count in Counter(machine.name for machine in machines).items():
             if count > 1:
                 self._report(("stages", stage, "machines"), f"{count} machines are named {quoted(name)}; rename")
-        return [[_time_on(machine, time) for time in column] for machine in machines]
+        rows = [[_time_on(machine, time) for time in column] for machine in machines]
+        for job, pins in self._pins.items():
+            pin = pins.get(self._stages[stage].name)
+            if pin and pin.machine and column[job] is not None:
+                self._keep_to_machine(stage, job, pin.machine, rows)
+        return list(rows)
+
+    def _keep_to_machine(self, stage: int, job: int, pinned: str, rows: list[list[Exact | None]]) -> None:
+        """Take a job's times off all machines of a stage but the one that it is pinned to."""
+        spec = self._stages[stage]
+        names = [machine.name for machine in named_machines(spec)]
+        able = [name for name, row in zip(names, rows, strict=True) if row[job] is not None]
+        if pinned not in able:
+            fault = "has no time for the job" if pinned in names else f"is no machine of {quoted(spec.name)}"
+            path = "jobs", self._names[job], "pin", spec.name, "machine"
+            self._report(path, f"{quoted(pinned)} {fault}; {suggest(pinned, able)}")
+            return
+        for name, row in zip(names, rows, strict=True):
+            if name != pinned:
+                row[job] = None
+
+    def _check_pinned_stages(self, job: int, spec: JobSpec) -> None:
+        names = [stage.name for stage in self._stages]
+        for name, pin in spec.pin.items():
+            path = "jobs", self._names[job], "pin", name
+            if name not in names:
+                self._report(path, f"unknown stage {quoted(name)}; {suggest(name, names)}")
+            elif spec.times[names.index(name)] is None:
+                self._report(path, "the job skips this stage; leave the pin out")
+            elif pin.machine and not named_machines(self._stages[names.index(name)]):
+                self._report(path, "this stage has no named machines; name them, as in 'machines: [a, b]'")
 
     def _check_machines(self, stage: int, job: int, times: WrittenTime) -> None:
         assert isinstance(times, Mapping)

@@ -100,7 +100,10 @@ def _why_not_assignable(scenario: Scenario, stage: int, job: int, machine: int) 
 
 
 def assigned(scenario: Scenario, schedule: Schedule, assignment: Any) -> Schedule:
-    """The schedule with `{stage: {job: machine}}`, which may leave some out. Raises ValueError unless it fits."""
+    """The schedule with `{stage: {job: machine}}`, which may leave some out. Raises ValueError unless it fits.
+
+    A job that is pinned to a machine gets that one.
+    """
     if not isinstance(assignment, Mapping) or not all(isinstance(each, Mapping) for each in assignment.values()):
         raise ValueError("an assignment should read {STAGE: {JOB: MACHINE, ...}, ...}")
     machines = np.full(scenario.ticks.shape, UNASSIGNED)
@@ -117,6 +120,10 @@ def assigned(scenario: Scenario, schedule: Schedule, assignment: Any) -> Schedul
                     f"stage {quoted(stage_name)} has no machine {quoted(machine)}; {suggest(machine, known)}"
                 )
             machines[stage, index_of[job]] = known.index(machine)
+    for index, spec in enumerate(scenario.jobs):
+        for pin in spec.pins:
+            if pin.machine and machines[pin.stage, index] != UNASSIGNED:
+                machines[pin.stage, index] = [each.name for each in scenario.stages[pin.stage].named].index(pin.machine)
     return checked(scenario, schedule.assigning(machines))
 
 

@@ -86,6 +86,17 @@ _FixedTime = Annotated[
 ]
 
 
+class PinSpec(Spec):
+    machine: Name | None = None
+    start: ClockMoment | None = None
+
+    @model_validator(mode="after")
+    def _fixes_something(self) -> Self:
+        if self.machine is None and self.start is None:
+            raise ValueError("give a machine, a start or both, as in {machine: p2, start: Tue 08:00}")
+        return self
+
+
 class JobSpec(Spec):
     times: Annotated[list[_JobTime], one_or_many(_JobTime)] = Field(
         description="The job's time at each stage: a time, {machine: time}, or null where it skips the stage."
@@ -99,6 +110,7 @@ class JobSpec(Spec):
     deadline: Moment | None = Field(None, description="The job must end by then.")
     weight: Amount = 1
     family: Name | None = Field(None, description="What setups go by. Default: the job's name.")
+    pin: dict[Name, PinSpec] = Field({}, description="By stage: the machine or the start that the job must have.")
 
 
 def _shifts(value: object, info: ValidationInfo) -> list[Shift]:

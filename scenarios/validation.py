@@ -22,6 +22,7 @@ from .schema import (
     JobSpec,
     MachineSpec,
     OutageSpec,
+    PinSpec,
     RandomTimesSpec,
     ScenarioSpec,
     StageSpec,
@@ -32,7 +33,6 @@ from .values import Spec
 from .wall_clock import WallClock, read_zone
 
 _SPEC_UNDER: dict[str, type[Spec]] = {
-    "jobs": JobSpec,
     "stages": StageSpec,
     "machines": MachineSpec,
     "calendar": CalendarSpec,
@@ -46,7 +46,7 @@ _SPEC_UNDER: dict[str, type[Spec]] = {
     "breakdowns": BreakdownSpec,
     "outages": OutageSpec,
 }
-_DATE_KEYS = {"start", "holidays", "calendar", "available", "release", "due", "deadline", "now", "started"}
+_DATE_KEYS = {"start", "holidays", "calendar", "available", "release", "due", "deadline", "pin", "now", "started"}
 _WITHOUT_DATES = {"times", "setup", "variants"}
 # Keys that other tools have, or that belong elsewhere.
 _NO_WAIT = "for no waiting after a stage, give it 'max_lag: 0'; for all stages, --set 'stages.*.max_lag=0'"
@@ -121,13 +121,17 @@ def _instead_of(key: str, spec: type[Spec]) -> str:
     return pointer
 
 
+def _spec_at(path: list[Any]) -> type[Spec]:
+    if path[:1] == ["jobs"]:  # names follow, which may be any word
+        return PinSpec if path[2:] else JobSpec
+    parents = [part for part in path if part in _SPEC_UNDER]
+    return _SPEC_UNDER[parents[-1]] if parents else ScenarioSpec
+
+
 def _message(error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
-        path = error["loc"][:-1]
-        parents = ["jobs"] if path[:1] == ("jobs",) else [part for part in path if part in _SPEC_UNDER]
-        return (
-            f"unknown key; {_instead_of(str(error['loc'][-1]), _SPEC_UNDER[parents[-1]] if parents else ScenarioSpec)}"
-        )
+        *path, key = error["loc"]
+        return f"unknown key; {_instead_of(str(key), _spec_at(path))}"
     if error["type"] == "literal_error":
         return f"{quoted(error['input'])} is unknown; give {error['ctx']['expected']}"
     return _REMEDIES.get(error["type"], str(error["msg"]).removeprefix("Value error, "))

@@ -7,7 +7,7 @@ from .events import NOBODY
 from .metrics import Metrics
 
 Cause = Literal[
-    "machine", "blocked machine", "setup", "converter", "lag", "opening", "outage", "replanning", "hold", "turn"
+    "machine", "blocked machine", "setup", "converter", "lag", "opening", "outage", "replanning", "pin", "hold", "turn"
 ]
 
 
@@ -57,6 +57,7 @@ class Waits:
             "lag": is_lagged,
             "opening": has_opened or start == scenario.stages[stage].available_of(machine),
             "outage": (stage, job, start) in self._ends_of_stops,
+            "pin": any(pin.stage == stage and pin.start == start for pin in scenario.jobs[job].pins),
             "replanning": start <= scenario.now,
         }
         return next((cause for cause, applies in applying.items() if applies), None)

@@ -180,7 +180,8 @@ def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule |
     excess, status = best.cost.excess, _status(best)
     if status == "optimal" and scenario.later_objectives and break_ties and not _are_later_proved(scenario, best):
         status = "feasible"
-    is_by_waits = excess and not scenario.has_deadlines and "maximum lags" not in scenario.extensions
+    has_other_limits = scenario.has_deadlines or {Feature.MAX_LAGS, Feature.LATEST_STARTS} & set(scenario.extensions)
+    is_by_waits = excess and not has_other_limits
     later = zip(best.later_bounds, scenario.later_objectives, strict=False)
     return Solution(
         status,

@@ -66,6 +66,8 @@ def is_named(stage):
 
 def able_machines(data, stage, job):
     time = data["jobs"][job]["times"][stage]
+    if pinned := data["jobs"][job].get("pin", {}).get(data["stages"][stage]["name"], {}).get("machine"):
+        return [pinned]
     return [
         each["name"]
         for each in machines_of(data["stages"][stage])

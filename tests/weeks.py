@@ -55,7 +55,25 @@ def random_week(seed, features=EVERYTHING, jobs=(1, 5), stages=(1, 4)):
         data["first"] = chance.sample(names, chance.randint(1, min(2, len(names))))
     if "objective" in features and has("objectives", 0.7):
         data["objective"] = chance.sample(OBJECTIVES, chance.randint(1, 3))
+    for name, job in data["jobs"].items():
+        index = chance.choice([index for index, time in enumerate(job["times"]) if time is not None])
+        stage, pin = data["stages"][index], {}
+        if has("pin", 0.25):
+            pin["start"] = chance.randint(0, 25)
+        if shops.is_named(stage) and has("pin", 0.3):
+            pin["machine"] = chance.choice(shops.able_machines(data, index, name))
+        if pin:
+            job["pin"] = {stage["name"]: pin}
     return data
+
+
+def pinned_starts(data):
+    return {
+        (index, name): pin["start"]
+        for index, stage in enumerate(data["stages"])
+        for name, job in data["jobs"].items()
+        if "start" in (pin := job.get("pin", {}).get(stage["name"], {}))
+    }
 
 
 def is_open(calendar, hour):
@@ -132,7 +150,7 @@ def run(data, orders, assignment):
     """The finished Week; None if the plan is not allowed, or deadlocks."""
     if (in_use := shops.converters_in_use(data, orders)) is None:
         return None
-    holds = {}
+    holds = pinned_starts(data)
     for count, job in enumerate(orders[0] if any("max_lag" in stage for stage in data["stages"]) else (), start=1):
         so_far = data | {"jobs": {name: data["jobs"][name] for name in orders[0][:count]}}
         for tries in itertools.count():
@@ -157,6 +175,8 @@ def values(week):
         wait = job["end"] - job["release"] - lags - sum(week.time(stage, name) for stage in week.way[name])
         if wait > data.get("max_wait", wait) or job["end"] > job.get("deadline", job["end"]):
             return None
+    if any(week.start[at] != start for at, start in pinned_starts(data).items()):
+        return None
     late = [(job["weight"], max(0, job["end"] - job["due"])) for job in jobs if "due" in job]
     found = {
         "makespan": max(ends.values()),

@@ -48,8 +48,10 @@ def _smaller(case: Scenario) -> Iterator[Scenario]:
     if all(converter.time.table is None for converter in case.converters):
         for size in sorted({jobs // 2, jobs // 8, min(1, jobs - 1)} - {0}, reverse=True):
             yield from (_without_jobs(case, range(first, first + size)) for first in range(0, jobs - size + 1, size))
+    has_pins = any(job.pins for job in case.jobs)
     for stage in range(stages):
-        if np.delete(case.visits, stage, axis=0).any(axis=0).all():  # every job must still go somewhere
+        all_go_somewhere = np.delete(case.visits, stage, axis=0).any(axis=0).all()
+        if all_go_somewhere and not has_pins:
             yield _without_stage(case, stage)
     if case.converters and not (case.schedule and case.schedule.changes):
         yield replace(case, converters=())

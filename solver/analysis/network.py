@@ -37,7 +37,7 @@ def why_no_slack(scenario: Scenario) -> str | None:
     if "parallel machines" in scenario.extensions:
         return "with parallel machines, another time can send later jobs to other machines"
     if {"calendars", "maximum lags", "holds"} & set(scenario.extensions):
-        return "with calendars, max_lag or a replanning, a delay does not pass on tick for tick"
+        return "with calendars, max_lag, pins or a replanning, a delay does not pass on tick for tick"
     if scenario.queues == "fifo":
         return "under fifo, another time can change the order"
     if scenario.tight_gaps and not _moves_on_in_order(scenario):
@@ -191,7 +191,9 @@ class Network:
         if start > self._floor(stage, job):
             return "setup" if self._setup(stage, job) else "open hours"
         if start > release:
-            return "available" if self._scenario.not_before is None else "replanning"
+            if any(pin.stage == stage and pin.start == start for pin in self._scenario.jobs[job].pins):
+                return "pin"
+            return "replanning" if self._scenario.now else "available"
         return "release" if start else "start"
 
     def slack(self, meter: Meter) -> Ticks:

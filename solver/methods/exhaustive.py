@@ -245,6 +245,7 @@ def _finish_alone(floor: Floor, tree: Tree, placed: int, stop: int) -> int:
             if not operation.is_visited:
                 continue
             start = max(floor.jobs[job].ready, opens, operation.not_before)
+            floor.state[0].missed = max(floor.state[0].missed, start - operation.not_after)
             if operation.has_started and start > operation.not_before:
                 floor.state[0].missed = HUGE
             floor.jobs[job].ready = start + tree.least[index][job]
@@ -321,6 +322,7 @@ class ExactSearch(Search):
     def _root(problem: Problem, runner: Runner) -> Tree:
         scenario, jobs, stages = problem.scenario, problem.jobs, problem.stages
         is_exact = not problem.features & {*IN_TIME_ORDER, Feature.LAGS_BESIDE_CONVERTERS}
+        has_limits_on_the_way = Feature.LATEST_STARTS in problem.features  # the arrivals at a gap do not show those
         waits_vary = {Feature.MAX_WAIT, Feature.NAMED_MACHINES} <= problem.features
         orders, arrivals = integers(2, stages, jobs)
         orders[0] = problem.orders[0]
@@ -333,7 +335,7 @@ class ExactSearch(Search):
             has_skips=scenario.skips is not None,
             is_monotone=not any(stage.is_pool and stage.setup for stage in scenario.stages),
             is_exact=is_exact,
-            remembers=is_exact and not waits_vary and "setup_time" not in scenario.objectives,
+            remembers=is_exact and not (waits_vary or has_limits_on_the_way or "setup_time" in scenario.objectives),
             work=runner.work(_CELLS_AN_ITERATION, problem.cells + 20, on_lists=True),
         )
         tables = {

@@ -36,7 +36,7 @@ class Walker:
         # In place of a count, which gives the search no direction: for a late job's weight, and for each tick of it.
         late_job = COOLING.worth_of_a_late_job * self._operation * problem.jobs
         self._prices_of_late_jobs = late_job, COOLING.worth_of_its_lateness
-        state.has_limits = int(bool(problem.features & {*LIMITS, Feature.MAX_LAGS_IN_CALENDARS}))
+        state.has_limits = int(bool(problem.features & {*LIMITS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS}))
         state.penalty = self._weight
 
     def offer(self) -> None:

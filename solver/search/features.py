@@ -41,6 +41,7 @@ class Feature(StrEnum):
     SKIPS = "skips"
     FIRST_JOBS = "first jobs"
     HOLDS = "holds"
+    LATEST_STARTS = "latest starts"
 
     SEVERAL_ORDERS = "several orders"
     BATCH = "batch converters"
@@ -84,7 +85,7 @@ IN_FRONTS = features(
 ONLY_DELAYS = features(
     *(Feature.MAKESPAN, Feature.FLOW_TIME, BY_DUE_DATES, Feature.SETUP_TIME, LIMITS, Feature.CAPS_BEYOND_ONE_SUM),
     *(Feature.STARTING_STATES, Feature.BUFFERS, Feature.SETUPS, Feature.RELEASES, Feature.FIRST_JOBS, Feature.HOLDS),
-    *(Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.MAX_LAGS_IN_CALENDARS),
+    *(Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
     *(Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES, Feature.LAGS_BESIDE_CONVERTERS),
 )
 # With these, jobs can also get past each other. Without them, all take one machine a stage in one order.

@@ -21,7 +21,7 @@ ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 _BEYOND_LANES = features(
     *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.HOLDS),
     *(Feature.LATE_JOBS, Feature.MAX_TARDINESS, Feature.SETUP_TIME, Feature.CAPS_BEYOND_ONE_SUM),
-    Feature.MAX_LAGS_IN_CALENDARS,
+    *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
 )
 _BEYOND_ARRIVALS = features(UNEVEN, Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.FIRST_JOBS)
 _PAPER_WITH_TIES = features(PAPER, Feature.TARDINESS, Feature.CAP)

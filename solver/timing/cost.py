@@ -93,14 +93,14 @@ class Goal:
 
 
 class Miss(NamedTuple):
-    limit: Literal["max_wait", "deadline", "max_lag"]
+    limit: Literal["max_wait", "deadline", "max_lag", "pin"]
     job: int
     by: int
     stage: int | None = None
 
 
 def misses(scenario: Scenario, times: Times) -> list[Miss]:
-    """The longest wait if it is too long, and every deadline and lag that is not kept; the worst first."""
+    """List the longest wait if it is too long, and every other limit that is not kept. The worst comes first."""
     found = []
     if scenario.max_wait is not None:
         waited = waits(scenario, times.completions, times.machines)
@@ -112,6 +112,9 @@ def misses(scenario: Scenario, times: Times) -> list[Miss]:
         if spec.max_lag is not None:
             over = lags(scenario, times, stage) - spec.max_lag
             found += [Miss("max_lag", job, int(over[job]), stage) for job in np.flatnonzero(over > 0).tolist()]
+    if scenario.not_after is not None:
+        late = times.starts - scenario.not_after
+        found += [Miss("pin", job, int(late[stage, job]), stage) for stage, job in np.argwhere(late > 0).tolist()]
     return sorted((miss for miss in found if miss.by > 0), key=lambda miss: -miss.by)
 
 

@@ -189,6 +189,7 @@ def _try_to_start(floor: Floor, job: int) -> None:
         floor, stage, operation, job, max(record.ready, operation.prepared, turn, operation.not_before, state.now)
     )
     record.worked += floor.times[floor.machines[operation.machine].times + job]
+    state.missed = max(state.missed, operation.start - operation.not_after)
     if operation.has_started and operation.start > operation.not_before:
         state.missed = HUGE
     if record.origin != NONE:

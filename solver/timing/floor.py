@@ -107,6 +107,7 @@ class Job:
 class Operation:
     is_visited: int
     not_before: int
+    not_after: int
     setup_not_before: int
     has_started: int  # before the moment of replanning, at `not_before`
     planned: int  # the number of its named machine; with NONE it takes the one on which it ends first
@@ -148,7 +149,7 @@ class State:
     now: int
     stacked: int  # entries in `Floor.stack`
     finished: int  # jobs
-    missed: int  # by how much the worst max_lag is passed; HUGE if what has started is moved
+    missed: int  # by how much the worst max_lag or latest start is passed; HUGE if what has started is moved
     setup_time: int
 
 

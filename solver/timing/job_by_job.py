@@ -118,6 +118,8 @@ def _take_machine(floor: Floor, stage: Stage, operation: Operation, job: int, re
 @inline_kernel
 def _leave(floor: Floor, stage: Stage, operation: Operation, moment: int) -> None:
     operation.leave = moment
+    if operation.start > operation.not_after:
+        floor.state[0].missed = max(floor.state[0].missed, operation.start - operation.not_after)
     if operation.has_started and operation.start > operation.not_before:
         floor.state[0].missed = HUGE
     if stage.kind == UNLIMITED:

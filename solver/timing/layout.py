@@ -189,6 +189,7 @@ def _jobs(scenario: Scenario, goal: Goal, families: dict[str, int]) -> Array:
 
 def _operations(scenario: Scenario) -> Array:
     operations: Array = table_of(Operation, scenario.ticks.shape, is_visited=scenario.visits, planned=NONE)
+    operations["not_after"] = HUGE if scenario.not_after is None else scenario.not_after
     if scenario.not_before is not None:
         operations["not_before"] = scenario.not_before
         operations["setup_not_before"] = scenario.setups_not_before

@@ -13,7 +13,7 @@ def violations(scenario: Scenario, schedule: Schedule, times: Times) -> list[str
     missed = misses(scenario, times)
     found = [miss_text(scenario, miss) for miss in missed[:_MOST_NAMED]]
     if len(missed) > _MOST_NAMED:
-        found.append(f"{len(missed) - _MOST_NAMED} more deadlines or lags are missed by less")
+        found.append(f"{len(missed) - _MOST_NAMED} more limits are missed by less")
     if scenario.max_reorders is not None and (used := scenario.reorders(schedule)) > scenario.max_reorders:
         converters = "1 converter" if used == 1 else f"{used} converters"
         found.append(f"the order changes at {converters}, and max_reorders is {scenario.max_reorders}")
@@ -48,4 +48,6 @@ def miss_text(scenario: Scenario, miss: Miss) -> str:
         limit = scenario.max_wait or 0
         return f"job {job.name} waits {time(limit + miss.by)}, and max_wait is {time(limit)}"
     stage = scenario.stages[miss.stage]
+    if miss.limit == "pin":
+        return f"job {job.name} misses its pinned start at {stage.name} by {amount}"
     return f"job {job.name} misses the max_lag of {time(stage.max_lag or 0)} after {stage.name} by {amount}"

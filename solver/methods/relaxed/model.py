@@ -187,6 +187,8 @@ class Model:
                 model.add(start == int(scenario.started[stage, job]))
             elif scenario.not_before is not None:
                 model.add(start >= int(scenario.not_before[stage, job]))
+            if scenario.not_after is not None and scenario.not_after[stage, job] < self._horizon:
+                model.add(start <= int(scenario.not_after[stage, job]))
         for stage, onward in pairwise(route):
             lag, spec = self._operations[onward][job].start - self._operations[stage][job].end, scenario.stages[stage]
             model.add(lag >= spec.min_lag)
