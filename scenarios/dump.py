@@ -135,8 +135,8 @@ def _toml_value(value: Any) -> str:
         return "[" + ", ".join(map(_toml_value, value)) + "]"
     if value is None:  # in a list, that is a skip
         return '"-"'
-    # Numbers and text are spelled as in JSON, but for one control character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    # Numbers and text are spelled as in JSON, but for one control character, and a space that the reader would replace.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")
 
 
 def _present(**values: Any) -> dict[str, Any]:
