@@ -1,0 +1,1 @@
+"""What has happened before `now`, and the ordinary line that is left to plan."""
