@@ -1,0 +1,70 @@
+"""Warnings about the changes that a replanning is given, and about those that it is not given again."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..calendars import Span
+from ..changes import Change, changed
+from ..document import fold
+from ..dump import scenario_data
+from ..errors import InputError
+from ..model import Scenario
+from ..paths import split_path
+
+_MOST_CHECKED = 50  # each is tried on the line
+_ABOUT_THE_PAST = ("now", "progress", "record", "started", "schedule", "assignment", "start")
+
+
+def doubts_about_changes(line: Scenario, old_changes: Any, unchanged: Scenario | None) -> list[str]:
+    """`old_changes` are those that the old plan was made with, if its result tells them."""
+    old = [each for each in old_changes if isinstance(each, str)] if isinstance(old_changes, list) else []
+    doubts = [
+        f"the old plan was made with --set '{text}', and this run is not; give it again if it still holds"
+        for text in old[:_MOST_CHECKED]
+        if text not in line.reading.changes and _is_missing(line, text)
+    ]
+    for text in line.reading.changes[:_MOST_CHECKED]:
+        if unchanged and text not in old and "closed" in text.casefold():
+            doubts += _closures_in_the_past(line, unchanged, text)
+    return doubts
+
+
+def _is_missing(line: Scenario, text: str) -> bool:
+    """Whether a change would make a difference, and no other has taken its place."""
+    try:
+        change = Change.parse(text)
+        path = split_path(change.path)
+        is_replaced = path[-1] != "+" and any(Change.parse(each).path == change.path for each in line.reading.changes)
+        if is_replaced or fold(path[0]) in _ABOUT_THE_PAST:
+            return False
+        with_it = changed(line, [change])
+    except (InputError, ValueError):  # what it changed is gone, or it has been written into the file
+        return False
+    if path[-1] == "+" and "closed" in map(fold, path):
+        return any(closure.end * line.scale > line.now * with_it.scale for closure in _added(line, with_it))
+    return scenario_data(with_it) != scenario_data(line)
+
+
+def _added(line: Scenario, other: Scenario) -> Iterator[Span]:
+    """Yield the closures that some machine has on the other line alone, in that line's ticks."""
+    for own_row, other_row in zip(line.calendars, other.calendars, strict=True):
+        for own, theirs in zip(own_row, other_row, strict=False):
+            known = {(start * other.scale, end * other.scale) for start, end in (own.closed if own else ())}
+            for closure in theirs.closed if theirs else ():
+                if (closure.start * line.scale, closure.end * line.scale) not in known:
+                    yield closure
+
+
+def _closures_in_the_past(line: Scenario, unchanged: Scenario, text: str) -> list[str]:
+    try:
+        with_it = changed(unchanged, [Change.parse(text)])
+    except InputError:  # it needs another change first
+        return []
+    for closure in _added(unchanged, with_it):
+        if closure.start * line.scale < line.now * with_it.scale:
+            since = with_it.date_text(closure.start) if line.start else with_it.time(closure.start)
+            is_over = closure.end * line.scale <= line.now * with_it.scale
+            effect = "is over by now, so it changes nothing" if is_over else "counts only from now on"
+            remedy = "name the day if another is meant, and report lost work as progress"
+            return [f"--set '{text}': this closure from {since} {effect}; {remedy}"]
+    return []
