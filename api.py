@@ -1,6 +1,7 @@
 """The functions of the public API. Each takes any source, and the command of its name calls it."""
 
 import math
+import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -13,7 +14,7 @@ from .scenarios.changes import changes_from
 from .scenarios.document import ReadOptions
 from .scenarios.errors import InputError
 from .scenarios.model import BY_DUE_DATES, Scenario, Schedule
-from .scenarios.saved import Saved, as_it_stands, load_plan
+from .scenarios.saved import Saved, load_plan
 from .scenarios.sources import Source
 from .scenarios.timeline import time_of_flag
 from .sim import replanning
@@ -24,6 +25,7 @@ from .sim.experiments.executor import open_executor
 from .sim.experiments.random_lines import Family
 from .sim.experiments.replications import check_count
 from .sim.experiments.whatif import question_about
+from .sim.replanning import Request
 from .solver import solve as solver
 from .solver.analysis import explanation
 from .solver.methods.chance.aim import Aim
@@ -80,8 +82,9 @@ def solve(
     **reading: Any,
 ) -> Solution:
     """Optimize without simulating, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
-    scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
-    return solver.solve(scenario, options, progress or ignore, _plan(scenario, schedule, order))
+    options = Options(time_limit, iterations, seed, threads, method)
+    scenario, start = _started_from(load(source, **reading), schedule, order)
+    return solver.solve(scenario, options, progress or ignore, start)
 
 
 def run(
@@ -95,6 +98,9 @@ def run(
     threads: int | None = None,
     method: str = "auto",
     now: Any = None,
+    progress_file: str | os.PathLike[str] | None = None,
+    min_gain: Any = None,
+    max_moves: int | None = None,
     plan_for: str | None = None,
     deadline: Any = None,
     replications: int | None = None,
@@ -103,22 +109,38 @@ def run(
 ) -> Result:
     """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`.
 
-    With `now`, what that plan had started by then stays, and the rest is planned from that moment. With `plan_for`,
-    the plan is made for the scenario's uncertainty, and judged on so many `replications`.
+    With `now`, what that plan had done by then stays, as far as `progress_file` does not say otherwise. The rest is
+    planned from that moment, and at most `max_moves` jobs are rearranged, for at least `min_gain`. With `plan_for`, the
+    plan is made for the scenario's uncertainty, and judged on so many `replications`.
     """
     scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
     check_chance_flags(plan_for, deadline, replications, now)
+    if not (progress is None or callable(progress)):
+        raise InputError("progress: takes a function that is told how the search goes; for a table, use progress_file")
+    request = request_to_replan(scenario, Request(now, progress_file, min_gain, max_moves), schedule, order)
     if plan_for is not None:
         count = usual_replications(scenario) if replications is None else replications
         check_count(count, least=1)
-        aim, start = Aim(plan_for, _deadline(scenario, deadline)), _plan(scenario, schedule, order)
+        aim, start = Aim(plan_for, _deadline(scenario, deadline)), load_plan(scenario, order, _given(schedule))
         result = Result.plan_for(scenario, aim, options, progress or ignore, start)
         return result.with_replications(count, progress or ignore)
-    if now is not None:
+    if request:
         unchanged = unchanged_line(source, reading) if reading.get("set") else None
-        return replan(scenario, now, schedule, order, unchanged, options, progress or ignore)
-    result = Result.optimize(scenario, options, progress or ignore, _plan(scenario, schedule, order))
-    return result.with_lifts(progress or ignore)
+        return replan(scenario, request, schedule, order, unchanged, options, progress or ignore)
+    scenario, start = _started_from(scenario, schedule, order)
+    return Result.optimize(scenario, options, progress or ignore, start).with_lifts(progress or ignore)
+
+
+def request_to_replan(scenario: Scenario, flags: Request, schedule: Any, order: Names | None) -> Request | None:
+    """Return what a replanning is asked for, or None if `run` is to plan anew. This is not public."""
+    if flags.now is not None:
+        return flags
+    has_a_plan = schedule is not None or order is not None
+    if replanning.has_progress_on_a_plan(scenario, has_a_plan) or (scenario.now and flags != Request()):
+        return replace(flags, now=replanning.now_of(scenario))
+    if flags != Request():
+        raise InputError("--progress, --min-gain and --max-moves are for replanning; add --now, and the old plan")
+    return None
 
 
 def check_chance_flags(plan_for: str | None, deadline: Any, replications: int | None, now: Any) -> None:
@@ -148,7 +170,7 @@ def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | Non
 
 def replan(
     scenario: Scenario,
-    now: Any,
+    request: Request,
     schedule: Any,
     order: Names | None,
     unchanged: Scenario | None,
@@ -156,8 +178,10 @@ def replan(
     progress: OnProgress,
 ) -> Result:
     """What `run` does with `now`. It is not public."""
-    scenario, before = replanning.at_moment(scenario, now, order, _given(schedule), unchanged)
-    return replace(Result.optimize(scenario, options, progress).with_lifts(progress), before=before)
+    line, before = replanning.at_moment(scenario, request, order, _given(schedule), unchanged)
+    steadiness = request.steadiness(job.name for job in line.jobs if job.name not in before.course.starts)
+    result = Result.optimize(_with_warnings(line, scenario), options, progress, before.plan, steadiness)
+    return replace(result.with_lifts(progress), before=before)
 
 
 def simulate(
@@ -280,17 +304,31 @@ def _given(schedule: Any) -> Schedule | Saved | None:
         schedule = schedule.to_dict()
     elif isinstance(schedule, Solution):
         schedule = schedule.schedule or {}
-    return schedule if schedule is None or isinstance(schedule, Schedule) else Saved.read(schedule)
-
-
-def _plan(scenario: Scenario, schedule: Any, order: Names | None) -> Schedule | None:
-    return load_plan(scenario, order, _given(schedule))
+    return schedule if schedule is None or isinstance(schedule, Schedule | Saved) else Saved.read(schedule)
 
 
 def _followed(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:
-    """A plan that was made with `now` brings along what had started by then."""
+    """Return the line and the plan to follow on it. A plan that was made with `now` brings its record along."""
     given = _given(schedule)
-    plan = load_plan(scenario, order, given)
-    if plan and isinstance(given, Saved) and given.fields.get("now"):
-        scenario = as_it_stands(scenario, plan, given.fields["now"], given.fields.get("started"), given.where)
-    return scenario, plan
+    if isinstance(given, Saved) and any(map(given.fields.get, ("now", "started", "replanning"))):
+        line = _with_warnings(replanning.as_it_stood(scenario, given), scenario)
+        return line, load_plan(line, order, given)
+    return _started_from(scenario, given, order)
+
+
+def _started_from(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:
+    """Return the line, with any `progress` entered into its record, and the plan that is given for it."""
+    given, line = _given(schedule), scenario
+    if replanning.has_progress_on_a_plan(scenario, has_a_plan=given is not None or order is not None):
+        line, before = replanning.at_moment(scenario, Request(replanning.now_of(scenario)), order, given, None)
+        return _with_warnings(line, scenario), before.plan
+    if scenario.progress:
+        line = _with_warnings(replanning.as_reported(scenario), scenario)
+    return line, load_plan(line, order, given)
+
+
+def _with_warnings(line: Scenario, loaded: Scenario) -> Scenario:
+    """Issue the warnings that a line has come by since it was loaded."""
+    for message in line.reading.warnings[len(loaded.reading.warnings) :]:
+        warnings.warn(message, InputWarning, stacklevel=4)
+    return line

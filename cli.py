@@ -15,7 +15,7 @@ from .commands import files, plans, studies, warming
 from .commands.options import (
     spreading_groups,
 )
-from .commands.status import DONE, INTERRUPTED, gravest, report_error, status_of
+from .commands.status import DONE, INTERRUPTED, gravest, report_error, saying_warnings, status_of
 from .commands.steps import USAGE, Command
 from .report.terminal.streams import guard_streams, output_failure
 from .scenarios.output import cannot_write
@@ -53,7 +53,9 @@ def _register(*commands: Command) -> None:
 def _exiting(command: Command) -> Callable[..., None]:
     @wraps(command)
     def guarded(**values: Any) -> None:
-        raise typer.Exit(status_of(lambda: command(**values)))
+        with saying_warnings():
+            status = status_of(lambda: command(**values))
+        raise typer.Exit(status)
 
     return guarded
 

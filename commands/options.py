@@ -114,6 +114,14 @@ class PlanFlags:
 
 
 @dataclass(frozen=True)
+class ReplanFlags:
+    now: Annotated[str | None, flag("Keep what that plan had done by then, and plan the rest.", "TIME")] = None
+    progress: Annotated[Path | None, flag("Where the floor differs: filled-in work lists, or a table.", "FILE")] = None
+    min_gain: Annotated[str | None, flag("Rearrange jobs only for so much gain. Default: 1%.", "PERCENT")] = None
+    max_moves: Annotated[int | None, flag("Rearrange at most N jobs.", "N")] = None
+
+
+@dataclass(frozen=True)
 class RunFlags:
     """What to show and save of one schedule."""
 

@@ -1,5 +1,6 @@
 """The commands about one plan: run, simulate and explain."""
 
+from pathlib import Path
 from typing import Annotated
 
 from .. import api
@@ -14,6 +15,7 @@ from ..report.terminal.trace import show_trace
 from ..report.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model import Scenario
+from ..sim.replanning import Request
 from .options import (
     Deadline,
     Json,
@@ -22,6 +24,7 @@ from .options import (
     PlanFlags,
     PlanFor,
     Plot,
+    ReplanFlags,
     RunFlags,
     SearchFlags,
     Source,
@@ -31,13 +34,13 @@ from .status import gravest, status_of_search
 from .steps import deliver, examples_of_use, inputs_of, load
 
 
-def _run_files(shown: RunFlags, scenario: Scenario, plan: PlanFlags) -> Files:
+def _run_files(shown: RunFlags, scenario: Scenario, plan: PlanFlags, progress: Path | None = None) -> Files:
     """Checks all that is to be shown, before the work starts."""
     shown.narrowing(scenario)
     if shown.live and shown.as_json:
         raise InputError("--json prints nothing else, so leave out --live")
     files = Files(shown.output, shown.events, shown.timetable, shown.gantt, report=shown.report, bom=shown.bom)
-    files.check(inputs_of(scenario, plan))
+    files.check([*inputs_of(scenario, plan), *filter(None, [progress])])
     return files
 
 
@@ -66,14 +69,14 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
 @examples_of_use(
     "run levin-1",
     "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html",
-    "run week --schedule plan.json --now 'Tue 10:40'",
+    "run week --schedule plan.json --now 'Tue 10:40' --progress work.xlsx",
     "run frame-shop --plan-for on-time --deadline 450",
 )
 def run(
     source: Source,
     search: SearchFlags,
     plan: PlanFlags,
-    now: Annotated[str | None, flag("Keep what that plan had started by then, and plan the rest.", "TIME")] = None,
+    replan: ReplanFlags,
     plan_for: PlanFor = None,
     deadline: Deadline = None,
     replications: Annotated[int | None, flag("Judge a plan for chance on N runs. Default: by its size.", "N")] = None,
@@ -86,11 +89,12 @@ def run(
     The search uses all cores, and stops at a proof or after 10 seconds. It starts from --order, --schedule or the
     scenario's own schedule, and never ends worse than that. With --plan-for, it goes on over sampled times.
     """
-    api.check_chance_flags(plan_for, deadline, replications, now)
+    api.check_chance_flags(plan_for, deadline, replications, replan.now)
     scenario = load(line, source, uses_uncertainty=plan_for is not None)
-    files = _run_files(shown, scenario, plan)
+    files = _run_files(shown, scenario, plan, replan.progress)
+    request = api.request_to_replan(scenario, Request(**vars(replan)), plan.schedule, plan.order)
     with status_line() as progress:
-        if now is None:
+        if request is None or plan_for is not None:
             result = api.run(
                 scenario,
                 **vars(plan),
@@ -102,7 +106,7 @@ def run(
             )
         else:
             unchanged = api.unchanged_line(source, vars(line)) if line.set else None
-            result = api.replan(scenario, now, plan.schedule, plan.order, unchanged, search.options, progress)
+            result = api.replan(scenario, request, plan.schedule, plan.order, unchanged, search.options, progress)
     return _finish_run(result, shown, files)
 
 

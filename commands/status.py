@@ -2,8 +2,12 @@
 
 import os
 import traceback
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
+from ..api import InputWarning
 from ..report.terminal.console import say
 from ..scenarios.errors import Disagreement, InputError
 
@@ -20,6 +24,22 @@ def status_of_search(*, interrupted: bool, has_schedule: bool) -> int:
     if interrupted:
         return INTERRUPTED
     return DONE if has_schedule else NEGATIVE
+
+
+@contextmanager
+def saying_warnings() -> Iterator[None]:
+    """Show the library's warnings about the input as the commands show their own."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *details: Any) -> None:
+        if issubclass(category, InputWarning):
+            say("warning", str(message))
+        else:
+            usual(message, category, *details)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def status_of(work: Callable[[], int | None]) -> int:

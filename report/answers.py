@@ -57,7 +57,7 @@ def headline(run: Run) -> Answer:
     ]
     if later and run.execution:
         value = ", then ".join([value, *later])
-    if scenario.now:
+    if scenario.has_past:
         rules += " after what has started"
     if run.replication:
         return Answer(topic, f"{value} in replication {run.replication[0]} with seed {run.replication[1]}")
@@ -69,6 +69,8 @@ def headline(run: Run) -> Answer:
         return Answer(topic, f"{value}, proved optimal{rules or ' (gap 0)'}", "good")
     if run.value == run.lower_bound:
         return Answer(topic, f"{value}, feasible: only the {topic.lower()} is proved optimal{rules}", "open")
+    if run.before:
+        return Answer(topic, f"{value}, feasible: a steady plan{rules}, not proved optimal", "open")
     if _has_loose_bound(run):
         return Answer(topic, f"{value}, feasible: the best found{rules}, not proved", "open")
     gap = percent(solution.gap or 0, 2)
@@ -140,7 +142,9 @@ def answers(run: Run) -> list[Answer]:
         found += [Answer(*each) for each in chance_texts(run.scenario, run.chance_plan)]
     if run.baselines:
         found.append(Answer("Gain", ";\n".join(_gain(run, name, each) for name, each in run.baselines.items())))
-    if _has_loose_bound(run):
+    if run.before and run.value != run.lower_bound:
+        found.append(Answer("Bound", f"however much is rearranged, no schedule is below {number(run.lower_bound)}"))
+    elif _has_loose_bound(run):
         caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
         found.append(Answer("Bound", f"no schedule is below {number(run.lower_bound)}. {caveat}"))
     if run.solution.proving_jobs:
@@ -150,7 +154,11 @@ def answers(run: Run) -> list[Answer]:
     if run.scenario.start:
         found.append(Answer("Runs", _from_start_to_end(run.scenario, execution.metrics.makespan)))
     found += [Answer(*each) for each in replanning_texts(run)]
-    if run.solution.constant_order and not run.scenario.now and all(lift.rule != "one_order" for lift in run.lifts):
+    if (
+        run.solution.constant_order
+        and not run.scenario.has_past
+        and all(lift.rule != "one_order" for lift in run.lifts)
+    ):
         found.append(Answer("Reordering", _reordering(run, execution)))
     found += [Answer("Bottleneck", _bottleneck(execution)), Answer("Longest wait", _longest_wait(execution))]
     if lateness := [row["lateness"] for row in run.jobs if "lateness" in row]:
@@ -306,7 +314,7 @@ def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[t
             rows.append((stage_span(scenario, range(stages[0], stages[-1] + 1)), shared))
         else:
             machines = metrics.machines[shared].tolist()
-            for index in range(len(scenario.stages[shared].named)):
+            for index in scenario.machines_shown(shared):
                 own = tuple(job for job in worked[shared] if machines[job] == index)
                 rows.append((machine_label(scenario.stages[shared], index), own))
     return [(label, order_text(scenario, order, most_jobs) or "none") for label, order in rows]

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from ..scenarios.basics import NEVER
 from ..scenarios.calendars import Calendar
+from ..scenarios.past.facts import Fact
 from ..sim.events import NOBODY
 from ..sim.execution import Execution
 from ..solver.analysis.overtaking import may_overtake, passed_by
-from ..solver.timing.timetable import NEVER
 from .text import machine_label
 
-BarKind = Literal["job", "setup", "blocked", "stopped", "collecting", "converting", "closed"]
+BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting", "converting", "closed"]
 
 # Okabe and Ito's colours and two of Tol's: safe for colour-blind readers, and all light enough for black labels.
 PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
@@ -46,12 +47,16 @@ def lanes_of(execution: Execution, until: int) -> list[Lane]:
 
     Bars are cut where their machine closes, and closed hours are shown `until` some moment.
     """
-    scenario, metrics, lanes = execution.scenario, execution.metrics, []
+    scenario, metrics, lanes = execution.scenario, execution.metrics, list[Lane]()
     for stage, spec in enumerate(scenario.stages):
-        size = len(spec.named) or min(spec.machines, len(scenario.jobs))
+        numbers = scenario.machines_shown(stage)
         if spec.unlimited:
-            size = min(_MOST_PLACES, max(1, int(metrics.machines[stage].max()) + 1))
-        machines = [Lane(machine_label(spec, each), stage) for each in range(size)]
+            numbers = numbers[: min(_MOST_PLACES, max(1, int(metrics.machines[stage].max()) + 1))]
+        machines = {each: Lane(machine_label(spec, each), stage) for each in numbers}
+
+        def lane_of(machine: int, machines: dict[int, Lane] = machines) -> Lane:
+            return machines.get(machine) or machines[machine % len(machines)]
+
         tables = (metrics.machines, *metrics.setups, metrics.starts, metrics.ends, metrics.leaves)
         rows = list(zip(*(table[stage].tolist() for table in tables), strict=True))
         for job in metrics.orders[stage]:
@@ -63,14 +68,17 @@ def lanes_of(execution: Execution, until: int) -> list[Lane]:
             ]
             calendar = scenario.calendar_of(stage, machine) or Calendar()
             for bar in (bar for bar in spans if bar.start != NEVER):
-                machines[machine % size].bars += _while_open(bar, calendar)
-        for machine, lane in enumerate(machines):
+                lane_of(machine).bars += _while_open(bar, calendar)
+        for fact in metrics.log.loose:
+            for bar in _loose_bars(fact) if fact.stage == stage else ():
+                lane_of(fact.machine).bars += _while_open(bar, Calendar(closed=fact.pauses))
+        for machine, lane in machines.items():
             closures = (scenario.calendar_of(stage, machine) or Calendar()).closures(until).tolist()
             lane.bars += [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]
         for stop in metrics.stops:
             if stop.stage == stage:
-                machines[stop.machine % size].bars.append(Bar("stopped", stop.job, stop.start, stop.end))
-        lanes += machines
+                lane_of(stop.machine).bars.append(Bar("stopped", stop.job, stop.start, stop.end))
+        lanes += machines.values()
         if stage in metrics.conversions:
             lanes.append(Lane("converter", stage, is_converter=True))
             for each in metrics.conversions[stage]:
@@ -78,6 +86,13 @@ def lanes_of(execution: Execution, until: int) -> list[Lane]:
                     lanes[-1].bars.append(Bar("collecting", NOBODY, each.collecting, each.start))
                 lanes[-1].bars.append(Bar("converting", each.job, each.start, each.end))
     return lanes
+
+
+def _loose_bars(fact: Fact) -> Iterator[Bar]:
+    if fact.setup:
+        yield Bar("setup", NOBODY, *fact.setup)
+    if fact.work:
+        yield Bar("dropped", NOBODY, *fact.work)
 
 
 def _while_open(bar: Bar, calendar: Calendar) -> Iterator[Bar]:

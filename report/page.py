@@ -36,7 +36,7 @@ def _sentence(run: Run) -> str:
     if run.value is None:
         return answer.text[0].upper() + answer.text[1:]
     sentence = f"The {answer.topic.lower()} {'are' if run.scenario.objective == 'late_jobs' else 'is'} {answer.text}"
-    if constant and constant.value is not None and constant.value != run.value:
+    if constant and constant.value not in (None, run.value) and not run.scenario.has_past:
         sentence += f"; with one order throughout it is {objective_text(run.scenario, constant.value)}"
     return sentence + "."
 
@@ -101,7 +101,9 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
         return parts
     titled = [(f"{title}: {objective_name(run.scenario)} {objective_text(run.scenario, run.value)}", execution)]
     constant = run.solution.constant_order
-    if constant and constant.schedule and execution.schedule.changes:
+    if run.before:
+        titled.append(("The old plan", run.before.execution(run.scenario)))
+    elif constant and constant.schedule and execution.schedule.changes and not run.scenario.has_past:
         single = execute_and_check(run.scenario, constant.schedule)
         titled.append(
             (
@@ -110,6 +112,7 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
             )
         )
     charts = Chart.all_of([execution for _, execution in titled])
+    charts[-1].is_old_plan = bool(run.before)
     figures = (partial(flow.queues_figure, axis=charts[0].axis), flow.utilisation_figure, flow.waits_figure)
     return (
         parts
@@ -139,6 +142,8 @@ def _page(run: Run | None, title: str, **parts: Any) -> str:
 def run_page(run: Run, command: str) -> str:
     seed = run.options.seed if run.options else run.replication and run.replication[1]
     title = {"given": "Given plan"}.get(run.status, "Plan for chance" if run.chance_plan else "Best schedule")
+    if run.before:
+        title = "The new plan"
     repeats = run.status in ("given", "optimal", "infeasible")
     return _page(
         run,

@@ -3,21 +3,21 @@
 import csv
 import io
 import json
-import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from itertools import chain, count, groupby
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from ..scenarios.errors import InputError
+from ..scenarios.model import Scenario
 from ..scenarios.output import replacing
+from ..scenarios.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_names
 from ..sim.result import Run, Table
 from .text import printable
 
 _MOMENTS, _DATE_FORMAT = ("start", "end", "leaves"), "ddd yyyy-mm-dd hh:mm"
 _ROWS_IN_A_SHEET = 2**20
-_UNITS_OF_A_STEM = 25  # the rest of a sheet's name is for a number that sets it apart
 
 
 def _cell(value: Any) -> Any:
@@ -65,52 +65,55 @@ def write_table(path: Path, table: Table, bom: bool) -> None:
 
 
 def write_work_lists(path: Path, run: Run) -> None:
-    """A sheet for each stage, with its jobs in the order of the work."""
+    """Write a sheet for each stage, with its jobs in the order of the work and columns for the floor to fill in."""
     import xlsxwriter
 
     if len(run.scenario.jobs) >= _ROWS_IN_A_SHEET:
         raise InputError(f"{path}: a sheet holds about a million rows; write the timetable as CSV")
-    unit = f" ({printable(run.scenario.unit)})" if run.scenario.unit else ""
-    content = io.BytesIO()
+    content, names = io.BytesIO(), sheet_names(stage.name for stage in run.scenario.stages)
     with xlsxwriter.Workbook(
         content, {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     ) as book:
-        heading, taken = book.add_format({"bold": True, "bottom": 1}), set[str]()
-        dates = book.add_format({"num_format": _DATE_FORMAT})
-        for stage, rows in groupby(run.timetable, key=lambda row: row["stage"]):
-            sheet = book.add_worksheet(_sheet_name(stage, taken))
-            times = [f"setup{unit}", *(key + ("" if run.scenario.start else unit) for key in _MOMENTS)]
-            for column, title in enumerate(["no.", "job", "machine", *times]):
-                sheet.write_string(0, column, title, heading)
-            for position, row in enumerate(rows, start=1):
-                sheet.write_number(position, 0, position)
-                sheet.write_string(position, 1, printable(row["job"]))
-                if isinstance(row["machine"], str):  # plain `write` may take a name such as {=1+1} for a formula
-                    sheet.write_string(position, 2, printable(row["machine"]))
-                else:
-                    sheet.write_number(position, 2, row["machine"])
-                sheet.write_number(position, 3, row["setup"])
-                for column, key in enumerate(_MOMENTS, start=4):
-                    if run.scenario.start:
-                        on_the_wall = datetime.fromisoformat(row[f"{key}_date"]).replace(tzinfo=None)
-                        sheet.write_datetime(position, column, on_the_wall, dates)
-                    else:
-                        sheet.write_number(position, column, row[key])
-            sheet.freeze_panes(1, 0)
-            sheet.repeat_rows(0)
-            sheet.set_header("&A")
-            sheet.autofit()
-            if run.scenario.start:  # autofit does not look at a date's format
-                sheet.set_column(4, 3 + len(_MOMENTS), len(_DATE_FORMAT) + 1)
+        formats = {
+            "heading": book.add_format({"bold": True, "bottom": 1}),
+            "date": book.add_format({"num_format": _DATE_FORMAT}),
+            "to fill in": book.add_format({"bg_color": "#FFF8DC", "border": 1, "border_color": "#C8C8C8"}),
+        }
+        jobs = {job.name for job in run.scenario.jobs}
+        for stage, rows in groupby((row for row in run.timetable if row["job"] in jobs), key=lambda row: row["stage"]):
+            _write_work_list(book.add_worksheet(names[stage]), formats, run.scenario, rows)
     with replacing(path) as temporary:
         temporary.write_bytes(content.getvalue())
 
 
-def _sheet_name(stage: str, taken: set[str]) -> str:
-    """Excel allows 31 UTF-16 units, of which an emoji takes two; none of []:*?/\\; and no name twice, in any case."""
-    allowed = re.sub(r"[\[\]:*?/\\']", "_", printable(stage))
-    stem = allowed.encode("utf-16-le")[: 2 * _UNITS_OF_A_STEM].decode("utf-16-le", errors="ignore")
-    names = chain([stem], (f"{stem} {number}" for number in count(2)))
-    name = next(name for name in names if name.casefold() not in taken and name.casefold() != "history")
-    taken.add(name.casefold())
-    return name
+def _write_work_list(sheet: Any, formats: dict[str, Any], scenario: Scenario, rows: Iterable[dict[str, Any]]) -> None:
+    unit = f" ({printable(scenario.unit)})" if scenario.unit else ""
+    planned = ["no.", "job", "machine", f"setup{unit}", *(key + ("" if scenario.start else unit) for key in _MOMENTS)]
+    quantities = {job.name: float(job.quantity) for job in scenario.jobs}
+    for column, title in enumerate([*planned, "quantity", DONE, PIECES_DONE, TIME_LEFT + unit]):
+        sheet.write_string(0, column, title, formats["heading"])
+    for position, row in enumerate(rows, start=1):
+        sheet.write_number(position, 0, position)
+        sheet.write_string(position, 1, printable(row["job"]))
+        if isinstance(row["machine"], str):  # plain `write` may take a name such as {=1+1} for a formula
+            sheet.write_string(position, 2, printable(row["machine"]))
+        else:
+            sheet.write_number(position, 2, row["machine"])
+        sheet.write_number(position, 3, row["setup"])
+        for column, key in enumerate(_MOMENTS, start=4):
+            if scenario.start:
+                on_the_wall = datetime.fromisoformat(row[f"{key}_date"]).replace(tzinfo=None)
+                sheet.write_datetime(position, column, on_the_wall, formats["date"])
+            else:
+                sheet.write_number(position, column, row[key])
+        sheet.write_number(position, len(planned), quantities[row["job"]])
+        is_done = scenario.record and row["end"] <= scenario.time(scenario.now)
+        sheet.write_row(position, len(planned) + 1, ["x" if is_done else None, None, None], formats["to fill in"])
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_header("&A")
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.autofit()
+    if scenario.start:  # autofit does not look at a date's format
+        sheet.set_column(4, 3 + len(_MOMENTS), len(_DATE_FORMAT) + 1)

@@ -108,8 +108,10 @@ def named(kind: str, name: str) -> str:
 def machine_label(stage: Stage, machine: int, most: int = 24) -> str:
     """ "weld: robot", "oven #2", or plain "saw"."""
     if stage.named:
-        return f"{short(stage.name, most // 2)}: {short(stage.named[machine].name, most // 2)}"
-    return f"{short(stage.name, most)} #{machine + 1}" if stage.machines > 1 else short(stage.name, most)
+        return f"{short(stage.name, most // 2)}: {short(str(stage.machine_name(machine)), most // 2)}"
+    if stage.machines > 1 or stage.retired:
+        return f"{short(stage.name, most)} #{short(str(stage.machine_name(machine)), most)}"
+    return short(stage.name, most)
 
 
 def stage_span(scenario: Scenario, stages: range) -> str:

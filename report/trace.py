@@ -26,6 +26,7 @@ _CAUSES = {
     "opening": "the machine to open",
     "outage": "the end of an outage",
     "replanning": "the moment of replanning",
+    "record": "a cause that the record does not tell",
     "pin": "its pinned start",
     "hold": "a hold, to keep max_lag",
     "turn": "its turn, after {}",

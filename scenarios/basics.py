@@ -17,8 +17,8 @@ Number = int | float
 WrittenTime: TypeAlias = Exact | Mapping[str, Exact] | None  # for any machine, by machine, or a skip
 CANNOT = -1  # in place of the time of a machine that cannot do the job
 UNASSIGNED = -1  # in place of a machine
+NEVER = -1  # in place of the times and the machine of a skipped operation
 NO_LIMIT = 2**62  # in place of a latest moment
-NOT_STARTED, SETTING_UP = -1, -2  # in place of a start that lies before `Scenario.now`
 
 
 def ratio(numerator: int, denominator: int) -> Number:

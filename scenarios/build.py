@@ -7,10 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from . import limits, schema
-from .basics import NOT_STARTED, SETTING_UP, UNASSIGNED, Order, Ticks
+from .basics import Order
 from .calendars import Calendar
 from .converters import Converter, ConverterTime
 from .document import CHOICES, Document, KeyPath, name_text
@@ -20,6 +18,9 @@ from .model import Job, Pin, Scenario
 from .moments import leave_out_dates_without_a_start, leave_out_placeholders, moments_in
 from .numbers import Exact
 from .operations import Operations, named_machines
+from .past.reading import faults_of, record_of_started, times_left, with_retired
+from .past.record import Entry, Record, Reports
+from .past.reports import check_progress
 from .plans import assigned, order_of, schedule_of, stage_index
 from .reading import Reading
 from .stages import Machine, Setup, Stage
@@ -66,12 +67,13 @@ class _Builder:
         self.moments = moments_in(document, spec, self.stages, self.timeline)
         self._check_clock()
         self._raise_problems()
+        self.record = spec.record or Record()
         self.weight_scale = math.lcm(*{job.weight.denominator for job in spec.jobs.values()})
         self.scale = scale or self._choose_scale()
 
     def scenario(self) -> Scenario:
         spec, document = self.spec, self.document
-        stages = tuple(self._stage(index, stage) for index, stage in enumerate(self.stages))
+        stages = tuple(with_retired(self._stage(index, stage), self.record) for index, stage in enumerate(self.stages))
         calendar = self._calendar(spec.calendar)
         rooms = [stage.longest_operations(calendar) for stage in stages]
         ticks, skips, machine_ticks = self.operations.in_ticks(self.scale, rooms)
@@ -99,6 +101,7 @@ class _Builder:
             holidays=tuple(spec.holidays),
             calendar=calendar,
             now=self._moment(spec.now),
+            record=self.record,
         )
         self._raise_problems()
         check_fit(scenario, self._report, document.warn)
@@ -112,8 +115,11 @@ class _Builder:
                 scenario = replace(scenario, schedule=schedule)
         if spec.started and not self.problems:
             with self._at("started"):
-                scenario = replace(scenario, started=self._started(scenario))
+                scenario = replace(scenario, record=self._started(scenario))
+        self._check_record(scenario.record)
         self._raise_problems()
+        if spec.progress:
+            scenario = replace(scenario, progress=self._progress(scenario))
         warnings = (*document.warnings, *(f"{document.source}: {doubt}" for doubt in document.numbers.warnings))
         reading = Reading(document.source, tuple(document.notes), warnings, tuple(document.files), document.table)
         return replace(scenario, reading=reading)
@@ -155,21 +161,36 @@ class _Builder:
             return tuple(map(self._job_index, self.spec.first))
         return ()
 
-    def _started(self, scenario: Scenario) -> Ticks:
-        started, machines = (
-            np.full(scenario.ticks.shape, NOT_STARTED),
-            scenario.schedule.machines if scenario.schedule else None,
-        )
-        for stage_name, row in self.spec.started.items():
-            for name, start in row.items():
-                at = stage_index(stage_name, self.stage_names), self._job_index(name)
-                started[at] = SETTING_UP if start == schema.IN_SETUP else self._moment(start)
-                what = f"job {quoted(name)} at {quoted(stage_name)}"
-                if not scenario.visits[at] or started[at] >= scenario.now:
-                    raise ValueError(f"{what} is a skip, or does not start before 'now'; leave it out")
-                if scenario.stages[at[0]].named and (machines is None or machines[at] == UNASSIGNED):
-                    raise ValueError(f"{what} has no machine; name it under 'assignment'")
-        return started
+    def _started(self, scenario: Scenario) -> Record:
+        if self.record:
+            raise ValueError("says the same as 'record'; keep one of the two")
+        started = {
+            stage: {job: None if start == schema.IN_SETUP else self._moment(start) for job, start in row.items()}
+            for stage, row in self.spec.started.items()
+        }
+        return record_of_started(scenario, started)
+
+    def _check_record(self, record: Record) -> None:
+        for index, fault in faults_of(record, max(0, self.timeline.time(self.spec.now))):
+            self._report(("started",) if self.spec.started else ("record", "entries", index), fault)
+
+    def _sizes_of(self, entry: Entry) -> tuple[Exact | None, Exact]:
+        """Return the time and the quantity that an entry's operation has on this line."""
+        if entry.job not in self.index_of or entry.stage not in self.stage_names:
+            return None, 0
+        time = self.operations.time_of(self.stage_names.index(entry.stage), entry.machine, self.index_of[entry.job])
+        return time, self.spec.jobs[entry.job].quantity
+
+    def _progress(self, scenario: Scenario) -> Reports:
+        progress = {
+            job: {
+                stage: replace(report, where=self.document.problem(("progress", job, stage), ""))
+                for stage, report in reports.items()
+            }
+            for job, reports in self.spec.progress.items()
+        }
+        check_progress(scenario, progress)
+        return progress
 
     def _report(self, path: KeyPath, message: str) -> None:
         if len(self.problems) < 200:
@@ -222,6 +243,9 @@ class _Builder:
         longest = sum(times) + 3 * max(self.moments.awaited)  # a release, a machine's being available, and a closure
         longest -= min(self.moments.due)  # what is overdue at the start
         times += [*self.moments.awaited, *self.moments.due, spec.max_wait or 0]
+        recorded = [*self.record.times(), *times_left(self.record, self._sizes_of)]
+        times += recorded
+        longest += max(recorded, default=0)
         for stage in self.stages:
             times += [*stage.setup.times, stage.min_lag, stage.max_lag or 0]
             longest += count * (max(stage.setup.times) + stage.min_lag)

@@ -125,6 +125,14 @@ class Calendar:
             start = closure.end
         return start + work
 
+    def closed_within(self, start: int, end: int) -> list[Span]:
+        """List the closed parts of a span."""
+        found = []
+        while start < end and (closure := self.next_closure(start)) and closure.start < end:
+            found.append(Span(max(start, closure.start), min(end, closure.end)))
+            start = closure.end
+        return found
+
     def closures(self, until: int) -> Ticks:
         """Return [closure, (start, end)], at least up to a moment."""
         table = self._table(until + self.week)

@@ -10,7 +10,7 @@ from typing import Any
 
 from .build import build
 from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_stage, name_text
-from .dump import scenario_data
+from .dump import plain_data, scenario_data
 from .errors import InputError, quoted, suggest
 from .model import Scenario
 from .numbers import NumberReader
@@ -28,6 +28,7 @@ class Change:
     path: str
     value: Any
     origin: str  # for messages
+    written: str = ""  # as the user has typed it
 
     @classmethod
     def parse(cls, text: str, flag: str = "--set") -> "Change":
@@ -35,7 +36,17 @@ class Change:
         origin = f"{flag} {quoted(text)}"
         if not (equals and path.strip() and value.strip()):
             raise InputError(f"{origin}: write PATH=VALUE, as in stages.weld.buffer=0")
-        return cls(path.strip(), parse_value(value, origin), origin)
+        return cls(path.strip(), parse_value(value, origin), origin, text.strip())
+
+    @property
+    def text(self) -> str:
+        """What `parse` reads; empty for a value that cannot be written so."""
+        import yaml
+
+        try:
+            return self.written or change_text(self.path, plain_data(self.value))
+        except (yaml.YAMLError, InputError):
+            return ""
 
 
 def changes_from(given: Mapping[str, Any] | Iterable[str], origin: str) -> list[Change]:
@@ -143,6 +154,8 @@ def _holds_names(path: KeyPath) -> bool:
     """Whether the keys under a path are the user's names, in which letter case counts."""
     if path[:1] in (("variants",), ("assignment",), ("started",)):
         return True
+    if path[:1] == ("progress",):
+        return len(path) <= 2
     if path[:1] == ("jobs",):
         return path[2:] == ("pin",)
     return (path[:1], path[2:3]) == (("stages",), ("setup",))
@@ -289,6 +302,8 @@ class _Editor:
                 self._edit_plan(lambda order, name=name: [other for other in order if name_text(other) != name])
                 self._unassign(lambda _, job, __: job not in jobs)
                 self._unassign(lambda _, job, __: job not in jobs, "started")
+                if isinstance(progress := self.data.get("progress"), Mapping):
+                    self.data["progress"] = {job: each for job, each in progress.items() if name_text(job) != name}
                 first = as_list(self.data.get("first") or [])
                 self.data["first"] = [other for other in first if name_text(other) != name]
             elif list(map(fold, rest)) == ["scale"]:

@@ -46,6 +46,16 @@ class ConverterTime:
             return min([*listed, self.default])
         return min(listed, default=0) if changed else 0
 
+    def among(self, index_of: Mapping[int, int]) -> ConverterTime:
+        """Return the times for some of the jobs, by their new indices. Changes that become one take the least."""
+        if self.table is None:
+            return self
+        table: dict[tuple[Order, Order], int] = {}
+        for orders, time in self.table.items():
+            before, after = (tuple(index_of[job] for job in order if job in index_of) for order in orders)
+            table[before, after] = min(time, table.get((before, after), time))
+        return ConverterTime(table=table, default=self.default)
+
     def longest(self, jobs: int) -> int:
         if self.table is not None:
             return max([*self.table.values(), self.default or 0])

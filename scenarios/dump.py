@@ -10,15 +10,15 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from .basics import NOT_STARTED, SETTING_UP
 from .calendars import Calendar
 from .converters import Converter
 from .dates import Dated, date_text
 from .errors import InputError
 from .model import Job, Pin, Scenario
 from .numbers import SECONDS_IN, Exact, decimal_text
+from .past.record import Report, record_data
 from .plans import assignment_data, plan_data
-from .schema import FORMAT_VERSION, IN_SETUP, UNLIMITED
+from .schema import FORMAT_VERSION, UNLIMITED
 from .stages import Machine, Stage
 from .uncertainty import Uncertainty
 
@@ -48,19 +48,19 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         schedule=scenario.schedule and plan_data(scenario, scenario.schedule),
         assignment=scenario.schedule and assignment_data(scenario, scenario.schedule),
         now=_time(scenario, scenario.now or None),
-        started=started_data(scenario),
+        record=record_data(scenario.record) or None,
+        progress={job: _reports(reports) for job, reports in scenario.progress.items()} or None,
         variants=dict(scenario.variants) or None,
         uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
     )
 
 
-def started_data(scenario: Scenario) -> dict[str, dict[str, Any]] | None:
-    data: dict[str, dict[str, Any]] = {}
-    for stage, row in enumerate([] if scenario.started is None else scenario.started.tolist()):
-        for job, start in ((job, start) for job, start in enumerate(row) if start != NOT_STARTED):
-            by_job = data.setdefault(scenario.stages[stage].name, {})
-            by_job[scenario.jobs[job].name] = IN_SETUP if start == SETTING_UP else _time(scenario, start)
-    return data or None
+def _reports(reports: Mapping[str, Report]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for stage, report in reports.items():
+        keys = _present(pieces=report.pieces, left=report.left, machine=report.machine)
+        data[stage] = keys | _present(done=report.state == "done" or None) if keys else report.state
+    return data
 
 
 def plain_data(value: Any, unit: str = "") -> Any:

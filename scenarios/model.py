@@ -11,12 +11,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .basics import NO_LIMIT, NOT_STARTED, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
+from .basics import NO_LIMIT, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
 from .calendars import Calendar
 from .converters import Converter
 from .dates import date_text
 from .days import Days
 from .numbers import SECONDS_IN, Exact
+from .past.handover import Carried, Turns
+from .past.record import Record, Reports
 from .reading import Reading
 from .stages import Stage
 from .uncertainty import Uncertainty
@@ -48,6 +50,7 @@ class Job:
     fixed: tuple[Exact, ...] = ()  # by stage, in the user's units
     deadline: int | None = None
     pins: tuple[Pin, ...] = ()
+    waited: int = 0  # before its release, on a line that begins in the middle of things
 
 
 @dataclass(frozen=True)
@@ -110,11 +113,18 @@ class Scenario:
     first: Order = ()  # these jobs lead every order
     start: datetime | None = None  # on the wall clock
     calendar: Calendar | None = None
-    now: int = 0  # nothing else starts before this moment
-    started: Ticks | None = None  # [stage, job]: the starts before then, which must stay; or NOT_STARTED, SETTING_UP
+    now: int = 0  # nothing but what the record has starts before this moment
     holds: Ticks | None = None  # [stage, job]: no start before these moments. Only runs under chance have them
     zone: tzinfo | None = None  # `timezone`, or else the offset that `start` was written with
     holidays: tuple[Days, ...] = ()
+    record: Record = field(default_factory=Record)
+    progress: Reports = field(default_factory=dict)  # that a replanning has yet to enter into the record
+    # Only the line that `past/future.py` makes of what is left at `now` has these:
+    resumes_at: int = 0
+    carried: tuple[Carried, ...] = ()
+    turns: Turns | None = None
+    latest_starts: Ticks | None = None  # [stage, job], to keep the max_lag after work that is past; or NO_LIMIT
+    least_values: Mapping[Objective, int] = field(default_factory=dict)  # that the past has reached already
 
     def __post_init__(self) -> None:
         self.ticks.setflags(write=False)
@@ -125,6 +135,24 @@ class Scenario:
     @property
     def title(self) -> str:
         return self.name or self.reading.source
+
+    @property
+    def has_past(self) -> bool:
+        return bool(self.now or self.record or self.progress)
+
+    @cached_property
+    def carried_that_matter(self) -> tuple[Carried, ...]:
+        return tuple(each for each in self.carried if each.matters)
+
+    def machines_at(self, stage: int) -> int:
+        """Return how many machines of a stage can come into use."""
+        spec = self.stages[stage]
+        return len(spec.states) or len(spec.named) or min(spec.machines, len(self.jobs) + len(self.record.entries))
+
+    def machines_shown(self, stage: int) -> list[int]:
+        """List the numbers of the machines that can come into use at a stage, and of those that it has had."""
+        spec = self.stages[stage]
+        return [*range(self.machines_at(stage)), *range(spec.machines, spec.machines + len(spec.retired))]
 
     @property
     def times(self) -> list[list[Any]]:
@@ -163,8 +191,11 @@ class Scenario:
 
     @cached_property
     def routes(self) -> tuple[Ticks, Ticks]:
-        """The first and the last stage that each job visits."""
-        return self.visits.argmax(axis=0), len(self.stages) - 1 - self.visits[::-1].argmax(axis=0)
+        """The first and the last stage that each job visits, or is on its way from."""
+        firsts = self.visits.argmax(axis=0)
+        for each in self.carried_that_matter:
+            firsts[each.job] = each.stage
+        return firsts, len(self.stages) - 1 - self.visits[::-1].argmax(axis=0)
 
     def crossing(self, gap: int) -> Mask:
         """The jobs that visit stages on both sides of a gap."""
@@ -203,7 +234,8 @@ class Scenario:
             machine_ticks={stage: times[:, kept] for stage, times in self.machine_ticks.items()},
             schedule=None,
             first=tuple(kept.index(job) for job in self.first if job in kept),
-            started=None if self.started is None else self.started[:, kept],
+            carried=(),
+            turns=None,
         )
 
     def time(self, ticks: int) -> Number:
@@ -247,7 +279,10 @@ class Scenario:
         return [stage.calendars(self.calendar) for stage in self.stages]
 
     def calendar_of(self, stage: int, machine: int) -> Calendar | None:
-        return self.calendars[stage][machine if self.stages[stage].named else 0]
+        spec = self.stages[stage]
+        if spec.named and machine >= spec.machines:  # it is retired
+            return spec.calendar or self.calendar
+        return self.calendars[stage][machine if spec.named else 0]
 
     @cached_property
     def families(self) -> list[str]:
@@ -278,18 +313,14 @@ class Scenario:
     @cached_property
     def not_before(self) -> Ticks | None:
         """[stage, job]: the moment before which an operation may not start, whatever else allows it."""
-        limits = [self.holds, self._pinned_starts(elsewhere=0)]
-        if self.started is not None:
-            limits.append(np.where(self.started >= 0, self.started, self.now * self.visits))
-        elif self.now:
-            limits.append(self.now * self.visits)
-        given = [each for each in limits if each is not None]
+        given = [each for each in (self.holds, self._pinned_starts(elsewhere=0)) if each is not None]
         return np.max(given, axis=0) if given else None
 
     @cached_property
     def not_after(self) -> Ticks | None:
         """[stage, job]: the moment by which an operation must start, or NO_LIMIT."""
-        return self._pinned_starts(elsewhere=NO_LIMIT)
+        given = [each for each in (self.latest_starts, self._pinned_starts(elsewhere=NO_LIMIT)) if each is not None]
+        return np.min(given, axis=0) if given else None
 
     def _pinned_starts(self, elsewhere: int) -> Ticks | None:
         pins = [(job, pin) for job, spec in enumerate(self.jobs) for pin in spec.pins if pin.start is not None]
@@ -299,15 +330,6 @@ class Scenario:
         for job, pin in pins:
             starts[pin.stage, job] = pin.start
         return np.where(self.visits, starts, elsewhere)
-
-    @cached_property
-    def jobs_started(self) -> Mask:
-        return np.zeros(len(self.jobs), bool) if self.started is None else np.asarray((self.started >= 0).any(axis=0))
-
-    @cached_property
-    def setups_not_before(self) -> Ticks:
-        """[stage, job]: the moment before which an operation's setup may not begin."""
-        return self.now * (self.visits if self.started is None else self.visits & (self.started == NOT_STARTED))
 
     @cached_property
     def gaps(self) -> tuple[Converter | None, ...]:
@@ -335,7 +357,8 @@ class Scenario:
         """The gaps that some job crosses on its way out of a buffer that can fill."""
         tight, is_held = set(), np.zeros(len(self.jobs), dtype=bool)
         for gap in range(len(self.gaps)) if any(stage.buffer is not None for stage in self.stages) else ():
-            is_held[self.visits[gap]] = self.room_after(gap) is not None
+            leaving = [each.job for each in self.carried_that_matter if each.stage == gap and each.needs_room]
+            is_held[self.visits[gap]] = is_held[leaving] = self.room_after(gap) is not None
             if (is_held & self.crossing(gap)).any():
                 tight.add(gap)
         return frozenset(tight)
@@ -371,6 +394,10 @@ class Scenario:
             "maximum lags": any(stage.max_lag is not None for stage in self.stages[:-1]),
             "holds": self.not_before is not None,
             "latest starts": self.not_after is not None,
+            "past": self.has_past,
+            "jobs on their way": bool(self.carried_that_matter),
+            "settled turns": self.turns is not None,
+            "pools with a past": any(stage.is_pool and stage.setup and stage.states for stage in self.stages),
         }
         return tuple(name for name, there in present.items() if there)
 
@@ -396,6 +423,7 @@ class Scenario:
             + max(job.release for job in self.jobs)
             + max(available for stage in self.stages for available, _ in stage.starting_states)
             + (0 if self.not_before is None else int(self.not_before.max()))
+            + self.now
             + sum(jobs * (stage.min_lag + (stage.setup.longest if stage.setup else 0)) for stage in self.stages)
             + sum(converter.time.longest(jobs) for converter in self.placed_converters.values())
         )

@@ -37,6 +37,13 @@ class Operations:
     def all_times(self) -> list[Exact]:
         return [time for rows in self._rows for row in rows for time in row if time is not None]
 
+    def time_of(self, stage: int, machine: str, job: int) -> Exact | None:
+        """Return a job's time on a machine, or None if the machine cannot do it."""
+        names = [each.name for each in named_machines(self._stages[stage])]
+        if not names:
+            return self._rows[stage][0][job]
+        return self._rows[stage][names.index(machine)][job] if machine in names else None
+
     def longest_at(self, stage: int) -> Exact:
         return max(time or 0 for row in self._rows[stage] for time in row)
 

@@ -51,7 +51,7 @@ def checked(scenario: Scenario, schedule: Schedule) -> Schedule:
     everyone = list(range(len(scenario.jobs)))
     if len(schedule.orders) != len(scenario.stages) or any(sorted(each) != everyone for each in set(schedule.orders)):
         raise ValueError("a schedule must hold an order of all jobs for every stage")
-    for gap in scenario.impossible_changes(schedule):
+    for gap in _impossible_changes(scenario, schedule):
         reason = _why_impossible(scenario, schedule, gap)
         raise ValueError(f"the order changes after stage {quoted(scenario.stages[gap].name)}, but {reason}")
     if schedule.assignment:
@@ -63,6 +63,15 @@ def checked(scenario: Scenario, schedule: Schedule) -> Schedule:
         for stage, job in np.argwhere((machines != UNASSIGNED) & ~_can_do(scenario, machines)).tolist():
             raise ValueError(_why_not_assignable(scenario, stage, job, machines[stage, job]))
     return schedule
+
+
+def _impossible_changes(scenario: Scenario, schedule: Schedule) -> list[int]:
+    """List the gaps at which a plan asks for what the line cannot do. The past may have gone any way."""
+    if not scenario.record:
+        return scenario.impossible_changes(schedule)
+    begun = {entry.job for entry in scenario.record.entries if entry.is_operation}
+    orders = [[job for job in order if scenario.jobs[job].name not in begun] for order in schedule.orders]
+    return [gap for gap in schedule.changes if scenario.gaps[gap] is None and orders[gap] != orders[gap + 1]]
 
 
 def _why_impossible(scenario: Scenario, schedule: Schedule, gap: int) -> str:
@@ -154,17 +163,22 @@ def plan_data(scenario: Scenario, schedule: Schedule) -> list[dict[str, Any]]:
 
 
 def fitted(scenario: Scenario, plan: NamedPlan, assignment: Any) -> Schedule:
-    """A plan that was made before jobs or machines came and went. Dropped jobs leave it, and new ones go last."""
+    """A plan that was made before jobs or machines came and went. Dropped jobs leave it, and new ones go last.
+
+    The line may no longer be able to make its changes of order.
+    """
     names = dict.fromkeys(job.name for job in scenario.jobs)
-    if plan and not names.keys() & set(plan[0][1]):
-        raise ValueError("has none of this line's jobs; give the plan that was made for it")
-    groups = [(first, [name for name in {**dict.fromkeys(order), **names} if name in names]) for first, order in plan]
+    index_of, by_stage, orders = {name: index for index, name in enumerate(names)}, dict(plan), []
+    order = plan[0][1] if plan else ()
+    for stage in scenario.stages:
+        order = by_stage.get(stage.name, order)
+        orders.append(tuple(index_of[name] for name in {**dict.fromkeys(order), **names} if name in names))
     machines = np.full(scenario.ticks.shape, UNASSIGNED)
     for index, stage in enumerate(scenario.stages):
         known = {machine.name: number for number, machine in enumerate(stage.named)}
         if isinstance(assignment, Mapping) and isinstance(by_job := assignment.get(stage.name), Mapping):
             machines[index] = [known.get(name_text(by_job.get(name)), UNASSIGNED) for name in names]
-    return schedule_of(scenario, groups).assigning(np.where(_can_do(scenario, machines), machines, UNASSIGNED))
+    return Schedule(tuple(orders)).assigning(np.where(_can_do(scenario, machines), machines, UNASSIGNED))
 
 
 def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Schedule | None:
@@ -184,7 +198,7 @@ def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Sche
     )
     if target.queues == "fifo":
         carried = Schedule.constant(carried.orders[0], len(target.stages))
-    if target.impossible_changes(carried):
+    if _impossible_changes(target, carried):
         return None
     machines = np.full(target.ticks.shape, UNASSIGNED)
     for stage, row in enumerate(schedule.assignment):

@@ -47,6 +47,7 @@ class Reading:
     warnings: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     table: TableReading | None = None
+    changes: tuple[str, ...] = ()  # that were made to the source, as --set takes them
 
     def to_dict(self) -> dict[str, Any]:
         table = self.table

@@ -4,13 +4,10 @@ import csv
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from .changes import Change, changed
 from .document import folded_keys, name_text
 from .errors import InputError, quoted
 from .model import Scenario, Schedule
@@ -74,16 +71,3 @@ def load_plan(scenario: Scenario, order: str | Iterable[Any] | None, given: Sche
 
 def _order_names(text: str) -> list[str]:
     return [name_text(name) for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]
-
-
-def as_it_stands(scenario: Scenario, plan: Schedule, now: Any, started: Any, origin: str) -> Scenario:
-    """The line at a moment of replanning. Its `first` jobs then go ahead of all that have not started."""
-    changes = [Change("now", now, origin), Change("started", started or {}, origin)]
-    line = changed(replace(scenario, schedule=plan), changes)
-    if line.started is None or not line.first:
-        return line
-    has_started, order = line.jobs_started, plan.orders[0]
-    if not (waiting := [job for job in line.first if not has_started[job]]):
-        return replace(line, first=())
-    ahead = order[: np.flatnonzero(has_started[list(order)]).max(initial=-1) + 1]
-    return replace(line, first=(*ahead, *(job for job in waiting if job not in ahead)))

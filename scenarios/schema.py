@@ -24,6 +24,7 @@ from .document import as_list, fold, folded_keys, long_job, long_stage
 from .errors import quoted
 from .model import Objective, Queues
 from .numbers import Exact, NumberReader, looks_numeric
+from .past.record import Record, Report, State
 from .setups import WrittenSetup, written_setup
 from .shifts import Shift, read_shifts
 from .uncertainty import Distribution
@@ -297,6 +298,33 @@ _Started = Annotated[
 ]
 
 
+class ReportSpec(Spec):
+    pieces: Amount | None = Field(None, description="How many of the job's quantity are done.")
+    left: Time | None = Field(None, description="The time that it still takes.")
+    done: bool = False
+    machine: Name | None = Field(None, description="Default: the planned one.")
+
+
+def _report(value: object, as_keys: ValidatorFunctionWrapHandler) -> Report:
+    if not isinstance(value, Mapping):
+        if fold(value) not in _STATES:
+            raise ValueError(f"{quoted(value)} is unknown; give done, waiting, {{pieces: 14}} or {{left: 25}}")
+        return Report(_STATES[fold(value)])
+    spec = as_keys(value)
+    if spec.pieces is None and spec.left is None and not spec.done:
+        raise ValueError("say how far it is, with 'pieces', 'left' or 'done: true'")
+    return Report("done" if spec.done else "under way", spec.pieces, spec.left, spec.machine)
+
+
+_STATES: dict[str, State] = {"done": "done", "waiting": "waiting", "not_done": "not done"}
+if TYPE_CHECKING:
+    _Report = Report
+else:
+    _Report = Annotated[
+        ReportSpec, WrapValidator(_report, json_schema_input_type=Literal["done", "waiting", "not done"] | ReportSpec)
+    ]
+
+
 def _objectives(value: Any) -> Any:
     listed = value.split(",") if isinstance(value, str) else as_list(value)
     if not listed or len(set(map(fold, listed))) < len(listed):
@@ -343,8 +371,10 @@ class ScenarioSpec(Spec):
     first: Names = Field([], description="These jobs lead every stage's order.")
     schedule: list[GroupSpec] | None = Field(None, description="A plan for `simulate`, and for a search to start from.")
     assignment: dict[Name, dict[Name, Name]] = Field({}, description="The plan's machines: {stage: {job: machine}}.")
-    now: ClockMoment = Field(0, description="For replanning: nothing but what has `started` starts before then.")
+    now: ClockMoment = Field(0, description="For replanning: nothing but what has begun starts before then.")
     started: dict[Name, dict[Name, _Started]] = Field({}, description="{stage: {job: its start, or 'setup'}}.")
+    record: Record | None = Field(None, description="What has happened by `now`, in full. `convert` writes it.")
+    progress: dict[Name, dict[Name, _Report]] = Field({}, description="{job: {stage: how far it really is}}.")
     variants: dict[Name, dict[str, Any]] = Field({}, description="For `whatif`: each name's --set changes.")
     uncertainty: UncertaintySpec | None = None
 

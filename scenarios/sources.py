@@ -54,12 +54,16 @@ def load(
         options.refuse(source.title, "a scenario that is loaded already", *_TABLE_FLAGS, "decimal", "encoding")
         return source
     document = _open(source, options, Path())
+    texts = list(source.reading.changes) if isinstance(source, Scenario) else []
     if converter is not None or converter_time is not None:
         put_converters_everywhere(document, converter, converter_time)
+        texts.append(Change("converters", document.data["converters"], "--converter").text)
     for change in changes:
         apply(document, change)
     include_setups(document, Path())
-    return build(document)
+    scenario = build(document)
+    texts += [change.text for change in changes]
+    return replace(scenario, reading=replace(scenario.reading, changes=tuple(filter(None, texts))))
 
 
 def instance_names(path: Path, options: ReadOptions) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,6 +64,14 @@ class Machine:
     calendar: Calendar | None = None
 
 
+class MachineState(NamedTuple):
+    """How the past has left a machine."""
+
+    available: int
+    family: str | None
+    idle_since: int  # when its last job left. In a pool, the next job takes the machine for which that is longest ago
+
+
 @dataclass(frozen=True)
 class Stage:
     name: str
@@ -77,6 +86,8 @@ class Stage:
     resumable: bool = True
     min_lag: int = 0
     max_lag: int | None = None
+    retired: tuple[str, ...] = ()  # machines that only the record knows; their numbers follow those of the others
+    states: tuple[MachineState, ...] = ()  # for each machine, on a line that begins in the middle of things
 
     @property
     def is_pool(self) -> bool:
@@ -84,16 +95,24 @@ class Stage:
         return self.machines > 1 and not self.named and not self.unlimited
 
     def available_of(self, machine: int) -> int:
-        own = self.named[machine].available if self.named else None
+        if self.states:
+            return self.states[machine].available
+        own = self.named[machine].available if machine < len(self.named) else None
         return self.available if own is None else own
 
     def family_of(self, machine: int) -> str | None:
-        return (self.named[machine].family if self.named else None) or self.family
+        if self.states:
+            return self.states[machine].family
+        return (self.named[machine].family if machine < len(self.named) else None) or self.family
+
+    def idle_since(self, machine: int) -> int:
+        return self.states[machine].idle_since if self.states else self.available_of(machine)
 
     @property
     def starting_states(self) -> list[tuple[int, str | None]]:
-        """When each named machine is first free, and what it is set up for. Other machines share one entry."""
-        return [(self.available_of(each), self.family_of(each)) for each in range(max(1, len(self.named)))]
+        """When each machine is first free, and what it is set up for. Machines that are all alike share one entry."""
+        count = len(self.states) or len(self.named) or 1
+        return [(self.available_of(each), self.family_of(each)) for each in range(count)]
 
     def nearest_calendars(self, of_the_line: Calendar | None) -> list[Calendar | None]:
         """Return each named machine's own calendar, or else its stage's or the line's; or one for all machines."""
@@ -110,4 +129,19 @@ class Stage:
 
     def machine_name(self, machine: int) -> str | int:
         """Machines without names count from 1."""
+        if machine >= self.machines:
+            name = self.retired[machine - self.machines]
+            return int(name) if name.isdecimal() and not self.named else name
         return self.named[machine].name if self.named else machine + 1
+
+    def has_machine(self, name: str) -> bool:
+        """Whether a name, or a number from 1, is that of one of the machines."""
+        is_number = name.isdecimal() and len(name) < 10 and 1 <= int(name) <= self.machines
+        return is_number or any(machine.name == name for machine in self.named)
+
+    def number_of(self, name: str) -> int:
+        """Return the index of a machine that the stage has, or has had."""
+        if name in self.retired:
+            return self.machines + self.retired.index(name)
+        names = [machine.name for machine in self.named]
+        return names.index(name) if name in names else int(name) - 1

@@ -127,11 +127,12 @@ class Timeline:
         ]
 
 
-def time_of_flag(scenario: Scenario, value: object, flag: str, is_end: bool = False) -> Exact:
-    """Read a number, a duration, a date or `Tue 10:40` as a time in the line's unit."""
+def time_of_flag(scenario: Scenario, value: object, flag: str, is_end: bool = False, since: Exact = 0) -> Exact:
+    """Read a number, a duration, a date or the first `Tue 10:40` `since` some time, as a time in the line's unit."""
     clock = scenario.clock
     try:
-        moment = (clock and next_clock_time(value, clock.start)) or NumberReader(unit=scenario.unit).moment(value)
+        by_the_clock = clock and next_clock_time(value, scenario.date(float(since * scenario.scale)))
+        moment = by_the_clock or NumberReader(unit=scenario.unit).moment(value)
         if clock and not clock.zone and isinstance(moment, datetime) and moment.tzinfo:
             raise ValueError(f"{quoted(value)} has an offset, and the line has no 'timezone'; leave the offset out")
         return Timeline(clock, scenario.unit).time(moment, is_end)

@@ -24,6 +24,7 @@ from .schema import (
     OutageSpec,
     PinSpec,
     RandomTimesSpec,
+    ReportSpec,
     ScenarioSpec,
     StageSpec,
     UncertaintySpec,
@@ -47,7 +48,7 @@ _SPEC_UNDER: dict[str, type[Spec]] = {
     "outages": OutageSpec,
 }
 _DATE_KEYS = {"start", "holidays", "calendar", "available", "release", "due", "deadline", "pin", "now", "started"}
-_WITHOUT_DATES = {"times", "setup", "variants"}
+_WITHOUT_DATES = {"times", "setup", "variants", "record"}
 # Keys that other tools have, or that belong elsewhere.
 _NO_WAIT = "for no waiting after a stage, give it 'max_lag: 0'; for all stages, --set 'stages.*.max_lag=0'"
 _IN_A_CALENDAR = "that belongs under 'calendar', as in calendar: {shifts: [Mon-Fri 06:00-14:00], closed: [2027-03-05]}"
@@ -64,6 +65,8 @@ _REMEDIES = {
     "list_type": "should be a list, as in [a, b]",
     "dict_type": "should hold keys with values, as in {key: value}",
     "model_type": "should hold keys with values, as in {key: value}",
+    "dataclass_type": "should hold keys with values, as in {key: value}",
+    "unexpected_keyword_argument": "unknown key; leave it out",
     "bool_parsing": "should be true or false",
     "bool_type": "should be true or false",
 }
@@ -124,6 +127,8 @@ def _instead_of(key: str, spec: type[Spec]) -> str:
 def _spec_at(path: list[Any]) -> type[Spec]:
     if path[:1] == ["jobs"]:  # names follow, which may be any word
         return PinSpec if path[2:] else JobSpec
+    if path[:1] == ["progress"]:
+        return ReportSpec
     parents = [part for part in path if part in _SPEC_UNDER]
     return _SPEC_UNDER[parents[-1]] if parents else ScenarioSpec
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..scenarios.basics import NEVER
 from ..scenarios.errors import listing, quoted
 from ..scenarios.model import Scenario
-from ..solver.timing.timetable import NEVER, Timetable
+from ..solver.timing.timetable import Timetable
 from .metrics import Metrics
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..scenarios.basics import Number, Ticks
 from ..scenarios.model import Scenario
+from ..scenarios.past.facts import Fact
 
 NOBODY = -1
 
@@ -48,6 +49,7 @@ class EventLog:
 
     scenario: Scenario
     rows: Ticks  # time, kind, stage, job, machine; in the order in which they happened
+    loose: tuple[Fact, ...] = ()  # what the record has beside these: setups in vain, and work that counts for no job
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from ..scenarios.basics import Ticks
 from ..scenarios.errors import Disagreement
 from ..scenarios.model import Scenario, Schedule
-from ..solver.timing.cost import Miss, misses
+from ..scenarios.past.future import future_of
+from ..scenarios.past.turns import ahead_of_now
+from ..solver.timing.cost import Miss, lost_limits, misses
 from ..solver.timing.deadlock import Deadlock
 from ..solver.timing.timetable import Timetable, fully_assigned, timetable
 from ..solver.timing.violations import violations
 from .check import first_difference, first_stuck
+from .history import whole_log
 from .metrics import Metrics
 from .model import execute
 from .parts.stage import StopsOf
@@ -41,6 +44,11 @@ class Execution:
         return misses(self._with_lags, self.metrics)
 
     @property
+    def lost_limits(self) -> list[Miss]:
+        """The limits that are missed for the sake of the past."""
+        return lost_limits(self._with_lags, self.metrics)
+
+    @property
     def _with_lags(self) -> Scenario:
         if self.planned and "maximum lags" in self.planned.extensions:
             return replace(self.scenario, stages=self.planned.stages)
@@ -50,14 +58,16 @@ class Execution:
 def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | None = None) -> Execution:
     """Raises Deadlock if some job never finishes."""
     schedule = fully_assigned(scenario, schedule)
+    if scenario.has_past:
+        return _after_the_past(scenario, schedule, stops_of)
     holds = holds_of(scenario, schedule)
     began = time.perf_counter()
-    metrics = Metrics(execute(scenario, schedule, stops_of or (lambda *_: None), holds))
+    metrics = Metrics(execute(scenario, schedule, stops_of or _no_stops, holds))
     seconds = time.perf_counter() - began
     if metrics.stops:
         if stuck := first_stuck(metrics):
             raise Deadlock(f"the plan deadlocks in this run, after its stops: {stuck}")
-        formula, fault = _as_simulated(metrics, schedule), None
+        formula, fault = as_simulated(metrics, scenario.delays(schedule)), None
     else:
         formula = _by_formula(metrics, schedule)
         fault = first_difference(formula, metrics)
@@ -66,6 +76,26 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
     if not fault and holds is not None:
         fault = first_needless_hold(holds, metrics)
     return Execution(scenario, schedule, formula, metrics, fault, seconds)
+
+
+def _after_the_past(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | None) -> Execution:
+    """Simulate and check the future alone, and then hold the whole against the formula too."""
+    future = future_of(scenario)
+    plan = ahead_of_now(future, schedule)
+    if future.jobs:
+        ahead = execute_and_check(future.line, plan, stops_of)
+        log, fault, seconds = ahead.metrics.log, ahead.disagreement, ahead.seconds
+    else:  # some work may still be under way
+        log, fault, seconds = execute(future.line, plan, stops_of or _no_stops), None, 0
+    metrics = Metrics(whole_log(future, log))
+    formula = timetable(scenario, schedule)
+    if metrics.stops:
+        formula = as_simulated(metrics, formula.delays)
+    return Execution(scenario, schedule, formula, metrics, fault or first_difference(formula, metrics), seconds)
+
+
+def _no_stops(stage: int, machine: int) -> None:
+    return None
 
 
 def holds_of(scenario: Scenario, schedule: Schedule) -> Ticks | None:
@@ -82,6 +112,5 @@ def _by_formula(metrics: Metrics, schedule: Schedule) -> Timetable:
         raise Disagreement(f"the simulation ends, but by the formula {deadlock}") from None
 
 
-def _as_simulated(metrics: Metrics, schedule: Schedule) -> Timetable:
-    delays = metrics.scenario.delays(schedule)
-    return Timetable(metrics.starts, metrics.ends, metrics.leaves, metrics.machines, delays, None)
+def as_simulated(metrics: Metrics, delays: dict[int, int]) -> Timetable:
+    return Timetable(metrics.starts, metrics.ends, metrics.leaves, metrics.machines, delays, None, metrics.setup_time)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..scenarios.basics import Order, Ticks
+from ..scenarios.basics import NEVER, Order, Ticks
 from ..solver.timing.cost import measure, waits
-from ..solver.timing.timetable import NEVER
-from .events import NOBODY, EventLog, Kind
+from .events import IN_A_CONVERTER, NOBODY, EventLog, Kind
 
 
 class Stop(NamedTuple):
@@ -36,7 +35,7 @@ class Metrics:
         self.log, self.scenario = log, log.scenario
         self.starts, self.ends = self._when(Kind.STARTED), self._when(Kind.FINISHED)
         self.completions: Ticks = self.ends.max(axis=0)
-        self.makespan = int(self.completions.max())
+        self.makespan = int(self.completions.max(initial=0))
 
     def _when(self, kind: Kind, column: int = 0) -> Ticks:
         rows = self.log.of_kind(kind)
@@ -93,14 +92,17 @@ class Metrics:
     @cached_property
     def conversions(self) -> dict[int, list[Conversion]]:
         """By gap."""
-        released, found = self.released, dict[int, list[Conversion]]()
-        collected = self.log.of_kind(Kind.COLLECTING)
-        for time, _, gap, job, _ in self.log.of_kind(Kind.CONVERTING).tolist():
-            if job == NOBODY:
-                conversion = Conversion(job, int(collected[collected[:, 2] == gap, 0].min()), time, released[gap].max())
-            else:
-                conversion = Conversion(job, time, time, released[gap, job])
-            found.setdefault(gap, []).append(conversion._replace(end=int(conversion.end)))
+        found: dict[int, list[Conversion]] = {}
+        collecting: dict[int, int] = {}  # by gap: since when
+        running: dict[tuple[int, int], Conversion] = {}  # by gap and job
+        rows = self.log.rows[np.isin(self.log.rows[:, 1], IN_A_CONVERTER)]
+        for time, kind, gap, job, _ in rows.tolist():
+            if kind == Kind.COLLECTING:
+                collecting.setdefault(gap, time)
+            elif kind == Kind.CONVERTING:
+                running[gap, job] = Conversion(job, collecting.pop(gap, time), time, time)
+            elif conversion := running.pop((gap, job), None) or running.pop((gap, NOBODY), None):
+                found.setdefault(gap, []).append(conversion._replace(end=time))
         return found
 
     @cached_property
@@ -139,13 +141,13 @@ class Metrics:
     def _running(self, begins: Ticks, ends: Ticks) -> Ticks:
         spans = ends - begins
         for stop in (*self.stops, *self.pauses):
-            if begins[stop.stage, stop.job] <= stop.start < ends[stop.stage, stop.job]:
+            if stop.job != NOBODY and begins[stop.stage, stop.job] <= stop.start < ends[stop.stage, stop.job]:
                 spans[stop.stage, stop.job] -= stop.end - stop.start
         return spans
 
     @property
     def setup_time(self) -> int:
-        return int(self.setup_times.sum())
+        return int(self.setup_times.sum()) + sum(fact.time_of(fact.setup) for fact in self.log.loose)
 
     @cached_property
     def busy(self) -> Ticks:

@@ -30,7 +30,7 @@ def execute(
     of the plan: the starts that it puts off to keep a max_lag.
     """
     all_holds = [each for each in (holds, scenario.not_before) if each is not None]
-    floor, route, in_use = Floor(), Route(), scenario.in_use(schedule)
+    floor, route, in_use = Floor(scenario.resumes_at), Route(), scenario.in_use(schedule)
     floor.process(_release(floor, scenario, schedule.orders[0], route))
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
         stage = Stage(floor, scenario, index, route, stops_of)
@@ -40,6 +40,7 @@ def execute(
             route.add(_converter(floor, scenario, schedule, index, route), scenario.crossing(index).tolist())
         else:
             stage.buffer = _buffer(floor, scenario, schedule, index)
+        stage.carry_on([each for each in scenario.carried if each.stage == index])
         _set_going(stage, scenario, schedule, index, rank)
     # The collector would walk the growing log again and again, and events die by reference counting anyway.
     collecting = gc.isenabled()
@@ -53,7 +54,8 @@ def execute(
 
 
 def _release(floor: Floor, scenario: Scenario, order: tuple[int, ...], route: Route) -> Process:
-    for job in sorted(order, key=lambda job: scenario.jobs[job].release):
+    on_their_way = {each.job for each in scenario.carried}
+    for job in sorted((job for job in order if job not in on_their_way), key=lambda job: scenario.jobs[job].release):
         if scenario.jobs[job].release > floor.now:
             yield floor.timeout(scenario.jobs[job].release - floor.now)
         route.send(job, None)
@@ -71,10 +73,12 @@ def _converter(floor: Floor, scenario: Scenario, schedule: Schedule, gap: int, r
 def _buffer(floor: Floor, scenario: Scenario, schedule: Schedule, stage: int) -> Buffer | None:
     if (places := scenario.room_after(stage)) is None:
         return None
-    order = scenario.visitors(stage, schedule.orders[stage])
+    waiting = {each.job: each for each in scenario.carried_that_matter if each.stage == stage and each.needs_room}
+    visits, placed = scenario.visits[stage].tolist(), {job for job, each in waiting.items() if each.has_place}
+    order = [job for job in schedule.orders[stage] if visits[job] or job in waiting]
     if not scenario.gives_places_by_finish(stage):
-        return KeptInOrder(floor, places, order)
-    return FirstFinished(floor, places, order, stage if scenario.has_contested_places(stage) else None)
+        return KeptInOrder(floor, places, placed, order)
+    return FirstFinished(floor, places, placed, order, stage if scenario.has_contested_places(stage) else None)
 
 
 def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int, rank: int) -> None:

@@ -19,6 +19,7 @@ from ..scenarios.basics import CANNOT, Ticks
 from ..scenarios.changes import changed
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
+from ..scenarios.past.future import future_of
 from ..scenarios.uncertainty import RandomTimes, Uncertainty
 from .execution import Execution, execute_and_check, holds_of
 from .stops import Stops
@@ -66,11 +67,9 @@ class RandomLine:
             for kind, named in (("stage", scenario.stages), ("job", scenario.jobs))
         )
         self._keys = _scramble(stages[:, None] ^ jobs)
-        holds = [each for each in (planned.not_before, self._lag_holds(scenario)) if each is not None]
         unbound = tuple(replace(stage, max_lag=None) for stage in planned.stages)
-        self._line = replace(
-            planned, stages=unbound, now=0, started=None, holds=np.max(holds, axis=0) if holds else None
-        )
+        self._line = replace(planned, stages=unbound, holds=self._lag_holds(scenario))
+        self._begun = future_of(planned).past.begun if planned.record else None
 
     def _lag_holds(self, scenario: Scenario) -> Ticks | None:
         holds = holds_of(scenario, self._schedule)
@@ -79,15 +78,12 @@ class RandomLine:
     def execute(self, replication: int) -> Execution:
         bits = _scramble(self._keys + np.uint64(replication * 0x9E3779B97F4A7C15 % 2**64))
         uniform = ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2**52
-        ticks, machine_ticks, started = (
-            self.planned.ticks.copy(),
-            dict(self.planned.machine_ticks),
-            self.planned.started,
-        )
+        ticks, machine_ticks = self.planned.ticks.copy(), dict(self.planned.machine_ticks)
         for times in self._uncertainty.times:
             rows = list(times.stages)
             drawn = factors(times, uniform[rows])
-            drawn = drawn if started is None else np.where(started[rows] >= 0, 1, drawn)
+            if self._begun is not None:
+                drawn[self._begun[rows]] = 1
             ticks[rows] = np.rint(ticks[rows] * drawn)
             for stage, row in zip(rows, drawn, strict=True):
                 if (own := machine_ticks.get(stage)) is not None:  # a job is as lucky on one machine as on another

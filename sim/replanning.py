@@ -1,186 +1,173 @@
-"""Planning again in the middle of a plan: what has started stays, and the rest is planned from that moment."""
+"""Gives a scenario its past: what an old plan had done by some moment, corrected by what the floor reports."""
 
-import math
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..scenarios.basics import NOT_STARTED, SETTING_UP, Number, Ticks
-from ..scenarios.calendars import Calendar
+from ..scenarios.changes import Change, changed
 from ..scenarios.dates import beginning, read_date
-from ..scenarios.document import name_text
 from ..scenarios.errors import InputError, quoted
 from ..scenarios.model import Scenario, Schedule
-from ..scenarios.plans import assignment_data, fitted, plan_data
-from ..scenarios.saved import Saved, as_it_stands, blaming, load_plan
+from ..scenarios.numbers import SECONDS_IN, Exact, NumberReader, decimal_text
+from ..scenarios.past.course import record_at
+from ..scenarios.past.doubts import doubts_about_changes
+from ..scenarios.past.progress import with_progress
+from ..scenarios.past.record import Record, Reports, record_data
+from ..scenarios.past.results import Course, course_in
+from ..scenarios.plans import fitted
+from ..scenarios.readers.progress import read_progress
+from ..scenarios.saved import Saved, blaming, load_plan
 from ..scenarios.timeline import time_of_flag
-from ..solver.timing.cost import moved_starts
-from ..solver.timing.timetable import NEVER, Timetable, fully_assigned, timetable
-from .metrics import Metrics
+from ..solver.search.steadiness import Steadiness
+from .before import Before
+from .result import Run
 
-Starts = dict[str, list[Number | None]]  # by job, for each stage, in the user's units
-_FINEST = 10**9  # a saved time is the nearest fraction with no greater denominator
-
-
-def starts_data(scenario: Scenario, starts: Ticks) -> Starts:
-    rows = zip(scenario.jobs, starts.T.tolist(), strict=True)
-    return {job.name: [None if start == NEVER else scenario.time(start) for start in row] for job, row in rows}
+_USUAL_MIN_GAIN = Fraction(1, 100)
 
 
 @dataclass(frozen=True)
-class Before:
-    """The plan that was being followed."""
+class Request:
+    """The flags of a replanning, as the user gives them."""
 
-    starts: Starts
-    completions: dict[str, float]
-    restarted: tuple[tuple[str, str], ...] = ()  # the job and stage of work that was under way, and cannot pause
+    now: Any = None
+    progress: str | os.PathLike[str] | None = None
+    min_gain: Any = None
+    max_moves: int | None = None
 
-    def changes(self, metrics: Metrics) -> dict[str, Any]:
-        scenario, moved, now_late = metrics.scenario, [], []
-        starts = starts_data(scenario, metrics.starts)
-        for job, end in zip(scenario.jobs, metrics.completions.tolist(), strict=True):
-            before = self.completions.get(job.name)
-            if job.name in self.starts and not _are_same(
-                [*self.starts[job.name], before], [*starts[job.name], scenario.time(end)]
-            ):
-                by = None if before is None else round(scenario.time(end) - before, 9)
-                moved.append({"name": job.name, "completion": scenario.time(end), "later_by": by})
-            if job.due is not None and end > job.due and (before is None or before <= scenario.time(job.due)):
-                now_late.append(job.name)
-        return {
-            "kept": 0 if scenario.started is None else int((scenario.started >= 0).sum()),
-            "moved": moved,
-            "now_late": now_late,
-            "added": [name for name in starts if name not in self.starts],
-            "dropped": [name for name in self.starts if name not in starts],
-            "restarted": [{"job": job, "stage": stage} for job, stage in self.restarted],
-        }
+    def steadiness(self, new_jobs: Iterable[str]) -> Steadiness:
+        if self.max_moves is not None and (type(self.max_moves) is not int or self.max_moves < 0):
+            raise InputError(f"--max-moves: give a whole number, 0 or more, not {quoted(self.max_moves)}")
+        return Steadiness(_share(self.min_gain), self.max_moves, frozenset(new_jobs))
 
 
-def _are_same(ones: list[Any], others: list[Any]) -> bool:
-    pairs = zip(ones, others, strict=True)
-    return all(one is None or other is None or math.isclose(one, other, rel_tol=1e-12) for one, other in pairs)
+def _share(min_gain: Any) -> Fraction:
+    """Read `1%` or `0.01`."""
+    if min_gain is None:
+        return _USUAL_MIN_GAIN
+    text = str(min_gain).strip()
+    with suppress(ValueError):
+        number = Fraction(NumberReader().amount(text.removesuffix("%")))
+        if text.endswith("%") and number <= 100:
+            return number / 100
+        if number < 1:
+            return number
+    raise InputError(f"--min-gain: give a percentage from 0 to 100, such as 1%, not {quoted(min_gain)}")
 
 
 def at_moment(
     scenario: Scenario,
-    now: Any,
+    request: Request,
     order: str | Iterable[Any] | None,
     given: Schedule | Saved | None,
     unchanged: Scenario | None,
 ) -> tuple[Scenario, Before]:
-    """The line with what has started by `now`, and with the old plan as its schedule.
+    """Return the line with its record at `now`, and with the old plan as its schedule.
 
-    A result holds its own starts. For any other plan they are worked out, on the line as it was before its changes.
+    A result holds its own times. For any other plan they are worked out, on the line as it was before its changes.
     """
+    reports, warnings = ({}, []) if request.progress is None else read_progress(Path(request.progress), scenario)
+    progress = {job: scenario.progress.get(job, {}) | reports.get(job, {}) for job in (*scenario.progress, *reports)}
+    scenario = replace(scenario, progress={})
+    lines = [scenario] if unchanged is None else [replace(unchanged, progress={}), scenario]
+    if not scenario.record and request.now == now_of(scenario):  # that moment is no part of the old plan
+        lines = [replace(line, now=0) for line in lines]
     if not (isinstance(given, Saved) and given.fields.get("starts") and order is None):
-        given = _timed(scenario, order, given, unchanged)
+        given = _timed(lines, order, given)
+    course = _course_of(given, lines)
+    moment = _moment(scenario, request.now, course.now)
+    line = _with_record(scenario, moment, record_at(scenario, course.record, moment, course.known), given.where)
+    warnings += doubts_about_changes(line, given.fields.get("changes"), unchanged)
+    if not any(job.name in course.starts for each in lines for job in each.jobs):
+        warnings.append(f"{given.where}: has none of this line's jobs; check that it is the plan being followed")
+    if progress:
+        record, assumed = with_progress(line, course.record, line.record, _without_dropped(progress, line, course))
+        line, warnings = _with_record(scenario, moment, record, "progress"), [*warnings, *assumed]
     with blaming(given.where):
-        plan, before = fitted(scenario, given.groups, given.fields.get("assignment")), _before(scenario, given)
-    time_of_flag(scenario, now, "--now")  # refuses an offset that the line has no zone for
-    line = as_it_stands(scenario, plan, now, None, "--now")
-    moment = Fraction(int(line.now), line.scale)
-    started: dict[str, dict[str, Fraction]] = {}
-    for job, spec in enumerate(scenario.jobs):
-        for stage, start in enumerate(before.starts.get(spec.name, ())):
-            if (
-                start is not None
-                and scenario.visits[stage, job]
-                and (exact := Fraction(start).limit_denominator(_FINEST)) < moment
-            ):
-                started.setdefault(scenario.stages[stage].name, {})[spec.name] = exact
-    line, restarted = _with_setups_begun(as_it_stands(scenario, plan, now, started, "--now"), plan, before)
-    return line, replace(before, restarted=restarted)
+        plan = fitted(line, given.groups, given.fields.get("assignment"))
+    line = _warned(replace(line, schedule=plan), warnings)
+    return line, Before(course, plan, reported=sum(map(len, progress.values())))
 
 
-def _timed(scenario: Scenario, order: Any, given: Schedule | Saved | None, unchanged: Scenario | None) -> Saved:
+def as_it_stood(scenario: Scenario, saved: Saved) -> Scenario:
+    """Return the line with the record that a replanned result was made from. That has taken in any `progress`."""
+    scenario = replace(scenario, progress={})
+    course = _course_of(saved, [scenario])
+    line = _with_record(scenario, course.now, record_at(scenario, course.record, course.now, course.known), saved.where)
+    return _warned(line, doubts_about_changes(line, saved.fields.get("changes"), None))
+
+
+def has_progress_on_a_plan(scenario: Scenario, has_a_plan: bool) -> bool:
+    """Whether a scenario's own `now` and `progress` say how far a plan has got, as --now would."""
+    return bool(scenario.now and scenario.progress and not scenario.record and (has_a_plan or scenario.schedule))
+
+
+def now_of(scenario: Scenario) -> Exact:
+    return Fraction(int(scenario.now), scenario.scale)
+
+
+def as_reported(scenario: Scenario) -> Scenario:
+    """Return the line with its `progress` entered into its own record, where there is no old plan to start from."""
+    if not scenario.now:
+        source = scenario.reading.source
+        raise InputError(f"{source}: 'progress' needs the moment that it is from; pass --now to `run`, or add 'now'")
+    line = replace(scenario, progress={})
+    record, warnings = with_progress(line, Record(), line.record, scenario.progress)
+    return _warned(_with_record(line, now_of(line), record, "progress"), warnings)
+
+
+def _timed(lines: Sequence[Scenario], order: Any, given: Schedule | Saved | None) -> Saved:
     try:
-        line = unchanged or scenario
-        plan = load_plan(line, order, given)
+        line, plan = lines[0], load_plan(lines[0], order, given)
     except InputError:  # it was made with some of the changes
-        line, plan = scenario, load_plan(scenario, order, given)
+        line, plan = lines[-1], load_plan(lines[-1], order, given)
     if plan is None:
         raise InputError("--now: give the plan that is being followed, with --schedule PLAN.json or --order")
-    plan = fully_assigned(line, plan)
-    table = timetable(line, plan)
-    ends = zip(line.jobs, table.completions.tolist(), strict=True)
-    fields = {
-        "schedule": plan_data(line, plan),
-        "assignment": assignment_data(line, plan),
-        "starts": starts_data(line, table.starts),
-        "jobs": [{"name": job.name, "completion": line.time(end)} for job, end in ends],
-    }
-    return Saved("schedule", fields)
+    return Saved("schedule", Run.follow(line, plan).to_dict())
 
 
-def _before(scenario: Scenario, saved: Saved) -> Before:
-    fields = saved.fields
-    if scenario.clock and fields.get("start") and scenario.clock.seconds_until(beginning(read_date(fields["start"]))):
-        raise ValueError(f"was planned from {quoted(fields['start'])}; keep that start, and give the moment with --now")
-    try:
-        starts: Starts = {
-            name_text(job): [None if start is None else float(start) for start in row]
-            for job, row in fields["starts"].items()
-        }
-        rows = (row for row in fields.get("jobs") or () if isinstance(row, Mapping))
-        before = Before(starts, {name_text(row["name"]): float(row["completion"]) for row in rows})
-        is_whole = all(
-            len(row) == len(scenario.stages) and all(0 <= (it or 0) < math.inf for it in row) for row in starts.values()
+def _course_of(saved: Saved, lines: Sequence[Scenario]) -> Course:
+    clock, start = lines[-1].clock, saved.fields.get("start")
+    with blaming(saved.where):
+        if clock and start and clock.seconds_until(beginning(read_date(start))):
+            raise ValueError(f"was planned from {quoted(start)}; keep that start, and give the moment with --now")
+        if saved.fields.get("unit") and lines[-1].unit and not _is_same_unit(saved.fields["unit"], lines[-1].unit):
+            raise ValueError(f"counts in {quoted(saved.fields['unit'])}; keep that unit, or plan anew without it")
+        course = course_in(saved, lines)
+        if not {entry.stage for entry in course.record.entries} & {stage.name for stage in lines[-1].stages}:
+            raise ValueError("has none of this line's stages or jobs; give the plan that was made for it")
+        return course
+
+
+def _is_same_unit(one: object, other: str) -> bool:
+    return SECONDS_IN.get(str(one).casefold()) == SECONDS_IN.get(other.casefold())
+
+
+def _moment(scenario: Scenario, now: Any, since: Exact) -> Exact:
+    """Read `now`, which never goes back."""
+    moment = time_of_flag(scenario, now, "--now", since=since)
+    if moment < since:
+        ticks = float(since * scenario.scale)
+        earliest = scenario.date_text(ticks) if scenario.start else decimal_text(since) or f"{float(since):g}"
+        raise InputError(
+            f"--now: {quoted(now)} lies before {earliest}, from which the plan was made; give a later moment"
         )
-    except (AttributeError, KeyError, TypeError, ValueError):
-        is_whole = False
-    if not is_whole:
-        raise ValueError("its 'starts' or 'jobs' do not fit this line; give a result of `flowseq run -o` for it")
-    return before
+    return moment
 
 
-def _with_setups_begun(line: Scenario, plan: Schedule, before: Before) -> tuple[Scenario, tuple[tuple[str, str], ...]]:
-    """Runs the old plan with every setup as early as it had it. Also returns what has to start again."""
-    started = np.full(line.ticks.shape, NOT_STARTED) if line.started is None else line.started.copy()
-    was_planned, restarted = np.array([job.name in before.starts for job in line.jobs]), []
-    while True:
-        free_to_set_up = replace(line, started=np.where((started < 0) & was_planned, SETTING_UP, started))
-        table = timetable(free_to_set_up, plan)
-        # Work that cannot pause has to begin again if its machine has been closed under it.
-        broken_off = [
-            (stage, job)
-            for stage, job in np.argwhere(moved_starts(free_to_set_up, table)).tolist()
-            if not line.stages[stage].resumable
-            and started[stage, job] + table.ends[stage, job] - table.starts[stage, job] > line.now
-        ]
-        if not broken_off:
-            break
-        started[broken_off[0]] = NOT_STARTED
-        restarted.append((line.jobs[broken_off[0][1]].name, line.stages[broken_off[0][0]].name))
-    for job_name, stage_name in restarted:
-        stage = [spec.name for spec in line.stages].index(stage_name)
-        if not line.stages[stage].named and moved_starts(free_to_set_up, table)[stage].any():
-            raise InputError(
-                f"--now: job {quoted(job_name)} has to start again at {quoted(stage_name)}, where a job behind it has "
-                "begun since. Name that stage's machines, as in 'machines: [a, b]', so that each keeps its own order"
-            )
-    for stage, spec in enumerate(line.stages):
-        for job in _setting_up(line, table, stage, started) if spec.setup else ():
-            if was_planned[job] and (not spec.named or (plan.assignment and plan.assignment[stage][job] >= 0)):
-                started[stage, job] = SETTING_UP
-    return replace(line, started=started), tuple(restarted)
+def _with_record(scenario: Scenario, now: Exact, record: Record, origin: str) -> Scenario:
+    changes = [Change("now", now, "--now"), Change("record", record_data(record), origin)]
+    return changed(replace(scenario, schedule=None), changes)
 
 
-def _setting_up(line: Scenario, table: Timetable, stage: int, started: Ticks) -> Iterable[int]:
-    """The jobs whose setup has begun by now, but not their work."""
-    spec, ready = line.stages[stage], (table.ends + line.min_lags)[:stage].max(axis=0, initial=0)
-    assert spec.setup
-    states: dict[int, tuple[int, str | None]] = {}
-    order = np.lexsort((table.leaves[stage], table.starts[stage]))
-    for job in order[line.visits[stage, order]].tolist():
-        machine, own = int(table.machines[stage, job]), line.jobs[job]
-        free, family = states.get(machine, (spec.available_of(machine), spec.family_of(machine)))
-        if line.queues == "fifo" and stage:
-            free = max(free, int(ready[job]), own.release)
-        has_begun = (line.calendar_of(stage, machine) or Calendar()).opening(free) < line.now
-        if started[stage, job] < 0 and family and spec.setup.between(family, own.family) and has_begun:
-            yield job
-        states[machine] = int(table.leaves[stage, job]), own.family
+def _without_dropped(progress: Reports, line: Scenario, course: Course) -> Reports:
+    """Leave out the reports on jobs that the old plan had, and the line no longer has."""
+    dropped = course.starts.keys() - {job.name for job in line.jobs}
+    return {job: reports for job, reports in progress.items() if job not in dropped}
+
+
+def _warned(line: Scenario, warnings: Sequence[str]) -> Scenario:
+    return replace(line, reading=replace(line.reading, warnings=(*line.reading.warnings, *warnings)))

@@ -1,31 +1,34 @@
 """The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
 from ..scenarios.basics import Number
-from ..scenarios.dump import plain_data, started_data
+from ..scenarios.dump import plain_data
 from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario, Schedule
+from ..scenarios.past.whole import after_the_past
 from ..scenarios.plans import assignment_data, plan_data
 from ..solver.analysis.lifts import Lift, lifts_of, rules_under_chance
 from ..solver.methods.chance.aim import Aim
 from ..solver.methods.rules import by_due_date
 from ..solver.progress import OnProgress, ignore
+from ..solver.search.steadiness import Steadiness
 from ..solver.solve import Options, Solution, Status, solve
-from ..solver.timing.cost import ILLEGAL, measure
+from ..solver.timing.cost import ILLEGAL, Miss, measure
 from ..solver.timing.timetable import cost, fully_assigned
+from .before import Before
+from .course import course_data, started_data, starts_data
 from .events import Event
 from .execution import Execution, execute_and_check
 from .experiments.chance import ChancePlan, judged, plan_for
 from .experiments.executor import Executor
 from .randomness import RandomLine, uncertainty_of
-from .replanning import Before, starts_data
+from .timetable import timetable_rows
 
 RESULT_VERSION = 1
 Table = list[dict[str, Any]]
@@ -55,9 +58,14 @@ class Run:
 
     @classmethod
     def optimize(
-        cls, scenario: Scenario, options: Options, on_progress: OnProgress = ignore, start: Schedule | None = None
+        cls,
+        scenario: Scenario,
+        options: Options,
+        on_progress: OnProgress = ignore,
+        start: Schedule | None = None,
+        steadiness: Steadiness | None = None,
     ) -> Self:
-        solution = solve(scenario, options, on_progress, start)
+        solution = solve(scenario, options, on_progress, start, steadiness=steadiness)
         execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
         return cls(scenario, solution, execution, options)
 
@@ -86,6 +94,7 @@ class Run:
 
     @classmethod
     def follow(cls, scenario: Scenario, schedule: Schedule) -> Self:
+        schedule = after_the_past(scenario, schedule)
         return cls._given(execute_and_check(scenario, schedule), schedule)
 
     @classmethod
@@ -101,6 +110,7 @@ class Run:
         if replication < 1:
             raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
         uncertainty_of(scenario)
+        plan = after_the_past(scenario, plan)
         execution = RandomLine(scenario, fully_assigned(scenario, plan), seed or 0).execute(replication)
         return replace(cls._given(execution, plan, (replication, seed or 0)), lifts=rules_under_chance(scenario))
 
@@ -141,7 +151,7 @@ class Run:
     @property
     def replanning(self) -> dict[str, Any] | None:
         """What has changed against the plan that was being followed."""
-        return self.before.changes(self.execution.metrics) if self.before and self.execution else None
+        return self.before.changes(self.execution.metrics, self.solution) if self.before and self.execution else None
 
     @property
     def chance(self) -> dict[str, Any] | None:
@@ -187,7 +197,7 @@ class Run:
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
         """File order and, with due dates, earliest due date first. Only a plain search has them."""
-        if not self.execution or self.status == "given" or self.scenario.now or self.chance_plan:
+        if not self.execution or self.status == "given" or self.scenario.has_past or self.chance_plan:
             return {}
         scenario, plans = self.scenario, {"file_order": self.scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
@@ -253,26 +263,19 @@ class Run:
 
     @property
     def timetable(self) -> Table:
-        """A row an operation, stage by stage in the order of the work."""
-        if not self.execution:
-            return []
-        scenario, metrics, time = self.scenario, self.execution.metrics, self.scenario.time
-        columns = np.stack(
-            [metrics.machines, metrics.setup_times, metrics.starts, metrics.ends, metrics.leaves], axis=-1
-        )
+        """A row an operation, stage by stage in the order of the work. It keeps the past of dropped jobs."""
+        return timetable_rows(self.execution.metrics) if self.execution else []
+
+    def _misses_data(self, misses: Iterable[Miss]) -> Table:
+        scenario = self.scenario
         return [
             {
-                "stage": stage.name,
-                "machine": stage.machine_name(machine),
-                "job": scenario.jobs[job].name,
-                "setup": time(setup),
-                "start": time(start),
-                "end": time(end),
-                "leaves": time(leaves),
-                **self._dates(start_date=start, end_date=end, leaves_date=leaves),
+                "limit": miss.limit,
+                "job": scenario.jobs[miss.job].name,
+                "stage": None if miss.stage is None else scenario.stages[miss.stage].name,
+                "by": scenario.time(miss.by),
             }
-            for stage, order, rows in zip(scenario.stages, metrics.orders, columns, strict=True)
-            for job, (machine, setup, start, end, leaves) in zip(order, rows[list(order)].tolist(), strict=True)
+            for miss in misses
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -303,21 +306,17 @@ class Run:
             "reorders": self.schedule and scenario.reorders(self.schedule),
             "bottleneck": execution and scenario.stages[execution.metrics.bottleneck].name,
             "least_max_wait": None if solution.least_max_wait is None else least_wait,
-            "missed": [
-                {
-                    "limit": miss.limit,
-                    "job": scenario.jobs[miss.job].name,
-                    "stage": None if miss.stage is None else scenario.stages[miss.stage].name,
-                    "by": scenario.time(miss.by),
-                }
-                for miss in (execution.misses if execution else solution.misses)
-            ],
+            "missed": self._misses_data(execution.misses if execution else solution.misses),
+            "missed_already": self._misses_data(execution.lost_limits if execution else ()),
             "start": scenario.start and scenario.date_text(0),
             "timezone": scenario.zone and str(scenario.zone),
             "end": self._dates(end=execution.metrics.makespan).get("end") if execution else None,
             "starts": execution and starts_data(scenario, execution.metrics.starts),
             "now": plain_data(Fraction(int(scenario.now), scenario.scale), scenario.unit) or None,
-            "started": plain_data(started_data(scenario), scenario.unit),
+            "started": started_data(scenario) if scenario.record else None,
+            "timetable": execution and self.timetable,
+            "course": execution and course_data(execution.metrics),
+            "changes": list(scenario.reading.changes),
             "replanning": self.replanning,
             "chance": self.chance,
             "violations": self.violations,

@@ -9,11 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..scenarios.basics import Ticks
+from ..scenarios.basics import NEVER, Ticks
 from ..scenarios.calendars import Calendar
 from ..scenarios.model import Scenario, Schedule
 from ..solver.timing.cost import lags
-from ..solver.timing.timetable import NEVER
 from .check import operation_name
 from .metrics import Metrics
 
@@ -106,7 +105,8 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
     for stop in metrics.stops:
         if stop.stage == stage:
             taken[stop.job] = min(taken[stop.job], stop.start)
-    if scenario.not_before is not None or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
+    is_held = scenario.not_before is not None or scenario.resumes_at or scenario.carried
+    if is_held or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
         return  # a job that has been taken may then wait, and the log does not show since when
     waiting = tuple(sorted(scenario.visitors(stage, schedule.orders[stage]), key=ready.__getitem__))
     for line in _lines(metrics, stage, () if spec.unlimited else waiting, by_machine=bool(spec.named)):

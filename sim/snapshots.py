@@ -116,7 +116,7 @@ class Replay:
 
     def _without_work(self, stage: int, now: float) -> dict[int, MachineState]:
         scenario, spec, states = self._scenario, self._scenario.stages[stage], {}
-        for machine in range(1 if spec.unlimited else len(spec.named) or min(spec.machines, len(scenario.jobs))):
+        for machine in range(1 if spec.unlimited else scenario.machines_at(stage)):
             calendar = scenario.calendar_of(stage, machine)
             is_closed = now < spec.available_of(machine) or (calendar and calendar.opening(int(now)) > now)
             states[machine] = MachineState("closed" if is_closed else "idle")

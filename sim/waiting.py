@@ -7,7 +7,18 @@ from .events import NOBODY
 from .metrics import Metrics
 
 Cause = Literal[
-    "machine", "blocked machine", "setup", "converter", "lag", "opening", "outage", "replanning", "pin", "hold", "turn"
+    "machine",
+    "blocked machine",
+    "setup",
+    "converter",
+    "lag",
+    "opening",
+    "outage",
+    "replanning",
+    "record",
+    "pin",
+    "hold",
+    "turn",
 ]
 
 
@@ -58,7 +69,8 @@ class Waits:
             "opening": has_opened or start == scenario.stages[stage].available_of(machine),
             "outage": (stage, job, start) in self._ends_of_stops,
             "pin": any(pin.stage == stage and pin.start == start for pin in scenario.jobs[job].pins),
-            "replanning": start <= scenario.now,
+            "replanning": start == scenario.now,
+            "record": start < scenario.now,
         }
         return next((cause for cause, applies in applying.items() if applies), None)
 

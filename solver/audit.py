@@ -12,7 +12,7 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
     """Raises Disagreement unless both schedules are legal, cost what is claimed, and lie above their bounds."""
     if constant.schedule.changes:
         raise Disagreement("the solver's best single order changes on the way")
-    is_ruled_out = scenario.started is not None and constant.cost == ILLEGAL  # by a change of order in the past
+    is_ruled_out = constant.cost == ILLEGAL and scenario.turns is not None  # by a change of order in the past
     for outcome in dict.fromkeys([best] if is_ruled_out else [best, constant]):
         try:
             checked(scenario, outcome.schedule)
@@ -23,7 +23,7 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
         if any(order[: len(scenario.first)] != scenario.first for order in outcome.schedule.orders):
             raise Disagreement("the solver's schedule does not begin with the jobs that must be first")
         if (true_cost := cost(scenario, outcome.schedule)) == ILLEGAL:
-            raise Disagreement("the solver's schedule deadlocks, or moves what has started")
+            raise Disagreement("the solver's schedule deadlocks")
         if true_cost != outcome.cost:
             claimed, found = scenario.value(outcome.cost.value), scenario.value(true_cost.value)
             fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the limits"

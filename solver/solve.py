@@ -1,14 +1,15 @@
 """The solver's front door: options in, a schedule with its status and bound out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
-
-import numpy as np
 
 from ..scenarios.basics import Number
 from ..scenarios.errors import Disagreement, InputError, quoted, suggest
 from ..scenarios.model import Scenario, Schedule
+from ..scenarios.past.future import future_of
+from ..scenarios.past.record import Record
+from ..scenarios.past.turns import ahead_of_now
 from .audit import audit
 from .methods.annealing import search as annealing
 from .methods.forward import search as forward
@@ -20,10 +21,11 @@ from .search.equivalents import simplest_form, with_one_order
 from .search.features import PAPER, Feature, features, features_of
 from .search.outcome import Outcome
 from .search.problem import GLANCE
+from .search.resuming import line_to_search, search_future
+from .search.steadiness import Steadiness
 from .search.table import FLAGS
-from .timing.cost import Goal, Miss, measure, misses
+from .timing.cost import Goal, Miss, lost_limits, measure, misses
 from .timing.timetable import timetable
-from .timing.violations import moved_start_text
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
@@ -100,6 +102,10 @@ class Solution:
     is_nearest_proved: bool = False  # whether no schedule's worst miss is less
     proving_jobs: tuple[str, ...] = ()  # a few jobs that have the lower bound even with the line to themselves
     had_only_slow_search: bool = False  # the compiled searches were not ready in time
+    # Of a replanning:
+    rearranged: tuple[str, ...] = ()
+    without_rearranging: tuple[Number, ...] | None = None  # the objectives' values; None if that breaks a limit
+    with_any_moves: Number | None = None  # the best value that was found, however much it rearranges
 
     @property
     def gap(self) -> float | None:
@@ -118,12 +124,24 @@ def check_method(scenario: Scenario, method: str) -> None:
     if method not in _NEEDS:
         return
     handled, purpose = _NEEDS[method]
-    present = features_of(with_one_order(simplest_form(scenario)), Goal(scenario.objective), one_order=True)
+    present = features_of(
+        with_one_order(simplest_form(_line_ahead(scenario))), Goal(scenario.objective), one_order=True
+    )
     if unknown := sorted(present - handled):
         named = " and ".join(f"the objective {each}" if each == scenario.objective else each for each in unknown)
         raise InputError(
             f"--method {method} is for {purpose}, and this line has {named}; use auto, neh, greedy or exact"
         )
+
+
+def _line_ahead(scenario: Scenario) -> Scenario:
+    """Return the line that a search gets. If nothing is left to plan, any line will do."""
+    if not scenario.has_past:
+        return scenario
+    future = future_of(scenario)
+    if not future.jobs:
+        return replace(scenario, now=0, record=Record())
+    return line_to_search(future, ahead_of_now(future, scenario.schedule or scenario.file_order()))[0]
 
 
 def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) -> Budget:
@@ -141,21 +159,15 @@ def solve(
     start: Schedule | None = None,
     *,
     break_ties: bool = True,
+    steadiness: Steadiness | None = None,
 ) -> Solution:
-    """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse."""
+    """Optimize. If `start`, or else the scenario's own schedule, keeps the limits, the result is no worse.
+
+    With `steadiness`, that plan is being followed, and the search moves as little of it as it takes.
+    """
     check_method(scenario, options.method)
     budget, start = budget_for(scenario, options, on_progress), start or scenario.schedule
-    if scenario.started is not None:
-        start = _keeping_the_past(scenario, start or scenario.file_order())
-    return _solution(scenario, options.method, budget, start, break_ties)
-
-
-def _keeping_the_past(scenario: Scenario, plan: Schedule) -> Schedule:
-    """The search needs one schedule under which all that has started stays where it is."""
-    plan = Schedule.from_array(scenario.led_by_first(np.array(plan.orders))).assigning(plan.machines)
-    if moved := moved_start_text(scenario, timetable(scenario, plan)):
-        raise InputError(f"{moved}. A change cannot reach into the past; to stop a stage, close it in its calendar")
-    return plan
+    return _solution(scenario, options.method, budget, start, break_ties, steadiness)
 
 
 def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start: Schedule | None) -> Solution:
@@ -169,14 +181,24 @@ def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start:
 
 def prepare(scenario: Scenario, options: Options, on_progress: OnProgress) -> None:
     """Wait for the kernels that a search will need, so that a process which shows no progress need not."""
-    Budget(effort=Effort(on_compile=on_progress)).has(strategy.kernels_for(scenario, options.method))
+    Budget(effort=Effort(on_compile=on_progress)).has(strategy.kernels_for(_line_ahead(scenario), options.method))
 
 
-def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule | None, break_ties: bool) -> Solution:
+def _solution(
+    scenario: Scenario,
+    method: str,
+    budget: Budget,
+    start: Schedule | None,
+    break_ties: bool,
+    steadiness: Steadiness | None = None,
+) -> Solution:
     effort = budget.effort
     with effort.stopping_on_ctrl_c():
-        best, constant = strategy.search(scenario, method, budget, start, break_ties)
-        audit(scenario, best, constant)
+        if scenario.has_past or steadiness:
+            best, constant = search_future(scenario, method, budget, start, break_ties, steadiness)
+        else:
+            best, constant = strategy.search(scenario, method, budget, start, break_ties)
+            audit(scenario, best, constant)
     excess, status = best.cost.excess, _status(best)
     if status == "optimal" and scenario.later_objectives and break_ties and not _are_later_proved(scenario, best):
         status = "feasible"
@@ -193,11 +215,20 @@ def _solution(scenario: Scenario, method: str, budget: Budget, start: Schedule |
         seconds=effort.seconds,
         interrupted=effort.interrupted,
         later_bounds=tuple(scenario.value(bound, objective) for bound, objective in later),
-        misses=tuple(misses(scenario, timetable(scenario, best.schedule))) if excess else (),
+        misses=_misses_of(scenario, best.schedule) if excess else (),
         is_nearest_proved=best.bound.excess >= excess > 0,
         proving_jobs=tuple(scenario.jobs[job].name for job in best.proving_jobs),
         had_only_slow_search=effort.has_stood_in and not effort.has_run_compiled and not best.proved,
+        with_any_moves=None if best.best_value is None else scenario.value(best.best_value),
+        rearranged=tuple(scenario.job_names(best.rearranged)),
+        without_rearranging=best.without_rearranging
+        and tuple(map(scenario.value, best.without_rearranging, scenario.objectives)),
     )
+
+
+def _misses_of(scenario: Scenario, nearest: Schedule) -> tuple[Miss, ...]:
+    table = timetable(scenario, nearest)
+    return tuple(misses(scenario, table) or lost_limits(scenario, table))
 
 
 def _are_later_proved(scenario: Scenario, best: Outcome) -> bool:
@@ -227,8 +258,9 @@ def _effort(scenario: Scenario, on_progress: OnProgress) -> Effort:
         if effort.standing and effort.seconds >= next_report:
             next_report = effort.seconds + _SECONDS_BETWEEN_REPORTS
             cost, bound = effort.standing()
-            best = None if cost.excess else scenario.value(cost.value)
-            on_progress(Progress(SOLVING, seconds=effort.seconds, best=best, lower_bound=scenario.value(bound.value)))
+            best = None if cost.excess else scenario.value(cost.value + effort.past_value)
+            least = scenario.value(bound.value + effort.past_value)
+            on_progress(Progress(SOLVING, seconds=effort.seconds, best=best, lower_bound=least))
 
     effort.on_iteration = report
     return effort

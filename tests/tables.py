@@ -6,6 +6,7 @@ import io
 import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
+from python_calamine import CalamineWorkbook
 
 TIMES = [[5, 2, 7, 1], [3, 8, 4, 6], [9, 1, 2, 4]]  # a row a stage
 HEADER, JOBS = "job,cut,weld,paint\n", "A,5,3,9\nB,2,8,1\nC,7,4,2\nD,1,6,4\n"
@@ -62,3 +63,17 @@ def ods(repeats=1):
     book.spreadsheet.addElement(sheet)
     book.write(content)
     return content.getvalue()
+
+
+def fill_in(path, sheet, job, **cells):
+    """Write into a job's row of a work list. Columns go by the first word of their headings."""
+    with CalamineWorkbook.from_path(path) as old:
+        sheets = {name: old.get_sheet_by_name(name).to_python() for name in old.sheet_names}
+    headings = [heading.split()[0] for heading in sheets[sheet][0]]
+    for heading, value in cells.items():
+        next(row for row in sheets[sheet] if row[1] == job)[headings.index(heading)] = value
+    with xlsxwriter.Workbook(path) as new:
+        for name, rows in sheets.items():
+            written = new.add_worksheet(name)
+            for number, row in enumerate(rows):
+                written.write_row(number, 0, row)

@@ -50,7 +50,7 @@ def test_the_simpy_model_reaches_nothing_in_the_solver():
             for size in range(1, len(module) + 1)
         }
         pending += [file for file in files - reached if file.exists()]
-    assert {path.parent.name for path in reached} == {"sim", "parts", "scenarios"}
+    assert {path.parent.name for path in reached} == {"sim", "parts", "scenarios", "past"}
 
 
 def build(tmp_path, kind):

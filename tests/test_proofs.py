@@ -20,9 +20,13 @@ from problems import problem_of
 
 import flowseq
 from flowseq.scenarios.calendars import Calendar, Span
+from flowseq.scenarios.past.future import future_of
+from flowseq.scenarios.past.turns import ahead_of_now
 from flowseq.solver.methods.relaxed import search as relaxed
 from flowseq.solver.methods.relaxed.spans import starts_by_length
 from flowseq.solver.search.budget import Budget
+from flowseq.solver.search.resuming import line_to_search
+from flowseq.solver.solve import Options, solve
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
@@ -79,9 +83,11 @@ def test_the_bound_on_a_replanning_is_never_above_its_plan(seed):
     old = flowseq.run(data, iterations=3, threads=1)
     if old.schedule:
         new = flowseq.run(data, old.to_dict(), now=old.makespan // 2, iterations=3, threads=1)
-        problem = problem_of(new.scenario, one_order=False)
-        if new.schedule and problem.features <= relaxed.HANDLES:
-            assert bound_of(problem, range(problem.jobs)) <= new.value
+        if new.schedule and (future := future_of(new.scenario)).jobs:
+            line, plan = line_to_search(future, ahead_of_now(future, new.schedule))
+            problem, best = problem_of(line, one_order=False), solve(line, Options(), start=plan)
+            if problem.features <= relaxed.HANDLES:
+                assert bound_of(problem, range(problem.jobs)) <= best.value
 
 
 def test_two_jobs_alone_are_not_charged_a_setup_that_a_third_would_save():

@@ -220,20 +220,6 @@ def test_a_setup_that_had_not_begun_does_not_run_in_the_past():
     assert flowseq.run(line, flowseq.run(line), now=30, set={"jobs.rush": [1]}).to_dict()["starts"]["rush"] == [40]
 
 
-def test_work_that_cannot_pause_starts_again_and_a_change_to_the_past_is_refused():
-    line = flowseq.load(SHIFT, set={"stages.cut.resumable": False})
-    old, stop = flowseq.run(line), {"stages.cut.calendar.closed": [{"from": 80, "to": 100}]}
-    assert flowseq.run(line, old, now=80, set=stop).replanning["restarted"] == [{"job": "B", "stage": "cut"}]
-    with pytest.raises(flowseq.InputError, match="cannot reach into the past"):
-        flowseq.run(SHIFT, old, now=80, set={"stages.cut.available": 100})
+def test_replanning_needs_the_old_plan():
     with pytest.raises(flowseq.InputError, match="give the plan that is being followed"):
         flowseq.run(SHIFT, now=80)
-
-
-def test_work_that_starts_again_behind_a_later_job_needs_named_machines():
-    line = {"stages": [{"name": "paint", "machines": 2, "resumable": False}], "jobs": {"A": [90], "B": [10]}}
-    stop = {"stages.paint.calendar.closed": [{"from": 30, "to": 50}]}
-    with pytest.raises(flowseq.InputError, match=r"'A' has to start again .* Name that stage's machines"):
-        flowseq.run(line, order="A,B", now=30, set=stop)
-    line["stages"][0]["machines"] = ["a", "b"]
-    assert flowseq.run(line, order="A,B", now=30, set=stop).to_dict()["starts"] == {"A": [50], "B": [0]}

@@ -146,7 +146,7 @@ class NeverKept(Exception):
     """The shifts may never let a job keep its lags."""
 
 
-def run(data, orders, assignment):
+def run(data, orders, assignment, Week=Week):
     """The finished Week; None if the plan is not allowed, or deadlocks."""
     if (in_use := shops.converters_in_use(data, orders)) is None:
         return None
@@ -167,16 +167,20 @@ def run(data, orders, assignment):
 def values(week):
     """Of the objectives; None if a limit is broken."""
     data, ends = week.data, shops.completions(week)
-    jobs = [
-        job | {"end": ends[name], "weight": shops.exact(job.get("weight", 1))} for name, job in data["jobs"].items()
-    ]
-    for name, job in zip(data["jobs"], jobs, strict=True):
+    for name, job in data["jobs"].items():
         lags = sum(week.stages[stage].get("min_lag", 0) for stage in week.way[name][:-1])
-        wait = job["end"] - job["release"] - lags - sum(week.time(stage, name) for stage in week.way[name])
-        if wait > data.get("max_wait", wait) or job["end"] > job.get("deadline", job["end"]):
+        wait = ends[name] - job["release"] - lags - sum(week.time(stage, name) for stage in week.way[name])
+        if wait > data.get("max_wait", wait) or ends[name] > job.get("deadline", ends[name]):
             return None
     if any(week.start[at] != start for at, start in pinned_starts(data).items()):
         return None
+    return objectives(data, ends, sum(week.setups.values()))
+
+
+def objectives(data, ends, setup_time):
+    jobs = [
+        job | {"end": ends[name], "weight": shops.exact(job.get("weight", 1))} for name, job in data["jobs"].items()
+    ]
     late = [(job["weight"], max(0, job["end"] - job["due"])) for job in jobs if "due" in job]
     found = {
         "makespan": max(ends.values()),
@@ -184,7 +188,7 @@ def values(week):
         "tardiness": sum(weight * by for weight, by in late),
         "late_jobs": sum(weight for weight, by in late if by),
         "max_tardiness": max((by for _, by in late), default=0),
-        "setup_time": sum(week.setups.values()),
+        "setup_time": setup_time,
     }
     objective = data.get("objective", "makespan")
     return [float(found[each]) for each in ([objective] if isinstance(objective, str) else objective)]

@@ -17,7 +17,7 @@ from matplotlib.textpath import text_to_path
 
 from ...sim.execution import Execution
 from ...sim.result import Run
-from ...solver.analysis.network import Network
+from ...solver.analysis.network import critical_path
 from ..answers import headline
 from ..axis import TimeAxis
 from ..lanes import PALETTE, Lane, job_colours, lanes_of, passes_of
@@ -29,6 +29,7 @@ Box = tuple[float, float, float, float]  # left, right, middle, height
 # The bar's height as a share of its lane, its colour, and its name in the legend.
 KINDS = {
     "setup": (0.4, "#555B66", "setup"),
+    "dropped": (0.72, "#C9CDD4", "dropped or broken off"),
     "blocked": (0.2, RED, "blocked"),
     "stopped": (0.72, "#000000", "stopped"),
     "collecting": (0.12, "#B9A6D6", "converter collects"),
@@ -51,6 +52,7 @@ class Chart:
     colours: list[str]
     passes: dict[tuple[int, int], list[int]]
     axis: TimeAxis
+    is_old_plan: bool = False  # it is told by a record, and has not been run
 
     @classmethod
     def all_of(cls, executions: list[Execution]) -> list["Chart"]:
@@ -61,6 +63,10 @@ class Chart:
         below = [Lane("due dates", len(scenario.stages))] if dues else []
         colours = job_colours(executions[0])
         return [cls(each, lanes_of(each, axis.end) + below, colours, passes_of(each), axis) for each in executions]
+
+    @property
+    def has_critical_path(self) -> bool:
+        return not (self.execution.had_stops or self.is_old_plan)
 
     @property
     def dues(self) -> dict[int, int]:
@@ -90,7 +96,7 @@ class Chart:
         entries = [(name, colour, height) for kind, (height, colour, name) in KINDS.items() if kind in kinds]
         if self.passes:
             entries.append(("tab: has passed the job of that colour", "#B8BEC8", 0.18))
-        if not self.execution.had_stops:
+        if self.has_critical_path:
             entries.append(("critical path", INK, 0.1))
         if self.execution.scenario.now:
             entries.append(("upright: now", RED, 0.06))
@@ -116,8 +122,8 @@ def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
 
 def draw_bars(axes: Axes, chart: Chart) -> None:
     execution, scenario = chart.execution, chart.execution.scenario
-    network = Network(scenario, execution.schedule, execution.formula)
-    critical = set() if execution.had_stops else {step[:2] for step in network.critical_path()}
+    path = critical_path(scenario, execution.schedule, execution.formula) if chart.has_critical_path else []
+    critical = {step[:2] for step in path}
     by_job: dict[int, list[Box]] = defaultdict(list)
     by_kind: dict[str, list[Box]] = defaultdict(list)
     for row, lane in enumerate(chart.lanes):

@@ -69,7 +69,7 @@ class Drawing:
 
     def _machine_rows(self, stage: int) -> int:
         spec = self._scenario.stages[stage]
-        machines = len(spec.named) or min(spec.machines, len(self._scenario.jobs))
+        machines = self._scenario.machines_at(stage)
         return 1 if spec.unlimited or machines > _MOST_ROWS_A_STAGE else machines
 
     def _lane_rows(self, stage: int) -> int:

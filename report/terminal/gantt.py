@@ -11,6 +11,7 @@ from ..text import named, number, order_text, printable, short
 
 _SIGNS = {
     "setup": ("~", "dim", "setup"),
+    "dropped": ("x", "dim", "dropped or broken off"),
     "blocked": ("#", "red", "blocked"),
     "stopped": ("!", "bold red", "stopped"),
     "collecting": ("·", "magenta", "converter collects"),
@@ -44,7 +45,14 @@ class Gantt:
         rows = [self._row(lane) for lane in self._lanes[:_MOST_LANES]]
         if len(self._lanes) > _MOST_LANES:
             rows.append(Text(f"… and {len(self._lanes) - _MOST_LANES} more lanes; --gantt FILE draws them all", "dim"))
-        return Text("\n").join([*rows, *self._axis(), *self._legend(), *self._who_passed_whom()])
+        return Text("\n").join([*self._now_mark(), *rows, *self._axis(), *self._legend(), *self._who_passed_whom()])
+
+    def _now_mark(self) -> list[Text]:
+        if not 0 < self._scenario.now < self._time.end:
+            return []
+        cell = self._cell(self._scenario.now)
+        mark = "▼ now".rjust(cell + 5) if cell + 5 <= self._width else "now ▼".rjust(min(cell + 1, self._width))
+        return [Text(" " * (self._margin + 2) + mark, "red")]
 
     def _across(self, time: int) -> float:
         return float(self._time.place(time) * self._width / self._time.length)

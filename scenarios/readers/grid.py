@@ -120,7 +120,8 @@ def tidy_rows(numbered: Any, source: str, may_hold_errors: bool = True) -> list[
     return rows
 
 
-def split_text(text: str, source: str) -> Grid:
+def split_text(text: str, source: str, separator: str = "") -> Grid:
+    """Split text into cells. Without a `separator`, it takes the one that gives the best table of numbers."""
     lines = text.split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0].strip(" "), re.IGNORECASE)
     labelled = sum(bool(_NUMBER_SIGN_AS_LABEL.match(line)) for line in lines[:100])
@@ -142,7 +143,9 @@ def split_text(text: str, source: str) -> Grid:
         kept.append((number, line if "#" not in line else re.sub(r"(?<=[0-9])\s+#\s[^\"]*$", "", line)))
     if sum(text.count(mark) for mark in ",;\t|") > 4 * limits.VALUES:
         raise InputError(f"{source}: holds more than {limits.VALUES:,} cells; split the line")
-    separator = declared[1] if declared and declared[1] != '"' else _guess_separator([line for _, line in kept], source)
+    if declared and declared[1] != '"':
+        separator = declared[1]
+    separator = separator or _guess_separator([line for _, line in kept], source)
     rows = tidy_rows(_split(kept, separator, source), source, may_hold_errors="#" in text or "Err:" in text)
     kind = f"text split at {_SEPARATORS.get(separator, repr(separator))}"
     return Grid(source, rows, kind, separator, stated=stated, warnings=warnings[:3])

@@ -89,7 +89,7 @@ class ChancePlan:
 
 def check_can_plan(scenario: Scenario, options: Options) -> None:
     uncertainty_of(scenario, "--plan-for needs")
-    if scenario.now:
+    if scenario.has_past:
         raise InputError("--plan-for cannot yet keep what has started; leave out either it or the moment 'now'")
     if options.iterations is None and math.isinf(options.seconds):
         raise InputError("--plan-for: no proof would ever end this search; give --time-limit a number of seconds")

@@ -15,7 +15,7 @@ _MOST_TRIES = 20_000
 
 def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
     case, tries = replace(case, variants={}, uncertainty=None), 0
-    if case.started is not None:
+    if case.has_past:
         return case
     while True:
         for smaller in _smaller(case):

@@ -13,9 +13,9 @@ class Buffer:
 
     is_contested = False  # whether a job must wait for the end of the instant to learn if it has a place
 
-    def __init__(self, floor: Floor, places: int) -> None:
-        self._floor, self._places = floor, places
-        self._placed: set[int] = set()
+    def __init__(self, floor: Floor, places: int, placed: set[int]) -> None:
+        """Some jobs may be `placed` in it from the beginning."""
+        self._floor, self._places, self._placed = floor, places, set(placed)
         self._blocked: dict[int, simpy.Event] = {}
 
     def room_for(self, job: int) -> simpy.Event | None:
@@ -38,10 +38,10 @@ class Buffer:
 class KeptInOrder(Buffer):
     """The places belong to the first jobs of the stage's order that have yet to move on."""
 
-    def __init__(self, floor: Floor, places: int, order: Sequence[int]) -> None:
-        super().__init__(floor, places)
-        self._to_come, self._gone = iter(order), set[int]()
-        for _ in range(places):
+    def __init__(self, floor: Floor, places: int, placed: set[int], order: Sequence[int]) -> None:
+        super().__init__(floor, places, placed)
+        self._to_come, self._gone = (job for job in order if job not in placed), set[int]()
+        for _ in range(places - len(placed)):
             self._hand_out_one()
 
     def room_for(self, job: int) -> simpy.Event | None:
@@ -67,14 +67,16 @@ class KeptInOrder(Buffer):
 class FirstFinished(Buffer):
     """A free place goes to the job that finished first, and on a tie to the earlier in the order."""
 
-    def __init__(self, floor: Floor, places: int, order: Sequence[int], rank: int | None) -> None:
+    def __init__(self, floor: Floor, places: int, placed: set[int], order: Sequence[int], rank: int | None) -> None:
         """`rank` is that of its choices at one instant. After a single machine there is no choice, and it is None."""
-        super().__init__(floor, places)
+        super().__init__(floor, places, placed)
         self._position, self._rank = {job: position for position, job in enumerate(order)}, rank
         self._claims: list[tuple[float, int, int]] = []
         self._is_choosing, self.is_contested = False, rank is not None
 
     def room_for(self, job: int) -> simpy.Event | None:
+        if job in self._placed:
+            return None
         room = self._block(job)
         heapq.heappush(self._claims, (self._floor.now, self._position[job], job))
         self._look()

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import simpy
 
@@ -23,7 +24,7 @@ class OwnJobsInOrder:
             stage.floor.process(self._work(machine, jobs))
 
     def _work(self, machine: int, jobs: list[int]) -> Process:
-        yield from self._stage.until_available(machine)
+        yield from self._stage.until_free(machine)
         yield from self._stage.operate(machine, jobs)
 
 
@@ -31,23 +32,25 @@ class PoolInOrder:
     """The next job of the planned order takes the machine that is free first."""
 
     def __init__(self, stage: Stage, order: Sequence[int], rank_of: RankOf) -> None:
-        self._stage, self._turns, self._idle = stage, Turns(stage.floor), list(range(stage.machines))
+        self._stage, self._turns, self._idle = stage, Turns(stage.floor), list[int]()
         self._machine_freed: simpy.Event | None = None
+        for machine in range(stage.machines):
+            stage.floor.process(self._free_after(machine, stage.until_free(machine)))
         stage.floor.process(self._hand_out(order, rank_of))
 
     def _hand_out(self, order: Sequence[int], rank_of: RankOf) -> Process:
         """Which machine was free first is known only once earlier jobs have done all they can at this instant."""
         floor = self._stage.floor
-        yield from self._stage.until_available(0)
         for turn, job in enumerate(order):
             if not self._idle:
                 self._machine_freed = simpy.Event(floor)
                 yield self._machine_freed
             yield Settled(floor, rank_of(job))
-            floor.process(self._lend(heapq.heappop(self._idle), job, turn))
+            machine = heapq.heappop(self._idle)
+            floor.process(self._free_after(machine, self._stage.operate(machine, [job], self._turns, turn)))
 
-    def _lend(self, machine: int, job: int, turn: int) -> Process:
-        yield from self._stage.operate(machine, [job], self._turns, turn)
+    def _free_after(self, machine: int, work: Process) -> Process:
+        yield from work
         heapq.heappush(self._idle, machine)
         if self._machine_freed and not self._machine_freed.triggered:
             self._machine_freed.succeed()
@@ -65,7 +68,7 @@ class FirstComeFirstServed:
         self._is_picking = False
         stage.queue.on_arrival = self._line_up
         for machine in range(stage.machines):
-            stage.floor.process(self._free_after(machine, stage.until_available(machine)))
+            stage.floor.process(self._free_after(machine, stage.until_free(machine)))
 
     def _line_up(self, job: int) -> None:
         line = self._ready[self._machine_of[job] if self._machine_of else 0]
@@ -96,14 +99,19 @@ class PlaceForAll:
     """Every job starts as it arrives. It takes the lowest free place, so that charts need few rows."""
 
     def __init__(self, stage: Stage) -> None:
-        self._stage, self._idle = stage, list(range(stage.machines))
+        self._stage, self._idle = stage, [place for place in range(stage.machines) if place not in stage.taken]
         stage.queue.on_arrival = self._admit
+        for place, process in stage.taken.items():
+            process.callbacks.append(partial(self._free, place))
+
+    def _free(self, place: int, _: simpy.Event) -> None:
+        heapq.heappush(self._idle, place)
 
     def _admit(self, job: int) -> None:
         self._stage.floor.process(self._work(job))
 
     def _work(self, job: int) -> Process:
-        yield from self._stage.until_available(0)
+        yield from self._stage.floor.until(self._stage.spec.available)
         place = heapq.heappop(self._idle)
         yield from self._stage.operate(place, [job])
         heapq.heappush(self._idle, place)

@@ -23,11 +23,16 @@ COLLECTING, CONVERTING, RELEASED, BREAKDOWN, OUTAGE, RESUMED, CLOSED, OPENED = m
 class Floor(simpy.Environment):
     """The clock and the log that all parts share."""
 
-    def __init__(self) -> None:
+    def __init__(self, resumes_at: int = 0) -> None:
         super().__init__()
+        self.resumes_at = resumes_at  # until then, jobs and machines only get to where the past has left them
         self.entries: list[float] = []
         self.origins: dict[int, Buffer] = {}  # by job: the limited buffer from which it has yet to move on
         self.lags_over: dict[int, float] = {}  # by job: when the min_lag after its last operation is over
+
+    def until(self, moment: int) -> Process:
+        if (wait := moment - int(self.now)) > 0:
+            yield self.timeout(wait)
 
     def log(self, kind: int, stage: int, job: int = NOBODY, machine: int = NOBODY) -> None:
         self.entries += (self._now, kind, stage, job, machine)

@@ -75,6 +75,7 @@ class Converter:
         self._floor.process(self._convert(job, [job]))
 
     def _convert(self, logged_as: int, jobs: list[int]) -> Process:
+        yield from self._floor.until(self._floor.resumes_at)
         self._floor.log(CONVERTING, self._stage, logged_as)
         yield self._floor.timeout(self._duration)
         for job in jobs:

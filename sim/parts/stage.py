@@ -6,11 +6,15 @@ from functools import partial
 import simpy
 
 from ...scenarios.model import Scenario
+from ...scenarios.past.handover import NO_JOB, NO_MACHINE, Carried
+from ..events import NOBODY
 from ..stops import Stops
 from .buffers import Buffer
 from .floor import (
     BLOCKED,
+    CLOSED,
     FINISHED,
+    OPENED,
     SETUP,
     SETUP_DONE,
     STARTED,
@@ -48,7 +52,8 @@ class Stage:
 
     def __init__(self, floor: Floor, scenario: Scenario, index: int, route: Route, stops_of: StopsOf) -> None:
         self.floor, self.spec, self.queue = floor, scenario.stages[index], Queue(floor, index)
-        self.machines = len(self.spec.named) or min(self.spec.machines, len(scenario.jobs))
+        self.machines = self.spec.machines if self.spec.unlimited else scenario.machines_at(index)
+        self.taken: dict[int, simpy.Process] = {}  # the machines that jobs are on as the line begins, until they leave
         self.buffer: Buffer | None = None  # None if there is always room
         self._index, self._jobs, self._route = index, scenario.jobs, route
         self._after_places = len(scenario.stages)
@@ -60,21 +65,57 @@ class Stage:
             calendar, stops = scenario.calendar_of(index, machine), stops_of(index, machine)
             self._shifts.append(Shifts(floor, index, machine, calendar, stops) if calendar or stops else None)
         self.holds: list[int] | None = None  # by job: the plan's earliest starts
-        self._setup_holds = scenario.setups_not_before[index].tolist() if scenario.now else None
         self._families = [self.spec.family_of(machine) for machine in range(self.machines)]
 
-    def until_available(self, machine: int) -> Process:
-        yield from self._until(self.spec.available_of(machine))
+    def until_free(self, machine: int) -> Process:
+        """Wait until a machine can be given its first job. It may not be able to begin on it yet."""
+        if machine in self.taken:
+            yield self.taken[machine]
+        yield from self.floor.until(self.spec.idle_since(machine))
 
-    def _until(self, moment: int) -> Process:
-        if (wait := moment - int(self.floor.now)) > 0:
-            yield self.floor.timeout(wait)
+    def carry_on(self, carried: Iterable[Carried]) -> None:
+        """Take over the jobs that are on their way from this stage as the line begins."""
+        for each in carried:
+            process = self.floor.process(self._carry(each))
+            if each.machine != NO_MACHINE:
+                self.taken[each.machine] = process
+
+    def _carry(self, carried: Carried) -> Process:
+        floor, job = self.floor, carried.job
+        if carried.left and carried.machine != NO_MACHINE:
+            yield from self._finish(carried)
+        else:
+            yield from floor.until(carried.end)
+        if job == NO_JOB:
+            return
+        if carried.lag:
+            floor.lags_over[job] = floor.now + carried.lag
+        if self.buffer and carried.needs_room:
+            yield from self._hand_on(self.buffer, carried.machine, job)
+        else:
+            self._route.send(job, self.queue)
+
+    def _finish(self, carried: Carried) -> Process:
+        """Do what is left of work that is under way. It is no operation of this line, so it is logged as nobody's."""
+        floor, at = self.floor, (self._index, NOBODY, carried.machine)
+        yield from floor.until(floor.resumes_at)
+        if carried.goes_on > floor.now:
+            floor.log(CLOSED, *at)
+            yield from floor.until(carried.goes_on)
+            floor.log(OPENED, *at)
+        if shifts := self._shifts[carried.machine]:
+            yield from shifts.work(NOBODY, carried.left, wears=True)
+        else:
+            yield floor.timeout(carried.left)
+        floor.log(FINISHED, *at)
 
     def operate(self, machine: int, jobs: Iterable[int], turns: Turns | None = None, turn: int = 0) -> Process:
         """For each job, from the moment that the machine takes it until it has left."""
         floor, index, queue, times = self.floor, self._index, self.queue, self._times[machine]
         spec, shifts, next_stop = self.spec, self._shifts[machine], self._route.for_all_after(queue)
         send_on = next_stop.put if next_stop else partial(self._route.send, passed=queue)
+        if spec.states:
+            yield from floor.until(spec.available_of(machine))
         for job in jobs:
             if spec.setup:
                 yield from self._set_up(machine, job)
@@ -83,7 +124,7 @@ class Stage:
             if turns:
                 yield from turns.wait(turn)
             if self.holds:
-                yield from self._until(self.holds[job])
+                yield from floor.until(self.holds[job])
             if shifts:
                 yield from shifts.until_it_can_start(job, 0 if spec.resumable else times[job])
             queue.take(job)
@@ -99,19 +140,25 @@ class Stage:
             floor.log(FINISHED, index, job, machine)
             if spec.min_lag:
                 floor.lags_over[job] = floor.now + spec.min_lag
-            if not (buffer := self.buffer):
-                send_on(job)
-            elif not isinstance(stop := next_stop or self._route.after(job, queue), Queue):
-                buffer.moved_on(job)  # it is done, or a converter takes it
-                send_on(job)
+            if self.buffer:
+                yield from self._hand_on(self.buffer, machine, job)
             else:
-                floor.origins[job] = buffer
-                if room := buffer.room_for(job):
-                    stop.offer(job)
-                    yield from self._wait_for_room(room, machine, job)
-                    stop.admit(job)
-                else:
-                    stop.put(job)
+                send_on(job)
+
+    def _hand_on(self, buffer: Buffer, machine: int, job: int) -> Process:
+        """Send a finished job on through a limited buffer. It stays on its machine until there is room."""
+        stop = self._route.after(job, self.queue)
+        if not isinstance(stop, Queue):  # it is done, or a converter takes it
+            buffer.moved_on(job)
+            self._route.send(job, self.queue)
+            return
+        self.floor.origins[job] = buffer
+        if room := buffer.room_for(job):
+            stop.offer(job)
+            yield from self._wait_for_room(room, machine, job)
+            stop.admit(job)
+        else:
+            stop.put(job)
 
     def _wait_for_room(self, room: simpy.Event, machine: int, job: int) -> Process:
         floor = self.floor
@@ -126,8 +173,6 @@ class Stage:
         before, self._families[machine] = self._families[machine], self._jobs[job].family
         setup, shifts = self.spec.setup, self._shifts[machine]
         if setup and before is not None and (duration := setup.between(before, self._jobs[job].family)):
-            if self._setup_holds:
-                yield from self._until(self._setup_holds[job])
             if shifts:
                 yield from shifts.until_open()
             self.floor.log(SETUP, self._index, job, machine)

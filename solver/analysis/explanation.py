@@ -22,7 +22,7 @@ from ..timing.determinant import minors
 from ..timing.timetable import Timetable, fully_assigned, timetable
 from ..timing.violations import violations
 from .lifts import Lift, lifts_of
-from .network import Network, Step, why_no_slack
+from .network import Network, Step, critical_path, why_no_slack
 from .overtaking import may_overtake, passed_by
 from .reordering import OUT_OF_TIME, Reordering, reordering
 from .sensitivity import Swap, neighbour_swaps, shortening_gains
@@ -211,8 +211,8 @@ def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) ->
             skipped[what] = "the analysis was interrupted" if budget.effort.interrupted else OUT_OF_TIME
 
     analysis.table = table = analysis.table or timetable(scenario, schedule)
-    network, groups = Network(scenario, schedule, table), scenario.groups(schedule)
-    analysis.path = network.critical_path()
+    groups = scenario.groups(schedule)
+    analysis.path = critical_path(scenario, schedule, table)
     beyond = f"the paper's line has no {', no '.join(scenario.extensions)}" if scenario.extensions else None
     if table.terms:
         analysis.minors = [
@@ -235,7 +235,7 @@ def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) ->
         skipped["slack"] = reason
     else:
         with within("slack", 2 / 3) as share:
-            analysis.slack = network.slack(Meter(share))
+            analysis.slack = Network(scenario, schedule, table).slack(Meter(share))
     if analysis.slack is not None:
         with within("shortening the other operations", 1 / 2) as share:
             analysis.gains.update(shortening_gains(scenario, schedule, analysis.slack, share))

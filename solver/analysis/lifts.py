@@ -65,7 +65,7 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
 
     def look(line: Scenario, plan: Schedule | None) -> Solution:
         most = _MOST_OPERATIONS_IN_PYTHON if solution.had_only_slow_search else _MOST_OPERATIONS
-        if solution.interrupted or scenario.started is not None or line.ticks.size > most:
+        if solution.interrupted or scenario.record or line.ticks.size > most:
             return Solution("unknown", None, None, None)
         return glance(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
 
@@ -145,8 +145,8 @@ def _skipping(scenario: Scenario, skips: Mask) -> Scenario:
 
 
 def _lifts_a_limit(scenario: Scenario, gap: int) -> bool:
-    converter = scenario.placed_converters[gap]
-    return converter.stores and not converter.always and gap in scenario.tight_gaps
+    converter = scenario.gaps[gap]  # the past may have changed the order without one
+    return converter is not None and converter.stores and not converter.always and gap in scenario.tight_gaps
 
 
 def storing_gaps(scenario: Scenario, schedule: Schedule) -> list[int]:

@@ -9,10 +9,12 @@ import numpy as np
 from ...scenarios.basics import Ticks
 from ...scenarios.calendars import Calendar
 from ...scenarios.model import Scenario, Schedule
+from ...scenarios.past.future import future_of
+from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Meter
 from ..search.features import UNEVEN, Feature, has_lags_beside_converters
 from ..timing.layout import needs_time_order
-from ..timing.timetable import Timetable
+from ..timing.timetable import Timetable, timetable
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs
 
@@ -36,13 +38,27 @@ def why_no_slack(scenario: Scenario) -> str | None:
     """Slack needs a network that stays the same whatever the times."""
     if "parallel machines" in scenario.extensions:
         return "with parallel machines, another time can send later jobs to other machines"
-    if {"calendars", "maximum lags", "holds"} & set(scenario.extensions):
+    if {"calendars", "maximum lags", "holds", "past"} & set(scenario.extensions):
         return "with calendars, max_lag, pins or a replanning, a delay does not pass on tick for tick"
     if scenario.queues == "fifo":
         return "under fifo, another time can change the order"
     if scenario.tight_gaps and not _moves_on_in_order(scenario):
         return "where jobs pass each other, another time can give a place in a buffer to another job"
     return None
+
+
+def critical_path(scenario: Scenario, schedule: Schedule, table: Timetable) -> list[Step]:
+    """Return the operations that decide the makespan. After a replanning, they begin at `now`."""
+    if not scenario.has_past:
+        return Network(scenario, schedule, table).critical_path()
+    future, last = future_of(scenario), int(table.completions.argmax())
+    if last not in future.index_of:
+        return [Step(int(scenario.routes[1][last]), last, "replanning")]
+    plan = ahead_of_now(future, schedule)
+    first, *others = Network(future.line, plan, timetable(future.line, plan)).critical_path()
+    if first.reason == "release" and future.jobs[first.job] in future.origins:
+        first = first._replace(reason="replanning")
+    return [step._replace(job=future.jobs[step.job]) for step in (first, *others)]
 
 
 def _moves_on_in_order(scenario: Scenario) -> bool:
@@ -183,7 +199,6 @@ class Network:
         """The earliest start that needs no other operation."""
         scenario, machine = self._scenario, self._table.machines[stage, job]
         hold = 0 if scenario.not_before is None else int(scenario.not_before[stage, job])
-        hold = hold if hold >= scenario.now else 0  # what has started had its reasons then
         return max(scenario.jobs[job].release, scenario.stages[stage].available_of(machine), hold)
 
     def _first_cause(self, stage: int, job: int) -> str:
@@ -193,7 +208,7 @@ class Network:
         if start > release:
             if any(pin.stage == stage and pin.start == start for pin in self._scenario.jobs[job].pins):
                 return "pin"
-            return "replanning" if self._scenario.now else "available"
+            return "replanning" if self._scenario.resumes_at else "available"
         return "release" if start else "start"
 
     def slack(self, meter: Meter) -> Ticks:

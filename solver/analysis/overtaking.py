@@ -10,7 +10,7 @@ def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:
     """A batch converter's new order is no overtaking: all jobs stand still for it."""
     converters = scenario.placed_converters
     is_free = scenario.queues == "fifo" or any(stage.named or stage.unlimited for stage in scenario.stages)
-    return is_free or any(converters[gap].mode != "batch" for gap in schedule.changes)
+    return is_free or any(gap not in converters or converters[gap].mode != "batch" for gap in schedule.changes)
 
 
 def passed_by(scenario: Scenario, starts: Ticks, stage: int, job: int) -> list[int]:

@@ -94,11 +94,10 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
     line = scenario
     if scenario.queues == "fifo":
         return Reordering(no_break_even_because="under fifo the orders come about by themselves, without converters")
-    if "maximum lags" in scenario.extensions or scenario.started is not None:
-        obstacle = (
-            "max_lag needs one order throughout" if scenario.started is None else "a part of the plan has started"
-        )
-        return Reordering(no_break_even_because=obstacle)
+    if "maximum lags" in scenario.extensions:
+        return Reordering(no_break_even_because="max_lag needs one order throughout")
+    if scenario.record:
+        return Reordering(no_break_even_because="a part of the plan has started")
     if not scenario.optional_converters and None in scenario.gaps:
         line = replace(scenario, converters=(*(each for each in scenario.converters if each.after), Converter()))
     optional = line.optional_converters

@@ -11,7 +11,10 @@ import numpy as np
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Scenario, Schedule
+from ...scenarios.past.future import future_of
+from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Budget, Meter
+from ..search.resuming import line_to_search
 from ..timing.cost import ILLEGAL, Goal
 from ..timing.evaluator import Evaluator, runner_for
 
@@ -55,11 +58,20 @@ def shortening_gains(
 
 def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:
     """Each pair of neighbours, swapped on all the stages that share their order."""
+    if not scenario.has_past:
+        yield from _swaps(scenario, schedule, budget)
+    elif (future := future_of(scenario)).jobs:
+        for swap in _swaps(*line_to_search(future, ahead_of_now(future, schedule)), budget):
+            yield replace(swap, first=future.jobs[swap.first], second=future.jobs[swap.second])
+
+
+def _swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
     evaluate, times = _evaluator(scenario, budget), scenario.ticks
     orders, machines = np.array(schedule.orders), schedule.machines
-    value = evaluate(orders, machines).value
+    least = scenario.least_values.get(scenario.objective, 0)
+    value = max(least, evaluate(orders, machines).value)
     runs = pairwise([0, *(gap + 1 for gap in schedule.changes), len(orders)])
     places = ((first, stop, position) for first, stop in runs for position in range(len(scenario.jobs) - 1))
     for first, stop, position in islice(places, _MOST_CELLS // times.size):
@@ -68,6 +80,6 @@ def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> I
         orders[first:stop, position : position + 2] = pair[::-1]
         swapped = evaluate(orders, machines) if position >= len(scenario.first) else ILLEGAL
         orders[first:stop, position : position + 2] = pair
-        change = None if swapped == ILLEGAL else swapped.value - value
+        change = None if swapped == ILLEGAL else max(least, swapped.value) - value
         breaks_max_wait = swapped != ILLEGAL and swapped.excess > 0
         yield Swap(range(first, stop), int(pair[0]), int(pair[1]), change, breaks_max_wait)

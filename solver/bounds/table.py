@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..search.budget import Budget
 from ..search.features import MATRIX, ONE_JOB_A_MACHINE, ONLY_DELAYS, OVERTAKING, Feature, Features, features
 from ..search.problem import Problem
-from ..timing.cost import SUMS, Bound
+from ..timing.cost import SUMS, Bound, ends_by_max_wait
 from . import matrix, stages, sums
 
 
@@ -91,5 +91,4 @@ def _apply(rule: Rule, problem: Problem) -> None:
     if problem.goal.objective in rule.of:
         problem.raise_bound(Bound(value=value))
     if "makespan" in rule.of and scenario.max_wait is not None:  # some job ends last, and it has waited for the rest
-        own_ways = (scenario.longest_ticks + scenario.min_lags).sum(axis=0) + [job.release for job in scenario.jobs]
-        problem.raise_bound(Bound(excess=value - int(own_ways.max()) - scenario.max_wait))
+        problem.raise_bound(Bound(excess=value - int(ends_by_max_wait(scenario, scenario.longest_ticks).max())))

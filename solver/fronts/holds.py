@@ -1,4 +1,4 @@
-"""Times before which work may not begin: the lag after the stage before, and the moment of replanning."""
+"""Times before which work may not begin: the lag after the stage before, and holds."""
 
 from typing import Any
 
@@ -22,11 +22,3 @@ def not_before(holds: Any, facts: Array, stage: int, ready: Any) -> Any:
     if holds is None:
         return ready
     return ready if holds[stage]["hold"] == NONE else maximum(ready, read(facts, holds[stage]["hold"], ready))
-
-
-@inline_kernel
-def setup_not_before(holds: Any, facts: Array, stage: int, free: Any) -> Any:
-    if holds is None:
-        return free
-    column = holds[stage]["setup_hold"]
-    return free if column == NONE else maximum(free, read(facts, column, free))

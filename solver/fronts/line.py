@@ -156,11 +156,12 @@ def _lay_out(stages: Array, is_varied: bool) -> Ticks:
 def _set_starting_states(scenario: Scenario, stages: Array, families: _Families, front: Ticks, unit: int) -> None:
     for stage, rules in zip(scenario.stages, stages, strict=True):
         slots = 1 if stage.unlimited else rules["machines"]
-        for machine in range(slots):
-            front[rules["free"] + machine] = stage.available_of(machine) // unit
+        machines = sorted(range(slots), key=stage.available_of) if stage.is_pool else range(slots)
+        for slot, machine in enumerate(machines):
+            front[rules["free"] + slot] = stage.available_of(machine) // unit
             if stage.setup and (family := stage.family_of(machine)):
                 set_up = families.row_start(family) if stage.setup.varies else families.numbers[family]
-                front[rules["set_up"] + machine] = set_up
+                front[rules["set_up"] + slot] = set_up
 
 
 def _facts(scenario: Scenario, goal: Goal, families: _Families, unit: int) -> Array:
@@ -190,20 +191,17 @@ def _with_columns_of_stages(scenario: Scenario, stages: Array, facts: Array, uni
         if scenario.not_before is not None:
             rules["hold"] = len(columns)
             columns.append(scenario.not_before[stage] // unit)
-        if scenario.now and rules["setup"]:
-            rules["setup_hold"] = len(columns)
-            columns.append(scenario.setups_not_before[stage] // unit)
     return np.array(columns, dtype=np.int64).T.copy()
 
 
 def _stages(scenario: Scenario, table_rows: dict[str, int], lags: dict[int, int], unit: int) -> tuple[Array, Array]:
     """Return the STAGE records without their slots, and the setup tables."""
     stages, size = records(len(scenario.stages), STAGE), len(table_rows) + 1
-    stages["setup_table"] = stages["hold"] = stages["setup_hold"] = stages["max_lag"] = NONE
+    stages["setup_table"] = stages["hold"] = stages["max_lag"] = NONE
     stages["holds_back"] = "maximum lags" in scenario.extensions
     tables = [integers(0, size * size)]
     for index, (stage, spec) in enumerate(zip(stages, scenario.stages, strict=True)):
-        stage["kind"], stage["machines"] = POOL, min(spec.machines, len(scenario.jobs))
+        stage["kind"], stage["machines"] = POOL, scenario.machines_at(index)
         if spec.named:
             stage["kind"], stage["machines"] = NAMED, len(spec.named)
         elif spec.unlimited:

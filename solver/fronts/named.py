@@ -50,7 +50,7 @@ def _best_machine(rules: Rules, front: Array, facts: Array, stage: int, ready: A
         setup = setup_on(rules.setups, rules.tables, front, facts, (stage, index), ready)
         prepared = read(front, record["free"] + index, ready)
         if record["setup"]:
-            prepared = setup_end(rules, facts, (stage, index), prepared, setup)
+            prepared = setup_end(rules, (stage, index), prepared, setup)
         start, end = in_hours(rules.hours, (stage, index), maximum(ready, prepared), time, False)
         score = add(end, splat(1, ready))
         for _ in range(record["thrift"]):

@@ -24,7 +24,7 @@ _LAGS = ("min_lag", "max_lag", "holds_back")  # the last is set on a line with a
 # Columns of the facts: one that is 0 for a job that skips the stage; and the first of a job's times on the named
 # machines, each plus 1, so that 0 can stand for one that cannot do it. The last two are when the operation and its
 # setup may begin, on a line with holds.
-_COLUMNS = ("visit", "own_times", "hold", "setup_hold")
+_COLUMNS = ("visit", "own_times", "hold")
 # Where its slots begin: for each machine when it is free, its set-up and its number; the stage's last start; and the
 # last moments at which jobs moved on, one for each place in the buffer. A varied line has `notes` on the job at hand,
 # and at the last stage the `latest` completion.

@@ -4,7 +4,6 @@ from typing import Any
 
 from ..native.base import Array, inline_kernel
 from ..native.lanes import add, equal, lookup, read, select, splat, write
-from .holds import setup_not_before
 from .hours import in_hours
 from .records import FAMILY, NONE, SETUP_FROM, SETUP_TO, Rules
 
@@ -37,9 +36,9 @@ def setup_on(setups: Any, tables: Any, front: Array, facts: Array, machine: tupl
 
 
 @inline_kernel
-def setup_end(rules: Rules, facts: Array, at: tuple[int, int], free: Any, setup: Any) -> Any:
+def setup_end(rules: Rules, at: tuple[int, int], free: Any, setup: Any) -> Any:
     """A setup begins as soon as the machine is free, and pauses while it is closed."""
-    return in_hours(rules.hours, at, setup_not_before(rules.holds, facts, at[0], free), setup, True)[1]
+    return in_hours(rules.hours, at, free, setup, True)[1]
 
 
 @inline_kernel
@@ -51,6 +50,6 @@ def after_setup(setups: Any, rules: Rules, front: Array, facts: Array, stage: in
     if record["setup"]:
         set_up = read(front, record["set_up"], free)
         setup = setup_time(record, rules.tables, set_up, facts)
-        free = setup_end(rules, facts, (stage, 0), free, setup)
+        free = setup_end(rules, (stage, 0), free, setup)
         write(select(visited, read(facts, set_up_by(record), free), set_up), front, record["set_up"])
     return free

@@ -25,6 +25,7 @@ from ..timing.floor import BATCH, MAKESPAN, NAMED, NO_CONVERTER, NONE, POOL, UNL
 from ..timing.job_by_job import convert, first_free_moment, run_group
 from ..timing.layout import floor_of
 from ..timing.measures import Pair, cost_of
+from ..timing.turns import keeps_turns_at
 
 KERNEL = "exact"
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
@@ -197,7 +198,7 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
     group, order, is_exact = tree.groups[first], tree.orders[first], tree.state[0].is_exact != 0
     for job in range(jobs):
         floor.jobs[job].ready = tree.arrivals[first][job]
-        floor.jobs[job].lagged = 0
+        floor.jobs[job].lagged = floor.jobs[job].first_lag if is_exact else 0
     if first > 0:
         gap, before = floor.converters.gaps[first - 1], tree.orders[group.previous]
         delay = gap.least
@@ -213,6 +214,10 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
     if not is_exact:
         floor = loose
     run_group(floor, order, placed, first, stop)
+    if state.has_turns:
+        for stage in range(first, stop):
+            if not keeps_turns_at(floor, stage, order, placed):
+                return HUGE, HUGE
     for position in range(placed):
         record = floor.jobs[order[position]]
         if record.last_stage >= stop:
@@ -246,8 +251,6 @@ def _finish_alone(floor: Floor, tree: Tree, placed: int, stop: int) -> int:
                 continue
             start = max(floor.jobs[job].ready, opens, operation.not_before)
             floor.state[0].missed = max(floor.state[0].missed, start - operation.not_after)
-            if operation.has_started and start > operation.not_before:
-                floor.state[0].missed = HUGE
             floor.jobs[job].ready = start + tree.least[index][job]
             earliest = min(earliest, start)
             shortest_tail = min(shortest_tail, tree.tails[index][job])

@@ -35,6 +35,7 @@ class Effort:
     interrupted: bool = False
     # The best cost so far and a bound on it, as the search at work sees them.
     standing: Callable[[], tuple[Cost, Bound]] | None = None
+    past_value: int = 0  # what the past adds to both
     on_iteration: Callable[[], None] = ignore
     on_compile: OnProgress = ignore
     waits: bool = True  # for kernels that are not compiled yet, with the clock stopped; or else it does without them

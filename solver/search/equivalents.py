@@ -2,15 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from ...scenarios.basics import CANNOT, NOT_STARTED
 from ...scenarios.converters import Converter
 from ...scenarios.model import Scenario
 
 
 def simplest_form(scenario: Scenario) -> Scenario:
-    scenario = _on_the_machines_taken(scenario)
     if scenario.queues == "fifo" and _keeps_its_order(scenario):
         return replace(scenario, queues="planned")
     if all(converter.stores for converter in scenario.converters):
@@ -29,20 +25,6 @@ def with_one_order(scenario: Scenario) -> Scenario:
     return replace(scenario, converters=tuple(kept))
 
 
-def _on_the_machines_taken(scenario: Scenario) -> Scenario:
-    """What has started can be done on its own machine alone."""
-    machines = scenario.schedule.machines if scenario.schedule else None
-    if scenario.started is None or machines is None:
-        return scenario
-    has_begun = scenario.started != NOT_STARTED
-    machine_ticks = {
-        stage: np.where(has_begun[stage] & (np.arange(len(times))[:, None] != machines[stage]), CANNOT, times)
-        for stage, times in scenario.machine_ticks.items()
-    }
-    ticks = np.where(has_begun, scenario.ticks_on(machines), scenario.ticks)
-    return replace(scenario, ticks=ticks, machine_ticks=machine_ticks)
-
-
 def _keeps_its_order(scenario: Scenario) -> bool:
     """Whether jobs come to every stage in the first one's order, and no setup has to wait for them."""
     stages = scenario.stages
@@ -58,5 +40,5 @@ def _simplest(scenario: Scenario, gap: int, converter: Converter) -> Converter |
     if converter.lanes == 1 or has_no_room:
         return None  # no job can pass here
     if gap not in scenario.tight_gaps and (converter.lanes or len(scenario.jobs)) >= len(scenario.jobs):
-        return Converter(mode="rolling")
+        return Converter(mode="rolling", always=converter.always)
     return converter

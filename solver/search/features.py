@@ -42,6 +42,9 @@ class Feature(StrEnum):
     FIRST_JOBS = "first jobs"
     HOLDS = "holds"
     LATEST_STARTS = "latest starts"
+    CARRIED_JOBS = "jobs on their way"
+    TURNS = "settled turns"
+    POOLS_WITH_A_PAST = "pools with a past"
 
     SEVERAL_ORDERS = "several orders"
     BATCH = "batch converters"
@@ -80,6 +83,9 @@ IN_FRONTS = features(
     *(Feature.RELEASES, Feature.SKIPS, Feature.FIRST_JOBS, Feature.ROLLING),
 )
 
+# What a line that begins in the middle of things can have, beyond starting states.
+FROM_THE_PAST = features(Feature.CARRIED_JOBS, Feature.TURNS, Feature.POOLS_WITH_A_PAST)
+
 # These only delay work or forbid plans: under all of them, each operation still takes a machine of its own for its
 # whole time, after the job's operation before. Bounds and relaxations rest on just that. An oven would not belong here.
 ONLY_DELAYS = features(
@@ -87,6 +93,7 @@ ONLY_DELAYS = features(
     *(Feature.STARTING_STATES, Feature.BUFFERS, Feature.SETUPS, Feature.RELEASES, Feature.FIRST_JOBS, Feature.HOLDS),
     *(Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
     *(Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES, Feature.LAGS_BESIDE_CONVERTERS),
+    FROM_THE_PAST,
 )
 # With these, jobs can also get past each other. Without them, all take one machine a stage in one order.
 OVERTAKING = features(Feature.POOLS, Feature.SEVERAL_ORDERS, IN_TIME_ORDER)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Scenario, Schedule
+from ...scenarios.past.handover import ANYWHERE, BEHIND
 from ..native.kernels import PYTHON, Runner
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal
 from ..timing.determinant import makespan
@@ -25,7 +26,14 @@ GLANCE = "glance"  # a method that users cannot choose: a short search on the co
 class Problem:
     """`twin` is the same line with one order throughout. Without one, this problem is the one with one order."""
 
-    def __init__(self, scenario: Scenario, goal: Goal, method: str = "auto", twin: Problem | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        goal: Goal,
+        method: str = "auto",
+        twin: Problem | None = None,
+        start: Schedule | None = None,
+    ) -> None:
         self.scenario, self.goal, self.method, self.twin = scenario, goal, method, twin
         self.jobs, self.stages, self.cells = len(scenario.jobs), len(scenario.stages), scenario.ticks.size
         self.one_order = twin is None
@@ -37,9 +45,13 @@ class Problem:
         self._last_evaluator: Evaluator | None = None
         self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
         self.machines: Ticks | None = None  # [stage, job], on a line with named ones
-        self.cost, self.bound = ILLEGAL, Bound()
+        self._least_value = scenario.least_values.get(goal.objective, 0)
+        self.cost, self.bound = ILLEGAL, Bound(value=self._least_value)
         self.proving_jobs: tuple[int, ...] = ()  # a few that have the bound even by themselves
-        self.offer(self.orders[0])
+        if start:
+            self.take_from(start)
+        else:
+            self.offer(self.orders[0])
 
     @property
     def proved(self) -> bool:
@@ -53,23 +65,22 @@ class Problem:
     @cached_property
     def usual_makespan(self) -> int:
         """That of the best single order when this is first asked. It decides how wide lanes must be."""
-        if self.twin:
+        if self.twin and self.twin.cost != ILLEGAL:
             return self.twin.usual_makespan
-        if self.goal.objective == "makespan" and self.cost != ILLEGAL:
+        if self.cost == ILLEGAL:  # no plan that keeps the past has been offered yet
+            return self.scenario.horizon
+        if self.goal.objective == "makespan":
             return self.cost.value
         return timetable(self.scenario, self.outcome.schedule).makespan
 
-    def fixed_positions(self, with_gaps: bool = False) -> int:
-        """How many jobs at the front of the best schedule a move should leave alone: the `first`, and what has started.
-
-        `with_gaps` also takes those that stand between jobs that have started.
-        """
-        fixed = len(self.scenario.first)
-        if self.scenario.started is not None:
-            is_fixed = self.scenario.jobs_started[self.orders[0]] & (self.orders == self.orders[0]).all(axis=0)
-            count = np.flatnonzero(is_fixed).max(initial=-1) + 1 if with_gaps else np.cumprod(is_fixed).sum()
-            fixed = max(fixed, int(count))
-        return min(fixed, self.jobs - 1)
+    def settled_positions(self) -> int:
+        """Return how many jobs at the front of the best first order reach to the last one that cannot move freely."""
+        count, turns = len(self.scenario.first), self.scenario.turns
+        if turns:
+            numbers = np.vstack([turns.on_machine, turns.at_stage])
+            has_turn = ((numbers != ANYWHERE) & (numbers != BEHIND)).any(axis=0)
+            count = int(np.flatnonzero(has_turn[self.orders[0]]).max(initial=-1)) + 1
+        return min(count, self.jobs - 1)
 
     def incumbent(self) -> tuple[Ticks, Cost]:
         with self._lock:
@@ -85,6 +96,7 @@ class Problem:
             if self._is_the_best(orders, machines):
                 return on_a_tie
             cost = self.cost_of(orders, machines)
+            cost = cost._replace(value=max(cost.value, self._least_value))
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
             if is_kept:
                 self.orders, self.cost = np.broadcast_to(np.array(orders), self.orders.shape), cost

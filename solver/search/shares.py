@@ -12,7 +12,7 @@ from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
 from ..timing.cost import SUMS
 from . import tuning
 from .budget import Budget
-from .features import IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
+from .features import FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
 from .problem import GLANCE, Problem
 from .tuning import CELLS, COOLING, HEATS, ITERATIONS, JOBS, SHARE, Heat
 
@@ -21,7 +21,7 @@ ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 _BEYOND_LANES = features(
     *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.HOLDS),
     *(Feature.LATE_JOBS, Feature.MAX_TARDINESS, Feature.SETUP_TIME, Feature.CAPS_BEYOND_ONE_SUM),
-    *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
+    *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS, FROM_THE_PAST),
 )
 _BEYOND_ARRIVALS = features(UNEVEN, Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.FIRST_JOBS)
 _PAPER_WITH_TIES = features(PAPER, Feature.TARDINESS, Feature.CAP)
@@ -143,7 +143,7 @@ def is_annealed(problem: Problem) -> bool:
 
 def _has_a_fixed_front(problem: Problem) -> bool:
     """Taking jobs as they arrive would seldom keep it."""
-    return bool(problem.features & {Feature.FIRST_JOBS, Feature.HOLDS})
+    return bool(problem.features & {Feature.FIRST_JOBS, Feature.HOLDS, Feature.TURNS})
 
 
 def _runs_in_campaigns(problem: Problem) -> bool:
@@ -246,6 +246,10 @@ def of_plans(problem: Problem, budget: Budget) -> Budget:
     if may_be_proved and problem.method != GLANCE:
         return with_an_end(budget).part(SHARE.plans_before_a_proof, _enough_for_plans(problem))
     return with_an_end(budget)
+
+
+def of_nearby_plans(problem: Problem, budget: Budget) -> Budget:
+    return with_an_end(budget).part(iterations=_enough_for_plans(problem))
 
 
 def heats_of_plans(problem: Problem) -> Heat:

@@ -13,7 +13,7 @@ from .tuning import HEATS, JOBS, Heat
 
 def stand_in(problem: Problem, budget: Budget, awaited: Sequence[str]) -> None:
     """Search until the kernels are ready, or the budget is spent. One core is left to the compiler."""
-    by_arrival = bool(arrival_gaps(problem) or problem.scenario.machine_ticks) and not problem.fixed_positions()
+    by_arrival = bool(arrival_gaps(problem) or problem.scenario.machine_ticks) and not problem.settled_positions()
     while not budget.spent and not problem.proved and not budget.has(awaited):
         is_in_python = not problem.core_runner(budget).is_compiled
 

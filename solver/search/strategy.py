@@ -35,7 +35,7 @@ def search(
     if scenario.later_objectives:
         later, share, most_iterations = scenario.later_objectives, SHARE.later_objectives, math.inf
     else:
-        later, share, most_iterations = _tie_breaker(scenario), SHARE.ties, ITERATIONS.ties
+        later, share, most_iterations = tie_breaker(scenario), SHARE.ties, ITERATIONS.ties
     later = later if break_ties and method not in ("johnson", "neh") else ()
     _search(best, single, budget.part(1 - share) if later else budget, start)
     last, caps, later_bounds, is_proved = best, list[Cap](), [], best.proved
@@ -65,7 +65,7 @@ def _is_enumerated(problem: Problem) -> bool:
     return problem.features <= PAPER and all_orders.within_reach(problem.scenario)
 
 
-def _tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
+def tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
     """What decides between equally good schedules."""
     if scenario.objective != "makespan":
         return ("makespan",)
@@ -130,7 +130,7 @@ def _find(best: Problem, single: Problem, budget: Budget) -> None:
     if _one_order_suffices(best, single):
         portfolio_for(single, budget).advance()
     elif not best.proved:
-        if single.cost != ILLEGAL:  # what has started may have changed its order already
+        if single.cost != ILLEGAL:  # the past may have changed the order already
             portfolio_for(single, shares.of_one_order(best, single, budget)).advance()
         best.take_from(single)
         portfolio_for(best, budget).advance()

@@ -89,10 +89,18 @@ class Share:
     arrivals_of_few_jobs: float = 0.3
     plans_before_a_proof: float = 0.5
 
+    # A replanning, on the week with a stop or a new job:
+    lags_after_the_past: float = 0.1
+    repair: float = 0.1
+    free_replanning: float = 0.55
+    free_beside_few_moves: float = 0.25
+    few_moves: float = 0.75
+
 
 @dataclass(frozen=True)
 class Iterations:
     ties: int = 1500  # at most
+    lags_after_the_past: int = 200
     tidying: int = 300  # allowed beyond the budget
     proof_in_python: int = 400  # about the time that it takes to import Numba and load the kernels
     quick_proof: int = 1000
@@ -121,6 +129,9 @@ class Heats:
     small_plans: Heat = (1.0, -0.5)
     middling_plans: Heat = (0.55, -0.1)
     large_plans: Heat = (0.3, -0.5)
+    nearby: Heat = (1.4, 0.1)
+    undoing: Heat = (0.6, 0.0)
+    undoing_hot: Heat = (1.4, 0.6)
     in_python: Heat = (0.0, -0.5)  # a few thousand trials can only polish
     in_python_by_due_dates: Heat = (1.0, 0.3)  # but on a small line they can save a late job
 
@@ -178,3 +189,4 @@ USUAL_OFFERS = 50  # the plans that a search has judged, which decides whether t
 LONG_SETUP = 2  # times the mean operation of its stage
 THRIFT = 1  # see `timing.floor.State`. With due dates, an urgent job had better take the machine that ends first
 SHARE_OF_THE_MEAN = 0.3  # how much the mean of some ends counts, to tell equal maxima apart
+PRICE_OF_A_MOVE, PRICE_OF_A_MOVE_TO_UNDO = 2.0, 20.0  # of a rearranged job, in temperatures

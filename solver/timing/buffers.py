@@ -58,7 +58,8 @@ def refill(floor: Floor, index: int) -> None:
     while stage.places_taken < stage.buffer and stage.next_for_a_place < stage.listed:
         job = floor.orders[index][stage.next_for_a_place]
         stage.next_for_a_place += 1
-        if floor.operations[index][job].is_visited and floor.operations[index][job].place == NO_PLACE:
+        operation = floor.operations[index][job]
+        if (operation.is_visited or operation.stays) and operation.place == NO_PLACE:
             _take_place(floor, index, job)
 
 

@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Objective, Scenario
+from ...scenarios.basics import Mask, Ticks
+from ...scenarios.model import Job, Objective, Scenario
+from ...scenarios.past.future import EXEMPT, future_of
 from ..native.base import HUGE
 
 SUMS = ("flow_time", "tardiness")  # of weight × max(0, completion − since)
@@ -85,8 +86,6 @@ class Goal:
         return dict(self.caps).get(self.summed) if self.summed and self.is_simple else None
 
     def cost(self, scenario: Scenario, times: Times) -> Cost:
-        if moved_starts(scenario, times).any():
-            return ILLEGAL
         excesses = [miss.by for miss in misses(scenario, times)]
         excesses += [measure(cap.objective, scenario, times) - cap.most for cap in self.caps]
         return Cost(max([0, *excesses]), measure(self.objective, scenario, times))
@@ -101,19 +100,38 @@ class Miss(NamedTuple):
 
 def misses(scenario: Scenario, times: Times) -> list[Miss]:
     """List the longest wait if it is too long, and every other limit that is not kept. The worst comes first."""
+    return _misses(scenario, times, are_lost=False)
+
+
+def lost_limits(scenario: Scenario, times: Times) -> list[Miss]:
+    """List the limits that are missed for the sake of the past. No plan is refused for these."""
+    return _misses(scenario, times, are_lost=True) if scenario.has_past else []
+
+
+def _misses(scenario: Scenario, times: Times, are_lost: bool) -> list[Miss]:
+    # Each job as a plan can still change it, or None.
+    ahead: list[Job | None] = list(scenario.jobs)
+    begun: Mask = np.zeros(scenario.ticks.shape, bool)
+    if scenario.has_past:
+        future = future_of(scenario)
+        ahead = [
+            future.line.jobs[future.index_of[job]] if job in future.index_of else None for job in range(len(ahead))
+        ]
+        begun = future.past.begun
     found = []
     if scenario.max_wait is not None:
-        waited = waits(scenario, times.completions, times.machines)
+        is_lost = np.array([job is None or job.waited == EXEMPT for job in ahead])
+        waited = np.where(is_lost == are_lost, waits(scenario, times.completions, times.machines), 0)
         found.append(Miss("max_wait", int(waited.argmax()), int(waited.max()) - scenario.max_wait))
-    for index, job in enumerate(scenario.jobs):
-        if job.deadline is not None:
+    for index, (job, rest) in enumerate(zip(scenario.jobs, ahead, strict=True)):
+        if job.deadline is not None and (rest is None or rest.deadline is None) == are_lost:
             found.append(Miss("deadline", index, int(times.completions[index]) - job.deadline))
     for stage, spec in enumerate(scenario.stages):
         if spec.max_lag is not None:
-            over = lags(scenario, times, stage) - spec.max_lag
+            over = (lags(scenario, times, stage) - spec.max_lag) * (begun[stage] == are_lost)
             found += [Miss("max_lag", job, int(over[job]), stage) for job in np.flatnonzero(over > 0).tolist()]
     if scenario.not_after is not None:
-        late = times.starts - scenario.not_after
+        late = (times.starts - scenario.not_after) * ((scenario.not_after < scenario.now) == are_lost) * ~begun
         found += [Miss("pin", job, int(late[stage, job]), stage) for stage, job in np.argwhere(late > 0).tolist()]
     return sorted((miss for miss in found if miss.by > 0), key=lambda miss: -miss.by)
 
@@ -125,17 +143,18 @@ def lags(scenario: Scenario, times: Times, stage: int) -> Ticks:
     return np.where(scenario.visits[stage] & (onward > stage), spans, 0)
 
 
-def moved_starts(scenario: Scenario, times: Times) -> Ticks:
-    """[stage, job]: how much later than it did an operation starts that has started before `now`."""
-    if scenario.started is None:
-        return np.zeros((0, 0), np.int64)
-    return np.where(scenario.started >= 0, times.starts - scenario.started, 0)
-
-
 def waits(scenario: Scenario, completions: Ticks, machines: Ticks) -> Ticks:
-    own = scenario.ticks_on(machines) + scenario.min_lags
-    result: Ticks = completions - [job.release for job in scenario.jobs] - own.sum(axis=0)
+    if scenario.record:
+        past = future_of(scenario).past
+        own = np.where(past.begun, past.worked, scenario.ticks_on(machines * ~past.begun))
+    else:
+        own = scenario.ticks_on(machines)
+    result: Ticks = completions - _waiting_since(scenario) - (own + scenario.min_lags).sum(axis=0)
     return result
+
+
+def _waiting_since(scenario: Scenario) -> list[int]:
+    return [job.release - job.waited for job in scenario.jobs]
 
 
 def latest_ends(scenario: Scenario, goal: Goal) -> Ticks:
@@ -158,7 +177,7 @@ def ends_by_max_wait(scenario: Scenario, ticks: Ticks) -> Ticks:
     """Return the completions at which jobs with these times have waited for just max_wait; HUGE without that limit."""
     if scenario.max_wait is None:
         return np.full(len(scenario.jobs), HUGE)
-    ends: Ticks = (ticks + scenario.min_lags).sum(axis=0) + [job.release for job in scenario.jobs] + scenario.max_wait
+    ends: Ticks = (ticks + scenario.min_lags).sum(axis=0) + _waiting_since(scenario) + scenario.max_wait
     return ends
 
 
@@ -173,7 +192,9 @@ def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[
 
 
 def measure(objective: Objective, scenario: Scenario, times: Times) -> int:
-    return times.setup_time if objective == "setup_time" else value_of(objective, scenario, times.completions)
+    if objective == "setup_time":
+        return times.setup_time
+    return max(value_of(objective, scenario, times.completions), scenario.least_values.get(objective, 0))
 
 
 def value_of(objective: Objective, scenario: Scenario, completions: Ticks) -> int:

@@ -16,6 +16,7 @@ from .floor import NONE, Floor
 from .job_by_job import run_job_by_job
 from .layout import floor_of
 from .measures import Pair, cost_of, longest_overwait
+from .turns import keeps_turns_at
 
 KERNEL = "core"  # this one, and the local search that is built on it
 _OPERATIONS_WORTH_LOADING = 100_000  # they take about as long in plain Python as loading Numba does
@@ -23,7 +24,7 @@ _OPERATIONS_WORTH_LOADING = 100_000  # they take about as long in plain Python a
 
 @kernel
 def evaluate(floor: Floor, count: int) -> Pair:
-    """Run the floor's plan and return its cost, which is HUGE if the converters cannot make it or if it deadlocks.
+    """Run the floor's plan and return its cost, which is HUGE if the line cannot run it.
 
     With a `count` below the number of jobs, only so many of each order are run, and job by job. That is an estimate
     on a line that needs the order of time.
@@ -38,6 +39,10 @@ def evaluate(floor: Floor, count: int) -> Pair:
         run_job_by_job(floor, count)
     if state.finished < count or reorders == NONE or reorders > state.max_reorders:
         return HUGE, HUGE
+    if state.has_turns:
+        for stage in range(len(floor.stages)):
+            if not keeps_turns_at(floor, stage, floor.orders[stage], count):
+                return HUGE, HUGE
     excess, value = cost_of(floor, floor.orders[0], count)
     if state.waits_vary:
         excess = max(excess, longest_overwait(floor, floor.orders[0], count))

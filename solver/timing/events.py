@@ -5,11 +5,11 @@ after it in the plan. So this works out each start once all that it depends on i
 SimPy model that it is checked against.
 """
 
-from ..native.base import HUGE, inline_kernel, kernel
+from ..native.base import inline_kernel, kernel
 from .agenda import ARRIVE, CALL, FINISH, GIVE_PLACE, OPEN, REFILL, START, TRAVEL, TRY, at_once, at_time, next_up
 from .buffers import give_place, leave, move_on, moves_on_at_once, refill, stores
 from .converters import crosses
-from .floor import AGENDA, BATCH, HAS_PLACE, NO_PLACE, NONE, UNLIMITED, Floor
+from .floor import AGENDA, BATCH, HAS_PLACE, IN_BUFFER, NO_PLACE, NONE, ON_MACHINE, UNLIMITED, Floor
 from .machines import reset_machine, work_from
 from .queues import NOT_AVAILABLE, call, comes_freely, enlist, line_up, pick, set_free, take_next
 
@@ -78,14 +78,19 @@ def _begin(floor: Floor) -> None:
     for index in range(len(floor.machines)):
         reset_machine(floor.machines[index])
         floor.machines[index].job = NOT_AVAILABLE
-        at_time(floor, floor.machines[index].available, OPEN, index)
+        if not floor.machines[index].is_held:
+            at_time(floor, floor.machines[index].idle_since, OPEN, index)
     for position in range(jobs - 1, -1, -1):  # the stack turns them round again
         job = floor.orders[0][position]
         record = floor.jobs[job]
-        record.stage = record.origin = NONE
-        record.is_waiting = record.is_let_go = record.lagged = record.worked = 0
+        record.stage = record.comes_from
+        record.origin = NONE
+        record.is_waiting = record.is_let_go = record.worked = 0
         record.ready = record.expected = record.release
-        if record.release:
+        record.lagged = record.first_lag
+        if record.stage != NONE and floor.operations[record.stage][job].stays:
+            at_time(floor, floor.operations[record.stage][job].past_end, FINISH, job)
+        elif record.release:
             at_time(floor, record.release, TRAVEL, job)
         else:
             at_once(floor, TRAVEL, job)
@@ -108,6 +113,11 @@ def _empty_stage(floor: Floor, index: int) -> None:
         operation = floor.operations[index][job]
         operation.prepared = operation.start = operation.end = operation.ahead = operation.behind = NONE
         operation.place = NO_PLACE
+        if operation.stays == IN_BUFFER:
+            operation.place = HAS_PLACE
+            stage.places_taken += 1
+        elif operation.stays == ON_MACHINE:
+            floor.machines[operation.machine].job = job
         if gap.mode == BATCH and crosses(floor.jobs[job], index):
             gap.missing += 1
     if stage.buffer != NONE:
@@ -190,8 +200,6 @@ def _try_to_start(floor: Floor, job: int) -> None:
     )
     record.worked += floor.times[floor.machines[operation.machine].times + job]
     state.missed = max(state.missed, operation.start - operation.not_after)
-    if operation.has_started and operation.start > operation.not_before:
-        state.missed = HUGE
     if record.origin != NONE:
         at_time(floor, operation.start, START, job)
     at_time(floor, operation.end, FINISH, job)
@@ -204,7 +212,8 @@ def _try_to_start(floor: Floor, job: int) -> None:
 def _finish(floor: Floor, job: int) -> None:
     record = floor.jobs[job]
     stage, operation = floor.stages[record.stage], floor.operations[record.stage][job]
-    operation.end = record.ready = floor.state[0].now
+    operation.end = floor.state[0].now
+    record.ready = max(operation.end, record.release)  # work that is past has ended before the release
     record.lagged = operation.end + stage.min_lag
     record.origin = NONE
     if stage.kind == UNLIMITED:

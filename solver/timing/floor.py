@@ -11,6 +11,7 @@ NONE = -1
 POOL, NAMED, UNLIMITED = range(3)  # the kinds of stage; a single machine is a pool of one
 NO_CONVERTER, BATCH, ROLLING, PASSING = range(4)
 NO_PLACE, HAS_PLACE, MOVED_ON = range(3)  # of a job, in the buffer after a stage
+GONE, ON_MACHINE, IN_BUFFER = range(3)  # where a job is as the line begins, at the stage that it is on its way from
 MAKESPAN, FLOW_TIME, TARDINESS, LATE_JOBS, MAX_TARDINESS, SETUP_TIME = range(6)
 OBJECTIVES = ("makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time")
 AGENDA = 0  # the heap of what is to happen
@@ -69,10 +70,13 @@ class Machine:
     stage: int
     times: int  # where its jobs' times begin in `Floor.times`
     available: int
+    idle_since: int  # see `MachineState`
+    is_held: int  # by a job that is on its way, until that has room
     first_family: int
     first_closure: int  # NONE if it never closes
 
     free: int  # since when
+    last_turn: int  # of the jobs that stand in the order for it so far
     family: int  # that it is set up for; they count from 1, and 0 is none
     next_closure: int  # where the last search among its closures ended
     job: int  # that it has taken
@@ -92,6 +96,8 @@ class Job:
     patience: int  # its completion less its own times may be at most this, by max_wait
     first_stage: int
     last_stage: int
+    comes_from: int  # the stage that it is on its way from as the line begins
+    first_lag: int  # when the min_lag after that stage is over
 
     ready: int  # when it can go on; in the end, its completion
     lagged: int  # when its last min_lag is over
@@ -108,8 +114,10 @@ class Operation:
     is_visited: int
     not_before: int
     not_after: int
-    setup_not_before: int
-    has_started: int  # before the moment of replanning, at `not_before`
+    stays: int  # GONE, ON_MACHINE or IN_BUFFER
+    past_end: int  # if it stays
+    turn_on_machine: int  # see `Turns`
+    turn_at_stage: int
     planned: int  # the number of its named machine; with NONE it takes the one on which it ends first
 
     machine: int
@@ -139,6 +147,7 @@ class State:
     needs_time_order: int  # a job's times can depend on jobs behind it in the plan
     holds_back: int  # the line has a max_lag
     has_buffers: int
+    has_turns: int
     tabled_families: int  # those up to this number have a row in the setup tables
     thrift: int  # in choosing a named machine, its time and setup count so many more times: others must do without it
     keeps_delays: int  # the converters' times are given, since some orders are only known after a run
@@ -149,7 +158,7 @@ class State:
     now: int
     stacked: int  # entries in `Floor.stack`
     finished: int  # jobs
-    missed: int  # by how much the worst max_lag or latest start is passed; HUGE if what has started is moved
+    missed: int  # by how much the worst max_lag or latest start is passed
     setup_time: int
 
 

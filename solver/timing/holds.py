@@ -50,7 +50,7 @@ def _pull(floor: Floor, job: int) -> None:
         stage, operation = floor.stages[index], floor.operations[index][job]
         if not operation.is_visited:
             continue
-        if stage.max_lag != NONE and operation.end < next_start - stage.max_lag and not operation.has_started:
+        if stage.max_lag != NONE and operation.end < next_start - stage.max_lag:
             _end_no_earlier(floor, stage, operation, job, next_start - stage.max_lag)
             operation.held_until = operation.start
         next_start = operation.start

@@ -7,7 +7,7 @@ the job before in a pool). That fails only where `events.py` is needed.
 
 from ..native.base import HUGE, copy, inline_kernel, kernel
 from .converters import crosses
-from .floor import BATCH, NAMED, NONE, POOL, UNLIMITED, Floor, Operation, Stage
+from .floor import BATCH, IN_BUFFER, NAMED, NONE, POOL, UNLIMITED, Floor, Operation, Stage
 from .heaps import pop, push, top_key
 from .holds import hold_back
 from .machines import book_machine, reset_machine, set_up, work_from
@@ -19,7 +19,8 @@ def run_job_by_job(floor: Floor, count: int) -> None:
     floor.state[0].missed = floor.state[0].setup_time = 0
     for job in floor.jobs:
         job.ready = job.release
-        job.lagged = job.worked = 0
+        job.lagged = job.first_lag
+        job.worked = 0
     first, stages = 0, len(floor.stages)
     for stage in range(stages):
         delay = floor.converters.gaps[stage].delay
@@ -52,7 +53,7 @@ def run_group(floor: Floor, order: list[int], count: int, first: int, stop: int)
             machine = floor.machines[_take_machine(floor, stage, operation, job, ready)]
             operation.prepared = machine.free
             if stage.setup:
-                operation.prepared = set_up(floor, stage, machine, operation, record.family, machine.free)
+                operation.prepared = set_up(floor, stage, machine, record.family, machine.free)
             work_from(floor, stage, operation, job, max(ready, operation.prepared, stage.last_start))
             record.ready = operation.end
             record.lagged = operation.end + stage.min_lag
@@ -84,12 +85,10 @@ def convert(floor: Floor, order: list[int], count: int, gap: int, delay: int) ->
 @inline_kernel
 def first_free_moment(floor: Floor, stage: Stage) -> int:
     """Return a moment before which no further job can start at a stage."""
-    if stage.kind == POOL and stage.machines > 1:
-        return max(top_key(floor, stage.idle_machines), stage.last_start)
     earliest = HUGE
     for index in range(stage.first_machine, stage.first_machine + stage.machines):
         earliest = min(earliest, floor.machines[index].free)
-    return earliest
+    return max(earliest, stage.last_start)
 
 
 @inline_kernel
@@ -98,8 +97,8 @@ def _empty(floor: Floor, stage: Stage) -> None:
     floor.heaps[stage.idle_machines].size = floor.heaps[stage.places].size = 0
     for index in range(stage.first_machine, stage.first_machine + stage.machines):
         reset_machine(floor.machines[index])
-        if stage.kind == POOL and stage.machines > 1:
-            push(floor, stage.idle_machines, floor.machines[index].free, index)
+        if stage.kind == POOL and stage.machines > 1 and not floor.machines[index].is_held:
+            push(floor, stage.idle_machines, floor.machines[index].idle_since, index)
 
 
 @inline_kernel
@@ -107,7 +106,9 @@ def _take_machine(floor: Floor, stage: Stage, operation: Operation, job: int, re
     if stage.machines == 1:
         operation.machine = stage.first_machine
     elif stage.kind != NAMED:
-        operation.machine = pop(floor, stage.idle_machines)
+        operation.machine = stage.first_machine  # a job that is out of turn may find them all held
+        if floor.heaps[stage.idle_machines].size:
+            operation.machine = pop(floor, stage.idle_machines)
     elif operation.planned != NONE:
         operation.machine = stage.first_machine + operation.planned
     else:
@@ -120,18 +121,17 @@ def _leave(floor: Floor, stage: Stage, operation: Operation, moment: int) -> Non
     operation.leave = moment
     if operation.start > operation.not_after:
         floor.state[0].missed = max(floor.state[0].missed, operation.start - operation.not_after)
-    if operation.has_started and operation.start > operation.not_before:
-        floor.state[0].missed = HUGE
     if stage.kind == UNLIMITED:
         return
     machine = floor.machines[operation.machine]
-    machine.free = moment
+    machine.free = max(moment, machine.available)
     if stage.kind == NAMED:
-        machine.booked_until = moment
+        machine.booked_until = machine.free
         machine.booked_family = machine.family
     elif stage.machines > 1:
-        stage.last_start = operation.start
-        push(floor, stage.idle_machines, moment, operation.machine)
+        stage.last_start = max(stage.last_start, operation.start)
+        if floor.heaps[stage.idle_machines].size < stage.machines:
+            push(floor, stage.idle_machines, moment, operation.machine)
 
 
 @inline_kernel
@@ -140,12 +140,15 @@ def _leave_all(floor: Floor, job: int, first: int, stop: int) -> None:
     next_start = 0  # at the end of a group it moves on at once
     for index in range(stop - 1, first - 1, -1):
         stage, operation = floor.stages[index], floor.operations[index][job]
-        if not operation.is_visited:
+        if operation.stays:
+            operation.start, operation.end = 0, operation.past_end
+        elif not operation.is_visited:
             continue
         leave = operation.end
         if stage.buffer != NONE:
             leave = max(leave, _wait_for_a_place(floor, stage, max(next_start, operation.end)))
-        _leave(floor, stage, operation, leave)
+        if operation.stays != IN_BUFFER:
+            _leave(floor, stage, operation, leave)
         next_start = operation.start
 
 

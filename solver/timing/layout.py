@@ -13,9 +13,11 @@ from ..native.records import table_of
 from .cost import Goal, ends_by_max_wait, latest_ends
 from .floor import (
     BATCH,
+    IN_BUFFER,
     NAMED,
     NONE,
     OBJECTIVES,
+    ON_MACHINE,
     PASSING,
     POOL,
     ROLLING,
@@ -61,7 +63,7 @@ def floor_of(scenario: Scenario, goal: Goal) -> Floor:
         "converters": converters_of(scenario),
         "machines": machines,
         "jobs": _jobs(scenario, goal, families),
-        "operations": _operations(scenario),
+        "operations": _operations(scenario, stages, machines),
         "orders": np.tile(np.arange(jobs), (stage_count, 1)),
         "times": times,
         "setups": setups,
@@ -89,6 +91,7 @@ def _state(scenario: Scenario, goal: Goal) -> Array:
         needs_time_order=needs_time_order(scenario),
         holds_back="maximum lags" in scenario.extensions,
         has_buffers=any(scenario.room_after(stage) is not None for stage in range(stages)),
+        has_turns=scenario.turns is not None,
         tabled_families=len(scenario.families_in_tables),
         settled=max((each.settled for each in calendars), default=0),
         week=max((each.week for each in calendars), default=0),
@@ -109,7 +112,7 @@ def _stages(scenario: Scenario) -> tuple[Array, Ticks]:
         elif spec.unlimited:
             stage["kind"], stage["machines"] = UNLIMITED, 1
         else:
-            stage["kind"], stage["machines"] = POOL, min(spec.machines, len(scenario.jobs))
+            stage["kind"], stage["machines"] = POOL, scenario.machines_at(index)
         room = scenario.room_after(index)
         stage["buffer"] = NONE if room is None else room
         stage["places_go_by_finish"] = scenario.gives_places_by_finish(index)
@@ -134,10 +137,12 @@ def _machines(scenario: Scenario, stages: Array, families: dict[str, int]) -> tu
     for index, spec in enumerate(scenario.stages):
         own = machines[stages["first_machine"][index] :][: stages["machines"][index]]
         states = spec.starting_states
-        own["times"] = (rows_so_far + np.arange(len(states))) * jobs
+        rows = len(spec.named) or 1
+        own["times"] = (rows_so_far + np.arange(rows)) * jobs
+        own["idle_since"] = list(map(spec.idle_since, range(len(states))))
         own["available"] = [available for available, _ in states]
         own["first_family"] = [families[family] if family else 0 for _, family in states]
-        rows_so_far += len(states)
+        rows_so_far += rows
     return machines, times_in_a_row(scenario.ticks, scenario.machine_ticks)
 
 
@@ -183,18 +188,35 @@ def _jobs(scenario: Scenario, goal: Goal, families: dict[str, int]) -> Array:
         patience=ends_by_max_wait(scenario, np.zeros_like(scenario.ticks)),
         first_stage=scenario.routes[0],
         last_stage=scenario.routes[1],
+        comes_from=NONE,
     )
+    for each in scenario.carried_that_matter:
+        jobs["comes_from"][each.job] = each.stage
+        jobs["first_lag"][each.job] = each.end + each.lag
     return jobs
 
 
-def _operations(scenario: Scenario) -> Array:
-    operations: Array = table_of(Operation, scenario.ticks.shape, is_visited=scenario.visits, planned=NONE)
-    operations["not_after"] = HUGE if scenario.not_after is None else scenario.not_after
-    if scenario.not_before is not None:
-        operations["not_before"] = scenario.not_before
-        operations["setup_not_before"] = scenario.setups_not_before
-    if scenario.started is not None:
-        operations["has_started"] = scenario.started >= 0
+def _operations(scenario: Scenario, stages: Array, machines: Array) -> Array:
+    """Return the operations, and mark the machines that jobs on their way still hold."""
+    operations: Array = table_of(
+        Operation,
+        scenario.ticks.shape,
+        is_visited=scenario.visits,
+        not_before=0 if scenario.not_before is None else scenario.not_before,
+        not_after=HUGE if scenario.not_after is None else scenario.not_after,
+        turn_on_machine=scenario.turns.on_machine if scenario.turns else NONE,
+        turn_at_stage=scenario.turns.at_stage if scenario.turns else NONE,
+        planned=NONE,
+        machine=stages["first_machine"][:, None] + (scenario.turns.machines if scenario.turns else 0),
+    )
+    for each in scenario.carried_that_matter:
+        if each.needs_room and scenario.room_after(each.stage) is not None:
+            operation = operations[each.stage, each.job]
+            operation["stays"] = IN_BUFFER if each.has_place else ON_MACHINE
+            operation["past_end"] = each.end
+            if not each.has_place:
+                operation["machine"] = stages["first_machine"][each.stage] + each.machine
+                machines["is_held"][operation["machine"]] = 1
     return operations
 
 

@@ -49,12 +49,12 @@ def setup_between(floor: Floor, stage: Stage, before: int, after: int) -> int:
 
 
 @inline_kernel
-def set_up(floor: Floor, stage: Stage, machine: Machine, operation: Operation, family: int, since: int) -> int:
+def set_up(floor: Floor, stage: Stage, machine: Machine, family: int, since: int) -> int:
     """Change a machine over to a family, from some moment on, and return when that is done."""
     time = setup_between(floor, stage, machine.family, family)
     machine.family = family
     floor.state[0].setup_time += time
-    return span_of_work(floor, machine, max(since, operation.setup_not_before), time, 1)[1]
+    return span_of_work(floor, machine, since, time, 1)[1]
 
 
 @inline_kernel
@@ -82,7 +82,7 @@ def book_machine(floor: Floor, stage: Stage, operation: Operation, job: int, rea
         setup, prepared = 0, machine.booked_until
         if stage.setup:
             setup = setup_between(floor, stage, machine.booked_family, family)
-            prepared = span_of_work(floor, machine, max(prepared, operation.setup_not_before), setup, 1)[1]
+            prepared = span_of_work(floor, machine, prepared, setup, 1)[1]
         end = span_of_work(floor, machine, max(ready, prepared), time, stage.is_resumable)[1]
         score = end + floor.state[0].thrift * (setup + time)
         if score < best_score:

@@ -27,9 +27,11 @@ def enlist(floor: Floor, index: int, job: int) -> None:
     stage, operation, record = floor.stages[index], floor.operations[index][job], floor.jobs[job]
     floor.orders[index][stage.listed] = job
     operation.position = stage.listed
-    operation.machine = stage.first_machine
     stage.listed += 1
-    if not operation.is_visited or comes_freely(floor, index):
+    if not operation.is_visited:
+        return
+    operation.machine = stage.first_machine
+    if comes_freely(floor, index):
         return
     if stage.kind == NAMED:
         record.expected = _book(floor, index, job, record.expected)
@@ -65,9 +67,9 @@ def set_free(floor: Floor, index: int) -> None:
     machine = floor.machines[index]
     stage = floor.stages[machine.stage]
     machine.job = NONE
-    machine.free = floor.state[0].now
+    machine.free = max(floor.state[0].now, machine.available)
     if stage.kind == POOL:
-        push(floor, stage.idle_machines, machine.free, index)
+        push(floor, stage.idle_machines, floor.state[0].now, index)
     if machine.first_waiting == NONE:
         machine.booked_until = machine.free
     at_once(floor, CALL, index)
@@ -129,9 +131,11 @@ def take_next(floor: Floor, index: int) -> None:
     if operation.ahead != NONE:
         operations[operation.ahead].behind = job
     operation.machine = index
-    operation.prepared = floor.state[0].now if comes_freely(floor, machine.stage) else machine.free
+    operation.prepared = machine.free
+    if comes_freely(floor, machine.stage):
+        operation.prepared = max(floor.state[0].now, machine.free)
     if stage.setup:
-        operation.prepared = set_up(floor, stage, machine, operation, floor.jobs[job].family, operation.prepared)
+        operation.prepared = set_up(floor, stage, machine, floor.jobs[job].family, operation.prepared)
     at_once(floor, TRY, job)
 
 

@@ -5,15 +5,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...scenarios.basics import UNASSIGNED, Ticks
+from ...scenarios.basics import NEVER, UNASSIGNED, Ticks
 from ...scenarios.model import Scenario, Schedule
+from ...scenarios.past.future import future_of
+from ...scenarios.past.turns import ahead_of_now
 from ..native.records import column
 from .cost import ILLEGAL, Cost, Goal
 from .deadlock import Deadlock
 from .determinant import minors
 from .evaluator import Evaluator, machines_taken, named_operations, runner_for
-
-NEVER = -1  # the times and the machine of a skipped operation
+from .floor import ON_MACHINE
+from .with_past import beside_the_past, leaves_beside_the_past, spread
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,30 @@ def paper_applies(scenario: Scenario, schedule: Schedule) -> bool:
 
 def timetable(scenario: Scenario, schedule: Schedule) -> Timetable:
     """Raises Deadlock if some job never finishes."""
+    if scenario.has_past:
+        return _after_the_past(scenario, schedule)
     return (by_determinants if paper_applies(scenario, schedule) else by_recurrence)(scenario, schedule)
+
+
+def _after_the_past(scenario: Scenario, schedule: Schedule) -> Timetable:
+    future, nothing = future_of(scenario), np.zeros((len(scenario.stages), 0), np.int64)
+    ahead = Timetable(nothing, nothing, nothing, nothing, {}, None)
+    if future.jobs:
+        ahead = timetable(future.line, ahead_of_now(future, schedule))
+    past, ends = future.past, beside_the_past(future, "end", ahead.ends)
+    delays = dict.fromkeys(scenario.in_use(schedule), 0) | {
+        each.gap: each.end - each.start for each in past.conversions
+    }
+    return Timetable(
+        starts=beside_the_past(future, "start", ahead.starts),
+        ends=ends,
+        leaves=leaves_beside_the_past(future, ahead.leaves, ends),
+        machines=beside_the_past(future, "machine", ahead.machines),
+        delays=delays | ahead.delays,
+        terms=None,
+        setup_time=ahead.setup_time + sum(fact.time_of(fact.setup) for fact in past.facts),
+        holds=None if ahead.holds is None else spread(future, ahead.holds, 0),
+    )
 
 
 def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
@@ -71,9 +96,11 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     floor = evaluator.floor
     if floor.state[0].finished < len(scenario.jobs):
         raise Deadlock.on(scenario, floor)
-    starts, ends, leaves = (
-        np.where(scenario.visits, column(floor.operations, name), NEVER) for name in ("start", "end", "leave")
-    )
+    starts, ends = (np.where(scenario.visits, column(floor.operations, name), NEVER) for name in ("start", "end"))
+    is_on_a_machine = scenario.visits
+    if scenario.carried_that_matter:
+        is_on_a_machine = is_on_a_machine | (column(floor.operations, "stays") == ON_MACHINE)
+    leaves = np.where(is_on_a_machine, column(floor.operations, "leave"), NEVER)
     machines = np.where(scenario.visits, machines_taken(floor), NEVER)
     delays = {gap: int(floor.converters.gaps[gap].delay) for gap in scenario.in_use(schedule)}
     holds = column(floor.operations, "held_until") if floor.state[0].holds_back else None
@@ -83,13 +110,17 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
 def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
     """Give every operation that needs one a named machine. Returns the same object if it has them all."""
     needs, given = named_operations(scenario), schedule.machines
+    if scenario.record:
+        needs = needs & ~future_of(scenario).past.begun
     if not needs.any() or (given is not None and (given[needs] != UNASSIGNED).all()):
         return schedule
-    return schedule.assigning(np.where(needs, timetable(scenario, schedule).machines, UNASSIGNED))
+    return schedule.assigning(
+        np.where(needs, timetable(scenario, schedule).machines, UNASSIGNED if given is None else given)
+    )
 
 
 def cost(scenario: Scenario, schedule: Schedule) -> Cost:
-    """ILLEGAL for a schedule that deadlocks, or moves what has started."""
+    """Return what a schedule costs; ILLEGAL if it deadlocks."""
     try:
         table = timetable(scenario, schedule)
     except Deadlock:

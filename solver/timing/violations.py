@@ -1,10 +1,10 @@
 """The scenario's limits that a schedule breaks, in words."""
 
-import numpy as np
-
 from ...scenarios.errors import listing
 from ...scenarios.model import Scenario, Schedule
-from .cost import Miss, Times, misses, moved_starts
+from ...scenarios.past.future import future_of
+from ...scenarios.past.turns import ahead_of_now, keeps_first
+from .cost import Miss, Times, misses
 
 _MOST_NAMED = 10
 
@@ -14,25 +14,22 @@ def violations(scenario: Scenario, schedule: Schedule, times: Times) -> list[str
     found = [miss_text(scenario, miss) for miss in missed[:_MOST_NAMED]]
     if len(missed) > _MOST_NAMED:
         found.append(f"{len(missed) - _MOST_NAMED} more limits are missed by less")
-    if scenario.max_reorders is not None and (used := scenario.reorders(schedule)) > scenario.max_reorders:
+    line, plan, is_led = (
+        scenario,
+        schedule,
+        all(each[: len(scenario.first)] == scenario.first for each in schedule.orders),
+    )
+    if scenario.has_past:
+        future = future_of(scenario)
+        line, plan = future.line, ahead_of_now(future, schedule)
+        is_led = keeps_first(future, plan)
+    if line.max_reorders is not None and (used := line.reorders(plan)) > line.max_reorders:
+        used += (scenario.max_reorders or 0) - line.max_reorders  # in the past
         converters = "1 converter" if used == 1 else f"{used} converters"
         found.append(f"the order changes at {converters}, and max_reorders is {scenario.max_reorders}")
-    if any(order[: len(scenario.first)] != scenario.first for order in schedule.orders):
+    if not is_led:
         found.append(f"not every order begins with {listing(scenario.job_names(scenario.first))}, as 'first' asks")
-    if moved := moved_start_text(scenario, times):
-        found.append(moved)
     return found
-
-
-def moved_start_text(scenario: Scenario, times: Times) -> str | None:
-    """Describe the earliest operation that has started, and starts later under these times."""
-    moved = np.argwhere(moved_starts(scenario, times)).tolist()
-    if scenario.started is None or not moved:
-        return None
-    stage, job = min(moved, key=lambda at: times.starts[at[0], at[1]])
-    was, could = (_moment(scenario, int(each[stage, job])) for each in (scenario.started, times.starts))
-    where = f"job {scenario.jobs[job].name} has started at {scenario.stages[stage].name}"
-    return f"{where} at {was}, but on this line it cannot before {could}"
 
 
 def _moment(scenario: Scenario, ticks: int) -> str:

@@ -2,6 +2,8 @@
 
 import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -30,8 +32,19 @@ def is_workbook(content: bytes) -> bool:
 
 def read_sheet(content: bytes, source: str, wanted: str | None) -> tuple[Grid, list[str]]:
     """Read the wanted sheet, or the first visible one with a fair share of the numbers. Also returns warnings."""
-    try:
+    with _blaming_damage(source):
         return _Workbook(content, source).read(wanted)
+
+
+def read_all_sheets(content: bytes, source: str) -> list[Grid]:
+    with _blaming_damage(source):
+        return _Workbook(content, source).read_all()
+
+
+@contextmanager
+def _blaming_damage(source: str) -> Iterator[None]:
+    try:
+        yield
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException as error:  # calamine is Rust, and a damaged file can make it panic
@@ -94,6 +107,9 @@ class _Workbook:
         if not wanted and self._hidden:
             grid.kind += f" (not the hidden {listing(map(quoted, self._hidden))})"
         return grid, warnings
+
+    def read_all(self) -> list[Grid]:
+        return [self._grid(name) for name in (*self._visible, *self._hidden)]
 
     def _choose(self, names: list[str]) -> tuple[str, list[str]]:
         """Return the sheet to read, and the others that could be meant."""

@@ -34,7 +34,7 @@ def legs_of(line: Line, sorting_gaps: dict[int, int]) -> tuple[Array, int]:
     if line.is_varied:
         stages = line.stages
         columns = (stages["visit"] != FAMILY) + stages["machines"] * (stages["kind"] == NAMED)
-        columns = columns + (stages["hold"] != NONE) + (stages["setup_hold"] != NONE)
+        columns = columns + (stages["hold"] != NONE)
         counts = np.add.reduceat(columns, legs["first"])
         legs["stop_fact"] = FIRST_OF_STAGES + np.cumsum(counts)
         legs["first_fact"] = legs["stop_fact"] - counts

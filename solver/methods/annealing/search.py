@@ -13,7 +13,7 @@ from ...native.kernels import Runner
 from ...native.lanes import LANES
 from ...search import cooling
 from ...search.budget import Budget
-from ...search.features import IN_FRONTS, IN_TIME_ORDER, Feature, features
+from ...search.features import FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, Feature, features
 from ...search.problem import Problem
 from .kernel import AMOUNTS, COUNTS, STAKE, Walk, anneal
 from .routes import Route, routes_for
@@ -22,7 +22,7 @@ from .routes import Route, routes_for
 HANDLES = features(
     *(IN_FRONTS, Feature.NAMED_MACHINES, Feature.HOLDS, Feature.MAX_LAGS_IN_CALENDARS),
     *(Feature.LATE_JOBS, Feature.PASSING, IN_TIME_ORDER),
-    Feature.LAGS_BESIDE_CONVERTERS,
+    *(Feature.LAGS_BESIDE_CONVERTERS, FROM_THE_PAST),
 )
 # With these too, it is an estimate of the plan in which jobs are taken as they arrive.
 HANDLES_BY_ARRIVAL = features(HANDLES, Feature.SEVERAL_ORDERS, Feature.BATCH, Feature.CONVERTER_TABLES)
@@ -70,7 +70,7 @@ class Walker(cooling.Walker):
         if problem.goal.objective == "late_jobs":
             state["per_late_job"], state["per_lateness"] = self._prices_of_late_jobs
         state["sum_only"] = not state["has_limits"] and not state["per_late_job"]
-        state["fixed"] = problem.fixed_positions(with_gaps=True)
+        state["fixed"] = problem.settled_positions()
 
     @property
     def best(self) -> Ticks:

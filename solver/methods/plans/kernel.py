@@ -8,6 +8,7 @@ from ...timing.evaluator import evaluate
 from ...timing.floor import NAMED, NONE, TARDINESS, UNLIMITED, Floor
 from ...timing.measures import measure
 from .moves import Moves, change
+from .steady import ON_THE_FLOOR, OldPlan, change_steadily, count_moved
 
 CURRENT, BEST = range(2)
 
@@ -41,26 +42,38 @@ class Kept(NamedTuple):
 
 
 @kernel
-def anneal_plans(floor: Floor, moves: Moves, kept: Kept, states: list[WalkState]) -> None:
+def anneal_plans(floor: Floor, moves: Moves, kept: Kept, old: OldPlan, states: list[WalkState]) -> None:
     """Go on for `work` trials."""
-    state, stages = states[0], len(floor.stages)
+    state, allowance, stages, jobs = states[0], old.allowance[0], len(floor.stages), len(floor.jobs)
     for _ in range(state.work):
         first, stop = 0, stages
-        if not state.is_new:
+        if allowance.is_in_force and not state.is_new:
+            change_steadily(floor, moves, old)
+        elif not state.is_new:
             first, stop = change(floor, moves)
             if is_unchanged(floor, kept, first, stop, not state.by_arrival):
                 continue
-        excess, value = evaluate(floor, len(floor.jobs))
+        excess, value = evaluate(floor, jobs)
         energy = value * state.per_value + excess * state.penalty + _guidance(floor, state, value)
+        moved = count_moved(old.marks[ON_THE_FLOOR])
+        energy += moved * allowance.price * state.temperature
         if state.is_new or (excess < HUGE and accepts(moves.stream, energy - state.energy, state.temperature)):
             state.is_new = 0
             state.energy = energy
-            state.fault, state.value = excess, value
+            state.fault, state.value = excess, (moved if allowance.is_the_goal else value)
             keep(floor, kept, CURRENT, first, stop)
+            _copy_marks(old, ON_THE_FLOOR, CURRENT)
             if (state.fault, state.value) < (state.best_fault, state.best_value):
                 state.best_fault, state.best_value = state.fault, state.value
                 keep(floor, kept, BEST, 0, stages)
+                _copy_marks(old, CURRENT, BEST)
         restore(floor, kept, CURRENT, first, stop, not state.by_arrival)
+        _copy_marks(old, CURRENT, ON_THE_FLOOR)
+
+
+@inline_kernel
+def _copy_marks(old: OldPlan, source: int, target: int) -> None:
+    copy(old.marks[source], old.marks[target], len(old.marks[source]))
 
 
 @inline_kernel

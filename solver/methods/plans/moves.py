@@ -32,33 +32,33 @@ class Moves(NamedTuple):
 def change(floor: Floor, moves: Moves) -> tuple[int, int]:
     """Make a move. Returns the span of stages that it may have changed."""
     stream = moves.stream
-    if len(moves.named) and _chance(stream, _PERCENT_MACHINES):
+    if len(moves.named) and chance(stream, _PERCENT_MACHINES):
         stage = moves.named[random_below(stream, len(moves.named))]
         _change_machine(floor, moves, stage)
         return stage, stage + 1
-    first, stop = _random_span(moves)
+    first, stop = random_span(moves)
     order = floor.orders[first + random_below(stream, stop - first)]
     source = _random_position(moves, order)
-    target = _random_target(floor, moves, order, source, stop - first == moves.cuts[-1])
-    if moves.freedom[0].minds_lateness and _chance(stream, _PERCENT_RESCUES):
-        source, target = _rescue(floor, moves, order, source, target)
+    target = random_target(floor, moves, order, source, stop - first == moves.cuts[-1])
+    if moves.freedom[0].minds_lateness and chance(stream, _PERCENT_RESCUES):
+        source, target = rescue(floor, moves, order, source, target)
     anchor = order[target]
-    if _chance(stream, _PERCENT_SWAPS):
-        _swap(floor, (first, stop), order[source], anchor, _chance(stream, 100 - _PERCENT_NEW_MACHINES // 2))
+    if chance(stream, _PERCENT_SWAPS):
+        _swap(floor, (first, stop), order[source], anchor, chance(stream, 100 - _PERCENT_NEW_MACHINES // 2))
         return first, stop
     size = 1
-    if _chance(stream, _PERCENT_BLOCKS):
+    if chance(stream, _PERCENT_BLOCKS):
         size = min(abs(target - source), 2 + random_below(stream, _LONGEST_BLOCK - 1))
-    chooses_anew = _chance(stream, _PERCENT_NEW_MACHINES)
+    chooses_anew = chance(stream, _PERCENT_NEW_MACHINES)
     for _ in range(size):  # the next of the block has moved up to the source
         job = order[source]
-        _put_beside(floor, (first, stop), job, anchor, source < target, chooses_anew)
+        put_beside(floor, (first, stop), job, anchor, source < target, chooses_anew)
         anchor = job
     return first, stop
 
 
 @inline_kernel
-def _chance(stream: list[int], percent: int) -> bool:
+def chance(stream: list[int], percent: int) -> bool:
     return random_below(stream, 100) < percent
 
 
@@ -69,10 +69,10 @@ def _random_position(moves: Moves, order: list[int]) -> int:
 
 
 @inline_kernel
-def _random_span(moves: Moves) -> tuple[int, int]:
+def random_span(moves: Moves) -> tuple[int, int]:
     """Return the whole way, its beginning, its end, or a part between."""
     cuts, last = moves.cuts, len(moves.cuts) - 1
-    if last == 1 or _chance(moves.stream, _PERCENT_WHOLE_WAY):
+    if last == 1 or chance(moves.stream, _PERCENT_WHOLE_WAY):
         return cuts[0], cuts[last]
     cut = 1 + random_below(moves.stream, last - 1)
     form = random_below(moves.stream, 3)
@@ -84,17 +84,17 @@ def _random_span(moves: Moves) -> tuple[int, int]:
 
 
 @inline_kernel
-def _random_target(floor: Floor, moves: Moves, order: list[int], source: int, is_whole_way: bool) -> int:
+def random_target(floor: Floor, moves: Moves, order: list[int], source: int, is_whole_way: bool) -> int:
     """Return a position that is mostly near, and on a part of the way nearer still. Some are by the job's family."""
     stream, lowest, highest = moves.stream, moves.freedom[0].fixed, len(order) - 1
-    if is_whole_way and _chance(stream, _PERCENT_FAR):
+    if is_whole_way and chance(stream, _PERCENT_FAR):
         return _random_position(moves, order)
     reach = _NEAR if is_whole_way else 1 + random_below(stream, 1 + random_below(stream, _NEAR // 2))
-    step = 1 if _chance(stream, 50) else -1
+    step = 1 if chance(stream, 50) else -1
     if not lowest <= source + step <= highest:
         step = -step
     target = max(lowest, min(highest, source + step * (1 + random_below(stream, reach))))
-    if not (moves.freedom[0].has_setups and _chance(stream, _PERCENT_KIN)):
+    if not (moves.freedom[0].has_setups and chance(stream, _PERCENT_KIN)):
         return target
     kin, family = target, floor.jobs[order[source]].family
     while lowest <= kin <= highest and floor.jobs[order[kin]].family != family:
@@ -103,7 +103,7 @@ def _random_target(floor: Floor, moves: Moves, order: list[int], source: int, is
 
 
 @inline_kernel
-def _rescue(floor: Floor, moves: Moves, order: list[int], source: int, target: int) -> tuple[int, int]:
+def rescue(floor: Floor, moves: Moves, order: list[int], source: int, target: int) -> tuple[int, int]:
     """Return a move that may help the next job from `source` on that was late in the last run, if there is one.
 
     Either that job goes further ahead, or one that is ahead of it goes behind it.
@@ -114,13 +114,13 @@ def _rescue(floor: Floor, moves: Moves, order: list[int], source: int, target: i
         if late == source:
             return source, target
     ahead = late - 1 - random_below(moves.stream, min(_NEAR, late - fixed))
-    if _chance(moves.stream, 50):
+    if chance(moves.stream, 50):
         return late, ahead
     return ahead, min(len(order) - 1, late + random_below(moves.stream, _NEAR))
 
 
 @inline_kernel
-def _position(order: list[int], job: int) -> int:
+def position_of(order: list[int], job: int) -> int:
     position = 0
     while order[position] != job:
         position += 1
@@ -128,12 +128,10 @@ def _position(order: list[int], job: int) -> int:
 
 
 @inline_kernel
-def _put_beside(
-    floor: Floor, span: tuple[int, int], job: int, anchor: int, is_behind: bool, chooses_anew: bool
-) -> None:
+def put_beside(floor: Floor, span: tuple[int, int], job: int, anchor: int, is_behind: bool, chooses_anew: bool) -> None:
     for stage in range(span[0], span[1]):
         order = floor.orders[stage]
-        source, target = _position(order, job), _position(order, anchor)
+        source, target = position_of(order, job), position_of(order, anchor)
         if is_behind != (source < target):
             target += 1 if is_behind else -1
         if job != anchor:
@@ -146,7 +144,7 @@ def _put_beside(
 def _swap(floor: Floor, span: tuple[int, int], one: int, other: int, with_machines: bool) -> None:
     for stage in range(span[0], span[1]):
         order = floor.orders[stage]
-        here, there = _position(order, one), _position(order, other)
+        here, there = position_of(order, one), position_of(order, other)
         order[here], order[there] = other, one
         if with_machines and floor.stages[stage].kind == NAMED:
             _exchange_machines(floor, stage, one, other)
@@ -155,14 +153,20 @@ def _swap(floor: Floor, span: tuple[int, int], one: int, other: int, with_machin
 @inline_kernel
 def _change_machine(floor: Floor, moves: Moves, stage: int) -> None:
     """Give a job another machine, or exchange those of two jobs."""
-    order, machines = floor.orders[stage], floor.stages[stage].machines
+    order = floor.orders[stage]
     position = random_below(moves.stream, len(order))
     job = order[position]
-    if _chance(moves.stream, 50):
-        _exchange_machines(floor, stage, job, order[_random_target(floor, moves, order, position, False)])
+    if chance(moves.stream, 50):
+        _exchange_machines(floor, stage, job, order[random_target(floor, moves, order, position, False)])
     else:
-        shift = 1 + random_below(moves.stream, max(1, machines - 1))
-        _give(floor, stage, job, (floor.operations[stage][job].planned + shift) % machines)
+        change_machine_of(floor, moves.stream, stage, job)
+
+
+@inline_kernel
+def change_machine_of(floor: Floor, stream: list[int], stage: int, job: int) -> None:
+    machines = floor.stages[stage].machines
+    shift = 1 + random_below(stream, max(1, machines - 1))
+    _give(floor, stage, job, (floor.operations[stage][job].planned + shift) % machines)
 
 
 @inline_kernel

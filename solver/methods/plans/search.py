@@ -4,14 +4,14 @@ The usual one may change anything. The one `by_arrival` changes the first order 
 come, and jobs choose their machines. That leaves far fewer plans to search, and none that deadlocks.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
 from ....scenarios.basics import Ticks
 from ....scenarios.model import Scenario
-from ...native.base import Array
+from ...native.base import Array, integers
 from ...native.kernels import Runner
 from ...native.records import column, table_of
 from ...search import cooling, tuning
@@ -24,6 +24,7 @@ from ...timing.floor import NONE, Floor
 from ...timing.layout import floor_of
 from .kernel import BEST, Kept, WalkState, anneal_plans
 from .moves import Freedom, Moves
+from .steady import Allowance, OldPlan
 
 _CELLS_JOB_BY_JOB, _CELLS_IN_TIME_ORDER = 60_000, 15_000  # that compiled code does in an iteration
 _LEAST_TRIALS = 3  # in one; the first may only take up a new penalty
@@ -32,7 +33,9 @@ _LEAST_TRIALS = 3  # in one; the first may only take up a new penalty
 def arrival_gaps(problem: Problem) -> list[int]:
     """Return the gaps after which taking jobs as they arrive is allowed, and can give another order."""
     scenario, gaps, may_overtake = problem.scenario, [], False
-    for gap, converter in enumerate(() if problem.one_order else scenario.gaps):
+    if problem.one_order or problem.features & {Feature.CARRIED_JOBS, Feature.TURNS}:
+        return []  # jobs that are on their way do not arrive at the stages before
+    for gap, converter in enumerate(scenario.gaps):
         stage = scenario.stages[gap]
         may_overtake = may_overtake or stage.machines > 1 or not scenario.visits[: gap + 1].all()
         if not (converter and converter.mode != "batch" and converter.time.is_constant and may_overtake):
@@ -58,9 +61,20 @@ def floor_with_plan(floor: Floor, scenario: Scenario, orders: Ticks, machines: T
     return floor, Kept(*np.full((2, 2, *scenario.ticks.shape), NONE))
 
 
+def no_old_plan() -> OldPlan:
+    return OldPlan(table_of(Allowance, 1), integers(0, 0), integers(0, 0), integers(3, 0))  # type: ignore[arg-type]
+
+
 class Walker(cooling.Walker):
     def __init__(
-        self, problem: Problem, runner: Runner, by_arrival: bool, orders: Ticks, machines: Ticks | None, stream: Array
+        self,
+        problem: Problem,
+        runner: Runner,
+        by_arrival: bool,
+        orders: Ticks,
+        machines: Ticks | None,
+        stream: Array,
+        old: OldPlan | None = None,
     ) -> None:
         self._problem, self._like = problem, partial(type(self), problem, runner, by_arrival)
         scenario, floor = problem.scenario, floor_of(problem.scenario, problem.goal)
@@ -75,7 +89,7 @@ class Walker(cooling.Walker):
         else:
             cuts = [*(gap + 1 for gap in scenario.placed_converters), problem.stages]
         floor, kept = floor_with_plan(floor, scenario, orders, machines)
-        moves = moves_on(scenario, cuts, problem.fixed_positions(), not by_arrival, stream)
+        moves = moves_on(scenario, cuts, min(len(scenario.first), problem.jobs - 1), not by_arrival, stream)
         states = runner.prepared(table_of(WalkState, 1, by_arrival=by_arrival))
         self._floor, self._kept, moves = runner.prepared(floor), runner.prepared(kept), runner.prepared(moves)
         self._since, self._weights = map(np.array, summed_terms(problem.goal.summed, scenario))
@@ -84,7 +98,8 @@ class Walker(cooling.Walker):
         cells = _CELLS_IN_TIME_ORDER if problem.features & IN_TIME_ORDER else _CELLS_JOB_BY_JOB
         self._state.work = max(_LEAST_TRIALS, runner.work(cells, problem.cells + 10, on_lists=True))
         self.begin_round()
-        self._anneal = runner.bind(anneal_plans, self._floor, moves, self._kept, states)
+        self._old = runner.prepared(old or no_old_plan())
+        self._anneal = runner.bind(anneal_plans, self._floor, moves, self._kept, self._old, states)
 
     def _set_prices(self, objective: str) -> None:
         state = self._state
@@ -114,11 +129,22 @@ class Walker(cooling.Walker):
 
 def cool_plans(problem: Problem, budget: Budget, heats: tuple[float, float], by_arrival: bool = False) -> None:
     """Anneal from the best plan so far, for the whole of a budget, which must have a limit."""
-    if budget.spent:
-        return
-    runner = problem.core_runner(budget)
+    if not budget.spent:
+        runner = problem.core_runner(budget)
+        cool(
+            problem,
+            budget,
+            heats,
+            runner,
+            partial(Walker, problem, runner, by_arrival, problem.orders, problem.machines),
+        )
+
+
+def cool(
+    problem: Problem, budget: Budget, heats: tuple[float, float], runner: Runner, start: Callable[[Array], Walker]
+) -> None:
+    """Cool as many walks on the core as the budget is good for."""
     speed = tuning.SPEED_OF_THE_CORE
     if not runner.is_compiled:
         budget, speed = budget.on_one_thread(), 0  # Python's threads would only take turns
-    start = partial(Walker, problem, runner, by_arrival, problem.orders, problem.machines)
     cooling.Population(problem, budget, [start], speed).cool(*heats)

@@ -15,6 +15,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntervalVar, 
 from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
 from ....scenarios.calendars import Calendar
 from ....scenarios.model import Objective
+from ....scenarios.past.handover import ANYWHERE
 from ...search.problem import Problem
 from ...timing.cost import latest_ends, summed_terms
 from .spans import least_changeovers, starts_by_length
@@ -73,7 +74,9 @@ class Model:
                 on_each[machine].append(self._add_work(stage, machine, operation, length, int(times[machine, job])))
         # Named machines need no limit on all together. It sharpens a bound on the makespan, and only slows others.
         if spec.is_pool or (len(spec.named) > 1 and self._problem.goal.objective == "makespan"):
-            model.add_cumulative(on_any, [1] * len(on_any), spec.machines)
+            taken = [model.new_fixed_size_interval_var(0, each.available, "") for each in spec.states]
+            machines = scenario.machines_at(stage)
+            model.add_cumulative([*on_any, *taken], [1] * (len(on_any) + len(taken)), machines)
         if not spec.is_pool and not spec.unlimited:
             for intervals in on_each:
                 model.add_no_overlap(intervals)
@@ -82,7 +85,8 @@ class Model:
     def _add_work(self, stage: int, machine: int, operation: Operation, length: IntVar, time: int) -> IntervalVar:
         """Say when an operation can start on a machine, and how long it then takes. Returns its interval there."""
         model, spec, takes = self.model, self._scenario.stages[stage], operation.machines[machine]
-        model.add(operation.start >= spec.available_of(machine)).only_enforce_if(takes)
+        available = spec.available_of(machine) if spec.named else min(when for when, _ in spec.starting_states)
+        model.add(operation.start >= available).only_enforce_if(takes)
         calendar = self._scenario.calendar_of(stage, machine)
         if calendar is None:
             model.add(length == time).only_enforce_if(takes)
@@ -130,7 +134,7 @@ class Model:
         orders: list[Precedences | None] = []
         for first, stop in pairwise([0, *(gap + 1 for gap in cuts), count]):
             follows_the_plan = first == 0 or not is_fifo
-            has_leaders = follows_the_plan and bool(scenario.first)
+            has_leaders = follows_the_plan and bool(scenario.first or scenario.turns)
             is_shared = stop - first > 1 or is_tied.get(first - 1) or is_tied.get(stop - 1)
             if not (is_shared or has_leaders or scenario.stages[first].setup):
                 orders.append(None)
@@ -138,6 +142,8 @@ class Model:
             order = self._new_order(scenario.first if has_leaders else ())
             for stage in range(first, stop):
                 self._follow(stage, order, keeps_turns=follows_the_plan)
+                if has_leaders:
+                    self._keep_turns(stage, order)
             if is_tied.get(first - 1) and (before := orders[-1]):
                 for pair, is_before in order.items():
                     self.model.add(is_before == before[pair]).only_enforce_if(~self._in_use[first - 1])
@@ -151,6 +157,23 @@ class Model:
             if ranks[one] != ranks[other]:
                 self.model.add(is_before == int(ranks[one] < ranks[other]))
         return order
+
+    def _keep_turns(self, stage: int, order: Precedences) -> None:
+        """Keep what the past has settled of a stage's order."""
+        turns, is_named = self._scenario.turns, bool(self._scenario.stages[stage].named)
+        if turns is None:
+            return
+        for (one, other), is_before in order.items():
+            for early, late, is_so in ((one, other, is_before), (other, one, ~is_before)):
+                if ANYWHERE < turns.at_stage[stage, early] < turns.at_stage[stage, late]:
+                    self.model.add_bool_or(is_so)
+                if not ANYWHERE < turns.on_machine[stage, early] < turns.on_machine[stage, late]:
+                    continue
+                machine, operation = int(turns.machines[stage, early]), self._operations[stage].get(late)
+                if not is_named or (operation is None and turns.machines[stage, late] == machine):
+                    self.model.add_bool_or(is_so)
+                elif operation and machine in operation.machines:
+                    self.model.add_implication(operation.machines[machine], is_so)
 
     def _follow(self, stage: int, order: Precedences, keeps_turns: bool) -> None:
         """Let each machine take its jobs in an order, with their setups. In a pool, jobs only start in that order."""
@@ -170,6 +193,8 @@ class Model:
                 is_apart = second.start >= first.end + int(changeovers[families[early], families[late]])
                 for machine in first.machines.keys() & second.machines.keys():
                     model.add(is_apart).only_enforce_if(is_so, first.machines[machine], second.machines[machine])
+        if spec.is_pool and spec.states:  # its machines are set up for different families
+            return
         for job, operation in operations.items():
             for machine, takes in operation.machines.items():
                 if family := spec.family_of(machine):
@@ -183,9 +208,7 @@ class Model:
         model.add(self._completion(job) <= min(self._horizon, int(latest_ends(scenario, self._problem.goal)[job])))
         for stage in route:
             start = self._operations[stage][job].start
-            if scenario.started is not None and scenario.started[stage, job] >= 0:
-                model.add(start == int(scenario.started[stage, job]))
-            elif scenario.not_before is not None:
+            if scenario.not_before is not None:
                 model.add(start >= int(scenario.not_before[stage, job]))
             if scenario.not_after is not None and scenario.not_after[stage, job] < self._horizon:
                 model.add(start <= int(scenario.not_after[stage, job]))
@@ -205,9 +228,9 @@ class Model:
         is_full, crosses = self._moment(), scenario.crossing(gap)
         for job in self._jobs:
             if crosses[job]:
-                before = int(np.flatnonzero(scenario.visits[: gap + 1, job])[-1])
+                before = np.flatnonzero(scenario.visits[: gap + 1, job]).tolist()
                 onward = self._operations[scenario.next_stages[gap, job]][job]
-                model.add(is_full >= self._operations[before][job].end)
+                model.add(is_full >= (self._operations[before[-1]][job].end if before else scenario.jobs[job].release))
                 model.add(onward.start >= is_full + converter.least_time).only_enforce_if(self._in_use[gap])
 
     def _completion(self, job: int) -> IntVar:
