@@ -12,6 +12,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from tables import fill_in
 
 import flowseq
 
@@ -100,7 +101,12 @@ def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page, monkey
     for file, language, body in re.findall(
         r"(?:`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE
     ):
-        if file:
+        if file.endswith(".xlsx"):  # the cells that are filled into work lists, in columns under their headings
+            head, *rows = body.splitlines()
+            columns = [(each[0].split()[0], each.start(), each.end()) for each in re.finditer(r"\S+( \S+)*", head)]
+            for row in rows:
+                fill_in(file, **{name: cell for name, start, end in columns if (cell := row[start : end + 1].strip())})
+        elif file:
             Path(file).write_text(body, encoding="utf-8")
         if language == "yaml" and file:
             assert flowseq.load(file).jobs
