@@ -12,9 +12,7 @@ import typer
 
 from . import __version__
 from .commands import files, plans, studies, warming
-from .commands.options import (
-    spreading_groups,
-)
+from .commands.options import spreading_groups
 from .commands.status import DONE, INTERRUPTED, gravest, report_error, saying_warnings, status_of
 from .commands.steps import USAGE, Command
 from .report.terminal.streams import guard_streams, output_failure

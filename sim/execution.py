@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from ..scenarios.basics import Ticks
 from ..scenarios.errors import Disagreement
+from ..scenarios.misses import Miss, lost_limits, misses
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.past.future import future_of
 from ..scenarios.past.turns import ahead_of_now
-from ..solver.timing.cost import Miss, lost_limits, misses
 from ..solver.timing.deadlock import Deadlock
 from ..solver.timing.timetable import Timetable, fully_assigned, timetable
 from ..solver.timing.violations import violations

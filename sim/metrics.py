@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..scenarios.basics import NEVER, Order, Ticks
-from ..solver.timing.cost import measure, waits
+from ..scenarios.measures import measure, waits
 from .events import IN_A_CONVERTER, NOBODY, EventLog, Kind
 
 

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, Self
 from ..scenarios.basics import Number
 from ..scenarios.dump import plain_data
 from ..scenarios.errors import InputError
+from ..scenarios.measures import measure
+from ..scenarios.misses import Miss
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.past.whole import after_the_past
 from ..scenarios.plans import assignment_data, plan_data
@@ -19,7 +21,7 @@ from ..solver.methods.rules import by_due_date
 from ..solver.progress import OnProgress, ignore
 from ..solver.search.steadiness import Steadiness
 from ..solver.solve import Options, Solution, Status, solve
-from ..solver.timing.cost import ILLEGAL, Miss, measure
+from ..solver.timing.cost import ILLEGAL
 from ..solver.timing.timetable import cost, fully_assigned
 from .before import Before
 from .course import course_data, started_data, starts_data
@@ -27,7 +29,8 @@ from .events import Event
 from .execution import Execution, execute_and_check
 from .experiments.chance import ChancePlan, judged, plan_for
 from .experiments.executor import Executor
-from .randomness import RandomLine, uncertainty_of
+from .random_line import RandomLine
+from .randomness import uncertainty_of
 from .timetable import timetable_rows
 
 RESULT_VERSION = 1

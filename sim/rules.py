@@ -11,8 +11,8 @@ import numpy as np
 
 from ..scenarios.basics import NEVER, Ticks
 from ..scenarios.calendars import Calendar
+from ..scenarios.measures import lags
 from ..scenarios.model import Scenario, Schedule
-from ..solver.timing.cost import lags
 from .check import operation_name
 from .metrics import Metrics
 

@@ -6,6 +6,8 @@ from typing import Literal
 
 from ..scenarios.basics import Number
 from ..scenarios.errors import Disagreement, InputError, quoted, suggest
+from ..scenarios.measures import measure
+from ..scenarios.misses import Miss, lost_limits, misses
 from ..scenarios.model import Scenario, Schedule
 from ..scenarios.past.future import future_of
 from ..scenarios.past.record import Record
@@ -24,7 +26,7 @@ from .search.problem import GLANCE
 from .search.resuming import line_to_search, search_future
 from .search.steadiness import Steadiness
 from .search.table import FLAGS
-from .timing.cost import Goal, Miss, lost_limits, measure, misses
+from .timing.cost import Goal
 from .timing.timetable import timetable
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, SupportsFloat, cast, get_args
 
 from ...scenarios.errors import Disagreement, InputError, quoted, suggest
+from ...scenarios.measures import measure
 from ...scenarios.model import Objective, Scenario
 from ...solver.progress import OnProgress, without_solving
 from ...solver.solve import Options
-from ...solver.timing.cost import measure
 from ..check import first_stuck
 from ..execution import holds_of
 from ..metrics import Metrics

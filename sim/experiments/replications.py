@@ -11,7 +11,8 @@ from ...scenarios.basics import Mask
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model import Scenario, Schedule
 from ...solver.timing.deadlock import Deadlock
-from ..randomness import Floats, RandomLine
+from ..random_line import RandomLine
+from ..randomness import Floats
 
 VALUE, MAKESPAN, BOTTLENECK, LONG_WAITS, MISSED_DEADLINES, BROKEN_LAGS = range(6)
 _BINS = 20

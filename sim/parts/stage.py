@@ -10,19 +10,7 @@ from ...scenarios.past.handover import NO_JOB, NO_MACHINE, Carried
 from ..events import NOBODY
 from ..stops import Stops
 from .buffers import Buffer
-from .floor import (
-    BLOCKED,
-    CLOSED,
-    FINISHED,
-    OPENED,
-    SETUP,
-    SETUP_DONE,
-    STARTED,
-    UNBLOCKED,
-    Floor,
-    Process,
-    Settled,
-)
+from .floor import BLOCKED, CLOSED, FINISHED, OPENED, SETUP, SETUP_DONE, STARTED, UNBLOCKED, Floor, Process, Settled
 from .queues import Queue, Route
 from .shifts import Shifts
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.basics import Number, Order, Ticks
+from ...scenarios.measures import measure
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.plans import assignment_data, plan_data
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
@@ -17,7 +18,6 @@ from ..methods.orders import all_orders, completions_of_all
 from ..progress import OnProgress, ignore
 from ..search.budget import Budget, Meter, Spent
 from ..solve import Options, Solution, budget_for, solve
-from ..timing.cost import measure
 from ..timing.determinant import minors
 from ..timing.timetable import Timetable, fully_assigned, timetable
 from ..timing.violations import violations

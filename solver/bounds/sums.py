@@ -8,8 +8,8 @@ import numpy as np
 
 from ...scenarios import limits
 from ...scenarios.basics import Ticks
+from ...scenarios.measures import summed_terms, value_of
 from ...scenarios.model import Objective, Scenario
-from ..timing.cost import summed_terms, value_of
 from .stages import heads_and_tails
 
 MOST_JOBS_TO_ASSIGN = 600  # the assignment takes cubic time

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.basics import CANNOT, Ticks
+from ...scenarios.measures import ends_by_max_wait, summed_terms
 from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, integers, records
-from ..timing.cost import Goal, ends_by_max_wait, latest_ends, summed_terms
+from ..timing.cost import Goal, latest_ends
 from .hours import hours_of
 from .records import (
     DEADLINE,

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...scenarios.basics import NO_LIMIT
+from ...scenarios.measures import measure
 from ...scenarios.model import Objective, Scenario, Schedule
 from ...scenarios.past.future import Future, future_of
 from ...scenarios.past.turns import ahead_of_now, in_one_order, led_by_first, with_turns
 from ...scenarios.past.whole import whole_plan
 from ..audit import audit
-from ..timing.cost import ILLEGAL, Bound, Cost, measure
+from ..timing.cost import ILLEGAL, Bound, Cost
 from ..timing.timetable import cost, fully_assigned, timetable
 from . import strategy
 from .budget import Budget

@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from ...scenarios import limits
 from ...scenarios.basics import Mask
+from ...scenarios.measures import measure
 from ...scenarios.model import Objective, Scenario, Schedule
 from ..analysis.rearranging import rearranged_jobs
 from ..bounds.table import apply_quick_bounds
 from ..methods.plans.nearby import Nearby, cool_nearby
-from ..timing.cost import Cap, Cost, Goal, measure
+from ..timing.cost import Cap, Cost, Goal
 from ..timing.timetable import timetable
 from . import shares, strategy
 from .budget import Budget

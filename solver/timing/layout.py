@@ -7,10 +7,11 @@ import numpy as np
 
 from ...scenarios.basics import Order, Ticks
 from ...scenarios.calendars import Calendar
+from ...scenarios.measures import ends_by_max_wait
 from ...scenarios.model import Scenario
 from ..native.base import HUGE, Array, integers
 from ..native.records import table_of
-from .cost import Goal, ends_by_max_wait, latest_ends
+from .cost import Goal, latest_ends
 from .floor import (
     BATCH,
     IN_BUFFER,

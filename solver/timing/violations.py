@@ -1,10 +1,11 @@
 """The scenario's limits that a schedule breaks, in words."""
 
 from ...scenarios.errors import listing
+from ...scenarios.measures import Times
+from ...scenarios.misses import Miss, misses
 from ...scenarios.model import Scenario, Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now, keeps_first
-from .cost import Miss, Times, misses
 
 _MOST_NAMED = 10
 

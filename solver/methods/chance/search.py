@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ....scenarios.measures import summed_terms
 from ....scenarios.model import Scenario, Schedule
 from ...fronts.hours import with_own_hints
 from ...fronts.lanes import GENERAL, PLAIN, Fitted, vectors
@@ -19,7 +20,7 @@ from ...native.records import table_of
 from ...search.budget import Budget, Stopwatch
 from ...search.equivalents import simplest_form
 from ...search.features import Feature, features, features_of
-from ...timing.cost import SUMS, Goal, latest_ends, summed_terms
+from ...timing.cost import SUMS, Goal, latest_ends
 from ...timing.layout import floor_of, needs_time_order, times_in_a_row
 from ...timing.timetable import timetable
 from ..plans.kernel import CURRENT

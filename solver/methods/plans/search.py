@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ....scenarios.measures import summed_terms
 from ....scenarios.model import Scenario
 from ...native.base import Array, integers
 from ...native.kernels import Runner
@@ -18,7 +19,6 @@ from ...search import cooling, tuning
 from ...search.budget import Budget
 from ...search.features import BY_DUE_DATES, IN_TIME_ORDER, Feature
 from ...search.problem import Problem
-from ...timing.cost import summed_terms
 from ...timing.evaluator import plan_machines, sort_by_arrival
 from ...timing.floor import NONE, Floor
 from ...timing.layout import floor_of

@@ -14,10 +14,11 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntervalVar, 
 
 from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
 from ....scenarios.calendars import Calendar
+from ....scenarios.measures import summed_terms
 from ....scenarios.model import Objective
 from ....scenarios.past.handover import ANYWHERE
 from ...search.problem import Problem
-from ...timing.cost import latest_ends, summed_terms
+from ...timing.cost import latest_ends
 from .spans import least_changeovers, starts_by_length
 
 _MOST_CLOSURES = 100  # of a calendar; the model takes it to be open after them

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....scenarios.basics import Ticks
+from ....scenarios.measures import summed_terms, value_of
 from ...search.budget import Budget
 from ...search.features import BY_DUE_DATES, ONE_JOB_A_MACHINE, Feature
 from ...search.problem import Problem
 from ...search.tuning import JOBS
-from ...timing.cost import Bound, summed_terms, value_of
+from ...timing.cost import Bound
 from ...timing.timetable import timetable
 
 HANDLES = ONE_JOB_A_MACHINE - {Feature.SETUP_TIME}
