@@ -17,21 +17,22 @@ from .scenarios.model import BY_DUE_DATES, Scenario, Schedule
 from .scenarios.saved import Saved, load_plan
 from .scenarios.sources import Source
 from .scenarios.timeline import time_of_flag
-from .sim import replanning
-from .sim.experiments import formulas, variants
-from .sim.experiments import verify as verification
-from .sim.experiments.chance import usual_replications
-from .sim.experiments.executor import open_executor
-from .sim.experiments.random_lines import Family
-from .sim.experiments.replications import check_count
-from .sim.experiments.whatif import question_about
-from .sim.replanning import Request
 from .solver import solve as solver
 from .solver.analysis import explanation
 from .solver.methods.chance.aim import Aim
 from .solver.native.subprocesses import available_cores
 from .solver.progress import OnProgress, ignore
 from .solver.solve import Options, Solution
+from .studies.chance.planning import usual_replications
+from .studies.chance.replications import check_count
+from .studies.runs import replanning
+from .studies.runs.replanning import Request
+from .studies.verify import formulas
+from .studies.verify import trials as verification
+from .studies.verify.random_lines import Family
+from .studies.whatif import variants
+from .studies.whatif.study import question_about
+from .studies.workers.executor import open_executor
 
 Names = str | Iterable[Any]
 

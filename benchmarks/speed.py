@@ -20,7 +20,7 @@ from shops import dated_line, unequal_shop
 
 import flowseq
 from flowseq.scenarios.dump import scenario_text
-from flowseq.sim.model import execute
+from flowseq.sim.model.line import execute
 from flowseq.solver.native.kernels import COMPILED
 from flowseq.solver.search.catalogue import compile_all
 from flowseq.solver.timing.cost import Goal

@@ -20,7 +20,7 @@ from ..scenarios.errors import InputError
 from ..scenarios.output import check_outputs, write_text
 from ..scenarios.reading import FaultyTable
 from ..scenarios.schema import json_schema
-from ..sim.result import RESULT_VERSION
+from ..studies.runs.run import RESULT_VERSION
 from .options import Force, Json, LineFlags, Source, flag
 from .status import DONE, report_error
 from .steps import examples_of_use, inputs_of, load

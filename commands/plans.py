@@ -15,7 +15,7 @@ from ..report.terminal.trace import show_trace
 from ..report.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model import Scenario
-from ..sim.replanning import Request
+from ..studies.runs.replanning import Request
 from .options import (
     Deadline,
     Json,

@@ -14,11 +14,11 @@ from ..report.terminal.progress import status_line
 from ..report.terminal.study import show_study
 from ..scenarios.best_known import read_best_known
 from ..scenarios.errors import MOST_PROBLEMS_SHOWN, Disagreement, InputError
-from ..sim.experiments import bench as benches
-from ..sim.experiments import verify as verification
-from ..sim.experiments.executor import open_executor
-from ..sim.experiments.formulas import file_of
-from ..sim.experiments.random_lines import FEATURES
+from ..studies import bench as benches
+from ..studies.verify import trials as verification
+from ..studies.verify.formulas import file_of
+from ..studies.verify.random_lines import FEATURES
+from ..studies.workers.executor import open_executor
 from .options import (
     SOURCE,
     Bom,

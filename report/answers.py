@@ -9,10 +9,10 @@ from ..scenarios.converters import lanes_needed
 from ..scenarios.errors import listing
 from ..scenarios.model import Scenario
 from ..scenarios.plans import assignment_data
-from ..sim.execution import Execution
-from ..sim.result import Baseline, Run
 from ..solver.analysis.reordering import Reordering
 from ..solver.timing.violations import miss_text
+from ..studies.runs.execution import Execution
+from ..studies.runs.run import Baseline, Run
 from .chance import aim_text, chance_texts
 from .replanning import replanning_texts
 from .rules import lift_text, under_rules

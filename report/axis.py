@@ -10,7 +10,7 @@ import numpy as np
 from ..scenarios.basics import Ticks
 from ..scenarios.calendars import between, merged
 from ..scenarios.dates import DAY, beginning
-from ..sim.execution import Execution
+from ..studies.runs.execution import Execution
 from .text import day_text, number
 
 _FOLD, _ALL_FOLDS = 1 / 60, 1 / 4  # as shares of the rest

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from ..scenarios.errors import listing
-from ..sim.experiments.replications import Estimate
-from ..sim.experiments.rows import Row
-from ..sim.experiments.variants import value_text
-from ..sim.experiments.whatif import Study
 from ..solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
 from ..solver.timing.violations import miss_text
+from ..studies.chance.replications import Estimate
+from ..studies.whatif.rows import Row
+from ..studies.whatif.study import Study
+from ..studies.whatif.variants import value_text
 from . import chance, suggestions
 from .rules import lift_text
 from .text import (

@@ -10,12 +10,12 @@ from typing import Any
 from ..scenarios.dump import scenario_text
 from ..scenarios.errors import InputError
 from ..scenarios.output import check_outputs, write_text
-from ..sim.events import Event
-from ..sim.experiments.bench import Bench
-from ..sim.experiments.verify import Verification
-from ..sim.experiments.whatif import Study
-from ..sim.result import Run
+from ..sim.measure.events import Event
 from ..solver.analysis.explanation import Analysis
+from ..studies.bench import Bench
+from ..studies.runs.run import Run
+from ..studies.verify.trials import Verification
+from ..studies.whatif.study import Study
 from . import tables
 
 _PICTURES = (".png", ".svg", ".pdf")

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from ..scenarios.basics import NEVER
 from ..scenarios.calendars import Calendar
 from ..scenarios.past.facts import Fact
-from ..sim.events import NOBODY
-from ..sim.execution import Execution
+from ..sim.measure.events import NOBODY
 from ..solver.analysis.overtaking import may_overtake, passed_by
+from ..studies.runs.execution import Execution
 from .text import machine_label
 
 BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting", "converting", "closed"]

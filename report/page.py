@@ -7,9 +7,9 @@ import jinja2
 from markupsafe import Markup
 
 from ..scenarios.model import Scenario
-from ..sim.execution import Execution, execute_and_check
-from ..sim.experiments.whatif import Study
-from ..sim.result import Run
+from ..studies.runs.execution import Execution, execute_and_check
+from ..studies.runs.run import Run
+from ..studies.whatif.study import Study
 from . import answers, comparison, suggestions
 from .axis import TimeAxis
 from .charts import flow

@@ -5,8 +5,8 @@ from typing import Any
 from ..scenarios.basics import Number
 from ..scenarios.errors import listing
 from ..scenarios.model import Scenario
-from ..sim.result import Run
 from ..solver.timing.violations import miss_text
+from ..studies.runs.run import Run
 from .text import count, moment_text, number, objective_text, percent, printable, signed
 
 _MOST_NAMED = 8

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from ..sim.experiments.whatif import Study
-from ..sim.result import Run
+from ..studies.runs.run import Run
+from ..studies.whatif.study import Study
 from .files import Files
 
 PathLike = str | os.PathLike[str]

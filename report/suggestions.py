@@ -3,8 +3,8 @@
 import re
 from itertools import groupby
 
-from ..sim.experiments.suggestions import Suggestion
-from ..sim.experiments.whatif import Study
+from ..studies.whatif.study import Study
+from ..studies.whatif.suggestions import Suggestion
 from .text import count, estimate, number, objective_name, objective_names, objective_text, percent, printable
 
 _MOST_NOT_TRIED = 5

@@ -13,7 +13,7 @@ from ..scenarios.errors import InputError
 from ..scenarios.model import Scenario
 from ..scenarios.output import replacing
 from ..scenarios.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_names
-from ..sim.result import Run, Table
+from ..studies.runs.run import Run, Table
 from .text import printable
 
 _MOMENTS, _DATE_FORMAT = ("start", "end", "leaves"), "ddd yyyy-mm-dd hh:mm"

@@ -11,10 +11,10 @@ from ..scenarios.changes import split_list
 from ..scenarios.errors import InputError, quoted, suggest
 from ..scenarios.model import Scenario
 from ..scenarios.timeline import time_of_flag
-from ..sim.events import IN_A_CONVERTER, NOBODY, Kind
-from ..sim.metrics import Metrics
-from ..sim.result import Run, Table
-from ..sim.waiting import Wait, Waits
+from ..sim.measure.events import IN_A_CONVERTER, NOBODY, Kind
+from ..sim.measure.metrics import Metrics
+from ..sim.measure.waiting import Wait, Waits
+from ..studies.runs.run import Run, Table
 from .text import machine_label, named, number, printable
 
 _CAUSES = {

@@ -46,7 +46,7 @@ def _waiting_since(scenario: Scenario) -> list[int]:
 
 
 def ends_by_max_wait(scenario: Scenario, ticks: Ticks) -> Ticks:
-    """Return the completions at which jobs with these times have waited for just max_wait; NO_LIMIT without that limit."""
+    """Return the completions at which jobs with these times have waited for just max_wait, or else NO_LIMIT."""
     if scenario.max_wait is None:
         return np.full(len(scenario.jobs), NO_LIMIT)
     ends: Ticks = (ticks + scenario.min_lags).sum(axis=0) + _waiting_since(scenario) + scenario.max_wait

@@ -1,1 +1,1 @@
-"""The SimPy model, its event log and metrics, and the comparison with the formula."""
+"""The SimPy model of a line, and what is read from its event log. It knows nothing of the solver."""

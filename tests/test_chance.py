@@ -15,14 +15,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.sim.experiments.chance import ChancePlan, judged
-from flowseq.sim.experiments.executor import Executor
-from flowseq.sim.experiments.replications import Estimate
-from flowseq.sim.sampling import draw_samples
 from flowseq.solver.methods.chance.aim import Aim
 from flowseq.solver.methods.chance.search import Course, Walker
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.native.kernels import PYTHON
+from flowseq.studies.chance.planning import ChancePlan, judged
+from flowseq.studies.chance.replications import Estimate
+from flowseq.studies.chance.sampling import draw_samples
+from flowseq.studies.workers.executor import Executor
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 EXPONENTIAL = {"times": {"distribution": "exponential"}}

@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.sim.experiments import whatif
 from flowseq.solver.analysis.explanation import explain
 from flowseq.solver.search import strategy
 from flowseq.solver.solve import Options, solve
 from flowseq.solver.timing.cost import Bound, Cost
+from flowseq.studies.whatif import study as whatif
 
 FAULTS = Path(__file__).parent / "faults"
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

@@ -18,7 +18,7 @@ from flowseq.scenarios import output
 
 needs_full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
 DISAGREEING = (
-    "from flowseq.sim import execution; execution.first_difference = lambda *_: 'they differ'\n"
+    "from flowseq.studies.runs import execution; execution.first_difference = lambda *_: 'they differ'\n"
     "from flowseq import cli; cli.main()"
 )
 
@@ -105,7 +105,7 @@ def test_one_file_that_fails_does_not_lose_the_others(cli):
 
 
 def test_an_unforeseen_error_has_a_status_of_its_own():
-    broken = "from flowseq.sim import model; model.Floor = None\nfrom flowseq import cli; cli.main()"
+    broken = "from flowseq.sim.model import line; line.Floor = None\nfrom flowseq import cli; cli.main()"
     status, errors = finish(start("run levin-1", broken))
     assert (status, len(errors.splitlines())) == (4, 1)
     assert "TypeError" in errors

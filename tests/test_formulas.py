@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import flowseq
-from flowseq.sim.experiments.random_lines import FEATURES
+from flowseq.studies.verify.random_lines import FEATURES
 
 FORMULAS = """
 def one_machine(line):

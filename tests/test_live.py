@@ -19,8 +19,8 @@ from rich.cells import cell_len
 
 import flowseq
 from flowseq.report.terminal.live import Player
-from flowseq.sim.snapshots import Replay
-from flowseq.sim.waiting import Waits
+from flowseq.sim.measure.snapshots import Replay
+from flowseq.sim.measure.waiting import Waits
 
 pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.sim.experiments.random_lines import random_plan
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.analysis.sensitivity import neighbour_swaps, shortening_gains
 from flowseq.solver.methods.matrix.priority import hamiltonian_paths, priority_graphs
 from flowseq.solver.search.budget import Budget, Meter
 from flowseq.solver.timing.timetable import timetable
+from flowseq.studies.verify.random_lines import random_plan
 
 seeds = st.integers(0, 10**9)
 

@@ -17,9 +17,10 @@ from tables import fill_in
 import flowseq
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["scenarios", "solver", "sim", "report"]
+# Each layer may import those on the floors below it. The solver and the simulation share a floor.
+FLOORS = [{"scenarios"}, {"solver", "sim"}, {"studies"}, {"report"}, {"api"}, {"commands"}, {"cli"}]
 MODULES = [ROOT / f"{name}.py" for name in ("__init__", "__main__", "api", "cli")]
-SOURCES = [*MODULES, *(path for layer in [*LAYERS, "commands"] for path in (ROOT / layer).rglob("*.py"))]
+SOURCES = [*MODULES, *(path for package in ROOT.glob("*/__init__.py") for path in package.parent.rglob("*.py"))]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -34,24 +35,13 @@ def imports_of(path):
             assert "flowseq" not in ast.unparse(node), f"{path} should import relatively"
 
 
-def test_imports_run_one_way():
+def test_imports_run_one_way_and_the_solver_and_the_simulation_do_not_meet():
+    floor_of = {layer: number for number, floor in enumerate(FLOORS) for layer in floor}
     for path in SOURCES:
-        layer = path.relative_to(ROOT).parts[0]
-        used = {module[0] for module in imports_of(path)}
-        assert layer not in LAYERS or used <= set(LAYERS[: LAYERS.index(layer) + 1]), path
-
-
-def test_the_simpy_model_reaches_nothing_in_the_solver():
-    reached, pending = set(), [ROOT / "sim/model.py"]
-    while pending:
-        reached.add(path := pending.pop())
-        files = {
-            ROOT.joinpath(*module[:size]).with_suffix(".py")
-            for module in imports_of(path)
-            for size in range(1, len(module) + 1)
-        }
-        pending += [file for file in files - reached if file.exists()]
-    assert {path.parent.name for path in reached} == {"sim", "parts", "scenarios", "past"}
+        layer = path.relative_to(ROOT).parts[0].removesuffix(".py")
+        if layer not in ("__init__", "__main__"):
+            others = {module[0] for module in imports_of(path)} - {layer, "__version__"}
+            assert [each for each in others if floor_of[each] >= floor_of[layer]] == [], path
 
 
 def build(tmp_path, kind):

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.sim.metrics import Metrics
-from flowseq.sim.model import execute
-from flowseq.sim.rules import first_broken_rule
+from flowseq.sim.measure.log_checks import first_broken_rule
+from flowseq.sim.measure.metrics import Metrics
+from flowseq.sim.model.line import execute
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

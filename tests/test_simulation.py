@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.sim import model
-from flowseq.sim.experiments.random_lines import random_plan
-from flowseq.sim.parts.queues import BatchConverter
-from flowseq.sim.rules import first_broken_rule
+from flowseq.sim.measure.log_checks import first_broken_rule
+from flowseq.sim.model import line as model
+from flowseq.sim.model.queues import BatchConverter
 from flowseq.solver.timing.timetable import by_determinants, by_recurrence
+from flowseq.studies.verify.random_lines import random_plan
 
 seeds = st.integers(0, 10**9)
 

@@ -8,8 +8,8 @@ import pytest
 import flowseq
 from flowseq.scenarios.changes import change_text
 from flowseq.scenarios.shifts import hours_after
-from flowseq.sim.experiments.moves import usual_moves
-from flowseq.sim.experiments.variants import named_variants
+from flowseq.studies.whatif.moves import usual_moves
+from flowseq.studies.whatif.variants import named_variants
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 

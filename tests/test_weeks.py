@@ -17,7 +17,7 @@ from test_methods import value_of_its_offer
 from test_shops import completions
 
 import flowseq
-from flowseq.sim.rules import first_broken_rule
+from flowseq.sim.measure.log_checks import first_broken_rule
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.methods.annealing.routes import routes_for
 from flowseq.solver.methods.annealing.search import Walker

@@ -8,7 +8,7 @@ from effort import slow
 
 import flowseq
 from flowseq.scenarios.uncertainty import RandomTimes
-from flowseq.sim.randomness import factors
+from flowseq.sim.chance.draws import factors
 
 TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}
 RANDOM_TIMES = {"uncertainty.times": {"distribution": "lognormal", "cv": 0.3}}

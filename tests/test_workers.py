@@ -14,7 +14,7 @@ import pytest
 from effort import slow
 
 import flowseq
-from flowseq.sim.experiments.executor import open_executor
+from flowseq.studies.workers.executor import open_executor
 
 RANDOM = "uncertainty.times={distribution: lognormal, cv: 0.3}"
 WHATIF = ["whatif", "levin-2", "--set", RANDOM, "--replications", "40", "--workers", "2"]

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...sim.metrics import Metrics
+from ...sim.measure.metrics import Metrics
 from ..axis import TimeAxis
 from ..text import short
 from .figure import BLUE, GREY, RED, date_axis, new_figure

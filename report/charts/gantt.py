@@ -15,9 +15,9 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
-from ...sim.execution import Execution
-from ...sim.result import Run
 from ...solver.analysis.network import critical_path
+from ...studies.runs.execution import Execution
+from ...studies.runs.run import Run
 from ..answers import headline
 from ..axis import TimeAxis
 from ..lanes import PALETTE, Lane, job_colours, lanes_of, passes_of

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...sim.experiments.rows import Row
-from ...sim.experiments.variants import value_text
-from ...sim.experiments.whatif import Study
+from ...studies.whatif.rows import Row
+from ...studies.whatif.study import Study
+from ...studies.whatif.variants import value_text
 from ..comparison import label, level, level_name, level_text, shape, shape_changes
 from ..text import objective_name, short
 from .figure import BLUE, GREY, INK, ORANGE, RED, new_figure

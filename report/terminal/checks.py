@@ -8,8 +8,8 @@ from rich.text import Text
 
 from ...scenarios.dump import scenario_text
 from ...scenarios.model import Scenario
-from ...sim.experiments.bench import Bench
-from ...sim.experiments.verify import Finding, Verification
+from ...studies.bench import Bench
+from ...studies.verify.trials import Finding, Verification
 from ..text import count, number, order_text, percent, printable, short, size
 from .console import heading, table, title
 

@@ -11,9 +11,9 @@ from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from ...scenarios.converters import lane_of_each
-from ...sim.events import NOBODY
-from ...sim.execution import Execution
-from ...sim.snapshots import MachineState, Snapshot
+from ...sim.measure.events import NOBODY
+from ...sim.measure.snapshots import MachineState, Snapshot
+from ...studies.runs.execution import Execution
 from ..lanes import job_colours
 from ..text import machine_label, named, short
 from .console import bar

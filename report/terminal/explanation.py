@@ -6,9 +6,9 @@ from rich.text import Text
 
 from ...scenarios.basics import Ticks
 from ...scenarios.model import Scenario, Schedule
-from ...sim.result import Run
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
+from ...studies.runs.run import Run
 from ..answers import caveats, headline, reordering_assumptions
 from ..text import (
     count,

@@ -4,7 +4,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from ...sim.execution import Execution
+from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
 from ..lanes import Bar, Lane, job_colours, lanes_of, passes_of
 from ..text import named, number, order_text, printable, short

@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ...sim.execution import Execution
-from ...sim.snapshots import Replay
+from ...sim.measure.snapshots import Replay
+from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
 from ..text import moment_text, named, number, with_unit
 from ..trace import job_text, kind_text, place_text

@@ -3,7 +3,7 @@
 from rich.console import Console
 from rich.text import Text
 
-from ...sim.result import Run
+from ...studies.runs.run import Run
 from ..answers import answers, headline, job_cells, orders, stage_cells
 from .console import answer_rows, heading, pairs, table, title
 from .gantt import Gantt

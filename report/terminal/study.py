@@ -4,9 +4,9 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from ...sim.experiments.replications import Summary
-from ...sim.experiments.variants import value_text
-from ...sim.experiments.whatif import Study
+from ...studies.chance.replications import Summary
+from ...studies.whatif.study import Study
+from ...studies.whatif.variants import value_text
 from .. import comparison, suggestions
 from ..comparison import Cells, label, level
 from ..text import estimate, number, printable, short

@@ -6,7 +6,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from ...sim.metrics import Metrics
+from ...sim.measure.metrics import Metrics
 from ..text import count, moment_text, printable
 from ..trace import Narrowing, events_with_waits, job_text, kind_text, place_text, wait_text
 from .console import heading

@@ -1,0 +1,1 @@
+"""What chance does to a run: random times, breakdowns and outages."""

@@ -1,0 +1,94 @@
+"""A scenario's uncertainty, drawn for one replication at a time.
+
+Each draw is a function of the seed, the replication's number and the names of its job and stage. So variants share
+their random numbers even if they add or drop jobs, and it makes no difference which worker runs which replication.
+"""
+
+import hashlib
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...scenarios import limits
+from ...scenarios.basics import Ticks
+from ...scenarios.errors import InputError
+from ...scenarios.model import Scenario
+from ...scenarios.uncertainty import RandomTimes, Uncertainty
+
+Floats = NDArray[np.float64]
+Bits = NDArray[np.uint64]
+
+_FINEST = 10**5  # ticks in the shortest random time, so that rounding moves no mean
+_HEADROOM = 1000  # a draw is cut off at this many times its mean
+
+
+def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> Uncertainty:
+    if scenario.uncertainty is None or scenario.uncertainty == Uncertainty():
+        raise InputError(
+            f"{scenario.reading.source}: {who_needs} an 'uncertainty' section; add one, or pass "
+            "--set 'uncertainty.times={distribution: lognormal, cv: 0.2}'"
+        )
+    return scenario.uncertainty
+
+
+def scale_for_draws(scenario: Scenario) -> int:
+    """Ticks in a unit of time: fine enough for the draws, and coarse enough that the longest fit in 64 bits."""
+    breakdowns = scenario.uncertainty.breakdowns if scenario.uncertainty else ()
+    means = [*np.unique(scenario.ticks)[:2].tolist(), *(time for each in breakdowns for time in (each.mtbf, each.mttr))]
+    shortest = min(filter(None, means), default=_FINEST)
+    repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)
+    room = limits.TICKS / (_HEADROOM * repairs * max(1, scenario.horizon))
+    if room >= 1:
+        decimals = min(math.ceil(math.log10(_FINEST / shortest)), math.floor(math.log10(room)))
+        return int(scenario.scale * 10 ** max(0, decimals))
+    # Times such as a spreadsheet's 3.33333333333333 lose their last digits, which no draw could show.
+    if scenario.scale * room < 1:
+        raise InputError(f"{scenario.reading.source}: the times are too large to vary; use a larger unit")
+    return int(10 ** math.floor(math.log10(scenario.scale * room)))
+
+
+def cut_to_fit(line: Scenario, stage: int, times: Ticks) -> None:
+    """An operation that is not resumable could never start if it were drawn longer than every shift.
+
+    `times` are by named machine first, and are changed in place.
+    """
+    for machine, longest in line.stages[stage].longest_operations(line.calendar).items():
+        times[machine].clip(max=longest, out=times[machine])
+
+
+def factors(times: RandomTimes, uniform: Floats) -> Floats:
+    """Draws with mean 1 and the given cv, by inversion, so that the same number is as lucky under any distribution."""
+    cv = times.cv
+    drawn: Floats
+    if cv == 0:
+        drawn = np.ones_like(uniform)
+    elif times.distribution == "exponential":
+        drawn = -np.log1p(-uniform)
+    elif times.distribution == "uniform":
+        drawn = 1 + cv * 3**0.5 * (2 * uniform - 1)
+    elif times.distribution == "triangular":
+        drawn = 1 + cv * 6**0.5 * np.sign(uniform - 0.5) * (1 - np.sqrt(2 * np.minimum(uniform, 1 - uniform)))
+    else:
+        from scipy import special
+
+        if times.distribution == "gamma":
+            drawn = special.gammaincinv(cv**-2, uniform) * cv**2
+        else:
+            variance = math.log1p(cv**2)
+            drawn = np.exp(variance**0.5 * special.ndtri(uniform) - variance / 2)
+    return np.minimum(drawn, _HEADROOM)
+
+
+def keys_of(names: Iterable[str]) -> Bits:
+    return np.array(
+        [int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest()) for name in names], np.uint64
+    )
+
+
+def scrambled(bits: Bits) -> Bits:
+    """The output function of SplitMix64 (Steele, Lea and Flood 2014)."""
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return bits ^ bits >> np.uint64(31)

@@ -1,1 +1,0 @@
-"""Many runs at once: what-if studies, benchmarks and tests of claims."""

@@ -1,0 +1,1 @@
+"""The event log, and all that is derived from it."""

@@ -1,0 +1,165 @@
+"""Holds an event log against the rules of the line.
+
+With stops there is no formula for the times, so this is the whole check. Under fifo it is made on every run, since
+there the orders are not given but come about.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ...scenarios.basics import NEVER, Ticks
+from ...scenarios.calendars import Calendar
+from ...scenarios.measures import lags
+from ...scenarios.model import Scenario, Schedule
+from ...studies.runs.check import operation_name
+from .metrics import Metrics
+
+Fault = tuple[int, str]  # a job, and what is wrong with it
+
+
+def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool = True) -> str | None:
+    """Only a run under chance has the outages."""
+    scenario, ready = metrics.scenario, _ready(schedule, metrics)
+    for fault, where in (
+        ("is not worked on for its time", metrics.worked != scenario.ticks_on(metrics.machines)),
+        ("starts early", scenario.visits & (metrics.starts < ready)),
+        ("starts before its hold", scenario.visits & (metrics.starts < _holds(scenario))),
+    ):
+        if where.any():
+            return f"{operation_name(scenario, *np.argwhere(where)[0])} {fault}"
+    moved_on = _moved_on(schedule, metrics)
+    for stage in range(len(scenario.stages)):
+        comes_freely = scenario.queues == "fifo" and stage > 0
+        for faults in (
+            _out_of_line(schedule, metrics, stage, ready) if comes_freely else _out_of_order(schedule, metrics, stage),
+            _on_busy_machines(schedule, metrics, stage),
+            _in_full_buffers(metrics, stage, moved_on[stage]),
+            _during_outages(metrics, stage) if with_outages else (),
+            _while_closed(metrics, stage),
+        ):
+            for job, fault in faults:
+                return f"{operation_name(scenario, stage, job)} {fault}"
+    return None
+
+
+def first_needless_hold(holds: Ticks, metrics: Metrics) -> str | None:
+    """Without calendars, a held operation ends as early as its max_lag allows."""
+    scenario = metrics.scenario
+    for stage, spec in enumerate(() if "calendars" in scenario.extensions else scenario.stages):
+        for job in np.flatnonzero((holds[stage] > 0) & (lags(scenario, metrics, stage) != spec.max_lag)).tolist():
+            return f"{operation_name(scenario, stage, job)} is held back longer than its max_lag needs"
+    return None
+
+
+def _holds(scenario: Scenario) -> Ticks:
+    return np.zeros_like(scenario.ticks) if scenario.not_before is None else scenario.not_before
+
+
+def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
+    """[stage, job]: when the job could start there, for all that its own way says."""
+    scenario, delays = metrics.scenario, metrics.scenario.delays(schedule)
+    ready, at_hand = np.empty_like(metrics.starts), np.array([job.release for job in scenario.jobs])
+    lagged = at_hand
+    for stage, ends in enumerate(metrics.ends):
+        ready[stage], at_hand = np.maximum(at_hand, lagged), np.where(scenario.visits[stage], ends, at_hand)
+        lagged = np.where(scenario.visits[stage], ends + scenario.stages[stage].min_lag, lagged)
+        if stage in delays and (crossing := scenario.crossing(stage)).any():
+            is_batch = scenario.placed_converters[stage].mode == "batch"
+            at_hand[crossing] = (at_hand[crossing].max() if is_batch else at_hand[crossing]) + delays[stage]
+    return ready
+
+
+def _moved_on(schedule: Schedule, metrics: Metrics) -> Ticks:
+    """[stage, job]: from when the job needs no place after the stage."""
+    in_use, moved_on = metrics.scenario.in_use(schedule), np.empty_like(metrics.starts)
+    onward = np.full(len(metrics.scenario.jobs), NEVER)
+    for stage in reversed(range(len(moved_on))):
+        if stage in in_use and in_use[stage].stores:
+            onward[:] = NEVER
+        moved_on[stage] = np.maximum(metrics.ends[stage], onward)
+        onward = np.where(metrics.scenario.visits[stage], metrics.starts[stage], onward)
+    return moved_on
+
+
+def _lines(metrics: Metrics, stage: int, order: tuple[int, ...], by_machine: bool) -> list[list[int]]:
+    lines: dict[int, list[int]] = {}
+    machines = metrics.machines[stage].tolist()
+    for job in order:
+        lines.setdefault(machines[job] if by_machine else 0, []).append(job)
+    return list(lines.values())
+
+
+def _out_of_order(schedule: Schedule, metrics: Metrics, stage: int) -> Iterator[Fault]:
+    spec, starts = metrics.scenario.stages[stage], metrics.starts[stage].tolist()
+    order = () if spec.unlimited else metrics.scenario.visitors(stage, schedule.orders[stage])
+    for line in _lines(metrics, stage, order, by_machine=bool(spec.named)):
+        yield from ((job, "starts out of order") for ahead, job in pairwise(line) if starts[job] < starts[ahead])
+
+
+def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ticks) -> Iterator[Fault]:
+    """Under fifo, jobs are taken in the order in which they were ready, and as soon as a machine is free."""
+    scenario, spec, ready = metrics.scenario, metrics.scenario.stages[stage], all_ready[stage].tolist()
+    taken = np.where(metrics.setups[0][stage] == NEVER, metrics.starts[stage], metrics.setups[0][stage]).tolist()
+    for stop in metrics.stops:
+        if stop.stage == stage:
+            taken[stop.job] = min(taken[stop.job], stop.start)
+    is_held = scenario.not_before is not None or scenario.resumes_at or scenario.carried
+    if is_held or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
+        return  # a job that has been taken may then wait, and the log does not show since when
+    waiting = tuple(sorted(scenario.visitors(stage, schedule.orders[stage]), key=ready.__getitem__))
+    for line in _lines(metrics, stage, () if spec.unlimited else waiting, by_machine=bool(spec.named)):
+        for ahead, job in pairwise(line):
+            # Where an operation takes no time, a job may be ready at an instant at which another has just been taken.
+            if taken[job] < taken[ahead] and (taken[job] > ready[ahead] or scenario.ticks[scenario.visits].all()):
+                yield job, "is taken before a job that has been ready longer"
+    leaves, machines = metrics.leaves[stage].tolist(), metrics.machines[stage].tolist()
+    for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
+        frees = [spec.available_of(machines[line[0]]), *(leaves[job] for job in line)]
+        for job, free in zip(line, frees, strict=False):
+            calendar = scenario.calendar_of(stage, machines[job]) or Calendar()
+            if taken[job] > calendar.opening(max(free, ready[job])):
+                yield job, "is left waiting by a free machine"
+
+
+def _on_busy_machines(schedule: Schedule, metrics: Metrics, stage: int) -> Iterator[Fault]:
+    scenario, spec = metrics.scenario, metrics.scenario.stages[stage]
+    starts, leaves, machines = (each[stage].tolist() for each in (metrics.starts, metrics.leaves, metrics.machines))
+    for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
+        free, family = spec.available_of(machines[line[0]]), spec.family_of(machines[line[0]])
+        for job in line:
+            setup = spec.setup.between(family, scenario.jobs[job].family) if spec.setup and family else 0
+            if starts[job] < free + setup:
+                yield job, "starts on a machine that is not free"
+            if spec.named and machines[job] != schedule.assignment[stage][job]:
+                yield job, "is not on its planned machine"
+            free, family = leaves[job], scenario.jobs[job].family
+
+
+def _in_full_buffers(metrics: Metrics, stage: int, moved_on: Ticks) -> Iterator[Fault]:
+    if (places := metrics.scenario.room_after(stage)) is not None:
+        jobs = np.flatnonzero(metrics.scenario.visits[stage] & (metrics.leaves[stage] < moved_on))
+        enter, leave = metrics.leaves[stage, jobs], moved_on[jobs]
+        inside = np.searchsorted(np.sort(enter), enter, "right") - np.searchsorted(np.sort(leave), enter, "right")
+        yield from ((job, "leaves for a full buffer") for job in jobs[inside > places].tolist())
+
+
+def _during_outages(metrics: Metrics, stage: int) -> Iterator[Fault]:
+    scenario, starts, ends = metrics.scenario, metrics.starts[stage], metrics.ends[stage]
+    for outage in scenario.uncertainty.outages if scenario.uncertainty else ():
+        if outage.stage == stage:
+            lost = (np.minimum(ends, outage.end) - np.maximum(starts, outage.start)).clip(0)
+            too_short = ends - starts - lost < scenario.ticks_on(metrics.machines)[stage]
+            yield from ((job, "is worked on during an outage") for job in np.flatnonzero(too_short).tolist())
+
+
+def _while_closed(metrics: Metrics, stage: int) -> Iterator[Fault]:
+    scenario = metrics.scenario
+    for job in metrics.orders[stage] if any(scenario.calendars[stage]) else ():
+        calendar = scenario.calendar_of(stage, metrics.machines[stage, job]) or Calendar()
+        start, end, time = (int(each[stage, job]) for each in (metrics.starts, metrics.ends, metrics.worked))
+        if calendar.opening(start) > start or calendar.end_of(start, time) > end:
+            yield job, "is worked on while its machine is closed"
+        if not scenario.stages[stage].resumable and calendar.end_of(start, time) > start + time:
+            yield job, "starts where it does not fit"

@@ -1,0 +1,202 @@
+"""Everything that is measured of a run, derived from its event log."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios.basics import NEVER, Order, Ticks
+from ...scenarios.measures import measure, waits
+from .events import IN_A_CONVERTER, NOBODY, EventLog, Kind
+
+
+class Stop(NamedTuple):
+    stage: int
+    machine: int
+    job: int
+    start: int
+    end: int
+    kind: Kind
+
+
+class Conversion(NamedTuple):
+    """A converter at work: on the whole batch, or on one job."""
+
+    job: int
+    collecting: int
+    start: int
+    end: int
+
+
+class Metrics:
+    """In ticks. Arrays are by [stage, job] or by stage. What did not happen, as at a skip, is at NEVER."""
+
+    def __init__(self, log: EventLog) -> None:
+        self.log, self.scenario = log, log.scenario
+        self.starts, self.ends = self._when(Kind.STARTED), self._when(Kind.FINISHED)
+        self.completions: Ticks = self.ends.max(axis=0)
+        self.makespan = int(self.completions.max(initial=0))
+
+    def _when(self, kind: Kind, column: int = 0) -> Ticks:
+        rows = self.log.of_kind(kind)
+        rows = rows[rows[:, 3] != NOBODY]
+        table = np.full(self.scenario.ticks.shape, NEVER)
+        table[rows[:, 2], rows[:, 3]] = rows[:, column]
+        return table
+
+    @cached_property
+    def machines(self) -> Ticks:
+        return self._when(Kind.STARTED, column=4)
+
+    @cached_property
+    def queued(self) -> Ticks:
+        return self._when(Kind.QUEUED)
+
+    @cached_property
+    def leaves(self) -> Ticks:
+        return np.maximum(self.ends, self._when(Kind.UNBLOCKED))
+
+    @cached_property
+    def released(self) -> Ticks:
+        """From the converter after each stage."""
+        return self._when(Kind.RELEASED)
+
+    @cached_property
+    def setups(self) -> tuple[Ticks, Ticks]:
+        """The start and end of the setup before each operation; both NEVER where there is none."""
+        return self._when(Kind.SETUP), self._when(Kind.SETUP_DONE)
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        """Breakdowns and outages."""
+        return self._standstills(Kind.BREAKDOWN, Kind.RESUMED)
+
+    @cached_property
+    def pauses(self) -> list[Stop]:
+        """Of work, while its machine is closed."""
+        return self._standstills(Kind.CLOSED, Kind.OPENED)
+
+    def _standstills(self, first_kind: Kind, ending: Kind) -> list[Stop]:
+        began: dict[tuple[int, int], tuple[int, int]] = {}
+        found, kinds = [], self.log.rows[:, 1]
+        for time, kind, stage, job, machine in self.log.rows[
+            (first_kind.value <= kinds) & (kinds <= ending.value)
+        ].tolist():
+            if kind == ending:
+                start, cause = began.pop((stage, machine))
+                found.append(Stop(stage, machine, job, start, time, Kind(cause)))
+            else:
+                began[stage, machine] = time, kind
+        return found
+
+    @cached_property
+    def conversions(self) -> dict[int, list[Conversion]]:
+        """By gap."""
+        found: dict[int, list[Conversion]] = {}
+        collecting: dict[int, int] = {}  # by gap: since when
+        running: dict[tuple[int, int], Conversion] = {}  # by gap and job
+        rows = self.log.rows[np.isin(self.log.rows[:, 1], IN_A_CONVERTER)]
+        for time, kind, gap, job, _ in rows.tolist():
+            if kind == Kind.COLLECTING:
+                collecting.setdefault(gap, time)
+            elif kind == Kind.CONVERTING:
+                running[gap, job] = Conversion(job, collecting.pop(gap, time), time, time)
+            elif conversion := running.pop((gap, job), None) or running.pop((gap, NOBODY), None):
+                found.setdefault(gap, []).append(conversion._replace(end=time))
+        return found
+
+    @cached_property
+    def waits(self) -> Ticks:
+        return waits(self.scenario, self.completions, self.machines)
+
+    @cached_property
+    def objective(self) -> int:
+        return measure(self.scenario.objective, self.scenario, self)
+
+    def _open_time(self, begins: Ticks, ends: Ticks) -> Ticks:
+        """[stage, job]: how much of each span the job's machine was open."""
+        spans = ends - begins
+        for stage, calendars in enumerate(self.scenario.calendars):
+            for number, calendar in ((number, each) for number, each in enumerate(calendars) if each):
+                jobs = self.machines[stage] == number if self.scenario.stages[stage].named else slice(None)
+                spans[stage, jobs] = calendar.open_before(ends[stage, jobs]) - calendar.open_before(begins[stage, jobs])
+        return spans
+
+    @cached_property
+    def held(self) -> Ticks:
+        """How long jobs were on open machines between start and end, stops included."""
+        held: Ticks = self._open_time(self.starts, self.ends).sum(axis=1)
+        return held
+
+    @cached_property
+    def worked(self) -> Ticks:
+        """[stage, job]: how long each operation did not stand still between its start and its end."""
+        return self._running(self.starts, self.ends)
+
+    @cached_property
+    def setup_times(self) -> Ticks:
+        """The same for its setup."""
+        return self._running(*self.setups)
+
+    def _running(self, begins: Ticks, ends: Ticks) -> Ticks:
+        spans = ends - begins
+        for stop in (*self.stops, *self.pauses):
+            if stop.job != NOBODY and begins[stop.stage, stop.job] <= stop.start < ends[stop.stage, stop.job]:
+                spans[stop.stage, stop.job] -= stop.end - stop.start
+        return spans
+
+    @property
+    def setup_time(self) -> int:
+        return int(self.setup_times.sum()) + sum(fact.time_of(fact.setup) for fact in self.log.loose)
+
+    @cached_property
+    def busy(self) -> Ticks:
+        busy: Ticks = self.worked.sum(axis=1)
+        return busy
+
+    @cached_property
+    def blocked(self) -> Ticks:
+        blocked: Ticks = self._open_time(self.ends, self.leaves).sum(axis=1)
+        return blocked
+
+    @cached_property
+    def setting_up(self) -> Ticks:
+        total: Ticks = self._open_time(*self.setups).sum(axis=1)
+        return total
+
+    def share(self, times: Ticks) -> list[float]:
+        """Each stage's time as a share of its machines' open time. Unlimited machines never run short, and have 0."""
+        return [time / had if had else 0.0 for time, had in zip(times.tolist(), self._capacities, strict=True)]
+
+    @cached_property
+    def _capacities(self) -> list[int]:
+        capacities = []
+        for stage, calendars in zip(self.scenario.stages, self.scenario.calendars, strict=True):
+            spans = []
+            for (available, _), calendar in zip(stage.starting_states, calendars, strict=True):
+                edges = np.array([min(available, self.makespan), self.makespan])
+                spans.append(int(np.diff(calendar.open_before(edges) if calendar else edges)[0]))
+            capacities.append(0 if stage.unlimited else sum(spans) if stage.named else stage.machines * spans[0])
+        return capacities
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        """Each stage's jobs in the order in which they started."""
+        started = self.log.of_kind(Kind.STARTED)
+        by_stage = started[np.argsort(started[:, 2], kind="stable"), 3]
+        counts = np.bincount(started[:, 2], minlength=len(self.scenario.stages))
+        return [tuple(jobs.tolist()) for jobs in np.split(by_stage, np.cumsum(counts)[:-1])]
+
+    @cached_property
+    def bottleneck(self) -> int:
+        """The stage whose machines spend the largest share of the time on jobs and setups."""
+        return int(np.argmax(self.share(self.held + self.setting_up)))
+
+    def queue_lengths(self, stage: int) -> tuple[Ticks, Ticks]:
+        """The moments at which the queue changes, and its length from each on. A stay of no time does not count."""
+        joined, left = (np.sort(each[stage, self.scenario.visits[stage]]) for each in (self.queued, self.starts))
+        moments = np.unique(np.concatenate([[0], joined, left]))
+        return moments, np.searchsorted(joined, moments, "right") - np.searchsorted(left, moments, "right")
+
+    def peak_queue(self, stage: int) -> int:
+        return int(self.queue_lengths(stage)[1].max())

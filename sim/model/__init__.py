@@ -1,0 +1,1 @@
+"""The SimPy model: `line.py` puts it together from the parts beside it."""

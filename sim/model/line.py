@@ -1,0 +1,100 @@
+"""The line in SimPy: queues, stages and converters that pass jobs on. The parts are in `parts/`.
+
+Nothing here knows when anything will end. Each part waits for events and lets time pass, and none imports anything
+from the solver: only so is agreement with the formula worth something.
+
+At one instant, all that needs no choice happens first. Then buffers give their free places away, and then machines
+pick jobs. Each such choice is made alone, in the order of its rank.
+"""
+
+import gc
+
+import numpy as np
+
+from ...scenarios.basics import Ticks
+from ...scenarios.model import Scenario, Schedule
+from ..measure.events import EventLog
+from .buffers import Buffer, FirstFinished, KeptInOrder
+from .disciplines import FirstComeFirstServed, OwnJobsInOrder, PlaceForAll, PoolInOrder
+from .floor import Floor, Process
+from .queues import BatchConverter, Converter, Route
+from .stage import Stage, StopsOf
+
+
+def execute(
+    scenario: Scenario, schedule: Schedule, stops_of: StopsOf = lambda *_: None, holds: Ticks | None = None
+) -> EventLog:
+    """Run until nothing more happens. A job that got stuck has no further events, which the check reports.
+
+    The schedule must name a machine for every job at every stage with named ones. `holds`, by [stage, job], are a part
+    of the plan: the starts that it puts off to keep a max_lag.
+    """
+    all_holds = [each for each in (holds, scenario.not_before) if each is not None]
+    floor, route, in_use = Floor(scenario.resumes_at), Route(), scenario.in_use(schedule)
+    floor.process(_release(floor, scenario, schedule.orders[0], route))
+    for index, rank in enumerate(scenario.picking_ranks(schedule)):
+        stage = Stage(floor, scenario, index, route, stops_of)
+        stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist() if all_holds else None
+        route.add(stage.queue, scenario.visits[index].tolist())
+        if index in in_use and in_use[index].stores:
+            route.add(_converter(floor, scenario, schedule, index, route), scenario.crossing(index).tolist())
+        else:
+            stage.buffer = _buffer(floor, scenario, schedule, index)
+        stage.carry_on([each for each in scenario.carried if each.stage == index])
+        _set_going(stage, scenario, schedule, index, rank)
+    # The collector would walk the growing log again and again, and events die by reference counting anyway.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        floor.run()
+    finally:
+        if collecting:
+            gc.enable()
+    return EventLog(scenario, np.array(floor.entries, dtype=np.int64).reshape(-1, 5))
+
+
+def _release(floor: Floor, scenario: Scenario, order: tuple[int, ...], route: Route) -> Process:
+    on_their_way = {each.job for each in scenario.carried}
+    for job in sorted((job for job in order if job not in on_their_way), key=lambda job: scenario.jobs[job].release):
+        if scenario.jobs[job].release > floor.now:
+            yield floor.timeout(scenario.jobs[job].release - floor.now)
+        route.send(job, None)
+
+
+def _converter(floor: Floor, scenario: Scenario, schedule: Schedule, gap: int, route: Route) -> Converter:
+    spec, (before, after) = scenario.placed_converters[gap], schedule.orders[gap : gap + 2]
+    duration = spec.time.between(before, after) or 0
+    if spec.mode == "rolling":
+        return Converter(floor, gap, duration, route)
+    crossing = scenario.crossing(gap).tolist()
+    return BatchConverter(floor, gap, duration, route, [job for job in after if crossing[job]])
+
+
+def _buffer(floor: Floor, scenario: Scenario, schedule: Schedule, stage: int) -> Buffer | None:
+    if (places := scenario.room_after(stage)) is None:
+        return None
+    waiting = {each.job: each for each in scenario.carried_that_matter if each.stage == stage and each.needs_room}
+    visits, placed = scenario.visits[stage].tolist(), {job for job, each in waiting.items() if each.has_place}
+    order = [job for job in schedule.orders[stage] if visits[job] or job in waiting]
+    if not scenario.gives_places_by_finish(stage):
+        return KeptInOrder(floor, places, placed, order)
+    return FirstFinished(floor, places, placed, order, stage if scenario.has_contested_places(stage) else None)
+
+
+def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int, rank: int) -> None:
+    order, jobs, stages = schedule.orders[index], len(scenario.jobs), len(scenario.stages)
+    machine_of = schedule.assignment[index] if stage.spec.named and schedule.assignment else None
+
+    def rank_at(position: int) -> int:
+        """Behind the buffers, whose ranks are their stages' numbers, and one more that follows them all."""
+        return stages + 1 + (rank * jobs + position) * stages + index
+
+    if stage.spec.unlimited:
+        PlaceForAll(stage)
+    elif scenario.queues == "fifo" and index:
+        FirstComeFirstServed(stage, order, machine_of, rank_at(0))
+    elif stage.spec.named or stage.machines == 1:
+        OwnJobsInOrder(stage, scenario.visitors(index, order), machine_of)
+    else:
+        position_of = {job: position for position, job in enumerate(order)}
+        PoolInOrder(stage, scenario.visitors(index, order), lambda job: rank_at(position_of[job]))

@@ -1,0 +1,53 @@
+"""A machine that does not always work: it keeps its calendar, and under chance it has outages and breaks down."""
+
+from ...scenarios.calendars import Calendar
+from ..chance.stops import Stops
+from .floor import BREAKDOWN, CLOSED, OPENED, OUTAGE, RESUMED, Floor, Process
+
+
+class Shifts:
+    def __init__(self, floor: Floor, stage: int, machine: int, calendar: Calendar | None, stops: Stops | None) -> None:
+        self._floor, self._stage, self._machine = floor, stage, machine
+        self._calendar, self._stops = calendar or Calendar(), stops
+
+    @property
+    def _now(self) -> int:
+        return int(self._floor.now)
+
+    def until_open(self, for_at_least: int = 0) -> Process:
+        while (closure := self._calendar.next_closure(self._now)) and closure.start < self._now + max(1, for_at_least):
+            yield self._floor.timeout(closure.end - self._now)
+
+    def until_it_can_start(self, job: int, in_one_span: int) -> Process:
+        yield from self.until_open(in_one_span)
+        while left := self._left_of_outage():
+            yield from self._stand_still((OUTAGE, RESUMED), job, left)
+            yield from self.until_open(in_one_span)
+
+    def work(self, job: int, left: int, wears: bool) -> Process:
+        stops = self._stops
+        while left:
+            closure = self._calendar.next_closure(self._now)
+            if closure and closure.start <= self._now:
+                yield from self._stand_still((CLOSED, OPENED), job, closure.end - self._now)
+            elif outage_left := self._left_of_outage():
+                yield from self._stand_still((OUTAGE, RESUMED), job, outage_left)
+            else:
+                outage = stops.next_outage(self._now) if stops else None
+                until_pauses = (each.start - self._now for each in (closure, outage) if each)
+                spell = int(min(left, stops.life if stops and wears else left, *until_pauses))
+                yield self._floor.timeout(spell)
+                left -= spell
+                if stops and wears:
+                    stops.life -= spell
+                    if left and not stops.life:
+                        yield from self._stand_still((BREAKDOWN, RESUMED), job, stops.repair())
+
+    def _left_of_outage(self) -> int:
+        outage = self._stops.next_outage(self._now) if self._stops else None
+        return outage.end - self._now if outage and outage.start <= self._now else 0
+
+    def _stand_still(self, kinds: tuple[int, int], job: int, duration: int) -> Process:
+        self._floor.log(kinds[0], self._stage, job, self._machine)
+        yield self._floor.timeout(duration)
+        self._floor.log(kinds[1], self._stage, job, self._machine)

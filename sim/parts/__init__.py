@@ -1,1 +1,0 @@
-"""What the SimPy model is made of."""

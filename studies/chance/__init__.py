@@ -1,0 +1,1 @@
+"""Plans under random times and stops: their replications, and planning for them."""

@@ -1,0 +1,1 @@
+"""One plan: optimized, simulated, held against the formula, and made again in the middle of things."""

@@ -1,0 +1,44 @@
+"""Holds a simulation against the formula, operation by operation."""
+
+import numpy as np
+
+from ...scenarios.basics import NEVER
+from ...scenarios.errors import listing, quoted
+from ...scenarios.model import Scenario
+from ...sim.measure.metrics import Metrics
+from ...solver.timing.timetable import Timetable
+
+
+def operation_name(scenario: Scenario, stage: int, job: int) -> str:
+    return f"job {quoted(scenario.jobs[job].name)} at stage {quoted(scenario.stages[stage].name)}"
+
+
+def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
+    """The earliest operation whose start or end differs, in words."""
+    scenario = metrics.scenario
+    stages, jobs = np.nonzero((formula.starts != metrics.starts) | (formula.ends != metrics.ends))
+    if not len(stages):
+        if "setup_time" in scenario.objectives and formula.setup_time != metrics.setup_time:
+            return "the setups do not add up to the same time"
+        return (
+            None if formula.makespan == metrics.makespan else "the terms of formula (7) do not add up to the makespan"
+        )
+    # Of several at one moment, one that started on time is the cause, and the others its effects.
+    first = np.lexsort(((formula.starts != metrics.starts)[stages, jobs], formula.starts[stages, jobs]))[0]
+    at = int(stages[first]), int(jobs[first])
+
+    def span(start: int, end: int) -> str:
+        return "never ends" if end == NEVER else f"runs from {scenario.time(start)} to {scenario.time(end)}"
+
+    simulated, analytical = span(metrics.starts[at], metrics.ends[at]), span(formula.starts[at], formula.ends[at])
+    return f"{operation_name(scenario, *at)} {simulated} in the simulation, but {analytical} by the formula"
+
+
+def first_stuck(metrics: Metrics) -> str | None:
+    """The jobs that never finish, in words."""
+    scenario, is_undone = metrics.scenario, metrics.scenario.visits & (metrics.ends == NEVER)
+    jobs = np.flatnonzero(is_undone.any(axis=0)).tolist()
+    # Those that have started somewhere are in the others' way, so they come first.
+    jobs.sort(key=lambda job: -int(metrics.ends[:, job].max()))
+    places = [operation_name(scenario, int(is_undone[:, job].argmax()), job) for job in jobs]
+    return f"nothing starts for {listing(places, 5)}" if jobs else None

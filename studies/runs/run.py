@@ -1,0 +1,332 @@
+"""The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any, NamedTuple, Self
+
+from ...scenarios.basics import Number
+from ...scenarios.dump import plain_data
+from ...scenarios.errors import InputError
+from ...scenarios.measures import measure
+from ...scenarios.misses import Miss
+from ...scenarios.model import Scenario, Schedule
+from ...scenarios.past.whole import after_the_past
+from ...scenarios.plans import assignment_data, plan_data
+from ...sim.chance.draws import uncertainty_of
+from ...sim.measure.course import course_data, started_data, starts_data
+from ...sim.measure.events import Event
+from ...sim.measure.timetable import timetable_rows
+from ...solver.analysis.lifts import Lift, lifts_of, rules_under_chance
+from ...solver.methods.chance.aim import Aim
+from ...solver.methods.rules import by_due_date
+from ...solver.progress import OnProgress, ignore
+from ...solver.search.steadiness import Steadiness
+from ...solver.solve import Options, Solution, Status, solve
+from ...solver.timing.cost import ILLEGAL
+from ...solver.timing.timetable import cost, fully_assigned
+from ..chance.planning import ChancePlan, judged, plan_for
+from ..chance.random_line import RandomLine
+from ..workers.executor import Executor
+from .before import Before
+from .execution import Execution, execute_and_check
+
+RESULT_VERSION = 1
+Table = list[dict[str, Any]]
+
+
+class Baseline(NamedTuple):
+    """What one order by a simple rule gives, and what the schedule gains over it."""
+
+    value: Number
+    gain: Number
+    keeps_limits: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """Values are in the user's units. The tables are lists of dicts, as `pandas.DataFrame` takes them."""
+
+    scenario: Scenario
+    solution: Solution
+    execution: Execution | None
+    options: Options | None = None
+    replication: tuple[int, int] | None = None  # its number and seed
+    lifts: tuple[Lift, ...] = ()
+    machines_filled_in: bool = False  # the given plan left some jobs without a named machine
+    before: Before | None = None  # of a replanning
+    chance_plan: ChancePlan | None = None
+
+    @classmethod
+    def optimize(
+        cls,
+        scenario: Scenario,
+        options: Options,
+        on_progress: OnProgress = ignore,
+        start: Schedule | None = None,
+        steadiness: Steadiness | None = None,
+    ) -> Self:
+        solution = solve(scenario, options, on_progress, start, steadiness=steadiness)
+        execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
+        return cls(scenario, solution, execution, options)
+
+    @classmethod
+    def plan_for(
+        cls, scenario: Scenario, aim: Aim, options: Options, on_progress: OnProgress, start: Schedule | None
+    ) -> Self:
+        """The run itself has the fixed times."""
+        solution, plan = plan_for(scenario, aim, options, on_progress, start)
+        execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
+        return cls(scenario, solution, execution, options, lifts=rules_under_chance(scenario), chance_plan=plan)
+
+    def with_replications(self, count: int, on_progress: OnProgress) -> Self:
+        """Judge a plan for chance. After Ctrl-C it stays without figures."""
+        if not (self.chance_plan and self.options) or self.solution.interrupted:
+            return self
+        try:
+            plan = judged(self.scenario, self.chance_plan, count, self.options.seed, Executor(), on_progress)
+        except KeyboardInterrupt:
+            return replace(self, solution=replace(self.solution, interrupted=True))
+        return replace(self, chance_plan=plan)
+
+    def with_lifts(self, on_progress: OnProgress = ignore) -> Self:
+        """Look at what the line would give without the rules that the user may not have meant."""
+        return replace(self, lifts=lifts_of(self.scenario, self.solution, self.options or Options(), on_progress))
+
+    @classmethod
+    def follow(cls, scenario: Scenario, schedule: Schedule) -> Self:
+        schedule = after_the_past(scenario, schedule)
+        return cls._given(execute_and_check(scenario, schedule), schedule)
+
+    @classmethod
+    def simulate(
+        cls, scenario: Scenario, plan: Schedule | None, replication: int | None = None, seed: int | None = None
+    ) -> Self:
+        """Follow a plan, or file order: as planned, or as one replication of the scenario's uncertainty draws it."""
+        plan = plan or scenario.file_order()
+        if replication is None:
+            if seed is not None:
+                raise InputError("--seed: a plan is simulated without chance; add --replication K, or leave --seed out")
+            return cls.follow(scenario, plan)
+        if replication < 1:
+            raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
+        uncertainty_of(scenario)
+        plan = after_the_past(scenario, plan)
+        execution = RandomLine(scenario, fully_assigned(scenario, plan), seed or 0).execute(replication)
+        return replace(cls._given(execution, plan, (replication, seed or 0)), lifts=rules_under_chance(scenario))
+
+    @classmethod
+    def _given(cls, execution: Execution, plan: Schedule, replication: tuple[int, int] | None = None) -> Self:
+        scenario = execution.scenario
+        solution = Solution("given", execution.schedule, scenario.value(execution.metrics.objective), None)
+        return cls(
+            scenario, solution, execution, replication=replication, machines_filled_in=execution.schedule != plan
+        )
+
+    def __repr__(self) -> str:
+        return f"<Result {self.scenario.title!r}: {self.scenario.objective} {self.value}, {self.status}>"
+
+    @property
+    def status(self) -> Status:
+        return self.solution.status
+
+    @property
+    def value(self) -> Number | None:
+        """The objective's value."""
+        return self.solution.value
+
+    @property
+    def objectives(self) -> Table:
+        """A later one has a bound only if all before it are proved."""
+        scenario, metrics = self.scenario, self.execution.metrics if self.execution else None
+        bounds = zip_longest(scenario.objectives, (self.lower_bound, *self.solution.later_bounds))
+        return [
+            {
+                "name": name,
+                "value": metrics and scenario.value(measure(name, scenario, metrics), name),
+                "lower_bound": bound,
+            }
+            for name, bound in bounds
+        ]
+
+    @property
+    def replanning(self) -> dict[str, Any] | None:
+        """What has changed against the plan that was being followed."""
+        return self.before.changes(self.execution.metrics, self.solution) if self.before and self.execution else None
+
+    @property
+    def chance(self) -> dict[str, Any] | None:
+        """How a plan for chance does beside the one for fixed times."""
+        return self.chance_plan.to_dict(self.scenario) if self.chance_plan else None
+
+    @property
+    def lower_bound(self) -> Number | None:
+        return self.solution.lower_bound
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self.solution.schedule
+
+    @property
+    def assignment(self) -> dict[str, dict[str, str]] | None:
+        """{stage: {job: machine}}, on a line with named machines."""
+        return assignment_data(self.scenario, self.schedule) if self.schedule else None
+
+    @property
+    def makespan(self) -> Number | None:
+        return self.scenario.time(self.execution.metrics.makespan) if self.execution else None
+
+    @property
+    def disagreement(self) -> str | None:
+        if not self.execution or self.execution.disagreement:
+            return self.execution.disagreement if self.execution else None
+        simulated = self.scenario.value(self.execution.metrics.objective)
+        if simulated != self.value or (self.violations and self.status != "given"):
+            return "; ".join(
+                [f"the solver claims {self.value}, and the simulation gives {simulated}", *self.violations]
+            )
+        return None
+
+    @property
+    def verified(self) -> bool | None:
+        return None if self.execution is None else self.disagreement is None
+
+    @property
+    def violations(self) -> list[str]:
+        return self.execution.violations if self.execution else []
+
+    @cached_property
+    def baselines(self) -> dict[str, Baseline]:
+        """File order and, with due dates, earliest due date first. Only a plain search has them."""
+        if not self.execution or self.status == "given" or self.scenario.has_past or self.chance_plan:
+            return {}
+        scenario, plans = self.scenario, {"file_order": self.scenario.file_order()}
+        if any(job.due is not None for job in scenario.jobs):
+            plans["earliest_due_date"] = Schedule.constant(
+                scenario.led_by_first(by_due_date(scenario)), len(scenario.stages)
+            )
+        costs, own = {name: cost(scenario, plan) for name, plan in plans.items()}, self.execution.metrics.objective
+        return {
+            name: Baseline(scenario.value(each.value), scenario.value(each.value - own), not each.excess)
+            for name, each in costs.items()
+            if each != ILLEGAL
+        }
+
+    @property
+    def events(self) -> list[Event]:
+        return list(self.execution.metrics.log) if self.execution else []
+
+    @property
+    def event_rows(self) -> Table:
+        scale = self.scenario.scale
+        return [event._asdict() | self._dates(date=event.time * scale) for event in self.events]
+
+    def _dates(self, **ticks: float | None) -> dict[str, str]:
+        """Further fields, on a line with a start."""
+        scenario = self.scenario
+        return {key: scenario.date_text(at) for key, at in ticks.items() if at is not None and scenario.start}
+
+    @property
+    def jobs(self) -> Table:
+        if not self.execution:
+            return []
+        metrics, time = self.execution.metrics, self.scenario.time
+        table: Table = []
+        for job, end, wait in zip(
+            self.scenario.jobs, metrics.completions.tolist(), metrics.waits.tolist(), strict=True
+        ):
+            table.append({"name": job.name, "completion": time(end), "wait": time(wait)})
+            if job.due is not None:
+                table[-1] |= {"due": time(job.due), "lateness": time(end - job.due)}
+            if job.deadline is not None:
+                table[-1]["deadline"] = time(job.deadline)
+            table[-1] |= self._dates(completion_date=end, due_date=job.due, deadline_date=job.deadline)
+        return table
+
+    @property
+    def stages(self) -> Table:
+        if not self.execution:
+            return []
+        metrics, time = self.execution.metrics, self.scenario.time
+        return [
+            {
+                "name": stage.name,
+                "busy": time(metrics.busy[index]),
+                "blocked": time(metrics.blocked[index]),
+                "utilisation": None if stage.unlimited else round(utilisation, 3),
+                "setup": time(metrics.setting_up[index]),
+                "peak_queue": metrics.peak_queue(index),
+            }
+            for index, (stage, utilisation) in enumerate(
+                zip(self.scenario.stages, metrics.share(metrics.busy), strict=True)
+            )
+        ]
+
+    @property
+    def timetable(self) -> Table:
+        """A row an operation, stage by stage in the order of the work. It keeps the past of dropped jobs."""
+        return timetable_rows(self.execution.metrics) if self.execution else []
+
+    def _misses_data(self, misses: Iterable[Miss]) -> Table:
+        scenario = self.scenario
+        return [
+            {
+                "limit": miss.limit,
+                "job": scenario.jobs[miss.job].name,
+                "stage": None if miss.stage is None else scenario.stages[miss.stage].name,
+                "by": scenario.time(miss.by),
+            }
+            for miss in misses
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        scenario, solution, execution = self.scenario, self.solution, self.execution
+        constant, terms = solution.constant_order, execution and not execution.had_stops and execution.formula.terms
+        analytical = scenario.time(execution.formula.makespan) if execution and not execution.had_stops else None
+        least_wait = {"value": solution.least_max_wait, "proved": solution.least_max_wait_proved}
+        return {
+            "version": RESULT_VERSION,
+            "status": self.status,
+            "objective": {"name": scenario.objective, "value": self.value, "lower_bound": self.lower_bound},
+            "objectives": self.objectives,
+            "makespan": execution and {"analytical": analytical, "simulated": self.makespan},
+            "verified": self.verified,
+            "schedule": self.schedule and plan_data(scenario, self.schedule),
+            "assignment": self.assignment,
+            "machines_filled_in": self.machines_filled_in,
+            "rules": [lift.to_dict(self.value) for lift in self.lifts],
+            "constant_order": constant and {"value": constant.value, "status": constant.status},
+            "baselines": {name: each._asdict() for name, each in self.baselines.items()} or None,
+            "jobs": execution and self.jobs,
+            "stages": execution and self.stages,
+            "seconds": {"solve": round(solution.seconds, 4), "simulate": execution and round(execution.seconds, 4)},
+            "gap": solution.gap,
+            "unit": scenario.unit or None,
+            "formula": [scenario.time(term) for term in terms] if terms else None,
+            "reorders": self.schedule and scenario.reorders(self.schedule),
+            "bottleneck": execution and scenario.stages[execution.metrics.bottleneck].name,
+            "least_max_wait": None if solution.least_max_wait is None else least_wait,
+            "missed": self._misses_data(execution.misses if execution else solution.misses),
+            "missed_already": self._misses_data(execution.lost_limits if execution else ()),
+            "start": scenario.start and scenario.date_text(0),
+            "timezone": scenario.zone and str(scenario.zone),
+            "end": self._dates(end=execution.metrics.makespan).get("end") if execution else None,
+            "starts": execution and starts_data(scenario, execution.metrics.starts),
+            "now": plain_data(Fraction(int(scenario.now), scenario.scale), scenario.unit) or None,
+            "started": started_data(scenario) if scenario.record else None,
+            "timetable": execution and self.timetable,
+            "course": execution and course_data(execution.metrics),
+            "changes": list(scenario.reading.changes),
+            "replanning": self.replanning,
+            "chance": self.chance,
+            "violations": self.violations,
+            "disagreement": self.disagreement,
+            "interrupted": solution.interrupted,
+            "slow_search": solution.had_only_slow_search,
+            "proving_jobs": list(solution.proving_jobs),
+            "warnings": list(scenario.reading.warnings),
+            "reading": scenario.reading.to_dict(),
+        }

@@ -1,0 +1,1 @@
+"""Tests the paper's claims and users' formulas on random lines."""

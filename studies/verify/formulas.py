@@ -1,0 +1,142 @@
+"""A user's formula as a claim: equal to the truth or a bound on it, for a plan's value or for the optimum."""
+
+import inspect
+import math
+import runpy
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
+from functools import lru_cache, wraps
+from pathlib import Path
+from typing import Any, SupportsFloat, cast, get_args
+
+from ...scenarios.errors import Disagreement, InputError, quoted, suggest
+from ...scenarios.measures import measure
+from ...scenarios.model import Objective, Scenario
+from ...sim.measure.metrics import Metrics
+from ...sim.model.line import execute
+from ...solver.progress import OnProgress, without_solving
+from ...solver.solve import Options
+from ..runs.check import first_stuck
+from ..runs.execution import holds_of
+from ..runs.run import Run
+from .claims import HOLDS, Claim, Comparison, Verdict
+
+Formula = Callable[..., float | None]  # of a scenario, and perhaps of a schedule; None where it claims nothing
+
+_RELATIONS = {"equal": "gives", "lower": "is a lower bound on", "upper": "is an upper bound on"}
+_TRUTHS = {"plan": "the simulation", "optimum": "the optimum is"}
+_PROOF = Options(iterations=10_000, threads=1)  # a line whose optimum this does not prove tests nothing
+
+
+def formula_claim(formula: Formula | str, relation: str, of: str, objective: str, on_progress: OnProgress) -> Claim:
+    """A formula may work in floats, so it need only come within rounding of the truth."""
+    for flag, value, choices in (
+        ("claim", relation, list(_RELATIONS)),
+        ("of", of, list(_TRUTHS)),
+        ("objective", objective, list(get_args(Objective))),
+    ):
+        if value not in choices:
+            raise InputError(f"--{flag}: there is no {quoted(value)}; {suggest(value, choices)}")
+    function = _from_file(formula) if isinstance(formula, str) else formula
+    name, takes_a_plan = getattr(function, "__name__", "formula"), _takes_a_plan(function, of)
+
+    @lru_cache(maxsize=1)
+    def compare(case: Scenario) -> Comparison | None:
+        case = replace(case, objective=cast(Objective, objective), later_objectives=())
+        case = replace(case, schedule=case.schedule or case.file_order()) if of == "plan" else case
+        if (truth := _simulated(case) if of == "plan" else _optimum(case, on_progress)) is None:
+            return None
+        claimed = function(case, case.schedule or case.file_order()) if takes_a_plan else function(case)
+        if claimed is not None and not isinstance(claimed, SupportsFloat):
+            raise InputError(f"{name} returned {quoted(claimed)}; return a number, or None to pass a line over")
+        return None if claimed is None else Comparison(claimed, truth)
+
+    def test(case: Scenario) -> Verdict:
+        if (found := compare(case)) is None:
+            return None
+        is_within = {"equal": False, "lower": found.claimed < found.truth, "upper": found.claimed > found.truth}
+        if is_within[relation] or math.isclose(*found, rel_tol=1e-12):
+            return HOLDS
+        return f"the formula gives {found.claimed}, and {_TRUTHS[of]} {found.truth}"
+
+    value = f"the {'simulated' if of == 'plan' else 'least'} {objective.replace('_', ' ')}"
+    statement = f"the formula {_RELATIONS[relation]} {value}"
+    return Claim(name, statement, test, False, of == "plan", True, None if relation == "equal" else compare)
+
+
+def _simulated(case: Scenario) -> float | None:
+    """A plan that deadlocks has no value."""
+    assert case.schedule
+    metrics = Metrics(execute(case, case.schedule, holds=holds_of(case, case.schedule)))
+    return None if first_stuck(metrics) else case.value(measure(case.objective, case, metrics))
+
+
+def _optimum(case: Scenario, on_progress: OnProgress) -> float | None:
+    run = Run.optimize(replace(case, schedule=None), _PROOF, without_solving(on_progress))
+    if run.solution.interrupted:
+        raise KeyboardInterrupt
+    if run.disagreement:
+        raise Disagreement(run.disagreement)
+    return run.value if run.status == "optimal" else None
+
+
+def _takes_a_plan(function: Formula, of: str) -> bool:
+    """A bound that holds for every plan needs no schedule, and one on the optimum may take one and leave it alone."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return of == "plan"
+    for count in (2, 1) if of == "plan" else (1, 2):
+        try:
+            signature.bind(*[None] * count)
+        except TypeError:
+            continue
+        return count == 2
+    raise InputError("the formula must take (scenario) or (scenario, schedule); change its arguments")
+
+
+def file_of(text: str) -> tuple[Path, str]:
+    """FILE.py:NAME."""
+    file, _, name = text.rpartition(":")
+    if not file or not name.isidentifier():
+        raise InputError(f"--formula {quoted(text)}: write FILE.py:NAME, with the name of a function in that file")
+    return Path(file), name
+
+
+def _from_file(text: str) -> Formula:
+    path, name = file_of(text)
+    if not path.is_file():
+        raise InputError(f"--formula: there is no file {quoted(str(path))}; check the name")
+    with _as_the_users_code(path):
+        defined = runpy.run_path(str(path))
+    if not callable(function := defined.get(name)):
+        functions = [key for key, each in defined.items() if inspect.isfunction(each)]
+        remedy = suggest(name, functions) if functions else f"define one, as in 'def {name}(scenario, schedule):'"
+        raise InputError(f"{path}: has no function {quoted(name)}; {remedy}")
+
+    @wraps(function)
+    def guarded(*arguments: Any) -> Any:
+        with _as_the_users_code(path, f" on the line with the times {str(arguments[0].times)[:200]}"):
+            return function(*arguments)
+
+    guarded.__name__ = name
+    return guarded
+
+
+@contextmanager
+def _as_the_users_code(path: Path, occasion: str = "") -> Iterator[None]:
+    """It may import its neighbours, what it prints stays out of the result, and its errors are the user's to mend."""
+    sys.path.insert(0, folder := str(path.resolve().parent))
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (Exception, SystemExit) as error:
+        lines = [each.lineno for each in traceback.extract_tb(error.__traceback__) if each.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", None)
+        where = f"{path}, line {line}" if line else str(path)
+        raise InputError(f"{where}: {type(error).__name__}: {error}{occasion}; mend the formula") from error
+    finally:
+        sys.path.remove(folder)

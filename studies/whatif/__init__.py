@@ -1,0 +1,1 @@
+"""Changed lines beside a baseline: variants, sweeps and suggestions."""
