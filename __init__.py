@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .api import InputWarning, explain, load, run, simulate, solve, verify, whatif
     from .report.results import Result, WhatIf
     from .scenarios.errors import Disagreement, InputError
-    from .scenarios.model import Scenario, Schedule
+    from .scenarios.model.scenario import Scenario, Schedule
     from .solver.progress import Progress
     from .solver.solve import Solution
 else:
@@ -40,7 +40,8 @@ else:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from . import api
-        from .scenarios import errors, model
+        from .scenarios import errors
+        from .scenarios.model import scenario as model
         from .solver import progress
 
         return next(getattr(module, name) for module in (api, errors, model, progress) if hasattr(module, name))

@@ -10,13 +10,13 @@ from typing import Any, Literal
 
 from .report.results import Result, WhatIf
 from .scenarios import sources
-from .scenarios.changes import changes_from
-from .scenarios.document import ReadOptions
 from .scenarios.errors import InputError
-from .scenarios.model import BY_DUE_DATES, Scenario, Schedule
-from .scenarios.saved import Saved, load_plan
+from .scenarios.format.changes import changes_from
+from .scenarios.format.document import ReadOptions
+from .scenarios.format.saved import Saved, load_plan
+from .scenarios.format.timeline import time_of_flag
+from .scenarios.model.scenario import BY_DUE_DATES, Scenario, Schedule
 from .scenarios.sources import Source
-from .scenarios.timeline import time_of_flag
 from .solver import solve as solver
 from .solver.analysis import explanation
 from .solver.methods.chance.aim import Aim

@@ -19,7 +19,7 @@ import simpy
 from shops import dated_line, unequal_shop
 
 import flowseq
-from flowseq.scenarios.dump import scenario_text
+from flowseq.scenarios.format.dump import scenario_text
 from flowseq.sim.model.line import execute
 from flowseq.solver.native.kernels import COMPILED
 from flowseq.solver.search.catalogue import compile_all

@@ -15,11 +15,11 @@ from ..report.terminal.reading import show_reading, show_weeks
 from ..report.text import size
 from ..report.working_hours import weeks_of
 from ..scenarios import sources
-from ..scenarios.dump import scenario_text
 from ..scenarios.errors import InputError
+from ..scenarios.format.dump import scenario_text
+from ..scenarios.format.schema import json_schema
+from ..scenarios.model.reading import FaultyTable
 from ..scenarios.output import check_outputs, write_text
-from ..scenarios.reading import FaultyTable
-from ..scenarios.schema import json_schema
 from ..studies.runs.run import RESULT_VERSION
 from .options import Force, Json, LineFlags, Source, flag
 from .status import DONE, report_error

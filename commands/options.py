@@ -11,10 +11,10 @@ import typer
 
 from ..report.trace import Narrowing
 from ..scenarios import sources
-from ..scenarios.changes import Change
-from ..scenarios.document import CHOICES, ReadOptions
 from ..scenarios.errors import InputError
-from ..scenarios.model import Scenario
+from ..scenarios.format.changes import Change
+from ..scenarios.format.document import CHOICES, ReadOptions
+from ..scenarios.model.scenario import Scenario
 from ..solver.methods.chance.aim import AIMS
 from ..solver.search.table import FLAGS
 from ..solver.solve import Options

@@ -14,7 +14,7 @@ from ..report.terminal.result import show_run
 from ..report.terminal.trace import show_trace
 from ..report.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
-from ..scenarios.model import Scenario
+from ..scenarios.model.scenario import Scenario
 from ..studies.runs.replanning import Request
 from .options import (
     Deadline,

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..report.files import Files, json_text
 from ..report.terminal.console import say
-from ..scenarios.model import Scenario
+from ..scenarios.model.scenario import Scenario
 from .options import LineFlags, PlanFlags
 from .status import gravest, status_of
 

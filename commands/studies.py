@@ -12,8 +12,8 @@ from ..report.terminal.checks import show_bench, show_verification
 from ..report.terminal.console import say, stdout
 from ..report.terminal.progress import status_line
 from ..report.terminal.study import show_study
-from ..scenarios.best_known import read_best_known
 from ..scenarios.errors import MOST_PROBLEMS_SHOWN, Disagreement, InputError
+from ..scenarios.readers.benchmarks.best_known import read_best_known
 from ..studies import bench as benches
 from ..studies.verify import trials as verification
 from ..studies.verify.formulas import file_of

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
-from ..scenarios.basics import Number, Order
-from ..scenarios.converters import lanes_needed
 from ..scenarios.errors import listing
-from ..scenarios.model import Scenario
-from ..scenarios.plans import assignment_data
+from ..scenarios.model.basics import Number, Order
+from ..scenarios.model.converters import lanes_needed
+from ..scenarios.model.plans import assignment_data
+from ..scenarios.model.scenario import Scenario
 from ..solver.analysis.reordering import Reordering
 from ..solver.timing.violations import miss_text
 from ..studies.runs.execution import Execution

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..scenarios.basics import Ticks
-from ..scenarios.calendars import between, merged
-from ..scenarios.dates import DAY, beginning
+from ..scenarios.model.basics import Ticks
+from ..scenarios.model.calendars import between, merged
+from ..scenarios.parsing.dates import DAY, beginning
 from ..studies.runs.execution import Execution
 from .text import day_text, number
 

@@ -1,6 +1,6 @@
 """What a plan for chance is worth, in sentences."""
 
-from ..scenarios.model import Scenario
+from ..scenarios.model.scenario import Scenario
 from ..solver.methods.chance.aim import Aim
 from ..studies.chance.planning import ChancePlan, Figures
 from .text import count, estimate, moment_text, objective_name, objective_text, objective_unit, percent

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..scenarios.dump import scenario_text
 from ..scenarios.errors import InputError
+from ..scenarios.format.dump import scenario_text
 from ..scenarios.output import check_outputs, write_text
 from ..sim.measure.events import Event
 from ..solver.analysis.explanation import Analysis

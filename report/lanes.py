@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ..scenarios.basics import NEVER
-from ..scenarios.calendars import Calendar
+from ..scenarios.model.basics import NEVER
+from ..scenarios.model.calendars import Calendar
 from ..scenarios.past.facts import Fact
 from ..sim.measure.events import NOBODY
 from ..solver.analysis.overtaking import may_overtake, passed_by

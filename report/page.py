@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from ..scenarios.model import Scenario
+from ..scenarios.model.scenario import Scenario
 from ..studies.runs.execution import Execution, execute_and_check
 from ..studies.runs.run import Run
 from ..studies.whatif.study import Study

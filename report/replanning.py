@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..scenarios.basics import Number
 from ..scenarios.errors import listing
-from ..scenarios.model import Scenario
+from ..scenarios.model.basics import Number
+from ..scenarios.model.scenario import Scenario
 from ..solver.timing.violations import miss_text
 from ..studies.runs.run import Run
 from .text import count, moment_text, number, objective_text, percent, printable, signed

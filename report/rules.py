@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..scenarios.basics import Number
 from ..scenarios.errors import listing
-from ..scenarios.model import Scenario
+from ..scenarios.model.basics import Number
+from ..scenarios.model.scenario import Scenario
 from ..solver.analysis.lifts import Lift
 from .text import number, objective_text, percent, printable
 

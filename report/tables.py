@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios.errors import InputError
-from ..scenarios.model import Scenario
+from ..scenarios.format.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_names
+from ..scenarios.model.scenario import Scenario
 from ..scenarios.output import replacing
-from ..scenarios.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_names
 from ..studies.runs.run import Run, Table
 from .text import printable
 

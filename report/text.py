@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from ..scenarios.basics import Number
-from ..scenarios.dates import DAY, beginning
-from ..scenarios.model import Objective, Scenario
-from ..scenarios.numbers import SECONDS_IN
-from ..scenarios.stages import Stage
+from ..scenarios.model.basics import Number
+from ..scenarios.model.scenario import Objective, Scenario
+from ..scenarios.model.stages import Stage
+from ..scenarios.parsing.dates import DAY, beginning
+from ..scenarios.parsing.numbers import SECONDS_IN
 
 # Control characters, and those that turn the direction of the text around.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

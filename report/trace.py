@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..scenarios.basics import Ticks
-from ..scenarios.changes import split_list
 from ..scenarios.errors import InputError, quoted, suggest
-from ..scenarios.model import Scenario
-from ..scenarios.timeline import time_of_flag
+from ..scenarios.format.changes import split_list
+from ..scenarios.format.timeline import time_of_flag
+from ..scenarios.model.basics import Ticks
+from ..scenarios.model.scenario import Scenario
 from ..sim.measure.events import IN_A_CONVERTER, NOBODY, Kind
 from ..sim.measure.metrics import Metrics
 from ..sim.measure.waiting import Wait, Waits

@@ -5,14 +5,14 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any
 
-from ..scenarios.basics import Number, ratio
-from ..scenarios.calendars import Calendar, Span, merged
-from ..scenarios.dates import WEEKDAYS, Dated
-from ..scenarios.days import Days
-from ..scenarios.daytimes import HOUR, SECONDS_A_DAY, Hours
 from ..scenarios.errors import listing
-from ..scenarios.model import Scenario
-from ..scenarios.shifts import SECONDS_A_WEEK, read_shifts, weekdays_text, weekly_hours
+from ..scenarios.model.basics import Number, ratio
+from ..scenarios.model.calendars import Calendar, Span, merged
+from ..scenarios.model.scenario import Scenario
+from ..scenarios.parsing.dates import WEEKDAYS, Dated
+from ..scenarios.parsing.days import Days
+from ..scenarios.parsing.daytimes import HOUR, SECONDS_A_DAY, Hours
+from ..scenarios.parsing.shifts import SECONDS_A_WEEK, read_shifts, weekdays_text, weekly_hours
 from .text import day_text, moment_text, named, number, printable
 
 _MOST_LISTED = 6

@@ -6,18 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from . import taillard
-from .build import build
-from .changes import Change, apply, put_converters_everywhere
-from .document import CHOICES, Document, ReadOptions, as_list, fold, long_stage, name_text
-from .dump import scenario_data
 from .errors import InputError, quoted, suggest
-from .model import Scenario
-from .numbers import unit_name
+from .format.build import build
+from .format.changes import Change, apply, put_converters_everywhere
+from .format.document import CHOICES, Document, ReadOptions, as_list, fold, long_stage, name_text
+from .format.dump import scenario_data
+from .model.scenario import Scenario
+from .parsing.numbers import unit_name
+from .readers.benchmarks import taillard
+from .readers.benchmarks.instances import Instances
 from .readers.changeovers import include_setups
 from .readers.data import read_data
 from .readers.files import read_bytes, read_content
-from .readers.instances import Instances
 
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 

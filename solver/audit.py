@@ -1,8 +1,8 @@
 """The last look at an answer before it leaves the solver. It takes nothing from the search on trust."""
 
 from ..scenarios.errors import Disagreement
-from ..scenarios.model import Scenario
-from ..scenarios.plans import checked
+from ..scenarios.model.plans import checked
+from ..scenarios.model.scenario import Scenario
 from .search.outcome import Outcome
 from .timing.cost import ILLEGAL
 from .timing.timetable import cost

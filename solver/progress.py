@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from ..scenarios.basics import Number
+from ..scenarios.model.basics import Number
 
 SOLVING, COMPILING = "solving", "compiling"
 SAMPLING = "percent of the search over samples"

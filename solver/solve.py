@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..scenarios.basics import Number
 from ..scenarios.errors import Disagreement, InputError, quoted, suggest
-from ..scenarios.measures import measure
-from ..scenarios.misses import Miss, lost_limits, misses
-from ..scenarios.model import Scenario, Schedule
+from ..scenarios.model.basics import Number
+from ..scenarios.model.measures import measure
+from ..scenarios.model.misses import Miss, lost_limits, misses
+from ..scenarios.model.scenario import Scenario, Schedule
 from ..scenarios.past.future import future_of
 from ..scenarios.past.record import Record
 from ..scenarios.past.turns import ahead_of_now

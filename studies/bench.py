@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from ..scenarios import taillard
-from ..scenarios.basics import Number
-from ..scenarios.best_known import benchmark_name
-from ..scenarios.document import ReadOptions
-from ..scenarios.dump import scenario_data
 from ..scenarios.errors import InputError, quoted
-from ..scenarios.model import Scenario
+from ..scenarios.format.document import ReadOptions
+from ..scenarios.format.dump import scenario_data
+from ..scenarios.model.basics import Number
+from ..scenarios.model.plans import plan_data
+from ..scenarios.model.reading import Reading
+from ..scenarios.model.scenario import Scenario
 from ..scenarios.output import append_line
-from ..scenarios.plans import plan_data
-from ..scenarios.reading import Reading
+from ..scenarios.readers.benchmarks import taillard
+from ..scenarios.readers.benchmarks.best_known import benchmark_name
 from ..scenarios.sources import instance_names
 from ..solver.progress import OnProgress, Progress
 from ..solver.solve import Options, check_method

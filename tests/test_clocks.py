@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from test_shop_views import SCHEMA
 
 import flowseq
-from flowseq.scenarios.dump import scenario_text
+from flowseq.scenarios.format.dump import scenario_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 FAULTS = Path(__file__).parent / "faults/clocks"

@@ -18,7 +18,7 @@ from test_shop_views import SCHEMA
 
 import flowseq
 from flowseq.report.axis import TimeAxis
-from flowseq.scenarios.dump import scenario_text
+from flowseq.scenarios.format.dump import scenario_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 LINE = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import flowseq
-from flowseq.scenarios.paths import part_for, split_path
+from flowseq.scenarios.format.paths import part_for, split_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 FAULTS = Path(__file__).parent / "faults/rules"

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 from problems import problem_of
 
 import flowseq
-from flowseq.scenarios.calendars import Calendar, Span
+from flowseq.scenarios.model.calendars import Calendar, Span
 from flowseq.scenarios.past.future import future_of
 from flowseq.scenarios.past.turns import ahead_of_now
 from flowseq.solver.methods.relaxed import search as relaxed

@@ -12,7 +12,7 @@ from tables import BARE, BY_STAGE, CELLS, HEADER, JOBS, OPERATIONS, ROWS, TABLE,
 
 import flowseq
 from flowseq.scenarios import limits
-from flowseq.scenarios.dump import scenario_text
+from flowseq.scenarios.format.dump import scenario_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 

@@ -7,7 +7,7 @@ import pytest
 from tables import BARE, BY_STAGE, JOBS, OPERATIONS, ROWS, TIMES, pairs
 
 import flowseq
-from flowseq.scenarios import taillard
+from flowseq.scenarios.readers.benchmarks import taillard
 from flowseq.solver.timing.determinant import determinant
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

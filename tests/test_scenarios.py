@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.scenarios.dump import FORMATS, plain_data, scenario_data, scenario_text
-from flowseq.scenarios.schema import json_schema
+from flowseq.scenarios.format.dump import FORMATS, plain_data, scenario_data, scenario_text
+from flowseq.scenarios.format.schema import json_schema
 from flowseq.scenarios.sources import example_names, example_text
 
 FORMAT_SAMPLES = Path(__file__).parent / "formats"

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from test_shops import BREWERY, FAULTS
 
 import flowseq
-from flowseq.scenarios.dump import scenario_text
-from flowseq.scenarios.schema import json_schema
+from flowseq.scenarios.format.dump import scenario_text
+from flowseq.scenarios.format.schema import json_schema
 from flowseq.solver.analysis.network import Network, why_no_slack
 from flowseq.solver.search.budget import Budget, Meter
 

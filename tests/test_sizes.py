@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 import flowseq
-from flowseq.scenarios.stages import Setup
+from flowseq.scenarios.model.stages import Setup
 from flowseq.solver.methods.tour import distances
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from problems import problem_of, run_out
 
 import flowseq
-from flowseq.scenarios import taillard
+from flowseq.scenarios.readers.benchmarks import taillard
 from flowseq.solver.bounds import matrix as bounds
 from flowseq.solver.methods import orders
 from flowseq.solver.methods.cuts import Cuts

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import flowseq
-from flowseq.scenarios.changes import change_text
-from flowseq.scenarios.shifts import hours_after
+from flowseq.scenarios.format.changes import change_text
+from flowseq.scenarios.parsing.shifts import hours_after
 from flowseq.studies.whatif.moves import usual_moves
 from flowseq.studies.whatif.variants import named_variants
 

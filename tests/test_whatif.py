@@ -7,7 +7,7 @@ import pytest
 from effort import slow
 
 import flowseq
-from flowseq.scenarios.uncertainty import RandomTimes
+from flowseq.scenarios.model.uncertainty import RandomTimes
 from flowseq.sim.chance.draws import factors
 
 TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}

@@ -14,7 +14,7 @@ from tables import CELLS, TIMES, ods, xls, xlsx
 
 import flowseq
 from flowseq.scenarios import limits
-from flowseq.scenarios.readers.workbooks.xlsx import XlsxScan
+from flowseq.scenarios.readers.cells.workbooks.xlsx import XlsxScan
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 FAULTS = Path(__file__).parent / "faults"

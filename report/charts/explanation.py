@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from ...solver.analysis.explanation import Analysis, Graph
 from ..answers import reordering_assumptions
 from ..text import count, number, objective_name, short, stage_span

@@ -6,8 +6,8 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from ...scenarios.dump import scenario_text
-from ...scenarios.model import Scenario
+from ...scenarios.format.dump import scenario_text
+from ...scenarios.model.scenario import Scenario
 from ...studies.bench import Bench
 from ...studies.verify.trials import Finding, Verification
 from ..text import count, number, order_text, percent, printable, short, size

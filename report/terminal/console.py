@@ -7,7 +7,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from ..answers import Answer
 from ..text import printable, size
 

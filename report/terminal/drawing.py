@@ -10,7 +10,7 @@ from itertools import zip_longest
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from ...scenarios.converters import lane_of_each
+from ...scenarios.model.converters import lane_of_each
 from ...sim.measure.events import NOBODY
 from ...sim.measure.snapshots import MachineState, Snapshot
 from ...studies.runs.execution import Execution

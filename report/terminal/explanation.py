@@ -4,8 +4,8 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
 from ...studies.runs.run import Run

@@ -7,8 +7,8 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from ...scenarios.model import Scenario
-from ...scenarios.reading import ColumnReading, Reading, RowReading, TableReading
+from ...scenarios.model.reading import ColumnReading, Reading, RowReading, TableReading
+from ...scenarios.model.scenario import Scenario
 from ..text import moment_text, number, printable, short, size
 from ..working_hours import weeks_of
 from .console import heading, pairs

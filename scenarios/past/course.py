@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..model import Scenario
-from ..numbers import Exact
+from ..model.scenario import Scenario
+from ..parsing.numbers import Exact
 from .record import Entry, Record, Stretch, time_worked
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..calendars import Span
-from ..changes import Change, changed
-from ..document import fold
-from ..dump import scenario_data
 from ..errors import InputError
-from ..model import Scenario
-from ..paths import split_path
+from ..format.changes import Change, changed
+from ..format.document import fold
+from ..format.dump import scenario_data
+from ..format.paths import split_path
+from ..model.calendars import Span
+from ..model.scenario import Scenario
 
 _MOST_CHECKED = 50  # each is tried on the line
 _ABOUT_THE_PAST = ("now", "progress", "record", "started", "schedule", "assignment", "start")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics import CANNOT, Mask, Order, Ticks
-from ..calendars import Calendar, Span
-from ..model import Scenario
-from ..numbers import Exact
+from ..model.basics import CANNOT, Mask, Order, Ticks
+from ..model.calendars import Calendar, Span
+from ..model.scenario import Scenario
+from ..parsing.numbers import Exact
 from .handover import NO_JOB
 from .record import Entry, Stretch, time_worked
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics import CANNOT, NO_LIMIT, Order
-from ..converters import Converter
 from ..errors import InputError
-from ..model import Job, Objective, Scenario
-from ..stages import MachineState, Setup, Stage
+from ..model.basics import CANNOT, NO_LIMIT, Order
+from ..model.converters import Converter
+from ..model.scenario import Job, Objective, Scenario
+from ..model.stages import MachineState, Setup, Stage
 from .facts import Converted, Fact, Past
 from .handover import NO_JOB, NO_MACHINE, Carried
 from .record import Record

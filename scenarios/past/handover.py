@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..basics import Ticks
+from ..model.basics import Ticks
 
 NO_JOB = NO_MACHINE = -1
 ANYWHERE, BEHIND = -1, 2**40  # in place of a turn: no limit, or after all that have a number

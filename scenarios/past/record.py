@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from ..numbers import Exact
-from ..values import Amount, Name, Time
+from ..format.values import Amount, Name, Time
+from ..parsing.numbers import Exact
 
 _DECIMALS = 3  # of a time left that has been scaled
 

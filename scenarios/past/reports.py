@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ..errors import InputError, quoted, suggest
-from ..model import Scenario
-from ..numbers import Exact, decimal_text
+from ..model.scenario import Scenario
+from ..parsing.numbers import Exact, decimal_text
 from .record import Report, Reports, State
 
 BEGUN = ("done", "under way")

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import TypeAdapter
 
-from ..basics import NO_LIMIT
-from ..document import name_text
-from ..model import Scenario
-from ..numbers import Exact, NumberReader
-from ..plans import fitted
-from ..saved import Saved
-from ..schema import IN_SETUP
+from ..format.document import name_text
+from ..format.saved import Saved
+from ..format.schema import IN_SETUP
+from ..model.basics import NO_LIMIT
+from ..model.plans import fitted
+from ..model.scenario import Scenario
+from ..parsing.numbers import Exact, NumberReader
 from .record import Entry, Pauses, Record, Stretch
 from .started import course_of_starts
 

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..basics import CANNOT, NO_LIMIT, Mask, Ticks
-from ..calendars import Calendar
-from ..model import Scenario, Schedule
-from ..numbers import Exact
+from ..model.basics import CANNOT, NO_LIMIT, Mask, Ticks
+from ..model.calendars import Calendar
+from ..model.scenario import Scenario, Schedule
+from ..parsing.numbers import Exact
 from .record import Conversion, Entry, Record, Stretch
 
 

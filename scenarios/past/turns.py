@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics import NO_LIMIT, UNASSIGNED, Order, Ticks
-from ..model import Scenario, Schedule
+from ..model.basics import NO_LIMIT, UNASSIGNED, Order, Ticks
+from ..model.scenario import Scenario, Schedule
 from .facts import Fact
 from .future import Future
 from .handover import ANYWHERE, BEHIND, Turns

@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..document import Document, as_list, long_stage, name_text
 from ..errors import InputError, quoted
-from ..numbers import NumberReader, decimal_mark
-from ..setups import names_a_file, written_setup
+from ..format.document import Document, as_list, long_stage, name_text
+from ..format.setups import names_a_file, written_setup
+from ..parsing.numbers import NumberReader, decimal_mark
+from .cells.grid import split_text
+from .cells.text import decode
+from .cells.workbooks.sheets import is_workbook, read_sheet
 from .files import read_bytes
-from .grid import split_text
-from .text import decode
-from .workbooks.sheets import is_workbook, read_sheet
 
 
 def include_setups(document: Document, folder: Path) -> None:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..document import CHOICES, Document, KeyPath, ReadOptions, as_list, fold, folded_keys, long_job, name_text
 from ..errors import InputError, listing, quoted
-from ..numbers import NumberReader
-from ..schema import ScenarioSpec, keys_of
-from .grid import Grid, tidy_rows
-from .instances import Instances
-from .region import Region, find_region
-from .tables import read_region
+from ..format.document import CHOICES, Document, KeyPath, ReadOptions, as_list, fold, folded_keys, long_job, name_text
+from ..format.schema import ScenarioSpec, keys_of
+from ..parsing.numbers import NumberReader
+from .benchmarks.instances import Instances
+from .cells.grid import Grid, tidy_rows
+from .tables.forms import read_region
+from .tables.region import Region, find_region
 
 _MATRIX_KEYS = (
     "times",

@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..document import Document, ReadOptions, folded_keys, long_job
 from ..errors import InputError, quoted
+from ..format.document import Document, ReadOptions, folded_keys, long_job
 from ..output import is_held_open
-from . import parameters, structured, tags
+from . import structured
+from .benchmarks import parameters, tags
+from .benchmarks.instances import Instances
+from .cells.grid import split_text
+from .cells.text import decode
+from .cells.workbooks.sheets import is_workbook, read_sheet
 from .data import read_data
-from .grid import split_text
-from .instances import Instances
-from .tables import read_grid
-from .text import decode
-from .workbooks.sheets import is_workbook, read_sheet
+from .tables.forms import read_grid
 
 _STRUCTURED_SUFFIXES = (".yaml", ".yml", ".json", ".toml")
 _STRUCTURED_TEXT = re.compile(

@@ -14,8 +14,8 @@ from typing import Any
 import yaml
 
 from .. import limits
-from ..document import KeyPath, fold
 from ..errors import InputError, quoted
+from ..format.document import KeyPath, fold
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios import limits
-from ...scenarios.basics import Ticks
 from ...scenarios.errors import InputError
-from ...scenarios.model import Scenario
-from ...scenarios.uncertainty import RandomTimes, Uncertainty
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.uncertainty import RandomTimes, Uncertainty
 
 Floats = NDArray[np.float64]
 Bits = NDArray[np.uint64]

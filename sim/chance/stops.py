@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import dataclass
 
-from ...scenarios.uncertainty import Breakdown, Outage
+from ...scenarios.model.uncertainty import Breakdown, Outage
 
 
 @dataclass

@@ -4,15 +4,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ...scenarios.basics import NEVER, Number, Ticks, ratio
-from ...scenarios.calendars import Span
-from ...scenarios.dump import plain_data
-from ...scenarios.model import Scenario
+from ...scenarios.format.dump import plain_data
+from ...scenarios.format.schema import IN_SETUP
+from ...scenarios.model.basics import NEVER, Number, Ticks, ratio
+from ...scenarios.model.calendars import Span
+from ...scenarios.model.scenario import Scenario
 from ...scenarios.past.facts import Fact, whole_time
 from ...scenarios.past.future import future_of
 from ...scenarios.past.handover import NO_JOB
 from ...scenarios.past.record import Conversion, Entry, Record, Stretch, record_data
-from ...scenarios.schema import IN_SETUP
 from .events import Kind
 from .metrics import Metrics, Stop
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-from ...scenarios.basics import Number, Ticks
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import Number, Ticks
+from ...scenarios.model.scenario import Scenario
 from ...scenarios.past.facts import Fact
 
 NOBODY = -1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.calendars import Span
+from ...scenarios.model.calendars import Span
 from ...scenarios.past.facts import Fact
 from ...scenarios.past.future import Future
 from ...scenarios.past.handover import NO_JOB

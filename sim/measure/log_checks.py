@@ -9,10 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...scenarios.basics import NEVER, Ticks
-from ...scenarios.calendars import Calendar
-from ...scenarios.measures import lags
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import NEVER, Ticks
+from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.measures import lags
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...studies.runs.check import operation_name
 from .metrics import Metrics
 

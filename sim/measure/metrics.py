@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import NEVER, Order, Ticks
-from ...scenarios.measures import measure, waits
+from ...scenarios.model.basics import NEVER, Order, Ticks
+from ...scenarios.model.measures import measure, waits
 from .events import IN_A_CONVERTER, NOBODY, EventLog, Kind
 
 

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import Mask, Ticks
+from ...scenarios.model.basics import Mask, Ticks
 from .events import IN_A_CONVERTER, NOBODY, Kind
 from .metrics import Metrics
 

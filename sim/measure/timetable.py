@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import NEVER
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import NEVER
+from ...scenarios.model.scenario import Scenario
 from ...scenarios.past.facts import Fact
 from .metrics import Metrics
 

@@ -11,8 +11,8 @@ import gc
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
 from ..measure.events import EventLog
 from .buffers import Buffer, FirstFinished, KeptInOrder
 from .disciplines import FirstComeFirstServed, OwnJobsInOrder, PlaceForAll, PoolInOrder

@@ -1,6 +1,6 @@
 """A machine that does not always work: it keeps its calendar, and under chance it has outages and breaks down."""
 
-from ...scenarios.calendars import Calendar
+from ...scenarios.model.calendars import Calendar
 from ..chance.stops import Stops
 from .floor import BREAKDOWN, CLOSED, OPENED, OUTAGE, RESUMED, Floor, Process
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import simpy
 
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from ...scenarios.past.handover import NO_JOB, NO_MACHINE, Carried
 from ..chance.stops import Stops
 from ..measure.events import NOBODY

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.basics import Number, Order, Ticks
-from ...scenarios.measures import measure
-from ...scenarios.model import Scenario, Schedule
-from ...scenarios.plans import assignment_data, plan_data
+from ...scenarios.model.basics import Number, Order, Ticks
+from ...scenarios.model.measures import measure
+from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.scenario import Scenario, Schedule
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
 from ..methods.orders import all_orders, completions_of_all
 from ..progress import OnProgress, ignore

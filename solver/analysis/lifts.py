@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...scenarios.basics import CANNOT, Mask, Number
-from ...scenarios.converters import Converter
 from ...scenarios.errors import listing
-from ...scenarios.model import Scenario, Schedule
-from ...scenarios.plans import carried_over
-from ...scenarios.stages import Machine, Stage
+from ...scenarios.model.basics import CANNOT, Mask, Number
+from ...scenarios.model.converters import Converter
+from ...scenarios.model.plans import carried_over
+from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.stages import Machine, Stage
 from ..progress import OnProgress, without_solving
 from ..search.equivalents import simplest_form
 from ..solve import Options, Solution, glance

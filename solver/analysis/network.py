@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.calendars import Calendar
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Meter

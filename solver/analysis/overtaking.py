@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
 
 
 def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ...scenarios.basics import Number
-from ...scenarios.converters import Converter, ConverterTime
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Number
+from ...scenarios.model.converters import Converter, ConverterTime
+from ...scenarios.model.scenario import Scenario, Schedule
 from ..progress import OnProgress
 from ..search.budget import Spent
 from ..solve import Options, Solution, solve

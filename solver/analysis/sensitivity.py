@@ -9,8 +9,8 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Budget, Meter

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
+from ...scenarios.model.basics import Ticks
 from ..timing.determinant import next_minors
 
 _MOST_PAIR_CELLS = 1_000_000  # keeps the two-stage bound to about a tenth of a second

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from ..fronts.pools import earliest_start
 from ..fronts.records import DEADLINE, FAMILY, NONE, RELEASE, SINCE, WEIGHT
 from ..fronts.recurrence import Line, cost_from, lateness, overrun

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...scenarios import limits
-from ...scenarios.basics import CANNOT, Ticks
-from ...scenarios.calendars import Calendar
-from ...scenarios.model import Scenario
-from ...scenarios.stages import Setup
+from ...scenarios.model.basics import CANNOT, Ticks
+from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.stages import Setup
 from ..native.base import HUGE, Array
 
 _FINEST_SPEED = 64

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import limits
-from ...scenarios.basics import Ticks
-from ...scenarios.measures import summed_terms, value_of
-from ...scenarios.model import Objective, Scenario
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.measures import summed_terms, value_of
+from ...scenarios.model.scenario import Objective, Scenario
 from .stages import heads_and_tails
 
 MOST_JOBS_TO_ASSIGN = 600  # the assignment takes cubic time

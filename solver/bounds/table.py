@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...scenarios.measures import ends_by_max_wait
+from ...scenarios.model.measures import ends_by_max_wait
 from ..search.budget import Budget
 from ..search.features import MATRIX, ONE_JOB_A_MACHINE, ONLY_DELAYS, OVERTAKING, Feature, Features, features
 from ..search.problem import Problem

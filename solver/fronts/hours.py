@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...scenarios.calendars import Calendar
-from ...scenarios.model import Scenario
+from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, inline_kernel, records
 from ..native.lanes import above, add, greatest, least, less, maximum, select, splat
 from .records import NONE

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import CANNOT, Ticks
-from ...scenarios.measures import ends_by_max_wait, summed_terms
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import CANNOT, Ticks
+from ...scenarios.model.measures import ends_by_max_wait, summed_terms
+from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers, records
 from ..timing.cost import Goal, latest_ends
 from .hours import hours_of

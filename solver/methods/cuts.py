@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE
 from ..search.budget import Budget
 from ..search.portfolio import Portfolio

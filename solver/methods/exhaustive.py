@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import CANNOT
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import CANNOT
+from ...scenarios.model.scenario import Scenario
 from ..bounds.stages import heads_and_tails
 from ..native.base import HUGE, copy, inline_kernel, integers, kernel
 from ..native.kernels import Runner

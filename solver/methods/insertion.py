@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
+from ...scenarios.model.basics import Ticks
 from ..search.budget import Budget, Meter, Spent
 from ..search.problem import Problem
 from ..timing.evaluator import Evaluator

@@ -11,9 +11,9 @@ from itertools import permutations
 
 import numpy as np
 
-from ...scenarios.basics import Order, Ticks
-from ...scenarios.converters import Converter, ConverterTime, swaps_and_moves
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Order, Ticks
+from ...scenarios.model.converters import Converter, ConverterTime, swaps_and_moves
+from ...scenarios.model.scenario import Scenario, Schedule
 from ..native.base import HUGE, Array
 from ..search.budget import Budget, Meter, Spent
 from ..search.outcome import Outcome

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario
 from ..bounds.matrix import johnson_order
 from ..native.base import HUGE
 from ..search.budget import Budget, Meter, Spent

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.basics import Mask, Ticks
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import Mask, Ticks
+from ...scenarios.model.scenario import Scenario
 from ..search.budget import Budget
 from ..search.features import MATRIX, Feature, features
 from ..search.problem import Problem

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...scenarios.converters import Converter
-from ...scenarios.model import Scenario
+from ...scenarios.model.converters import Converter
+from ...scenarios.model.scenario import Scenario
 
 
 def simplest_form(scenario: Scenario) -> Scenario:

@@ -6,7 +6,7 @@ reaches no shortcut until it has been shown to be valid there.
 
 from enum import StrEnum
 
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from ..timing.cost import Goal
 from ..timing.layout import passes_within_buffers
 

@@ -12,9 +12,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...scenarios import limits
-from ...scenarios.basics import Mask
-from ...scenarios.measures import measure
-from ...scenarios.model import Objective, Scenario, Schedule
+from ...scenarios.model.basics import Mask
+from ...scenarios.model.measures import measure
+from ...scenarios.model.scenario import Objective, Scenario, Schedule
 from ..analysis.rearranging import rearranged_jobs
 from ..bounds.table import apply_quick_bounds
 from ..methods.plans.nearby import Nearby, cool_nearby

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...scenarios import limits
-from ...scenarios.model import Objective, Scenario, Schedule
+from ...scenarios.model.scenario import Objective, Scenario, Schedule
 from ..methods import orders as all_orders
 from ..methods.relaxed import search as relaxed
 from ..timing.cost import ILLEGAL, Cap, Goal

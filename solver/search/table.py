@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from ..bounds.table import apply_quick_bounds, apply_slow_bounds
 from ..methods import cuts, exhaustive, insertion, orders, prefixes, relaxation, rules, tour
 from ..methods.annealing import search as annealing

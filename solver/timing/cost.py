@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.measures import Times, ends_by_max_wait, measure
-from ...scenarios.misses import misses
-from ...scenarios.model import Objective, Scenario
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.measures import Times, ends_by_max_wait, measure
+from ...scenarios.model.misses import misses
+from ...scenarios.model.scenario import Objective, Scenario
 from ..native.base import HUGE
 
 SUMS = ("flow_time", "tardiness")  # of weight × max(0, completion − since)

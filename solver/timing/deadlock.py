@@ -3,7 +3,7 @@
 from typing import Self
 
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Scenario
+from ...scenarios.model.scenario import Scenario
 from .converters import crosses
 from .floor import NAMED, NONE, Floor
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.basics import Order, Ticks
+from ...scenarios.model.basics import Order, Ticks
 
 
 def next_minors(above: Ticks, row: Ticks) -> Ticks:

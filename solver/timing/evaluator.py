@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...scenarios.basics import UNASSIGNED, Mask, Ticks
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import UNASSIGNED, Mask, Ticks
+from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, kernel
 from ..native.kernels import Runner, quickest_at_hand
 from ..native.records import column, fill, overwrite

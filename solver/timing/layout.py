@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...scenarios.basics import Order, Ticks
-from ...scenarios.calendars import Calendar
-from ...scenarios.measures import ends_by_max_wait
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import Order, Ticks
+from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.measures import ends_by_max_wait
+from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers
 from ..native.records import table_of
 from .cost import Goal, latest_ends

@@ -1,6 +1,6 @@
 """The rules of a machine: its working hours, its setups, and which one a job takes."""
 
-from ...scenarios.basics import CANNOT
+from ...scenarios.model.basics import CANNOT
 from ..native.base import HUGE, inline_kernel, kernel
 from .floor import NONE, Floor, Machine, Operation, Stage
 

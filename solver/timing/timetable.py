@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...scenarios.basics import NEVER, UNASSIGNED, Ticks
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import NEVER, UNASSIGNED, Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..native.records import column

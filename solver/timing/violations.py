@@ -1,9 +1,9 @@
 """The scenario's limits that a schedule breaks, in words."""
 
 from ...scenarios.errors import listing
-from ...scenarios.measures import Times
-from ...scenarios.misses import Miss, misses
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.measures import Times
+from ...scenarios.model.misses import Miss, misses
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now, keeps_first
 

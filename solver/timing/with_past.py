@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...scenarios.basics import NEVER, Ticks
+from ...scenarios.model.basics import NEVER, Ticks
 from ...scenarios.past.future import Future
 
 

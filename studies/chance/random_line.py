@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ...scenarios.basics import CANNOT, Ticks
-from ...scenarios.changes import changed
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.format.changes import changed
+from ...scenarios.model.basics import CANNOT, Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.uncertainty import Uncertainty
 from ...scenarios.past.future import future_of
-from ...scenarios.uncertainty import Uncertainty
 from ...sim.chance.draws import cut_to_fit, factors, keys_of, scale_for_draws, scrambled
 from ...sim.chance.stops import Stops
 from ..runs.execution import Execution, execute_and_check, holds_of

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.basics import Mask
 from ...scenarios.errors import Disagreement, InputError
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Mask
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.chance.draws import Floats
 from ...solver.timing.deadlock import Deadlock
 from .random_line import RandomLine

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios.basics import CANNOT, Ticks
-from ...scenarios.calendars import Calendar, Span
-from ...scenarios.changes import changed
-from ...scenarios.model import Scenario
-from ...scenarios.uncertainty import Breakdown, Outage
+from ...scenarios.format.changes import changed
+from ...scenarios.model.basics import CANNOT, Ticks
+from ...scenarios.model.calendars import Calendar, Span
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.uncertainty import Breakdown, Outage
 from ...sim.chance.draws import Floats, cut_to_fit, factors, scale_for_draws, uncertainty_of
 from ...solver.methods.chance.search import Samples
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.past.future import future_of
-from ...scenarios.past.reading import with_retired
 from ...scenarios.past.results import Course
+from ...scenarios.past.stated import with_retired
 from ...sim.measure.course import starts_data
 from ...sim.measure.history import whole_log
 from ...sim.measure.metrics import Metrics

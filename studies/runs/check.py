@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...scenarios.basics import NEVER
 from ...scenarios.errors import listing, quoted
-from ...scenarios.model import Scenario
+from ...scenarios.model.basics import NEVER
+from ...scenarios.model.scenario import Scenario
 from ...sim.measure.metrics import Metrics
 from ...solver.timing.timetable import Timetable
 

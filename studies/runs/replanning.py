@@ -8,20 +8,20 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ...scenarios.changes import Change, changed
-from ...scenarios.dates import beginning, read_date
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Scenario, Schedule
-from ...scenarios.numbers import SECONDS_IN, Exact, NumberReader, decimal_text
+from ...scenarios.format.changes import Change, changed
+from ...scenarios.format.saved import Saved, blaming, load_plan
+from ...scenarios.format.timeline import time_of_flag
+from ...scenarios.model.plans import fitted
+from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.parsing.dates import beginning, read_date
+from ...scenarios.parsing.numbers import SECONDS_IN, Exact, NumberReader, decimal_text
+from ...scenarios.past.corrections import with_progress
 from ...scenarios.past.course import record_at
 from ...scenarios.past.doubts import doubts_about_changes
-from ...scenarios.past.progress import with_progress
 from ...scenarios.past.record import Record, Reports, record_data
 from ...scenarios.past.results import Course, course_in
-from ...scenarios.plans import fitted
-from ...scenarios.readers.progress import read_progress
-from ...scenarios.saved import Saved, blaming, load_plan
-from ...scenarios.timeline import time_of_flag
+from ...scenarios.readers.floor_reports import read_progress
 from ...solver.search.steadiness import Steadiness
 from .before import Before
 from .run import Run

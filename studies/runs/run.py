@@ -7,14 +7,14 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
-from ...scenarios.basics import Number
-from ...scenarios.dump import plain_data
 from ...scenarios.errors import InputError
-from ...scenarios.measures import measure
-from ...scenarios.misses import Miss
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.format.dump import plain_data
+from ...scenarios.model.basics import Number
+from ...scenarios.model.measures import measure
+from ...scenarios.model.misses import Miss
+from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.past.whole import after_the_past
-from ...scenarios.plans import assignment_data, plan_data
 from ...sim.chance.draws import uncertainty_of
 from ...sim.measure.course import course_data, started_data, starts_data
 from ...sim.measure.events import Event

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.basics import Ticks
-from ...scenarios.model import Scenario, Schedule
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.measure.metrics import Metrics
 from ...sim.model.line import execute
 from ...solver.methods import orders

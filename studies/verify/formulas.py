@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, SupportsFloat, cast, get_args
 
 from ...scenarios.errors import Disagreement, InputError, quoted, suggest
-from ...scenarios.measures import measure
-from ...scenarios.model import Objective, Scenario
+from ...scenarios.model.measures import measure
+from ...scenarios.model.scenario import Objective, Scenario
 from ...sim.measure.metrics import Metrics
 from ...sim.model.line import execute
 from ...solver.progress import OnProgress, without_solving

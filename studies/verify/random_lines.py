@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.basics import CANNOT, UNASSIGNED, Order
-from ...scenarios.converters import Converter, ConverterTime
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Job, Scenario, Schedule
+from ...scenarios.model.basics import CANNOT, UNASSIGNED, Order
+from ...scenarios.model.converters import Converter, ConverterTime
+from ...scenarios.model.scenario import Job, Scenario, Schedule
+from ...scenarios.model.stages import Stage
 from ...scenarios.sources import load
-from ...scenarios.stages import Stage
 
 _CONVERTERS = ("batch", "rolling", "passing", "lanes")
 _OF_STAGES = ("buffers", "blocking", "setups", "machines", "named", "lags", "no-wait", "calendars")

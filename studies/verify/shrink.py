@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.converters import ConverterTime
-from ...scenarios.model import Scenario, Schedule
-from ...scenarios.plans import carried_over
+from ...scenarios.model.converters import ConverterTime
+from ...scenarios.model.plans import carried_over
+from ...scenarios.model.scenario import Scenario, Schedule
 
 _MOST_TRIES = 20_000
 

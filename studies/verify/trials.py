@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ...scenarios.dump import plain_data, scenario_data
 from ...scenarios.errors import InputError
-from ...scenarios.model import Scenario
+from ...scenarios.format.dump import plain_data, scenario_data
+from ...scenarios.model.scenario import Scenario
 from ...solver.progress import OnProgress, Progress, ignore
 from ...solver.timing.timetable import fully_assigned
 from ..runs.run import RESULT_VERSION

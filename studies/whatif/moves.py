@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...scenarios.calendars import Calendar
-from ...scenarios.dump import plain_data, scenario_data
-from ...scenarios.model import Scenario
-from ...scenarios.paths import part_for
-from ...scenarios.shifts import hours_after
+from ...scenarios.format.dump import plain_data, scenario_data
+from ...scenarios.format.paths import part_for
+from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.parsing.shifts import hours_after
 
 Move = tuple[str, dict[str, Any]]  # its name, and its values by path
 

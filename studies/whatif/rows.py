@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...scenarios.basics import Number
 from ...scenarios.errors import Disagreement
-from ...scenarios.model import Scenario, Schedule
-from ...scenarios.plans import carried_over
+from ...scenarios.model.basics import Number
+from ...scenarios.model.plans import carried_over
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...solver.methods.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.solve import Options, Solution

@@ -8,10 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...scenarios.basics import Number
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Scenario, Schedule
-from ...scenarios.plans import assignment_data, plan_data
+from ...scenarios.model.basics import Number
+from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
 from ...solver.analysis.lifts import Lift, rules_under_chance
 from ...solver.methods.chance.aim import Aim

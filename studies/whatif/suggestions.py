@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...scenarios.changes import change_text
+from ...scenarios.format.changes import change_text
 from ..chance.replications import Estimate
 from .rows import Row
 

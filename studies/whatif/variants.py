@@ -7,12 +7,12 @@ from itertools import product
 from typing import Any
 
 from ...scenarios import limits
-from ...scenarios.changes import Change, changed, changes_from, split_list
-from ...scenarios.dump import plain_data
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.model import Scenario
-from ...scenarios.numbers import NumberReader, looks_numeric
-from ...scenarios.paths import partition
+from ...scenarios.format.changes import Change, changed, changes_from, split_list
+from ...scenarios.format.dump import plain_data
+from ...scenarios.format.paths import partition
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.parsing.numbers import NumberReader, looks_numeric
 from ...scenarios.readers.structured import parse_value
 
 BASELINE = "baseline"

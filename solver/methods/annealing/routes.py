@@ -4,9 +4,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
-from ....scenarios.converters import Converter
-from ....scenarios.model import Scenario
+from ....scenarios.model.basics import Ticks
+from ....scenarios.model.converters import Converter
+from ....scenarios.model.scenario import Scenario
 from ...fronts.lanes import GENERAL, MOST_MACHINES, PLAIN, POOLS, SHIFTS, UNIFORM, UNIFORM_WIDE, Fitted
 from ...fronts.line import straight_line
 from ...native.records import column

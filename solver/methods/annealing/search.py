@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
+from ....scenarios.model.basics import Ticks
 from ...fronts.hours import with_own_hints
 from ...fronts.lanes import vectors
 from ...fronts.records import NONE, UNLIMITED, WEIGHT

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
-from ....scenarios.measures import summed_terms
-from ....scenarios.model import Scenario, Schedule
+from ....scenarios.model.basics import Ticks
+from ....scenarios.model.measures import summed_terms
+from ....scenarios.model.scenario import Scenario, Schedule
 from ...fronts.hours import with_own_hints
 from ...fronts.lanes import GENERAL, PLAIN, Fitted, vectors
 from ...fronts.line import straight_line

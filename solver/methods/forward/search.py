@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
+from ....scenarios.model.basics import Ticks
 from ...fronts.lanes import BUFFERS, PLAIN, UNIFORM_WIDE, Fitted, vectors
 from ...fronts.line import straight_line
 from ...fronts.records import WEIGHT

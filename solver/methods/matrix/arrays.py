@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
+from ....scenarios.model.basics import Ticks
 from ...bounds.matrix import least_heads, least_tails
 from ...native.base import Array, integers
 from ...native.kernels import PYTHON

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ....scenarios.basics import Order, Ticks
+from ....scenarios.model.basics import Order, Ticks
 from ...search.portfolio import Search
 from ...search.problem import Problem
 from ...timing.determinant import next_minors

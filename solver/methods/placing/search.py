@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
-from ....scenarios.model import Scenario
+from ....scenarios.model.basics import CANNOT, UNASSIGNED, Ticks
+from ....scenarios.model.scenario import Scenario
 from ...bounds.stages import least_span, speeds_of
 from ...native.base import Array, integers, records
 from ...native.kernels import Runner

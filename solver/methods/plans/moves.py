@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ....scenarios.basics import CANNOT
+from ....scenarios.model.basics import CANNOT
 from ...native.base import inline_kernel, kernel, move, random_below
 from ...timing.floor import NAMED, NONE, Floor
 

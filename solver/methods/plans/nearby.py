@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ....scenarios.basics import Mask, Ticks
-from ....scenarios.model import Schedule
+from ....scenarios.model.basics import Mask, Ticks
+from ....scenarios.model.scenario import Schedule
 from ...native.base import Array
 from ...native.kernels import Runner
 from ...native.records import table_of

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
-from ....scenarios.measures import summed_terms
-from ....scenarios.model import Scenario
+from ....scenarios.model.basics import Ticks
+from ....scenarios.model.measures import summed_terms
+from ....scenarios.model.scenario import Scenario
 from ...native.base import Array, integers
 from ...native.kernels import Runner
 from ...native.records import column, table_of

@@ -5,8 +5,8 @@ import random
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
-from ....scenarios.model import Scenario
+from ....scenarios.model.basics import Ticks
+from ....scenarios.model.scenario import Scenario
 from ...fronts.line import straight_line
 from ...fronts.records import NONE
 from ...native.base import integers, random_stream, records

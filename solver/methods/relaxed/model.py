@@ -12,10 +12,10 @@ from itertools import combinations, pairwise
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
 
-from ....scenarios.basics import CANNOT, UNASSIGNED, Ticks
-from ....scenarios.calendars import Calendar
-from ....scenarios.measures import summed_terms
-from ....scenarios.model import Objective
+from ....scenarios.model.basics import CANNOT, UNASSIGNED, Ticks
+from ....scenarios.model.calendars import Calendar
+from ....scenarios.model.measures import summed_terms
+from ....scenarios.model.scenario import Objective
 from ....scenarios.past.handover import ANYWHERE
 from ...search.problem import Problem
 from ...timing.cost import latest_ends

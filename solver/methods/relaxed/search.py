@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
-from ....scenarios.measures import summed_terms, value_of
+from ....scenarios.model.basics import Ticks
+from ....scenarios.model.measures import summed_terms, value_of
 from ...search.budget import Budget
 from ...search.features import BY_DUE_DATES, ONE_JOB_A_MACHINE, Feature
 from ...search.problem import Problem

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from ....scenarios.basics import Ticks
-from ....scenarios.calendars import Calendar
-from ....scenarios.model import Scenario
+from ....scenarios.model.basics import Ticks
+from ....scenarios.model.calendars import Calendar
+from ....scenarios.model.scenario import Scenario
 
 _MOST_FAMILIES = 200  # the shortest ways between them take cubic time
 

@@ -1,0 +1,127 @@
+"""A scenario before it is validated: plain data that knows where each part came from."""
+
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, quoted
+from ..model.reading import TableReading
+from ..parsing.numbers import NumberReader
+
+KeyPath = tuple[str | int, ...]
+Report = Callable[[KeyPath, str], None]  # takes a message about that key
+# The flags that settle how a file is read. A scenario may hold them beside `jobs: FILE`.
+CHOICES = ("sheet", "instance", "encoding", "decimal", "jobs_in", "columns", "rows", "skip", "per_piece")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What settles a file that can be read in more than one way."""
+
+    jobs_in: str | None = None
+    columns: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    instance: str | None = None
+    rows: str | None = None
+    skip: str | None = None
+    per_piece: bool | None = None
+    unit: str = ""  # of the scenario that names the table
+    stages: tuple[str, ...] = ()  # that it names, in lower case
+    start: str = ""  # of the line, as it is written
+
+    def __post_init__(self) -> None:
+        if self.jobs_in not in (None, "rows", "columns"):
+            raise InputError(f"--jobs-in: give rows or columns, not {quoted(self.jobs_in)}")
+        if self.decimal not in (None, ".", ",", "point", "comma"):
+            raise InputError(f"--decimal: give point or comma, not {quoted(self.decimal)}")
+        if self.skips - {"empty", "0"}:
+            raise InputError(f"--skip: give empty, 0 or empty,0, not {quoted(self.skip)}")
+
+    @property
+    def skips(self) -> set[str]:
+        """What else than a dash stands for a skip."""
+        return {fold(word) for word in (self.skip or "").split(",")} - {""}
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return {key: value for key in CHOICES if (value := getattr(self, key)) is not None}
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
+
+    def refuse(self, source: str, kind: str, *names: str) -> None:
+        """A flag that has no meaning for a source is an error, not something to pass over."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"{source}: --{name.replace('_', '-')} does not apply to {kind}; leave it out")
+
+
+@dataclass
+class Document:
+    source: str
+    data: dict[str, Any]
+    numbers: NumberReader = field(default_factory=NumberReader)
+    line_of: Callable[[KeyPath], int | None] = lambda _: None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
+    is_table: bool = False
+    table: TableReading | None = None
+    changed: dict[KeyPath, str] = field(default_factory=dict)  # the flag or variant that set each path
+
+    def problem(self, path: KeyPath, message: str) -> str:
+        key = ".".join(str(part)[:40] for part in path)
+        for start, origin in reversed(self.changed.items()):
+            if path[: len(start)] == start:
+                return f"{origin}: {key}: {message}"
+        line = self.line_of(path)
+        return f"{self.source}{f', line {line}' if line else ''}: {f'{key}: ' if key else ''}{message}"
+
+    def warn(self, path: KeyPath, message: str) -> None:
+        self.warnings.append(self.problem(path, message))
+
+    def error(self, path: KeyPath, message: str) -> InputError:
+        return InputError(self.problem(path, message))
+
+
+def fold(key: object) -> str:
+    """A key or keyword, whatever its letter case and spacing."""
+    return "_".join(str(key).casefold().replace("-", " ").split())
+
+
+def name_text(value: object) -> str:
+    """Names are text. A workbook hands the name 7 over as 7.0."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    text = str(value).strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+
+
+def folded_keys(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    folded = {fold(key): item for key, item in value.items()}
+    if len(folded) < len(value):
+        keys = [fold(key) for key in value]
+        raise ValueError(f"the key {quoted(max(keys, key=keys.count))} is there twice; keep one")
+    return folded
+
+
+def long_job(value: Any) -> Any:
+    return folded_keys(value) if isinstance(value, Mapping) else {"times": value}
+
+
+def long_stage(value: Any) -> Any:
+    return folded_keys(value) if isinstance(value, Mapping) else {"name": value}
+
+
+def as_list(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return list(value) if isinstance(value, list | tuple) else [value]

@@ -1,0 +1,262 @@
+"""From a Scenario back to a document, and to the text of a scenario file."""
+
+import json
+import re
+from collections.abc import Mapping
+from datetime import date, datetime
+from fractions import Fraction
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.calendars import Calendar
+from ..model.converters import Converter
+from ..model.plans import assignment_data, plan_data
+from ..model.scenario import Job, Pin, Scenario
+from ..model.stages import Machine, Stage
+from ..model.uncertainty import Uncertainty
+from ..parsing.dates import Dated, date_text
+from ..parsing.numbers import SECONDS_IN, Exact, decimal_text
+from ..past.record import Report, record_data
+from .schema import FORMAT_VERSION, UNLIMITED
+
+FORMATS = ("yaml", "json", "toml")
+
+
+def scenario_data(scenario: Scenario) -> dict[str, Any]:
+    """The scenario's keys with exact numbers. Whatever has its default is left out."""
+    rows = (scenario.ticks if scenario.skips is None else np.where(scenario.skips, None, scenario.ticks)).T.tolist()  # type: ignore[call-overload]
+    objective = None if scenario.objective == "makespan" else scenario.objective
+    return _present(
+        version=FORMAT_VERSION,
+        name=scenario.name or None,
+        unit=scenario.unit or None,
+        start=_start(scenario),
+        timezone=scenario.zone.key if isinstance(scenario.zone, ZoneInfo) else None,
+        holidays=[_from_to(*days) for days in scenario.holidays] or None,
+        calendar=_calendar(scenario, scenario.calendar),
+        stages=[_stage(scenario, stage) for stage in scenario.stages],
+        jobs={job.name: _job(scenario, job, row) for job, row in zip(scenario.jobs, rows, strict=True)},
+        converters=[_converter(scenario, converter) for converter in scenario.converters] or None,
+        queues=None if scenario.queues == "planned" else scenario.queues,
+        max_reorders=scenario.max_reorders,
+        max_wait=_time(scenario, scenario.max_wait),
+        objective=list(scenario.objectives) if scenario.later_objectives else objective,
+        first=scenario.job_names(scenario.first) or None,
+        schedule=scenario.schedule and plan_data(scenario, scenario.schedule),
+        assignment=scenario.schedule and assignment_data(scenario, scenario.schedule),
+        now=_time(scenario, scenario.now or None),
+        record=record_data(scenario.record) or None,
+        progress={job: _reports(reports) for job, reports in scenario.progress.items()} or None,
+        variants=dict(scenario.variants) or None,
+        uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
+    )
+
+
+def _reports(reports: Mapping[str, Report]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for stage, report in reports.items():
+        keys = _present(pieces=report.pieces, left=report.left, machine=report.machine)
+        data[stage] = keys | _present(done=report.state == "done" or None) if keys else report.state
+    return data
+
+
+def plain_data(value: Any, unit: str = "") -> Any:
+    """Give data the numbers that JSON has; a number that no float holds exactly becomes text."""
+    if isinstance(value, Mapping):
+        return {key: plain_data(item, unit) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_data(item, unit) for item in value]
+    if isinstance(value, date):
+        return date_text(value)
+    if not isinstance(value, Fraction):
+        return value
+    text = decimal_text(value)
+    if text is None:  # a third of a minute came from a duration, and goes back as one
+        seconds = decimal_text(value * SECONDS_IN.get(unit.casefold(), 1))
+        return f"{seconds} s" if seconds else float(value)
+    if value.denominator == 1:
+        return int(value)
+    return float(text) if repr(float(text)) == text else f"{text}e0"
+
+
+def scenario_text(scenario: Scenario, file_format: str) -> str:
+    data = plain_data(scenario_data(scenario), scenario.unit)
+    if file_format == "json":
+        return _json_text(data) + "\n"
+    if file_format == "toml":
+        return _toml_text(data)
+    if file_format == "yaml":
+        import yaml
+
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        return str(
+            yaml.dump(data, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+        )
+    raise InputError(f"cannot write a scenario as '{file_format}'; use one of {', '.join(FORMATS)}")
+
+
+def _json_text(value: Any, depth: int = 0) -> str:
+    """A line for each key and each job."""
+    if depth == 2 or not isinstance(value, dict) or not value:
+        return json.dumps(value, ensure_ascii=False)
+    indent = "\n" + "  " * depth
+    entries = (f"{indent}  {_json_text(key)}: {_json_text(item, depth + 1)}" for key, item in value.items())
+    return "{" + ",".join(entries) + indent + "}"
+
+
+def _toml_text(data: dict[str, Any]) -> str:
+    """A line for each key and each job. TOML libraries move tables behind plain values, which would reorder jobs."""
+    # TOML has no null; as the value of a change, the text "null" means the same.
+    for changes in data.get("variants", {}).values():
+        changes.update({path: "null" for path, value in changes.items() if value is None})
+    tables = {key: value for key, value in data.items() if isinstance(value, dict)}
+    lines = _toml_pairs({key: value for key, value in data.items() if key not in tables})
+    for key, table in tables.items():
+        lines += ["", f"[{key}]", *_toml_pairs(table)]
+    return "\n".join(lines) + "\n"
+
+
+def _toml_pairs(table: Mapping[Any, Any]) -> list[str]:
+    """A key whose value is null is left out, and so has its default."""
+    return [
+        f"{key if re.fullmatch('[A-Za-z0-9_-]+', str(key)) else _toml_value(str(key))} = {_toml_value(value)}"
+        for key, value in table.items()
+        if value is not None
+    ]
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(_toml_pairs(value)) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml_value, value)) + "]"
+    if value is None:  # in a list, that is a skip
+        return '"-"'
+    # Numbers and text are spelled as in JSON, but for one control character, and a space that the reader would replace.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _time(scenario: Scenario, ticks: int | None) -> Exact | date | None:
+    if isinstance(ticks, Dated):
+        return ticks.written
+    return ticks if ticks is None or scenario.scale == 1 else Fraction(ticks, scenario.scale)
+
+
+def _start(scenario: Scenario) -> datetime | None:
+    """A zone that is only an offset is written with the start."""
+    clock = scenario.clock
+    if clock is None:
+        return None
+    if isinstance(clock.zone, ZoneInfo):
+        return clock.with_offset_if_unclear(clock.start)
+    return clock.start.replace(tzinfo=clock.zone)
+
+
+def _from_to(first: object, last: object) -> object:
+    return first if first == last else {"from": first, "to": last}
+
+
+def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
+    times: list[Any] = list(job.written) or [_time(scenario, each) for each in ticks]
+    fields = _present(
+        quantity=None if job.quantity == 1 else job.quantity,
+        fixed=list(job.fixed) or None,
+        release=_time(scenario, job.release) or None,
+        due=_time(scenario, job.due),
+        deadline=_time(scenario, job.deadline),
+        weight=None if job.weight == scenario.weight_scale else Fraction(job.weight, scenario.weight_scale),
+        family=None if job.family == job.name else job.family,
+        pin={scenario.stages[pin.stage].name: _pin(scenario, pin) for pin in job.pins} or None,
+    )
+    return {"times": times, **fields} if fields else times
+
+
+def _pin(scenario: Scenario, pin: Pin) -> dict[str, Any]:
+    return _present(machine=pin.machine, start=_time(scenario, pin.start))
+
+
+def _stage(scenario: Scenario, stage: Stage) -> Any:
+    setup: Any = stage.setup and _time(scenario, stage.setup.constant)
+    if stage.setup and stage.setup.into:
+        setup = {family: _time(scenario, ticks) for family, ticks in stage.setup.into.items()}
+    elif stage.setup and stage.setup.table:
+        setup = {}
+        for (before, after), ticks in stage.setup.table.items():
+            setup.setdefault(before, {})[after] = _time(scenario, ticks)
+    machines: Any = [_machine(scenario, machine) for machine in stage.named] or stage.machines
+    if stage.unlimited:
+        machines = UNLIMITED
+    fields = _present(
+        machines=None if machines == 1 else machines,
+        buffer=stage.buffer,
+        setup=setup,
+        available=_time(scenario, stage.available) or None,
+        family=stage.family,
+        calendar=_calendar(scenario, stage.calendar),
+        resumable=None if stage.resumable else False,
+        min_lag=_time(scenario, stage.min_lag or None),
+        max_lag=_time(scenario, stage.max_lag),
+    )
+    return {"name": stage.name, **fields} if fields else stage.name
+
+
+def _machine(scenario: Scenario, machine: Machine) -> Any:
+    fields = _present(
+        scale=None if machine.scale == 1 else machine.scale,
+        available=_time(scenario, machine.available),
+        family=machine.family,
+        calendar=_calendar(scenario, machine.calendar),
+    )
+    return {"name": machine.name, **fields} if fields else machine.name
+
+
+def _calendar(scenario: Scenario, calendar: Calendar | None) -> dict[str, Any] | None:
+    if calendar is None:
+        return None
+    closed = [_from_to(_time(scenario, start), _time(scenario, end)) for start, end in calendar.closed]
+    return _present(shifts=list(calendar.shifts) or None, closed=closed or None)
+
+
+def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
+    time, names = converter.time, scenario.job_names
+    written: Any = _time(scenario, time.fixed)
+    if time.table is not None:
+        table = [{"from": names(p), "to": names(q), "time": _time(scenario, b)} for (p, q), b in time.table.items()]
+        written = _present(table=table, default=_time(scenario, time.default))
+    elif not time.is_constant:
+        written = _present(
+            **{key: _time(scenario, getattr(time, key) or None) for key in ("fixed", "per_swap", "per_move")}
+        )
+    after = None if converter.after is None else [scenario.stages[gap].name for gap in converter.after]
+    written = written if converter.stores else None
+    return _present(
+        after=after, mode=converter.mode, time=written, always=converter.always or None, lanes=converter.lanes
+    )
+
+
+def _uncertainty(scenario: Scenario, uncertainty: Uncertainty) -> dict[str, Any]:
+    names = [stage.name for stage in scenario.stages]
+    times = [
+        _present(
+            distribution=each.distribution,
+            cv=None if each.distribution == "exponential" else each.cv,
+            stages=None if len(each.stages) == len(names) else [names[stage] for stage in each.stages],
+        )
+        for each in uncertainty.times
+    ]
+    breakdowns = [
+        {"stage": names[each.stage], "mtbf": _time(scenario, each.mtbf), "mttr": _time(scenario, each.mttr)}
+        for each in uncertainty.breakdowns
+    ]
+    outages = [
+        {"stage": names[each.stage], "from": _time(scenario, each.start), "to": _time(scenario, each.end)}
+        for each in uncertainty.outages
+    ]
+    return _present(times=times or None, breakdowns=breakdowns or None, outages=outages or None)

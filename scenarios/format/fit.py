@@ -1,0 +1,61 @@
+"""Whether the parts of a scenario, each valid by itself, fit together."""
+
+from .. import limits
+from ..errors import quoted, suggest
+from ..model.converters import Converter, ConverterTime
+from ..model.scenario import BY_DUE_DATES, Scenario
+from ..model.stages import Stage
+from .calendar_checks import check_calendars
+from .document import Report
+
+
+def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
+    for index, stage in enumerate(scenario.stages):
+        _check_stage(scenario, index, stage, report)
+    for index, converter in enumerate(scenario.converters):
+        _check_mode(index, converter, report)
+    if scenario.queues == "fifo" and scenario.converters:
+        message = "under 'queues: fifo' jobs go as they come, so there is no order to convert; leave one of the two out"
+        report(("converters", 0), message)
+    for objective in scenario.objectives:
+        if objective in BY_DUE_DATES and all(job.due is None for job in scenario.jobs):
+            report(("objective",), f"{objective} needs due dates; give at least one job a 'due'")
+    _check_families(scenario, report, warn)
+    check_calendars(scenario, report, warn)
+
+
+def _check_stage(scenario: Scenario, index: int, stage: Stage, report: Report) -> None:
+    if stage.machines < 1:
+        report(("stages", index, "machines"), "a stage needs a machine; give 1 or more")
+    for key, is_given in (("setup", stage.setup), ("buffer", stage.buffer is not None)):
+        if stage.unlimited and is_given:
+            message = f"a stage with unlimited machines has no {key}; leave it out, or give a number of machines"
+            report(("stages", index, key), message)
+    if stage.max_lag is not None and stage.max_lag < stage.min_lag:
+        report(("stages", index, "max_lag"), "is less than min_lag, so no job can go on; raise it")
+    if stage.max_lag is not None and index < len(scenario.gaps) and (scenario.converters or scenario.queues == "fifo"):
+        other = "converters" if scenario.converters else "'queues: fifo'"
+        report(("stages", index, "max_lag"), f"needs one order throughout; leave out either it or the {other}")
+
+
+def _check_mode(index: int, converter: Converter, report: Report) -> None:
+    for key, is_given in (("time", converter.time != ConverterTime()), ("always", converter.always)):
+        if is_given and not converter.stores:
+            message = f"passing delays no job and stores none, so it takes no '{key}'; leave it out, or use rolling"
+            report(("converters", index, key), message)
+    if converter.lanes is not None and converter.stores:
+        report(("converters", index, "lanes"), "only 'mode: passing' has lanes; use it, or leave them out")
+    elif converter.lanes == 0:
+        report(("converters", index, "lanes"), "a bank needs a lane; give 1 or more")
+
+
+def _check_families(scenario: Scenario, report: Report, warn: Report) -> None:
+    """A table may name a family that no job has today, but it may as well be a typing error."""
+    families = dict.fromkeys(scenario.families)
+    tables = {index: each.setup for index, each in enumerate(scenario.stages) if each.setup and each.setup.varies}
+    named = {family: index for index, setup in tables.items() for family in setup.families}
+    if len(tables) * len(scenario.families_in_tables) ** 2 > limits.SETUP_CELLS:
+        report(("stages",), f"the setup tables span over {limits.SETUP_CELLS:,} pairs; use fewer families")
+    for family in [family for family in named if family not in families][:3]:
+        message = f"no job has the family {quoted(family)}, so its setups never apply; {suggest(family, families)}"
+        warn(("stages", named[family], "setup"), message)

@@ -1,0 +1,73 @@
+"""Plans that users give: an order, a Schedule, or a saved result."""
+
+import csv
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, quoted
+from ..model.plans import NamedPlan, assigned, checked, named_plan, schedule_of
+from ..model.scenario import Scenario, Schedule
+from ..readers import structured
+from ..readers.cells.text import decode
+from ..readers.files import read_bytes
+from .document import folded_keys, name_text
+
+
+@dataclass(frozen=True)
+class Saved:
+    """The fields of a result. A bare list of groups is its `schedule`."""
+
+    where: str
+    fields: Mapping[str, Any]
+
+    @classmethod
+    def read(cls, given: Any) -> "Saved":
+        where = "schedule"
+        if isinstance(given, str | os.PathLike):
+            where = os.fspath(given)
+            given = structured.parse(decode(read_bytes(Path(where)), where, None)[0], where).data
+        with blaming(where):
+            fields = folded_keys(given) if isinstance(given, Mapping) else {"schedule": given}
+            if str(fields.get("version", 1)) not in ("1", "1.0"):
+                raise ValueError(f"this flowseq reads version 1, not {quoted(fields['version'])}; upgrade flowseq")
+        return cls(where, fields)
+
+    @property
+    def groups(self) -> NamedPlan:
+        groups = self.fields.get("schedule")
+        return named_plan([folded_keys(group) for group in groups] if isinstance(groups, list | tuple) else groups)
+
+
+@contextmanager
+def blaming(where: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def load_plan(scenario: Scenario, order: str | Iterable[Any] | None, given: Schedule | Saved | None) -> Schedule | None:
+    """Without any, the scenario's own, if it has one."""
+    if order is not None and given is not None:
+        raise InputError("give --order or --schedule, not both")
+    if order is not None:
+        with blaming("--order"):
+            names = _order_names(order) if isinstance(order, str) else map(name_text, order)
+            plan = schedule_of(scenario, [(scenario.stages[0].name, list(names))])
+            return plan.assigning(scenario.schedule.machines if scenario.schedule else None)
+    if not isinstance(given, Saved):
+        with blaming("schedule"):
+            return checked(scenario, given) if given else scenario.schedule
+    with blaming(given.where):
+        plan, assignment = schedule_of(scenario, given.groups), given.fields.get("assignment")
+        return assigned(scenario, plan, assignment) if assignment else plan
+
+
+def _order_names(text: str) -> list[str]:
+    return [name_text(name) for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]

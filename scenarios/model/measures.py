@@ -1,0 +1,80 @@
+"""The definitions of waits, lags and objectives, for any timetable: the formula's or the simulation's."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ..past.future import future_of
+from .basics import NO_LIMIT, Ticks
+from .scenario import Objective, Scenario
+
+
+class Times(Protocol):
+    """Of one schedule, by formula or by simulation. Tables are by [stage, job]."""
+
+    @property
+    def starts(self) -> Ticks: ...
+    @property
+    def ends(self) -> Ticks: ...
+    @property
+    def machines(self) -> Ticks: ...
+    @property
+    def completions(self) -> Ticks: ...
+    @property
+    def setup_time(self) -> int: ...
+
+
+def lags(scenario: Scenario, times: Times, stage: int) -> Ticks:
+    """From each job's end at a stage to its next start; 0 if it has no such two."""
+    onward = scenario.next_stages[stage]
+    spans = times.starts[onward, np.arange(len(onward))] - times.ends[stage]
+    return np.where(scenario.visits[stage] & (onward > stage), spans, 0)
+
+
+def waits(scenario: Scenario, completions: Ticks, machines: Ticks) -> Ticks:
+    if scenario.record:
+        past = future_of(scenario).past
+        own = np.where(past.begun, past.worked, scenario.ticks_on(machines * ~past.begun))
+    else:
+        own = scenario.ticks_on(machines)
+    result: Ticks = completions - _waiting_since(scenario) - (own + scenario.min_lags).sum(axis=0)
+    return result
+
+
+def _waiting_since(scenario: Scenario) -> list[int]:
+    return [job.release - job.waited for job in scenario.jobs]
+
+
+def ends_by_max_wait(scenario: Scenario, ticks: Ticks) -> Ticks:
+    """Return the completions at which jobs with these times have waited for just max_wait, or else NO_LIMIT."""
+    if scenario.max_wait is None:
+        return np.full(len(scenario.jobs), NO_LIMIT)
+    ends: Ticks = (ticks + scenario.min_lags).sum(axis=0) + _waiting_since(scenario) + scenario.max_wait
+    return ends
+
+
+def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[int], list[int]]:
+    """Each job's `since` and weight."""
+    jobs = scenario.jobs
+    if objective == "flow_time":
+        return [job.release for job in jobs], [job.weight for job in jobs]
+    if objective == "tardiness":
+        return [job.due or 0 for job in jobs], [0 if job.due is None else job.weight for job in jobs]
+    return [0] * len(jobs), [0] * len(jobs)
+
+
+def measure(objective: Objective, scenario: Scenario, times: Times) -> int:
+    if objective == "setup_time":
+        return times.setup_time
+    return max(value_of(objective, scenario, times.completions), scenario.least_values.get(objective, 0))
+
+
+def value_of(objective: Objective, scenario: Scenario, completions: Ticks) -> int:
+    """Return the value of an objective that the completions decide."""
+    if objective == "makespan":
+        return int(completions.max())
+    since, weights = summed_terms("flow_time" if objective == "flow_time" else "tardiness", scenario)
+    late = np.maximum(0, completions - since)
+    if objective == "max_tardiness":
+        return int(late[[job.due is not None for job in scenario.jobs]].max(initial=0))
+    return sum(map(int.__mul__, weights, (np.sign(late) if objective == "late_jobs" else late).tolist()))

@@ -1,0 +1,1 @@
+"""The layouts of research files, Taillard's instances, and best-known values."""

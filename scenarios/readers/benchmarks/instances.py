@@ -1,0 +1,32 @@
+"""Files that hold several lines."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...errors import InputError, listing, quoted, suggest
+from ...format.document import Document
+
+
+@dataclass
+class Instances:
+    source: str
+    readers: dict[str, Callable[[], Document]]
+    warnings: list[str] = field(default_factory=list)
+
+    def choose(self, wanted: str | None) -> Document:
+        names = list(self.readers)
+        by_key = {str(number): name for number, name in enumerate(names, start=1)} | {
+            name.casefold(): name for name in names
+        }
+        if wanted is not None and wanted.casefold() not in by_key:
+            raise InputError(f"{self.source}: there is no instance {quoted(wanted)}; {suggest(wanted, names)}")
+        name = names[0] if wanted is None else by_key[wanted.casefold()]
+        document = self.readers[name]()
+        document.data.setdefault("name", f"{Path(self.source).name} #{name}" if name.isdigit() else name)
+        document.warnings += self.warnings
+        if wanted is None and len(names) > 1:
+            document.warnings.append(
+                f"{self.source}: read the first of the instances {listing(names, 4)}; --instance picks another"
+            )
+        return document

@@ -1,0 +1,178 @@
+"""A table as columns, one entry a job, whichever way round the file has it; and the reading of its cells."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import limits
+from ...errors import InputError
+from ...format.document import Document, ReadOptions
+from ...model.reading import FaultyTable, Reading
+from ...parsing.numbers import NumberReader, decimal_mark, looks_numeric
+from ..cells.grid import Fault, Grid, are_digits, is_skip
+from .headings import Heading
+
+Floats = NDArray[np.float64]
+_SAMPLE = 200
+
+
+@dataclass(eq=False)
+class Column:
+    heading: str
+    number: int  # in the file, from 1; a row's number where jobs are in columns
+    cells: list[Any]
+    where: Callable[[int], str]
+    head: str = ""  # where its heading stands
+    said: Heading = field(default_factory=lambda: Heading(""))
+
+    def keep(self, indices: list[int]) -> None:
+        where = self.where
+        self.cells, self.where = [self.cells[index] for index in indices], lambda index: where(indices[index])
+        for cached in ("values", "whole_numbers"):
+            vars(self).pop(cached, None)
+
+    @property
+    def title(self) -> str:
+        return self.heading or f"no. {self.number}"
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Skips and errors take no side, unless there is nothing else."""
+        filled = [cell for cell in self.cells[:_SAMPLE] if cell != ""]
+        telling = [cell for cell in filled if not is_skip(cell) and not isinstance(cell, Fault)]
+        return 2 * sum(map(looks_numeric, telling)) >= len(telling) and bool(filled)
+
+    @cached_property
+    def whole_numbers(self) -> list[int] | None:
+        """If every cell is a text of a few digits. Most columns are, and these are read much faster."""
+        if not are_digits(self.cells) or max(map(len, self.cells)) > 15:
+            return None
+        return list(map(int, self.cells))
+
+    @cached_property
+    def values(self) -> Floats:
+        """Roughly, for weighing what the column is. A cell without a number is NaN."""
+        try:
+            found = np.array(self.whole_numbers or self.cells, dtype=float)
+        except (TypeError, ValueError):
+            numbers = NumberReader(decimal_mark(self.cells[:_SAMPLE]))
+            found = np.array([_rough(cell, numbers) for cell in self.cells])
+        return np.where(np.abs(found) < 1e100, found, np.nan)
+
+
+def is_a_duration(cell: Any) -> bool:
+    """A time that brings its own unit, such as 1:30:00 or 90 min."""
+    return looks_numeric(cell) and bool(set(str(cell).lower()) & set(":smhd"))
+
+
+def _rough(cell: Any, numbers: NumberReader) -> float:
+    try:
+        return float(numbers.time(cell)) if cell != "" else np.nan
+    except (ValueError, OverflowError):
+        return np.nan
+
+
+@dataclass
+class Cells:
+    """Reads cells, and gathers every fault so that the user can mend them in one go."""
+
+    grid: Grid
+    options: ReadOptions
+    document: Document = field(init=False)
+    problems: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        numbers = NumberReader(self.options.decimal_mark, self.options.unit)
+        numbers.usual_decimal = "," if self.grid.separator == ";" else "."
+        numbers.doubts_points = bool(self.grid.separator or self.grid.in_sheet)
+        self.document = Document(self.grid.source, {}, numbers, is_table=True)
+        self._first_empty, self._empties = "", 0
+
+    def learn_decimal_mark(self, cells: Iterable[Any]) -> None:
+        numbers = self.document.numbers
+        numbers.decimal = numbers.decimal or decimal_mark(cells)
+
+    def warn(self, message: str, where: str = "") -> None:
+        self.document.warnings.append(f"{where or self.grid.source}: {message}")
+
+    def report(self, where: str, message: str) -> None:
+        self.problems.append(f"{where}: {message}")
+        if len(self.problems) >= 200:
+            self.raise_problems()
+
+    def raise_problems(self) -> None:
+        if self._empties:
+            others = {0: "", 1: ", as is 1 more cell"}.get(
+                self._empties - 1, f", as are {self._empties - 1:,} more cells"
+            )
+            remedy = "write the time (0 if it takes none), or pass --skip empty if the job does not go there"
+            self.problems.insert(0, f"{self._first_empty}is empty{others}; {remedy}")
+        if self.problems:
+            error, document = FaultyTable(*self.problems), self.document
+            error.reading = Reading(
+                document.source, tuple(document.notes), tuple(document.warnings), (), document.table
+            )
+            raise error
+
+    def check_size(self, jobs: int, stages: int) -> None:
+        if jobs * stages > limits.OPERATIONS:
+            size = f"{jobs:,} jobs × {stages:,} stages"
+            raise InputError(f"{self.grid.source}: {size} is over {limits.OPERATIONS:,} operations; split the line")
+
+    def times(self, column: Column, unit: str | None = None, may_be_empty: Iterable[int] = ()) -> list[Any]:
+        """None stands for a skip."""
+        numbers, skips = self.document.numbers, self.options.skips
+        if column.whole_numbers and unit in (None, "", numbers.unit):
+            values: list[Any] = column.whole_numbers
+            numbers.saw_plain = numbers.saw_plain or any(values)
+        else:
+            values = self.read(column, self.in_unit(numbers.time, unit))
+        if "" in column.cells and "empty" not in skips:
+            for index in sorted({index for index, cell in enumerate(column.cells) if cell == ""} - set(may_be_empty)):
+                self._first_empty = self._first_empty or f"{column.where(index)}: {_prefix(column)}"
+                self._empties += 1
+        return [value or None for value in values] if "0" in skips else values
+
+    def in_unit(self, convert: Callable[[Any], Any], unit: str | None) -> Callable[[Any], Any]:
+        """Gives a plain number the unit of its column."""
+        if not unit or unit == self.document.numbers.unit:
+            return convert
+        return lambda cell: convert(f"{cell} {unit}" if looks_numeric(cell) and not is_a_duration(cell) else cell)
+
+    def read(self, column: Column, convert: Callable[[Any], Any]) -> list[Any]:
+        """None stands for an empty cell, a dash, or a fault that has been reported."""
+        values: list[Any] = []
+        for index, cell in enumerate(column.cells):
+            try:
+                if type(cell) is Fault:
+                    raise ValueError(cell.problem)
+                values.append(None if cell == "" else convert(cell))
+            except ValueError as error:
+                if not is_skip(cell):
+                    self.report(column.where(index), f"{_prefix(column)}{error}")
+                values.append(None)
+        return values
+
+    def finish(
+        self, names: list[str], stages: list[Any], times: Iterable[Any], fields: dict[str, list[Any]]
+    ) -> Document:
+        """`times` has a row a job."""
+        self.raise_problems()
+        jobs: dict[str, dict[str, Any]] = {name: {"times": list(row)} for name, row in zip(names, times, strict=True)}
+        for key, values in fields.items():
+            for job, value in zip(jobs.values(), values, strict=True):
+                if value is not None:
+                    job[key] = value
+        self.document.data.update(stages=stages, jobs=jobs)
+        # The cells are numbers now, so whether durations and plain numbers were mixed is settled here.
+        self.document.warnings += [f"{self.grid.source}: {doubt}" for doubt in self.document.numbers.warnings]
+        self.document.numbers = NumberReader(self.options.decimal_mark, self.document.numbers.unit)
+        return self.document
+
+
+def _prefix(column: Column) -> str:
+    return f"{column.heading}: " if column.heading else ""

@@ -1,0 +1,258 @@
+"""What the heading of a column says of it."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ...parsing.numbers import SECONDS_IN
+from .words import is_a, kind_of, plain, vocabulary, words_of
+
+FIELDS = ("release", "due", "weight", "family", "quantity")
+NAMING = ("name", "job", "number")
+
+_LETTERS = {"d": "due", "r": "release", "w": "weight"}
+# With several words, the first of these that is there decides: "job due date" is a due date.
+_PRECEDENCE = ("total", "precedence", *FIELDS, "other", "setup", "time", "job", "stage", "step", "name", "number")
+_SAME_AS = {"date": "other", "run": "time"}
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_TOKENS = re.compile(r"°?[^\W\d_]+|[%€$£/]")
+_TOO_COMMON = ("second", "day", "hour", "minute")  # a unit only where nothing follows
+_ALSO_THINGS = ("tag", "dia", "ore", "timer")  # as in "Hang tag": units only beside other units
+_SETUP_SPELLINGS = re.compile(r"(?i)set[ -]up|make[ -]?ready|\bs/u\b")
+_OVER_A_UNIT = re.compile(r"([^\W_]+)\s*/\s*([^\W\d_]+)\.?$")
+
+
+def meaning(heading: object) -> str | None:
+    """What a heading says of its column, if all its words are known: "order picking" is a stage, not an order."""
+    words = words_of(heading)
+    if words[:1] == ["unnamed"]:
+        return "number"
+    if len(words) == 1 and words[0] in _LETTERS and str(heading).islower():
+        return _LETTERS[words[0]]
+    if len(words) > 1:
+        words = [word for word in words if not is_a("fillers", word) and (word == "s" or not _time_unit(word))] or words
+    found = {_SAME_AS.get(kind or "", kind) for kind in map(kind_of, words)}
+    if words and kind_of(words[0]) in ("name", "due") and not words[-1].isdigit():
+        found.discard(None)
+    return None if None in found else next((each for each in _PRECEDENCE if each in found), None)
+
+
+def corner_meaning(heading: str) -> str | None:
+    """In "job/machine", the first word names the rows."""
+    return meaning(re.split(r"[/\\]", heading)[0])
+
+
+def numbered(label: object) -> str | None:
+    """Gives "job" for labels such as J3 and "job 3", "stage" for M3 and p_machine3."""
+    words = words_of(label)
+    found = set(map(kind_of, words))
+    if len(words) < 2 or not (words[-1].isdigit() or len(words[-1]) == 1):
+        return None
+    return "job" if "job" in found else "stage" if found & {"stage", "step"} else None
+
+
+def names_a_process(label: object) -> bool:
+    return any(is_a("process", word) for word in words_of(label))
+
+
+def _time_unit(token: str) -> str | None:
+    unit = vocabulary("units").exactly(token)
+    return None if unit == "other" else unit and (token if token in SECONDS_IN else unit)
+
+
+class Measure(NamedTuple):
+    unit: str | None = None  # of time
+    other_unit: str | None = None
+    is_per_piece: bool = False
+    is_rate: bool = False  # pieces in that unit of time
+
+
+def measure_in(text: str, letters_count: bool = True) -> Measure:
+    """What "weld (min/pc)", "paint_h", "due in days" or "pcs per hour" says of the numbers below.
+
+    Outside brackets a single letter is a unit only if `letters_count`: it may as well be one of stages a, b, c, d.
+    """
+    if area_or_volume := re.search("m[²³]", text):  # written m2, it is more likely a machine
+        return Measure(other_unit=area_or_volume[0])
+    bracketed = _BRACKETS.search(text)
+    if bracketed and any(inside := measure_in(f"in {bracketed[1]}")):
+        return inside
+    tokens = _TOKENS.findall(plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])))
+    pairs = [(tokens[at - 1] if at else "", tokens[at + 1]) for at, token in enumerate(tokens[:-1]) if _is_per(token)]
+    for before, after in pairs:
+        if _time_unit(after) and (is_a("piece", before) or not _time_unit(before)) and before not in ("", "in"):
+            return Measure(_time_unit(after), is_rate=True)
+    is_per_piece = any(is_a("piece", after) for _, after in pairs) or tokens[-1:] in (["each"], ["stuckzeit"])
+    # In any language, minutes per something else than a whole job are minutes per piece.
+    is_per_piece |= any(
+        _time_unit(before) and not (_time_unit(after) or is_a("whole", after)) for before, after in pairs
+    )
+    for index, token in reversed(list(enumerate(tokens))):
+        is_last = index == len(tokens) - 1 or _is_per(tokens[index + 1])
+        is_announced = tokens[index - 1 : index] in (["in"], ["en"], ["w"], ["в"])
+        is_spelled_out = len(token) > 3 and token not in _TOO_COMMON
+        is_letter = len(token) == 1 and token.isalpha()
+        may_be_a_unit = not is_letter or (letters_count and (text[-1:].islower() or text[-2:-1] == "_"))
+        stands_as_unit = is_announced or (is_last and index > 0 and may_be_a_unit)
+        if _time_unit(token) and (stands_as_unit or is_spelled_out):
+            return Measure(_time_unit(token), None, is_per_piece)
+        is_another_unit = vocabulary("units").exactly(token) == "other" and not is_per_piece
+        if is_another_unit and (stands_as_unit or not token.isalpha()):
+            return Measure(None, token)
+    return Measure(is_per_piece=is_per_piece)
+
+
+def may_be_units(labels: list[str]) -> bool:
+    """Whether the labels of some columns run as "dk, dk, saat": different units, in words that need not be known."""
+    if len(set(labels)) < 2:
+        return False
+    usual, count = Counter(labels).most_common(1)[0]
+    are_words = all(label.rstrip(".").isalpha() for label in labels)
+    is_short = count > 1 and len(usual.rstrip(".")) <= 3 and not usual.isupper()
+    return (are_words and is_short) or any(len(label) > 1 and unit_cell(label).unit for label in labels)
+
+
+def _is_per(token: str) -> bool:
+    return token == "/" or is_a("per", token)
+
+
+def unit_cell(cell: object) -> Measure:
+    """What a cell in a row of units says; nothing if it holds anything else."""
+    text = str(cell).strip("()[]. ")
+    tokens = _TOKENS.findall(plain(text))
+    are_units = all(
+        vocabulary("units").exactly(token) or _is_per(token) or is_a("piece", token) or token == "in"
+        for token in tokens
+    )
+    return measure_in(f"in {text}") if are_units and not re.search("[0-9]", text) else Measure()
+
+
+class Hint(NamedTuple):
+    """A word that speaks against a stage."""
+
+    kind: str
+    word: str
+    points: int
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    above: str = ""  # the heading of its group, in a header of two rows
+    below: str = ""  # its cell in a row of units
+    letters_count: bool = True
+    is_among_units: bool = False  # beside "Cut Min", "Paint H" is in hours
+    is_among_runs: bool = False  # beside "Cut run", "Cut prep" is a setup
+    slash_names_unit: bool = False  # beside "Cut / min", "Paint / h" is no rate
+
+    @cached_property
+    def _respelled(self) -> str:
+        """With one spelling of "setup", and a unit in the form that `measure_in` takes for one."""
+        text = _SETUP_SPELLINGS.sub("setup", self.text)
+        if self.slash_names_unit:
+            return _OVER_A_UNIT.sub(r"\1 (\2)", text)
+        return re.sub(" [A-Z]$", lambda letter: letter[0].lower(), text) if self.is_among_units else text
+
+    @cached_property
+    def unit_label(self) -> str:
+        """What stands where a unit would."""
+        bracketed = _BRACKETS.search(self.text)
+        return self.below.strip("()[]") or (bracketed[1] if bracketed else "")
+
+    @cached_property
+    def measure(self) -> Measure:
+        text = self._respelled
+        *others, last = plain(text).split() or [""]
+        if last in _ALSO_THINGS and others[-1:] not in ([], ["in"]) and not self.is_among_units:
+            text = " ".join(others)
+        found = [unit_cell(self.below), measure_in(text, self.letters_count), unit_cell(self.above)]
+        found.append(measure_in(self.above, letters_count=False))
+        first = next((each for each in found if each.unit or each.other_unit), Measure())
+        return first._replace(is_per_piece=any(each.is_per_piece for each in found))
+
+    @cached_property
+    def name(self) -> str:
+        """Without a unit in brackets."""
+        bracketed = _BRACKETS.search(self.text)
+        if bracketed and self.measure.unit and any(unit_cell(bracketed[1])):
+            return self.text[: bracketed.start()]
+        return self.text
+
+    @cached_property
+    def meaning(self) -> str | None:
+        return meaning(self.text)
+
+    @cached_property
+    def words(self) -> list[str]:
+        """Without those of its unit."""
+        words, measure = words_of(self._respelled), self.measure
+
+        def is_of_the_unit(word: str) -> bool:
+            is_of_pieces = (measure.is_per_piece or measure.is_rate) and (is_a("piece", word) or is_a("per", word))
+            return is_of_pieces or bool(measure.unit and _time_unit(word))
+
+        return [word for word in words if not is_of_the_unit(word)]
+
+    @cached_property
+    def hint(self) -> Hint | None:
+        """The last word of a heading counts for more: "unit price" is a price, and "price tag" may be a stage."""
+        words = [word for word in self.words if len(word) > 1 or word == "#"]
+        if len(words) > 2 and is_a("process", words[0]) and words[1] in ("to", "by"):  # "Cut to length"
+            return None
+        by_kind = {kind_of(word): word for word in words}
+        if "precedence" in by_kind:
+            return Hint("precedence", by_kind["precedence"], 4)
+        if "date" in by_kind:
+            ends, starts = by_kind.keys() & {"due", "finishing"}, by_kind.keys() & {"release", "starting"}
+            return Hint("due" if ends else "release" if starts else "other", by_kind["date"], 4)
+        for kind in ("due", "release", "quantity", "other", "weight", "total", "statistic", "capacity", "number"):
+            if kind in by_kind:
+                return Hint(kind, by_kind[kind], 3 if by_kind[kind] == self.words[-1] else 2)
+        if "either" in by_kind:
+            return Hint("either", by_kind["either"], 2)
+        for kind, role in (("finishing", "due"), ("starting", "release"), ("family", "family"), ("job", "name")):
+            if kind in by_kind:
+                return Hint(role, by_kind[kind], 1)
+        return None
+
+    @cached_property
+    def is_setup(self) -> bool:
+        kinds = set(map(kind_of, self.words))
+        return "setup" in kinds or ("preparing" in kinds and (self.is_among_runs or "time" in kinds))
+
+    @cached_property
+    def stem(self) -> str:
+        """What "Cut setup" and "Cut run time" share: the stage's name, as it is written."""
+        parts = re.split(r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", _BRACKETS.sub("", self._respelled))
+        generic = ("setup", "run", "time", "preparing") if self.is_setup else ("run", "time")
+
+        def is_of_the_name(part: str) -> bool:
+            word = plain(part)
+            is_generic = kind_of(word) in generic and len(word) > 1
+            return (
+                bool(word) and not is_generic and not is_a("fillers", word) and set(words_of(part)) <= set(self.words)
+            )
+
+        return " ".join(filter(is_of_the_name, parts))
+
+
+def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
+    """From each column's text, and what stands above and below it."""
+    last_words = [(words_of(text) or ["no"])[-1] for text, _, _ in texts]
+    is_lettered = any(len(word) == 1 and word.isalpha() and not _time_unit(word) for word in last_words)
+    units = [word for word in last_words if len(word) > 1 and _time_unit(word)]
+    has_units = len(units) > 1 or any(word not in _ALSO_THINGS for word in units)
+    has_runs = any("run" in map(kind_of, words_of(text)) for text, _, _ in texts)
+    over_units = _over_units([text for text, _, _ in texts])
+    return [Heading(*each, not is_lettered, has_units, has_runs, each[0] in over_units) for each in texts]
+
+
+def _over_units(texts: list[str]) -> set[str]:
+    """The headings in which a stage's name stands over its unit. In rates, the same things stand there, or pieces."""
+    found = {text: _OVER_A_UNIT.search(text) for text in texts}
+    names = {text: plain(parts[1]) for text, parts in found.items() if parts and _time_unit(plain(parts[2]))}
+    names = {text: name for text, name in names.items() if not (is_a("piece", name) or vocabulary("units").find(name))}
+    are_stages = len(set(names.values())) > 1
+    return {text for text, name in names.items() if are_stages or kind_of(name) in ("time", "run", "setup")}

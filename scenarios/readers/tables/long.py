@@ -1,0 +1,224 @@
+"""Tables with a row for each operation: job, stage and time, as routings are exported."""
+
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, listing, quoted
+from ...format.document import Document, name_text
+from ..benchmarks.layouts import JOB_SHOP
+from .choices import Picked, RowChoice
+from .columns import Cells, Column
+from .due_dates import learn_date_habits
+from .fields import read_field, require_quantities
+from .headings import FIELDS, meaning
+from .sheet import Sheet
+from .times import Times, fields_of_quantities, read_times
+from .words import kind_of, plain
+
+Roles = dict[str, Column]
+
+
+def long_form(sheet: Sheet) -> Roles | None:
+    """The columns by role, if this is a table of operations."""
+    options, columns = sheet.cells.options, sheet.columns
+    chosen: dict[str, Column | None] = {}
+    if options.columns and "stage=" in options.columns.replace(" ", "").casefold():
+        chosen = sheet.finder.pick(options.columns).roles
+    if options.jobs_in or (options.columns and not chosen):
+        return None
+    by_meaning: Roles = {}
+    for column in columns:
+        if column not in chosen.values():
+            by_meaning.setdefault(_meaning(column), column)
+    found = {role: by_meaning.get(role) for role in ("step", "time", "setup", *FIELDS)}
+    found["name"] = by_meaning.get("job") or by_meaning.get("name") or by_meaning.get("number")
+    found["stage"] = (
+        by_meaning.get("stage") or (_repeats(found["name"]) and by_meaning.get("place")) or found.pop("step")
+    )
+    roles = {role: column for role, column in (found | chosen).items() if column}
+    if roles.keys() >= {"name", "stage", "time"}:
+        return roles
+    if chosen:
+        raise InputError(
+            f"{sheet.cells.grid.source}: --columns: a row for each operation needs name=, stage= and time="
+        )
+    if len(columns) == 3 and columns[2].is_numeric:
+        # Without telling headings: every job meets every stage once, and there are several of each.
+        jobs, stages = (set(map(str, column.cells)) for column in columns[:2])
+        pairs = {(str(job), str(stage)) for job, stage in zip(columns[0].cells, columns[1].cells, strict=True)}
+        is_text = not columns[0].is_numeric and not columns[1].is_numeric and len(jobs) < len(pairs)
+        is_complete = len(pairs) == len(columns[0].cells) == len(jobs) * len(stages) and min(len(jobs), len(stages)) > 1
+        if is_text or (is_complete and (len(pairs) > 4 or not columns[0].is_numeric)):
+            stage_first = columns[0].said.meaning in ("stage", "step")
+            return {"name": columns[stage_first], "stage": columns[not stage_first], "time": columns[2]}
+    return _by_their_cells(columns, roles)
+
+
+def _meaning(column: Column) -> str:
+    said = column.said
+    if said.is_setup and not said.stem and column.is_numeric:
+        return "setup"
+    if not said.meaning and not said.stem and said.words and column.is_numeric:  # such as "Run time per piece"
+        return "time"
+    return said.meaning or ("place" if "place" in map(kind_of, said.words) else "")
+
+
+def _repeats(column: Column | None) -> bool:
+    return column is not None and 2 * len({str(cell).casefold() for cell in column.cells}) <= len(column.cells)
+
+
+def _differ_within(jobs: Column, column: Column) -> bool:
+    """Whether no job has the same cell twice."""
+    return len(set(zip(map(str, jobs.cells), map(str, column.cells), strict=True))) == len(jobs.cells)
+
+
+def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
+    """A job's rows stand together, each with another stage, and there is one time. No heading need say so."""
+    name = roles.get("name") or columns[0]
+    free = [column for column in columns if column is not name and column not in roles.values()]
+    texts, numbers = [each for each in free if not each.is_numeric], [each for each in free if each.is_numeric]
+    may_hold_steps = numbers[:1] if len(numbers) + ("time" in roles) > 1 else []
+    steps = [each for each in may_hold_steps if _repeats(each) and _differ_within(name, each)]
+    stage = roles.get("stage") or next(filter(_repeats, texts), None)
+    times = [roles["time"]] if "time" in roles else [column for column in numbers if column not in steps]
+    if not stage or len(times) != 1 or not _repeats(name):
+        return None
+    if not _differ_within(name, stage):
+        return None
+    return ({"step": steps[0]} if steps else {}) | roles | {"name": name, "stage": stage, "time": times[0]}
+
+
+def read_long(sheet: Sheet, roles: Roles) -> Document:
+    cells, job_column, stage_column = sheet.cells, roles["name"], roles["stage"]
+    totals = (
+        index
+        for index, cell in enumerate(job_column.cells)
+        if isinstance(cell, str) and not cell[-1:].isdigit() and meaning(cell) == "total"
+    )
+    sheet.leave_out(dict.fromkeys(totals, "it is a total") if len(sheet.numbers) > 1 else {})
+    for index in range(1, len(sheet.numbers)):  # an export may name a job only in its first row
+        if job_column.cells[index] == "" and stage_column.cells[index] != "":
+            job_column.cells[index] = job_column.cells[index - 1]
+    sheet.choose_rows(RowChoice.parse(cells.options.rows), job_column)
+    cells.learn_decimal_mark(cell for role in ("time", "setup") if role in roles for cell in roles[role].cells)
+    _give_account(sheet, roles)
+    jobs, stages = ([name or "" for name in cells.read(column, name_text)] for column in (job_column, stage_column))
+    jobs, stages = _spelled_alike(jobs, stages), _spelled_alike(stages, jobs)
+    row_of: dict[tuple[str, str], int] = {}
+    for index, (job, stage) in enumerate(zip(jobs, stages, strict=True)):
+        if "" in (job_column.cells[index], stage_column.cells[index]):
+            cells.report((stage_column if job else job_column).where(index), "is empty; name the job and the stage")
+        elif row_of.setdefault((job, stage), index) != index:
+            cells.report(
+                roles["time"].where(index), f"job {quoted(job)} has a second time at {quoted(stage)}; keep one"
+            )
+    read = read_times(
+        cells, [[roles[role] for role in ("setup", "time") if role in roles]], roles.get("quantity"), sheet.usual_unit
+    )
+    cells.raise_problems()
+    names, line = list(dict.fromkeys(jobs)), _line(cells, jobs, stages, roles)
+    cells.check_size(len(names), len(line))
+    if len(row_of) < len(names) * len(line) and "empty" not in cells.options.skips:
+        job, stage = next((job, stage) for job in names for stage in line if (job, stage) not in row_of)
+        remedy = "if that is meant for all such, pass --skip empty"
+        message = f"job {quoted(job)} has no row for {quoted(stage)}, and so skips it; {remedy}"
+        cells.warn(message, job_column.where(jobs.index(job)))
+
+    def by_stage(values: list[Any], missing: Any) -> list[list[Any]]:
+        return [[values[row_of[job, stage]] if (job, stage) in row_of else missing for job in names] for stage in line]
+
+    times = Times(by_stage(read.times[0], None), by_stage(read.fixed[0], 0) if read.fixed else None)
+    work = float(np.nansum(roles["time"].values))
+    keys = [key for key in FIELDS if key in roles and (key != "quantity" or read.fixed)]
+    learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
+    fields = {key: _per_job(cells, roles[key], read_field(cells, roles[key], key, work), key, jobs) for key in keys}
+    if "quantity" in fields:
+        lacking = (job for job, amount in zip(names, fields["quantity"], strict=True) if amount is None)
+        require_quantities(cells, roles["quantity"], map(jobs.index, lacking))
+    fields |= fields_of_quantities(times, fields.get("quantity"))
+    return cells.finish(names, line, zip(*times.times, strict=True), fields)
+
+
+def _spelled_alike(names: list[str], partners: list[str]) -> list[str]:
+    """Cut, CUT and "cut." are one stage, unless a job goes to two of them. The same holds for jobs."""
+    keys = {name: plain(name).strip(". ") for name in dict.fromkeys(names)}
+    first = {key: name for name, key in reversed(keys.items())}
+    alike = [first[keys[name]] for name in names]
+    return (
+        alike if len(set(zip(alike, partners, strict=True))) == len(set(zip(names, partners, strict=True))) else names
+    )
+
+
+def _give_account(sheet: Sheet, roles: Roles) -> None:
+    cells = sheet.cells
+    used = {role: roles[role] for role in ("name", "stage", "step", "setup", "time", *FIELDS) if role in roles}
+    left_out = [column for column in sheet.columns if column not in used.values()]
+    reasons = dict.fromkeys(left_out, "it has no part in a routing")
+    sheet.give_account("operations", Picked(roles=dict(used)), {column: role for role, column in used.items()}, reasons)
+    parts = [
+        f"{cells.grid.kind}, a row an operation",
+        *(f"{role.replace('name', 'job')} from {each.title}" for role, each in used.items()),
+    ]
+    cells.document.notes.insert(
+        0, "; ".join([*parts, f"left out {listing(each.title for each in left_out)}"] if left_out else parts)
+    )
+    if cells.options.columns:
+        return
+    sheet.warn_of_hidden(list(used.values()))
+    if not roles["name"].heading and roles["name"].is_numeric and roles["stage"].is_numeric:
+        cells.warn("the three columns were read as job, stage and time; if each row is a job, pass --jobs-in rows")
+    for column in left_out:
+        could_be_a_time = column.said.meaning in ("time", "setup", None) and not column.said.hint
+        if column.is_numeric and (could_be_a_time or column.said.meaning == "precedence"):
+            remedy = "--columns time=COLUMN or setup=COLUMN takes it, with stage="
+            cells.warn(f"column {column.title} was left out; {remedy}", column.head)
+
+
+def _line(cells: Cells, jobs: list[str], stages: list[str], roles: Roles) -> list[str]:
+    """The stages in an order that every job's route keeps: by the step column, or else as its rows stand."""
+    step = roles.get("step")
+    has_steps = step is not None and not np.isnan(step.values).any()
+    routes: dict[str, list[str]] = {job: [] for job in jobs}
+    for index in np.argsort(step.values, kind="stable") if step and has_steps else range(len(jobs)):
+        routes[jobs[index]].append(stages[index])
+    names = list(dict.fromkeys(stages))
+    if step and not has_steps:  # steps such as S1 and S2
+        if in_order := _by_their_numbers(dict(zip(stages, map(name_text, step.cells), strict=True))):
+            return in_order
+    elif not step and (in_order := _by_their_numbers({name: name for name in names})):
+        if all(map(str.isdigit, names)):
+            return in_order
+        if any(route != names for route in routes.values()):
+            names = in_order
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(names, ()))
+    for before, after in dict.fromkeys(pair for route in routes.values() for pair in pairwise(route)):
+        sorter.add(after, before)
+    try:
+        return list(sorter.static_order())
+    except CycleError as error:
+        conflict = f"the jobs take {listing(map(quoted, error.args[1][1:]), 4)} in different orders"
+    if step and has_steps:
+        cells.report(step.head, f"{conflict}: {JOB_SHOP}")
+    else:
+        cells.warn(f"{conflict}; the line was taken as {listing(names)}. A step column settles it", roles["stage"].head)
+    return names
+
+
+def _by_their_numbers(labels: dict[str, str]) -> list[str] | None:
+    """The keys in the order of their labels, if those differ only in a number at the end."""
+    stems = {label.rstrip("0123456789") for label in labels.values()}
+    numbers = {key: label.removeprefix(min(stems)) for key, label in labels.items()}
+    if len(stems) > 1 or not all(number.isdecimal() and len(number) < 10 for number in numbers.values()):
+        return None
+    return sorted(numbers, key=lambda key: int(numbers[key]))
+
+
+def _per_job(cells: Cells, column: Column, values: list[Any], key: str, jobs: list[str]) -> list[Any]:
+    found: dict[str, Any] = {}
+    for index, (job, value) in enumerate(zip(jobs, values, strict=True)):
+        if value is not None and found.setdefault(job, value) != value:
+            cells.report(column.where(index), f"job {quoted(job)} has another {key} in an earlier row; make them agree")
+    return [found.get(job) for job in dict.fromkeys(jobs)]

@@ -1,0 +1,257 @@
+"""What each column of a table is for: a stage, the jobs' names, one of their fields, or nothing.
+
+A column of numbers is a stage unless something speaks against it. Its heading, its unit, its neighbours and its numbers
+each add points, and its standing between stages takes some away.
+"""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import quoted
+from ...format.document import name_text
+from ...parsing.dates import looks_like_date
+from ...parsing.numbers import SECONDS_IN
+from .columns import Column, is_a_duration
+from .evidence import DECISIVE, DOUBTFUL, Sign, are_identifiers, are_whole, known, signs_in_column, summary_of
+from .headings import FIELDS, NAMING, corner_meaning, meaning, names_a_process, numbered
+from .region import counts_up
+
+_OF_TIMES = (None, "stage", "step", "time", "setup")
+_MOST_WEIGHED = 60  # columns at either end of a very wide table; those between are stages if they hold numbers
+_NO_PRECEDENCE = "it says which job must come first, and precedence between jobs cannot be stated"
+
+
+class Verdict(NamedTuple):
+    role: str | None  # stage, name or a field; None leaves the column out
+    reason: str = ""
+    is_doubtful: bool = False
+
+
+def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> list[Verdict]:
+    """`named_stages` are those that a scenario lists."""
+    table = _Table(columns)
+    verdicts: list[Verdict] = []
+    for index, column in enumerate(columns):
+        roles = {verdict.role for verdict in verdicts}
+        is_listed = {column.said.name.casefold(), column.said.stem.casefold()} & set(named_stages)
+        if is_listed and column.is_numeric and index > 0:
+            verdicts.append(Verdict("stage"))
+        else:
+            verdicts.append(table.weigh(index, "stage" not in roles, "name" in roles))
+    # Of several that could name the jobs: one whose names differ, in words rather than numbers.
+    naming = [index for index, verdict in enumerate(verdicts) if verdict.role == "name"]
+    for index in sorted(naming, key=lambda index: _unfitness_for_names(columns[index]))[1:]:
+        verdicts[index] = table.passed_over(index)
+    for role in FIELDS:  # a heading that says it outright wins over one that hints
+        claims = [index for index, verdict in enumerate(verdicts) if verdict.role == role]
+        for index in sorted(claims, key=lambda index: verdicts[index].is_doubtful)[1:]:
+            if verdicts[index].is_doubtful or role == "quantity":
+                verdicts[index] = Verdict(None, f"another column gives the {role}", True)
+    return verdicts
+
+
+def _unfitness_for_names(column: Column) -> tuple[bool, ...]:
+    repeats, said = len(set(map(str, column.cells))) < len(column.cells), column.said.meaning
+    return repeats, column.is_numeric and said != "job", said not in ("job", "name"), column.is_numeric
+
+
+def _points(signs: list[Sign]) -> int:
+    return sum(sign.points for sign in signs)
+
+
+class _Table:
+    """`_likely` are the columns that the others are compared with: numbers under a heading that says no more."""
+
+    def __init__(self, columns: list[Column]) -> None:
+        self._columns = columns
+        self._meanings = [column.said.meaning for column in columns]
+        if {"b", "c"} & {column.heading for column in columns}:  # among stages a, b and c, d is no due date
+            self._meanings = [None if len(each.heading) == 1 else each.said.meaning for each in columns]
+        numeric = [
+            index for index, each in enumerate(columns) if each.is_numeric and self._meanings[index] in _OF_TIMES
+        ]
+        # A word that most headings share, as in "Pos 1, Pos 2", tells nothing.
+        shared = Counter(hint.word for index in numeric if (hint := columns[index].said.hint))
+        self._shared_words = {word for word, count in shared.items() if count > 1 and 2 * count > len(numeric)}
+        self._likely = [index for index in numeric if _points(self._in_heading(index)) < 3] or numeric
+
+    def weigh(self, index: int, is_leading: bool, has_names: bool) -> Verdict:
+        column, said = self._columns[index], self._meanings[index]
+        is_between = not is_leading and bool(self._likely) and index < self._likely[-1]
+        if said == "total":
+            return Verdict(None, "it is a total")
+        if said == "precedence" or (column.said.hint and column.said.hint.kind == "precedence"):
+            return Verdict(None, _NO_PRECEDENCE, True)
+        if not column.is_numeric:
+            return self._of_text(index, is_leading, is_between)
+        if index == 0 and len(self._columns) > 1 and said in _OF_TIMES and (verdict := self._of_job_numbers()):
+            return verdict
+        if said in NAMING and (is_leading or not (is_between or has_names)):
+            return Verdict("name", "its heading says so", not is_leading)
+        if said in FIELDS and not (said == "weight" and column.said.measure.other_unit):
+            return self._of_a_field(index, said, is_between)
+        return self._of_numbers(index, is_between, has_names)
+
+    def passed_over(self, index: int) -> Verdict:
+        """Of a column that could name the jobs, where another does so better. Label may well be a stage."""
+        column = self._columns[index]
+        rises = column.is_numeric and (counts_up(column.cells) or (np.diff(column.values) > 0).all())
+        if not column.is_numeric or rises or self._in_numbers(index, is_at_the_edge=True):
+            return Verdict(None, "another column names the jobs")
+        if column.said.meaning == "number":
+            return Verdict(None, "its heading names a number, though its numbers are like the times", index > 0)
+        return Verdict("stage", "its heading could name the jobs", not names_a_process(column.heading))
+
+    def _of_text(self, index: int, is_leading: bool, is_between: bool) -> Verdict:
+        column, said, hint = self._columns[index], self._meanings[index], self._columns[index].said.hint
+        filled = [name_text(cell) if not looks_like_date(cell) else cell for cell in column.cells[:50] if cell != ""]
+        if said in FIELDS and said != "quantity":
+            return Verdict(said, "its heading says so")
+        if filled and 2 * sum(map(looks_like_date, filled)) > len(filled) and said not in NAMING and index:
+            if hint and hint.kind in ("due", "release"):
+                return Verdict(hint.kind, f"it holds dates, and its heading has the word {quoted(hint.word)}")
+            return Verdict(None, "it holds dates, but its heading does not say of what", said != "other")
+        # Text between times, or under a heading like M3, is a fault and not a remark.
+        has_a_number = bool(len(known(column.values))) or not filled
+        if said in _OF_TIMES and ((is_between and has_a_number) or numbered(column.heading) == "stage"):
+            return Verdict("stage")
+        if said in NAMING or (is_leading and said not in ("other", "quantity")):
+            return Verdict("name")
+        if index and filled and set(filled) <= set(map(name_text, self._columns[0].cells)):
+            return Verdict(None, _NO_PRECEDENCE, True)
+        return Verdict(None, "it holds no times", said not in ("other", "quantity") and bool(column.heading))
+
+    def _of_a_field(self, index: int, role: str, is_between: bool) -> Verdict:
+        """A stage may well be called Colour, Release or Weight."""
+        values = known(self._columns[index].values)
+        others = [known(self._columns[other].values) for other in self._likely[:_MOST_WEIGHED]]
+        longest = max((each.max(initial=0) for each in others), default=0)
+        if role == "family":
+            return Verdict("stage" if is_between else role, "its heading names a family, but it holds numbers", True)
+        is_like_times = len(values) > 2 and 0 < values.min() <= values.max() <= 1.5 * longest
+        is_usual = role == "quantity" or (role == "weight" and values.max(initial=0) <= 10)
+        has_a_unit = self._columns[index].said.measure.unit
+        if is_like_times and not (is_usual or has_a_unit or self._in_numbers(index, is_at_the_edge=True)):
+            return Verdict(role, "its heading says so, but its numbers are like the times", True)
+        return Verdict(role, "its heading says so")
+
+    def _of_numbers(self, index: int, is_between: bool, has_names: bool) -> Verdict:
+        column, hint = self._columns[index], self._columns[index].said.hint
+        measure, by_heading = column.said.measure, self._in_heading(index)
+        if measure.is_rate:
+            has_quantity = "quantity" in self._meanings and bool(column.said.stem) and not hint
+            return Verdict("stage" if has_quantity else None, "it holds a rate, and not a time", True)
+        others = self._others(index)
+        lacks_pieces = others and all(each.said.measure.is_per_piece for each in others) and not any(measure)
+        if lacks_pieces and "quantity" not in self._meanings and not hint and are_whole(known(column.values)):
+            return Verdict("quantity", "the times are for one piece, and it alone is no time", True)
+        is_sure = numbered(column.heading) == "stage" and not by_heading
+        by_numbers = [] if is_sure or (measure.unit and not by_heading) else self._in_numbers(index, not is_between)
+        signs = [*by_heading, *self._beside_its_neighbours(index), *by_numbers, *self._as_a_summary(index)]
+        points = _points(signs) - is_between
+        if names_a_process(column.heading) and not (hint and hint.points >= 3):
+            points -= 2
+        reason = " and ".join(sign.text for sign in sorted(signs, reverse=True)[:2])
+        if points < DOUBTFUL:
+            return Verdict("stage")
+        may_be_either = hint is not None and hint.kind == "either" and points < 5
+        is_settled = (by_heading and points > 3 and not may_be_either) or max(signs).points >= DECISIVE
+        if not (is_settled or (hint and hint.points == points == 3)):
+            return Verdict("stage", reason, True)
+        role = hint.kind if hint and hint.kind in ("due", "release", "quantity") else None
+        if hint and hint.kind in ("number", "name") and not has_names and index == 0:
+            role = "name"
+        is_plain = measure.other_unit or (hint and hint.points >= 3 and _points(by_numbers) >= DOUBTFUL)
+        return Verdict(role, reason, not is_plain or role in ("due", "release"))
+
+    def _in_heading(self, index: int) -> list[Sign]:
+        said = self._columns[index].said
+        if said.measure.other_unit:
+            return [Sign(DECISIVE, f"its unit is {said.measure.other_unit}")]
+        if not said.hint or said.hint.word in self._shared_words:
+            return []
+        text = f"its heading has the word {quoted(said.hint.word)}"
+        if said.measure.unit and said.hint.kind not in ("due", "release", "total", "statistic"):
+            return []
+        return [Sign(DECISIVE if self._meanings[index] == "other" else said.hint.points, text)]
+
+    def _others(self, index: int) -> list[Column]:
+        return [self._columns[other] for other in self._likely[:_MOST_WEIGHED] if other != index]
+
+    def _beside_its_neighbours(self, index: int) -> list[Sign]:
+        column, others = self._columns[index], self._others(index)
+        if len(others) > 1 and not column.said.measure.unit and all(each.said.measure.unit for each in others):
+            return [Sign(3, "it alone has no unit of time")]
+        in_days = [SECONDS_IN.get(each.said.measure.unit or "") == SECONDS_IN["d"] for each in (column, *others)]
+        if in_days[0] and not any(in_days[1:]) and others and index >= self._likely[-1]:
+            return [Sign(3, "it alone is in days")]
+        is_numbered = [numbered(each.heading) == "stage" for each in others]
+        if numbered(column.heading) != "stage" and 2 * sum(is_numbered) > len(others) + 1:
+            return [Sign(3, "it is named unlike the rest")]
+        return []
+
+    def _in_numbers(self, index: int, is_at_the_edge: bool) -> list[Sign]:
+        column = self._columns[index]
+        if not column.heading or _MOST_WEIGHED < index < len(self._columns) - _MOST_WEIGHED:
+            return []
+        if any(map(is_a_duration, column.cells[:5])):
+            return []
+        others = [each.values[:200] for each in self._others(index) if each.said.is_setup == column.said.is_setup]
+        signs = signs_in_column(column.values[:200], others, is_at_the_edge)
+        names, values = self._columns[0].values, np.nan_to_num(column.values)
+        if index and 0 not in self._likely[1:] and 1 / 3 <= (values == 0).mean() < 1 and set(values) <= {0, *names}:
+            signs.append(Sign(3, "its numbers are those of other jobs"))
+        return signs
+
+    def _as_a_summary(self, index: int) -> list[Sign]:
+        """Of the stages before it, if it is among the last."""
+        column, before = self._columns[index], [self._columns[other] for other in self._likely if other < index]
+        if index < len(self._columns) - 6 or len(before) < 2 or len(column.cells) < 2:
+            return []
+        if column.heading and label_stem(column.heading) == label_stem(before[0].heading):
+            return []
+        for stages in (before[start:stop] for start in (0, 1) for stop in range(len(before), len(before) - 3, -1)):
+            summary = summary_of(column.values, np.array([each.values for each in stages])) if len(stages) > 1 else None
+            if summary and (summary.kind == "sum" or (column.heading and summary.chance <= 0.02)):
+                points = DECISIVE + 2 if summary.chance <= 0.001 else DOUBTFUL
+                return [Sign(points, f"it is the {summary.kind} of the stages before it")]
+        return []
+
+    def _of_job_numbers(self) -> Verdict | None:
+        """Whether a first column of numbers names the jobs."""
+        columns, (first, second) = self._columns, self._columns[:2]
+        labels = [
+            cell for cell in first.cells if not isinstance(cell, str) or cell[:1].isdigit() or meaning(cell) != "total"
+        ]
+        if numbered(first.heading) == "stage" or first.said.measure.unit:
+            return None
+        if (not first.heading and second.heading) or corner_meaning(first.heading) in NAMING:
+            return Verdict("name")
+        others = [known(each.values[:50]) for each in columns[1:_MOST_WEIGHED] if each.is_numeric]
+        longest = max((each.max(initial=0) for each in others), default=np.inf)
+        texts = list(map(name_text, labels))
+        digits = max(4, len(str(int(min(longest, 1e90)))) + 2)
+        all_differ = len(set(texts)) == len(texts)
+        are_long = len(texts) > 2 and all(text.isdigit() and len(text) >= digits for text in texts)
+        may_name = bool(first.heading) and not names_a_process(first.heading) and second.is_numeric
+        if all_differ and (are_long or (may_name and are_identifiers(known(first.values), longest / 2))):
+            return Verdict("name", "its numbers look like those of orders", True)
+        if first.heading and all(numbered(column.heading) == "stage" for column in columns[1:3]) and len(columns) > 2:
+            in_order = sorted(labels, key=lambda each: (len(str(each)), str(each)))
+            return Verdict("name") if all_differ and counts_up(in_order) else None
+        if not second.is_numeric and second.said.meaning != "other" and len(columns) > 2:
+            return Verdict("name") if counts_up(labels) else None
+        if len(labels) < 3 or not counts_up(labels):
+            rises = len(labels) > 3 and are_whole(first.values) and (np.diff(first.values) > 0).all()
+            is_suspect = may_name and rises and first.values[0] > longest
+            return Verdict("stage", "its numbers rise, as those of orders do", True) if is_suspect else None
+        role = "name" if not first.heading or len(labels) > 5 else "stage"
+        return Verdict(role, "it counts up", len(labels) <= 5 or bool(first.heading))
+
+
+def label_stem(text: object) -> str:
+    """What J1 and J2 share."""
+    return re.sub("[0-9]+|^.$", "#", name_text(text))

@@ -1,0 +1,148 @@
+"""From a table's columns of setups, run times and rates to the stages' times."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from ...errors import listing, quoted
+from .columns import Cells, Column
+from .headings import may_be_units
+
+
+def paired(columns: list[Column]) -> list[list[Column]]:
+    """Each stage's columns: a setup goes with the run time of the same name, or if it has none, with its neighbour."""
+    runs = [column for column in columns if not column.said.is_setup]
+    nameless = [index for index, column in enumerate(columns) if column.said.is_setup and not column.said.stem]
+    partners = {column: _run_named_like(column, runs) for column in columns if column.said.is_setup}
+    if len(nameless) > 1 and all(later - earlier > 1 for earlier, later in pairwise(nameless)):
+        step = 1 if nameless[0] == 0 else -1
+        partners |= {columns[index]: columns[index + step] for index in nameless if index + step < len(columns)}
+    stages: dict[Column, list[Column]] = {}
+    for column in columns:
+        partner = partners.get(column)
+        stages.setdefault(partner if partner and not partner.said.is_setup else column, []).append(column)
+    return list(stages.values())
+
+
+def _run_named_like(setup: Column, runs: list[Column]) -> Column | None:
+    """The one with the fewest further words."""
+    name = _stem_words(setup)
+    fitting = [run for run in runs if name == _stem_words(run) or (name and name < _stem_words(run))]
+    return min(fitting, key=lambda run: len(_stem_words(run)), default=None)
+
+
+def _stem_words(column: Column) -> set[str]:
+    return set(column.said.stem.casefold().split())
+
+
+def may_be_pairs(stages: list[list[Column]]) -> bool:
+    """Whether the headings run as "saw this, saw that, press this, press that", in words that are not known."""
+    words = [_stem_words(stage[0]) for stage in stages if len(stage) == 1]
+    if len(words) != len(stages) or len(words) < 4 or len(words) % 2:
+        return False
+    pairs = list(zip(words[::2], words[1::2], strict=True))
+    differences = {frozenset(one ^ other) for one, other in pairs}
+    are_words = all(len(word) > 1 and word.isalpha() for difference in differences for word in difference)
+    return len(differences) == 1 and are_words and all(one & other for one, other in pairs)
+
+
+def run_of(stage: list[Column]) -> Column:
+    """The others are its setups."""
+    return next((column for column in reversed(stage) if not column.said.is_setup), stage[-1])
+
+
+def stage_names(cells: Cells, stages: list[list[Column]]) -> list[str]:
+    names: dict[str, None] = {}
+    for number, stage in enumerate(stages, start=1):
+        stems = [column.said.stem for column in stage if column.said.stem and len(stage) > 1]
+        name = min(stems, key=len) if stems else run_of(stage).said.name or str(number)
+        if name in names:
+            cells.report(stage[0].head, f"a second stage is named {quoted(name)}; rename it")
+            name = f"{name} ({number})"
+        names[name] = None
+    return list(names)
+
+
+@dataclass
+class Times:
+    """By stage, then by job. `fixed` is None unless the quantities multiply the times."""
+
+    times: list[list[Any]]
+    fixed: list[list[Any]] | None
+
+
+def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None, usual_unit: str) -> Times:
+    """`usual_unit` is for the columns that name none."""
+    columns, numbers = [column for stage in stages for column in stage], cells.document.numbers
+    units = [column.said.measure.unit or usual_unit or None for column in columns]
+    named = [unit for column, unit in zip(columns, units, strict=True) if not column.said.measure.is_rate]
+    numbers.unit = numbers.unit or next(filter(None, [*named, *units]), "")
+    if None in units and any(units) and not cells.options.unit:
+        unnamed = columns[units.index(None)]
+        cells.warn(f"{unnamed.title} names no unit, and was read in {numbers.unit}; add one, as in (min)", unnamed.head)
+    elif not any(units) and may_be_units(labels := [column.said.unit_label for column in columns]):
+        which = listing(map(quoted, dict.fromkeys(labels)), 4)
+        cells.warn(
+            f"{which} may be units, but all times were read in one; write them as s, min, h or d", columns[0].head
+        )
+    per_piece = _per_piece(cells, stages, quantity)
+    times, fixed = [], []
+    for stage, multiplies in zip(stages, per_piece, strict=True):
+        run, once = _read_stage(cells, stage, usual_unit)
+        if not multiplies and (len(stage) > 1 or any(per_piece)):
+            whole = [None if time is None else time + setup for time, setup in zip(run, once, strict=True)]
+            run = whole
+            if any(per_piece):  # the quantity must not multiply this stage, so all its time is fixed
+                run, once = [None if time is None else 0 for time in whole], [time or 0 for time in whole]
+        times.append(run)
+        fixed.append(once)
+    return Times(times, fixed if any(per_piece) else None)
+
+
+def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None) -> list[bool]:
+    """For each stage, whether the quantity multiplies its run times."""
+    runs = [run_of(stage) for stage in stages]
+    marked = [run.said.measure.is_per_piece or run.said.measure.is_rate for run in runs]
+    if not quantity:
+        remedy = "name it with --columns quantity=COLUMN"
+        if cells.options.per_piece or any(run.said.measure.is_rate for run in runs):
+            cells.report(runs[0].head, f"times for one piece and rates need a quantity; {remedy}")
+        elif any(marked):
+            first = runs[marked.index(True)]
+            cells.warn(f"the times are for one piece, but no column gives a quantity; {remedy}", first.head)
+        return [False] * len(runs)
+    if cells.options.per_piece:
+        return [True] * len(runs)
+    if unmarked := [run.title for run, is_marked in zip(runs, marked, strict=True) if not is_marked]:
+        which = f"the times of {listing(unmarked, 4)}" if any(marked) else "the times"
+        cells.warn(
+            f"{quantity.title} is a quantity, but {which} were read as those of a whole job; "
+            "if they are for one piece, pass --per-piece",
+            quantity.head,
+        )
+    return marked
+
+
+def _read_stage(cells: Cells, stage: list[Column], usual_unit: str) -> tuple[list[Any], list[Any]]:
+    """Its run times, with None for a skip, and its setups."""
+    run, numbers = run_of(stage), cells.document.numbers
+    measure = run.said.measure
+    if measure.is_rate:
+        period = numbers.time(f"1 {measure.unit}")
+        times = [Fraction(period) / rate if rate else None for rate in cells.times(run)]
+    else:
+        times = cells.times(run, measure.unit or usual_unit)
+    once: list[Any] = [0] * len(times)
+    for column in [column for column in stage if column is not run]:
+        skipped = [index for index, time in enumerate(times) if time is None]
+        setups = cells.times(column, column.said.measure.unit or usual_unit, may_be_empty=skipped)
+        once = [so_far + (setup or 0) for so_far, setup in zip(once, setups, strict=True)]
+    return times, once
+
+
+def fields_of_quantities(times: Times, amounts: list[Any] | None) -> dict[str, list[Any]]:
+    """A job's `quantity` and `fixed`, where the quantities multiply."""
+    if times.fixed is None or amounts is None:
+        return {}
+    return {"quantity": amounts, "fixed": [list(row) if any(row) else None for row in zip(*times.fixed, strict=True)]}
