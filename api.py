@@ -19,7 +19,7 @@ from .scenarios.model.scenario import BY_DUE_DATES, Scenario, Schedule
 from .scenarios.sources import Source
 from .solver import solve as solver
 from .solver.analysis import explanation
-from .solver.methods.chance.aim import Aim
+from .solver.methods.improve.chance.aim import Aim
 from .solver.native.subprocesses import available_cores
 from .solver.progress import OnProgress, ignore
 from .solver.solve import Options, Solution

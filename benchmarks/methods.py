@@ -11,9 +11,9 @@ from unittest.mock import patch
 from shops import dated_line, unequal_shop
 
 import flowseq
-from flowseq.solver.methods.forward import search as forward
-from flowseq.solver.methods.placing import search as placing
-from flowseq.solver.methods.reinsertion import search as reinsertion
+from flowseq.solver.methods.construct.forward import search as forward
+from flowseq.solver.methods.improve.placing import search as placing
+from flowseq.solver.methods.improve.reinsertion import search as reinsertion
 from flowseq.solver.search import shares, table
 from flowseq.solver.search.catalogue import compile_all
 

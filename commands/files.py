@@ -12,8 +12,8 @@ from rich.text import Text
 from ..report.files import json_text
 from ..report.terminal.console import say, stdout, table
 from ..report.terminal.reading import show_reading, show_weeks
-from ..report.text import size
-from ..report.working_hours import weeks_of
+from ..report.wording.text import size
+from ..report.wording.working_hours import weeks_of
 from ..scenarios import sources
 from ..scenarios.errors import InputError
 from ..scenarios.format.dump import scenario_text

@@ -9,13 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
-from ..report.trace import Narrowing
+from ..report.wording.trace import Narrowing
 from ..scenarios import sources
 from ..scenarios.errors import InputError
 from ..scenarios.format.changes import Change
 from ..scenarios.format.document import CHOICES, ReadOptions
 from ..scenarios.model.scenario import Scenario
-from ..solver.methods.chance.aim import AIMS
+from ..solver.methods.improve.chance.aim import AIMS
 from ..solver.search.table import FLAGS
 from ..solver.solve import Options
 

@@ -12,7 +12,7 @@ from ..report.terminal.live import show_live
 from ..report.terminal.progress import status_line
 from ..report.terminal.result import show_run
 from ..report.terminal.trace import show_trace
-from ..report.trace import trace_rows
+from ..report.wording.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model.scenario import Scenario
 from ..studies.runs.replanning import Request

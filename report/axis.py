@@ -11,7 +11,7 @@ from ..scenarios.model.basics import Ticks
 from ..scenarios.model.calendars import between, merged
 from ..scenarios.parsing.dates import DAY, beginning
 from ..studies.runs.execution import Execution
-from .text import day_text, number
+from .wording.text import day_text, number
 
 _FOLD, _ALL_FOLDS = 1 / 60, 1 / 4  # as shares of the rest
 _MINUTES_APART = (720, 360, 120, 60, 30, 10, 5, 1)

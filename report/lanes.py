@@ -10,7 +10,7 @@ from ..scenarios.past.facts import Fact
 from ..sim.measure.events import NOBODY
 from ..solver.analysis.overtaking import may_overtake, passed_by
 from ..studies.runs.execution import Execution
-from .text import machine_label
+from .wording.text import machine_label
 
 BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting", "converting", "closed"]
 

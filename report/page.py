@@ -10,13 +10,13 @@ from ..scenarios.model.scenario import Scenario
 from ..studies.runs.execution import Execution, execute_and_check
 from ..studies.runs.run import Run
 from ..studies.whatif.study import Study
-from . import answers, comparison, suggestions
 from .axis import TimeAxis
 from .charts import flow
 from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
 from .charts.study import panels_of, study_figure
-from .text import objective_name, objective_text, printable, size
+from .wording import answers, comparison, suggestions
+from .wording.text import objective_name, objective_text, printable, size
 
 
 @cache

@@ -14,7 +14,7 @@ from ..scenarios.format.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_na
 from ..scenarios.model.scenario import Scenario
 from ..scenarios.output import replacing
 from ..studies.runs.run import Run, Table
-from .text import printable
+from .wording.text import printable
 
 _MOMENTS, _DATE_FORMAT = ("start", "end", "leaves"), "ddd yyyy-mm-dd hh:mm"
 _ROWS_IN_A_SHEET = 2**20

@@ -13,8 +13,8 @@ from ..scenarios.past.future import future_of
 from ..scenarios.past.record import Record
 from ..scenarios.past.turns import ahead_of_now
 from .audit import audit
-from .methods.annealing import search as annealing
-from .methods.forward import search as forward
+from .methods.construct.forward import search as forward
+from .methods.improve.annealing import search as annealing
 from .native.subprocesses import available_cores
 from .progress import SOLVING, OnProgress, Progress, ignore
 from .search import strategy

@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowseq
-from flowseq.solver.methods.chance.aim import Aim
-from flowseq.solver.methods.chance.search import Course, Walker
+from flowseq.solver.methods.improve.chance.aim import Aim
+from flowseq.solver.methods.improve.chance.search import Course, Walker
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.native.kernels import PYTHON
 from flowseq.studies.chance.planning import ChancePlan, judged

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from problems import problem_of, run_out
 
 import flowseq
-from flowseq.solver.methods.exhaustive import ExactSearch
-from flowseq.solver.methods.plans.search import cool_plans
+from flowseq.solver.methods.exact.exhaustive import ExactSearch
+from flowseq.solver.methods.improve.plans.search import cool_plans
 from flowseq.solver.native.kernels import COMPILED, PYTHON
 from flowseq.solver.native.records import column
 from flowseq.solver.search.budget import Budget

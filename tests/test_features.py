@@ -10,14 +10,14 @@ from problems import problem_of
 
 import flowseq
 from flowseq.solver.bounds import table as bounds
-from flowseq.solver.methods import exhaustive, prefixes
-from flowseq.solver.methods.annealing import search as annealing
-from flowseq.solver.methods.forward import search as forward
+from flowseq.solver.methods.construct.forward import search as forward
+from flowseq.solver.methods.exact import exhaustive, prefixes
+from flowseq.solver.methods.exact.relaxed import model
+from flowseq.solver.methods.exact.relaxed import search as relaxed
+from flowseq.solver.methods.improve.annealing import search as annealing
+from flowseq.solver.methods.improve.placing import search as placing
+from flowseq.solver.methods.improve.reinsertion import search as reinsertion
 from flowseq.solver.methods.matrix import arrays
-from flowseq.solver.methods.placing import search as placing
-from flowseq.solver.methods.reinsertion import search as reinsertion
-from flowseq.solver.methods.relaxed import model
-from flowseq.solver.methods.relaxed import search as relaxed
 from flowseq.solver.search import features, tuning
 from flowseq.solver.search.table import METHODS
 

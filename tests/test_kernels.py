@@ -17,11 +17,11 @@ from hypothesis import strategies as st
 from problems import problem_of
 
 import flowseq
-from flowseq.solver.methods import orders
+from flowseq.solver.methods.exact import orders
+from flowseq.solver.methods.improve.reinsertion import estimates, heads
+from flowseq.solver.methods.improve.reinsertion.search import Reinsertion
 from flowseq.solver.methods.matrix import greedy, tree
 from flowseq.solver.methods.matrix.arrays import Matrix
-from flowseq.solver.methods.reinsertion import estimates, heads
-from flowseq.solver.methods.reinsertion.search import Reinsertion
 from flowseq.solver.native.kernels import COMPILED, PYTHON
 from flowseq.solver.native.lanes import LANES, padded
 from flowseq.solver.search.budget import Budget

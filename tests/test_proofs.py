@@ -22,8 +22,8 @@ import flowseq
 from flowseq.scenarios.model.calendars import Calendar, Span
 from flowseq.scenarios.past.future import future_of
 from flowseq.scenarios.past.turns import ahead_of_now
-from flowseq.solver.methods.relaxed import search as relaxed
-from flowseq.solver.methods.relaxed.spans import starts_by_length
+from flowseq.solver.methods.exact.relaxed import search as relaxed
+from flowseq.solver.methods.exact.relaxed.spans import starts_by_length
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.resuming import line_to_search
 from flowseq.solver.solve import Options, solve

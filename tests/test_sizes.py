@@ -6,7 +6,7 @@ import pytest
 
 import flowseq
 from flowseq.scenarios.model.stages import Setup
-from flowseq.solver.methods.tour import distances
+from flowseq.solver.methods.exact.tour import distances
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 DATED = {"unit": "h", "start": "2027-03-01 06:00"}

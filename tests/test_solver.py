@@ -14,12 +14,12 @@ from problems import problem_of, run_out
 import flowseq
 from flowseq.scenarios.readers.benchmarks import taillard
 from flowseq.solver.bounds import matrix as bounds
-from flowseq.solver.methods import orders
-from flowseq.solver.methods.cuts import Cuts
-from flowseq.solver.methods.exhaustive import ExactSearch
+from flowseq.solver.methods.exact import orders
+from flowseq.solver.methods.exact.cuts import Cuts
+from flowseq.solver.methods.exact.exhaustive import ExactSearch
+from flowseq.solver.methods.improve.reinsertion import search as reinsertion
 from flowseq.solver.methods.matrix import branch
 from flowseq.solver.methods.matrix.arrays import Matrix
-from flowseq.solver.methods.reinsertion import search as reinsertion
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.table import open_portfolio
 

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import flowseq
-from flowseq.report.working_hours import weeks_of
+from flowseq.report.wording.working_hours import weeks_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 FAULTS = Path(__file__).parent / "faults/clocks"

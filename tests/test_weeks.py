@@ -19,10 +19,10 @@ from test_shops import completions
 import flowseq
 from flowseq.sim.measure.log_checks import first_broken_rule
 from flowseq.solver.analysis.network import Network
-from flowseq.solver.methods.annealing.routes import routes_for
-from flowseq.solver.methods.annealing.search import Walker
-from flowseq.solver.methods.prefixes import PrefixSearch
-from flowseq.solver.methods.tour import search_tours
+from flowseq.solver.methods.exact.prefixes import PrefixSearch
+from flowseq.solver.methods.exact.tour import search_tours
+from flowseq.solver.methods.improve.annealing.routes import routes_for
+from flowseq.solver.methods.improve.annealing.search import Walker
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.timing import holds

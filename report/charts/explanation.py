@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from ...scenarios.model.scenario import Scenario
 from ...solver.analysis.explanation import Analysis, Graph
-from ..answers import reordering_assumptions
-from ..text import count, number, objective_name, short, stage_span
+from ..wording.answers import reordering_assumptions
+from ..wording.text import count, number, objective_name, short, stage_span
 from .figure import BLUE, GREY, INK, RED, new_figure
 
 _MOST_GROUPS, _MOST_NODES = 3, 8

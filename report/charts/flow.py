@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...sim.measure.metrics import Metrics
 from ..axis import TimeAxis
-from ..text import short
+from ..wording.text import short
 from .figure import BLUE, GREY, RED, date_axis, new_figure
 
 _WIDTH = 5.0  # narrow enough to read on a phone

@@ -18,10 +18,10 @@ from matplotlib.textpath import text_to_path
 from ...solver.analysis.network import critical_path
 from ...studies.runs.execution import Execution
 from ...studies.runs.run import Run
-from ..answers import headline
 from ..axis import TimeAxis
 from ..lanes import PALETTE, Lane, job_colours, lanes_of, passes_of
-from ..text import printable, short
+from ..wording.answers import headline
+from ..wording.text import printable, short
 from .figure import INK, RED, date_axis, new_figure
 
 Box = tuple[float, float, float, float]  # left, right, middle, height

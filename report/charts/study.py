@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from ...studies.whatif.rows import Row
 from ...studies.whatif.study import Study
 from ...studies.whatif.variants import value_text
-from ..comparison import label, level, level_name, level_text, shape, shape_changes
-from ..text import objective_name, short
+from ..wording.comparison import label, level, level_name, level_text, shape, shape_changes
+from ..wording.text import objective_name, short
 from .figure import BLUE, GREY, INK, ORANGE, RED, new_figure
 
 Panel = Callable[[Axes, Study], None]

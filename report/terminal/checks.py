@@ -10,7 +10,7 @@ from ...scenarios.format.dump import scenario_text
 from ...scenarios.model.scenario import Scenario
 from ...studies.bench import Bench
 from ...studies.verify.trials import Finding, Verification
-from ..text import count, number, order_text, percent, printable, short, size
+from ..wording.text import count, number, order_text, percent, printable, short, size
 from .console import heading, table, title
 
 

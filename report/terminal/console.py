@@ -8,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from ...scenarios.model.scenario import Scenario
-from ..answers import Answer
-from ..text import printable, size
+from ..wording.answers import Answer
+from ..wording.text import printable, size
 
 STYLES = {"good": "green", "open": "yellow", "bad": "bold red", "plain": ""}
 

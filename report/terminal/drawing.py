@@ -15,7 +15,7 @@ from ...sim.measure.events import NOBODY
 from ...sim.measure.snapshots import MachineState, Snapshot
 from ...studies.runs.execution import Execution
 from ..lanes import job_colours
-from ..text import machine_label, named, short
+from ..wording.text import machine_label, named, short
 from .console import bar
 
 _WIDEST_LABEL, _WIDEST_JOB, _BAR, _WIDEST_STATE = 18, 10, 8, len("broken down")

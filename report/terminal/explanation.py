@@ -9,8 +9,8 @@ from ...scenarios.model.scenario import Scenario, Schedule
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
 from ...studies.runs.run import Run
-from ..answers import caveats, headline, reordering_assumptions
-from ..text import (
+from ..wording.answers import caveats, headline, reordering_assumptions
+from ..wording.text import (
     count,
     machine_label,
     moment_text,

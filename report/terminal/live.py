@@ -10,8 +10,8 @@ from rich.text import Text
 from ...sim.measure.snapshots import Replay
 from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
-from ..text import moment_text, named, number, with_unit
-from ..trace import job_text, kind_text, place_text
+from ..wording.text import moment_text, named, number, with_unit
+from ..wording.trace import job_text, kind_text, place_text
 from .console import bar
 from .drawing import Drawing
 from .keys import Keys, no_keys, pressed_keys, unwinding_when_terminated

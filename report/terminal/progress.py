@@ -11,8 +11,8 @@ from rich.text import Text
 from ...solver.native.kernels import BACKGROUND_VARIABLE, may_finish_in_the_background
 from ...solver.progress import COMPILING, SOLVING, OnProgress, Progress
 from ...solver.solve import relative_gap
-from ..answers import LOOSE_GAP
-from ..text import number, percent, printable
+from ..wording.answers import LOOSE_GAP
+from ..wording.text import number, percent, printable
 from .console import bar, say, stderr
 
 

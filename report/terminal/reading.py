@@ -9,8 +9,8 @@ from rich.text import Text
 
 from ...scenarios.model.reading import ColumnReading, Reading, RowReading, TableReading
 from ...scenarios.model.scenario import Scenario
-from ..text import moment_text, number, printable, short, size
-from ..working_hours import weeks_of
+from ..wording.text import moment_text, number, printable, short, size
+from ..wording.working_hours import weeks_of
 from .console import heading, pairs
 
 _FIRST_JOBS, _MOST_COLUMNS, _WIDEST = 6, 40, 16

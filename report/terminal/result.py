@@ -4,7 +4,7 @@ from rich.console import Console
 from rich.text import Text
 
 from ...studies.runs.run import Run
-from ..answers import answers, headline, job_cells, orders, stage_cells
+from ..wording.answers import answers, headline, job_cells, orders, stage_cells
 from .console import answer_rows, heading, pairs, table, title
 from .gantt import Gantt
 

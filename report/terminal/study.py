@@ -7,9 +7,9 @@ from rich.text import Text
 from ...studies.chance.replications import Summary
 from ...studies.whatif.study import Study
 from ...studies.whatif.variants import value_text
-from .. import comparison, suggestions
-from ..comparison import Cells, label, level
-from ..text import estimate, number, printable, short
+from ..wording import comparison, suggestions
+from ..wording.comparison import Cells, label, level
+from ..wording.text import estimate, number, printable, short
 from .console import heading, table, title
 
 _MOST_ROWS = 60

@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.text import Text
 
 from ...sim.measure.metrics import Metrics
-from ..text import count, moment_text, printable
-from ..trace import Narrowing, events_with_waits, job_text, kind_text, place_text, wait_text
+from ..wording.text import count, moment_text, printable
+from ..wording.trace import Narrowing, events_with_waits, job_text, kind_text, place_text, wait_text
 from .console import heading
 
 Key = TypeVar("Key")

@@ -13,8 +13,8 @@ from ...scenarios.model.basics import Number, Order, Ticks
 from ...scenarios.model.measures import measure
 from ...scenarios.model.plans import assignment_data, plan_data
 from ...scenarios.model.scenario import Scenario, Schedule
+from ..methods.exact.orders import all_orders, completions_of_all
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
-from ..methods.orders import all_orders, completions_of_all
 from ..progress import OnProgress, ignore
 from ..search.budget import Budget, Meter, Spent
 from ..solve import Options, Solution, budget_for, solve

@@ -17,7 +17,7 @@ from ..fronts.recurrence import Line, cost_from, lateness, overrun
 from ..fronts.setups import set_up_by
 from ..native.base import HUGE, Array, inline_kernel, integers, kernel
 from ..timing.measures import Pair
-from .stages import heads_and_tails, least_setups
+from .workload import heads_and_tails, least_setups
 
 
 class Remainder(NamedTuple):

@@ -10,7 +10,7 @@ from ...scenarios import limits
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.measures import summed_terms, value_of
 from ...scenarios.model.scenario import Objective, Scenario
-from .stages import heads_and_tails
+from .workload import heads_and_tails
 
 MOST_JOBS_TO_ASSIGN = 600  # the assignment takes cubic time
 _STAGES_TRIED = 3

@@ -9,7 +9,8 @@ from ..search.budget import Budget
 from ..search.features import MATRIX, ONE_JOB_A_MACHINE, ONLY_DELAYS, OVERTAKING, Feature, Features, features
 from ..search.problem import Problem
 from ..timing.cost import SUMS, Bound
-from . import matrix, stages, sums
+from . import matrix, sums
+from . import workload as stages
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,16 +12,16 @@ import numpy as np
 
 from ...scenarios.errors import InputError
 from ...scenarios.sources import load
-from ..methods import exhaustive, prefixes
-from ..methods.annealing import search as annealing
-from ..methods.annealing.routes import routes_for
-from ..methods.chance import search as chance
-from ..methods.chance.aim import Aim
-from ..methods.forward import search as forward
+from ..methods.construct.forward import search as forward
+from ..methods.exact import exhaustive, prefixes
+from ..methods.improve.annealing import search as annealing
+from ..methods.improve.annealing.routes import routes_for
+from ..methods.improve.chance import search as chance
+from ..methods.improve.chance.aim import Aim
+from ..methods.improve.placing import search as placing
+from ..methods.improve.plans import search as plans
+from ..methods.improve.reinsertion import search as reinsertion
 from ..methods.matrix import beam, branch, greedy, neh
-from ..methods.placing import search as placing
-from ..methods.plans import search as plans
-from ..methods.reinsertion import search as reinsertion
 from ..native.base import random_stream
 from ..native.kernels import COMPILED, become_a_compiler, can_compile, compile_each, is_ready, wait_for
 from ..progress import COMPILING, OnProgress, Progress

@@ -2,13 +2,14 @@
 
 import math
 
-from ..methods import cuts, exhaustive, prefixes, relaxation
-from ..methods.annealing import search as annealing
-from ..methods.annealing.routes import gaps_in_use, routes_for
-from ..methods.forward import search as forward
-from ..methods.placing import search as placing
-from ..methods.plans.search import arrival_gaps
-from ..methods.reinsertion.search import is_accelerated, is_estimated_exactly
+from ..methods.construct import bare_matrix as relaxation
+from ..methods.construct.forward import search as forward
+from ..methods.exact import cuts, exhaustive, prefixes
+from ..methods.improve.annealing import search as annealing
+from ..methods.improve.annealing.routes import gaps_in_use, routes_for
+from ..methods.improve.placing import search as placing
+from ..methods.improve.plans.search import arrival_gaps
+from ..methods.improve.reinsertion.search import is_accelerated, is_estimated_exactly
 from ..timing.cost import SUMS
 from . import tuning
 from .budget import Budget

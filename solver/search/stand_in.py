@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..methods.plans.search import arrival_gaps, cool_plans
+from ..methods.improve.plans.search import arrival_gaps, cool_plans
 from ..timing.evaluator import KERNEL
 from .budget import Budget
 from .features import BY_DUE_DATES

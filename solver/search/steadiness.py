@@ -17,7 +17,7 @@ from ...scenarios.model.measures import measure
 from ...scenarios.model.scenario import Objective, Scenario, Schedule
 from ..analysis.rearranging import rearranged_jobs
 from ..bounds.table import apply_quick_bounds
-from ..methods.plans.nearby import Nearby, cool_nearby
+from ..methods.improve.plans.nearby import Nearby, cool_nearby
 from ..timing.cost import Cap, Cost, Goal
 from ..timing.timetable import timetable
 from . import shares, strategy

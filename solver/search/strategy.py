@@ -8,8 +8,8 @@ import numpy as np
 
 from ...scenarios import limits
 from ...scenarios.model.scenario import Objective, Scenario, Schedule
-from ..methods import orders as all_orders
-from ..methods.relaxed import search as relaxed
+from ..methods.exact import orders as all_orders
+from ..methods.exact.relaxed import search as relaxed
 from ..timing.cost import ILLEGAL, Cap, Goal
 from ..timing.evaluator import Evaluator, runner_for
 from . import shares

@@ -5,13 +5,16 @@ from functools import partial
 
 from ...scenarios.model.scenario import Scenario
 from ..bounds.table import apply_quick_bounds, apply_slow_bounds
-from ..methods import cuts, exhaustive, insertion, orders, prefixes, relaxation, rules, tour
-from ..methods.annealing import search as annealing
-from ..methods.forward import search as forward
+from ..methods.construct import bare_matrix as relaxation
+from ..methods.construct import dispatching as rules
+from ..methods.construct import insertion
+from ..methods.construct.forward import search as forward
+from ..methods.exact import cuts, exhaustive, orders, prefixes, tour
+from ..methods.improve.annealing import search as annealing
+from ..methods.improve.placing import search as placing
+from ..methods.improve.plans import search as plans
+from ..methods.improve.reinsertion import search as reinsertion
 from ..methods.matrix import arrays, beam, branch, greedy, neh, priority
-from ..methods.placing import search as placing
-from ..methods.plans import search as plans
-from ..methods.reinsertion import search as reinsertion
 from ..native.kernels import PYTHON, Runner
 from ..timing.cost import Goal
 from ..timing.evaluator import KERNEL as CORE

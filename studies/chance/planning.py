@@ -13,8 +13,8 @@ from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import assignment_data, plan_data
 from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
-from ...solver.methods.chance.aim import Aim
-from ...solver.methods.chance.search import samples_wanted, search_for_chance
+from ...solver.methods.improve.chance.aim import Aim
+from ...solver.methods.improve.chance.search import samples_wanted, search_for_chance
 from ...solver.progress import SAMPLING, OnProgress, Progress
 from ...solver.search.budget import Stopwatch
 from ...solver.solve import Options, Solution, budget_for, solve

@@ -14,7 +14,7 @@ from ...scenarios.model.calendars import Calendar, Span
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.uncertainty import Breakdown, Outage
 from ...sim.chance.draws import Floats, cut_to_fit, factors, scale_for_draws, uncertainty_of
-from ...solver.methods.chance.search import Samples
+from ...solver.methods.improve.chance.search import Samples
 
 _TICKS_A_MAKESPAN = 20_000  # leaves room for unlucky samples in lanes of 16 bits
 _LEAST_TICKS_AN_OPERATION = 20

@@ -20,8 +20,8 @@ from ...sim.measure.course import course_data, started_data, starts_data
 from ...sim.measure.events import Event
 from ...sim.measure.timetable import timetable_rows
 from ...solver.analysis.lifts import Lift, lifts_of, rules_under_chance
-from ...solver.methods.chance.aim import Aim
-from ...solver.methods.rules import by_due_date
+from ...solver.methods.construct.dispatching import by_due_date
+from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.search.steadiness import Steadiness
 from ...solver.solve import Options, Solution, Status, solve

@@ -13,7 +13,7 @@ from ...scenarios.model.basics import Ticks
 from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.measure.metrics import Metrics
 from ...sim.model.line import execute
-from ...solver.methods import orders
+from ...solver.methods.exact import orders
 from ...solver.methods.matrix.priority import Arcs, priority_graphs
 from ...solver.search.budget import Budget
 from ...solver.timing.deadlock import Deadlock

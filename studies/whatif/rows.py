@@ -7,7 +7,7 @@ from ...scenarios.errors import Disagreement
 from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import carried_over
 from ...scenarios.model.scenario import Scenario, Schedule
-from ...solver.methods.chance.aim import Aim
+from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.solve import Options, Solution
 from ...solver.timing.deadlock import Deadlock

@@ -14,7 +14,7 @@ from ...scenarios.model.plans import assignment_data, plan_data
 from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
 from ...solver.analysis.lifts import Lift, rules_under_chance
-from ...solver.methods.chance.aim import Aim
+from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method, prepare
 from ..chance.planning import check_can_plan, judged, usual_replications

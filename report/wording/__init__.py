@@ -1,0 +1,1 @@
+"""What results say, in sentences and cells that all views share."""

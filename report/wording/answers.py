@@ -1,0 +1,357 @@
+"""What a result says, in sentences: for the terminal, the page and the notebook alike."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+from ...scenarios.errors import listing
+from ...scenarios.model.basics import Number, Order
+from ...scenarios.model.converters import lanes_needed
+from ...scenarios.model.plans import assignment_data
+from ...scenarios.model.scenario import Scenario
+from ...solver.analysis.reordering import Reordering
+from ...solver.timing.violations import miss_text
+from ...studies.runs.execution import Execution
+from ...studies.runs.run import Baseline, Run
+from .caveats import lift_text, under_rules
+from .chance import aim_text, chance_texts
+from .replanning import replanning_texts
+from .text import (
+    count,
+    machine_label,
+    moment_text,
+    named,
+    number,
+    objective_name,
+    objective_text,
+    order_text,
+    percent,
+    printable,
+    short,
+    stage_span,
+    with_unit,
+)
+
+Tone = Literal["good", "open", "bad", "plain"]
+
+LOOSE_GAP = 0.05  # searches end far nearer the optimum than this, so a wider gap is mostly the bound's
+_RULES = {"file_order": "file order", "earliest_due_date": "earliest due date first"}
+
+
+@dataclass(frozen=True)
+class Answer:
+    topic: str
+    text: str
+    tone: Tone = "plain"
+
+
+def headline(run: Run) -> Answer:
+    scenario, solution = run.scenario, run.solution
+    topic, value = objective_name(scenario).capitalize(), objective_text(scenario, run.value)
+    rules = under_rules(run.lifts)
+    if run.value is None:
+        return Answer(run.status.capitalize(), _why_no_schedule(run, rules), "bad")
+    later = [
+        f"{each['name'].replace('_', ' ')} {objective_text(scenario, each['value'], each['name'])}"
+        for each in run.objectives[1:]
+    ]
+    if later and run.execution:
+        value = ", then ".join([value, *later])
+    if scenario.has_past:
+        rules += " after what has started"
+    if run.replication:
+        return Answer(topic, f"{value} in replication {run.replication[0]} with seed {run.replication[1]}")
+    if run.chance_plan:
+        return Answer(topic, f"{value} with fixed times; planned for {aim_text(scenario, run.chance_plan.aim)}", "open")
+    if run.status == "given":
+        return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
+    if run.status == "optimal":
+        return Answer(topic, f"{value}, proved optimal{rules or ' (gap 0)'}", "good")
+    if run.value == run.lower_bound:
+        return Answer(topic, f"{value}, feasible: only the {topic.lower()} is proved optimal{rules}", "open")
+    if run.before:
+        return Answer(topic, f"{value}, feasible: a steady plan{rules}, not proved optimal", "open")
+    if _has_loose_bound(run):
+        return Answer(topic, f"{value}, feasible: the best found{rules}, not proved", "open")
+    gap = percent(solution.gap or 0, 2)
+    bound = f"No schedule{rules} is below {number(run.lower_bound)} (gap {gap})"
+    return Answer(topic, f"{value}, feasible: not proved. {bound}", "open")
+
+
+def _why_no_schedule(run: Run, rules: str) -> str:
+    scenario, solution = run.scenario, run.solution
+    verdict = "no schedule can keep" if run.status == "infeasible" else "no schedule was found that keeps"
+    if solution.least_max_wait is None:
+        nearest = "the nearest" if solution.is_nearest_proved else "the nearest found"
+        missed = [printable(miss_text(scenario, miss)) for miss in solution.misses]
+        more = f"; and {len(missed) - 3} more by less" if len(missed) > 3 else ""
+        return f"{verdict} all limits{rules}. In {nearest}, {'; '.join(missed[:3])}{more}."
+    limit, least = (
+        with_unit(scenario, each) for each in (scenario.time(scenario.max_wait or 0), solution.least_max_wait)
+    )
+    remedy = "The least limit that can be met" if solution.least_max_wait_proved else "The least limit found"
+    return f"{verdict} every wait within {limit}{rules}. {remedy} is {least}."
+
+
+def caveats(run: Run) -> list[Answer]:
+    """What the headline covers."""
+    found = [Answer(*lift_text(run.scenario, lift, run.value), "open") for lift in run.lifts]
+    if run.machines_filled_in:
+        found.append(Answer("Machines", "where the plan names none, a job has the one on which it ends first", "open"))
+    if overridden := _overridden_assignment(run):
+        found.append(Answer("Assignment", overridden, "open"))
+    return found
+
+
+def _overridden_assignment(run: Run) -> str | None:
+    """Say where a search has left the machines of the scenario's own `assignment`."""
+    scenario, found = run.scenario, run.assignment
+    if not (found and scenario.schedule) or run.status == "given" or run.before:
+        return None
+    moved = [
+        (stage, job, machine)
+        for stage, by_job in (assignment_data(scenario, scenario.schedule) or {}).items()
+        for job, machine in by_job.items()
+        if found[stage].get(job) != machine
+    ]
+    if not moved:
+        return None
+    stage, job, machine = moved[0]
+    jobs = listing(dict.fromkeys(job for _, job, _ in moved), 4)
+    return printable(
+        f"is only where the search starts, and {jobs} got another machine. "
+        f"To keep it, give {job} pin: {{{stage}: {{machine: {machine}}}}}"
+    )
+
+
+def _has_loose_bound(run: Run) -> bool:
+    return run.status == "feasible" and not run.chance_plan and (run.solution.gap or 0) > LOOSE_GAP
+
+
+def answers(run: Run) -> list[Answer]:
+    """All but the headline."""
+    found = caveats(run)
+    if run.solution.interrupted:
+        found.append(Answer("Interrupted", "this is the best so far", "open"))
+    if run.solution.had_only_slow_search:
+        found.append(Answer("Search", "only the slow one was ready; `flowseq warm` compiles the fast ones", "open"))
+    if not (execution := run.execution):
+        return found
+    found += [Answer("Breaks a limit", printable(violation), "bad") for violation in run.violations]
+    if run.chance_plan:
+        found += [Answer(*each) for each in chance_texts(run.scenario, run.chance_plan)]
+    if run.baselines:
+        found.append(Answer("Gain", ";\n".join(_gain(run, name, each) for name, each in run.baselines.items())))
+    if run.before and run.value != run.lower_bound:
+        found.append(Answer("Bound", f"however much is rearranged, no schedule is below {number(run.lower_bound)}"))
+    elif _has_loose_bound(run):
+        caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
+        found.append(Answer("Bound", f"no schedule is below {number(run.lower_bound)}. {caveat}"))
+    if run.solution.proving_jobs:
+        found.append(Answer("Why late", _why_late(run)))
+    if "makespan" not in run.scenario.objectives:
+        found.append(Answer("Makespan", with_unit(run.scenario, run.makespan)))
+    if run.scenario.start:
+        found.append(Answer("Runs", _from_start_to_end(run.scenario, execution.metrics.makespan)))
+    found += [Answer(*each) for each in replanning_texts(run)]
+    if (
+        run.solution.constant_order
+        and not run.scenario.has_past
+        and all(lift.rule != "one_order" for lift in run.lifts)
+    ):
+        found.append(Answer("Reordering", _reordering(run, execution)))
+    found += [Answer("Bottleneck", _bottleneck(execution)), Answer("Longest wait", _longest_wait(execution))]
+    if lateness := [row["lateness"] for row in run.jobs if "lateness" in row]:
+        late = sum(each > 0 for each in lateness)
+        text = f"{late or 'none'} of {count(len(lateness), 'job')} with a due date"
+        found.append(Answer("Late", f"{text}, the worst by {with_unit(run.scenario, max(lateness))}" if late else text))
+    return [*found, check(run, execution)]
+
+
+def _why_late(run: Run) -> str:
+    names = listing([printable(name) for name in run.solution.proving_jobs])
+    least = f"{objective_name(run.scenario)} is at least {objective_text(run.scenario, run.lower_bound)}"
+    return f"even with the line to {names} alone, the {least}"
+
+
+def _from_start_to_end(scenario: Scenario, makespan: int) -> str:
+    with_year = scenario.date(0).year != scenario.date(makespan).year
+    start, end = (moment_text(scenario, ticks, with_year=with_year) for ticks in (0, makespan))
+    zone = f" ({scenario.zone})" if scenario.zone else ""
+    return f"from {start} to {end}{zone}"
+
+
+def _gain(run: Run, rule: str, baseline: Baseline) -> str:
+    if not baseline.keeps_limits:
+        return f"{_RULES[rule]} breaks {_limits(run.scenario)}"
+    if baseline.gain <= 0:
+        return f"none over {_RULES[rule]}"
+    share = percent(baseline.gain / baseline.value, 1)
+    return f"{objective_text(run.scenario, baseline.gain)} ({share}) over {_RULES[rule]}"
+
+
+def _limits(scenario: Scenario) -> str:
+    is_only_waits = scenario.max_wait is not None and not scenario.has_deadlines
+    return "max_wait" if is_only_waits else "the limits"
+
+
+def _bottleneck(execution: Execution) -> str:
+    metrics, stage = execution.metrics, execution.metrics.bottleneck
+    name, busy = named("stage", execution.scenario.stages[stage].name), metrics.share(metrics.busy)[stage]
+    if execution.scenario.stages[stage].unlimited:
+        return "none"
+    text = f"{name}, busy {percent(busy)} of the {'open ' if any(execution.scenario.calendars[stage]) else ''}time"
+    if metrics.setting_up[stage]:
+        text += f", in setups {percent(metrics.share(metrics.setting_up)[stage])}"
+    return text
+
+
+def _longest_wait(execution: Execution) -> str:
+    scenario, waits = execution.scenario, execution.metrics.waits
+    text = with_unit(scenario, scenario.time(waits.max()))
+    if waits.max():
+        text += f" ({named('job', scenario.jobs[waits.argmax()].name)})"
+    if scenario.max_wait is not None:
+        text += f"; the limit is {number(scenario.time(scenario.max_wait))}"
+    return text
+
+
+def _reordering(run: Run, execution: Execution) -> str:
+    scenario, constant = run.scenario, run.solution.constant_order
+    assert constant and run.value is not None
+    if scenario.queues == "fifo":
+        return "first come, first served: the plan is the order at the first stage"
+    if not scenario.placed_converters:
+        return "none: the line has no converters, so one order throughout"
+    if constant.value is None:
+        verdict = "can meet" if constant.status == "infeasible" else "found meets"
+        return f"needed: no single order {verdict} {_limits(scenario)}"
+    if not execution.schedule.changes:
+        return (
+            "does not pay: one order throughout is best" if run.status == "optimal" else "no gain found over one order"
+        )
+    gain = round(constant.value - run.value, 9)
+    if not gain:
+        return f"the same {objective_name(scenario)} as with one order throughout; it only breaks the tie"
+    single = "the best single order" if constant.status == "optimal" else "the best single order found"
+    share = percent(gain / constant.value, 1) if constant.value else "0%"
+    if stored := [lift.one_order_value for lift in run.lifts if lift.rule == "storage"]:
+        return f"{_credit(run, constant.value, stored[0])}; within the buffers, {single} gives {number(constant.value)}"
+    return f"gains {objective_text(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
+
+
+def _credit(run: Run, within_buffers: Number, with_storage: Number | None) -> str:
+    """Shares the gain over one order out between the converters' storage and their change of order."""
+    assert run.value is not None
+    gain = objective_text(run.scenario, round(within_buffers - run.value, 9))
+    if with_storage is None:
+        return f"gains {gain} together with the storage"
+    if with_storage <= run.value:
+        return f"gains nothing: the storage gains all {gain}"
+    own = objective_text(run.scenario, round(min(with_storage, within_buffers) - run.value, 9))
+    return f"gains at most {own}, and together with the storage {gain}"
+
+
+def reordering_assumptions(reordering: Reordering) -> list[str]:
+    """How the line that `explain` tried for its reorderings differs from the user's."""
+    found = []
+    if reordering.assumed:
+        found.append("Assuming a batch converter with time 0 at every free gap.")
+    if reordering.stores_after:
+        stages = printable(listing(list(reordering.stores_after), 4))
+        found.append(f"A converter after {stages} also lifts the buffer's limit: these gains include that storage.")
+    if reordering.lifted_cap is not None:
+        found.append(f"The scenario's max_reorders of {reordering.lifted_cap} is lifted here.")
+    return found
+
+
+def formula_text(execution: Execution) -> str:
+    """`12 + 3 + 12 = 27`."""
+    time, formula = execution.scenario.time, execution.formula
+    total = number(time(formula.makespan))
+    if not formula.terms:
+        return f"max-plus recurrence = {total}"
+    if len(formula.terms) == 1:
+        return f"determinant = {total}"
+    terms = [number(time(term)) for term in formula.terms]
+    return f"{' + '.join(terms if len(terms) < 16 else [*terms[:6], '…', *terms[-3:]])} = {total}"
+
+
+def check(run: Run, execution: Execution) -> Answer:
+    operations = count(run.scenario.operations, "operation")
+    if run.disagreement:
+        return Answer("Check", f"FAILED: {printable(run.disagreement)}", "bad")
+    if execution.had_stops:
+        return Answer("Check", f"✓ {operations} keep the line's rules; with stops there is no formula", "good")
+    return Answer("Check", f"✓ simulation and formula agree on {operations}:\n{formula_text(execution)}", "good")
+
+
+def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
+    """Each run of stages with its order, and the converters between them."""
+    scenario, schedule, rows = execution.scenario, execution.schedule, []
+    in_use, groups = scenario.in_use(schedule), scenario.groups(schedule)
+    for group in groups:
+        if (gap := group.start - 1) in in_use:
+            time = with_unit(scenario, scenario.time(execution.formula.delays[gap]))
+            detail = f", {time if scenario.unit else f'time {time}'}" if in_use[gap].stores else ""
+            if in_use[gap].lanes:
+                detail = f", {lanes_needed(*schedule.orders[gap : gap + 2])} of {count(in_use[gap].lanes or 0, 'lane')}"
+            rows.append(("", f"↻ {in_use[gap].mode} converter{detail}"))
+        rows += _orders_within(execution, group, most_jobs)
+    return rows
+
+
+def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[tuple[str, str]]:
+    """Stages with the same jobs in the same order share a row, and each named machine has its own."""
+    scenario, metrics, rows = execution.scenario, execution.metrics, []
+    worked = metrics.orders if scenario.queues == "fifo" else execution.schedule.orders
+
+    def key(stage: int) -> int | Order:
+        return stage if scenario.stages[stage].named else scenario.visitors(stage, worked[stage])
+
+    for shared, stages in ((shared, list(stages)) for shared, stages in groupby(group, key)):
+        if isinstance(shared, tuple):
+            rows.append((stage_span(scenario, range(stages[0], stages[-1] + 1)), shared))
+        else:
+            machines = metrics.machines[shared].tolist()
+            for index in scenario.machines_shown(shared):
+                own = tuple(job for job in worked[shared] if machines[job] == index)
+                rows.append((machine_label(scenario.stages[shared], index), own))
+    return [(label, order_text(scenario, order, most_jobs) or "none") for label, order in rows]
+
+
+def stage_cells(run: Run, most: int) -> list[list[str]]:
+    assert run.execution
+    metrics = run.execution.metrics
+    # The shares in `run.stages` are rounded, and to round them again could give another percent than elsewhere.
+    rows = run.stages
+    for row, share in zip(rows, metrics.share(metrics.busy), strict=True):
+        if row["utilisation"] is not None:
+            row["utilisation"] = share
+    extra = [key for key in ("setup", "blocked") if any(row[key] for row in rows)]
+    caption = "stage" if len(rows) <= most else f"busiest {most // 2} stages"
+    shown = rows if len(rows) <= most else sorted(rows, key=lambda row: -(row["utilisation"] or 0))[: most // 2]
+    return [[caption, "utilisation", "busy", *extra, "peak queue"]] + [
+        [
+            short(row["name"], 30),
+            "-" if row["utilisation"] is None else percent(row["utilisation"]),
+            *(number(row[key], 3) for key in ("busy", *extra, "peak_queue")),
+        ]
+        for row in shown
+    ]
+
+
+def job_cells(run: Run, most: int) -> list[list[str]]:
+    rows, caption = sorted(run.jobs, key=lambda row: row["completion"]), "job"
+    has_due = any("due" in row for row in rows)
+    if len(rows) > most:
+        rows = sorted(rows, key=lambda row: (-max(0, row.get("lateness", 0)), -row["wait"]))[: most // 2]
+        caption = f"{most // 2} {'latest jobs' if has_due else 'longest waits'}"
+    keys = ["completion", "wait", *(["due", "lateness"] if has_due else [])]
+    scenario = run.scenario
+
+    def cell(key: str, time: Number | None) -> str:
+        is_moment = key in ("completion", "due") and time is not None and scenario.start
+        return moment_text(scenario, (time or 0) * scenario.scale, is_end=True) if is_moment else number(time, 3)
+
+    return [[caption, *keys]] + [[short(row["name"], 30), *(cell(key, row.get(key)) for key in keys)] for row in rows]

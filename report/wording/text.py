@@ -1,0 +1,127 @@
+"""Numbers and names as they are shown, anywhere."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from ...scenarios.model.basics import Number
+from ...scenarios.model.scenario import Objective, Scenario
+from ...scenarios.model.stages import Stage
+from ...scenarios.parsing.dates import DAY, beginning
+from ...scenarios.parsing.numbers import SECONDS_IN
+
+# Control characters, and those that turn the direction of the text around.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: object) -> str:
+    """A user's text with its control characters spelled out."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def short(text: str, most: int) -> str:
+    text = printable(text)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def number(value: Number | None, decimals: int = 6) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, int):
+        return str(value)
+    if 0 < abs(value) < 0.01 and decimals > 2:
+        return f"{value:.4g}"
+    text = f"{value:.{decimals}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-0", "0", float(text) == 0)
+
+
+def estimate(value: float | None) -> str:
+    """A figure from random runs, with no more digits than it deserves."""
+    if value is None or 1 <= abs(value) < 10:
+        return number(value, 2)
+    return number(value, 3 if abs(value) < 1 else 1)
+
+
+def signed(text: str) -> str:
+    return text if text.startswith("-") or text == "0" else f"+{text}"
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    return f"{100 * share:.{decimals}f}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def with_unit(scenario: Scenario, value: Number | None) -> str:
+    return f"{number(value)} {printable(scenario.unit)}".strip()
+
+
+def objective_unit(scenario: Scenario, objective: Objective | None = None) -> str:
+    """Return the unit of an objective, by default the first. A count of jobs has none."""
+    return "" if (objective or scenario.objective) == "late_jobs" else printable(scenario.unit)
+
+
+def objective_text(scenario: Scenario, value: Number | None, objective: Objective | None = None) -> str:
+    return f"{number(value)} {objective_unit(scenario, objective)}".strip()
+
+
+def day_text(scenario: Scenario, day: date, with_year: bool = False) -> str:
+    """Write a day as "Mon 1 Mar". In another year than that of the start, it has its year."""
+    text = f"{day:%a} {day.day} {day:%b}"
+    if with_year or not scenario.start or day.year != scenario.start.year:
+        return f"{text} {day.year}"
+    return text
+
+
+def moment_text(scenario: Scenario, ticks: float, is_end: bool = False, with_year: bool = False) -> str:
+    """Write a moment as "Mon 1 Mar 14:20" on a line with a start, and else as its time."""
+    if not scenario.clock:
+        return number(scenario.time(round(ticks)), 3)
+    moment = scenario.date(ticks)
+    if is_end and moment == beginning(moment.date()):
+        return f"{day_text(scenario, moment - DAY, with_year)} 24:00"
+    clock = f"{moment:%H:%M:%S}" if SECONDS_IN[scenario.unit.casefold()] == 1 else f"{moment:%H:%M}"
+    if scenario.clock.with_offset_if_unclear(moment).tzinfo:  # the hour comes twice
+        clock += f" {moment.replace(tzinfo=scenario.zone):%Z}"
+    return f"{day_text(scenario, moment, with_year)} {clock}"
+
+
+def objective_names(scenario: Scenario) -> str:
+    return ", ".join(scenario.objectives).replace("_", " ")
+
+
+def objective_name(scenario: Scenario) -> str:
+    return scenario.objective.replace("_", " ")
+
+
+def size(scenario: Scenario) -> str:
+    return f"{count(len(scenario.jobs), 'job')} × {count(len(scenario.stages), 'stage')}"
+
+
+def named(kind: str, name: str) -> str:
+    """ "stage 2", but plain "weld"."""
+    return f"{kind} {printable(name)}" if name.isdigit() or len(name) == 1 else printable(name)
+
+
+def machine_label(stage: Stage, machine: int, most: int = 24) -> str:
+    """ "weld: robot", "oven #2", or plain "saw"."""
+    if stage.named:
+        return f"{short(stage.name, most // 2)}: {short(str(stage.machine_name(machine)), most // 2)}"
+    if stage.machines > 1 or stage.retired:
+        return f"{short(stage.name, most)} #{short(str(stage.machine_name(machine)), most)}"
+    return short(stage.name, most)
+
+
+def stage_span(scenario: Scenario, stages: range) -> str:
+    first, last = (printable(scenario.stages[index].name) for index in (stages[0], stages[-1]))
+    span = first if len(stages) == 1 else f"{first} to {last}"
+    return f"stage{'s' * (len(stages) > 1)} {span}" if first.isdigit() else span
+
+
+def order_text(scenario: Scenario, order: Sequence[int], most: int = 50) -> str:
+    names = [printable(name) for name in scenario.job_names(order)]
+    if len(names) > most:
+        names[most // 2 : -most // 5] = [f"… {len(names) - most // 2 + -most // 5} more …"]
+    return ", ".join(names)

@@ -1,0 +1,121 @@
+"""The event log in words, and the part of it that the user asks for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ...scenarios.errors import InputError, quoted, suggest
+from ...scenarios.format.changes import split_list
+from ...scenarios.format.timeline import time_of_flag
+from ...scenarios.model.basics import Ticks
+from ...scenarios.model.scenario import Scenario
+from ...sim.measure.events import IN_A_CONVERTER, NOBODY, Kind
+from ...sim.measure.metrics import Metrics
+from ...sim.measure.waiting import Wait, Waits
+from ...studies.runs.run import Run, Table
+from .text import machine_label, named, number, printable
+
+_CAUSES = {
+    "machine": "the machine, busy with {}",
+    "blocked machine": "the machine, blocked by {}",
+    "setup": "the setup",
+    "converter": "the converter",
+    "lag": "its min_lag",
+    "opening": "the machine to open",
+    "outage": "the end of an outage",
+    "replanning": "the moment of replanning",
+    "record": "a cause that the record does not tell",
+    "pin": "its pinned start",
+    "hold": "a hold, to keep max_lag",
+    "turn": "its turn, after {}",
+}
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """An empty tuple stands for all. Times are in the user's units, and both ends count."""
+
+    jobs: tuple[int, ...] = ()
+    stages: tuple[int, ...] = ()
+    since: float = -np.inf
+    until: float = np.inf
+
+    @classmethod
+    def of(cls, scenario: Scenario, job: str | None, stage: str | None, since: str | None, until: str | None) -> Self:
+        first = -np.inf if since is None else float(time_of_flag(scenario, since, "--from"))
+        last = np.inf if until is None else float(time_of_flag(scenario, until, "--to", True))
+        if last < first:
+            raise InputError("--to lies before --from; exchange them")
+        jobs, stages = ([each.name for each in named] for named in (scenario.jobs, scenario.stages))
+        return cls(_indices(job, jobs, "job"), _indices(stage, stages, "stage"), first, last)
+
+    def indices(self, metrics: Metrics) -> Ticks:
+        """Into the log. What a converter does to its whole batch concerns each job in it."""
+        times, _, stages, jobs, _ = metrics.log.rows.T
+        times = times / metrics.scenario.scale
+        is_kept = (self.since <= times) & (times <= self.until)
+        if self.stages:
+            is_kept &= np.isin(stages, self.stages)
+        if self.jobs:
+            has_held_one = metrics.released[:, self.jobs].max(axis=1) >= 0
+            is_kept &= np.isin(jobs, self.jobs) | ((jobs == NOBODY) & has_held_one[stages])
+        return np.flatnonzero(is_kept)
+
+
+def _indices(text: str | None, names: list[str], kind: str) -> tuple[int, ...]:
+    if text is None:
+        return ()
+    wanted = [text] if text in names else split_list(text)
+    for name in wanted:
+        if name not in names:
+            raise InputError(f"--{kind}: there is no {kind} {quoted(name)}; {suggest(name, names)}")
+    return tuple(map(names.index, wanted))
+
+
+def events_with_waits(metrics: Metrics, indices: Ticks) -> Iterator[tuple[list[int], Wait | None]]:
+    """Rows of the log. A start comes with what its job had waited for."""
+    waits = Waits(metrics)
+    for first in range(0, len(indices), 10_000):
+        for row in metrics.log.rows[indices[first : first + 10_000]].tolist():
+            yield row, waits.before(row[2], row[3]) if row[1] == Kind.STARTED else None
+
+
+def trace_rows(run: Run, narrowing: Narrowing) -> Table:
+    """For JSON."""
+    if not run.execution:
+        return []
+    scenario, metrics, rows = run.scenario, run.execution.metrics, run.event_rows
+    indices = narrowing.indices(metrics)
+
+    def fields(wait: Wait | None) -> dict[str, Any]:
+        behind = None if wait is None or wait.other == NOBODY else scenario.jobs[wait.other].name
+        return {"waited": wait and scenario.time(wait.ticks), "waited_for": wait and wait.cause, "behind": behind}
+
+    events = zip(indices.tolist(), events_with_waits(metrics, indices), strict=True)
+    return [rows[index] | fields(wait) for index, (_, wait) in events]
+
+
+def place_text(scenario: Scenario, kind: int, stage: int, machine: int) -> str:
+    spec = scenario.stages[stage]
+    if kind in IN_A_CONVERTER:
+        return f"converter after {printable(spec.name)}"
+    if machine == NOBODY or not (spec.named or spec.machines > 1):
+        return named("stage", spec.name)
+    return machine_label(spec, machine, most=80)
+
+
+def kind_text(kind: int) -> str:
+    return Kind(kind).name.lower()
+
+
+def job_text(scenario: Scenario, job: int) -> str:
+    return "all jobs" if job == NOBODY else printable(scenario.jobs[job].name)
+
+
+def wait_text(scenario: Scenario, wait: Wait) -> str:
+    if wait.cause is None:
+        return "nothing"
+    other = "" if wait.other == NOBODY else named("job", scenario.jobs[wait.other].name)
+    return f"{_CAUSES[wait.cause].format(other)} ({number(scenario.time(wait.ticks), 3)})"

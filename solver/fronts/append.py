@@ -1,0 +1,73 @@
+"""What happens when one more job is appended to a schedule. This is a shortcut: `timing/` has the last word.
+
+A *front* is all that the next job needs to know of the jobs before it: when each machine is free, what it is set up
+for, and the last starts behind each limited buffer. It is a column of slots, which `line.py` lays out. With a second
+axis it is 16 such columns, and the same code appends a job to 16 schedules at once.
+
+Each rule is a function whose first argument is None in a form without that rule. It is then left out of the compiled
+code.
+"""
+
+from typing import Any
+
+from ..native.base import Array, inline_kernel
+from ..native.lanes import add, maximum, read, select, splat, write
+from .buffers import make_room, make_room_backwards, take_notes
+from .earliest import after_min_lag, not_before
+from .hours import in_hours
+from .lags import hold_back
+from .named import is_pool, on_own_machine
+from .pools import first_free, in_turn, take_turn
+from .records import Rules
+from .setups import after_setup
+from .skips import crossers, visitors
+
+
+@inline_kernel
+def append_job(
+    rules: Rules, front: Array, times: Array, facts: Array, ready: Any, position: int, span: tuple[int, int]
+) -> Any:
+    """Take a job through the stages of `span`, bring the front up to date, and return when the job can go on.
+
+    In a pool, on the machine that is free first, start = max(ready, free + setup, the start of the job before).
+    """
+    first, stop = span
+    for stage in range(first, stop):
+        visited = visitors(rules.varied, facts, stage, ready)
+        earliest = not_before(rules.holds, facts, stage, ready)
+        if is_pool(rules.varied, stage):
+            slot = first_free(rules.pools, front, stage, ready)
+            free, machine = read(front, slot, ready), splat(0, ready)
+            prepared = after_setup(rules.setups, rules, front, facts, stage, free, visited)
+            earliest = in_turn(rules.pools, front, stage, maximum(earliest, prepared))
+            start, end = in_hours(rules.hours, (stage, 0), earliest, read(times, stage, ready), False)
+            take_turn(rules.pools, front, stage, start, visited)
+            write(select(visited, end, free), front, slot)
+        else:
+            start, end, machine = on_own_machine(rules.varied, rules, front, (times, facts), stage, earliest)
+        if stage > first:
+            make_room(rules.buffers, front, stage - 1, position, start)
+        take_notes(rules.varied_buffers, front, stage, start, end, machine)
+        onward = after_min_lag(rules.holds, rules.varied, facts, stage, end)
+        ready = _after_lag(rules.lags, rules.varied, facts, stage, select(visited, onward, ready))
+    hold_back(rules.max_lags, front, facts, ready)
+    make_room_backwards(rules.varied_buffers, front, facts, span, ready)
+    _note_completion(rules.varied, front, stop, ready)
+    return ready
+
+
+@inline_kernel
+def _after_lag(lags: Any, varied: Any, facts: Array, stage: int, end: Any) -> Any:
+    if lags is None:
+        return end
+    return select(crossers(varied, facts, stage, end), add(end, splat(lags[stage]["lag"], end)), end)
+
+
+@inline_kernel
+def _note_completion(varied: Any, front: Array, stop: int, completion: Any) -> None:
+    """On a varied line, the machines of the last stage do not tell the makespan."""
+    if varied is None:
+        return
+    if stop == len(varied):
+        slot = varied[stop - 1]["latest"]
+        write(maximum(read(front, slot, completion), completion), front, slot)

@@ -1,0 +1,155 @@
+"""One layer of a beam search that appends jobs (after Libralesso et al. 2022), 16 children at a time.
+
+A node is a beginning of an order. Its rank is an estimate of the best order that begins so:
+
+    cost so far + weight left × clock + smith
+
+The *clock* is the weighted idle time in the node's front, plus the sizes of its jobs. A job's size is about what it
+holds the line up for. A `lead`, the same for all nodes, sets the clock to about when the last job is complete.
+*smith* is what the jobs that are left would cost on one machine by Smith's rule, each taking its size. For the
+makespan, the weight left is always 1, and weights and sizes are 0: only idle time counts.
+"""
+
+from typing import NamedTuple
+
+from ....fronts.append import append_job
+from ....fronts.records import RELEASE, Rules
+from ....fronts.recurrence import lateness
+from ....native.base import Array, copy, inline_kernel, kernel
+from ....native.lanes import LANES, bits, floats, less, load, lowest_bit, read, splat, store
+
+COST, WEIGHT_LEFT, SIZES, WORK = range(4)  # the columns of `Nodes.sums`; from WORK on, the work on each stage
+COUNTS = ("depth", "parents", "next", "listed", "children", "width", "work", "by_smith")
+
+
+class Nodes(NamedTuple):
+    fronts: Array  # [node, slot]
+    left: Array  # [node, block]: a bit for each job that is not placed
+    sums: Array
+    keys: Array  # a hash of the placed jobs
+
+
+class Jobs(NamedTuple):
+    """In Smith's order, and in blocks of 16."""
+
+    times: Array  # [block, stage, lane]
+    facts: Array  # [block, fact, lane]
+    weights: Array  # [job]
+    sizes: Array  # [job]
+    keys: Array  # [(as a placed job, as the last one), job]
+
+
+class Guide(NamedTuple):
+    """What the clock is made of, at this depth."""
+
+    slot_weights: Array
+    stage_weights: Array
+    credits: Array  # [job]: its weighted times, which are not idle, less its size
+    savings: Array  # [job]: by how much smith falls without it, in the node at hand
+
+
+class Layer(NamedTuple):
+    rules: Rules
+    jobs: Jobs
+    guide: Guide
+    front: Array  # [slot, lane]
+    ranks: Array  # of the listed children
+    codes: Array  # of the listed children: parent × all lanes + job
+    state: Array
+
+
+@kernel
+def list_children(layer: Layer, parents: Nodes) -> None:
+    """List those with a rank below `threshold`, until the parents, the room or the `work` run out."""
+    state, jobs, guide = layer.state[0], layer.jobs, layer.guide
+    columns, listed = len(jobs.weights), state["listed"]
+    while state["next"] < state["parents"] and state["work"] > 0 and listed + columns + LANES <= len(layer.ranks):
+        parent = state["next"]
+        sums, left, front = parents.sums[parent], parents.left[parent], parents.fronts[parent]
+        load_before, clock = 0.0, sums[SIZES] + state["lead"]
+        for slot in range(len(guide.slot_weights)):
+            load_before += guide.slot_weights[slot] * front[slot]
+        for stage in range(len(guide.stage_weights)):
+            clock -= guide.stage_weights[stage] * sums[WORK + stage]
+        clock += load_before
+        smith = _smith(jobs, left, sums[WEIGHT_LEFT], guide.savings) if state["by_smith"] else 0.0
+        # Lanes hold only the difference from the parent, since they have few digits.
+        base = sums[COST] + sums[WEIGHT_LEFT] * clock + smith
+        limit = splat(state["threshold"] - base, guide.savings)
+        for block in range(len(left)):
+            if not left[block]:
+                continue
+            late, weight = _append_block(layer, front, block), load(jobs.weights, block * LANES)
+            tick = splat(-load_before, guide.savings) - load(guide.credits, block * LANES)
+            for slot in range(len(guide.slot_weights)):
+                tick = tick + floats(load(layer.front, slot, 0)) * guide.slot_weights[slot]
+            change = weight * (late - tick - clock) + tick * sums[WEIGHT_LEFT] - load(guide.savings, block * LANES)
+            wanted = bits(less(change, limit)) & int(left[block])
+            store(change, guide.savings, columns)
+            while wanted:
+                lane = lowest_bit(wanted)
+                wanted &= wanted - 1
+                layer.ranks[listed] = base + guide.savings[columns + lane]
+                layer.codes[listed] = parent * columns + block * LANES + lane
+                listed += 1
+            state["work"] -= 1
+        state["next"] += 1
+    state["listed"] = listed
+
+
+@inline_kernel
+def _smith(jobs: Jobs, left: Array, weight_left: float, savings: Array) -> float:
+    """Σ weight × end on one machine. Without a job, its own term goes, and all behind it end sooner by its size."""
+    total = end = 0.0
+    for block in range(len(left)):
+        lanes = int(left[block])
+        while lanes:
+            job = block * LANES + lowest_bit(lanes)
+            lanes &= lanes - 1
+            end, weight_left = end + jobs.sizes[job], weight_left - jobs.weights[job]
+            total += jobs.weights[job] * end
+            savings[job] = jobs.weights[job] * end + jobs.sizes[job] * weight_left
+    return total
+
+
+@inline_kernel
+def _append_block(layer: Layer, front: Array, block: int) -> Array:
+    """Put the fronts of a block's 16 children into `layer.front`, and return their jobs' lateness."""
+    times, facts = layer.jobs.times[block], layer.jobs.facts[block]
+    release = load(facts, RELEASE, 0)
+    for slot in range(len(front)):
+        store(read(front, slot, release), layer.front, slot, 0)
+    depth, span = layer.state[0]["depth"], (0, len(times))
+    return floats(lateness(facts, append_job(layer.rules, layer.front, times, facts, release, depth, span)))
+
+
+@kernel
+def make_children(layer: Layer, parents: Nodes, children: Nodes, seen: Array) -> None:
+    """Go on through the listed children, which are sorted by rank, until there are `width`.
+
+    Of those with the same jobs and the same last job only the first is made. Their codes move to the list's front.
+    """
+    state, jobs, columns = layer.state[0], layer.jobs, len(layer.jobs.weights)
+    while state["next"] < state["listed"] and state["children"] < state["width"] and state["work"] > 0:
+        code = layer.codes[state["next"]]
+        parent, job = code // columns, code % columns
+        state["next"] += 1
+        key = parents.keys[parent] ^ jobs.keys[0, job]
+        mark = key ^ jobs.keys[1, job]
+        if seen[mark % len(seen)] == mark:
+            continue
+        seen[mark % len(seen)] = mark
+        child, block, lane = state["children"], job // LANES, job % LANES
+        store(_append_block(layer, parents.fronts[parent], block), layer.guide.savings, columns)
+        for slot in range(children.fronts.shape[1]):
+            children.fronts[child, slot] = layer.front[slot, lane]
+        copy(parents.left[parent], children.left[child], children.left.shape[1])
+        children.left[child, block] ^= 1 << lane
+        before, sums = parents.sums[parent], children.sums[child]
+        sums[COST] = before[COST] + jobs.weights[job] * layer.guide.savings[columns + lane]
+        sums[WEIGHT_LEFT], sums[SIZES] = before[WEIGHT_LEFT] - jobs.weights[job], before[SIZES] + jobs.sizes[job]
+        for stage in range(jobs.times.shape[1]):
+            sums[WORK + stage] = before[WORK + stage] + jobs.times[block, stage, lane]
+        children.keys[child], layer.codes[child] = key, code
+        state["children"] += 1
+        state["work"] -= 4

@@ -1,0 +1,199 @@
+"""Branch and bound over the beginnings of one order, which remembers the beginnings that it has met.
+
+Two beginnings with the same jobs leave the same jobs to do. One *dominates* the other if its front is nowhere later
+and it has cost no more; the other is then dropped. Where a sum is to be lowered without limits or calendars, a front
+that is up to d later may still dominate, since that costs at most d for each unit of weight that is left.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...bounds.remainder import Remainder, bound_of, remainder_for
+from ...fronts.append import append_job
+from ...fronts.line import EVERY_RULE, UNIFORM_RULES, is_monotone, layout_of, rules_needed, rules_of, straight_line
+from ...fronts.records import RELEASE, WEIGHT, Rules
+from ...fronts.recurrence import lateness, overrun
+from ...native.base import Array, copy, inline_kernel, integers, kernel, records
+from ...native.kernels import Runner
+from ...search.features import LIMITS, Feature
+from ...search.portfolio import Search
+from ...search.problem import Problem
+
+MOST_JOBS = 40  # a set of jobs is the bits of one number
+SEARCHING, IMPROVED, EXHAUSTED = range(3)
+# A node is these numbers and then its front.
+LINK, LEFT, OVERRUN, TOTAL, WEIGHT_LEFT, FRONT = range(6)
+JOB, EXCESS, VALUE = range(3)
+_SEARCH = ("depth", "is_unexpanded", "excess", "value", "work", "remembered")
+_DOMINANCE = ("loose_slots", "compared_slots", "trades_time")
+_MOST_BYTES = 150_000_000
+
+
+class Prefixes(NamedTuple):
+    rules: Rules
+    remainder: Remainder
+    first: Array  # the jobs that must lead
+    path: Array  # [depth]: the nodes from the root to the one at hand
+    children: Array  # [depth, index, (JOB, EXCESS, VALUE)], the best bound last
+    open_children: Array  # [depth]: how many are left
+    buckets: Array  # by a hash of LEFT: the first remembered node, or 0; each has the next as its LINK
+    memory: Array  # [index]: nodes
+    state: Array
+
+
+@kernel
+def search_prefixes(search: Prefixes) -> int:
+    """Go on for `work` children, looking for a cost below (excess, value). After IMPROVED, `children` holds one."""
+    state, jobs = search.state[0], len(search.children)
+    while state["work"] > 0:
+        depth = state["depth"]
+        if state["is_unexpanded"]:
+            state["is_unexpanded"] = 0
+            _expand(search, depth)
+        index = search.open_children[depth] - 1
+        child = search.children[depth, max(0, index)]
+        if index < 0 or (child[EXCESS], child[VALUE]) >= (state["excess"], state["value"]):
+            if depth == 0:
+                return EXHAUSTED
+            state["depth"] -= 1
+            continue
+        search.open_children[depth] = index
+        if depth + 1 == jobs:  # the bound of a whole order is its cost
+            return IMPROVED
+        _descend(search, depth, child[JOB])
+        state["depth"], state["is_unexpanded"] = depth + 1, 1
+    return SEARCHING
+
+
+@kernel
+def _descend(search: Prefixes, depth: int, job: int) -> None:
+    node, times, facts = search.path[depth + 1], search.remainder.times[job], search.remainder.facts[job]
+    copy(search.path[depth], node, len(node))
+    completion = append_job(search.rules, node[FRONT:], times, facts, facts[RELEASE], depth, (0, len(times)))
+    node[LEFT] ^= 1 << job
+    node[OVERRUN] = max(node[OVERRUN], overrun(facts, completion))
+    node[TOTAL] += facts[WEIGHT] * lateness(facts, completion)
+    node[WEIGHT_LEFT] -= facts[WEIGHT]
+
+
+@inline_kernel
+def _expand(search: Prefixes, depth: int) -> None:
+    """List the children that are not dominated and whose bound is below the best cost."""
+    state, children, node = search.state[0], search.children[depth], search.path[depth + 1]
+    count = 0
+    for job in range(len(search.children)):
+        if not search.path[depth, LEFT] >> job & 1 or (depth < len(search.first) and job != search.first[depth]):
+            continue
+        state["work"] -= 1
+        _descend(search, depth, job)
+        if _is_dominated(search, node):
+            continue
+        bound = bound_of(search.remainder, node[FRONT:], node[LEFT], node[OVERRUN], node[TOTAL])
+        if bound >= (state["excess"], state["value"]):
+            continue
+        _remember(search, node)
+        index = count
+        while index > 0 and (children[index - 1, EXCESS], children[index - 1, VALUE]) < bound:
+            copy(children[index - 1], children[index], VALUE + 1)
+            index -= 1
+        children[index, JOB], children[index, EXCESS], children[index, VALUE] = job, bound[0], bound[1]
+        count += 1
+    search.open_children[depth] = count
+
+
+@inline_kernel
+def _dominates(state: Any, one: Array, other: Array) -> bool:
+    if one[TOTAL] > other[TOTAL] or one[LEFT] != other[LEFT] or one[OVERRUN] > other[OVERRUN]:
+        return False
+    lag = 0
+    for slot in range(FRONT, FRONT + state["loose_slots"]):
+        lag = max(lag, one[slot] - other[slot])
+    if lag and not (state["trades_time"] and one[TOTAL] + lag * one[WEIGHT_LEFT] <= other[TOTAL]):
+        return False
+    slot = FRONT + state["loose_slots"]
+    while slot < FRONT + state["compared_slots"] and one[slot] == other[slot]:
+        slot += 1
+    return bool(slot == FRONT + state["compared_slots"])
+
+
+@inline_kernel
+def _is_dominated(search: Prefixes, node: Array) -> bool:
+    """A node that dominates moves to the head of its bucket, since it is likely to do so again."""
+    state, memory, bucket = search.state[0], search.memory, node[LEFT] % len(search.buckets)
+    before, index, looked_at = 0, search.buckets[bucket], 0
+    while index and not _dominates(state, memory[index], node):
+        before, index, looked_at = index, memory[index, LINK], looked_at + 1
+    state["work"] -= looked_at >> 4
+    if index and before:
+        memory[before, LINK], memory[index, LINK] = memory[index, LINK], search.buckets[bucket]
+        search.buckets[bucket] = index
+    return bool(index != 0)
+
+
+@inline_kernel
+def _remember(search: Prefixes, node: Array) -> None:
+    """In place of the nodes that it dominates. Once the memory is full, only there."""
+    state, memory, bucket = search.state[0], search.memory, node[LEFT] % len(search.buckets)
+    before, index, place = 0, search.buckets[bucket], 0
+    while index:
+        following = memory[index, LINK]
+        if not _dominates(state, node, memory[index]):
+            before = index
+        elif before:
+            memory[before, LINK], place = following, index
+        else:
+            search.buckets[bucket], place = following, index
+        index = following
+    if not place and state["remembered"] + 1 < len(memory):
+        state["remembered"] += 1
+        place = int(state["remembered"])
+    if place:
+        copy(node, memory[place], len(node))
+        memory[place, LINK], search.buckets[bucket] = search.buckets[bucket], place
+
+
+def _is_uniform(problem: Problem) -> bool:
+    return rules_needed(straight_line(problem.scenario, problem.goal)) <= UNIFORM_RULES
+
+
+def kernel_for(problem: Problem) -> str:
+    return "prefixes-uniform" if _is_uniform(problem) else "prefixes-general"
+
+
+class PrefixSearch(Search):
+    def __init__(self, problem: Problem, runner: Runner) -> None:
+        self._problem, jobs, is_uniform = problem, problem.jobs, _is_uniform(problem)
+        line = straight_line(problem.scenario, problem.goal, as_varied=not is_uniform)
+        layout, size = layout_of(line), FRONT + len(line.empty_front)
+        self._arrays = arrays = Prefixes(
+            rules=rules_of(line, UNIFORM_RULES if is_uniform else EVERY_RULE),
+            remainder=remainder_for(problem.scenario, line),
+            first=np.array(problem.scenario.first, np.int64),
+            path=integers(jobs + 1, size),
+            children=integers(jobs, jobs, VALUE + 1),
+            open_children=integers(jobs),
+            buckets=integers(2**jobs if jobs <= 20 else 2_000_003),
+            memory=integers(min(_MOST_BYTES // (8 * size), 8**jobs) + 1, size),
+            state=records(1, (*_SEARCH, *_DOMINANCE)),
+        )
+        root, state = arrays.path[0], arrays.state[0]
+        root[LEFT], root[WEIGHT_LEFT], root[FRONT:] = 2**jobs - 1, line.facts[:, WEIGHT].sum(), line.empty_front
+        state["is_unexpanded"] = 1
+        # Times may be earlier and set-ups must be the same; but where being later can help, all must be the same.
+        state["loose_slots"], state["compared_slots"] = layout[:2] if is_monotone(line) else (0, layout.slots)
+        state["trades_time"] = not problem.features & {Feature.MAKESPAN, Feature.CALENDARS, *LIMITS}
+        self._work = runner.work(200_000, problem.cells + 40)
+        self._search = runner.bind(search_prefixes, arrays)
+
+    def step(self) -> None:
+        problem, arrays = self._problem, self._arrays
+        arrays.state["work"], outcome = self._work, IMPROVED
+        while outcome == IMPROVED:
+            arrays.state["excess"], arrays.state["value"] = problem.cost
+            outcome = self._search()
+            if outcome == IMPROVED:
+                problem.offer(arrays.children[np.arange(problem.jobs), arrays.open_children, JOB])
+        if outcome == EXHAUSTED:
+            self.finished = True
+            problem.prove()

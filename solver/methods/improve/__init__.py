@@ -1,0 +1,1 @@
+"""Local searches, which go on from the best schedule so far."""

@@ -1,0 +1,254 @@
+"""Simulated annealing over one order. A trial moves one job to 16 neighbouring places, a place a lane.
+
+The energy of an order is a sum of terms, one for each step: the value that the job finished in this step adds, and a
+penalty for the limits that it breaks. A last term stands for the makespan. The front before each step is stored, so a
+trial begins where its orders first differ from the current one, and ends as soon as its outcome is plain.
+"""
+
+from typing import Any, NamedTuple
+
+from ....fronts.append import append_job
+from ....fronts.lanes import LaneLine, fetch
+from ....fronts.records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT
+from ....fronts.recurrence import lateness, overrun
+from ....native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
+from ....native.lanes import (
+    LANES,
+    above,
+    add,
+    bits,
+    equal,
+    first_lane,
+    floats,
+    less,
+    load,
+    lookup,
+    lowest_bit,
+    maximum,
+    minimum,
+    read,
+    select,
+    splat,
+    store,
+)
+from .arrivals import through_legs
+
+VALUE, FAULT, OWN_STAKE, STAKE = range(4)
+# With those of `cooling`, the fields of the state. `latest` is the slot of the makespan, on a line that has one. The
+# jobs in the `fixed` first positions stay there.
+COUNTS = ("fixed", "sum_only", "makespan_only", "steps_a_look", "last_machine", "last_machines", "latest")
+# An objective is `per_lateness` × the weighted lateness + `per_late_job` × the late jobs' weight + `per_makespan` × the
+# makespan. The faults are the overruns, and `faulty_lateness` × the weighted lateness beyond `allowance`.
+AMOUNTS = ("per_lateness", "per_late_job", "per_makespan", "faulty_lateness", "makespan", "last_term")
+
+NEAR, PERCENT_NEAR = 24, 75  # most trials stay within so many places
+PERCENT_SWAPS = 40  # in the others, the jobs between the two places move up
+SHARE_OF_MEAN = 0.3  # of the last term: the mean end of the last stage's machines tells equal makespans apart
+
+
+class Walk(NamedTuple):
+    line: LaneLine
+    legs: Any  # the `arrivals.LEG` records, or None for one order throughout
+    orders: Array  # [(current, best), position]
+    fronts: Array  # [step, slot]
+    terms: Array  # [step, (VALUE, ...)]; a stake is what a delay of 1 costs, in that step alone or from there on
+    front: Array  # [slot, lane]
+    own_times: Array  # [stage, lane]: of each lane's job
+    own_facts: Array  # [fact, lane]
+    numbers: Array  # [lane]: 0, 1, 2, ...
+    changes: Array  # [lane]: of the energy
+    stream: Array
+    state: Array
+
+
+@kernel
+def anneal(walk: Walk) -> None:
+    """Go on for `work` steps. The threshold for accepting a move is drawn first, so that a trial can give up early."""
+    state, order, jobs = walk.state[0], walk.orders[0], walk.orders.shape[1]
+    while state["work"] > 0:
+        first, last = 0, len(walk.terms)
+        if not state["is_new"]:
+            source = state["fixed"] + random_below(walk.stream, jobs - state["fixed"])
+            is_swap = random_below(walk.stream, 100) < PERCENT_SWAPS
+            lowest = random_below(walk.stream, jobs + LANES) - LANES
+            if random_below(walk.stream, 100) < PERCENT_NEAR:
+                lowest = source - NEAR + random_below(walk.stream, 2 * NEAR - LANES + 2)
+            lowest = max(state["fixed"], min(lowest, jobs - LANES))
+            threshold = accepted_rise(walk.stream, state["temperature"])
+            target = _best_target(walk, source, lowest, is_swap, threshold)
+            if target == source:
+                continue
+            if is_swap:
+                order[source], order[target] = order[target], order[source]
+            else:
+                move(order, source, target)
+            first, last = min(source, target), max(source, target)
+        _settle(walk, first, last)
+        state["is_new"] = 0
+        fault = max(0.0, state["fault"] - state["allowance"])
+        if fault < state["best_fault"] or (fault == state["best_fault"] and state["value"] < state["best_value"]):
+            state["best_fault"], state["best_value"] = fault, state["value"]
+            copy(order, walk.orders[1], jobs)
+
+
+@kernel
+def _best_target(walk: Walk, source: int, lowest: int, is_swap: bool, threshold: float) -> int:
+    """Return the place from `lowest` on that changes the energy least; `source` if none is below `threshold`."""
+    state, order, jobs = walk.state[0], walk.orders[0], walk.orders.shape[1]
+    targets, highest = add(load(walk.numbers, 0), splat(lowest, walk.numbers)), min(jobs, lowest + LANES) - 1
+    wanted = bits(less(targets, splat(jobs, targets))) & ~bits(equal(targets, splat(source, targets)))
+    change, limit = splat(0, walk.changes), splat(threshold, walk.changes)
+    first, last, steps = min(source, lowest), max(source, highest), len(walk.terms) - 1
+    _restore(walk, first)
+    step, undecided = first, wanted
+    while step < steps and undecided:
+        if is_swap and step == source:  # a target beyond the last job is not wanted, so any job will do for it
+            partners = lookup(order, minimum(targets, splat(highest, targets)))
+            value, fault, _ = _step_of_any(walk.legs, walk, step, partners)
+        else:
+            here = min(step, jobs - 1)
+            # Where the target is still to come, or has been passed, the jobs between it and the source have shifted.
+            to_come = order[min(here + 1, jobs - 1) if source <= step <= highest and not is_swap else here]
+            passed = order[max(here - 1, 0) if lowest <= step <= source and not is_swap else here]
+            if lowest <= step <= highest:
+                value, fault, _ = _step_of_three(walk.legs, walk, step, targets, (to_come, order[source], passed))
+            else:
+                value, fault, _ = _step_of_one(walk.legs, walk, step, to_come if step < lowest else passed)
+        change = change + (value - walk.terms[step, VALUE])
+        if state["has_limits"]:
+            change = change + (fault - walk.terms[step, FAULT]) * state["penalty"]
+        step += 1
+        if step > last and step & (state["steps_a_look"] - 1) == 0 and step < steps:
+            # A front that is nowhere more than `lead` earlier gains at most that on each later job.
+            lead, differing = _compare(walk, step)
+            wanted &= bits(less(change - floats(lead) * walk.terms[step, STAKE], limit))
+            undecided = wanted & differing
+    if step == steps:
+        change = change + (_last_term(walk)[1] - state["last_term"])
+    state["work"] -= step - first + LANES
+    store(change, walk.changes, 0)
+    target = source
+    while wanted:
+        lane = lowest_bit(wanted)
+        wanted &= wanted - 1
+        if walk.changes[lane] < threshold:
+            target, threshold = lowest + lane, walk.changes[lane]
+    return target
+
+
+@kernel
+def _settle(walk: Walk, first: int, last: int) -> None:
+    """Bring the stored fronts and terms up to date, after the jobs from `first` to `last` have changed."""
+    state, terms, steps = walk.state[0], walk.terms, len(walk.terms) - 1
+    _restore(walk, first)
+    step, differs = first, True
+    while step < steps and differs:
+        job = walk.orders[0, min(step, walk.orders.shape[1] - 1)]
+        value, fault, stake = _step_of_one(walk.legs, walk, step, job)
+        terms[step, VALUE], terms[step, FAULT] = first_lane(value), first_lane(fault)
+        terms[step, OWN_STAKE] = first_lane(stake)
+        step += 1
+        stored, differs = walk.fronts[step], step <= last
+        for slot in range(len(stored)):
+            differs |= stored[slot] != walk.front[slot, 0]
+            stored[slot] = walk.front[slot, 0]
+    if step == steps:
+        makespan, last_term = _last_term(walk)
+        state["makespan"], state["last_term"] = first_lane(makespan), first_lane(last_term)
+    state["work"] -= 2 * (step - first)
+    value_sum, fault_sum, stake_sum = state["makespan"] * state["per_makespan"], 0.0, state["per_makespan"]
+    for step in range(steps - 1, -1, -1):
+        value_sum, fault_sum = value_sum + terms[step, VALUE], fault_sum + terms[step, FAULT]
+        stake_sum += terms[step, OWN_STAKE]
+        terms[step, STAKE] = stake_sum
+    state["value"], state["fault"] = value_sum, fault_sum
+
+
+@inline_kernel
+def _restore(walk: Walk, step: int) -> None:
+    stored, like = walk.fronts[step], load(walk.numbers, 0)
+    for slot in range(len(stored)):
+        store(read(stored, slot, like), walk.front, slot, 0)
+
+
+@inline_kernel
+def _compare(walk: Walk, step: int) -> tuple[Any, int]:
+    """By how much each lane's front is ahead of the stored one at most, and the lanes whose fronts differ from it."""
+    stored = walk.fronts[step]
+    lead = lag = nothing = splat(0, stored)
+    for slot in range(len(stored)):
+        old, new = read(stored, slot, nothing), load(walk.front, slot, 0)
+        lead, lag = maximum(lead, above(old, new)), maximum(lag, above(new, old))
+    return lead, bits(less(nothing, maximum(lead, lag)))
+
+
+@inline_kernel
+def _last_term(walk: Walk) -> tuple[Any, Any]:
+    """The makespan, and its term of the energy."""
+    state = walk.state[0]
+    latest, total = splat(0, walk.front), splat(0, walk.changes)
+    for slot in range(state["last_machine"], state["last_machine"] + state["last_machines"]):
+        latest, total = maximum(latest, load(walk.front, slot, 0)), total + floats(load(walk.front, slot, 0))
+    if state["latest"] != NONE:
+        latest = load(walk.front, state["latest"], 0)
+    blend = floats(latest) * (1 - SHARE_OF_MEAN) + total * (SHARE_OF_MEAN / state["last_machines"])
+    return floats(latest), blend * state["per_makespan"]
+
+
+@inline_kernel
+def _step_of_one(legs: Any, walk: Walk, step: int, job: int) -> tuple[Any, Any, Any]:
+    """Append the same job in all lanes."""
+    if legs is None:
+        return _straight_through(walk, step, walk.line.times[job], walk.line.facts[job])
+    return _step_of_any(legs, walk, step, splat(job, walk.numbers))
+
+
+@inline_kernel
+def _step_of_three(legs: Any, walk: Walk, step: int, targets: Any, jobs: tuple[int, int, int]) -> tuple[Any, Any, Any]:
+    """Append one of three jobs, as the lane's target is after this step, at it, or before it."""
+    is_after, is_at = less(splat(step, targets), targets), equal(splat(step, targets), targets)
+    if legs is None:
+        for table, own in ((walk.line.facts, walk.own_facts), (walk.line.times, walk.own_times)):
+            after, at, before = table[jobs[0]], table[jobs[1]], table[jobs[2]]
+            for row in range(len(own)):
+                other = select(is_after, read(after, row, targets), read(before, row, targets))
+                store(select(is_at, read(at, row, targets), other), own, row, 0)
+        return _straight_through(walk, step, walk.own_times, walk.own_facts)
+    other = select(is_after, splat(jobs[0], targets), splat(jobs[2], targets))
+    return _step_of_any(legs, walk, step, select(is_at, splat(jobs[1], targets), other))
+
+
+@inline_kernel
+def _step_of_any(legs: Any, walk: Walk, step: int, jobs: Any) -> tuple[Any, Any, Any]:
+    """Append each lane's own job."""
+    if legs is None:
+        fetch(walk.line.facts_by_job, jobs, walk.own_facts, 0, len(walk.own_facts))
+        fetch(walk.line.times_by_job, jobs, walk.own_times, 0, len(walk.own_times))
+        return _straight_through(walk, step, walk.own_times, walk.own_facts)
+    done, completion = through_legs(walk.line, legs, walk.front, (walk.own_times, walk.own_facts), step, jobs)
+    if walk.state[0]["makespan_only"]:
+        return splat(0, walk.changes), splat(0, walk.changes), splat(0, walk.changes)
+    fetch(walk.line.facts_by_job, done, walk.own_facts, SINCE, DEADLINE + 1)
+    return _terms(walk.state[0], walk.own_facts, completion)
+
+
+@inline_kernel
+def _straight_through(walk: Walk, step: int, times: Array, facts: Array) -> tuple[Any, Any, Any]:
+    release, span = read(facts, RELEASE, load(walk.numbers, 0)), (0, len(times))
+    return _terms(walk.state[0], facts, append_job(walk.line.rules, walk.front, times, facts, release, step, span))
+
+
+@inline_kernel
+def _terms(prices: Any, facts: Array, completion: Any) -> tuple[Any, Any, Any]:
+    """A job's value and fault, and what each further tick of delay would add to the energy."""
+    late, weight, nothing = lateness(facts, completion), read(facts, WEIGHT, completion), splat(0, completion)
+    weighted, late_weight = floats(late) * floats(weight), floats(select(less(nothing, late), weight, nothing))
+    if prices["sum_only"]:  # weights are then 0 unless the objective is their sum
+        return weighted, floats(nothing), late_weight
+    over = overrun(facts, completion)
+    stake = late_weight * (
+        prices["per_lateness"] + prices["per_late_job"] + prices["faulty_lateness"] * prices["penalty"]
+    )
+    stake = stake + floats(minimum(over, splat(1, over))) * prices["penalty"]
+    value = weighted * prices["per_lateness"] + late_weight * prices["per_late_job"]
+    return value, floats(over) + weighted * prices["faulty_lateness"], stake

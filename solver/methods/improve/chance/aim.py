@@ -1,0 +1,37 @@
+"""What a plan is to be good at, when its value is a matter of chance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .....scenarios.errors import InputError, quoted
+from ....native.base import Array
+
+AIMS = ("mean", "p90", "on-time")
+SHARE_BELOW_P90 = 0.9
+
+
+@dataclass(frozen=True)
+class Aim:
+    """`mean` and `p90` are of the objective. `on-time` is the chance that the makespan meets the deadline."""
+
+    name: str
+    deadline: float | None = None  # in the user's units
+
+    def __post_init__(self) -> None:
+        if self.name not in AIMS:
+            raise InputError(f"--plan-for: give mean, p90 or on-time, not {quoted(self.name)}")
+        if self.name == "on-time" and self.deadline is None:
+            raise InputError("--plan-for on-time: say by when, with --deadline TIME")
+
+    def figure(self, values: Array) -> Any:
+        """Of the runs along the last axis."""
+        if self.name == "p90":
+            return np.quantile(values, SHARE_BELOW_P90, axis=-1)
+        return (values if self.name == "mean" else values <= self.deadline).mean(axis=-1)
+
+    def gain(self, values: Array, others: Array) -> Any:
+        """By how much the first runs are better."""
+        difference = self.figure(others) - self.figure(values)
+        return -difference if self.name == "on-time" else difference

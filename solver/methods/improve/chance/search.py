@@ -1,0 +1,232 @@
+"""Drives the annealing over samples: a walk on each thread, cooled from the best plan for fixed times."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .....scenarios.model.basics import Ticks
+from .....scenarios.model.measures import summed_terms
+from .....scenarios.model.scenario import Scenario, Schedule
+from ....fronts.hours import with_own_hints
+from ....fronts.lanes import GENERAL, PLAIN, Fitted, vectors
+from ....fronts.line import straight_line
+from ....native import kernels
+from ....native.base import Array, random_stream
+from ....native.kernels import PYTHON, Runner
+from ....native.lanes import LANES
+from ....native.records import table_of
+from ....search.budget import Budget, Stopwatch
+from ....search.equivalents import simplest_form
+from ....search.features import Feature, features, features_of
+from ....timing.cost import SUMS, Goal, latest_ends
+from ....timing.layout import floor_of, needs_time_order, times_in_a_row
+from ....timing.timetable import timetable
+from ..plans.kernel import CURRENT
+from ..plans.search import floor_with_plan, moves_on
+from .aim import SHARE_BELOW_P90, Aim
+from .kernel import InLanes, Race, RaceState, anneal_for_chance
+
+# Lanes would let each sample choose its own named machines, and they do not look at limits.
+IN_LANES = features(
+    *(Feature.MAKESPAN, Feature.FLOW_TIME, Feature.TARDINESS, Feature.RELEASES, Feature.SKIPS, Feature.FIRST_JOBS),
+    *(Feature.POOLS, Feature.UNLIMITED_MACHINES, Feature.STARTING_STATES, Feature.BUFFERS, Feature.SETUPS),
+    *(Feature.CALENDARS, Feature.MIN_LAGS),
+    *(Feature.SEVERAL_ORDERS, Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES),
+)
+FORMS = PLAIN, GENERAL
+
+_CELLS_IN_LANES, _CELLS_ONE_BY_ONE = 2**21, 2**16  # of all samples together
+LEAST_SAMPLES, _MOST_SAMPLES = 64, 8192
+_CELLS_AN_ITERATION = {"lanes": 400_000, "jobs": 60_000, "events": 15_000}  # a vector of 16 counts as one
+_MOST_JOBS_IN_PYTHON, _MOST_CELLS_IN_PYTHON, _SAMPLES_IN_PYTHONS_LANES = 3, 18, 256
+_ENOUGH_TRIALS = 5  # on all samples, times the jobs cubed and the orders; so a small line need not use up its limit
+_ROUNDS = 24
+_HOT, _COLD = 0.02, 0.0005  # as shares of what it costs to delay the whole schedule by one operation
+_BLOCKS_A_TRIAL = 4  # roughly
+_TRIALS_A_PAIR_OF_JOBS = 100  # a walk that can afford fewer starts cooler, since it could not find its way back
+_FIRST_SHARE_OF_SAMPLES = 1 / 8  # while it is hot, the noise of a few samples does no harm
+_FIRST_WIDTH, _LAST_WIDTH = 0.5, 0.15  # of the step, in standard deviations
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Sets of times for one line."""
+
+    line: Scenario
+    ticks: Ticks  # [sample, stage, job]
+    machine_ticks: dict[int, Ticks]  # for stages with named machines: [sample, machine, job]
+
+
+def _goal(scenario: Scenario, aim: Aim) -> Goal:
+    return Goal("makespan" if aim.name == "on-time" else scenario.objective)
+
+
+def _fit(scenario: Scenario, goal: Goal, makespan: int) -> Fitted | None:
+    if not features_of(scenario, goal, one_order=False) <= IN_LANES:
+        return None
+    fitted = Fitted.of(partial(straight_line, replace(scenario, converters=()), goal), makespan, FORMS)
+    return fitted if fitted and fitted.unit == 1 else None
+
+
+def _stays_in_python(scenario: Scenario) -> bool:
+    is_tiny = len(scenario.jobs) <= _MOST_JOBS_IN_PYTHON and scenario.ticks.size <= _MOST_CELLS_IN_PYTHON
+    return is_tiny or not kernels.can_compile()
+
+
+def samples_wanted(scenario: Scenario, aim: Aim) -> int:
+    """Return a power of two. More would judge a move better, and leave time for fewer moves."""
+    has_lanes = _fit(simplest_form(scenario), _goal(scenario, aim), 0) is not None
+    if _stays_in_python(scenario):
+        return _SAMPLES_IN_PYTHONS_LANES if has_lanes else LEAST_SAMPLES
+    cells = _CELLS_IN_LANES if has_lanes else _CELLS_ONE_BY_ONE
+    wanted = np.clip(cells // scenario.ticks.size, LEAST_SAMPLES, _MOST_SAMPLES)
+    return 1 << (int(wanted).bit_length() - 1)
+
+
+class Course:
+    """What the walks share."""
+
+    def __init__(self, samples: Samples, aim: Aim, start: Schedule) -> None:
+        self.aim, self.start, self.count = aim, start, len(samples.ticks)
+        self.fixed, self.goal = simplest_form(samples.line), _goal(samples.line, aim)
+        # Calendars must reach, and lanes must hold, what the longest times of all samples lead to.
+        longest = {stage: times.max(axis=0) for stage, times in samples.machine_ticks.items()}
+        self.slowest = replace(self.fixed, ticks=samples.ticks.max(axis=0), machine_ticks=longest)
+        most_work = int(samples.ticks.sum(axis=2).max()) + int(samples.ticks.sum(axis=1).max())
+        fitted = _fit(self.slowest, self.goal, max(2 * timetable(self.fixed, start).makespan, most_work))
+        self.lanes: InLanes | None = None
+        self.one_by_one: Ticks | None = None
+        if fitted:
+            self.kind, self.kernel = "lanes", f"chance-{fitted.form.name}"
+            self.lanes = self._in_lanes(samples, fitted)
+        else:
+            self.kind, self.kernel = "events" if needs_time_order(self.fixed) else "jobs", "chance-core"
+            fixed_times = times_in_a_row(self.fixed.ticks, self.fixed.machine_ticks)
+            self.one_by_one = np.vstack([times_in_a_row(samples.ticks, samples.machine_ticks), fixed_times])
+
+    def _in_lanes(self, samples: Samples, fitted: Fitted) -> InLanes:
+        lanes, (stages, jobs) = fitted.in_lanes(), self.fixed.ticks.shape
+        times = vectors(lanes.times, self.count // LANES, jobs, stages)
+        times[:] = samples.ticks.reshape(-1, LANES, stages, jobs).transpose(0, 3, 2, 1)
+        front, ready = vectors(times, len(lanes.empty_front)), vectors(times, jobs)
+        return InLanes(lanes.rules, times, lanes.facts, lanes.empty_front, front, ready)
+
+
+class Walker:
+    def __init__(self, course: Course, runner: Runner, start: Schedule, stream: Array) -> None:
+        self._course, scenario = course, course.fixed
+        stages, jobs = scenario.ticks.shape
+        floor = floor_of(course.slowest, course.goal)
+        np.asarray(floor.jobs)["latest_end"] = latest_ends(scenario, course.goal)  # as with the fixed times
+        floor, kept = floor_with_plan(floor, scenario, np.array(start.orders), start.machines)
+        cuts = [*(gap + 1 for gap in scenario.placed_converters), stages]
+        moves = moves_on(scenario, cuts, min(len(scenario.first), jobs - 1), True, stream)
+        floor, moves, self._kept = runner.prepared(floor), runner.prepared(moves), runner.prepared(kept)
+        self._race = Race(
+            in_lanes=course.lanes and _with_own_room(course.lanes),
+            one_by_one=runner.prepared(course.one_by_one),
+            values=np.zeros((2, course.count), np.float32),
+            losses=np.zeros((2, course.count)),
+            state=runner.prepared(table_of(RaceState, 1)),
+        )
+        self._state = state = self._race.state[0]
+        cells_a_block = (scenario.ticks.size + 50) * (1 if course.lanes else LANES)
+        state.work = runner.work(_CELLS_AN_ITERATION[course.kind], cells_a_block, on_lists=not course.lanes)
+        self.step = runner.bind(anneal_for_chance, floor, moves, self._kept, self._race)
+        self.stake = float(scenario.ticks[scenario.visits].mean())
+        if course.goal.objective in SUMS:
+            self.stake *= max(1, sum(summed_terms(course.goal.objective, scenario)[1]))
+        elif course.goal.objective == "late_jobs":
+            self.stake = float(scenario.weight_scale)
+        state.if_stuck = -1
+        state.if_stuck = 2 * max(self.values(course.count).max(), self.stake * jobs)
+
+    @property
+    def blocks_a_step(self) -> int:
+        return int(self._state.work)
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule.from_array(np.array(self._kept.orders[CURRENT])).assigning(
+            np.array(self._kept.machines[CURRENT])
+        )
+
+    def values(self, samples: int) -> Array:
+        """Return the current plan's values in so many samples, on which the walk then goes on."""
+        self._state.blocks, self._state.is_new = max(1, samples // LANES), 1
+        self.step()
+        return self._race.values[self._state.current, : LANES * self._state.blocks].astype(float)
+
+    def begin_round(self, samples: int, temperature: float, width: float) -> None:
+        self._state.temperature, values, aim = temperature, self.values(samples), self._course.aim
+        if aim.name == "mean" or not values.std():
+            return
+        centre = np.quantile(values, SHARE_BELOW_P90)
+        if aim.deadline is not None and aim.name == "on-time":  # a deadline out of reach would give no direction
+            centre = np.clip(aim.deadline * self._course.fixed.scale, *np.quantile(values, [0.01, 0.99]))
+        width *= values.std()
+        slope = ((1 + ((values - centre) / width) ** 2) ** -1.5).mean() / width
+        # With this height, a tick more in every sample is a tick more of loss, as it is for the mean.
+        self._state.centre, self._state.width, self._state.height = centre, width, 1 / slope
+        self.values(samples)
+
+    def standing(self) -> tuple[float, float]:
+        """Over all samples; less is better. One quantile or deadline would hang on a few samples, so it takes some."""
+        aim, values, around = self._course.aim, self.values(self._course.count), np.linspace(-1, 1, 11)
+        if aim.name == "on-time" and aim.deadline is not None:
+            deadlines = aim.deadline * self._course.fixed.scale + around * values.std() / 5
+            return (values[:, None] > deadlines).mean(), values.mean()
+        return np.quantile(values, SHARE_BELOW_P90 + around / 20).mean() if aim.name == "p90" else 0, values.mean()
+
+
+def _with_own_room(lanes: InLanes) -> InLanes:
+    rules = lanes.rules._replace(hours=with_own_hints(lanes.rules.hours))
+    front, ready = (vectors(each, len(each)) for each in (lanes.front, lanes.ready))
+    return lanes._replace(rules=rules, front=front, ready=ready)
+
+
+def search_for_chance(samples: Samples, aim: Aim, start: Schedule, budget: Budget) -> Schedule:
+    """Return the best plan found for these samples. The budget must have a limit."""
+    course = Course(samples, aim, start)
+    if _stays_in_python(samples.line):
+        return _anneal(course, PYTHON, start, budget.on_one_thread())
+    if not budget.has([course.kernel]) and not budget.spent:
+        budget.ask_for([course.kernel])
+        own = {stage: times[:LEAST_SAMPLES] for stage, times in samples.machine_ticks.items()}
+        short = Course(Samples(samples.line, samples.ticks[:LEAST_SAMPLES], own), aim, start)
+        start = _anneal(short, PYTHON, start, budget.on_one_thread().until(lambda: budget.has([course.kernel])))
+    if budget.spent or not budget.has([course.kernel]):
+        return start
+    return _anneal(course, budget.runner, start, budget)
+
+
+def _anneal(course: Course, runner: Runner, start: Schedule, budget: Budget) -> Schedule:
+    """The result is no worse on the course's samples than `start`."""
+    jobs = len(course.fixed.jobs)
+    walkers = [Walker(course, runner, start, random_stream(budget.seed, thread)) for thread in range(budget.threads)]
+    best: tuple[Any, Schedule] = walkers[0].standing(), start
+    orders = 1 + len(course.fixed.placed_converters) + len(course.fixed.machine_ticks)
+    steps_a_trial = min(1, (course.count // LANES) / walkers[0].blocks_a_step)
+    enough = _ENOUGH_TRIALS * jobs**3 * orders * steps_a_trial
+    budget = budget.part(iterations=budget.threads * max(_ROUNDS, enough))
+    steps = min(1000 * budget.seconds_left, budget.iterations_left / budget.threads)
+    trials = steps * walkers[0].blocks_a_step / _BLOCKS_A_TRIAL
+    hot = max(_COLD, _HOT * min(1, trials / (_TRIALS_A_PAIR_OF_JOBS * jobs**2)))
+    watch = Stopwatch(budget)
+
+    def walk(until: float, thread: int) -> None:
+        cooled, walker = watch.share_used, walkers[thread]
+        in_use = max(LEAST_SAMPLES, int(course.count * _FIRST_SHARE_OF_SAMPLES ** max(0, 1 - 1.25 * cooled)))
+        temperature, width = hot * (_COLD / hot) ** cooled, _FIRST_WIDTH * (_LAST_WIDTH / _FIRST_WIDTH) ** cooled
+        walker.begin_round(min(course.count, in_use), walker.stake * temperature, width)
+        while not budget.spent and watch.share_used < until:
+            walker.step()
+            budget.charge()
+
+    for number in range(1, _ROUNDS + 1):
+        if not budget.spent and watch.share_used < number / _ROUNDS:
+            budget.on_threads(partial(walk, number / _ROUNDS))
+            best = min([best, *((each.standing(), each.schedule) for each in walkers)], key=lambda each: each[0])
+    return best[1]

@@ -1,0 +1,267 @@
+"""Take a job out of one order, and weigh 16 places at a time for it, each with the machines that suit it there.
+
+This is Taillard's acceleration for named machines with unlimited buffers. At each cut of the order, every machine has
+a *head*, when it is free, and a *tail*, the longest path from the start of its next job to the end. A job put into the
+cut gives paths of end + setup + tail, one for each machine that it takes.
+
+The energy is the makespan plus a price for the time that machines spend on jobs and setups. Without it nothing would
+keep a job from wasting a machine that is not critical yet.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from ....native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
+from ....native.lanes import LANES, above, add, floats, less, load, lookup, maximum, minimum, select, splat, store
+
+FAR = 2**29  # above any path; a machine without a next job has a tail of -FAR
+CURRENT, BEST = range(2)
+# `heads_known` cuts have their heads, and those from `tails_known` on their tails. The job that is out was at `home`.
+COUNTS = ("heads_known", "tails_known", "home")
+NOISES = 4096
+_PERCENT_EVERYWHERE, _NEAR = 20, 2 * LANES  # otherwise a job looks at so many cuts around its own
+
+
+class Shop(NamedTuple):
+    """Machines are numbered through all stages. Families count from 1, and 0 stands for no job."""
+
+    times: Array  # [job, machine]; -1 where it does not do the job
+    families: Array
+    releases: Array
+    firsts: Array  # [stage]: its first machine; and the end of the last
+    is_unlimited: Array  # [stage]
+    table_of: Array  # [stage]: an index into the setups, or -1
+    setups_from: Array  # [table, from, to]
+    setups_to: Array  # [table, to, from]
+    prices: Array  # [machine]
+
+
+class Side(NamedTuple):
+    """What lies before each cut, or behind it."""
+
+    paths: Array  # [machine, cut]: heads, or tails
+    families: Array  # [machine, cut]: of the nearest job
+    apart: Array  # [cut]: the longest path that does not cross the cut
+
+
+class Walk(NamedTuple):
+    shop: Shop
+    before: Side
+    behind: Side
+    orders: Array  # [(CURRENT, BEST), position]; in the current one, the job that is out stands last
+    machines: Array  # [(CURRENT, BEST), job, stage]; -1 at a skip
+    trial: Array  # [stage]: machines for the job that is out
+    chosen: Array  # [stage, lane]
+    onward: Array  # [stage, lane]: the job's least tail from its arrival there
+    setups: Array  # [machine, (to the job, from it, between its neighbours), lane]
+    scores: Array  # [lane]
+    jitter: Array  # [machine]
+    noises: Array  # drawn from Gumbel's distribution
+    stream: Array
+    state: Array
+
+
+@kernel
+def place_jobs(walk: Walk) -> None:
+    """Go on until `work` cuts have been looked at."""
+    state, order, stream = walk.state[0], walk.orders[CURRENT], walk.stream
+    jobs = len(order)
+    while state["work"] > 0:
+        job, home = order[jobs - 1], state["home"]
+        first, stop = 0, jobs
+        if random_below(stream, 100) >= _PERCENT_EVERYWHERE:
+            first = max(0, min(home - _NEAR // 2, jobs - _NEAR))
+            stop = min(jobs, first + _NEAR)
+        _extend_heads(walk, stop)
+        _extend_tails(walk, first)
+        makespan, energy = _cost_at(walk, job, home, walk.machines[CURRENT, job])
+        target = _best_cut(walk, job, (first, stop), makespan)
+        new_makespan, new_energy = _cost_at(walk, job, target, walk.trial)
+        if new_energy - energy <= accepted_rise(stream, state["temperature"]):
+            copy(walk.trial, walk.machines[CURRENT, job], len(walk.trial))
+            home, makespan = target, new_makespan
+        move(order, jobs - 1, home)
+        state["value"], state["best_fault"] = makespan, 0
+        if makespan < state["best_value"]:
+            state["best_value"] = makespan
+            _keep_as_best(walk)
+        # The next job is a near one, so that most heads and tails still hold.
+        following = (state["home"] + jobs - LANES // 2 + random_below(stream, LANES + 3)) % jobs
+        move(order, following, jobs - 1)
+        state["heads_known"] = min(state["heads_known"], min(home, following) + 1)
+        state["tails_known"] = max(state["tails_known"], home, following)
+        state["home"], state["work"] = following, state["work"] - (stop - first)
+
+
+@inline_kernel
+def _keep_as_best(walk: Walk) -> None:
+    copy(walk.orders[CURRENT], walk.orders[BEST], walk.orders.shape[1])
+    for job in range(walk.orders.shape[1]):
+        copy(walk.machines[CURRENT, job], walk.machines[BEST, job], len(walk.trial))
+
+
+@inline_kernel
+def _setup(shop: Shop, stage: int, before: int, after: int) -> int:
+    setup: int = 0 if shop.table_of[stage] < 0 else shop.setups_from[shop.table_of[stage], before, after]
+    return setup
+
+
+@inline_kernel
+def _carry_over(side: Side, source: int, target: int) -> None:
+    for machine in range(len(side.paths)):
+        side.paths[machine, target] = side.paths[machine, source]
+        side.families[machine, target] = side.families[machine, source]
+
+
+@inline_kernel
+def _extend_heads(walk: Walk, stop: int) -> None:
+    shop, side, state = walk.shop, walk.before, walk.state[0]
+    for cut in range(state["heads_known"], stop):
+        job = walk.orders[CURRENT, cut - 1]
+        _carry_over(side, cut - 1, cut)
+        end, family = int(shop.releases[job]), shop.families[job]
+        for stage in range(len(walk.trial)):
+            machine = walk.machines[CURRENT, job, stage]
+            if machine >= 0:
+                free = side.paths[machine, cut] + _setup(shop, stage, side.families[machine, cut], family)
+                end = max(end, free) + shop.times[job, machine]
+                if not shop.is_unlimited[stage]:
+                    side.paths[machine, cut], side.families[machine, cut] = end, family
+        side.apart[cut] = max(side.apart[cut - 1], end)
+    state["work"] -= max(0, stop - state["heads_known"])
+    state["heads_known"] = max(state["heads_known"], stop)
+
+
+@inline_kernel
+def _extend_tails(walk: Walk, first: int) -> None:
+    shop, side, state = walk.shop, walk.behind, walk.state[0]
+    for cut in range(state["tails_known"] - 1, first - 1, -1):
+        job = walk.orders[CURRENT, cut]
+        _carry_over(side, cut + 1, cut)
+        tail, family, longest = 0, shop.families[job], int(side.apart[cut + 1])
+        for stage in range(len(walk.trial) - 1, -1, -1):
+            machine = walk.machines[CURRENT, job, stage]
+            if machine >= 0:
+                after = side.paths[machine, cut] + _setup(shop, stage, family, side.families[machine, cut])
+                tail = max(tail, after) + shop.times[job, machine]
+                if shop.is_unlimited[stage]:
+                    longest = max(longest, walk.before.paths[machine, 0] + tail)
+                else:
+                    side.paths[machine, cut], side.families[machine, cut] = tail, family
+        side.apart[cut] = max(longest, shop.releases[job] + tail)
+    state["work"] -= max(0, state["tails_known"] - first)
+    state["tails_known"] = min(state["tails_known"], first)
+
+
+@kernel
+def _cost_at(walk: Walk, job: int, cut: int, machines: Array) -> tuple[int, float]:
+    """The makespan with the job in this cut on these machines, and the energy but for the other jobs' prices."""
+    shop, before, behind = walk.shop, walk.before, walk.behind
+    end, family, price = int(shop.releases[job]), shop.families[job], 0.0
+    makespan = int(max(before.apart[cut], behind.apart[cut]))
+    for stage in range(len(machines)):
+        for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
+            last, following = before.families[machine, cut], behind.families[machine, cut]
+            direct = _setup(shop, stage, last, following)
+            reached = before.paths[machine, cut] + direct
+            if machine == machines[stage]:
+                to_job, from_job = _setup(shop, stage, last, family), _setup(shop, stage, family, following)
+                end = max(end, before.paths[machine, cut] + to_job) + shop.times[job, machine]
+                reached = end + from_job
+                price += shop.prices[machine] * (to_job + shop.times[job, machine] + from_job - direct)
+            makespan = max(makespan, reached + behind.paths[machine, cut])
+    return max(makespan, end), max(makespan, end) + price
+
+
+@inline_kernel
+def _best_cut(walk: Walk, job: int, cuts: tuple[int, int], makespan: int) -> int:
+    """With some noise, so that it is not always the same. Its machines are left in `trial`."""
+    state, best_score, best_cut = walk.state[0], math.inf, 0
+    drawn = random_below(walk.stream, NOISES)
+    for machine in range(len(walk.jitter)):
+        walk.jitter[machine] = walk.noises[(drawn + machine) % NOISES] * state["temperature"]
+    home = state["home"]
+    without = _cost_without(walk, home)
+    for first in range(cuts[0], cuts[1], LANES):
+        _look_ahead(walk, job, first)
+        _weigh(walk, job, first, without)
+        drawn, best_lane = random_below(walk.stream, NOISES - LANES), -1
+        for lane in range(min(LANES, cuts[1] - first)):
+            score = walk.scores[lane] + walk.noises[drawn + lane] * state["temperature"]
+            if score < best_score:
+                best_score, best_lane = score, lane
+        if best_lane >= 0:
+            best_cut = first + best_lane
+            for stage in range(len(walk.trial)):
+                walk.trial[stage] = walk.chosen[stage, best_lane]
+    return best_cut
+
+
+@inline_kernel
+def _cost_without(walk: Walk, cut: int) -> int:
+    shop, before, behind = walk.shop, walk.before, walk.behind
+    makespan = int(max(before.apart[cut], behind.apart[cut]))
+    for stage in range(len(walk.trial)):
+        for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
+            direct = _setup(shop, stage, before.families[machine, cut], behind.families[machine, cut])
+            makespan = max(makespan, before.paths[machine, cut] + direct + behind.paths[machine, cut])
+    return makespan
+
+
+@inline_kernel
+def _look_ahead(walk: Walk, job: int, first: int) -> None:
+    """Fill in `setups` and `onward` for 16 cuts."""
+    shop, like = walk.shop, load(walk.chosen, 0, 0)
+    onward = splat(0, like)
+    for stage in range(len(walk.trial) - 1, -1, -1):
+        store(onward, walk.onward, stage, 0)
+        least, table = splat(FAR, like), shop.table_of[stage]
+        for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
+            if shop.times[job, machine] >= 0:
+                tail = load(walk.behind.paths, machine, first)
+                if table >= 0:
+                    _look_up_setups(walk, table, shop.families[job], machine, first)
+                    tail = add(tail, load(walk.setups, machine, 1, 0))
+                least = minimum(least, add(maximum(tail, onward), splat(shop.times[job, machine], like)))
+        if walk.machines[CURRENT, job, stage] >= 0:
+            onward = least
+
+
+@inline_kernel
+def _look_up_setups(walk: Walk, table: int, family: int, machine: int, first: int) -> None:
+    shop = walk.shop
+    last, following = load(walk.before.families, machine, first), load(walk.behind.families, machine, first)
+    store(lookup(shop.setups_to[table, family], last), walk.setups, machine, 0, 0)
+    store(lookup(shop.setups_from[table, family], following), walk.setups, machine, 1, 0)
+    for lane in range(LANES):
+        pair = walk.before.families[machine, first + lane], walk.behind.families[machine, first + lane]
+        walk.setups[machine, 2, lane] = shop.setups_from[table, pair[0], pair[1]]
+
+
+@inline_kernel
+def _weigh(walk: Walk, job: int, first: int, without: int) -> None:
+    """At each stage, take the machine with the least price and the shortest path that can still be had."""
+    shop, like = walk.shop, load(walk.chosen, 0, 0)
+    end, longest, paid = splat(shop.releases[job], like), splat(without, like), splat(0, walk.scores)
+    for stage in range(len(walk.trial)):
+        best: Any = splat(-1, like), end, longest, paid, splat(math.inf, walk.scores)
+        for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
+            if shop.times[job, machine] >= 0:
+                time, to_job = splat(shop.times[job, machine], like), load(walk.setups, machine, 0, 0)
+                from_job, direct = load(walk.setups, machine, 1, 0), load(walk.setups, machine, 2, 0)
+                own_end = add(maximum(end, add(load(walk.before.paths, machine, first), to_job)), time)
+                tail = maximum(add(load(walk.behind.paths, machine, first), from_job), load(walk.onward, stage, 0))
+                path = maximum(longest, add(own_end, tail))
+                price = paid + floats(above(add(add(to_job, time), from_job), direct)) * shop.prices[machine]
+                score = floats(path) + price + walk.jitter[machine]
+                wins = less(score, best[4])
+                best = (
+                    select(wins, splat(machine, like), best[0]),
+                    select(wins, own_end, best[1]),
+                    select(wins, path, best[2]),
+                    select(wins, price, best[3]),
+                    select(wins, score, best[4]),
+                )
+        store(best[0], walk.chosen, stage, 0)
+        end, longest, paid = best[1], best[2], best[3]
+    store(floats(longest) + paid, walk.scores, 0)

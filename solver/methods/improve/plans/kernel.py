@@ -1,0 +1,126 @@
+"""Make a move, run the whole plan, and keep the move by Metropolis' rule."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ....native.base import HUGE, accepts, copy, inline_kernel, kernel
+from ....timing.evaluator import evaluate
+from ....timing.floor import NAMED, NONE, TARDINESS, UNLIMITED, Floor
+from ....timing.measures import measure
+from .moves import Moves, change
+from .steady import ON_THE_FLOOR, OldPlan, change_steadily, count_moved
+
+CURRENT, BEST = range(2)
+
+
+@dataclass(slots=True)
+class WalkState:
+    """It has the fields that `search/cooling.py` asks of every walk."""
+
+    work: int
+    is_new: int
+    has_limits: int
+    by_arrival: int  # only the first order is the plan's own, and jobs choose their machines
+    temperature: float
+    penalty: float
+    allowance: float
+    value: float
+    fault: float
+    best_value: float
+    best_fault: float
+    energy: float
+    per_value: float
+    per_lateness: float  # it guides the other objectives with due dates
+    share_of_mean: float  # how the machines end on average tells equal makespans apart
+
+
+class Kept(NamedTuple):
+    """Two plans that the one on the floor can be stored as."""
+
+    orders: list[list[list[int]]]  # [(CURRENT, BEST), stage, position]
+    machines: list[list[list[int]]]  # [(CURRENT, BEST), stage, job]: the numbers of named machines
+
+
+@kernel
+def anneal_plans(floor: Floor, moves: Moves, kept: Kept, old: OldPlan, states: list[WalkState]) -> None:
+    """Go on for `work` trials."""
+    state, allowance, stages, jobs = states[0], old.allowance[0], len(floor.stages), len(floor.jobs)
+    for _ in range(state.work):
+        first, stop = 0, stages
+        if allowance.is_in_force and not state.is_new:
+            change_steadily(floor, moves, old)
+        elif not state.is_new:
+            first, stop = change(floor, moves)
+            if is_unchanged(floor, kept, first, stop, not state.by_arrival):
+                continue
+        excess, value = evaluate(floor, jobs)
+        energy = value * state.per_value + excess * state.penalty + _guidance(floor, state, value)
+        moved = count_moved(old.marks[ON_THE_FLOOR])
+        energy += moved * allowance.price * state.temperature
+        if state.is_new or (excess < HUGE and accepts(moves.stream, energy - state.energy, state.temperature)):
+            state.is_new = 0
+            state.energy = energy
+            state.fault, state.value = excess, (moved if allowance.is_the_goal else value)
+            keep(floor, kept, CURRENT, first, stop)
+            _copy_marks(old, ON_THE_FLOOR, CURRENT)
+            if (state.fault, state.value) < (state.best_fault, state.best_value):
+                state.best_fault, state.best_value = state.fault, state.value
+                keep(floor, kept, BEST, 0, stages)
+                _copy_marks(old, CURRENT, BEST)
+        restore(floor, kept, CURRENT, first, stop, not state.by_arrival)
+        _copy_marks(old, CURRENT, ON_THE_FLOOR)
+
+
+@inline_kernel
+def _copy_marks(old: OldPlan, source: int, target: int) -> None:
+    copy(old.marks[source], old.marks[target], len(old.marks[source]))
+
+
+@inline_kernel
+def _guidance(floor: Floor, state: WalkState, value: int) -> float:
+    """Return what is added to the energy, to give a direction where many plans have the same value."""
+    if state.per_lateness:
+        return state.per_lateness * measure(floor, TARDINESS, floor.orders[0], len(floor.jobs))
+    if not state.share_of_mean:
+        return 0.0
+    total, count = 0.0, 0
+    for machine in floor.machines:
+        if floor.stages[machine.stage].kind != UNLIMITED:
+            total += machine.free
+            count += 1
+    return state.share_of_mean * (total / max(1, count) - value)
+
+
+@inline_kernel
+def is_unchanged(floor: Floor, kept: Kept, first: int, stop: int, with_machines: bool) -> bool:
+    for stage in range(first, stop):
+        order, current = floor.orders[stage], kept.orders[CURRENT][stage]
+        for position in range(len(order)):
+            if order[position] != current[position]:
+                return False
+        if with_machines and floor.stages[stage].kind == NAMED:
+            for job in range(len(order)):
+                if floor.operations[stage][job].planned != kept.machines[CURRENT][stage][job]:
+                    return False
+    return True
+
+
+@inline_kernel
+def keep(floor: Floor, kept: Kept, which: int, first: int, stop: int) -> None:
+    """Store some stages of the plan that has just been run, with the machines that its jobs took."""
+    for index in range(first, stop):
+        stage, machines = floor.stages[index], kept.machines[which][index]
+        copy(floor.orders[index], kept.orders[which][index], len(floor.jobs))
+        if stage.kind == NAMED:
+            for job in range(len(floor.jobs)):
+                operation = floor.operations[index][job]
+                machines[job] = operation.machine - stage.first_machine if operation.is_visited else NONE
+
+
+@inline_kernel
+def restore(floor: Floor, kept: Kept, which: int, first: int, stop: int, with_machines: bool) -> None:
+    for stage in range(first, stop):
+        copy(kept.orders[which][stage], floor.orders[stage], len(floor.jobs))
+        if with_machines and floor.stages[stage].kind == NAMED:
+            for job in range(len(floor.jobs)):
+                floor.operations[stage][job].planned = kept.machines[which][stage][job]

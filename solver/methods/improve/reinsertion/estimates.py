@@ -1,0 +1,144 @@
+"""Taillard's acceleration for lines with buffers, setups and converters: a makespan for each insertion in O(m).
+
+It needs one machine a stage. With one order and no release times the estimate is exact. Otherwise it leaves some
+paths out, so it only ranks the candidates, and `heads.evaluate` has the last word.
+"""
+
+from typing import NamedTuple
+
+from ....fronts.records import NONE, RELEASE
+from ....native.base import Array, inline_kernel, kernel
+from ....timing.floor import BATCH
+from .heads import Clock, Line, setup
+
+END, REACH, LEAD, RISK = range(4)
+
+
+class Partial(NamedTuple):
+    """A schedule, as a rule without the job to be inserted, with its heads (the clock) and tails."""
+
+    orders: Array  # [stage, position]
+    places: Array  # [stage, job]
+    clock: Clock
+    tails: Array  # [stage, position]: the longest path from that start to the makespan
+    exits: Array  # [stage]: the same from the end of the stage, where a batch converter follows
+    entries: Array  # [stage]: when the batch converter before the stage lets its jobs go
+    pairs: Array  # [which job leads, (END, REACH, LEAD, RISK), stage]
+
+
+@inline_kernel
+def is_barrier(line: Line, partial: Partial, gap: int) -> bool:
+    return bool(partial.clock.delays[gap] != NONE and line.gaps[gap].mode == BATCH)
+
+
+@inline_kernel
+def free_after(line: Line, partial: Partial, stage: int, position: int, job: int) -> int:
+    """When the machine can start `job` after the first `position` jobs."""
+    if position == 0:
+        return 0
+    leave: int = partial.clock.leaves[stage, position - 1]
+    return leave + setup(line, stage, partial.orders[stage, position - 1], job)
+
+
+@inline_kernel
+def tail_behind(line: Line, partial: Partial, stage: int, position: int, job: int, count: int) -> int:
+    """The longest path from `job` leaving the machine, if the jobs from `position` on follow it."""
+    tail: int = partial.exits[stage]
+    if position < count:
+        tail = partial.tails[stage, position] + setup(line, stage, job, partial.orders[stage, position])
+    return tail
+
+
+@kernel
+def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> None:
+    """The recurrence on the reversed line, group by group."""
+    delays, tails, stages = partial.clock.delays, partial.tails, len(line.stages)
+    stop, beyond = stages, 0
+    while stop > 0:
+        first = stop - 1
+        while first > 0 and delays[first - 1] == NONE:
+            first -= 1
+        barrier = is_barrier(line, partial, stop - 1)
+        if barrier:
+            latest = 0
+            for position in range(count):
+                latest = max(latest, partial.clock.leaves[stop - 1, position])
+            partial.entries[stop], beyond = latest + delays[stop - 1], makespan - latest
+        for stage in range(first, stop):
+            partial.exits[stage] = beyond
+        for position in range(count - 1, -1, -1):
+            job, tail = partial.orders[first, position], beyond
+            if stop < stages and not barrier:
+                tail = delays[stop - 1] + tails[stop, partial.places[stop, job]]
+            for stage in range(stop - 1, first - 1, -1):
+                tail = max(tail, tail_behind(line, partial, stage, position + 1, job, count)) + line.times[job, stage]
+                buffer = line.stages[stage - 1]["buffer"] if stage > first else NONE
+                if buffer != NONE and position + buffer < count:
+                    unblocked = partial.orders[first, position + buffer]
+                    tail = max(tail, tail_behind(line, partial, stage - 1, position + buffer + 1, unblocked, count))
+                tails[stage, position], partial.places[stage, job] = tail, position
+        stop = first
+
+
+@inline_kernel
+def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: int, makespan: int) -> int:
+    """Estimate the makespan with `job` at route[i] on stage i: max_i(f[i] + setup + tail[i]), and the buffer arcs."""
+    clock = partial.clock
+    estimate, longest, end, buffer = 0, 0, line.facts[job, RELEASE], NONE
+    for stage in range(len(line.stages)):
+        position = route[stage]
+        start = max(end, free_after(line, partial, stage, position, job))
+        # Starting here frees a place, and so the machine of the job that is `buffer` places behind at the stage before.
+        for ahead in range(min(max(buffer, 0), position + 1) + (buffer == 0)):
+            behind = position + buffer - ahead
+            if behind <= count:
+                unblocked = job if behind == position else partial.orders[stage, behind - 1]
+                freed = clock.starts[stage, position - ahead] if ahead else start
+                longest = max(longest, freed + tail_behind(line, partial, stage - 1, behind, unblocked, count))
+        end = start + line.times[job, stage]
+        buffer = line.stages[stage]["buffer"] if clock.delays[stage] == NONE else NONE
+        leave = max(end, clock.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
+        longest = max(longest, leave + tail_behind(line, partial, stage, position, job, count))
+        if is_barrier(line, partial, stage):  # by formula (7), what each group grows by adds up
+            estimate, longest, end = estimate + longest - makespan, 0, partial.entries[stage + 1]
+        else:
+            end += max(0, clock.delays[stage])
+    return estimate + longest
+
+
+@inline_kernel
+def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: int) -> None:
+    """Put both orders of two jobs in the anchor's place, for `estimate_pass` (Benavides and Ritt 2016).
+
+    END is the second job's end and REACH the longest path that has left the pair up to a stage. LEAD is the first
+    job's tail and RISK the longest path that joins the pair from a stage on.
+    """
+    stages, delays = len(line.stages), partial.clock.delays
+    for leader in range(2):
+        first, second = (job, anchor) if leader == 0 else (anchor, job)
+        pair = partial.pairs[leader]
+        first_end, second_end, longest = line.facts[first, RELEASE], line.facts[second, RELEASE], 0
+        for stage in range(stages):
+            position = partial.places[stage, anchor]
+            first_end = max(first_end, free_after(line, partial, stage, position, first)) + line.times[first, stage]
+            second_end = max(second_end, first_end + setup(line, stage, first, second)) + line.times[second, stage]
+            longest = max(longest, second_end + tail_behind(line, partial, stage, position + 1, second, count))
+            first_end, second_end = first_end + max(0, delays[stage]), second_end + max(0, delays[stage])
+            pair[END, stage], pair[REACH, stage] = second_end, longest
+        first_tail = second_tail = longest = 0
+        for stage in range(stages - 1, -1, -1):
+            position, delay = partial.places[stage, anchor], max(0, delays[stage])
+            behind = tail_behind(line, partial, stage, position + 1, second, count)
+            second_tail = max(second_tail + delay, behind) + line.times[second, stage]
+            first_tail = max(first_tail + delay, second_tail + setup(line, stage, first, second))
+            first_tail += line.times[first, stage]
+            longest = max(longest, free_after(line, partial, stage, position, first) + first_tail)
+            pair[LEAD, stage], pair[RISK, stage] = first_tail, longest
+
+
+@inline_kernel
+def estimate_pass(partial: Partial, leader: int, gap: int) -> int:
+    """One job leads up to the gap and the other after it: max(max(E + q), max(e + Q), E[gap] + Q[gap + 1])."""
+    before, after = partial.pairs[leader], partial.pairs[1 - leader]
+    estimate: int = max(before[REACH, gap], after[RISK, gap + 1], before[END, gap] + after[LEAD, gap + 1])
+    return estimate
