@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test check lowest format picture clean
+.PHONY: demo test check lowest format picture interface shares clean
 
 demo: $(VENV)/.installed
 	$(BIN)/flowseq run joinery
@@ -20,9 +20,9 @@ check: $(VENV)/.installed-dev
 # Installs the lowest versions that pyproject.toml allows, and runs each command once.
 lowest:
 	work=$$(mktemp -d) && trap 'rm -rf "$$work" build' EXIT && $(PYTHON) -m venv "$$work/venv" && \
-	$(PYTHON) tests/lowest.py > "$$work/lowest.txt" && \
+	$(PYTHON) tests/project/lowest.py > "$$work/lowest.txt" && \
 	"$$work/venv/bin/pip" install --quiet --requirement "$$work/lowest.txt" . && \
-	FLOWSEQ_CACHE_DIR="$$work/cache" "$$work/venv/bin/python" tests/lowest.py run
+	FLOWSEQ_CACHE_DIR="$$work/cache" "$$work/venv/bin/python" tests/project/lowest.py run
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix-only .
@@ -31,6 +31,14 @@ format: $(VENV)/.installed-dev
 picture: $(VENV)/.installed
 	$(BIN)/python docs/picture.py docs/joinery.svg
 	$(BIN)/python docs/moving_picture.py docs/live.svg
+
+# Lists new flags, arguments and result fields among those that must stay.
+interface: $(VENV)/.installed-dev
+	PYTHONPATH=tests/support $(BIN)/python tests/project/test_released.py
+
+# Counts how tables under unknown headings are read.
+shares: $(VENV)/.installed-dev
+	PYTHONPATH=tests/support $(BIN)/python tests/scenarios/readers/test_unknown_headings.py
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -9,8 +9,7 @@ from ..search.budget import Budget
 from ..search.features import MATRIX, ONE_JOB_A_MACHINE, ONLY_DELAYS, OVERTAKING, Feature, Features, features
 from ..search.problem import Problem
 from ..timing.cost import SUMS, Bound
-from . import matrix, sums
-from . import workload as stages
+from . import matrix, sums, workload
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +26,12 @@ BOUNDS = (
     Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks, most_stages=4), holds_with=ONLY_DELAYS),
     Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), holds_with=ONLY_DELAYS, is_quick=False),
     Rule(
-        value=lambda it: stages.stage_bound(it.scenario),
+        value=lambda it: workload.stage_bound(it.scenario),
         holds_with=ONE_JOB_A_MACHINE,
         suits=lambda it: not it.features <= MATRIX,
     ),
     Rule(
-        value=lambda it: stages.blocking_bound(it.scenario),
+        value=lambda it: workload.blocking_bound(it.scenario),
         holds_with=features(ONLY_DELAYS, OVERTAKING),
         suits=lambda it: Feature.BUFFERS in it.features,
     ),
@@ -52,12 +51,12 @@ BOUNDS = (
     ),
     Rule(value=lambda it: sums.late_anyway(it.scenario), holds_with=ONE_JOB_A_MACHINE, of=("late_jobs",)),
     Rule(
-        value=lambda it: stages.lateness_bound(it.scenario, [job.due for job in it.scenario.jobs]),
+        value=lambda it: workload.lateness_bound(it.scenario, [job.due for job in it.scenario.jobs]),
         holds_with=ONE_JOB_A_MACHINE,
         of=("max_tardiness",),
     ),
     Rule(
-        value=lambda it: sum(stages.least_setup_time(it.scenario, stage) for stage in range(it.stages)),
+        value=lambda it: sum(workload.least_setup_time(it.scenario, stage) for stage in range(it.stages)),
         holds_with=ONE_JOB_A_MACHINE,
         of=("setup_time",),
     ),
@@ -67,7 +66,7 @@ BOUNDS = (
 def apply_quick_bounds(problem: Problem) -> None:
     scenario = problem.scenario
     if scenario.has_deadlines and problem.features <= ONE_JOB_A_MACHINE:
-        problem.raise_bound(Bound(excess=stages.lateness_bound(scenario, [job.deadline for job in scenario.jobs])))
+        problem.raise_bound(Bound(excess=workload.lateness_bound(scenario, [job.deadline for job in scenario.jobs])))
     for rule in BOUNDS:
         if rule.is_quick and _applies(rule, problem):
             _apply(rule, problem)

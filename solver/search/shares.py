@@ -2,7 +2,7 @@
 
 import math
 
-from ..methods.construct import bare_matrix as relaxation
+from ..methods.construct import bare_matrix
 from ..methods.construct.forward import search as forward
 from ..methods.exact import cuts, exhaustive, prefixes
 from ..methods.improve.annealing import search as annealing
@@ -278,8 +278,8 @@ def of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
         return budget.part(SHARE.one_order if is_accelerated(best) else SHARE.one_order_to_be_polished)
     if best.features <= PAPER and best.stages <= cuts.MOST_STAGES and cuts.is_exact(best.scenario):
         return budget.part(SHARE.one_order, ITERATIONS.before_cuts)
-    if single.jobs <= relaxation.FEW_JOBS:
-        return budget.part(SHARE.one_order, relaxation.ITERATIONS_FOR_FEW_JOBS)
+    if single.jobs <= bare_matrix.FEW_JOBS:
+        return budget.part(SHARE.one_order, bare_matrix.ITERATIONS_FOR_FEW_JOBS)
     if Feature.ROLLING not in best.features:
         return budget.part(SHARE.one_order)
     if single.jobs < JOBS.fewest_led_by_the_beam:

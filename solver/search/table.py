@@ -5,9 +5,7 @@ from functools import partial
 
 from ...scenarios.model.scenario import Scenario
 from ..bounds.table import apply_quick_bounds, apply_slow_bounds
-from ..methods.construct import bare_matrix as relaxation
-from ..methods.construct import dispatching as rules
-from ..methods.construct import insertion
+from ..methods.construct import bare_matrix, dispatching, insertion
 from ..methods.construct.forward import search as forward
 from ..methods.exact import cuts, exhaustive, orders, prefixes, tour
 from ..methods.improve.annealing import search as annealing
@@ -35,7 +33,7 @@ PROVING = {"auto", "beam", "exact", "graph"}  # on a line that is not a plain ma
 def begin(problem: Problem, budget: Budget) -> Problem:
     """Give a problem what even a budget of nothing allows: a schedule by simple rules, and the quick bounds."""
     if problem.one_order:
-        rules.dispatch(problem, budget)
+        dispatching.dispatch(problem, budget)
     apply_quick_bounds(problem)
     return problem
 
@@ -91,14 +89,14 @@ METHODS = (
         suits=lambda problem: orders.within_reach(problem.scenario),
         opening=orders.enumerate_all,
     ),
-    Method(name="Johnson's rule", handles=MATRIX, flags={"johnson"}, opening=rules.johnson),
+    Method(name="Johnson's rule", handles=MATRIX, flags={"johnson"}, opening=dispatching.johnson),
     Method(name="NEH", handles=MATRIX, flags=_IMPROVING | {"neh"}, opening=neh.construct),
     Method(
         name="the bare matrix",
         handles=features(PAPER_IN_ONE_ORDER, Feature.ROLLING),
         flags=FLAGS,
         suits=is_general,
-        opening=partial(relaxation.search_bare_matrix, open_portfolio=open_portfolio),
+        opening=partial(bare_matrix.search_bare_matrix, open_portfolio=open_portfolio),
     ),
     Method(
         name="cuts",
@@ -119,7 +117,7 @@ METHODS = (
         handles=ALL,
         flags=FLAGS,
         suits=lambda problem: not problem.one_order,
-        opening=rules.try_listed_changes,
+        opening=dispatching.try_listed_changes,
     ),
     Method(
         name="proof in plain Python",

@@ -12,9 +12,8 @@ import weeks
 from effort import examples, slow
 from hypothesis import given
 from hypothesis import strategies as st
-from problems import problem_of, run_out
-from test_methods import value_of_its_offer
-from test_shops import completions
+from problems import problem_of, run_out, value_of_its_offer
+from samples import completions
 
 import flowseq
 from flowseq.sim.measure.log_checks import first_broken_rule

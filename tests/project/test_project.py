@@ -12,11 +12,11 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from samples import ROOT
 from tables import fill_in
 
 import flowseq
 
-ROOT = Path(__file__).parents[1]
 # Each layer may import those on the floors below it. The solver and the simulation share a floor.
 FLOORS = [{"scenarios"}, {"solver", "sim"}, {"studies"}, {"report"}, {"api"}, {"commands"}, {"cli"}]
 MODULES = [ROOT / f"{name}.py" for name in ("__init__", "__main__", "api", "cli")]

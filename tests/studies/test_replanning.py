@@ -12,11 +12,12 @@ import weeks
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
+from samples import DATA
 
 import flowseq
 
-FAULTS = Path(__file__).parent / "faults/replanning"
-FORMATS = Path(__file__).parent / "formats"
+FAULTS = DATA / "faults/replanning"
+FORMATS = DATA / "formats"
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 
 

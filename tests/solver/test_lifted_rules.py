@@ -4,11 +4,12 @@ import json
 from pathlib import Path
 
 import pytest
+from samples import DATA
 
 import flowseq
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-FAULTS = Path(__file__).parent / "faults/rules"
+FAULTS = DATA / "faults/rules"
 
 
 @pytest.mark.parametrize(

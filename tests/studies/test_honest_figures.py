@@ -10,6 +10,7 @@ import pytest
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
+from samples import DATA
 
 import flowseq
 from flowseq.solver.analysis.explanation import explain
@@ -18,7 +19,7 @@ from flowseq.solver.solve import Options, solve
 from flowseq.solver.timing.cost import Bound, Cost
 from flowseq.studies.whatif import study as whatif
 
-FAULTS = Path(__file__).parent / "faults"
+FAULTS = DATA / "faults"
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 
 

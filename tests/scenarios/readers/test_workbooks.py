@@ -4,12 +4,12 @@ import datetime
 import io
 import re
 import zipfile
-from pathlib import Path
 
 import pytest
 import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
+from samples import DATA
 from tables import CELLS, TIMES, ods, xls, xlsx
 
 import flowseq
@@ -17,7 +17,7 @@ from flowseq.scenarios import limits
 from flowseq.scenarios.readers.cells.workbooks.xlsx import XlsxScan
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-FAULTS = Path(__file__).parent / "faults"
+FAULTS = DATA / "faults"
 
 
 def test_workbooks_and_their_sheets(read):

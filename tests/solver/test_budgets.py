@@ -1,11 +1,11 @@
 """Every search and analysis consults its budget. The clock is a fake, so nothing here depends on the machine."""
 
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
 from effort import slow
+from samples import DATA
 
 import flowseq
 from flowseq.solver.analysis import explanation
@@ -17,7 +17,7 @@ from flowseq.solver.timing.cost import Goal
 from flowseq.solver.timing.evaluator import evaluate
 from flowseq.solver.timing.layout import floor_of
 
-SEVEN_JOBS = flowseq.load(Path(__file__).parent / "faults/seven-jobs.yaml", set={"max_reorders": 20})
+SEVEN_JOBS = flowseq.load(DATA / "faults/seven-jobs.yaml", set={"max_reorders": 20})
 BACKWARDS = {"table": [{"from": list(range(1, 31)), "to": list(range(30, 0, -1)), "time": 1}]}
 
 

@@ -7,16 +7,16 @@ import inspect
 import json
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 import typer.main
+from samples import DATA, ROOT
 from typer.testing import CliRunner
 
 import flowseq
 from flowseq.cli import app
 
-LISTED = Path(__file__).parent / "formats/interface.json"
+LISTED = DATA / "formats/interface.json"
 RANDOM = "--set uncertainty.times.distribution=exponential --replications 3"
 RESULTS = {
     "run": [
@@ -93,7 +93,7 @@ def attributes():
         "InputError": flowseq.InputError("x"),
     }
     # Only what the API's page names is public.
-    documented = set(re.findall(r"[`.]([a-z]\w*)", (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8")))
+    documented = set(re.findall(r"[`.]([a-z]\w*)", (ROOT / "docs/api.md").read_text("utf-8")))
     found = {f"attributes of {name}": sorted(documented & set(dir(each))) for name, each in objects.items()}
     found["attributes of an event"] = list(result.events[0]._fields)
     return found | {"exports": flowseq.__all__, "columns of the timetable": list(result.timetable[0])}

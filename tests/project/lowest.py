@@ -36,7 +36,7 @@ COMMANDS = [
 
 
 def lowest_versions():
-    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     return [
         each.replace(">=", "==") for each in (*project["dependencies"], *project["optional-dependencies"]["cluster"])
     ]

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from effort import slow
+from samples import DATA
 
 import flowseq
 from flowseq.scenarios.model.uncertainty import RandomTimes
@@ -155,7 +156,7 @@ def test_a_faulty_question_is_refused(cli, flags, message):
 
 @pytest.mark.parametrize("weighted", [{}, {"jobs.A.weight": "0.333333333333333", "objective": "flow_time"}], ids=str)
 def test_a_spreadsheets_thirds_can_be_replicated(weighted):
-    source, certain = Path(__file__).parent / "faults/thirds.csv", {"distribution": "uniform", "cv": 0}
+    source, certain = DATA / "faults/thirds.csv", {"distribution": "uniform", "cv": 0}
     whole_times = {"jobs.A.times.cut": 3, "stages.cut.buffer": 0} if weighted else {}
     row = flowseq.whatif(source, set={"uncertainty.times": certain} | weighted | whole_times, replications=3).rows[0]
     assert row["replications"]["mean"] == pytest.approx(row["objective"]["value"], abs=1e-9)

@@ -5,23 +5,21 @@ import json
 import random
 from pathlib import Path
 
-import jsonschema
 import pytest
 import shops
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
-from test_shops import BREWERY, FAULTS
+from samples import BREWERY, DATA, SCHEMA
 
 import flowseq
 from flowseq.scenarios.format.dump import scenario_text
-from flowseq.scenarios.format.schema import json_schema
 from flowseq.solver.analysis.network import Network, why_no_slack
 from flowseq.solver.search.budget import Budget, Meter
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-SCHEMA = jsonschema.Draft202012Validator(json_schema())
+FAULTS = DATA / "faults"
 WORKSHOP = {
     "stages": [
         {"name": "cut", "available": 2},

@@ -2,15 +2,15 @@
 
 import csv
 import shlex
-from pathlib import Path
 
 import pytest
+from samples import DATA
 
 import flowseq
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 
-SHEETS = Path(__file__).parent / "sheets"
+SHEETS = DATA / "sheets"
 with (SHEETS / "EXPECTED.csv").open() as file:
     EXPECTED = {row["file"]: row for row in csv.DictReader(file)}
 CAUSES = {
@@ -350,4 +350,4 @@ def test_inspect_shows_a_table_with_faults_and_results_carry_the_reading(cli):
 def test_rows_that_repeat_are_no_more_evidence_of_a_summary_than_one(read, rows):
     table = "".join(f"J{index},{0.6 * size:g},{0.3 * size:g},{0.45 * size:g}\n" for index, size in enumerate(rows))
     assert len(read(f"Product,Cook (min),Fill (min),Sterilise (min)\n{table}").stages) == 3
-    assert flowseq.simulate(Path(__file__).parent / "faults/rules/equal-rows.csv").makespan == 255
+    assert flowseq.simulate(DATA / "faults/rules/equal-rows.csv").makespan == 255

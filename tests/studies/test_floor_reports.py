@@ -4,11 +4,12 @@ import json
 from pathlib import Path
 
 import pytest
+from samples import DATA
 from tables import fill_in
 
 import flowseq
 
-BEHIND = Path(__file__).parent / "faults/replanning/behind.yaml"
+BEHIND = DATA / "faults/replanning/behind.yaml"
 REPLAN = "run", BEHIND, "--order", "legs,tops", "--now", "11:30"
 BOOTHS = {
     "stages": [{"name": "saw", "machines": ["old", {"name": "new", "scale": 0.5}]}, {"name": "paint", "setup": 5}],

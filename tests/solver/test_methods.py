@@ -10,7 +10,7 @@ import shops
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
-from problems import problem_of, run_out
+from problems import problem_of, run_out, value_of_its_offer
 
 import flowseq
 from flowseq.solver.bounds.table import BOUNDS
@@ -225,14 +225,6 @@ def test_no_bound_passes_the_optimum_of_a_shop(seed, one_order):
     for rule in BOUNDS:
         if problem.features <= rule.holds_with and problem.goal.objective in rule.of:
             assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
-
-
-def value_of_its_offer(problem, walker):
-    for heat in (1, 0.5):
-        walker.step(heat)
-    problem.cost = ILLEGAL
-    walker.offer()
-    return problem.cost.value
 
 
 @given(seeds)

@@ -1,15 +1,15 @@
 """Scenarios whose optima were found by enumerating every schedule."""
 
 import json
-from pathlib import Path
 
 import pytest
+from samples import DATA
 
 import flowseq
 
 CASES = {
     f"{path.stem}-{number}": json.loads(line)
-    for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
+    for path in sorted((DATA / "cases").glob("*.jsonl"))
     for number, line in enumerate(path.read_text().splitlines(), start=1)
 }
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")

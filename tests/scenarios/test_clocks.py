@@ -11,13 +11,13 @@ import pytest
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
-from test_shop_views import SCHEMA
+from samples import DATA, SCHEMA
 
 import flowseq
 from flowseq.scenarios.format.dump import scenario_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-FAULTS = Path(__file__).parent / "faults/clocks"
+FAULTS = DATA / "faults/clocks"
 LINE = {"unit": "h", "start": "2027-03-01 06:00", "jobs": {"A": [8]}}  # a Monday
 BERLIN = {"timezone": "Europe/Berlin"}
 

@@ -3,7 +3,7 @@
 import flowseq
 from flowseq.solver.search.equivalents import simplest_form, with_one_order
 from flowseq.solver.search.problem import Problem
-from flowseq.solver.timing.cost import Goal
+from flowseq.solver.timing.cost import ILLEGAL, Goal
 
 
 def problem_of(source, one_order=True, method="auto", cap=None):
@@ -19,3 +19,11 @@ def run_out(search, most_steps=1_000_000):
         if search.finished:
             break
         search.step()
+
+
+def value_of_its_offer(problem, walker):
+    for heat in (1, 0.5):
+        walker.step(heat)
+    problem.cost = ILLEGAL
+    walker.offer()
+    return problem.cost.value

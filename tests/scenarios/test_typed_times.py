@@ -3,17 +3,17 @@
 import datetime
 import json
 import random
-from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
+from samples import DATA
 
 import flowseq
 from flowseq.report.wording.working_hours import weeks_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-FAULTS = Path(__file__).parent / "faults/clocks"
+FAULTS = DATA / "faults/clocks"
 START = datetime.datetime(2027, 3, 1)  # a Monday
 LINE = {"unit": "min", "start": str(START), "jobs": {"A": {"times": [60]}}}
 DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]

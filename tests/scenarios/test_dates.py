@@ -13,8 +13,8 @@ from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
-from test_readers import xlsx
-from test_shop_views import SCHEMA
+from samples import SCHEMA
+from tables import xlsx
 
 import flowseq
 from flowseq.report.axis import TimeAxis

@@ -1,7 +1,6 @@
 """Passing, fifo, skips and named machines, against the slow reading of the rules in `shops.py`."""
 
 import random
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ import shops
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
+from samples import BREWERY, DATA, completions
 
 import flowseq
 from flowseq.sim.measure.log_checks import first_broken_rule
@@ -17,15 +17,7 @@ from flowseq.sim.model.line import execute
 
 seeds = st.integers(0, 10**9)
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-FAULTS = Path(__file__).parent / "faults"
-BREWERY = {
-    "stages": [{"name": "ferment", "machines": 2, "buffer": 0}, "bottle"],
-    "jobs": {"lager": [30, 2], "ale 1": [9, 3], "ale 2": [9, 3], "ale 3": [9, 3]},
-}
-
-
-def completions(result):
-    return {job["name"]: job["completion"] for job in result.jobs}
+FAULTS = DATA / "faults"
 
 
 @given(seeds)

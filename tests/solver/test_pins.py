@@ -1,7 +1,6 @@
 """A pin fixes a job's machine or start, and `assignment` only says where a search begins."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import pytest
 import shops
@@ -9,10 +8,11 @@ import weeks
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
+from samples import DATA
 
 import flowseq
 
-ASSIGNMENT = Path(__file__).parent / "faults/replanning/assignment.yaml"
+ASSIGNMENT = DATA / "faults/replanning/assignment.yaml"
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 
 

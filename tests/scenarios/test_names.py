@@ -5,12 +5,13 @@ import shlex
 from pathlib import Path
 
 import pytest
+from samples import DATA
 
 import flowseq
 from flowseq.scenarios.format.paths import part_for, split_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
-FAULTS = Path(__file__).parent / "faults/rules"
+FAULTS = DATA / "faults/rules"
 NAMES = ["R1.1", "T=200", "a, b: c", "*", "+", '12" pipe', '"x"', "it's", "back\\slash", "setup", "time", "\x07", "[x]"]
 
 

@@ -1,7 +1,6 @@
 import json
 import warnings
 from contextlib import nullcontext
-from pathlib import Path
 
 import jsonschema
 import lines
@@ -10,13 +9,14 @@ import yaml
 from effort import examples
 from hypothesis import given
 from hypothesis import strategies as st
+from samples import DATA
 
 import flowseq
 from flowseq.scenarios.format.dump import FORMATS, plain_data, scenario_data, scenario_text
 from flowseq.scenarios.format.schema import json_schema
 from flowseq.scenarios.sources import example_names, example_text
 
-FORMAT_SAMPLES = Path(__file__).parent / "formats"
+FORMAT_SAMPLES = DATA / "formats"
 names = st.text(st.characters(exclude_categories=["Cs"]), min_size=1, max_size=8) | st.sampled_from(
     ["007", "NO", "null", "1e3", "~", "<<", "a: b"]
 )
@@ -61,7 +61,7 @@ def test_a_scenario_survives_each_form(tmp_path, seed, name, form):
 
 @pytest.mark.parametrize("form", FORMATS)
 def test_convert_keeps_the_order_of_jobs_with_and_without_fields(cli, form):
-    cli("convert", Path(__file__).parent / "faults/mixed-fields.csv", "-o", f"line.{form}")
+    cli("convert", DATA / "faults/mixed-fields.csv", "-o", f"line.{form}")
     assert flowseq.simulate(f"line.{form}").makespan == 11
 
 
