@@ -78,7 +78,8 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
     if isinstance(source, str | os.PathLike):
         found, path = _find(os.fspath(source), options, folder)
     else:
-        found, path = read_data(source if isinstance(source, Mapping) else _rows(source), "scenario", options), None
+        found = read_data(source if isinstance(source, Mapping) else _rows(source), "scenario", options)
+        path = None
     document = found.choose(options.instance) if isinstance(found, Instances) else found
     document.files += [str(path)] if path else []
     if isinstance(document.data.get("unit"), str):
@@ -160,7 +161,8 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
     except InputError as error:
         error.args = document.problem(("jobs",), f"cannot read {quoted(name)}"), *error.problems
         raise
-    jobs, offered = table.data.get("jobs"), _stages_of(table)
+    jobs = table.data.get("jobs")
+    offered = _stages_of(table)
     names, columns = ([name_text(each.get("name")).casefold() for each in side] for side in (wanted, offered))
     if not wanted and offered:
         document.data["stages"] = offered
@@ -179,7 +181,8 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
         )
     elif wanted and len(wanted) == len(offered):
         document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
-    document.data["jobs"], document.table = jobs, table.table
+    document.data["jobs"] = jobs
+    document.table = table.table
     document.numbers.unit = document.numbers.unit or table.numbers.unit
     document.notes += [f"{name}: {note}" for note in table.notes]
     document.warnings += [*table.warnings, *(f"{table.source}: {doubt}" for doubt in table.numbers.warnings)]

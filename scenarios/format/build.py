@@ -37,7 +37,8 @@ _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw
 def build(document: Document, scale: int | None = None) -> Scenario:
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
-        document.numbers.unit, document.numbers.unit_was_guessed = unit.strip(), False
+        document.numbers.unit = unit.strip()
+        document.numbers.unit_was_guessed = False
     leave_out_placeholders(document)
     leave_out_dates_without_a_start(document)
     return _Builder(document, validate(document), scale).scenario()
@@ -45,7 +46,8 @@ def build(document: Document, scale: int | None = None) -> Scenario:
 
 class _Builder:
     def __init__(self, document: Document, spec: schema.ScenarioSpec, scale: int | None) -> None:
-        self.document, self.spec = document, spec
+        self.document = document
+        self.spec = spec
         self.problems: list[str] = []
         self.index_of = {name: index for index, name in enumerate(spec.jobs)}
         self.families = list(dict.fromkeys(job.family or name for name, job in spec.jobs.items()))
@@ -73,7 +75,8 @@ class _Builder:
         self.scale = scale or self._choose_scale()
 
     def scenario(self) -> Scenario:
-        spec, document = self.spec, self.document
+        spec = self.spec
+        document = self.document
         stages = tuple(with_retired(self._stage(index, stage), self.record) for index, stage in enumerate(self.stages))
         calendar = self._calendar(spec.calendar)
         rooms = [stage.longest_operations(calendar) for stage in stages]
@@ -209,7 +212,8 @@ class _Builder:
             self._report(path, str(error))
 
     def _check_shape(self) -> None:
-        stages, jobs = len(self.stages), self.spec.jobs
+        stages = len(self.stages)
+        jobs = self.spec.jobs
         if not stages:
             raise self.document.error(("jobs",), "there are no stages; give each job a time at one stage or more")
         if stages * len(jobs) > limits.OPERATIONS:
@@ -239,7 +243,8 @@ class _Builder:
 
     def _choose_scale(self) -> int:
         """Ticks fine enough for every time, as long as the longest schedule's cost fits in 64 bits."""
-        spec, count = self.spec, len(self.spec.jobs)
+        spec = self.spec
+        count = len(self.spec.jobs)
         times = self.operations.all_times()
         longest = sum(times) + 3 * max(self.moments.awaited)  # a release, a machine's being available, and a closure
         longest -= min(self.moments.due)  # what is overdue at the start
@@ -300,7 +305,8 @@ class _Builder:
         return Machine(machine.name, machine.scale, available, machine.family, self._calendar(machine.calendar))
 
     def _stage(self, index: int, stage: schema.StageSpec) -> Stage:
-        named, unlimited = tuple(map(self._machine, named_machines(stage))), stage.machines == schema.UNLIMITED
+        named = tuple(map(self._machine, named_machines(stage)))
+        unlimited = stage.machines == schema.UNLIMITED
         setup = Setup()
         with self._at("stages", index, "setup"):
             setup = stage.setup.in_ticks(self.ticks, self.families)

@@ -78,7 +78,8 @@ def change_text(path: str, value: Any) -> str:
 
 def split_list(text: str) -> list[str]:
     """Split at the commas that stand outside brackets and quotes."""
-    parts, depth = [""], 0
+    parts = [""]
+    depth = 0
     for token in re.findall(r"""(?<!\w)"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", text, re.DOTALL):
         depth += (token in ("[", "{")) - (token in ("]", "}"))
         if token == "," and depth == 0:
@@ -98,7 +99,8 @@ def changed(scenario: Scenario, changes: Iterable[Change] = (), scale: int | Non
         apply(document, change)
     include_setups(document, Path())
     line = build(document, scale)
-    known, place = scenario.reading.warnings, f"{document.source}: "
+    known = scenario.reading.warnings
+    place = f"{document.source}: "
     new = [each for each in line.reading.warnings if not any(old.endswith(each.removeprefix(place)) for old in known)]
     return replace(line, reading=replace(scenario.reading, warnings=(*known, *new)))
 
@@ -179,7 +181,9 @@ class _Editor:
     """Makes one change. It copies what it writes to, since YAML aliases and callers' dicts share their parts."""
 
     def __init__(self, document: Document, change: Change) -> None:
-        self.document, self.data, self.change = document, document.data, change
+        self.document = document
+        self.data = document.data
+        self.change = change
 
     def edit(self) -> None:
         first, *rest = split_path(self.change.path)
@@ -230,8 +234,10 @@ class _Editor:
 
     def _edit_machines(self, stage: int, parts: list[str]) -> None:
         """Change a named machine, add one, or drop one."""
-        machines, value = self._machines_of(stage), self.change.value
-        names, path = list(machines), ("stages", stage, "machines")
+        machines = self._machines_of(stage)
+        value = self.change.value
+        names = list(machines)
+        path = ("stages", stage, "machines")
         if _is_a_new_name(parts, names) and isinstance(value, Mapping):
             machines[parts[0]] = {**value, "name": str(parts[0])}
             self.document.changed[*path, len(names)] = self.change.origin
@@ -270,11 +276,13 @@ class _Editor:
 
     def _edit_time(self, name: str, stage: int, machine: list[str]) -> None:
         """A job's time at a stage, or on one of its machines. The others keep the time that they had."""
-        job, at = self.data["jobs"][name], self._stage_names()[stage]
+        job = self.data["jobs"][name]
+        at = self._stage_names()[stage]
         if not machine:
             self.data["jobs"][name] = self._set(job, ["times", str(stage)], ("jobs", name))
         else:
-            names, times = list(self._machines_of(stage)), as_list(job.get("times"))
+            names = list(self._machines_of(stage))
+            times = as_list(job.get("times"))
             chosen, beyond = _select(machine, names, "machine")
             if beyond or stage >= len(times):
                 raise ValueError("write jobs.JOB.times.STAGE.MACHINE=TIME, for a job with a time at each stage")
@@ -287,7 +295,8 @@ class _Editor:
             self._unassign(lambda stage, job, _: (stage, job) == (at, name))
 
     def _edit_jobs(self, parts: list[str]) -> None:
-        jobs, value = self.data["jobs"], self.change.value
+        jobs = self.data["jobs"]
+        value = self.change.value
         names = list(jobs)
         if _is_a_new_name(parts, names) and isinstance(value, list | tuple | Mapping):
             new = str(parts[0])
@@ -325,7 +334,8 @@ class _Editor:
     def _scale(self, job: dict[str, Any], stages: Sequence[int]) -> None:
         numbers = self.document.numbers
         numbers.unit = name_text(self.data.get("unit") or numbers.unit)
-        factor, times = numbers.amount(self.change.value), as_list(job.get("times"))
+        factor = numbers.amount(self.change.value)
+        times = as_list(job.get("times"))
         for stage in stages:
             time = written_time(times[stage], numbers) if stage < len(times) else None
             if isinstance(time, Mapping):
@@ -345,11 +355,14 @@ class _Editor:
         if not parts:
             self.document.changed[path] = self.change.origin
             return copy.deepcopy(self.change.value)
-        part, rest = parts[0], parts[1:]
+        part = parts[0]
+        rest = parts[1:]
         if path == ("converters",) or (len(path) == 2 and path[0] == "uncertainty" and path[1] in _LISTS):
             node = as_list(node or [])
             if part != "*" and not part.isdigit() and path[0] == "uncertainty":  # a single entry needs no number
-                node, part, rest = node or [{}], "*", parts
+                node = node or [{}]
+                part = "*"
+                rest = parts
         if is_sign(part, "+") and not rest:
             self.document.changed[path] = self.change.origin
             return [*as_list(node or []), copy.deepcopy(self.change.value)]
@@ -364,9 +377,11 @@ class _Editor:
         if path[:1] == ("converters",) and path[-1] == "time" and node is not None:
             node = long_converter_time(node)
         if _holds_names(path):
-            node, part = dict(node) if isinstance(node, Mapping) else {}, str(part)
+            node = dict(node) if isinstance(node, Mapping) else {}
+            part = str(part)
         elif node is None or isinstance(node, Mapping):
-            node, part = folded_keys(node or {}), fold(part)
+            node = folded_keys(node or {})
+            part = fold(part)
         else:
             raise ValueError(f"{'.'.join(map(str, path))} is a single value, and has no {quoted(part)}")
         value = self._set(node.get(part), rest, (*path, part))

@@ -225,7 +225,8 @@ def _calendar(scenario: Scenario, calendar: Calendar | None) -> dict[str, Any] |
 
 
 def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
-    time, names = converter.time, scenario.job_names
+    time = converter.time
+    names = scenario.job_names
     written: Any = _time(scenario, time.fixed)
     if time.table is not None:
         table = [{"from": names(p), "to": names(q), "time": _time(scenario, b)} for (p, q), b in time.table.items()]

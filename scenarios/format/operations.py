@@ -20,7 +20,9 @@ def named_machines(stage: StageSpec) -> list[MachineSpec]:
 
 class Operations:
     def __init__(self, stages: Sequence[StageSpec], jobs: Mapping[str, JobSpec], report: Report) -> None:
-        self._stages, self._names, self._report = stages, list(jobs), report
+        self._stages = stages
+        self._names = list(jobs)
+        self._report = report
         self._pins = {index: job.pin for index, job in enumerate(jobs.values()) if job.pin}
         self._sizes = {index: job for index, job in enumerate(jobs.values()) if job.quantity != 1 or job.fixed}
         # If so, the written times cannot be told from the ticks.
@@ -129,7 +131,8 @@ class Operations:
 
     def _check_machines(self, stage: int, job: int, times: WrittenTime) -> None:
         assert isinstance(times, Mapping)
-        path, spec = ("jobs", self._names[job], "times", stage), self._stages[stage]
+        path = ("jobs", self._names[job], "times", stage)
+        spec = self._stages[stage]
         if not (known := [machine.name for machine in named_machines(spec)]):
             remedy = f"give one time, or name them, as in 'machines: [{', '.join(times)}]'"
             self._report(path, f"stage {quoted(spec.name)} has no named machines; {remedy}")

@@ -65,7 +65,8 @@ def load_plan(scenario: Scenario, order: str | Iterable[Any] | None, given: Sche
         with blaming("schedule"):
             return checked(scenario, given) if given else scenario.schedule
     with blaming(given.where):
-        plan, assignment = schedule_of(scenario, given.groups), given.fields.get("assignment")
+        plan = schedule_of(scenario, given.groups)
+        assignment = given.fields.get("assignment")
         return assigned(scenario, plan, assignment) if assignment else plan
 
 

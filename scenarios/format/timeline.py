@@ -27,7 +27,9 @@ class Timeline:
     """Raises ValueError where a date or a shift has no start or unit to go by."""
 
     def __init__(self, clock: WallClock | None, unit: str, holidays: Sequence[Days] = ()) -> None:
-        self._clock, self._unit, self._holidays = clock, unit, joined(holidays)
+        self._clock = clock
+        self._unit = unit
+        self._holidays = joined(holidays)
 
     def clock_for(self, what: str) -> WallClock:
         """Return the wall clock, for something that cannot be placed without it."""
@@ -56,7 +58,8 @@ class Timeline:
     def times_in(self, spec: CalendarSpec) -> Iterator[Exact]:
         """Yield all the times of a calendar that the ticks must be fine enough for."""
         for closure in spec.closed:
-            start, end = self.time(closure.start), self.time(closure.to, is_end=True)
+            start = self.time(closure.start)
+            end = self.time(closure.to, is_end=True)
             if end <= start:
                 raise ValueError("in 'closed', 'to' must be later than 'from'")
             yield from (start, end)

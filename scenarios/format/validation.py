@@ -83,7 +83,8 @@ def validate(document: Document) -> ScenarioSpec:
 
 def _learn_dates(document: Document) -> None:
     """Tell the document's reader what other dates are read against: the source's habits, and the line's clock."""
-    data, numbers = document.data, document.numbers
+    data = document.data
+    numbers = document.numbers
     if not data.get("start"):
         return
     numbers.habits = Habits.of(_texts_that_may_be_dates(data))

@@ -88,7 +88,8 @@ def lanes_needed(before: Order, after: Order) -> int:
 def lane_of_each(before: Order, after: Order) -> dict[int, int]:
     """Each job comes out of the first lane whose last job went in before it. That takes the fewest lanes."""
     entry = {job: -position for position, job in enumerate(before)}  # negated, so that `lasts` is sorted
-    lanes, lasts = {}, list[int]()
+    lanes = {}
+    lasts: list[int] = []
     for job in after:
         lanes[job] = lane = bisect_left(lasts, entry[job])
         lasts[lane : lane + 1] = [entry[job]]

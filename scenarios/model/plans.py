@@ -96,7 +96,8 @@ def _can_do(scenario: Scenario, machines: Ticks) -> Mask:
 
 
 def _why_not_assignable(scenario: Scenario, stage: int, job: int, machine: int) -> str:
-    spec, name = scenario.stages[stage], quoted(scenario.jobs[job].name)
+    spec = scenario.stages[stage]
+    name = quoted(scenario.jobs[job].name)
     if not 0 <= machine < len(spec.named):
         return f"stage {quoted(spec.name)} has no named machine with the index {machine}"
     if not scenario.visits[stage, job]:
@@ -168,7 +169,9 @@ def fitted(scenario: Scenario, plan: NamedPlan, assignment: Any) -> Schedule:
     The line may no longer be able to make its changes of order.
     """
     names = dict.fromkeys(job.name for job in scenario.jobs)
-    index_of, by_stage, orders = {name: index for index, name in enumerate(names)}, dict(plan), []
+    index_of = {name: index for index, name in enumerate(names)}
+    by_stage = dict(plan)
+    orders = []
     order = plan[0][1] if plan else ()
     for stage in scenario.stages:
         order = by_stage.get(stage.name, order)

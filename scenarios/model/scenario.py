@@ -355,7 +355,8 @@ class Scenario:
     @cached_property
     def tight_gaps(self) -> frozenset[int]:
         """The gaps that some job crosses on its way out of a buffer that can fill."""
-        tight, is_held = set(), np.zeros(len(self.jobs), dtype=bool)
+        tight = set()
+        is_held = np.zeros(len(self.jobs), dtype=bool)
         for gap in range(len(self.gaps)) if any(stage.buffer is not None for stage in self.stages) else ():
             leaving = [each.job for each in self.carried_that_matter if each.stage == gap and each.needs_room]
             is_held[self.visits[gap]] = is_held[leaving] = self.room_after(gap) is not None
@@ -449,7 +450,8 @@ class Scenario:
         A run of stages with one order shares a rank. A run that can block another picks before it, since that may free
         machines there. Otherwise the earlier run does, since a job that takes no time there may arrive at once.
         """
-        in_use, last = self.in_use(schedule), len(self.gaps)
+        in_use = self.in_use(schedule)
+        last = len(self.gaps)
         cuts = range(last) if self.queues == "fifo" else sorted(in_use)
         ranks: list[int] = []
         run_ends: list[int] = []

@@ -102,9 +102,11 @@ def _changes_within(clock: WallClock, fold: int, weeks: int) -> list[ClockChange
 
     The start's `fold` is a part of the cache's key, since datetimes that differ only in that are equal.
     """
-    changes, ahead = [], 0
+    changes = []
+    ahead = 0
     for week in range(min(weeks, clock.seconds_left // _WEEK_IN_SECONDS)):
-        before, after = week * _WEEK_IN_SECONDS, (week + 1) * _WEEK_IN_SECONDS
+        before = week * _WEEK_IN_SECONDS
+        after = (week + 1) * _WEEK_IN_SECONDS
         if clock.ahead_after(after) == ahead:
             continue
         while after - before > 1:

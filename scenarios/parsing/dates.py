@@ -98,10 +98,12 @@ class Habits(NamedTuple):
 
     @classmethod
     def of(cls, values: Iterable[object]) -> "Habits":
-        day_first, month_first = set(), set()
+        day_first = set()
+        month_first = set()
         for text in {value for value in values if isinstance(value, str) and len(value) < 200}:
             for match in _YEAR_LAST.finditer(_YEAR_FIRST.sub(" ", text)):
-                first, second = int(match["day"]), int(match["month"])
+                first = int(match["day"])
+                second = int(match["month"])
                 if 1 <= second <= 12 < first <= 31:
                     day_first.add(match["mark"])
                 elif 1 <= first <= 12 < second <= 31:
@@ -178,7 +180,9 @@ def _parts_of(text: str) -> _Parts | None:
     day = next(filter(None, (shape.search(text) for shape in (_YEAR_FIRST, _YEAR_LAST, *_IN_WORDS))), None)
     if not day:
         return None
-    before, after, weekday = text[: day.start()], text[day.end() :], None
+    before = text[: day.start()]
+    after = text[day.end() :]
+    weekday = None
     if word := _LEADING_WORD.match(before):
         before = before[word.end() :]
         weekday = weekday_of(word[1]) if len(word[1]) > 1 else None
@@ -220,7 +224,8 @@ def _only_day(written: str, parts: _Parts, habits: Habits) -> date:
 
 def _readings(match: re.Match[str], habits: Habits) -> list[date]:
     """List the days that the text can sensibly be."""
-    day, year = int(match["day"]), _full_year(match["year"])
+    day = int(match["day"])
+    year = _full_year(match["year"])
     month = int(match["month"]) if match["month"].isdigit() else _MONTHS.index(match["month"][:3]) + 1
     days = _existing((year, month, day))
     if match.re is _YEAR_LAST:

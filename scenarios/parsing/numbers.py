@@ -145,11 +145,13 @@ class NumberReader:
                 self._doubt = self._doubt or f"{quoted(value)} was read as hours:minutes; write h:mm:ss to be sure"
         elif with_unit := _WITH_UNIT.fullmatch(_plain_text(value)):
             size = SECONDS_IN[with_unit[2].casefold()]
-            seconds, unit = size * self.amount(with_unit[1]), _UNITS[size][0]
+            seconds = size * self.amount(with_unit[1])
+            unit = _UNITS[size][0]
         else:
             return None
         if not self.unit:
-            self.unit, self.unit_was_guessed = unit, True
+            self.unit = unit
+            self.unit_was_guessed = True
         return seconds
 
     def _number(self, value: object) -> Exact:
@@ -179,7 +181,8 @@ class NumberReader:
 
     def _with_decimal_point(self, text: str) -> str:
         if two_ways := _TWO_WAYS.fullmatch(text):
-            mark, decimal = two_ways[1], self.decimal or (self.usual_decimal if two_ways[1] == "," else ".")
+            mark = two_ways[1]
+            decimal = self.decimal or (self.usual_decimal if two_ways[1] == "," else ".")
             read = text.replace(mark, "." if mark == decimal else "")
             if not self.decimal and (mark == "," or self.doubts_points):
                 self._doubt = self._doubt or (

@@ -104,7 +104,8 @@ def _put_together(entries: Sequence[object]) -> list[_Written]:
     waiting: list[str] = []  # days that have no hours yet
     for entry in entries:
         pieces = _pieces_of(entry)
-        count_before, began_earlier = len(shifts), bool(waiting)
+        count_before = len(shifts)
+        began_earlier = bool(waiting)
         for number, (days, hours) in enumerate(map(days_and_hours, pieces)):
             if not hours:
                 waiting.append(days)
@@ -229,7 +230,8 @@ def next_clock_time(written: object, since: datetime, ends_a_span: bool = False)
     match = _CLOCK_MOMENT.fullmatch(plain_text(written)) if isinstance(written, str) else None
     if not match:
         return None
-    midnight, time = beginning(since.date()), read_time(match[2])
+    midnight = beginning(since.date())
+    time = read_time(match[2])
     if ends_a_span and not match[1] and time.fits_either_half and not time.shows_24_hour_clock:
         return midnight + timedelta(seconds=read_hours(read_time(f"{since:%H:%M:%S}"), time).end)
     moment = midnight + timedelta(seconds=read_lone_time(time))

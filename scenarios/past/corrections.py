@@ -29,11 +29,13 @@ def with_progress(line: Scenario, course: Record, record: Record, progress: Repo
 
 class _Corrector:
     def __init__(self, line: Scenario, course: Record, record: Record) -> None:
-        self._line, self._now = line, Fraction(int(line.now), line.scale)
+        self._line = line
+        self._now = Fraction(int(line.now), line.scale)
         self._stages = {stage.name: index for index, stage in enumerate(line.stages)}
         self._jobs = {job.name: index for index, job in enumerate(line.jobs)}
         self._planned = {(each.stage, each.job): each for each in course.entries if each.is_operation}
-        self._entries, self._conversions = list(record.entries), record.conversions
+        self._entries = list(record.entries)
+        self._conversions = record.conversions
         self._reports: dict[At, Report] = {}  # with all that follows from them
         self.warnings: list[str] = []
 
@@ -60,7 +62,8 @@ class _Corrector:
         """Note a job's reports. The stages before one that it has begun are done, and those after its last are not."""
         way = self._way(job)
         for stage, report in reports.items():
-            state, entry = state_of(report, self._line.jobs[self._jobs[job]].quantity), self._operation((stage, job))
+            state = state_of(report, self._line.jobs[self._jobs[job]].quantity)
+            entry = self._operation((stage, job))
             if state == "not done" and not (entry and entry.is_under_way):
                 state = "waiting"
             if state != "not done":
@@ -123,8 +126,10 @@ class _Corrector:
         return Entry(at[0], machine, at[1], family, work=Stretch(self._now, self._now))
 
     def _machine_for(self, at: At, report: Report, entry: Entry | None) -> str:
-        stage, job = self._stages[at[0]], self._jobs[at[1]]
-        spec, usual = self._line.stages[stage], entry or self._planned.get(at)
+        stage = self._stages[at[0]]
+        job = self._jobs[at[1]]
+        spec = self._line.stages[stage]
+        usual = entry or self._planned.get(at)
         names = [str(spec.machine_name(each)) for each in range(self._line.machines_at(stage))]
         if spec.named:
             able = [
@@ -146,7 +151,8 @@ class _Corrector:
         return entry.is_operation and (entry.stage, entry.job) in self._reports
 
     def _keep_going(self, at: At, report: Report) -> None:
-        stage, job = self._stages[at[0]], self._jobs[at[1]]
+        stage = self._stages[at[0]]
+        job = self._jobs[at[1]]
         if stage + 1 < len(self._stages):
             self._undo(self._line.stages[stage + 1].name, at[1], keeps_setup=True)
         entry = self._entry_for(at, report)
@@ -176,7 +182,8 @@ class _Corrector:
 
     def _make_way_for(self, entry: Entry, report: Report) -> None:
         """Clear the machine that an operation is under way on: what was planned behind it has not begun."""
-        on_machine, planned = self._on_machine(entry), self._planned.get((entry.stage, entry.job))
+        on_machine = self._on_machine(entry)
+        planned = self._planned.get((entry.stage, entry.job))
         assert entry.work
         if entry in on_machine:
             behind = on_machine[on_machine.index(entry) + 1 :]
@@ -241,7 +248,8 @@ class _Corrector:
         """List the closed hours between an operation's planned end and now, through which it has paused."""
         if planned_end is None:
             return []
-        calendar, scale = self._line.calendar_of(stage, machine) or Calendar(), self._line.scale
+        calendar = self._line.calendar_of(stage, machine) or Calendar()
+        scale = self._line.scale
         closures = calendar.closed_within(int(planned_end * scale), self._line.now)
         return [(max(planned_end, Fraction(since, scale)), Fraction(until, scale)) for since, until in closures]
 
@@ -271,7 +279,8 @@ def _without_gaps(entries: list[Entry]) -> Iterator[Entry]:
     last_work = {(each.stage, each.machine): index for index, each in enumerate(entries) if each.work}
     stopped = set()
     for index, entry in enumerate(entries):
-        machine, is_gap = (entry.stage, entry.machine), entry.broken_off and not entry.work
+        machine = (entry.stage, entry.machine)
+        is_gap = entry.broken_off and not entry.work
         if machine in stopped:
             continue
         if not is_gap:

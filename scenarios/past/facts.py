@@ -112,7 +112,8 @@ class Past:
         return round(time * self._scenario.scale)
 
     def _fact(self, entry: Entry) -> Fact:
-        scenario, stage = self._scenario, self._stages[entry.stage]
+        scenario = self._scenario
+        stage = self._stages[entry.stage]
         machine = scenario.stages[stage].number_of(entry.machine)
         job = self._jobs.get(entry.job, NO_JOB)
         if job == NO_JOB or not entry.is_operation or not scenario.visits[stage, job]:
@@ -154,7 +155,8 @@ class Past:
 
     def _carried_on(self, fact: Fact, stretch: Stretch, left: int) -> tuple[Span, tuple[Span, ...]]:
         """Return the whole span of something that goes on at `now` or when its machine opens, and all its pauses."""
-        scenario, pauses = self._scenario, list(fact.pauses)
+        scenario = self._scenario
+        pauses = list(fact.pauses)
         calendar = scenario.calendar_of(fact.stage, fact.machine) or Calendar()
         moment = scenario.now
         if left and (available := scenario.stages[fact.stage].available_of(fact.machine)) > moment:

@@ -43,7 +43,8 @@ class Future:
     def __init__(self, scenario: Scenario) -> None:
         if scenario.progress:
             raise InputError(f"{scenario.reading.source}: 'progress' is for replanning; pass it to `run --now`")
-        self.scenario, self.past = scenario, Past(scenario)
+        self.scenario = scenario
+        self.past = Past(scenario)
         self._to_start = scenario.visits & ~self.past.begun
         self.jobs: Order = tuple(np.flatnonzero(self._to_start.any(axis=0)).tolist())  # of the scenario, by index here
         self.index_of = {job: index for index, job in enumerate(self.jobs)}
@@ -56,7 +57,8 @@ class Future:
 
     @cached_property
     def line(self) -> Scenario:
-        scenario, jobs = self.scenario, list(self.jobs)
+        scenario = self.scenario
+        jobs = list(self.jobs)
         visits = self._to_start[:, jobs]
         named = scenario.machine_ticks.items()
         converters, max_reorders = self._converters()
@@ -93,7 +95,8 @@ class Future:
 
     def _converters(self) -> tuple[tuple[Converter, ...], int | None]:
         """Return the converters, and how many more may come into use. A rolling one that is in use stays so."""
-        scenario, converters = self.scenario, []
+        scenario = self.scenario
+        converters = []
         spare = scenario.max_reorders
         for gap, converter in scenario.placed_converters.items():
             is_running = not converter.always and self._has_been_in_use(gap, converter)
@@ -113,7 +116,8 @@ class Future:
         return replace(stage, states=states, setup=stage.setup and _with_rows_for(stage.setup, prepared))
 
     def _state(self, index: int, machine: int) -> MachineState:
-        stage, now = self.scenario.stages[index], self.scenario.now
+        stage = self.scenario.stages[index]
+        now = self.scenario.now
         idle_since = available = stage.available_of(machine)
         family = stage.family_of(machine)
         for fact in self.past.by_machine.get((index, machine), ()):
@@ -127,7 +131,8 @@ class Future:
         return MachineState(max(now, available, idle_since), family, idle_since)
 
     def _job(self, job: int) -> Job:
-        scenario, spec = self.scenario, self.scenario.jobs[job]
+        scenario = self.scenario
+        spec = self.scenario.jobs[job]
         release = spec.release
         if carried := self._carried.get(job):
             release = carried.end if carried.matters else carried.end + carried.lag
@@ -164,7 +169,8 @@ class Future:
         return carried
 
     def _from_origin(self, job: int, origin: Origin) -> Carried:
-        scenario, fact = self.scenario, origin.fact
+        scenario = self.scenario
+        fact = origin.fact
         stage = scenario.stages[fact.stage]
         machine = fact.machine if fact.leaves is None and fact.machine < stage.machines else NO_MACHINE
         goes_on = max(scenario.now, stage.available_of(fact.machine))

@@ -24,7 +24,8 @@ def check_progress(line: Scenario, progress: Reports) -> None:
 
 
 def _faults(line: Scenario, job: int, reports: dict[str, Report]) -> Iterator[tuple[Report, str]]:
-    stages, unfinished = [stage.name for stage in line.stages], None
+    stages = [stage.name for stage in line.stages]
+    unfinished = None
     for name in reports.keys() - stages:
         yield reports[name], f"unknown stage {quoted(name)}; {suggest(name, stages)}"
     for stage, name in enumerate(stages):
@@ -40,7 +41,9 @@ def _faults(line: Scenario, job: int, reports: dict[str, Report]) -> Iterator[tu
 
 
 def _fault(line: Scenario, stage: int, job: int, report: Report) -> str | None:
-    spec, quantity, name = line.stages[stage], line.jobs[job].quantity, quoted(line.jobs[job].name)
+    spec = line.stages[stage]
+    quantity = line.jobs[job].quantity
+    name = quoted(line.jobs[job].name)
     if not line.visits[stage, job]:
         return f"job {name} skips {quoted(spec.name)}; leave this out"
     if report.machine and not (spec.has_machine(report.machine) or report.machine in spec.retired):

@@ -73,14 +73,16 @@ def _of_timetable(fields: Mapping[str, Any], line: Scenario, now: Exact) -> tupl
     for pause in course.pop("pauses", ()):
         span = _exact(pause["from"], line.scale), _exact(pause["to"], line.scale)
         pauses.setdefault((name_text(pause["stage"]), name_text(pause["job"])), []).append(span)
-    families, quantities = course.pop("families", {}), course.pop("quantities", {})
+    families = course.pop("families", {})
+    quantities = course.pop("quantities", {})
     begun = TypeAdapter(Record).validate_python(course, context=NumberReader(unit=line.unit))
     started = fields.get("started") or {}
     listed = {(stage, job) for stage, row in started.items() for job, start in row.items() if start != IN_SETUP}
     jobs = set(map(name_text, fields["starts"]))
     entries = list(begun.entries)
     for row in fields["timetable"]:
-        stage, job = name_text(row["stage"]), name_text(row["job"])
+        stage = name_text(row["stage"])
+        job = name_text(row["job"])
         if job in jobs and (stage, job) not in listed:
             entry = _entry(row, pauses.get((stage, job), ()), line.scale, now)
             quantity = Fraction(_finite(quantities.get(job, 1))).limit_denominator(_FINEST)
@@ -90,7 +92,9 @@ def _of_timetable(fields: Mapping[str, Any], line: Scenario, now: Exact) -> tupl
 
 def _entry(row: Mapping[str, Any], pauses: Pauses, scale: int, now: Exact) -> Entry:
     start, end, leaves = (_exact(row[key], scale) for key in ("start", "end", "leaves"))
-    setup, first, prepared = None, start, start
+    setup = None
+    first = start
+    prepared = start
     if row["setup_start"] is not None and _exact(row["setup_start"], scale) >= now:  # an earlier one is in the course
         first = _exact(row["setup_start"], scale)
         prepared = _end_of(first, _exact(row["setup"], scale), pauses)
@@ -120,7 +124,8 @@ def _end_of(start: Exact, time: Exact, pauses: Pauses) -> Exact:
 
 def _of_starts(saved: Saved, line: Scenario, starts: Starts, now: Exact) -> Record:
     """Work the course out for a result that has no timetable."""
-    table, setups_from = np.full(line.ticks.shape, NO_LIMIT), np.zeros_like(line.ticks)
+    table = np.full(line.ticks.shape, NO_LIMIT)
+    setups_from = np.zeros_like(line.ticks)
     started = saved.fields.get("started") or {}
     for job, spec in enumerate(line.jobs):
         for stage, start in enumerate(starts.get(spec.name, ())):

@@ -22,7 +22,10 @@ def course_of_starts(line: Scenario, plan: Schedule, starts: Ticks, setting_up: 
 
 class _Course:
     def __init__(self, line: Scenario, plan: Schedule, starts: Ticks, setups_from: Ticks) -> None:
-        self._line, self._plan, self._starts, self._setups_from = line, plan, starts, setups_from
+        self._line = line
+        self._plan = plan
+        self._starts = starts
+        self._setups_from = setups_from
         self._in_use = line.in_use(plan)
         self._ready = [job.release for job in line.jobs]  # for the stage at hand
 
@@ -45,7 +48,8 @@ class _Course:
         return self._line.calendar_of(stage, self._named_machine(stage, job)) or Calendar()
 
     def _end(self, stage: int, job: int) -> int:
-        line, start = self._line, int(self._starts[stage, job])
+        line = self._line
+        start = int(self._starts[stage, job])
         time = line.machine_ticks[stage][self._named_machine(stage, job), job] if line.stages[stage].named else CANNOT
         end = self._calendar(stage, job).end_of(start, int(line.ticks[stage, job] if time == CANNOT else time))
         return max(start, min(end, self._next_start(stage, job)))
@@ -56,10 +60,12 @@ class _Course:
 
     def _leaves(self, stage: int, ends: dict[int, int]) -> dict[int, int]:
         """Return when each job leaves its machine: as it moves on, or once a place in the buffer is free for it."""
-        line, places = self._line, self._line.room_after(stage)
+        line = self._line
+        places = self._line.room_after(stage)
         if places is None:
             return ends
-        leaves, earlier = {}, list[int]()
+        leaves = {}
+        earlier: list[int] = []
         for job in sorted(ends, key=ends.__getitem__) if line.gives_places_by_finish(stage) else ends:
             way = range(stage, line.next_stages[stage, job])
             is_stored = not way or any(gap in self._in_use and self._in_use[gap].stores for gap in way)
@@ -70,7 +76,9 @@ class _Course:
         return leaves
 
     def _entries(self, stage: int, setting_up: Mask) -> list[Entry]:
-        line, spec, starts = self._line, self._line.stages[stage], self._starts[stage].tolist()
+        line = self._line
+        spec = self._line.stages[stage]
+        starts = self._starts[stage].tolist()
         order = [
             job for job in line.visitors(stage, self._plan.orders[stage]) if starts[job] < NO_LIMIT or setting_up[job]
         ]
@@ -79,7 +87,8 @@ class _Course:
         comes_freely = line.queues == "fifo" and stage > 0
         order.sort(key=self._ready.__getitem__ if comes_freely and not spec.named else starts.__getitem__)
         machines = range(line.machines_at(stage))
-        free, families = list(map(spec.available_of, machines)), list(map(spec.family_of, machines))
+        free = list(map(spec.available_of, machines))
+        families = list(map(spec.family_of, machines))
         entries = []
         for job in order:
             machine = self._named_machine(stage, job) if spec.named else min(machines, key=free.__getitem__)
@@ -87,13 +96,15 @@ class _Course:
             setup = self._setup(stage, job, families[machine], since)
             if job in ends or setup:
                 entries.append(self._entry(stage, machine, job, setup, ends.get(job), leaves.get(job, NO_LIMIT)))
-            free[machine], families[machine] = leaves.get(job, NO_LIMIT), line.jobs[job].family
+            free[machine] = leaves.get(job, NO_LIMIT)
+            families[machine] = line.jobs[job].family
         for job in np.flatnonzero(line.visits[stage]).tolist():
             self._ready[job] = ends.get(job, NO_LIMIT)
         return entries
 
     def _setup(self, stage: int, job: int, family: str | None, since: int) -> tuple[int, int] | None:
-        setups, calendar = self._line.stages[stage].setup, self._calendar(stage, job)
+        setups = self._line.stages[stage].setup
+        calendar = self._calendar(stage, job)
         time = setups.between(family, self._line.jobs[job].family) if setups and family else 0
         if not time or since >= self._starts[stage, job]:
             return None
@@ -102,7 +113,9 @@ class _Course:
     def _entry(
         self, stage: int, machine: int, job: int, setup: tuple[int, int] | None, end: int | None, leaves: int
     ) -> Entry:
-        spec, own, time = self._line.stages[stage], self._line.jobs[job], self._time
+        spec = self._line.stages[stage]
+        own = self._line.jobs[job]
+        time = self._time
         work = None if end is None else (int(self._starts[stage, job]), end)
         pauses = [pause for span in (setup, work) if span for pause in self._calendar(stage, job).closed_within(*span)]
         return Entry(
@@ -117,8 +130,10 @@ class _Course:
         )
 
     def _conversions(self, gap: int) -> list[Conversion]:
-        line, ready = self._line, self._ready
-        delay, crossing = line.delays(self._plan)[gap], line.crossing(gap)
+        line = self._line
+        ready = self._ready
+        delay = line.delays(self._plan)[gap]
+        crossing = line.crossing(gap)
         jobs = [job for job in self._plan.orders[gap + 1] if crossing[job]]
         batches = [jobs] if self._in_use[gap].mode == "batch" else [[job] for job in jobs]
         found = []

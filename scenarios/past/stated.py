@@ -19,14 +19,17 @@ from .started import course_of_starts
 
 def record_of_started(line: Scenario, started: Mapping[str, Mapping[str, int | None]]) -> Record:
     """Turn `{stage: {job: start}}` into a record. None stands for a setup that has begun. Raises ValueError."""
-    plan, index_of = line.schedule or line.file_order(), {job.name: index for index, job in enumerate(line.jobs)}
-    starts, setting_up = np.full(line.ticks.shape, NO_LIMIT), np.zeros(line.ticks.shape, bool)
+    plan = line.schedule or line.file_order()
+    index_of = {job.name: index for index, job in enumerate(line.jobs)}
+    starts = np.full(line.ticks.shape, NO_LIMIT)
+    setting_up = np.zeros(line.ticks.shape, bool)
     for stage_name, row in started.items():
         stage = stage_index(stage_name, [stage.name for stage in line.stages])
         for name, start in row.items():
             if name not in index_of:
                 raise ValueError(f"unknown job {quoted(name)}; {suggest(name, index_of)}")
-            job, what = index_of[name], f"job {quoted(name)} at {quoted(stage_name)}"
+            job = index_of[name]
+            what = f"job {quoted(name)} at {quoted(stage_name)}"
             if not line.visits[stage, job] or (start is not None and start >= line.now):
                 raise ValueError(f"{what} is a skip, or does not start before 'now'; leave it out")
             if line.stages[stage].named and (not plan.assignment or plan.assignment[stage][job] == UNASSIGNED):

@@ -44,7 +44,8 @@ class Chain(NamedTuple):
 
 def ahead_of_now(future: Future, whole: Schedule) -> Schedule:
     """Return what a plan for the whole scenario says of its future. Where the past went otherwise, the past counts."""
-    index_of, line = future.index_of, future.line
+    index_of = future.index_of
+    line = future.line
     orders = {order: tuple(index_of[job] for job in order if job in index_of) for order in set(whole.orders)}
     plan = Schedule(tuple(orders[order] for order in whole.orders))
     if whole.machines is not None:
@@ -91,7 +92,8 @@ def is_order_free(line: Scenario, stage: int) -> bool:
 
 def _leaving(future: Future, stage: int) -> list[Fact]:
     """List the operations of the jobs that are on their way from a stage, in their turns."""
-    line, facts = future.line, []
+    line = future.line
+    facts = []
     for fact in future.past.by_stage[stage]:
         origin = future.origins[fact.job]
         if fact.job in future.index_of and origin.fact is fact and not origin.conversion:
@@ -120,7 +122,8 @@ def _with_places_kept(future: Future, stage: int, order: Order) -> Order:
 
 def _chains_of(future: Future, plan: Schedule, stage: int, facts: list[Fact]) -> Iterator[Chain]:
     """Yield a chain for each named machine, or one for the stage. A job that has no machine yet may get any."""
-    line, spec = future.line, future.line.stages[stage]
+    line = future.line
+    spec = future.line.stages[stage]
     if spec.unlimited or not facts:
         return
     visitors = np.flatnonzero(line.visits[stage]).tolist()

@@ -63,9 +63,11 @@ def _orders_of(future: Future, plan: Schedule, machines: Ticks, stages: range) -
 
 def _merged(future: Future, plan: Schedule, machines: Ticks, stages: range) -> Order:
     """Return one order that agrees with both the past and the plan at some stages. Raises CycleError if none does."""
-    scenario, line = future.scenario, future.line
+    scenario = future.scenario
+    line = future.line
     planned = [future.jobs[job] for job in plan.orders[stages.start]]
-    is_fifo, has_work = scenario.queues == "fifo", np.any(line.visits[stages.start : stages.stop], axis=0)
+    is_fifo = scenario.queues == "fifo"
+    has_work = np.any(line.visits[stages.start : stages.stop], axis=0)
     chains = [[job for job in planned if is_fifo or has_work[future.index_of[job]] or job not in future.origins]]
     for stage in stages[: 1 if is_fifo else None]:
         by_machine: dict[int, list[int]] = {}

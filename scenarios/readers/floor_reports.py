@@ -42,9 +42,11 @@ _WANTED = f"headings 'job' and 'stage', and any of '{DONE}', '{PIECES_DONE}' and
 
 def read_progress(path: Path, line: Scenario) -> tuple[Reports, list[str]]:
     """Return the reports, and warnings. A row with nothing filled in reports nothing."""
-    content, source = read_bytes(path), str(path)
+    content = read_bytes(path)
+    source = str(path)
     if is_workbook(content):
-        grids, warnings = read_all_sheets(content, source), list[str]()
+        grids = read_all_sheets(content, source)
+        warnings: list[str] = []
     else:
         text, warnings = decode(content, source, None)
         grids = _with_headings(text, source)
@@ -90,7 +92,9 @@ def _header_of(grid: Grid) -> Row | None:
 
 class _Table:
     def __init__(self, grid: Grid, header: Row, line: Scenario) -> None:
-        self._grid, self._header, self._line = grid, header, line
+        self._grid = grid
+        self._header = header
+        self._line = line
         self._rows = [row for row in grid.rows if row.number > header.number and row.cells != header.cells]
         self._jobs = {job.name for job in line.jobs}
         self._columns: dict[str, int] = {}
@@ -133,7 +137,8 @@ class _Table:
                 values[role] = None if cell == "" else read(cell)
             except ValueError as error:
                 raise InputError(f"{self._where(row, role)}{error}") from None
-        job, stage = self._job(row, values["job"]), values["stage"] or self._stage_of_the_sheet(row)
+        job = self._job(row, values["job"])
+        stage = values["stage"] or self._stage_of_the_sheet(row)
         state: State = values["done"] or "under way"
         if state == "under way" and values["pieces"] is None and values["left"] is None:
             raise InputError(f"{where}say how far it is, under '{PIECES_DONE}' or '{TIME_LEFT}'")
@@ -166,7 +171,8 @@ class _Table:
 
     def _time(self, cell: object) -> Exact:
         """Read a time left in the line's unit. A plain number is in the unit of its heading."""
-        unit, own = _split(self._header.cell(self._columns["left"]))[1], self._line.unit
+        unit = _split(self._header.cell(self._columns["left"]))[1]
+        own = self._line.unit
         if not unit or unit.casefold() == own.casefold() or not _is_plain(cell):
             return self._numbers.time(cell)
         if unit.casefold() not in SECONDS_IN or own.casefold() not in SECONDS_IN:

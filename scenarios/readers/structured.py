@@ -96,7 +96,8 @@ def _parse_toml(text: str, source: str) -> Parsed:
 
     def line_of(path: KeyPath) -> int | None:
         """tomllib keeps no positions, so look for each key in turn, further down the text."""
-        position, previous = None, ""
+        position = None
+        previous = ""
         for part in path:
             key = re.escape(str(part))
             pattern = (
@@ -105,14 +106,16 @@ def _parse_toml(text: str, source: str) -> Parsed:
             start = max(0, text.rfind("\n", 0, position or 0)) if isinstance(part, int) else position or 0
             found = [match.start() for match in re.compile(pattern, re.IGNORECASE).finditer(text, start)]
             index = part if isinstance(part, int) else 0
-            position, previous = found[index] if index < len(found) else position, key
+            position = found[index] if index < len(found) else position
+            previous = key
         return None if position is None else text.count("\n", 0, position) + 1
 
     return Parsed(data, line_of)
 
 
 def check_size(data: Any, source: str) -> None:
-    level, count = [data], 0
+    level = [data]
+    count = 0
     for _ in range(limits.NESTING + 1):
         level = [each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)]
         count += sum(map(len, level))
@@ -218,7 +221,8 @@ class _YamlReader:
             if not isinstance(other, dict):
                 raise self._error(done.line, "'<<' merges only mappings; give it one")
             done.value.update({key: item for key, item in other.items() if key not in done.value})
-        size, self.values = self.values - done.values_before + 1, done.values_before
+        size = self.values - done.values_before + 1
+        self.values = done.values_before
         self._add(done.value, done.line, size, done.anchor)
 
     def _add(self, value: Any, line: int, size: int, anchor: str | None) -> None:
@@ -237,7 +241,8 @@ class _YamlReader:
                 top.merged += value if isinstance(value, list) else [value]
             else:
                 top.value[top.key] = value
-            top.key, top.merges = _NO_KEY, False
+            top.key = _NO_KEY
+            top.merges = False
         elif not isinstance(value, str):
             raise self._error(line, "a key must be plain text; put a name with brackets in quotes")
         elif value in top.value:

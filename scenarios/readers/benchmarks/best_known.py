@@ -42,7 +42,8 @@ def read_best_known(path: Path | None) -> dict[str, Number]:
         )
         if name is None or value is None:
             continue
-        best, numbers = {}, NumberReader()
+        best = {}
+        numbers = NumberReader()
         numbers.doubts_points = True
         for row in grid.rows[index + 1 :]:
             try:

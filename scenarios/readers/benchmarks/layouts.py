@@ -82,7 +82,8 @@ def _take_name_off_the_size_line(grid: Grid) -> list[tuple[int, str]]:
     for index, row in enumerate(grid.rows[:-1]):
         if row.numeric == [False, True, True] and len(grid.rows[index + 1].cells) > 2:  # the name comes first
             row = Row(row.number, [*row.cells[1:], row.cells[0]], row.after_blank)
-        size, below = [_whole(cell) or 0 for cell in row.cells[:2]], grid.rows[index + 1]
+        size = [_whole(cell) or 0 for cell in row.cells[:2]]
+        below = grid.rows[index + 1]
         if row.numeric[:3] == [True, True, False] and all(size) and all(below.numeric) and not any(row.numeric[2:]):
             if len(below.cells) in (*size, 2 * size[1], size[1] + 1) and (index == 0 or found):
                 found.append((row.number, " ".join(map(str, row.cells[2:]))))
@@ -105,7 +106,8 @@ def _answer_at(grid: Grid, rows: list[Row], index: int, labels: list[int], block
             if all(counts_up(row.cells) for row in body):
                 return len(body)
             raise InputError(f"{grid.where(body[0].number)}: each job has its own order of machines: {JOB_SHOP}")
-    numbers, is_a_size = sum(len(row.cells) for row in body), len(body[0].cells) > 1 and len(body) > 1
+    numbers = sum(len(row.cells) for row in body)
+    is_a_size = len(body[0].cells) > 1 and len(body) > 1
     is_introduction = any(_announces_a_size(row) for row in grid.rows if row.number == labels[position - 1])
     if is_a_size or is_introduction or numbers > block.size[0] + 3:
         return 0
@@ -124,13 +126,15 @@ def _whole(cell: Any) -> int | None:
 
 def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> tuple[Block | None, int]:
     head = rows[index]
-    stated, start = list(head.cells), index + 1
+    stated = list(head.cells)
+    start = index + 1
     while len(head.cells) == 1 and start < min(len(rows), index + 5) and len(rows[start].cells) == 1:
         stated.append(rows[start].cells[0])
         start += 1
     if start == len(rows) and len(head.cells) == 1:  # one column of numbers: a size with one stage, or just times
         return None, 0
-    first, second = _whole(stated[0]), _whole(stated[1]) if len(stated) > 1 else None
+    first = _whole(stated[0])
+    second = _whole(stated[1]) if len(stated) > 1 else None
     is_introduced = grid.rows[0] is not head and _announces_a_size(grid.rows[0])
     if not first or not second or len(stated) > (6 if is_introduced else 5):
         return None, 0
@@ -255,7 +259,8 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
         options.refuse(grid.source, "this layout, which always has a row a job", "jobs_in")
     if jobs_in == "columns":
         times = list(map(list, zip(*times, strict=True)))
-    jobs, stages = len(times), len(times[0])
+    jobs = len(times)
+    stages = len(times[0])
     if not options.jobs_in and not certain and jobs <= stages and stages > 1 and not is_taillards:
         other = "rows" if jobs_in == "columns" else "columns"
         cells.warn(
@@ -271,7 +276,8 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
         table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
         stage_list[stage] = {"name": stage_list[stage], "setup": table}
     form = "(stage, time) pairs, jobs in rows" if "pairs" in block.form else f"jobs in {jobs_in}"
-    parts, fields = ["a size line", form], {} if block.form == "with due dates" else _read_dates(cells, block.dates)
+    parts = ["a size line", form]
+    fields = {} if block.form == "with due dates" else _read_dates(cells, block.dates)
     if block.setups:
         parts.append("setups")
     if block.machines:  # these instances are published with a free order on every stage

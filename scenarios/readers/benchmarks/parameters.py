@@ -82,7 +82,8 @@ def from_keywords(text: str) -> str | None:
 
 def _parameters(text: str) -> list[Parameter]:
     text = _COMMENTS.sub(lambda comment: "\n" * comment[0].count("\n"), text)
-    found, statements = [], list(_STATEMENT.finditer(text))
+    found = []
+    statements = list(_STATEMENT.finditer(text))
     for match, following in zip(statements, [*statements[1:], None], strict=True):
         line = text.count("\n", 0, match.end(1) if match[1] else match.end()) + 1
         if match[1]:
@@ -99,7 +100,8 @@ def _parameters(text: str) -> list[Parameter]:
 
 def _rows(body: str) -> list[list[str]]:
     if shaped := re.match(r"\s*array[23]d\s*\((.*?),\s*\[(.*)\]", body, re.DOTALL):
-        values, last = shaped[2].replace(",", " ").split(), re.search(r"(\d+)\s*\.\.\s*(\d+)\s*$", shaped[1])
+        values = shaped[2].replace(",", " ").split()
+        last = re.search(r"(\d+)\s*\.\.\s*(\d+)\s*$", shaped[1])
         width = max(1, int(last[2]) - int(last[1]) + 1) if last else max(1, len(values))
         return [values[start : start + width] for start in range(0, len(values), width)]
     rows = re.split(r"[|\]]", body) if "[" in body else body.splitlines()
@@ -109,7 +111,8 @@ def _rows(body: str) -> list[list[str]]:
 def _of_ampl(keyword: str, statement: str, line: int) -> list[Parameter]:
     head, _, body = statement.partition(":=")
     name, _, columns = head.replace("(tr)", " ").partition(":")
-    name, labels = (name.split() or [""])[0], columns.replace(":", " : ").rpartition(":")[2].split()
+    name = (name.split() or [""])[0]
+    labels = columns.replace(":", " : ").rpartition(":")[2].split()
     tokens = re.findall(r"[^\s,\[\]]+", body)
     if keyword == "set":
         return [Parameter(name, line, [[str(len(tokens))]])]
@@ -125,7 +128,8 @@ def _of_ampl(keyword: str, statement: str, line: int) -> list[Parameter]:
             )
         ]
     width = 1 + (len(labels) or 1)
-    rows, keys = [tokens[start + 1 : start + width] for start in range(0, len(tokens), width)], tokens[::width]
+    rows = [tokens[start + 1 : start + width] for start in range(0, len(tokens), width)]
+    keys = tokens[::width]
     if not name or not labels:  # a vector, or several side by side
         return [
             Parameter(each, line, [[row[at] for row in rows if at < len(row)]])
@@ -139,7 +143,8 @@ def _of_ampl(keyword: str, statement: str, line: int) -> list[Parameter]:
 
 def read_parameters(text: str, source: str, options: ReadOptions) -> Document:
     options.refuse(source, "a model's data", "columns", "rows", "per_piece")
-    cells, parameters = Cells(Grid(source, [], "a model's data", " "), options), _parameters(text)
+    cells = Cells(Grid(source, [], "a model's data", " "), options)
+    parameters = _parameters(text)
     cells.document.numbers.decimal = "."
     arrays = [each for each in parameters if len(each.values) > 1]
     counts = _counts([each for each in parameters if each.counts_jobs])
@@ -156,7 +161,8 @@ def read_parameters(text: str, source: str, options: ReadOptions) -> Document:
     stage_counts = _counts([each for each in parameters if each.counts_stages])
     if stage_counts and len(stages) not in stage_counts:
         if len(stages) - 1 in stage_counts and counts_up([row[0] for row in rows]):  # each row begins with its number
-            rows, stages = [row[1:] for row in rows], stages[:-1]
+            rows = [row[1:] for row in rows]
+            stages = stages[:-1]
         else:
             cells.warn(f"{matrix.name} has {len(stages)} stages, and not the {stage_counts[0]} stated; check both")
     times = [read_row(cells, Row(matrix.line, list(row))) for row in rows]
@@ -217,11 +223,13 @@ def _turned_right(
     cells: Cells, matrix: Parameter, jobs: int | None
 ) -> tuple[str, list[list[str]], list[str], list[str]]:
     """Where the jobs are in the file; a row for each job; and the names of the jobs and of the stages."""
-    rows, jobs_in = matrix.rows, cells.options.jobs_in
+    rows = matrix.rows
+    jobs_in = cells.options.jobs_in
     if jobs and len(rows) == 1 and len(rows[0]) > jobs and len(rows[0]) % jobs == 0:  # written out flat
         width = len(rows[0]) // jobs
         rows = [rows[0][start : start + width] for start in range(0, len(rows[0]), width)]
-    height, width = len(rows), len(rows[0])
+    height = len(rows)
+    width = len(rows[0])
     cells.check_size(height, width)
     if not jobs_in and jobs not in (None, height, width):
         raise InputError(

@@ -24,7 +24,8 @@ def read_tags(text: str, source: str, options: ReadOptions) -> Document:
     cells.document.numbers.decimal = "."
     tags: dict[str, tuple[int, list[list[Any]]]] = {}
     for tag in _TAG.finditer(re.sub(r"(?m)^[ \t]*#.*$", "", text)):
-        line, name = tag.string.count("\n", 0, tag.start()) + 1, tag[1].upper()
+        line = tag.string.count("\n", 0, tag.start()) + 1
+        name = tag[1].upper()
         if name in tags or name not in ("JOBS", "MACHINES", "PT", *_TAG_FIELDS):
             raise InputError(f"{source}, line {line}: the tag {quoted(name)} is repeated or not supported; delete it")
         rows = tidy_rows(((line, part.split(",")) for part in tag[2].split(";")), source)

@@ -103,7 +103,8 @@ def letters(column: int) -> str:
 
 def tidy_rows(numbered: Any, source: str, may_hold_errors: bool = True) -> list[Row]:
     rows: list[Row] = []
-    after_blank, count = False, 0
+    after_blank = False
+    count = 0
     for number, raw in numbered:
         cells = ["" if cell is None else cell for cell in raw]
         cells = [cell.strip() if type(cell) is str else cell for cell in cells]
@@ -126,7 +127,8 @@ def split_text(text: str, source: str, separator: str = "") -> Grid:
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0].strip(" "), re.IGNORECASE)
     labelled = sum(bool(_NUMBER_SIGN_AS_LABEL.match(line)) for line in lines[:100])
     kept: list[tuple[int, str]] = []
-    stated, warnings = {}, []
+    stated = {}
+    warnings = []
     for number, line in enumerate(lines, start=1):
         # "#,cut,weld" is a header and "#12,3,4" one of many such jobs, but a lone one has been commented out.
         is_label = "#" in line and (

@@ -57,7 +57,8 @@ def _marked(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     head = content[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) // 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

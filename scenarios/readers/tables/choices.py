@@ -25,7 +25,9 @@ class Columns:
     """Finds a column by its heading, its number or its letter."""
 
     def __init__(self, grid: Grid, columns: list[Column], by_letter: bool = True) -> None:
-        self._grid, self._columns, self._by_letter = grid, columns, by_letter and grid.in_sheet
+        self._grid = grid
+        self._columns = columns
+        self._by_letter = by_letter and grid.in_sheet
         self._keys = {letters(column.number - 1).casefold(): column for column in columns if self._by_letter}
         self._keys |= {str(column.number): column for column in columns}
         self._keys |= {column.said.name.casefold(): column for column in columns if column.heading}
@@ -41,7 +43,8 @@ class Columns:
         picked = Picked()
         for item in text.split(","):
             role, _, named = (part.strip() for part in item.partition("="))
-            ends, role = re.split("[-:]", item), role.casefold().replace("job", "name")
+            ends = re.split("[-:]", item)
+            role = role.casefold().replace("job", "name")
             if named and role in ("name", *FIELDS, *OF_OPERATIONS):
                 is_none = named.casefold() == "none" and "none" not in self._keys
                 picked.roles[role] = None if is_none else self.find(named)

@@ -31,7 +31,8 @@ class Column:
 
     def keep(self, indices: list[int]) -> None:
         where = self.where
-        self.cells, self.where = [self.cells[index] for index in indices], lambda index: where(indices[index])
+        self.cells = [self.cells[index] for index in indices]
+        self.where = lambda index: where(indices[index])
         for cached in ("values", "whole_numbers"):
             vars(self).pop(cached, None)
 
@@ -90,7 +91,8 @@ class Cells:
         numbers.usual_decimal = "," if self.grid.separator == ";" else "."
         numbers.doubts_points = bool(self.grid.separator or self.grid.in_sheet)
         self.document = Document(self.grid.source, {}, numbers, is_table=True)
-        self._first_empty, self._empties = "", 0
+        self._first_empty = ""
+        self._empties = 0
 
     def learn_decimal_mark(self, cells: Iterable[Any]) -> None:
         numbers = self.document.numbers
@@ -112,7 +114,8 @@ class Cells:
             remedy = "write the time (0 if it takes none), or pass --skip empty if the job does not go there"
             self.problems.insert(0, f"{self._first_empty}is empty{others}; {remedy}")
         if self.problems:
-            error, document = FaultyTable(*self.problems), self.document
+            error = FaultyTable(*self.problems)
+            document = self.document
             error.reading = Reading(
                 document.source, tuple(document.notes), tuple(document.warnings), (), document.table
             )
@@ -125,7 +128,8 @@ class Cells:
 
     def times(self, column: Column, unit: str | None = None, may_be_empty: Iterable[int] = ()) -> list[Any]:
         """None stands for a skip."""
-        numbers, skips = self.document.numbers, self.options.skips
+        numbers = self.document.numbers
+        skips = self.options.skips
         if column.whole_numbers and unit in (None, "", numbers.unit):
             values: list[Any] = column.whole_numbers
             numbers.saw_plain = numbers.saw_plain or any(values)

@@ -43,14 +43,16 @@ def are_serial_dates(values: Floats) -> bool:
 
 def are_packed_dates(values: Floats) -> bool:
     """Such as 20270315."""
-    months, days = values // 100 % 100, values % 100
+    months = values // 100 % 100
+    days = values % 100
     is_date = (values // 1_000_000 == 20) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
     return bool(len(values) and are_whole(values) and is_date.all())
 
 
 def are_days_and_months(values: Floats) -> bool:
     """Such as 28.01 and 2.02, in at most four months."""
-    days, months = np.floor(values), np.round(values % 1 * 100, 6)
+    days = np.floor(values)
+    months = np.round(values % 1 * 100, 6)
     is_date = (days >= 1) & (days <= 31) & (months >= 1) & (months <= 12)
     return bool(
         len(values) > 1 and are_whole(months) and is_date.all() and len(set(months)) <= 4 and (months != 10).any()
@@ -68,7 +70,8 @@ def are_identifiers(values: Floats, usual: float) -> bool:
 
 def signs_in_column(column: Floats, others: list[Floats], is_at_the_edge: bool) -> list[Sign]:
     """`others` are the columns that are most likely stages."""
-    values, others = known(column), [each for each in map(known, others) if each.any()]
+    values = known(column)
+    others = [each for each in map(known, others) if each.any()]
     if not len(values) or not others:
         return []
     usual = float(median_high(np.median(each[each != 0]) for each in others))
@@ -84,7 +87,8 @@ def _of_size(values: Floats, usual: float, longest: float, is_at_the_edge: bool)
     """A slow stage takes long for every job. Prices, counts and due dates are larger and spread out as well."""
     if not values.any():
         return
-    ratio, spread = float(np.median(values[values > 0])) / usual, float(values.max() / values[values > 0].min())
+    ratio = float(np.median(values[values > 0])) / usual
+    spread = float(values.max() / values[values > 0].min())
     if are_identifiers(values, usual):
         yield Sign(3, "its numbers look like an order's or an article's")
     elif ratio >= 25 or (ratio >= 8 and spread >= 5):
@@ -127,12 +131,14 @@ class Summary(NamedTuple):
 def summary_of(line: Floats, others: Floats) -> Summary | None:
     """Whether a row is the sum, the largest, the smallest or another statistic of some other rows, in every column."""
     has_number = ~np.isnan(line) & ~np.isnan(others).all(axis=0)
-    line, others = line[has_number], others[:, has_number]
+    line = line[has_number]
+    others = others[:, has_number]
     if len(others) < 2 or np.count_nonzero(line) < min(2, len(has_number)):
         return None
     decimals = next((places for places in range(4) if np.allclose(line, np.round(line, places), rtol=0, atol=1e-9)), 4)
     with warnings.catch_warnings(action="ignore"):
-        least, most = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
+        least = np.nanmin(others, axis=0)
+        most = np.nanmax(others, axis=0)
         if np.allclose(line, np.nansum(others, axis=0), rtol=1e-9):
             evidence = len(others) * len(_independent_columns(np.vstack([line, others])))
             return Summary("sum", 0.0 if evidence >= 9 else 0.1)
@@ -164,10 +170,12 @@ def _independent_columns(table: Floats) -> list[int]:
 
 def signs_in_row(line: Floats, others: Floats) -> list[Sign]:
     """For a row at the top or the bottom of the jobs."""
-    values, rest = known(line), known(others)
+    values = known(line)
+    rest = known(others)
     if len(values) < 2 or len(others) < 3 or not rest.any():
         return []
-    usual, longest = float(np.median(rest)), float(rest.max())
+    usual = float(np.median(rest))
+    longest = float(rest.max())
     if values.min() > 3 * longest or (values.min() > 1.5 * longest and len(set(values)) == 1):
         return [Sign(DOUBTFUL, "its numbers are far larger than any job's")]
     are_counts = are_whole(values) and 1 <= values.min() <= values.max() <= min(4, usual / 4)

@@ -34,7 +34,9 @@ def read_names(cells: Cells, column: Column) -> tuple[list[str], list[str] | Non
     for index, cell in enumerate(column.cells):
         if cell == "":
             cells.report(column.where(index), "this job has no name; give it one")
-    taken, seen, names = set(labels), Counter[str](), []
+    taken = set(labels)
+    seen = Counter[str]()
+    names = []
     for label in labels:
         name = label
         while seen[label] and name in taken:
@@ -46,7 +48,8 @@ def read_names(cells: Cells, column: Column) -> tuple[list[str], list[str] | Non
     if names == labels or "" in labels:
         return names, None
     again = [index for index, (name, label) in enumerate(zip(names, labels, strict=True)) if name != label]
-    label, renamed = quoted(labels[again[0]]), listing([quoted(names[index]) for index in again], 3)
+    label = quoted(labels[again[0]])
+    renamed = listing([quoted(names[index]) for index in again], 3)
     message = f"{label} is there more than once; each row is a job of its own, as in {renamed}"
     cells.warn(message, column.where(again[0]))
     return names, labels

@@ -31,7 +31,8 @@ def join_two_rows(rows: list[Row], first: int) -> list[Row]:
         lower -= 1
     if lower < 1 or rows[lower].after_blank or any(rows[lower - 1].numeric) or rows[lower].filled < 2:
         return rows
-    above, below = rows[lower - 1], rows[lower]
+    above = rows[lower - 1]
+    below = rows[lower]
     width = max(len(above.cells), len(below.cells))
     tops, bottoms = ([name_text(row.cell(column)) for column in range(width)] for row in (above, below))
     start = next(column for column in range(width) if tops[column] or bottoms[column])

@@ -187,7 +187,8 @@ class Heading:
     @cached_property
     def words(self) -> list[str]:
         """Without those of its unit."""
-        words, measure = words_of(self._respelled), self.measure
+        words = words_of(self._respelled)
+        measure = self.measure
 
         def is_of_the_unit(word: str) -> bool:
             is_of_pieces = (measure.is_per_piece or measure.is_rate) and (is_a("piece", word) or is_a("per", word))
@@ -205,7 +206,8 @@ class Heading:
         if "precedence" in by_kind:
             return Hint("precedence", by_kind["precedence"], 4)
         if "date" in by_kind:
-            ends, starts = by_kind.keys() & {"due", "finishing"}, by_kind.keys() & {"release", "starting"}
+            ends = by_kind.keys() & {"due", "finishing"}
+            starts = by_kind.keys() & {"release", "starting"}
             return Hint("due" if ends else "release" if starts else "other", by_kind["date"], 4)
         for kind in ("due", "release", "quantity", "other", "weight", "total", "statistic", "capacity", "number"):
             if kind in by_kind:

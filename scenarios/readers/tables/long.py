@@ -23,7 +23,8 @@ Roles = dict[str, Column]
 
 def long_form(sheet: Sheet) -> Roles | None:
     """The columns by role, if this is a table of operations."""
-    options, columns = sheet.cells.options, sheet.columns
+    options = sheet.cells.options
+    columns = sheet.columns
     chosen: dict[str, Column | None] = {}
     if options.columns and "stage=" in options.columns.replace(" ", "").casefold():
         chosen = sheet.finder.pick(options.columns).roles
@@ -79,7 +80,8 @@ def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
     """A job's rows stand together, each with another stage, and there is one time. No heading need say so."""
     name = roles.get("name") or columns[0]
     free = [column for column in columns if column is not name and column not in roles.values()]
-    texts, numbers = [each for each in free if not each.is_numeric], [each for each in free if each.is_numeric]
+    texts = [each for each in free if not each.is_numeric]
+    numbers = [each for each in free if each.is_numeric]
     may_hold_steps = numbers[:1] if len(numbers) + ("time" in roles) > 1 else []
     steps = [each for each in may_hold_steps if _repeats(each) and _differ_within(name, each)]
     stage = roles.get("stage") or next(filter(_repeats, texts), None)
@@ -92,7 +94,9 @@ def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
 
 
 def read_long(sheet: Sheet, roles: Roles) -> Document:
-    cells, job_column, stage_column = sheet.cells, roles["name"], roles["stage"]
+    cells = sheet.cells
+    job_column = roles["name"]
+    stage_column = roles["stage"]
     totals = (
         index
         for index, cell in enumerate(job_column.cells)
@@ -119,7 +123,8 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
         cells, [[roles[role] for role in ("setup", "time") if role in roles]], roles.get("quantity"), sheet.usual_unit
     )
     cells.raise_problems()
-    names, line = list(dict.fromkeys(jobs)), _line(cells, jobs, stages, roles)
+    names = list(dict.fromkeys(jobs))
+    line = _line(cells, jobs, stages, roles)
     cells.check_size(len(names), len(line))
     if len(row_of) < len(names) * len(line) and "empty" not in cells.options.skips:
         job, stage = next((job, stage) for job in names for stage in line if (job, stage) not in row_of)

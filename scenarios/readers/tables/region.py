@@ -246,7 +246,8 @@ def _drop_side_blocks(grid: Grid, region: Region) -> None:
             break
         stop += 1
     region.has_neighbours = stop - start < len(blocks)
-    low, high = blocks[start][0] if start else 0, blocks[stop - 1][-1] + 1
+    low = blocks[start][0] if start else 0
+    high = blocks[stop - 1][-1] + 1
     name = letters if grid.in_sheet else lambda column: str(column + 1)
     if stop > main + 1:
         region.warnings.append(

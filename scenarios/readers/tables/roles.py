@@ -54,7 +54,8 @@ def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> 
 
 
 def _unfitness_for_names(column: Column) -> tuple[bool, ...]:
-    repeats, said = len(set(map(str, column.cells))) < len(column.cells), column.said.meaning
+    repeats = len(set(map(str, column.cells))) < len(column.cells)
+    said = column.said.meaning
     return repeats, column.is_numeric and said != "job", said not in ("job", "name"), column.is_numeric
 
 
@@ -79,7 +80,8 @@ class _Table:
         self._likely = [index for index in numeric if _points(self._in_heading(index)) < 3] or numeric
 
     def weigh(self, index: int, is_leading: bool, has_names: bool) -> Verdict:
-        column, said = self._columns[index], self._meanings[index]
+        column = self._columns[index]
+        said = self._meanings[index]
         is_between = not is_leading and bool(self._likely) and index < self._likely[-1]
         if said == "total":
             return Verdict(None, "it is a total")
@@ -106,7 +108,9 @@ class _Table:
         return Verdict("stage", "its heading could name the jobs", not names_a_process(column.heading))
 
     def _of_text(self, index: int, is_leading: bool, is_between: bool) -> Verdict:
-        column, said, hint = self._columns[index], self._meanings[index], self._columns[index].said.hint
+        column = self._columns[index]
+        said = self._meanings[index]
+        hint = self._columns[index].said.hint
         filled = [name_text(cell) if not looks_like_date(cell) else cell for cell in column.cells[:50] if cell != ""]
         if said in FIELDS and said != "quantity":
             return Verdict(said, "its heading says so")
@@ -139,8 +143,10 @@ class _Table:
         return Verdict(role, "its heading says so")
 
     def _of_numbers(self, index: int, is_between: bool, has_names: bool) -> Verdict:
-        column, hint = self._columns[index], self._columns[index].said.hint
-        measure, by_heading = column.said.measure, self._in_heading(index)
+        column = self._columns[index]
+        hint = self._columns[index].said.hint
+        measure = column.said.measure
+        by_heading = self._in_heading(index)
         if measure.is_rate:
             has_quantity = "quantity" in self._meanings and bool(column.said.stem) and not hint
             return Verdict("stage" if has_quantity else None, "it holds a rate, and not a time", True)
@@ -182,7 +188,8 @@ class _Table:
         return [self._columns[other] for other in self._likely[:_MOST_WEIGHED] if other != index]
 
     def _beside_its_neighbours(self, index: int) -> list[Sign]:
-        column, others = self._columns[index], self._others(index)
+        column = self._columns[index]
+        others = self._others(index)
         if len(others) > 1 and not column.said.measure.unit and all(each.said.measure.unit for each in others):
             return [Sign(3, "it alone has no unit of time")]
         in_days = [SECONDS_IN.get(each.said.measure.unit or "") == SECONDS_IN["d"] for each in (column, *others)]
@@ -201,14 +208,16 @@ class _Table:
             return []
         others = [each.values[:200] for each in self._others(index) if each.said.is_setup == column.said.is_setup]
         signs = signs_in_column(column.values[:200], others, is_at_the_edge)
-        names, values = self._columns[0].values, np.nan_to_num(column.values)
+        names = self._columns[0].values
+        values = np.nan_to_num(column.values)
         if index and 0 not in self._likely[1:] and 1 / 3 <= (values == 0).mean() < 1 and set(values) <= {0, *names}:
             signs.append(Sign(3, "its numbers are those of other jobs"))
         return signs
 
     def _as_a_summary(self, index: int) -> list[Sign]:
         """Of the stages before it, if it is among the last."""
-        column, before = self._columns[index], [self._columns[other] for other in self._likely if other < index]
+        column = self._columns[index]
+        before = [self._columns[other] for other in self._likely if other < index]
         if index < len(self._columns) - 6 or len(before) < 2 or len(column.cells) < 2:
             return []
         if column.heading and label_stem(column.heading) == label_stem(before[0].heading):
@@ -222,7 +231,8 @@ class _Table:
 
     def _of_job_numbers(self) -> Verdict | None:
         """Whether a first column of numbers names the jobs."""
-        columns, (first, second) = self._columns, self._columns[:2]
+        columns = self._columns
+        (first, second) = self._columns[:2]
         labels = [
             cell for cell in first.cells if not isinstance(cell, str) or cell[:1].isdigit() or meaning(cell) != "total"
         ]

@@ -30,7 +30,9 @@ class Sheet:
 
     @classmethod
     def of(cls, cells: Cells, region: Region) -> "Sheet":
-        grid, header, units = cells.grid, region.header, region.units
+        grid = cells.grid
+        header = region.header
+        units = region.units
 
         def where(column: int, index: int) -> str:
             return grid.where(region.rows[index].number, column)
@@ -111,7 +113,8 @@ class Sheet:
 
     def give_account(self, jobs_in: str, picked: Picked, roles: dict[Column, str], reasons: dict[Column, str]) -> None:
         """Put the reading into the document, before any cell is read, so that a faulty table can show it too."""
-        cells, grid = self.cells, self.cells.grid
+        cells = self.cells
+        grid = self.cells.grid
         columns = [
             ColumnReading(
                 str(column.number) if self.is_turned else grid.place(column.number),

@@ -54,7 +54,8 @@ def weigh_rows(labelling: list[Column], names: Column | None, stages: list[Colum
 
 class _Rows:
     def __init__(self, labels: list[str], values: Floats) -> None:
-        self._labels, self._values = labels, values
+        self._labels = labels
+        self._values = values
 
     def _kinds(self, index: int) -> set[Any]:
         return {kind_of(word) for word in words_of(self._labels[index]) if not is_a("fillers", word)}
@@ -65,7 +66,9 @@ class _Rows:
         return stem != "" and any(stem == label_stem(self._labels[other]) for other in jobs[:50] if other != index)
 
     def by_label(self, index: int) -> RowVerdict | None:
-        label, values, kinds = self._labels[index], self._values[index], self._kinds(index)
+        label = self._labels[index]
+        values = self._values[index]
+        kinds = self._kinds(index)
         words = words_of(label)
         says_machines = any(is_a("machines", word) for word in words) and not words[-1].isdigit()
         if says_machines and are_whole(values) and 1 <= values.min() <= values.max() <= 99:

@@ -74,7 +74,8 @@ class Times:
 
 def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None, usual_unit: str) -> Times:
     """`usual_unit` is for the columns that name none."""
-    columns, numbers = [column for stage in stages for column in stage], cells.document.numbers
+    columns = [column for stage in stages for column in stage]
+    numbers = cells.document.numbers
     units = [column.said.measure.unit or usual_unit or None for column in columns]
     named = [unit for column, unit in zip(columns, units, strict=True) if not column.said.measure.is_rate]
     numbers.unit = numbers.unit or next(filter(None, [*named, *units]), "")
@@ -87,14 +88,16 @@ def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None
             f"{which} may be units, but all times were read in one; write them as s, min, h or d", columns[0].head
         )
     per_piece = _per_piece(cells, stages, quantity)
-    times, fixed = [], []
+    times = []
+    fixed = []
     for stage, multiplies in zip(stages, per_piece, strict=True):
         run, once = _read_stage(cells, stage, usual_unit)
         if not multiplies and (len(stage) > 1 or any(per_piece)):
             whole = [None if time is None else time + setup for time, setup in zip(run, once, strict=True)]
             run = whole
             if any(per_piece):  # the quantity must not multiply this stage, so all its time is fixed
-                run, once = [None if time is None else 0 for time in whole], [time or 0 for time in whole]
+                run = [None if time is None else 0 for time in whole]
+                once = [time or 0 for time in whole]
         times.append(run)
         fixed.append(once)
     return Times(times, fixed if any(per_piece) else None)
@@ -126,7 +129,8 @@ def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None
 
 def _read_stage(cells: Cells, stage: list[Column], usual_unit: str) -> tuple[list[Any], list[Any]]:
     """Its run times, with None for a skip, and its setups."""
-    run, numbers = run_of(stage), cells.document.numbers
+    run = run_of(stage)
+    numbers = cells.document.numbers
     measure = run.said.measure
     if measure.is_rate:
         period = numbers.time(f"1 {measure.unit}")

@@ -38,7 +38,8 @@ def read_wide(sheet: Sheet) -> Document:
     if sheet.left_out and not cells.options.columns:  # without the totals, the numbers may say something else
         picked, verdicts = _roles(sheet)
     roles = {role: column for role, column in picked.roles.items() if column}
-    columns, count = [column for stage in picked.stages for column in stage], len(sheet.numbers)
+    columns = [column for stage in picked.stages for column in stage]
+    count = len(sheet.numbers)
     numeric = [*columns, *(roles[key] for key in FIELDS[:3] if key in roles)]
     cells.learn_decimal_mark(cell for column in numeric if not column.whole_numbers for cell in column.cells)
     cells.check_size(count, len(picked.stages))
@@ -73,7 +74,8 @@ def read_wide(sheet: Sheet) -> Document:
 
 def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
     """What `--columns` picks, and for the rest what the table suggests."""
-    options, columns = sheet.cells.options, sheet.columns
+    options = sheet.cells.options
+    columns = sheet.columns
     picked = sheet.finder.pick(options.columns) if options.columns else Picked()
     taken = {*(column for stage in picked.stages for column in stage), *picked.roles.values()}
     others = [column for column in columns if column not in taken]
@@ -106,8 +108,11 @@ def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
 
 def _choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
     """Leave out the rows that are no jobs. Returns each stage's machines, if one of them gives those."""
-    cells, names, choice = sheet.cells, picked.roles.get("name"), RowChoice.parse(sheet.cells.options.rows)
-    stages, machines = [column for stage in picked.stages for column in stage], {}
+    cells = sheet.cells
+    names = picked.roles.get("name")
+    choice = RowChoice.parse(sheet.cells.options.rows)
+    stages = [column for stage in picked.stages for column in stage]
+    machines = {}
     labelling = [column for column in dict.fromkeys([*sheet.columns[:2], names]) if column and column not in stages[1:]]
     is_bare = cells.options.columns and not names  # every row of a matrix is a job
     verdicts = weigh_rows(labelling, names, stages)
@@ -127,7 +132,8 @@ def _choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
 
 
 def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Column, Verdict]) -> None:
-    cells, word = sheet.cells, sheet.column_word
+    cells = sheet.cells
+    word = sheet.column_word
     roles = {column: role for role, column in picked.roles.items() if column}
     roles |= {column: "stage" if column is run_of(stage) else "setup" for stage in picked.stages for column in stage}
     sheet.give_account(jobs_in, picked, roles, {column: verdict.reason for column, verdict in verdicts.items()})
@@ -135,9 +141,11 @@ def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Col
     for column, (role, reason, is_doubtful) in verdicts.items():
         if role == "stage" and not is_doubtful:
             if not column.heading and sheet.region.header and not sheet.is_turned:
-                reason, is_doubtful = "it has no heading", True
+                reason = "it has no heading"
+                is_doubtful = True
             elif column.said.is_setup and column.said.stem and [column] in picked.stages:
-                reason, is_doubtful = "it is a setup without a run time", True
+                reason = "it is a setup without a run time"
+                is_doubtful = True
         if is_doubtful and (role != "quantity" or is_per_piece):  # or else the quantity gets a warning of its own
             taken_for = _TAKEN_FOR.get(role, f"was read as the {role}")
             link = "though" if role == "stage" else "as"
@@ -194,9 +202,11 @@ def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
     def activities(labels: list[Any]) -> float:
         return sum(is_a("activity", plain(str(label))) for label in labels[:50]) / max(1, len(labels[:50]))
 
-    corner, labels = corner_meaning(columns[0].heading), columns[0].cells
+    corner = corner_meaning(columns[0].heading)
+    labels = columns[0].cells
     headings = [each.heading for each in columns[1:]]
-    down, across = kind(labels), kind(headings)
+    down = kind(labels)
+    across = kind(headings)
     if (down != across and (down == "job" or across == "stage")) or corner == "job":
         return "rows", None
     if corner in ("stage", "step") or down == "stage" or across == "job":
@@ -216,7 +226,9 @@ def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
 
 
 def _turned(sheet: Sheet) -> Sheet:
-    first, region, grid = sheet.columns[0], sheet.region, sheet.cells.grid
+    first = sheet.columns[0]
+    region = sheet.region
+    grid = sheet.cells.grid
     is_labelled = (
         not first.is_numeric
         or corner_meaning(first.heading) in ("stage", "step", "number")

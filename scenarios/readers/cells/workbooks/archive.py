@@ -18,7 +18,8 @@ class Archive:
     """Parts are found whatever the letter case of their names, and with either kind of slash."""
 
     def __init__(self, content: bytes, source: str) -> None:
-        self._zip, self._source = zipfile.ZipFile(io.BytesIO(content)), source
+        self._zip = zipfile.ZipFile(io.BytesIO(content))
+        self._source = source
         self._entries = {_plain(entry.filename): entry for entry in self._zip.infolist()}
 
     def __contains__(self, name: str) -> bool:

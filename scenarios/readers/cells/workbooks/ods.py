@@ -21,7 +21,8 @@ class OdsScan:
         self.sheets: dict[str, Marks] = {}
         self._filled = Counter[str]()
         self._numbers_at_the_top = Counter[str]()
-        self._name, self._marks = "", Marks()
+        self._name = ""
+        self._marks = Marks()
         self._row = self._rows = self._column = self._columns = self._declared_columns = 0
         self._cell: Attributes = {}
         self._text: list[str] = []
@@ -66,7 +67,9 @@ class OdsScan:
         if self._row < ROWS_AT_THE_TOP and "office:value" in cell:
             self._numbers_at_the_top[self._name] += min(self._rows, ROWS_AT_THE_TOP) * self._columns
         if has_formula or cell.get("office:value") == "0" or "office:date-value" in cell or _says_error(cell):
-            self._cell, self._text = cell, []  # what such a cell shows may differ from the value that it stores
+            # what such a cell shows may differ from the value that it stores
+            self._cell = cell
+            self._text = []
             self._parser.CharacterDataHandler = self._text.append
             self._parser.EndElementHandler = self._on_end
 
@@ -76,7 +79,8 @@ class OdsScan:
         if not tag.endswith("table-cell"):
             return
         self._parser.CharacterDataHandler = self._parser.EndElementHandler = None
-        cell, shown = self._cell, "".join(self._text).strip()
+        cell = self._cell
+        shown = "".join(self._text).strip()
         if _says_error(cell) or is_an_error(shown):
             self._marks.faults |= dict.fromkeys(self._places(), Fault(shown or "#N/A"))
         elif "office:date-value" in cell and ":" in shown:

@@ -19,7 +19,8 @@ from .xlsx import XlsxScan
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DURATION = re.compile(r"P(?:([0-9]{1,6})D)?T(?:([0-9]{1,7})H)(?:([0-9]{1,7})M)?(?:([0-9]{1,7}(?:\.[0-9]+)?)S)?")
-_DAY_ZERO, _DAY_ZERO_FROM_1904 = datetime(1899, 12, 31), datetime(1904, 1, 1)
+_DAY_ZERO = datetime(1899, 12, 31)
+_DAY_ZERO_FROM_1904 = datetime(1904, 1, 1)
 _AFTER_THE_MISSING_LEAP_DAY = datetime(1900, 3, 1)  # Excel counts a 29 February 1900
 _FIRST_YEAR_OF_DATES = 1910  # earlier ones are durations
 _MOST_AREA = 4 * limits.VALUES
@@ -84,7 +85,8 @@ class _Workbook:
     def __init__(self, content: bytes, source: str) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self._source, self._scan = source, _scan_of(content, source)
+        self._source = source
+        self._scan = _scan_of(content, source)
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         self._visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
@@ -95,7 +97,8 @@ class _Workbook:
         source = self._source
         names = [_named(self._book.sheet_names, wanted, source)] if wanted else self._visible or self._hidden
         chosen, others = self._choose(names)
-        grid, warnings = self._grid(chosen), []
+        grid = self._grid(chosen)
+        warnings = []
         if not _numbers_in(grid):
             raise InputError(f"{source}: there are no numbers in {listing(map(quoted, names))}; fill in the times")
         if others:
@@ -204,10 +207,12 @@ def _value(cell: Any, counts_from_1904: bool) -> Any:
 
 def _spread(values: list[list[Any]], first: Cell, last: Cell) -> None:
     """A merged cell holds for all its rows. Across columns only a heading does: a time would be counted twice."""
-    (top, left), (bottom, right) = first, last
+    (top, left) = first
+    (bottom, right) = last
     if top >= len(values) or left >= len(values[top]):
         return
-    value, is_alone = values[top][left], sum(cell != "" for cell in values[top]) == 1
+    value = values[top][left]
+    is_alone = sum(cell != "" for cell in values[top]) == 1
     is_heading = not looks_numeric(value) and not is_alone and not any(map(looks_numeric, values[top]))
     columns = slice(left, right + 1 if is_heading else left + 1)
     for row in values[top : top + 1 if is_alone else bottom + 1]:

@@ -10,7 +10,8 @@ from .marks import NEVER_CALCULATED, ROWS_AT_THE_TOP, Cell, Marks, Size, shows_t
 _TRUE = ("1", "true")
 _BUILT_IN_FORMATS_WITH_A_TIME = {"18", "19", "20", "21", "22"}
 _MOST_COLUMNS = 2**14
-_LEAST_BYTES_AT_THE_TOP, _MOST_BYTES_AT_THE_TOP = 2**18, 2**22
+_LEAST_BYTES_AT_THE_TOP = 2**18
+_MOST_BYTES_AT_THE_TOP = 2**22
 _DIGITS = "0123456789"
 
 
@@ -33,7 +34,8 @@ class XlsxScan:
 
     def size_of(self, sheet: str) -> Size:
         """Read the top of a sheet, and take the rest to be like it."""
-        reader, part = _SheetReader(set()), self._parts[sheet]
+        reader = _SheetReader(set())
+        part = self._parts[sheet]
         for bytes_read in self._archive.feed(part, reader.parser):
             if bytes_read >= _MOST_BYTES_AT_THE_TOP or (
                 bytes_read >= _LEAST_BYTES_AT_THE_TOP and reader.is_past_the_top
@@ -42,7 +44,8 @@ class XlsxScan:
         return Size(reader.filled, reader.numbers_at_the_top)
 
     def marks_of(self, sheet: str) -> Marks:
-        reader, part = _SheetReader(self._styles_with_a_time), self._parts[sheet]
+        reader = _SheetReader(self._styles_with_a_time)
+        part = self._parts[sheet]
         self._archive.check_size(but_for=[other for other in self._parts.values() if other != part])
         self._archive.read(part, reader.parser)
         results = reader.results_of_formulas
@@ -118,7 +121,8 @@ class _SheetReader:
             if attributes.get("hidden") in _TRUE:
                 self.marks.hidden_rows.add(self._row + 1)
         elif tag == "col" and attributes.get("hidden") in _TRUE:
-            first, last = int(attributes["min"]), min(_MOST_COLUMNS, int(attributes["max"]))
+            first = int(attributes["min"])
+            last = min(_MOST_COLUMNS, int(attributes["max"]))
             self.marks.hidden_columns.update(range(max(1, first), last + 1))
         elif tag == "mergeCell":
             corners = attributes["ref"].split(":")
@@ -127,7 +131,8 @@ class _SheetReader:
             self._has_formula = True
 
     def _begin_cell(self, attributes: Attributes) -> None:
-        self._cell, self._has_formula = attributes, False
+        self._cell = attributes
+        self._has_formula = False
         if "r" in attributes:
             self._row, self._column = self._place(attributes["r"])
         else:
