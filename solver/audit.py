@@ -25,7 +25,8 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
         if (true_cost := cost(scenario, outcome.schedule)) == ILLEGAL:
             raise Disagreement("the solver's schedule deadlocks")
         if true_cost != outcome.cost:
-            claimed, found = scenario.value(outcome.cost.value), scenario.value(true_cost.value)
+            claimed = scenario.value(outcome.cost.value)
+            found = scenario.value(true_cost.value)
             fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the limits"
             raise Disagreement(f"the solver {fault}")
         if outcome.bound.excess > true_cost.excess or (outcome.bound.value > true_cost.value and not true_cost.excess):

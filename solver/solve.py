@@ -168,7 +168,8 @@ def solve(
     With `steadiness`, that plan is being followed, and the search moves as little of it as it takes.
     """
     check_method(scenario, options.method)
-    budget, start = budget_for(scenario, options, on_progress), start or scenario.schedule
+    budget = budget_for(scenario, options, on_progress)
+    start = start or scenario.schedule
     return _solution(scenario, options.method, budget, start, break_ties, steadiness)
 
 
@@ -201,7 +202,8 @@ def _solution(
         else:
             best, constant = strategy.search(scenario, method, budget, start, break_ties)
             audit(scenario, best, constant)
-    excess, status = best.cost.excess, _status(best)
+    excess = best.cost.excess
+    status = _status(best)
     if status == "optimal" and scenario.later_objectives and break_ties and not _are_later_proved(scenario, best):
         status = "feasible"
     has_other_limits = scenario.has_deadlines or {Feature.MAX_LAGS, Feature.LATEST_STARTS} & set(scenario.extensions)
@@ -253,7 +255,8 @@ def _answer(scenario: Scenario, outcome: Outcome) -> tuple[Schedule | None, Numb
 
 
 def _effort(scenario: Scenario, on_progress: OnProgress) -> Effort:
-    effort, next_report = Effort(on_compile=on_progress), _SECONDS_BEFORE_A_REPORT
+    effort = Effort(on_compile=on_progress)
+    next_report = _SECONDS_BEFORE_A_REPORT
 
     def report() -> None:
         nonlocal next_report

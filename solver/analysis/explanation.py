@@ -66,7 +66,8 @@ class Analysis:
     @cached_property
     def passed(self) -> list[list[int]]:
         """For each step of the critical path, the jobs that its job has just passed."""
-        schedule, table = self.solution.schedule, self.table
+        schedule = self.solution.schedule
+        table = self.table
         if not (schedule and table and may_overtake(self.scenario, schedule)):
             return [[] for _ in self.path]
         return [passed_by(self.scenario, table.starts, step.stage, step.job) for step in self.path]
@@ -78,12 +79,17 @@ class Analysis:
     @property
     def violations(self) -> list[str]:
         """The limits that a given plan breaks."""
-        schedule, table = self.solution.schedule, self.table
+        schedule = self.solution.schedule
+        table = self.table
         return violations(self.scenario, schedule, table) if schedule and table else []
 
     def to_dict(self) -> dict[str, Any]:
-        scenario, schedule, table, time = self.scenario, self.solution.schedule, self.table, self.scenario.time
-        stages, jobs = [stage.name for stage in scenario.stages], [job.name for job in scenario.jobs]
+        scenario = self.scenario
+        schedule = self.solution.schedule
+        table = self.table
+        time = self.scenario.time
+        stages = [stage.name for stage in scenario.stages]
+        jobs = [job.name for job in scenario.jobs]
         return {
             "version": 1,
             "status": self.solution.status,
@@ -156,7 +162,8 @@ class Analysis:
         }
 
     def _graph_data(self, graph: Graph) -> dict[str, Any]:
-        names, paths = self.scenario.job_names, graph.paths
+        names = self.scenario.job_names
+        paths = graph.paths
         listed = [
             {"order": names(order), "makespan": self.scenario.time(value)}
             for order, value in (paths or [])[:_PATHS_LISTED]
@@ -201,7 +208,8 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_prog
 
 
 def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) -> None:
-    scenario, skipped = analysis.scenario, analysis.not_applicable
+    scenario = analysis.scenario
+    skipped = analysis.not_applicable
 
     @contextmanager
     def within(what: str, share: float) -> Iterator[Budget]:

@@ -123,7 +123,8 @@ def _machines_can_differ(scenario: Scenario, stage: Stage) -> bool:
 
 
 def _with_named_machines(scenario: Scenario, pools: list[int]) -> Scenario:
-    stages, machine_ticks = list(scenario.stages), dict(scenario.machine_ticks)
+    stages = list(scenario.stages)
+    machine_ticks = dict(scenario.machine_ticks)
     for index in pools:
         count = min(stages[index].machines, len(scenario.jobs))
         names = ascii_lowercase[:count] if count <= len(ascii_lowercase) else map(str, range(1, count + 1))

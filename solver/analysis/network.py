@@ -51,7 +51,8 @@ def critical_path(scenario: Scenario, schedule: Schedule, table: Timetable) -> l
     """Return the operations that decide the makespan. After a replanning, they begin at `now`."""
     if not scenario.has_past:
         return Network(scenario, schedule, table).critical_path()
-    future, last = future_of(scenario), int(table.completions.argmax())
+    future = future_of(scenario)
+    last = int(table.completions.argmax())
     if last not in future.index_of:
         return [Step(int(scenario.routes[1][last]), last, "replanning")]
     plan = ahead_of_now(future, schedule)
@@ -68,9 +69,13 @@ def _moves_on_in_order(scenario: Scenario) -> bool:
 
 class Network:
     def __init__(self, scenario: Scenario, schedule: Schedule, table: Timetable) -> None:
-        self._scenario, self._schedule, self._table = scenario, schedule, table
-        self._in_use, self._is_orderly = scenario.in_use(schedule), _moves_on_in_order(scenario)
-        self._times, self._visits = (table.ends - table.starts).tolist(), scenario.visits.tolist()
+        self._scenario = scenario
+        self._schedule = schedule
+        self._table = table
+        self._in_use = scenario.in_use(schedule)
+        self._is_orderly = _moves_on_in_order(scenario)
+        self._times = (table.ends - table.starts).tolist()
+        self._visits = scenario.visits.tolist()
         self._orders = [scenario.visitors(stage, order) for stage, order in enumerate(schedule.orders)]
         self._places = [{job: place for place, job in enumerate(order)} for order in self._orders]
         self._before = [self._before_on_its_machine(stage) for stage in range(len(scenario.stages))]
@@ -79,7 +84,8 @@ class Network:
             self._collected[gap] = max(map(self._allows, self._arcs_into(gap, _BATCH)), default=0)
 
     def _before_on_its_machine(self, stage: int) -> dict[int, int]:
-        table, order = self._table, self._orders[stage]
+        table = self._table
+        order = self._orders[stage]
         if self._scenario.stages[stage].unlimited:
             return {}
         if self._comes_freely(stage):
@@ -98,7 +104,9 @@ class Network:
         return self._start(arc.stage, arc.job) + arc.lag
 
     def _setup(self, stage: int, job: int) -> int:
-        spec, jobs, before = self._scenario.stages[stage], self._scenario.jobs, self._before[stage].get(job)
+        spec = self._scenario.stages[stage]
+        jobs = self._scenario.jobs
+        before = self._before[stage].get(job)
         if not spec.setup:
             return 0
         family = spec.family_of(self._table.machines[stage, job]) if before is None else jobs[before].family
@@ -108,7 +116,8 @@ class Network:
         """From the job's last operation before a stage, or from a batch converter that has held it since."""
         for earlier in reversed(range(self._scenario.routes[0][job], stage)):
             if converter := self._in_use.get(earlier):
-                lag, reason = lag + self._table.delays[earlier], "converter" if converter.stores else reason
+                lag = lag + self._table.delays[earlier]
+                reason = "converter" if converter.stores else reason
                 if converter.mode == "batch":
                     yield Arc(earlier, _BATCH, lag, reason)
                     return
@@ -156,7 +165,9 @@ class Network:
 
     def critical_path(self) -> list[Step]:
         """Operations from the start to the makespan, each of which starts as soon as the one before lets it."""
-        completions, path, seen = self._table.completions, [], set()
+        completions = self._table.completions
+        path = []
+        seen = set()
         job = max(reversed(self._schedule.orders[-1]), key=lambda job: completions[job])
         stage = int(self._scenario.routes[1][job])
         while True:
@@ -166,11 +177,13 @@ class Network:
                 path.append(Step(stage, job, cause.reason if cause else self._first_cause(stage, job)))
             if cause is None:
                 return path[::-1]
-            stage, job = cause.stage, cause.job
+            stage = cause.stage
+            job = cause.job
 
     def _cause(self, stage: int, job: int, seen: set[tuple[int, int]]) -> Arc | None:
         """The arc that decides a start, if any does."""
-        start, onward = self._start(stage, job), int(self._scenario.next_stages[stage, job])
+        start = self._start(stage, job)
+        onward = int(self._scenario.next_stages[stage, job])
         if self._is_held(stage, job) and (onward, job) not in seen:
             return Arc(onward, job, 0, "max_lag")
         arcs = [arc for arc in self._arcs_into(stage, job) if arc[:2] not in seen]
@@ -197,12 +210,14 @@ class Network:
 
     def _floor(self, stage: int, job: int) -> int:
         """The earliest start that needs no other operation."""
-        scenario, machine = self._scenario, self._table.machines[stage, job]
+        scenario = self._scenario
+        machine = self._table.machines[stage, job]
         hold = 0 if scenario.not_before is None else int(scenario.not_before[stage, job])
         return max(scenario.jobs[job].release, scenario.stages[stage].available_of(machine), hold)
 
     def _first_cause(self, stage: int, job: int) -> str:
-        start, release = self._start(stage, job), self._scenario.jobs[job].release
+        start = self._start(stage, job)
+        release = self._scenario.jobs[job].release
         if start > self._floor(stage, job):
             return "setup" if self._setup(stage, job) else "open hours"
         if start > release:
@@ -213,7 +228,9 @@ class Network:
 
     def slack(self, meter: Meter) -> Ticks:
         """[stage, job]: how much longer an operation may take before the makespan grows. See `why_no_slack`."""
-        times, makespan, jobs = self._times, self._table.makespan, len(self._scenario.jobs)
+        times = self._times
+        makespan = self._table.makespan
+        jobs = len(self._scenario.jobs)
         # The last column belongs to the batch converters, since _BATCH is -1.
         latest_start = [[makespan] * (jobs + 1) for _ in times]
         latest_end = [[makespan] * (jobs + 1) for _ in times]

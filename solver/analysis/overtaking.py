@@ -15,7 +15,8 @@ def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:
 
 def passed_by(scenario: Scenario, starts: Ticks, stage: int, job: int) -> list[int]:
     """The jobs that start after this one here, but started before it at the last stage that both have visited."""
-    visits, passed = scenario.visits, []
+    visits = scenario.visits
+    passed = []
     behind = visits[stage] & (starts[stage] > starts[stage, job])
     for earlier in reversed(range(stage)):
         if visits[earlier, job]:

@@ -63,7 +63,8 @@ def _out_of_order(queue: Queue, left_out: set[int]) -> set[int]:
         length = bisect_left(run_ends, queue[job], key=queue.__getitem__)
         ahead[job] = run_ends[length - 1] if length else None
         run_ends[length : length + 1] = [job]
-    outside, kept = set(jobs), run_ends[-1] if jobs else None
+    outside = set(jobs)
+    kept = run_ends[-1] if jobs else None
     while kept is not None:
         outside.remove(kept)
         kept = ahead[kept]
@@ -78,6 +79,7 @@ def _least_cover(pairs: list[tuple[int, int]]) -> set[int]:
     matrix = csr_array(
         (np.ones(len(columns)), columns.astype(np.int32), np.arange(0, len(columns) + 1, 2, dtype=np.int32))
     )
-    ones, options = np.ones(len(jobs)), {"node_limit": _MOST_NODES}
+    ones = np.ones(len(jobs))
+    options = {"node_limit": _MOST_NODES}
     found = milp(ones, constraints=LinearConstraint(matrix, lb=1), integrality=ones, bounds=(0, 1), options=options)
     return set((jobs if found.x is None else jobs[found.x.round() == 1]).tolist())

@@ -70,7 +70,9 @@ class _Solves:
     """Shares one limit out among a number of solves. Time that one does not use goes to the rest."""
 
     def __init__(self, count: int, options: Options, on_progress: OnProgress) -> None:
-        self._left, self._seconds, self._on_progress = count, options.seconds, on_progress
+        self._left = count
+        self._seconds = options.seconds
+        self._on_progress = on_progress
         self._most_overrun = options.seconds / count  # a late end is better than no table at all
         self._options = replace(options, iterations=options.iterations and options.iterations // count)
 
@@ -122,7 +124,8 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
 
 def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Findings:
     """`line` is the scenario, perhaps with more converters."""
-    findings, optional = _Findings(line), scenario.optional_converters
+    findings = _Findings(line)
+    optional = scenario.optional_converters
     if known.status != "given":  # a given plan may break a limit
         findings.add(known, optional if scenario.max_reorders is None else min(optional, scenario.max_reorders))
     if constant := known.constant_order:
@@ -133,7 +136,8 @@ def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Find
 
 
 def _levels(actual: _Findings, start: Schedule | None, options: Options, on_progress: OnProgress) -> list[Level]:
-    line, optional = actual.scenario, actual.scenario.optional_converters
+    line = actual.scenario
+    optional = actual.scenario.optional_converters
     caps = sorted({*range(min(optional, _MOST_REORDERS_LISTED) + 1), optional})
     timeless = tuple(each if each.always else replace(each, time=ConverterTime()) for each in line.converters)
     instant = actual if timeless == line.converters else _Findings(replace(line, converters=timeless))

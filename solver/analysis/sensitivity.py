@@ -44,7 +44,9 @@ def shortening_gains(
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
     evaluate = _evaluator(replace(scenario, objective="makespan"), budget)
-    orders, machines, floor = np.array(schedule.orders), schedule.machines, evaluate.floor
+    orders = np.array(schedule.orders)
+    machines = schedule.machines
+    floor = evaluate.floor
     makespan = evaluate(orders, machines).value
     ticks = scenario.ticks if machines is None else scenario.ticks_on(machines)
     critical = sorted(map(tuple, np.argwhere((slack == 0) & scenario.visits).tolist()), key=lambda at: -ticks[at])
@@ -68,8 +70,10 @@ def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> I
 def _swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
-    evaluate, times = _evaluator(scenario, budget), scenario.ticks
-    orders, machines = np.array(schedule.orders), schedule.machines
+    evaluate = _evaluator(scenario, budget)
+    times = scenario.ticks
+    orders = np.array(schedule.orders)
+    machines = schedule.machines
     least = scenario.least_values.get(scenario.objective, 0)
     value = max(least, evaluate(orders, machines).value)
     runs = pairwise([0, *(gap + 1 for gap in schedule.changes), len(orders)])

@@ -34,7 +34,9 @@ def one_stage_bound(times: Ticks) -> int:
 
 def two_stage_bound(times: Ticks, most_stages: int = 100) -> int:
     """Johnson's optimum for the best pair of stages, those between being mere delays (Lageweg et al. 1978)."""
-    heads, tails, through = least_heads(times), least_tails(times), np.cumsum(times, axis=0)
+    heads = least_heads(times)
+    tails = least_tails(times)
+    through = np.cumsum(times, axis=0)
     tightest = np.argsort(-(heads + times.sum(axis=1) + tails), kind="stable")
     # Only pairs among the stages with the best bounds of their own are tried.
     stages = np.sort(tightest[: min(most_stages, max(2, int((2 * _MOST_PAIR_CELLS / times.shape[1]) ** 0.5)))])

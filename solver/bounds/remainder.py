@@ -37,8 +37,10 @@ class Remainder(NamedTuple):
 
 
 def remainder_for(scenario: Scenario, line: Line) -> Remainder:
-    jobs, families = scenario.jobs, {job.family for job in scenario.jobs}
-    setups, weights = integers(*scenario.ticks.shape), line.facts[:, WEIGHT].tolist()
+    jobs = scenario.jobs
+    families = {job.family for job in scenario.jobs}
+    setups = integers(*scenario.ticks.shape)
+    weights = line.facts[:, WEIGHT].tolist()
     for stage, spec in enumerate(scenario.stages):
         if spec.setup:
             least = least_setups(spec.setup, families | {spec.family or jobs[0].family})
@@ -65,7 +67,8 @@ def remainder_for(scenario: Scenario, line: Line) -> Remainder:
 @kernel
 def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total: int) -> Pair:
     """`left` has a bit for each job that is left; the last two are of the jobs that are placed."""
-    jobs, last = len(rest.times), rest.stages[len(rest.stages) - 1]
+    jobs = len(rest.times)
+    last = rest.stages[len(rest.stages) - 1]
     makespan = more = 0
     if last["latest"] != NONE:
         makespan = front[last["latest"]]
@@ -75,17 +78,22 @@ def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total
     if not left:
         return cost_from(rest.aim[0], worst_overrun, makespan, total)
     for job in range(jobs):
-        rest.alone[job], rest.ranked[job] = rest.facts[job, RELEASE], 0
+        rest.alone[job] = rest.facts[job, RELEASE]
+        rest.ranked[job] = 0
     for stage in range(len(rest.stages)):
         opens, stage_makespan = _through_stage(rest, front, left, stage)
         makespan = max(makespan, stage_makespan)
         if rest.stages[stage]["machines"] == 1:
             more = max(more, _by_smith(rest, left, stage, opens))
-    own_total, last_deadline, least_weight = 0, 0, HUGE
+    own_total = 0
+    last_deadline = 0
+    least_weight = HUGE
     for job in range(jobs):
         if left >> job & 1:
-            facts, completion = rest.facts[job], rest.alone[job]
-            makespan, worst_overrun = max(makespan, completion), max(worst_overrun, overrun(facts, completion))
+            facts = rest.facts[job]
+            completion = rest.alone[job]
+            makespan = max(makespan, completion)
+            worst_overrun = max(worst_overrun, overrun(facts, completion))
             own_total += facts[WEIGHT] * lateness(facts, completion)
             last_deadline = max(last_deadline, facts[DEADLINE])
             least_weight = min(least_weight, facts[WEIGHT] if facts[WEIGHT] else HUGE)
@@ -104,21 +112,28 @@ def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total
 def _count(left: int) -> int:
     count = 0
     while left:
-        count, left = count + 1, left & (left - 1)
+        count = count + 1
+        left = left & (left - 1)
     return count
 
 
 @inline_kernel
 def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tuple[int, int]:
     """Bring `alone` and `ranked` up to date. Returns the stage's earliest start, and its bound on the makespan."""
-    rules, tails = rest.stages[stage], rest.tails[stage]
-    free, opens, shortest_tail, setups, families = earliest_start(rules, front), HUGE, HUGE, 0, 0
+    rules = rest.stages[stage]
+    tails = rest.tails[stage]
+    free = earliest_start(rules, front)
+    opens = HUGE
+    shortest_tail = HUGE
+    setups = 0
+    families = 0
     # A single machine must be changed once to each family that is left, but for the one that it is set up for.
     set_up = front[rules["set_up"]] if rules["setup"] and rules["machines"] == 1 else 0
     rank = work = 0  # those that skip the stage may all be complete first
     for job in range(len(rest.times)):
         if left >> job & 1 and not rest.visits[stage, job]:
-            left, rank = left ^ 1 << job, rank + 1
+            left = left ^ 1 << job
+            rank = rank + 1
         elif left >> job & 1:
             facts = rest.facts[job]
             setup = rest.setups[stage, job] if set_up and facts[set_up_by(rules)] != set_up else 0
@@ -126,7 +141,8 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
             families |= 1 << facts[FAMILY]
             start = max(rest.alone[job], free + setup)
             rest.alone[job] = start + rest.times[job, stage] + (rules["lag"] if stage < rest.exits[job] else 0)
-            opens, shortest_tail = min(opens, start), min(shortest_tail, tails[job])
+            opens = min(opens, start)
+            shortest_tail = min(shortest_tail, tails[job])
     if not left:
         return 0, 0
     for job in rest.by_time[stage]:
@@ -145,10 +161,12 @@ def _by_smith(rest: Remainder, left: int, stage: int, opens: int) -> int:
     """One machine does best on Σ weight × (end + tail − since) by Smith's rule. That holds for any of the jobs, so
     those that would not be late are left out.
     """
-    end, total = opens, 0
+    end = opens
+    total = 0
     for job in rest.by_ratio[stage]:
         if left >> job & 1 and rest.visits[stage, job]:
             late = end + rest.times[job, stage] + rest.tails[stage, job] - rest.facts[job, SINCE]
             if late > 0:
-                end, total = end + rest.times[job, stage], total + rest.facts[job, WEIGHT] * late
+                end = end + rest.times[job, stage]
+                total = total + rest.facts[job, WEIGHT] * late
     return total

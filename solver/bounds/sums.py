@@ -22,15 +22,19 @@ def smith_bound(scenario: Scenario, objective: Objective) -> int:
 
     The rule bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left out.
     """
-    (since, weights), (heads, tails) = summed_terms(objective, scenario), heads_and_tails(scenario)
+    (since, weights) = summed_terms(objective, scenario)
+    (heads, tails) = heads_and_tails(scenario)
     bound = value_of(objective, scenario, heads[-1] + scenario.ticks[-1])
     for stage in _busiest(scenario, [index for index, each in enumerate(scenario.stages) if each.machines == 1]):
-        own, tail = scenario.ticks[stage].tolist(), tails[stage].tolist()
+        own = scenario.ticks[stage].tolist()
+        tail = tails[stage].tolist()
         counted = np.flatnonzero(scenario.visits[stage] & (np.array(weights) > 0)).tolist()
-        end, total = int(min(heads[stage, counted], default=0)), 0
+        end = int(min(heads[stage, counted], default=0))
+        total = 0
         for job in sorted(counted, key=lambda job: Fraction(own[job], weights[job])):
             if (late := end + own[job] + tail[job] - since[job]) > 0:
-                end, total = end + own[job], total + weights[job] * late
+                end = end + own[job]
+                total = total + weights[job] * late
         bound = max(bound, total)
     return bound
 
@@ -59,7 +63,8 @@ def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]
     There the mean of several stages is a bottleneck too, and a better one: few jobs are short on all stages. A stage
     that some job skips is left out.
     """
-    (heads, tails), everywhere = heads_and_tails(scenario), np.flatnonzero(scenario.visits.all(axis=1)).tolist()
+    (heads, tails) = heads_and_tails(scenario)
+    everywhere = np.flatnonzero(scenario.visits.all(axis=1)).tolist()
 
     def of(stages: list[int], machines: int = 1) -> _Bottleneck:
         head, times, tail = (each[stages].sum(axis=0) for each in (heads, scenario.ticks, tails))
@@ -100,7 +105,8 @@ def assignment_bound(scenario: Scenario, objective: Objective, one_order: bool) 
     from scipy.optimize import linear_sum_assignment
 
     since, weights = (np.array(each)[:, None] for each in summed_terms(objective, scenario))
-    alone, bound = heads_and_tails(scenario)[0][-1] + scenario.ticks[-1], 0
+    alone = heads_and_tails(scenario)[0][-1] + scenario.ticks[-1]
+    bound = 0
     for group in _bottlenecks(scenario, one_order):
         completions = alone[:, None]
         for each in group:

@@ -88,7 +88,8 @@ def _applies(rule: Rule, problem: Problem) -> bool:
 
 
 def _apply(rule: Rule, problem: Problem) -> None:
-    scenario, value = problem.scenario, rule.value(problem)
+    scenario = problem.scenario
+    value = rule.value(problem)
     if problem.goal.objective in rule.of:
         problem.raise_bound(Bound(value=value))
     if "makespan" in rule.of and scenario.max_wait is not None:  # some job ends last, and it has waited for the rest

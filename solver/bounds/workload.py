@@ -71,8 +71,10 @@ def least_span(scenario: Scenario, stage: int) -> int:
     With any weights on named machines, the weighted mean of their loads is at most the longest. Weights by speed count
     a slow machine as only a part of one.
     """
-    spec, visits = scenario.stages[stage], scenario.visits[stage]
-    machines, setups = min(spec.machines, int(visits.sum())), least_setup_time(scenario, stage)
+    spec = scenario.stages[stage]
+    visits = scenario.visits[stage]
+    machines = min(spec.machines, int(visits.sum()))
+    setups = least_setup_time(scenario, stage)
     span = -(-(int(scenario.ticks[stage].sum()) + setups) // machines)
     if spec.named and scenario.horizon * _FINEST_SPEED < limits.TICKS:
         times = scenario.machine_ticks[stage][:, visits]
@@ -83,7 +85,8 @@ def least_span(scenario: Scenario, stage: int) -> int:
 
 
 def least_setup_time(scenario: Scenario, stage: int) -> int:
-    spec, visits = scenario.stages[stage], scenario.visits[stage]
+    spec = scenario.stages[stage]
+    visits = scenario.visits[stage]
     families = {job.family for job, is_here in zip(scenario.jobs, visits, strict=True) if is_here}
     return sum(sorted(least_setups(spec.setup, families).values())[: -spec.machines]) if spec.setup else 0
 
@@ -91,15 +94,14 @@ def least_setup_time(scenario: Scenario, stage: int) -> int:
 def lateness_bound(scenario: Scenario, dates: list[int | None]) -> int:
     """On the most by which a job passes its date: any job's own way, or a stage that goes by the dates (Jackson)."""
     heads, tails = heads_and_tails(scenario)
-    has_date, latest_ends = (
-        np.array([date is not None for date in dates]),
-        np.array([date or 0 for date in dates]) - tails,
-    )
+    has_date = np.array([date is not None for date in dates])
+    latest_ends = np.array([date or 0 for date in dates]) - tails
     bound = 0
     for stage, spec in enumerate(scenario.stages):
         jobs = np.flatnonzero(has_date & scenario.visits[stage])
         jobs = jobs[np.argsort(latest_ends[stage, jobs])]
-        own, head = scenario.ticks[stage, jobs], heads[stage, jobs]
+        own = scenario.ticks[stage, jobs]
+        head = heads[stage, jobs]
         ends = np.maximum(head + own, np.minimum.accumulate(head) - (-np.cumsum(own) // spec.machines))
         bound = max(bound, int((ends - latest_ends[stage, jobs]).max(initial=0)))
     return bound

@@ -37,7 +37,8 @@ def append_job(
         earliest = not_before(rules.holds, facts, stage, ready)
         if is_pool(rules.varied, stage):
             slot = first_free(rules.pools, front, stage, ready)
-            free, machine = read(front, slot, ready), splat(0, ready)
+            free = read(front, slot, ready)
+            machine = splat(0, ready)
             prepared = after_setup(rules.setups, rules, front, facts, stage, free, visited)
             earliest = in_turn(rules.pools, front, stage, maximum(earliest, prepared))
             start, end = in_hours(rules.hours, (stage, 0), earliest, read(times, stage, ready), False)

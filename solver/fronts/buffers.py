@@ -48,9 +48,12 @@ def make_room_backwards(varied_buffers: Any, front: Array, facts: Array, span: t
         return
     onward = nothing = splat(0, like)
     for stage in range(span[1] - 1, span[0] - 1, -1):
-        rules, visited = varied_buffers[stage], visitors(varied_buffers, facts, stage, like)
-        slot, onward = rules["notes"], nothing if rules["stores"] else onward
-        start, end = read(front, slot + START, like), read(front, slot + END, like)
+        rules = varied_buffers[stage]
+        visited = visitors(varied_buffers, facts, stage, like)
+        slot = rules["notes"]
+        onward = nothing if rules["stores"] else onward
+        start = read(front, slot + START, like)
+        end = read(front, slot + END, like)
         machine = read(front, slot + MACHINE, like)
         take_notes(varied_buffers, front, stage, nothing, nothing, nothing)  # so that they tell no fronts apart
         if rules["buffer"] != NONE:
@@ -78,7 +81,8 @@ def _keep_latest(front: Array, first: int, count: int, moment: Any) -> None:
                 below += 1
             if moment <= front[first + below]:
                 break
-            front[first + index], index = front[first + below], below
+            front[first + index] = front[first + below]
+            index = below
         front[first + index] = moment
     else:  # a sorted row
         for slot in range(first + 1, first + count):

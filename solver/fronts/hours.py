@@ -12,7 +12,8 @@ from ..native.lanes import above, add, greatest, least, less, maximum, select, s
 from .records import NONE
 
 CLOSES, OPENS = range(2)
-_BUCKETS_A_CLOSURE, _MOST_BUCKETS = 16, 2**21
+_BUCKETS_A_CLOSURE = 16
+_MOST_BUCKETS = 2**21
 
 
 class Hours(NamedTuple):
@@ -45,7 +46,9 @@ def _hours(
 ) -> Hours:
     listed = [(each or Calendar(), resumable[stage]) for stage, row in enumerate(calendars) for each in row]
     machines = records(len(listed), ("first_bucket", "last_bucket", "shift", "pauses", "hint"))
-    all_buckets, all_closures, places = [np.zeros(0, np.int64)], [np.zeros((0, 2), np.int64)], {}
+    all_buckets = [np.zeros(0, np.int64)]
+    all_closures = [np.zeros((0, 2), np.int64)]
+    places = {}
     for calendar in dict.fromkeys(calendar for calendar, _ in listed):
         closures = np.vstack([[0, 0], calendar.closures(horizon) // unit, [HUGE, HUGE]])
         last = int(closures[:-1].max(initial=0))
@@ -75,7 +78,8 @@ def in_hours(hours: Any, at: tuple[int, int], ready: Any, time: Any, is_setup: b
     if first == NONE:
         return ready, end
     machine = hours.machines[first + at[1]]
-    closures, index = hours.closures, machine["hint"]
+    closures = hours.closures
+    index = machine["hint"]
     if closures[index - 1, OPENS] <= least(ready) and greatest(end) < closures[index, CLOSES]:
         return ready, end
     index = hours.buckets[machine["first_bucket"] + min(least(ready) >> machine["shift"], machine["last_bucket"])]
@@ -94,7 +98,8 @@ def _around_closures(closures: Array, index: int, start: Any, time: Any, pauses:
         reach = maximum(end, add(start, splat(1, start)))
         if greatest(reach) <= closures[index, CLOSES]:
             return start, end, index
-        closes, opens = splat(closures[index, CLOSES], start), splat(closures[index, OPENS], start)
+        closes = splat(closures[index, CLOSES], start)
+        opens = splat(closures[index, OPENS], start)
         is_met = less(closes, select(less(start, opens), reach, closes))
         if pauses:
             end = select(is_met, add(end, above(opens, maximum(start, closes))), end)

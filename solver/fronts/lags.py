@@ -19,9 +19,11 @@ def hold_back(max_lags: Any, front: Array, facts: Array, like: Any) -> None:
         return
     onward = splat(0, like)
     for stage in range(len(max_lags) - 1, -1, -1):
-        record, visited = max_lags[stage], visitors(max_lags, facts, stage, like)
+        record = max_lags[stage]
+        visited = visitors(max_lags, facts, stage, like)
         slot = record["notes"]
-        start, end = read(front, slot + START, like), read(front, slot + END, like)
+        start = read(front, slot + START, like)
+        end = read(front, slot + END, like)
         if record["max_lag"] != NONE:
             early = above(onward, add(end, splat(record["max_lag"], like)))
             start = add(start, early)
@@ -35,12 +37,15 @@ def hold_back(max_lags: Any, front: Array, facts: Array, like: Any) -> None:
 @inline_kernel
 def _tell_machines(record: Any, front: Array, visited: Any, like: Any) -> None:
     """In a pool, the job's machine is still in the first slot."""
-    slot, nobody = record["notes"], splat(record["machines"], like)
+    slot = record["notes"]
+    nobody = splat(record["machines"], like)
     machine = select(visited, read(front, slot + MACHINE, like), nobody)
     candidates = record["machines"] if record["kind"] == NAMED else 1
     for index in range(candidates):
-        free, end = read(front, record["free"] + index, like), read(front, slot + END, like)
+        free = read(front, record["free"] + index, like)
+        end = read(front, slot + END, like)
         write(select(equal(machine, splat(index, like)), end, free), front, record["free"] + index)
     if record["last_start"] != NONE:
-        start, last_start = read(front, slot + START, like), read(front, record["last_start"], like)
+        start = read(front, slot + START, like)
+        last_start = read(front, record["last_start"], like)
         write(select(visited, start, last_start), front, record["last_start"])

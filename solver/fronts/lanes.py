@@ -59,7 +59,8 @@ class Fitted:
     def of(cls, lay_out: Callable[..., Line], makespan: int, forms: Sequence[Form]) -> "Fitted | None":
         """Return None if no form serves. `lay_out` takes the last two arguments of `straight_line`."""
         line = lay_out()
-        needs, is_short = rules_needed(line), _fits_16_bits(line, makespan)
+        needs = rules_needed(line)
+        is_short = _fits_16_bits(line, makespan)
         form = next((each for each in forms if needs <= each.rules and (is_short or each.entries is np.int32)), None)
         machines = line.stages["machines"][line.stages["kind"] != UNLIMITED]
         if form is None or len(line.empty_front) > MOST_SLOTS or machines.max(initial=1) > MOST_MACHINES:
@@ -73,7 +74,8 @@ class Fitted:
 
     def in_lanes(self) -> LaneLine:
         """In 16 bits, a schedule that takes much longer than the known one saturates, and so just looks bad."""
-        line, entries = self.line, self.form.entries
+        line = self.line
+        entries = self.form.entries
         largest = np.iinfo(entries).max
         stages = line.stages.copy()
         stages["max_lag"] = stages["max_lag"].clip(max=largest // 3)
@@ -82,7 +84,8 @@ class Fitted:
         line = line._replace(
             stages=stages, tables=line.tables.astype(entries), hours=line.hours._replace(closures=near)
         )
-        times, facts = line.times.astype(entries), line.facts.clip(0, largest).astype(entries)
+        times = line.times.astype(entries)
+        facts = line.facts.clip(0, largest).astype(entries)
         rules = rules_of(line, self.form.rules)
         return LaneLine(rules, times, facts, times.T.copy(), facts.T.copy(), line.empty_front.astype(entries))
 
@@ -105,7 +108,8 @@ def _fits_16_bits(line: Line, makespan: int) -> bool:
 
 def _horizon(line: Line, makespan: int) -> int:
     """Return a time that no lane passes, even in the score of a machine under `thrift`."""
-    stages, closures = line.stages, line.hours.closures
+    stages = line.stages
+    closures = line.hours.closures
     own_times = line.facts[:, FIRST_OF_STAGES:].max(axis=1, initial=0)[:, None]
     steps = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"] + stages["min_lag"]
     last_opening = int(closures[_are_near(closures, makespan)].max(initial=0))

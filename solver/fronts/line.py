@@ -98,7 +98,8 @@ def rules_of(line: Line, names: frozenset[str]) -> Rules:
 
 
 def layout_of(line: Line) -> Layout:
-    stages, slots = line.stages, len(line.empty_front)
+    stages = line.stages
+    slots = len(line.empty_front)
     set_ups = slots - int(stages["machines"][stages["numbers"] != NONE].sum())
     return Layout(set_ups - int(stages["machines"][stages["set_up"] != NONE].sum()), set_ups, slots)
 
@@ -166,7 +167,8 @@ def _set_starting_states(scenario: Scenario, stages: Array, families: _Families,
 
 
 def _facts(scenario: Scenario, goal: Goal, families: _Families, unit: int) -> Array:
-    jobs, facts = scenario.jobs, integers(len(scenario.jobs), FACTS)
+    jobs = scenario.jobs
+    facts = integers(len(scenario.jobs), FACTS)
     facts[:, RELEASE] = [job.release for job in jobs]
     facts[:, SINCE], facts[:, WEIGHT] = summed_terms(goal.summed, scenario)
     # A job that keeps max_wait as on its quickest machines keeps it on any.
@@ -197,20 +199,24 @@ def _with_columns_of_stages(scenario: Scenario, stages: Array, facts: Array, uni
 
 def _stages(scenario: Scenario, table_rows: dict[str, int], lags: dict[int, int], unit: int) -> tuple[Array, Array]:
     """Return the STAGE records without their slots, and the setup tables."""
-    stages, size = records(len(scenario.stages), STAGE), len(table_rows) + 1
+    stages = records(len(scenario.stages), STAGE)
+    size = len(table_rows) + 1
     stages["setup_table"] = stages["hold"] = stages["max_lag"] = NONE
     stages["holds_back"] = "maximum lags" in scenario.extensions
     tables = [integers(0, size * size)]
     for index, (stage, spec) in enumerate(zip(stages, scenario.stages, strict=True)):
-        stage["kind"], stage["machines"] = POOL, scenario.machines_at(index)
+        stage["kind"] = POOL
+        stage["machines"] = scenario.machines_at(index)
         if spec.named:
-            stage["kind"], stage["machines"] = NAMED, len(spec.named)
+            stage["kind"] = NAMED
+            stage["machines"] = len(spec.named)
         elif spec.unlimited:
             stage["kind"] = UNLIMITED
         room = scenario.room_after(index)
         stage["buffer"] = NONE if room is None else room
         if index < len(stages) - 1:
-            stage["lag"], stage["stores"] = lags.get(index, 0) // unit, index in lags
+            stage["lag"] = lags.get(index, 0) // unit
+            stage["stores"] = index in lags
             stage["min_lag"] = max(0, spec.min_lag // unit - stage["lag"])  # the two run side by side
             stage["max_lag"] = NONE if spec.max_lag is None else spec.max_lag // unit
         if spec.setup:

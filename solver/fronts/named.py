@@ -58,7 +58,8 @@ def _best_machine(rules: Rules, front: Array, facts: Array, stage: int, ready: A
         score = select(equal(listed, nothing), best_score, score)
         best_score, before = select(equal(best_score, nothing), score, minimum(score, best_score)), best_score
         is_same = equal(best_score, before)
-        best_start, best_end = select(is_same, best_start, start), select(is_same, best_end, end)
+        best_start = select(is_same, best_start, start)
+        best_end = select(is_same, best_end, end)
         machine = select(is_same, machine, splat(index, ready))
     return best_start, best_end, machine
 

@@ -61,7 +61,8 @@ def _put_in_order(front: Array, rules: Any, upper: int, lower: int, like: Any) -
     exchanged = _is_sooner(front, rules, lower, upper, like)
     for slot in (rules["free"], rules["numbers"], rules["set_up"]):
         if slot != NONE:
-            above, below = read(front, slot + upper, like), read(front, slot + lower, like)
+            above = read(front, slot + upper, like)
+            below = read(front, slot + lower, like)
             write(select(exchanged, below, above), front, slot + upper)
             write(select(exchanged, above, below), front, slot + lower)
     return exchanged

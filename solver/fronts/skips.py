@@ -20,5 +20,6 @@ def crossers(varied: Any, facts: Array, gap: int, like: Any) -> Any:
     """The lanes whose job visits stages on both sides of a gap."""
     if varied is None:
         return equal(like, like)
-    here, exits = splat(gap, like), read(facts, EXITS, like)
+    here = splat(gap, like)
+    exits = read(facts, EXITS, like)
     return less(here, select(less(here, read(facts, ENTERS, like)), here, exits))

@@ -79,7 +79,8 @@ class Runner:
         return max(1, cells // cells_each)
 
 
-PYTHON, COMPILED = Runner(), Runner(load)
+PYTHON = Runner()
+COMPILED = Runner(load)
 
 
 @dataclass

@@ -58,7 +58,8 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 
 
 def _intrinsic(builder: Any, name: str, result: Any, arguments: Any) -> Any:
-    kind, first = ir.FunctionType(result, [argument.type for argument in arguments]), arguments[0].type
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    first = arguments[0].type
     suffix = f"v{LANES}i{first.element.width}" if isinstance(first, ir.VectorType) else f"i{first.width}"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), arguments)
 
@@ -109,7 +110,8 @@ def _store(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 @_implements(lanes.read, lambda _, __, like: _like(like))
 def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    kind, (array, row, _) = call.args[0], values
+    kind = call.args[0]
+    (array, row, _) = values
     if kind.ndim == 2:
         return builder.load(_address(context, builder, call.args, [array, row, row.type(0)]), align=1)
     entry = builder.load(_entry(context, builder, kind, array, [row]))
@@ -118,7 +120,8 @@ def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 @_implements(lanes.write, lambda *_: types.none)
 def _write(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    kind, (value, array, row) = call.args[1], values
+    kind = call.args[1]
+    (value, array, row) = values
     if kind.ndim == 2:
         builder.store(value, _address(context, builder, [kind], [array, row, row.type(0)]), align=1)
     else:
@@ -130,7 +133,8 @@ def _write(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 @_implements(lanes.lookup, lambda array, index: Vector(array.dtype) if isinstance(index, Vector) else types.int64)
 def _lookup(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    (kind, index_kind), (array, index) = call.args, values
+    (kind, index_kind) = call.args
+    (array, index) = values
 
     def entry(at: Any) -> Any:
         at = context.cast(builder, at, _entries(index_kind), types.intp)

@@ -198,12 +198,15 @@ class Stopwatch:
     """How much has been used of what a budget had left when the watch was made."""
 
     def __init__(self, budget: Budget) -> None:
-        self._budget, self._seconds, self._iterations = budget, budget.effort.seconds, budget.effort.iterations
+        self._budget = budget
+        self._seconds = budget.effort.seconds
+        self._iterations = budget.effort.iterations
 
     @property
     def share_used(self) -> float:
         """From 0 to 1, by the nearer limit. Without any limit it stays 0."""
-        budget, effort = self._budget, self._budget.effort
+        budget = self._budget
+        effort = self._budget.effort
         by_time = (effort.seconds - self._seconds) / max(1e-9, budget.seconds - self._seconds)
         by_count = (effort.iterations - self._iterations) / max(1e-9, budget.iterations - self._iterations)
         return min(1.0, max(by_time, by_count))
@@ -223,7 +226,8 @@ class Meter:
     _CELLS_A_CALL = 500  # what a round of a Python loop costs, however small its arrays
 
     def __init__(self, budget: Budget) -> None:
-        self._budget, self._cells = budget, 0
+        self._budget = budget
+        self._cells = 0
 
     def count(self, cells: int = 0) -> None:
         """Call before working on so many cells. Raises Spent if the budget does not allow it."""

@@ -32,7 +32,10 @@ from .problem import Problem
 
 _JOBS, _STAGES = 6, 3
 _LONG, _VERY_LONG = 10**5, 10**10  # times that need 32 bits, and 64
-_POOL, _NO_ROOM, _LAG, _NAMED = {"machines": 2}, {"buffer": 0}, {"min_lag": 1}, {"machines": ["a", "b"]}
+_POOL = {"machines": 2}
+_NO_ROOM = {"buffer": 0}
+_LAG = {"min_lag": 1}
+_NAMED = {"machines": ["a", "b"]}
 _SHIFTS = {"calendar": {"closed": [{"from": 1, "to": 2}]}}
 
 
@@ -42,7 +45,8 @@ def _problem(first_stage: dict[str, Any], time: int = 1, in_any_order: bool = Fa
         "jobs": [{"name": str(job), "times": [time] * _STAGES} for job in range(_JOBS)],
         "converters": [{"mode": "rolling"}] if in_any_order else [],
     }
-    scenario, goal = load(data), Goal("makespan")
+    scenario = load(data)
+    goal = Goal("makespan")
     single = Problem(scenario, goal)
     return Problem(scenario, goal, twin=single) if in_any_order else single
 

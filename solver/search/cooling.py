@@ -25,8 +25,10 @@ class Walker:
 
     def __init__(self, problem: Problem, state: Any, weights: Array, unit: int = 1) -> None:
         """The kernel counts in `unit` ticks."""
-        scenario, objective = problem.scenario, problem.goal.objective
-        self._state, self._by_makespan = state, objective == "makespan"
+        scenario = problem.scenario
+        objective = problem.goal.objective
+        self._state = state
+        self._by_makespan = objective == "makespan"
         self._is_weighted = objective in (*SUMS, "late_jobs")
         self._weight = max(1.0, float(weights.sum())) if self._is_weighted else 1.0
         self._operation = (float(scenario.ticks[scenario.visits].mean()) or 1.0) / unit
@@ -68,7 +70,9 @@ class Walker:
 
     def step(self, heat: float) -> None:
         """Do an iteration's work at a heat, which as a rule runs from 1 down to 0."""
-        state, stake, cold = self._state, self._weight, COOLING.cold_for_makespan
+        state = self._state
+        stake = self._weight
+        cold = COOLING.cold_for_makespan
         if self._is_weighted:
             cold = COOLING.cold_for_sums
             stake = COOLING.least_stake * stake + (1 - COOLING.least_stake) * min(stake, self._late_weight())
@@ -76,7 +80,8 @@ class Walker:
         self._walk_on()
         if state.has_limits:  # dearer while the walk breaks them, and cheaper again while it does not
             factor = COOLING.penalty_step if state.fault > state.allowance else 1 / COOLING.penalty_step
-            least, most = self._weight / COOLING.penalty_range, self._weight * COOLING.penalty_range
+            least = self._weight / COOLING.penalty_range
+            most = self._weight * COOLING.penalty_range
             state.penalty = min(most, max(least, state.penalty * factor))
             state.is_new = 1
 
@@ -86,7 +91,8 @@ class Population:
 
     def __init__(self, problem: Problem, budget: Budget, starts: Sequence[Callable[[Array], Walker]], speed: float = 1):
         """`speed` is how many schedules a walk tries, as a share of what one in lanes does."""
-        self._problem, self._budget = problem, budget
+        self._problem = problem
+        self._budget = budget
         self._streams: Iterator[Array] = map(partial(random_stream, budget.seed, budget.effort.iterations), count())
         iterations = min(budget.seconds_left * COOLING.iterations_a_second, budget.iterations_left / budget.threads)
         affordable = min(COOLING.most_walks, iterations / (COOLING.least_iterations_a_round * COOLING.rounds))

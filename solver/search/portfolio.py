@@ -45,7 +45,9 @@ class Portfolio:
     """The state of all work on one problem. `advance` can be called again to go on."""
 
     def __init__(self, problem: Problem, table: Sequence[Method], budget: Budget, stand_in: StandIn) -> None:
-        self.problem, self._budget, self._stand_in = problem, budget, stand_in
+        self.problem = problem
+        self._budget = budget
+        self._stand_in = stand_in
         serving = [] if problem.proved else [method for method in table if method.serves(problem)]
         self._openings = [method for method in serving if method.opening]
         self._unstarted = [method for method in serving if method.searches]

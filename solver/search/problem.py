@@ -34,8 +34,13 @@ class Problem:
         twin: Problem | None = None,
         start: Schedule | None = None,
     ) -> None:
-        self.scenario, self.goal, self.method, self.twin = scenario, goal, method, twin
-        self.jobs, self.stages, self.cells = len(scenario.jobs), len(scenario.stages), scenario.ticks.size
+        self.scenario = scenario
+        self.goal = goal
+        self.method = method
+        self.twin = twin
+        self.jobs = len(scenario.jobs)
+        self.stages = len(scenario.stages)
+        self.cells = scenario.ticks.size
         self.one_order = twin is None
         self.features = features_of(scenario, goal, self.one_order)
         self.is_tiny = self.jobs <= JOBS.tiny and self.cells <= CELLS.tiny
@@ -46,7 +51,8 @@ class Problem:
         self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
         self.machines: Ticks | None = None  # [stage, job], on a line with named ones
         self._least_value = scenario.least_values.get(goal.objective, 0)
-        self.cost, self.bound = ILLEGAL, Bound(value=self._least_value)
+        self.cost = ILLEGAL
+        self.bound = Bound(value=self._least_value)
         self.proving_jobs: tuple[int, ...] = ()  # a few that have the bound even by themselves
         if start:
             self.take_from(start)
@@ -75,7 +81,8 @@ class Problem:
 
     def settled_positions(self) -> int:
         """Return how many jobs at the front of the best first order reach to the last one that cannot move freely."""
-        count, turns = len(self.scenario.first), self.scenario.turns
+        count = len(self.scenario.first)
+        turns = self.scenario.turns
         if turns:
             numbers = np.vstack([turns.on_machine, turns.at_stage])
             has_turn = ((numbers != ANYWHERE) & (numbers != BEHIND)).any(axis=0)
@@ -99,7 +106,8 @@ class Problem:
             cost = cost._replace(value=max(cost.value, self._least_value))
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
             if is_kept:
-                self.orders, self.cost = np.broadcast_to(np.array(orders), self.orders.shape), cost
+                self.orders = np.broadcast_to(np.array(orders), self.orders.shape)
+                self.cost = cost
                 self.machines = self._last_evaluator.assignment if self._last_evaluator else None
             return is_kept
 

@@ -51,7 +51,8 @@ def search_future(
 def line_to_search(future: Future, plan: Schedule) -> tuple[Scenario, Schedule]:
     """Return the future with all limits on its orders, and the nearest to a plan for it that it can run."""
     followed = led_by_first(future, plan)
-    line, most = future.line, future.line.max_reorders
+    line = future.line
+    most = future.line.max_reorders
     if (most is not None and line.reorders(followed) > most) or cost(line, followed) == ILLEGAL:
         followed = led_by_first(future, in_one_order(future, plan))
     return with_turns(future, followed), fully_assigned(line, followed)
@@ -85,7 +86,8 @@ def _with_lags_to_keep(
 def _past_values(future: Future, line: Scenario, plan: Schedule) -> dict[Objective, int]:
     """Return what the past adds to each objective. That is the same under every plan."""
     scenario = future.scenario
-    ahead, whole = timetable(line, plan), timetable(scenario, whole_plan(future, plan))
+    ahead = timetable(line, plan)
+    whole = timetable(scenario, whole_plan(future, plan))
     return {each: measure(each, scenario, whole) - measure(each, line, ahead) for each in scenario.objectives}
 
 
@@ -109,7 +111,8 @@ def _for_the_whole(future: Future, outcome: Outcome, past_values: dict[Objective
 
 def _all_settled(future: Future, plan: Schedule) -> tuple[Outcome, Outcome]:
     """Return the only outcome that there is once every operation has begun."""
-    scenario, whole = future.scenario, whole_plan(future, plan)
+    scenario = future.scenario
+    whole = whole_plan(future, plan)
     first, *later = (measure(each, scenario, timetable(scenario, whole)) for each in scenario.objectives)
     outcome = Outcome(
         whole, Cost(0, first), Bound(0, first), tuple(later), without_rearranging=(first, *later), best_value=first

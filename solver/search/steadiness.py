@@ -46,7 +46,10 @@ class SteadySearch:
     def __init__(
         self, line: Scenario, old: Schedule, is_new: Mask, wanted: Steadiness, past_values: Mapping[Objective, int]
     ) -> None:
-        self._line, self._old, self._is_new, self._wanted = line, old, is_new, wanted
+        self._line = line
+        self._old = old
+        self._is_new = is_new
+        self._wanted = wanted
         self._past_values = tuple(past_values.values())
 
     def run(self, method: str, budget: Budget, followed: Schedule, fallback: Schedule) -> tuple[Outcome, Outcome]:
@@ -89,7 +92,8 @@ class SteadySearch:
         return outcome, constant
 
     def _candidate(self, plan: Schedule) -> Candidate:
-        line, table = self._line, timetable(self._line, plan)
+        line = self._line
+        table = timetable(self._line, plan)
         values = tuple(measure(objective, line, table) for objective in line.objectives)
         moved = rearranged_jobs(line, self._old, plan, self._is_new)
         return Candidate(plan, Goal(line.objective).cost(line, table).excess, values, moved)
@@ -124,12 +128,15 @@ class SteadySearch:
         return None
 
     def _problem(self, objective: Objective, caps: Sequence[Cap], start: Schedule) -> Problem:
-        line, goal = simplest_form(self._line), Goal(objective, tuple(caps))
+        line = simplest_form(self._line)
+        goal = Goal(objective, tuple(caps))
         return Problem(line, goal, twin=Problem(with_one_order(line), goal) if line.converters else None, start=start)
 
     def _best_nearby(self, nearby: Nearby, start: Candidate, budget: Budget) -> Candidate:
         """Lower each objective in turn, within an allowance of moves."""
-        line, plan, caps = self._line, start.plan, list[Cap]()
+        line = self._line
+        plan = start.plan
+        caps: list[Cap] = []
         objectives = line.objectives if line.later_objectives else (line.objective, *strategy.tie_breaker(line))
         for objective in objectives:
             problem = self._problem(objective, caps, plan)
@@ -150,12 +157,14 @@ class SteadySearch:
             most[:gaining] = map(min, most[:gaining], repaired.values)
             most[gaining] = min(most[gaining], self._most_to_gain_on(gaining, repaired.values[gaining]))
         caps = list(map(Cap, self._line.objectives, most))
-        fewest, rounds = best, [HEATS.undoing, HEATS.undoing_hot] * 2
+        fewest = best
+        rounds = [HEATS.undoing, HEATS.undoing_hot] * 2
         for number, heats in enumerate(rounds):
             moved = rearranged_jobs(self._line, nearby.old, fewest.plan, nearby.is_free)
             if len(moved) <= 1:
                 break
-            problem, found = self._problem(self._line.objective, caps, fewest.plan), list[Schedule]()
+            problem = self._problem(self._line.objective, caps, fewest.plan)
+            found: list[Schedule] = []
             part = shares.of_nearby_plans(problem, budget.part(1 / (len(rounds) - number)))
             cool_nearby(problem, part, heats, replace(nearby, most_moved=len(moved), found=found), moved)
             candidates = [fewest, *map(self._candidate, dict.fromkeys(found))]

@@ -33,12 +33,19 @@ def search(
     bounded = single if _one_order_suffices(best, single) else best
     budget.effort.standing = lambda: (min(best.cost, single.cost), bounded.bound)
     if scenario.later_objectives:
-        later, share, most_iterations = scenario.later_objectives, SHARE.later_objectives, math.inf
+        later = scenario.later_objectives
+        share = SHARE.later_objectives
+        most_iterations = math.inf
     else:
-        later, share, most_iterations = tie_breaker(scenario), SHARE.ties, ITERATIONS.ties
+        later = tie_breaker(scenario)
+        share = SHARE.ties
+        most_iterations = ITERATIONS.ties
     later = later if break_ties and method not in ("johnson", "neh") else ()
     _search(best, single, budget.part(1 - share) if later else budget, start)
-    last, caps, later_bounds, is_proved = best, list[Cap](), [], best.proved
+    last = best
+    caps: list[Cap] = []
+    later_bounds = []
+    is_proved = best.proved
     for number, objective in enumerate(later, start=1):
         if best.cost.excess or budget.is_overdrawn or (budget.spent and not scenario.later_objectives):
             break

@@ -179,7 +179,12 @@ def turns_on_a_matrix(jobs: int, stages: int, is_exact: bool, turns_so_far: int)
     return Turns(greedy=1, bound=min(2, jobs / stages / 15), idle=0.15, branch=0)
 
 
-JOBS, CELLS, SHARE, ITERATIONS, HEATS, COOLING = Jobs(), Cells(), Share(), Iterations(), Heats(), Cooling()
+JOBS = Jobs()
+CELLS = Cells()
+SHARE = Share()
+ITERATIONS = Iterations()
+HEATS = Heats()
+COOLING = Cooling()
 
 TURNS_OF_A_LIKELY_PROOF, TURNS_OF_AN_UNLIKELY_PROOF = 9.0, 0.4  # beside one turn of a local search
 GAP_OF_A_LIKELY_MODEL = 0.03  # with a bound this near, CP-SAT often closes the gap even on more jobs

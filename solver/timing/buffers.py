@@ -68,14 +68,16 @@ def give_place(floor: Floor, index: int) -> None:
     """Give a free place to the job that finished first, and on a tie to the earlier one in the stage's order."""
     stage = floor.stages[index]
     stage.is_giving_a_place = 0
-    chosen, earliest = NONE, (HUGE, HUGE)
+    chosen = NONE
+    earliest = (HUGE, HUGE)
     for machine in range(stage.first_machine, stage.first_machine + stage.machines):
         job = floor.machines[machine].job
         if job < 0:
             continue
         operation = floor.operations[index][job]
         if operation.end != NONE and (operation.end, operation.position) < earliest:
-            chosen, earliest = job, (operation.end, operation.position)
+            chosen = job
+            earliest = (operation.end, operation.position)
     if chosen != NONE:
         _take_place(floor, index, chosen)
         at_once(floor, REFILL, index)

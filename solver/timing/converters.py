@@ -24,7 +24,8 @@ def time_converters(converters: Converters, orders: list[list[int]], count: int)
 
     Returns how many converters are in use that are not `always` there, or NONE if one cannot make its change.
     """
-    reorders, is_possible = 0, True
+    reorders = 0
+    is_possible = True
     for index in range(len(orders) - 1):
         gap = converters.gaps[index]
         gap.delay = NONE
@@ -69,14 +70,17 @@ def _listed_time(converters: Converters, gap: Gap, before: list[int], after: lis
 def _swaps_and_moves(scratch: list[list[int]], before: list[int], after: list[int], count: int) -> tuple[int, int]:
     """Count the pairs that two orders have the other way round, and the jobs outside their longest common part."""
     # Two Fenwick trees over the places before: how many jobs were seen, and the longest rising run that ends there.
-    place, seen, longest = scratch[0], scratch[1], scratch[2]
+    place = scratch[0]
+    seen = scratch[1]
+    longest = scratch[2]
     for position in range(count):
         place[before[position]] = position + 1
         seen[position + 1] = longest[position + 1] = 0
     swaps = common = 0
     for position in range(count):
         swaps += position
-        index, run = place[after[position]], 0
+        index = place[after[position]]
+        run = 0
         while index > 0:
             swaps -= seen[index]
             run = max(run, longest[index])
@@ -93,7 +97,9 @@ def _swaps_and_moves(scratch: list[list[int]], before: list[int], after: list[in
 @inline_kernel
 def _lanes_needed(scratch: list[list[int]], before: list[int], after: list[int], count: int) -> int:
     """Each job comes out of the first lane whose last job went in before it. That takes the fewest lanes."""
-    place, last_out, lanes = scratch[0], scratch[1], 0
+    place = scratch[0]
+    last_out = scratch[1]
+    lanes = 0
     for position in range(count):
         place[before[position]] = position
     for position in range(count):

@@ -30,7 +30,9 @@ class Deadlock(InputError):
 def _awaited(scenario: Scenario, floor: Floor, job: int) -> tuple[int, str]:
     """Return the job that must get on before this one can, and where this one waits."""
     index = floor.jobs[job].stage
-    stage, operations, name = floor.stages[index], floor.operations[index], quoted(scenario.stages[index].name)
+    stage = floor.stages[index]
+    operations = floor.operations[index]
+    name = quoted(scenario.stages[index].name)
     if not floor.jobs[job].is_waiting:
         missing = (
             other

@@ -90,7 +90,8 @@ class Evaluator:
     """Gives the cost of any schedule of one line. Its `floor` holds the times of the last."""
 
     def __init__(self, scenario: Scenario, goal: Goal, runner: Runner) -> None:
-        self._scenario, self.runner = scenario, runner
+        self._scenario = scenario
+        self.runner = runner
         self.floor = runner.prepared(floor_of(scenario, goal))
         self._evaluate = runner.kernel(evaluate, self.floor, 0)
         self._has_no_converter = np.array([converter is None for converter in scenario.gaps], bool)

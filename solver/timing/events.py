@@ -50,7 +50,8 @@ def run_in_time_order(floor: Floor) -> None:
 @inline_kernel
 def _rank_stages(floor: Floor) -> None:
     """Set the order in which stages pick at one moment, as `Scenario.picking_ranks` defines it."""
-    gaps, first = floor.converters.gaps, 0
+    gaps = floor.converters.gaps
+    first = 0
     for last in range(len(gaps)):
         lets_go = _ends_a_run(floor, last) and (stores(gaps[last]) or not gaps[last].is_tight)
         if last < len(gaps) - 1 and not lets_go:
@@ -71,7 +72,8 @@ def _ends_a_run(floor: Floor, gap: int) -> bool:
 
 @inline_kernel
 def _begin(floor: Floor) -> None:
-    state, jobs = floor.state[0], len(floor.jobs)
+    state = floor.state[0]
+    jobs = len(floor.jobs)
     state.now = state.stacked = state.finished = state.missed = state.setup_time = 0
     for heap in floor.heaps:
         heap.size = 0
@@ -105,7 +107,8 @@ def _begin(floor: Floor) -> None:
 
 @inline_kernel
 def _empty_stage(floor: Floor, index: int) -> None:
-    stage, gap = floor.stages[index], floor.converters.gaps[index]
+    stage = floor.stages[index]
+    gap = floor.converters.gaps[index]
     stage.listed = stage.places_taken = stage.next_for_a_place = stage.is_picking = stage.is_giving_a_place = 0
     stage.last_taken = NONE
     gap.missing = gap.latest = 0
@@ -184,10 +187,12 @@ def _join_as_it_arrives(floor: Floor, job: int) -> None:
 @inline_kernel
 def _try_to_start(floor: Floor, job: int) -> None:
     """Fix a job's start once it is here, has its machine and has its turn: max(ready, prepared, the start ahead)."""
-    state, record = floor.state[0], floor.jobs[job]
+    state = floor.state[0]
+    record = floor.jobs[job]
     if not record.is_waiting:
         return
-    stage, operations = floor.stages[record.stage], floor.operations[record.stage]
+    stage = floor.stages[record.stage]
+    operations = floor.operations[record.stage]
     operation = operations[job]
     if stage.kind == UNLIMITED:
         operation.prepared = floor.machines[stage.first_machine].available
@@ -211,7 +216,8 @@ def _try_to_start(floor: Floor, job: int) -> None:
 @inline_kernel
 def _finish(floor: Floor, job: int) -> None:
     record = floor.jobs[job]
-    stage, operation = floor.stages[record.stage], floor.operations[record.stage][job]
+    stage = floor.stages[record.stage]
+    operation = floor.operations[record.stage][job]
     operation.end = floor.state[0].now
     record.ready = max(operation.end, record.release)  # work that is past has ended before the release
     record.lagged = operation.end + stage.min_lag

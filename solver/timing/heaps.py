@@ -42,7 +42,8 @@ def _pop(heap: Heap, keys: list[int], values: list[int]) -> int:
     top = values[hole]
     heap.size -= 1
     last = heap.first + heap.size
-    key, value = keys[last], values[last]
+    key = keys[last]
+    value = values[last]
     while True:
         below = 2 * hole - heap.first + 1
         if below >= last:

@@ -15,7 +15,8 @@ def hold_back(floor: Floor, job: int) -> None:
 
     If the shifts never let them, the job goes unheld, and the state notes by how much it misses a lag.
     """
-    state, record = floor.state[0], floor.jobs[job]
+    state = floor.state[0]
+    record = floor.jobs[job]
     for index in range(len(floor.stages)):
         operation = floor.operations[index][job]
         operation.held_until = 0
@@ -29,7 +30,8 @@ def hold_back(floor: Floor, job: int) -> None:
         pushed = _push(floor, job)
     next_start = NONE
     for index in range(len(floor.stages) - 1, -1, -1):
-        stage, operation = floor.stages[index], floor.operations[index][job]
+        stage = floor.stages[index]
+        operation = floor.operations[index][job]
         if not operation.is_visited:
             continue
         if pushed != NONE:
@@ -47,7 +49,8 @@ def _pull(floor: Floor, job: int) -> None:
     """From the last operation back, give each the least start from which it ends late enough."""
     next_start = NONE
     for index in range(len(floor.stages) - 1, -1, -1):
-        stage, operation = floor.stages[index], floor.operations[index][job]
+        stage = floor.stages[index]
+        operation = floor.operations[index][job]
         if not operation.is_visited:
             continue
         if stage.max_lag != NONE and operation.end < next_start - stage.max_lag:
@@ -59,7 +62,8 @@ def _pull(floor: Floor, job: int) -> None:
 @inline_kernel
 def _end_no_earlier(floor: Floor, stage: Stage, operation: Operation, job: int, least_end: int) -> None:
     machine = floor.machines[operation.machine]
-    too_early, late_enough = operation.start, least_end - floor.times[machine.times + job]
+    too_early = operation.start
+    late_enough = least_end - floor.times[machine.times + job]
     while machine.first_closure != NONE and late_enough - too_early > 1:  # a pause may let it start earlier
         middle = (too_early + late_enough) // 2
         work_from(floor, stage, operation, job, middle)
@@ -73,9 +77,11 @@ def _end_no_earlier(floor: Floor, stage: Stage, operation: Operation, job: int, 
 @inline_kernel
 def _push(floor: Floor, job: int) -> int:
     """Let no operation start before the job gets there. Returns the last start that had to move, or NONE."""
-    ready, pushed = 0, NONE
+    ready = 0
+    pushed = NONE
     for index in range(len(floor.stages)):
-        stage, operation = floor.stages[index], floor.operations[index][job]
+        stage = floor.stages[index]
+        operation = floor.operations[index][job]
         if not operation.is_visited:
             continue
         if operation.start < ready:

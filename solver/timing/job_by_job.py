@@ -21,7 +21,8 @@ def run_job_by_job(floor: Floor, count: int) -> None:
         job.ready = job.release
         job.lagged = job.first_lag
         job.worked = 0
-    first, stages = 0, len(floor.stages)
+    first = 0
+    stages = len(floor.stages)
     for stage in range(stages):
         delay = floor.converters.gaps[stage].delay
         if delay == NONE and stage < stages - 1:
@@ -46,7 +47,8 @@ def run_group(floor: Floor, order: list[int], count: int, first: int, stop: int)
         job = order[position]
         record = floor.jobs[job]
         for index in range(first, stop):
-            stage, operation = floor.stages[index], floor.operations[index][job]
+            stage = floor.stages[index]
+            operation = floor.operations[index][job]
             if not operation.is_visited:
                 continue
             ready = max(record.ready, record.lagged, operation.not_before)
@@ -139,9 +141,11 @@ def _leave_all(floor: Floor, job: int, first: int, stop: int) -> None:
     """A job leaves its machine as it moves on, or once fewer than `buffer` jobs before it have yet to move on."""
     next_start = 0  # at the end of a group it moves on at once
     for index in range(stop - 1, first - 1, -1):
-        stage, operation = floor.stages[index], floor.operations[index][job]
+        stage = floor.stages[index]
+        operation = floor.operations[index][job]
         if operation.stays:
-            operation.start, operation.end = 0, operation.past_end
+            operation.start = 0
+            operation.end = operation.past_end
         elif not operation.is_visited:
             continue
         leave = operation.end
@@ -168,7 +172,8 @@ def _wait_for_a_place(floor: Floor, stage: Stage, moves_on: int) -> int:
 @inline_kernel
 def _order_by_arrival(floor: Floor, count: int, before: int, first: int) -> None:
     """Write the order in which jobs get to a stage into the plan, as far as the next stage that sorts them."""
-    order, reach = floor.orders[first], floor.stages[first].sorts_within
+    order = floor.orders[first]
+    reach = floor.stages[first].sorts_within
     for position in range(count):
         job = floor.orders[before][position]
         arrival = max(floor.jobs[job].ready, floor.jobs[job].lagged)

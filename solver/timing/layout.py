@@ -48,7 +48,8 @@ def needs_time_order(scenario: Scenario) -> bool:
 
 def floor_of(scenario: Scenario, goal: Goal) -> Floor:
     """Return the line with file order as its plan, and with no named machine chosen."""
-    jobs, stage_count = len(scenario.jobs), len(scenario.stages)
+    jobs = len(scenario.jobs)
+    stage_count = len(scenario.stages)
     tabled = scenario.families_in_tables
     families = {name: number for number, name in enumerate(dict.fromkeys([*tabled, *scenario.families]), start=1)}
     stages, setups = _stages(scenario)
@@ -103,17 +104,22 @@ def _state(scenario: Scenario, goal: Goal) -> Array:
 
 def _stages(scenario: Scenario) -> tuple[Array, Ticks]:
     """Return the stages, and their setup tables one after another."""
-    count, families = len(scenario.stages), scenario.families_in_tables
+    count = len(scenario.stages)
+    families = scenario.families_in_tables
     stages = table_of(Stage, count, setup_table=NONE, max_lag=NONE)
-    stages["idle_machines"], stages["places"] = 1 + 2 * np.arange(count), 2 + 2 * np.arange(count)
+    stages["idle_machines"] = 1 + 2 * np.arange(count)
+    stages["places"] = 2 + 2 * np.arange(count)
     tables = [integers(0)]
     for index, (stage, spec) in enumerate(zip(stages, scenario.stages, strict=True)):
         if spec.named:
-            stage["kind"], stage["machines"] = NAMED, len(spec.named)
+            stage["kind"] = NAMED
+            stage["machines"] = len(spec.named)
         elif spec.unlimited:
-            stage["kind"], stage["machines"] = UNLIMITED, 1
+            stage["kind"] = UNLIMITED
+            stage["machines"] = 1
         else:
-            stage["kind"], stage["machines"] = POOL, scenario.machines_at(index)
+            stage["kind"] = POOL
+            stage["machines"] = scenario.machines_at(index)
         room = scenario.room_after(index)
         stage["buffer"] = NONE if room is None else room
         stage["places_go_by_finish"] = scenario.gives_places_by_finish(index)
@@ -228,15 +234,19 @@ def converters_of(scenario: Scenario) -> Converters:
     orders: list[tuple[Order, Order]] = []
     times: list[int] = []
     for index, converter in scenario.placed_converters.items():
-        gap, time = gaps[index], converter.time
+        gap = gaps[index]
+        time = converter.time
         gap["mode"] = _MODES[converter.mode]
         gap["always"] = converter.always
         gap["lanes"] = min(converter.lanes or 0, jobs)
-        gap["fixed"], gap["per_swap"], gap["per_move"] = time.fixed, time.per_swap, time.per_move
+        gap["fixed"] = time.fixed
+        gap["per_swap"] = time.per_swap
+        gap["per_move"] = time.per_move
         gap["least"] = converter.least_time
         if time.table is not None:
             gap["has_table"] = 1
-            gap["first_entry"], gap["stop_entry"] = len(times), len(times) + len(time.table)
+            gap["first_entry"] = len(times)
+            gap["stop_entry"] = len(times) + len(time.table)
             gap["default"] = NONE if time.default is None else time.default
             orders += time.table
             times += time.table.values()

@@ -68,25 +68,29 @@ def work_from(floor: Floor, stage: Stage, operation: Operation, job: int, ready:
 @inline_kernel
 def book_machine(floor: Floor, stage: Stage, operation: Operation, job: int, ready: int) -> int:
     """Give an operation its planned named machine, or else the one on which it ends first. Returns that end."""
-    first, stop = stage.first_machine, stage.first_machine + stage.machines
+    first = stage.first_machine
+    stop = stage.first_machine + stage.machines
     if operation.planned != NONE:
         first += operation.planned
         stop = first + 1
     family = floor.jobs[job].family
-    best_score, best_end = HUGE, 0
+    best_score = HUGE
+    best_end = 0
     for index in range(first, stop):
         machine = floor.machines[index]
         time = floor.times[machine.times + job]
         if time == CANNOT:
             continue
-        setup, prepared = 0, machine.booked_until
+        setup = 0
+        prepared = machine.booked_until
         if stage.setup:
             setup = setup_between(floor, stage, machine.booked_family, family)
             prepared = span_of_work(floor, machine, prepared, setup, 1)[1]
         end = span_of_work(floor, machine, max(ready, prepared), time, stage.is_resumable)[1]
         score = end + floor.state[0].thrift * (setup + time)
         if score < best_score:
-            best_score, best_end = score, end
+            best_score = score
+            best_end = end
             operation.machine = index
     floor.machines[operation.machine].booked_until = best_end
     floor.machines[operation.machine].booked_family = family

@@ -24,7 +24,9 @@ def keeps_turns(floor: Floor, stage: int) -> bool:
 @inline_kernel
 def enlist(floor: Floor, index: int, job: int) -> None:
     """Put a job at the end of a stage's order. Under fifo, it joins a later stage's queue only when it gets there."""
-    stage, operation, record = floor.stages[index], floor.operations[index][job], floor.jobs[job]
+    stage = floor.stages[index]
+    operation = floor.operations[index][job]
+    record = floor.jobs[job]
     floor.orders[index][stage.listed] = job
     operation.position = stage.listed
     stage.listed += 1
@@ -46,7 +48,8 @@ def line_up(floor: Floor, job: int) -> None:
     """Under fifo, a job stands behind those that were ready before it. On a tie, the plan decides."""
     record = floor.jobs[job]
     record.is_waiting = 1
-    stage, operations = floor.stages[record.stage], floor.operations[record.stage]
+    stage = floor.stages[record.stage]
+    operations = floor.operations[record.stage]
     if stage.kind == UNLIMITED:
         at_once(floor, TRY, job)
         return
@@ -115,7 +118,8 @@ def pick(floor: Floor, number: int) -> int:
 def take_next(floor: Floor, index: int) -> None:
     """A free machine takes the first job that waits. Its setup began when it came free; under fifo it begins now."""
     machine = floor.machines[index]
-    stage, operations = floor.stages[machine.stage], floor.operations[machine.stage]
+    stage = floor.stages[machine.stage]
+    operations = floor.operations[machine.stage]
     keeper = floor.machines[_keeper(stage, index)]
     job = machine.job = keeper.first_waiting
     operation = operations[job]

@@ -53,11 +53,13 @@ def timetable(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 
 def _after_the_past(scenario: Scenario, schedule: Schedule) -> Timetable:
-    future, nothing = future_of(scenario), np.zeros((len(scenario.stages), 0), np.int64)
+    future = future_of(scenario)
+    nothing = np.zeros((len(scenario.stages), 0), np.int64)
     ahead = Timetable(nothing, nothing, nothing, nothing, {}, None)
     if future.jobs:
         ahead = timetable(future.line, ahead_of_now(future, schedule))
-    past, ends = future.past, beside_the_past(future, "end", ahead.ends)
+    past = future.past
+    ends = beside_the_past(future, "end", ahead.ends)
     delays = dict.fromkeys(scenario.in_use(schedule), 0) | {
         each.gap: each.end - each.start for each in past.conversions
     }
@@ -75,10 +77,12 @@ def _after_the_past(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
     """Formula (7): each group's table of minors, shifted by all the terms before it."""
-    ends, delays = np.empty_like(scenario.ticks), scenario.delays(schedule)
+    ends = np.empty_like(scenario.ticks)
+    delays = scenario.delays(schedule)
     terms: list[int] = []
     for group in scenario.groups(schedule):
-        rows, order = slice(group.start, group.stop), np.array(schedule.orders[group.start])
+        rows = slice(group.start, group.stop)
+        order = np.array(schedule.orders[group.start])
         table = minors(scenario.ticks[rows, order])
         ends[rows, order] = table + sum(terms)
         terms.append(int(table[-1, -1]))
@@ -109,7 +113,8 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
     """Give every operation that needs one a named machine. Returns the same object if it has them all."""
-    needs, given = named_operations(scenario), schedule.machines
+    needs = named_operations(scenario)
+    given = schedule.machines
     if scenario.record:
         needs = needs & ~future_of(scenario).past.begun
     if not needs.any() or (given is not None and (given[needs] != UNASSIGNED).all()):

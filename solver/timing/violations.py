@@ -15,14 +15,13 @@ def violations(scenario: Scenario, schedule: Schedule, times: Times) -> list[str
     found = [miss_text(scenario, miss) for miss in missed[:_MOST_NAMED]]
     if len(missed) > _MOST_NAMED:
         found.append(f"{len(missed) - _MOST_NAMED} more limits are missed by less")
-    line, plan, is_led = (
-        scenario,
-        schedule,
-        all(each[: len(scenario.first)] == scenario.first for each in schedule.orders),
-    )
+    line = scenario
+    plan = schedule
+    is_led = all(each[: len(scenario.first)] == scenario.first for each in schedule.orders)
     if scenario.has_past:
         future = future_of(scenario)
-        line, plan = future.line, ahead_of_now(future, schedule)
+        line = future.line
+        plan = ahead_of_now(future, schedule)
         is_led = keeps_first(future, plan)
     if line.max_reorders is not None and (used := line.reorders(plan)) > line.max_reorders:
         used += (scenario.max_reorders or 0) - line.max_reorders  # in the past
@@ -38,7 +37,8 @@ def _moment(scenario: Scenario, ticks: int) -> str:
 
 
 def miss_text(scenario: Scenario, miss: Miss) -> str:
-    job, time = scenario.jobs[miss.job], scenario.time
+    job = scenario.jobs[miss.job]
+    time = scenario.time
     amount = f"{time(miss.by):.10g} {scenario.unit}".strip()
     if miss.limit == "deadline":
         return f"job {job.name} misses its deadline of {_moment(scenario, job.deadline or 0)} by {amount}"

@@ -31,7 +31,8 @@ def dispatch(problem: Problem, budget: Budget) -> None:
 
 
 def _dispatching_orders(problem: Problem) -> Iterator[Ticks]:
-    scenario, jobs = problem.scenario, problem.scenario.jobs
+    scenario = problem.scenario
+    jobs = problem.scenario.jobs
     if problem.goal.objective == "makespan":
         yield johnson_order(scenario.ticks[0], scenario.ticks[-1])
     if any(job.due is not None for job in jobs):
@@ -50,7 +51,8 @@ def _dispatching_orders(problem: Problem) -> Iterator[Ticks]:
 def johnson(problem: Problem, _: Budget) -> None:
     """Johnson's rule on the first k against the last k stages, for the best k (Campbell, Dudek and Smith 1970)."""
     times = problem.scenario.ticks
-    front, back = np.cumsum(times, axis=0), np.cumsum(times[::-1], axis=0)
+    front = np.cumsum(times, axis=0)
+    back = np.cumsum(times[::-1], axis=0)
     last = max(0, len(times) - 2)
     tries = np.unique(np.linspace(0, last, max(1, min(last + 1, _MOST_JOHNSON_CELLS // times.size)), dtype=int))
     problem.offer(min((johnson_order(front[k], back[k]) for k in tries), key=lambda order: makespan(times, order)))

@@ -18,7 +18,8 @@ def construct(problem: Problem, budget: Budget) -> None:
     runner = problem.core_runner(budget)
     evaluate = Evaluator(problem.scenario, problem.goal, runner)
     cells_a_job = problem.stages * (1 if runner.is_compiled else _CELLS_A_PYTHON_CELL)
-    by_rule, longest_first = problem.orders[0], np.argsort(-problem.scenario.ticks.sum(axis=0), kind="stable")
+    by_rule = problem.orders[0]
+    longest_first = np.argsort(-problem.scenario.ticks.sum(axis=0), kind="stable")
     problem.offer(_inserted(longest_first, evaluate, Meter(budget.part(_SHARE_OF_THE_FIRST_PASS)), cells_a_job))
     problem.offer(_inserted(by_rule, evaluate, Meter(budget), cells_a_job))
 
@@ -27,7 +28,8 @@ def _inserted(priority: Ticks, evaluate: Evaluator, meter: Meter, cells_a_job: i
     """Jobs for which there is no time go last."""
     order = priority.copy()
     for count in range(2, len(order) + 1):
-        trial, best = order.copy(), evaluate(order, count=count)
+        trial = order.copy()
+        best = evaluate(order, count=count)
         for position in range(count - 1, 0, -1):
             try:
                 meter.count(count * cells_a_job)
@@ -35,5 +37,6 @@ def _inserted(priority: Ticks, evaluate: Evaluator, meter: Meter, cells_a_job: i
                 return order
             trial[[position - 1, position]] = trial[[position, position - 1]]
             if (cost := evaluate(trial, count=count)) <= best:
-                order, best = trial.copy(), cost
+                order = trial.copy()
+                best = cost
     return order

@@ -39,7 +39,8 @@ def group_bounds(times: Ticks) -> Ticks:
     least = np.zeros((stages + 1, stages + 1), dtype=np.int64)  # least[a, b]: the quickest job from a to before b
     for first in range(stages):
         least[first, first:] = (through[first:] - through[first]).min(axis=1)
-    loads, bounds = times.sum(axis=1), np.zeros_like(least)
+    loads = times.sum(axis=1)
+    bounds = np.zeros_like(least)
     for stage in range(stages):
         around = least[: stage + 1, stage, None] + loads[stage] + least[stage + 1, stage + 1 :]
         np.maximum(bounds[: stage + 1, stage + 1 :], around, out=bounds[: stage + 1, stage + 1 :])
@@ -63,8 +64,11 @@ def cut(problem: Problem, budget: Budget, open_portfolio: Open) -> None:
 
 class Cuts:
     def __init__(self, problem: Problem, budget: Budget, open_portfolio: Open) -> None:
-        self._problem, self._budget, self._open_portfolio = problem, budget, open_portfolio
-        scenario, self._stages = problem.scenario, problem.stages
+        self._problem = problem
+        self._budget = budget
+        self._open_portfolio = open_portfolio
+        scenario = problem.scenario
+        self._stages = problem.stages
         self._portfolios: dict[Group, Portfolio] = {}
         converters = scenario.placed_converters
         self._always = [gap + 1 for gap, converter in converters.items() if converter.always]
@@ -114,7 +118,8 @@ class Cuts:
         self._report()
 
     def _report(self) -> None:
-        problem, orders = self._problem, np.empty_like(self._problem.scenario.ticks)
+        problem = self._problem
+        orders = np.empty_like(self._problem.scenario.ticks)
         for group in self._best.groups:
             orders[slice(*group)] = self.portfolio(group).problem.orders
         problem.offer(orders)
@@ -178,7 +183,8 @@ class Cuts:
             if stop in self._always:
                 earliest = stop
         groups: list[Group] = []
-        stop, layer = self._stages, layers - 1
+        stop = self._stages
+        layer = layers - 1
         while stop:
             layer -= self._counts(stop)
             groups.insert(0, (int(came_from[stop, layer]), stop))

@@ -31,7 +31,8 @@ KERNEL = "exact"
 SEARCHING, IMPROVED, EXHAUSTED = range(3)
 MOST_JOBS = 16  # beyond this it never ends
 _WAYS = 8  # entries of `seen` that one order may use
-_SEEN_ENTRIES, _SEEN_ENTRIES_IN_PYTHON = 2**16, 2**7
+_SEEN_ENTRIES = 2**16
+_SEEN_ENTRIES_IN_PYTHON = 2**7
 _ORDER, _ARRIVALS, _WHERE = range(3)
 _CELLS_AN_ITERATION = 200_000
 
@@ -79,10 +80,14 @@ def search_all(floor: Floor, loose: Floor, tree: Tree) -> int:
 
     `loose` is the floor with other stages, on which no job ends later even if it arrives later than was assumed.
     """
-    state, jobs = tree.state[0], len(floor.jobs)
+    state = tree.state[0]
+    jobs = len(floor.jobs)
     for _ in range(state.work):
-        first, placed = state.first, state.placed
-        group, order, tried = tree.groups[first], tree.orders[first], tree.tried[first]
+        first = state.first
+        placed = state.placed
+        group = tree.groups[first]
+        order = tree.orders[first]
+        tried = tree.tried[first]
         if not (tried[placed] > placed and _next_machines(floor, first, group.stop, order[placed])):
             if tried[placed] > placed:  # undo the last try at this position
                 order[placed], order[tried[placed] - 1] = order[tried[placed] - 1], order[placed]
@@ -168,7 +173,8 @@ def _cost_of_the_whole(floor: Floor, tree: Tree) -> Pair:
 @inline_kernel
 def open_group(floor: Floor, tree: Tree, first: int, previous: int) -> None:
     """Begin the group at stage `first`, as long as it can be."""
-    gaps, group = floor.converters.gaps, tree.groups[first]
+    gaps = floor.converters.gaps
+    group = tree.groups[first]
     group.previous = previous
     group.stop = first + 1
     while group.stop < len(gaps) and not gaps[group.stop - 1].always:
@@ -194,13 +200,18 @@ def _shorten(floor: Floor, group: Group, first: int) -> bool:
 @inline_kernel
 def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
     """Return a cost that no plan goes below, in either part, which begins with so many jobs of the group at hand."""
-    state, jobs, first = floor.state[0], len(floor.jobs), tree.state[0].first
-    group, order, is_exact = tree.groups[first], tree.orders[first], tree.state[0].is_exact != 0
+    state = floor.state[0]
+    jobs = len(floor.jobs)
+    first = tree.state[0].first
+    group = tree.groups[first]
+    order = tree.orders[first]
+    is_exact = tree.state[0].is_exact != 0
     for job in range(jobs):
         floor.jobs[job].ready = tree.arrivals[first][job]
         floor.jobs[job].lagged = floor.jobs[job].first_lag if is_exact else 0
     if first > 0:
-        gap, before = floor.converters.gaps[first - 1], tree.orders[group.previous]
+        gap = floor.converters.gaps[first - 1]
+        before = tree.orders[group.previous]
         delay = gap.least
         if placed == jobs:
             delay = converter_time(floor.converters, gap, before, order, jobs)
@@ -209,7 +220,8 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
         elif gap.has_table or gap.per_swap or gap.per_move:
             is_exact = False
         convert(floor, order, jobs, first - 1, delay)
-    state.missed, state.setup_time = 0, group.setup_time
+    state.missed = 0
+    state.setup_time = group.setup_time
     stop = 1 if state.is_fifo else group.stop
     if not is_exact:
         floor = loose
@@ -238,12 +250,19 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
 @inline_kernel
 def _finish_alone(floor: Floor, tree: Tree, placed: int, stop: int) -> int:
     """Take each job to the end as if it were alone, and return the best of the stages' bounds on the makespan."""
-    order, jobs, makespan = tree.orders[tree.state[0].first], len(floor.jobs), 0
+    order = tree.orders[tree.state[0].first]
+    jobs = len(floor.jobs)
+    makespan = 0
     for index in range(tree.state[0].first, len(floor.stages)):
-        stage, opens, unplaced = floor.stages[index], 0, 0
+        stage = floor.stages[index]
+        opens = 0
+        unplaced = 0
         if index < stop:
-            opens, unplaced = first_free_moment(floor, stage), placed
-        earliest, shortest_tail, work = HUGE, HUGE, 0
+            opens = first_free_moment(floor, stage)
+            unplaced = placed
+        earliest = HUGE
+        shortest_tail = HUGE
+        work = 0
         for position in range(unplaced, jobs):
             job = order[position]
             operation = floor.operations[index][job]
@@ -271,15 +290,19 @@ def _finish_alone(floor: Floor, tree: Tree, placed: int, stop: int) -> int:
 def _seen_no_later(tree: Tree) -> bool:
     """Whether the same order has reached the same gap before, with every job as early and no more converters used."""
     state = tree.state[0]
-    group, order = tree.groups[state.first], tree.orders[state.first]
-    arrivals, jobs, code = tree.arrivals[group.stop], len(order), group.stop
+    group = tree.groups[state.first]
+    order = tree.orders[state.first]
+    arrivals = tree.arrivals[group.stop]
+    jobs = len(order)
+    code = group.stop
     for job in order:
         code = (code * 31 + job) % 1_000_003
     bucket = code % (len(tree.seen) // _WAYS) * _WAYS
     victim = bucket + state.nodes % _WAYS
     for index in range(bucket, bucket + _WAYS):
         entry = tree.seen[index]
-        stop, reorders = entry[_WHERE][0], entry[_WHERE][1]
+        stop = entry[_WHERE][0]
+        reorders = entry[_WHERE][1]
         if stop == 0:
             victim = index
         elif stop == group.stop and reorders <= group.reorders and same_order(entry[_ORDER], order, jobs):
@@ -294,7 +317,8 @@ def _seen_no_later(tree: Tree) -> bool:
     entry = tree.seen[victim]
     copy(order, entry[_ORDER], jobs)
     copy(arrivals, entry[_ARRIVALS], jobs)
-    entry[_WHERE][0], entry[_WHERE][1] = group.stop, group.reorders
+    entry[_WHERE][0] = group.stop
+    entry[_WHERE][1] = group.reorders
     return False
 
 
@@ -323,7 +347,9 @@ class ExactSearch(Search):
 
     @staticmethod
     def _root(problem: Problem, runner: Runner) -> Tree:
-        scenario, jobs, stages = problem.scenario, problem.jobs, problem.stages
+        scenario = problem.scenario
+        jobs = problem.jobs
+        stages = problem.stages
         is_exact = not problem.features & {*IN_TIME_ORDER, Feature.LAGS_BESIDE_CONVERTERS}
         has_limits_on_the_way = Feature.LATEST_STARTS in problem.features  # the arrivals at a gap do not show those
         waits_vary = {Feature.MAX_WAIT, Feature.NAMED_MACHINES} <= problem.features
@@ -355,7 +381,8 @@ class ExactSearch(Search):
         return Tree(**tables)
 
     def step(self) -> None:
-        problem, state = self._problem, self._tree.state[0]
+        problem = self._problem
+        state = self._tree.state[0]
         state.excess, state.value = problem.cost
         outcome = self._search()
         if outcome == IMPROVED:

@@ -42,7 +42,8 @@ def completions_of_all(times: Ticks) -> Ticks:
 
 
 def within_reach(scenario: Scenario) -> bool:
-    stages, jobs = len(scenario.stages), len(scenario.jobs)
+    stages = len(scenario.stages)
+    jobs = len(scenario.jobs)
     groups = len(scenario.placed_converters) + 1
     return jobs <= _MOST_JOBS and groups * stages * (math.factorial(jobs) * jobs * 5 + 5000) <= _MOST_CELLS
 
@@ -72,7 +73,8 @@ def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outco
 
 
 def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
-    times, converters = scenario.ticks, scenario.placed_converters
+    times = scenario.ticks
+    converters = scenario.placed_converters
     orders = all_orders(len(scenario.jobs))
     optional = scenario.optional_converters
     capped = scenario.max_reorders is not None and scenario.max_reorders < optional and not one_order
@@ -89,7 +91,8 @@ def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
             continue
         meter.count(len(open_firsts) * nothing.size)
         finishes = np.stack([entries[first].moment + entries[first].ends[:, -1:].T for first in open_firsts])
-        finish, came_from = np.minimum(finishes.min(axis=0), HUGE), np.array(open_firsts)[finishes.argmin(axis=0)]
+        finish = np.minimum(finishes.min(axis=0), HUGE)
+        came_from = np.array(open_firsts)[finishes.argmin(axis=0)]
         entry = _Entry(np.full_like(nothing, HUGE), nothing.copy(), nothing.copy(), np.zeros_like(orders))
         step = int(capped and not converter.always)
         for used in range(step, len(nothing)):
@@ -97,14 +100,17 @@ def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
             if used == step or (finish[used - step] != finish[used - step - 1]).any():
                 moment, previous = _convert(converter, orders, finish[used - step], one_order, meter)
             entry.moment[used] = moment
-            entry.previous_order[used], entry.previous_first[used] = previous, came_from[used - step, previous]
+            entry.previous_order[used] = previous
+            entry.previous_first[used] = came_from[used - step, previous]
         entries[stage + 1] = entry
         open_firsts = [stage + 1] if converter.always else [*open_firsts, stage + 1]
 
-    work, limit = times.sum(axis=0)[orders], HUGE if scenario.max_wait is None else scenario.max_wait
+    work = times.sum(axis=0)[orders]
+    limit = HUGE if scenario.max_wait is None else scenario.max_wait
     finalists = []
     for first in open_firsts:
-        moment, ends = entries[first].moment[-1], entries[first].ends
+        moment = entries[first].moment[-1]
+        ends = entries[first].ends
         excess = np.where(moment < HUGE, np.maximum(0, moment + (ends - work).max(axis=1) - limit), HUGE)
         index = int(np.lexsort((moment + ends[:, -1], excess))[0])
         finalists.append(((int(excess[index]), int(moment[index] + ends[index, -1])), first, index))
@@ -116,26 +122,32 @@ def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
         plan = [tuple(orders[index].tolist())] * (len(times) - len(plan) - first) + plan
         if first == 0:
             return Outcome(Schedule(tuple(plan)), Cost(*cost), Bound(*cost))
-        entry, step = entries[first], int(capped and not converters[first - 1].always)
-        first, index = int(entry.previous_first[used, index]), int(entry.previous_order[used, index])
+        entry = entries[first]
+        step = int(capped and not converters[first - 1].always)
+        first = int(entry.previous_first[used, index])
+        index = int(entry.previous_order[used, index])
         used -= step
 
 
 def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool, meter: Meter) -> tuple[Ticks, Ticks]:
     """For each order Q, the least finish[P] + B(P, Q), and its P."""
-    time, count = converter.time, len(orders)
-    moment, previous = np.full(count, HUGE), np.arange(count)
+    time = converter.time
+    count = len(orders)
+    moment = np.full(count, HUGE)
+    previous = np.arange(count)
     meter.count(orders.size)
     if converter.always:
         moment = finish + _unchanged_times(time, orders)
 
     def improve(targets: Array, moments: Array, sources: Array) -> None:
         better = moments < moment[targets]
-        moment[targets[better]], previous[targets[better]] = moments[better], sources[better]
+        moment[targets[better]] = moments[better]
+        previous[targets[better]] = sources[better]
 
     if one_order:
         return np.minimum(moment, HUGE), previous
-    everyone, by_finish = np.arange(count), np.argsort(finish, kind="stable")
+    everyone = np.arange(count)
+    by_finish = np.argsort(finish, kind="stable")
     if time.table is not None:
         index_of = _indices(orders.shape[1])
         listed: dict[int, dict[int, int]] = {}
@@ -150,10 +162,13 @@ def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool
             improve(everyone, np.minimum(finish[source], HUGE - durations) + durations, np.full(count, source))
         return np.minimum(moment, HUGE), previous
     # A constant time makes the earliest order the best source for all others, and the second earliest for that one.
-    pending, rows = by_finish[:2] if time.is_constant else by_finish, 2
+    pending = by_finish[:2] if time.is_constant else by_finish
+    rows = 2
     converted = np.full(count, HUGE)
     while len(pending):
-        sources, pending, rows = pending[:rows], pending[rows:], min(2 * rows, _MOST_ROWS_AT_ONCE)
+        sources = pending[:rows]
+        pending = pending[rows:]
+        rows = min(2 * rows, _MOST_ROWS_AT_ONCE)
         meter.count(2 * len(sources) * count)
         durations = np.array(time.fixed)
         if not time.is_constant:

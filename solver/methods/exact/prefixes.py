@@ -45,7 +45,8 @@ class Prefixes(NamedTuple):
 @kernel
 def search_prefixes(search: Prefixes) -> int:
     """Go on for `work` children, looking for a cost below (excess, value). After IMPROVED, `children` holds one."""
-    state, jobs = search.state[0], len(search.children)
+    state = search.state[0]
+    jobs = len(search.children)
     while state["work"] > 0:
         depth = state["depth"]
         if state["is_unexpanded"]:
@@ -62,13 +63,16 @@ def search_prefixes(search: Prefixes) -> int:
         if depth + 1 == jobs:  # the bound of a whole order is its cost
             return IMPROVED
         _descend(search, depth, child[JOB])
-        state["depth"], state["is_unexpanded"] = depth + 1, 1
+        state["depth"] = depth + 1
+        state["is_unexpanded"] = 1
     return SEARCHING
 
 
 @kernel
 def _descend(search: Prefixes, depth: int, job: int) -> None:
-    node, times, facts = search.path[depth + 1], search.remainder.times[job], search.remainder.facts[job]
+    node = search.path[depth + 1]
+    times = search.remainder.times[job]
+    facts = search.remainder.facts[job]
     copy(search.path[depth], node, len(node))
     completion = append_job(search.rules, node[FRONT:], times, facts, facts[RELEASE], depth, (0, len(times)))
     node[LEFT] ^= 1 << job
@@ -80,7 +84,9 @@ def _descend(search: Prefixes, depth: int, job: int) -> None:
 @inline_kernel
 def _expand(search: Prefixes, depth: int) -> None:
     """List the children that are not dominated and whose bound is below the best cost."""
-    state, children, node = search.state[0], search.children[depth], search.path[depth + 1]
+    state = search.state[0]
+    children = search.children[depth]
+    node = search.path[depth + 1]
     count = 0
     for job in range(len(search.children)):
         if not search.path[depth, LEFT] >> job & 1 or (depth < len(search.first) and job != search.first[depth]):
@@ -97,7 +103,9 @@ def _expand(search: Prefixes, depth: int) -> None:
         while index > 0 and (children[index - 1, EXCESS], children[index - 1, VALUE]) < bound:
             copy(children[index - 1], children[index], VALUE + 1)
             index -= 1
-        children[index, JOB], children[index, EXCESS], children[index, VALUE] = job, bound[0], bound[1]
+        children[index, JOB] = job
+        children[index, EXCESS] = bound[0]
+        children[index, VALUE] = bound[1]
         count += 1
     search.open_children[depth] = count
 
@@ -120,13 +128,20 @@ def _dominates(state: Any, one: Array, other: Array) -> bool:
 @inline_kernel
 def _is_dominated(search: Prefixes, node: Array) -> bool:
     """A node that dominates moves to the head of its bucket, since it is likely to do so again."""
-    state, memory, bucket = search.state[0], search.memory, node[LEFT] % len(search.buckets)
-    before, index, looked_at = 0, search.buckets[bucket], 0
+    state = search.state[0]
+    memory = search.memory
+    bucket = node[LEFT] % len(search.buckets)
+    before = 0
+    index = search.buckets[bucket]
+    looked_at = 0
     while index and not _dominates(state, memory[index], node):
-        before, index, looked_at = index, memory[index, LINK], looked_at + 1
+        before = index
+        index = memory[index, LINK]
+        looked_at = looked_at + 1
     state["work"] -= looked_at >> 4
     if index and before:
-        memory[before, LINK], memory[index, LINK] = memory[index, LINK], search.buckets[bucket]
+        memory[before, LINK] = memory[index, LINK]
+        memory[index, LINK] = search.buckets[bucket]
         search.buckets[bucket] = index
     return bool(index != 0)
 
@@ -134,23 +149,30 @@ def _is_dominated(search: Prefixes, node: Array) -> bool:
 @inline_kernel
 def _remember(search: Prefixes, node: Array) -> None:
     """In place of the nodes that it dominates. Once the memory is full, only there."""
-    state, memory, bucket = search.state[0], search.memory, node[LEFT] % len(search.buckets)
-    before, index, place = 0, search.buckets[bucket], 0
+    state = search.state[0]
+    memory = search.memory
+    bucket = node[LEFT] % len(search.buckets)
+    before = 0
+    index = search.buckets[bucket]
+    place = 0
     while index:
         following = memory[index, LINK]
         if not _dominates(state, node, memory[index]):
             before = index
         elif before:
-            memory[before, LINK], place = following, index
+            memory[before, LINK] = following
+            place = index
         else:
-            search.buckets[bucket], place = following, index
+            search.buckets[bucket] = following
+            place = index
         index = following
     if not place and state["remembered"] + 1 < len(memory):
         state["remembered"] += 1
         place = int(state["remembered"])
     if place:
         copy(node, memory[place], len(node))
-        memory[place, LINK], search.buckets[bucket] = search.buckets[bucket], place
+        memory[place, LINK] = search.buckets[bucket]
+        search.buckets[bucket] = place
 
 
 def _is_uniform(problem: Problem) -> bool:
@@ -163,9 +185,12 @@ def kernel_for(problem: Problem) -> str:
 
 class PrefixSearch(Search):
     def __init__(self, problem: Problem, runner: Runner) -> None:
-        self._problem, jobs, is_uniform = problem, problem.jobs, _is_uniform(problem)
+        self._problem = problem
+        jobs = problem.jobs
+        is_uniform = _is_uniform(problem)
         line = straight_line(problem.scenario, problem.goal, as_varied=not is_uniform)
-        layout, size = layout_of(line), FRONT + len(line.empty_front)
+        layout = layout_of(line)
+        size = FRONT + len(line.empty_front)
         self._arrays = arrays = Prefixes(
             rules=rules_of(line, UNIFORM_RULES if is_uniform else EVERY_RULE),
             remainder=remainder_for(problem.scenario, line),
@@ -177,8 +202,11 @@ class PrefixSearch(Search):
             memory=integers(min(_MOST_BYTES // (8 * size), 8**jobs) + 1, size),
             state=records(1, (*_SEARCH, *_DOMINANCE)),
         )
-        root, state = arrays.path[0], arrays.state[0]
-        root[LEFT], root[WEIGHT_LEFT], root[FRONT:] = 2**jobs - 1, line.facts[:, WEIGHT].sum(), line.empty_front
+        root = arrays.path[0]
+        state = arrays.state[0]
+        root[LEFT] = 2**jobs - 1
+        root[WEIGHT_LEFT] = line.facts[:, WEIGHT].sum()
+        root[FRONT:] = line.empty_front
         state["is_unexpanded"] = 1
         # Times may be earlier and set-ups must be the same; but where being later can help, all must be the same.
         state["loose_slots"], state["compared_slots"] = layout[:2] if is_monotone(line) else (0, layout.slots)
@@ -187,8 +215,10 @@ class PrefixSearch(Search):
         self._search = runner.bind(search_prefixes, arrays)
 
     def step(self) -> None:
-        problem, arrays = self._problem, self._arrays
-        arrays.state["work"], outcome = self._work, IMPROVED
+        problem = self._problem
+        arrays = self._arrays
+        arrays.state["work"] = self._work
+        outcome = IMPROVED
         while outcome == IMPROVED:
             arrays.state["excess"], arrays.state["value"] = problem.cost
             outcome = self._search()

@@ -35,9 +35,11 @@ def suits(problem: Problem) -> bool:
 
 def distances(scenario: Scenario) -> Ticks:
     """[from, to]. The last node is the empty line."""
-    jobs, steps = len(scenario.jobs), scenario.ticks + scenario.min_lags
+    jobs = len(scenario.jobs)
+    steps = scenario.ticks + scenario.min_lags
     starts = np.cumsum(steps, axis=0) - steps
-    ends, table = starts + scenario.ticks, np.zeros((jobs + 1, jobs + 1), np.int64)
+    ends = starts + scenario.ticks
+    table = np.zeros((jobs + 1, jobs + 1), np.int64)
     families, family_of = np.unique([job.family for job in scenario.jobs], return_inverse=True)
     for stage, spec in enumerate(scenario.stages):
         apart = ends[stage][:, None] - starts[stage]
@@ -57,11 +59,13 @@ def search_tours(problem: Problem, budget: Budget) -> None:
     lengths = distances(problem.scenario)
     successors = optimize.linear_sum_assignment(lengths)[1]
     budget.charge(1 + lengths.size // 10_000)
-    shortest, reduced = int(_own(lengths, successors).sum()), _reduced_costs(lengths, successors)
+    shortest = int(_own(lengths, successors).sum())
+    reduced = _reduced_costs(lengths, successors)
     problem.rule_out_below(shortest)
     cycles = _cycles(successors)
     _offer(problem, lengths, successors)
-    level, seconds = np.sort(reduced, axis=None)[_ARCS_A_JOB * len(lengths)], _SECONDS_A_ROUND
+    level = np.sort(reduced, axis=None)[_ARCS_A_JOB * len(lengths)]
+    seconds = _SECONDS_A_ROUND
     while not problem.proved and not budget.spent and problem.jobs <= _MOST_JOBS_IN_A_PROGRAM:
         allowed = reduced <= min(level, problem.cost.value - shortest)
         best = np.append(problem.orders[0], problem.jobs)
@@ -86,7 +90,8 @@ def _own(table: Ticks, successors: Ticks) -> Ticks:
 
 def _reduced_costs(lengths: Ticks, successors: Ticks) -> Ticks:
     """What each arc adds to the best assignment at least. The nodes' prices are shortest paths, by Bellman and Ford."""
-    detours, prices = lengths - _own(lengths, successors)[:, None], np.zeros(len(lengths), np.int64)
+    detours = lengths - _own(lengths, successors)[:, None]
+    prices = np.zeros(len(lengths), np.int64)
     while ((lower := (detours + prices[successors][:, None]).min(axis=0)) < prices).any():
         prices = lower
     reduced: Ticks = detours + prices[successors][:, None] - prices
@@ -94,7 +99,8 @@ def _reduced_costs(lengths: Ticks, successors: Ticks) -> Ticks:
 
 
 def _cycles(successors: Ticks) -> list[list[int]]:
-    left, cycles = dict(enumerate(successors.tolist())), []
+    left = dict(enumerate(successors.tolist()))
+    cycles = []
     while left:
         cycles.append([next(iter(left))])
         while (following := left.pop(cycles[-1][-1])) in left:
@@ -107,8 +113,10 @@ def _offer(problem: Problem, lengths: Ticks, successors: Ticks) -> None:
     successors = successors.copy()
     while len(cycles := _cycles(successors)) > 1:
         inside = np.array(min(cycles, key=len))
-        outside, own = np.setdiff1d(np.arange(len(lengths)), inside), _own(lengths, successors)
-        there, back = lengths[inside][:, successors[outside]], lengths[:, successors[inside]][outside].T
+        outside = np.setdiff1d(np.arange(len(lengths)), inside)
+        own = _own(lengths, successors)
+        there = lengths[inside][:, successors[outside]]
+        back = lengths[:, successors[inside]][outside].T
         one, other = divmod(int((there + back - own[inside, None] - own[outside]).argmin()), len(outside))
         successors[[inside[one], outside[other]]] = successors[[outside[other], inside[one]]]
     problem.offer(np.roll(cycles[0], -cycles[0].index(problem.jobs))[1:])
@@ -120,7 +128,8 @@ def _shortest_without(cycles: list[list[int]], costs: Ticks, allowed: Mask, seco
     from scipy.sparse import csr_array, eye_array
 
     sources, targets = np.nonzero(allowed)
-    nodes, members = eye_array(len(costs), format="csc"), np.zeros((len(cycles), len(costs)), bool)
+    nodes = eye_array(len(costs), format="csc")
+    members = np.zeros((len(cycles), len(costs)), bool)
     for row, cycle in zip(members, cycles, strict=True):
         row[cycle] = True
     members[2 * members.sum(axis=1) > len(costs)] ^= True  # the rest has no cycle then, and is the shorter to write

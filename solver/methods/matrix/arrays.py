@@ -30,7 +30,9 @@ def kernels_for(problem: Problem) -> list[str]:
 
 class Matrix:
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.times, self.jobs, self.stages = problem.scenario.ticks, problem.jobs, problem.stages
+        self.times = problem.scenario.ticks
+        self.jobs = problem.jobs
+        self.stages = problem.stages
         self.lane_type = _lane_type_for(problem)
         self.runner = PYTHON if problem.is_tiny else budget.runner
 
@@ -49,5 +51,7 @@ class Matrix:
 
     def root(self) -> Array:
         node = integers(3, self.stages)
-        node[FRONT], node[BACK], node[REST] = least_heads(self.times), least_tails(self.times), self.times.sum(axis=1)
+        node[FRONT] = least_heads(self.times)
+        node[BACK] = least_tails(self.times)
+        node[REST] = self.times.sum(axis=1)
         return node

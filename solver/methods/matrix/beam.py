@@ -65,13 +65,18 @@ def rank(guide: int, bound: int, idle: float, upper: int, placed_share: float) -
 
 @inline_kernel
 def _offer_children(beam: Beam, parent: int, jobs: int) -> None:
-    state, children = beam.state[0], beam.children
-    generation, upper, guide = state["depth"] % 2, state["upper"], state["guide"]
-    node, places = beam.nodes[generation, parent], beam.places[generation, parent]
+    state = beam.state[0]
+    children = beam.children
+    generation = state["depth"] % 2
+    upper = state["upper"]
+    guide = state["guide"]
+    node = beam.nodes[generation, parent]
+    places = beam.places[generation, parent]
     side = choose_side(children, node, places, jobs, upper)
     if side == NO_SIDE:
         return
-    stages, placed_share = node.shape[1], (state["depth"] + 1) / jobs
+    stages = node.shape[1]
+    placed_share = (state["depth"] + 1) / jobs
     most_idle = 2.0 * stages
     for stage in range(stages):
         most_idle -= node[WORK + 1 - side, stage] / max(1, node[1 - side, stage])
@@ -93,14 +98,19 @@ def _offer_children(beam: Beam, parent: int, jobs: int) -> None:
                 state["least_dropped"] = min(state["least_dropped"], bound)
                 continue
             child = beam.kept[_make_room(beam, child_rank)]
-            child[PARENT], child[SIDE], child[JOB], child[BOUND] = parent, side, block + lane, bound
+            child[PARENT] = parent
+            child[SIDE] = side
+            child[JOB] = block + lane
+            child[BOUND] = bound
 
 
 @inline_kernel
 def _busy_shares(beam: Beam, node: Array, side: int, block: int) -> None:
     """For each child, the sum over the stages of work / time on its side."""
     times = beam.children.times
-    busy, end, stages = splat(0, beam.busy), splat(0, times), node.shape[1]
+    busy = splat(0, beam.busy)
+    end = splat(0, times)
+    stages = node.shape[1]
     for step in range(stages):
         stage = stage_from(side, step, stages)
         time = load(times, stage, block)
@@ -112,36 +122,47 @@ def _busy_shares(beam: Beam, node: Array, side: int, block: int) -> None:
 @inline_kernel
 def _make_room(beam: Beam, new_rank: float) -> int:
     """Enter a rank in the heap, in place of the worst if it is full, and return the slot for its child."""
-    state, ranks, slots = beam.state[0], beam.ranks, beam.slots
+    state = beam.state[0]
+    ranks = beam.ranks
+    slots = beam.slots
     slot: int = state["kept"]
     if slot < len(ranks):
         state["kept"] += 1
         index = slot
         while index > 0 and ranks[(index - 1) // 2] < new_rank:
             above = (index - 1) // 2
-            ranks[index], slots[index] = ranks[above], slots[above]
+            ranks[index] = ranks[above]
+            slots[index] = slots[above]
             index = above
     else:
-        slot, index = slots[0], 0
+        slot = slots[0]
+        index = 0
         state["least_dropped"] = min(state["least_dropped"], beam.kept[slot, BOUND])
         while 2 * index + 1 < len(ranks):
             below = 2 * index + 1
             below += below + 1 < len(ranks) and ranks[below + 1] > ranks[below]
             if ranks[below] <= new_rank:
                 break
-            ranks[index], slots[index] = ranks[below], slots[below]
+            ranks[index] = ranks[below]
+            slots[index] = slots[below]
             index = below
-    ranks[index], slots[index] = new_rank, slot
+    ranks[index] = new_rank
+    slots[index] = slot
     return slot
 
 
 @kernel
 def _next_generation(beam: Beam, jobs: int) -> None:
-    state, times = beam.state[0], beam.children.times
-    old, new = state["depth"] % 2, 1 - state["depth"] % 2
+    state = beam.state[0]
+    times = beam.children.times
+    old = state["depth"] % 2
+    new = 1 - state["depth"] % 2
     for slot in range(state["kept"]):
-        parent, side, job = beam.kept[slot, PARENT], beam.kept[slot, SIDE], beam.kept[slot, JOB]
-        source, child = beam.nodes[old, parent], beam.nodes[new, slot]
+        parent = beam.kept[slot, PARENT]
+        side = beam.kept[slot, SIDE]
+        job = beam.kept[slot, JOB]
+        source = beam.nodes[old, parent]
+        child = beam.nodes[new, slot]
         descend(times, source, child, side, job)
         for stage in range(times.shape[0]):
             child[WORK + side, stage] = source[WORK + side, stage] + times[stage, job]
@@ -151,12 +172,16 @@ def _next_generation(beam: Beam, jobs: int) -> None:
         beam.places[new, slot, job] = in_front + (1 if side == FRONT else jobs - state["depth"])
         beam.in_front[new, slot] = in_front + (side == FRONT)
     state["depth"] += 1
-    state["size"], state["next"], state["kept"] = state["kept"], 0, 0
+    state["size"] = state["kept"]
+    state["next"] = 0
+    state["kept"] = 0
 
 
 class BeamSearch(Search):
     def __init__(self, problem: Problem, budget: Budget, guide: int) -> None:
-        self._problem, self._matrix, self._guide = problem, Matrix(problem, budget), guide
+        self._problem = problem
+        self._matrix = Matrix(problem, budget)
+        self._guide = guide
         self._children = self._matrix.children()
         node_bytes = 2 * (self._children.bounds[0].nbytes + 8 * ROWS * problem.stages) + 64
         self._widest = max(1, _MOST_BYTES // node_bytes)
@@ -180,11 +205,14 @@ class BeamSearch(Search):
         self._beam.nodes[0, 0, :WORK] = matrix.root()
         self._beam.places[0, 0, matrix.jobs :] = 1
         state = self._beam.state[0]
-        state["size"], state["guide"], state["least_dropped"] = 1, self._guide, HUGE
+        state["size"] = 1
+        state["guide"] = self._guide
+        state["least_dropped"] = HUGE
         state["work"] = matrix.work(3_000_000)
 
     def step(self) -> None:
-        problem, state = self._problem, self._beam.state[0]
+        problem = self._problem
+        state = self._beam.state[0]
         state["upper"] = problem.cost.value
         if not self._search(self._beam, problem.jobs):
             return

@@ -37,9 +37,13 @@ class Dive(NamedTuple):
 @kernel
 def branch_and_bound(dive: Dive) -> int:
     """Search on for `work` bounded children. After IMPROVED, `places` holds an order with makespan `upper`."""
-    state, levels = dive.state[0], dive.levels
-    jobs, depth, work = len(dive.column_of), state["depth"], state["work"]
-    unexpanded, outcome = state["unexpanded"] != 0, SEARCHING
+    state = dive.state[0]
+    levels = dive.levels
+    jobs = len(dive.column_of)
+    depth = state["depth"]
+    work = state["work"]
+    unexpanded = state["unexpanded"] != 0
+    outcome = SEARCHING
     while work > 0:
         free = jobs - depth
         if unexpanded:
@@ -63,33 +67,42 @@ def branch_and_bound(dive: Dive) -> int:
             outcome = IMPROVED
             break
         unexpanded = True
-    state["depth"], state["unexpanded"] = depth, unexpanded
+    state["depth"] = depth
+    state["unexpanded"] = unexpanded
     return outcome
 
 
 @inline_kernel
 def _place(dive: Dive, depth: int, job: int) -> None:
-    times, levels = dive.children.times, dive.levels
-    column, last = dive.column_of[job], len(dive.column_of) - depth - 1
+    times = dive.children.times
+    levels = dive.levels
+    column = dive.column_of[job]
+    last = len(dive.column_of) - depth - 1
     for stage in range(times.shape[0]):
         times[stage, column], times[stage, last] = times[stage, last], times[stage, column]
     other = dive.job_in[last]
-    dive.job_in[column], dive.job_in[last] = other, job
-    dive.column_of[other], dive.column_of[job] = column, last
+    dive.job_in[column] = other
+    dive.job_in[last] = job
+    dive.column_of[other] = column
+    dive.column_of[job] = last
     in_front = levels[depth, IN_FRONT]
     if levels[depth, SIDE] == FRONT:
         descend(times, dive.nodes[depth], dive.nodes[depth + 1], FRONT, last)
-        dive.places[last], levels[depth + 1, IN_FRONT] = in_front + 1, in_front + 1
+        dive.places[last] = in_front + 1
+        levels[depth + 1, IN_FRONT] = in_front + 1
     else:
         descend(times, dive.nodes[depth], dive.nodes[depth + 1], BACK, last)
-        dive.places[last], levels[depth + 1, IN_FRONT] = in_front + 1 + last, in_front
+        dive.places[last] = in_front + 1 + last
+        levels[depth + 1, IN_FRONT] = in_front
     levels[depth + 1, NEXT] = levels[depth + 1, STOP] = levels[depth, STOP]
 
 
 @inline_kernel
 def _expand(dive: Dive, depth: int, upper: int) -> None:
     """List the node's surviving children by rising bound."""
-    children, pending, free = dive.children, dive.pending, len(dive.column_of) - depth
+    children = dive.children
+    pending = dive.pending
+    free = len(dive.column_of) - depth
     side = choose_side(children, dive.nodes[depth], dive.places, free, upper)
     if side == NO_SIDE:
         return
@@ -99,13 +112,16 @@ def _expand(dive: Dive, depth: int, upper: int) -> None:
         while lanes:
             column = block + lowest_bit(lanes)
             lanes &= lanes - 1
-            bound, index = children.bounds[side, column], stop
+            bound = children.bounds[side, column]
+            index = stop
             while index > first and pending[index - 1, 0] > bound:
                 pending[index, 0], pending[index, 1] = pending[index - 1, 0], pending[index - 1, 1]
                 index -= 1
-            pending[index, 0], pending[index, 1] = bound, dive.job_in[column]
+            pending[index, 0] = bound
+            pending[index, 1] = dive.job_in[column]
             stop += 1
-    dive.levels[depth, SIDE], dive.levels[depth, STOP] = side, stop
+    dive.levels[depth, SIDE] = side
+    dive.levels[depth, STOP] = stop
 
 
 class Tree:
@@ -113,7 +129,8 @@ class Tree:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem
-        jobs, matrix = problem.jobs, Matrix(problem, budget)
+        jobs = problem.jobs
+        matrix = Matrix(problem, budget)
         root = Dive(
             children=matrix.children(),
             places=matrix.lanes(padded(jobs)),
@@ -126,7 +143,8 @@ class Tree:
         )
         root.places[jobs:] = 1
         root.nodes[0] = matrix.root()
-        root.state["unexpanded"], root.state["work"] = 1, matrix.work(3_000_000)
+        root.state["unexpanded"] = 1
+        root.state["work"] = matrix.work(3_000_000)
         self.search = matrix.runner.kernel(branch_and_bound, root)
         self.abandoned = False
         self._unclaimed = [root]
@@ -152,7 +170,8 @@ class Tree:
         middle = (levels[depth, NEXT] + levels[depth, STOP] + 1) // 2
         part.levels[depth, STOP] = levels[depth, NEXT] = middle
         part.places[: self.problem.jobs - depth] = 0
-        part.state["depth"], part.state["unexpanded"] = depth, 0
+        part.state["depth"] = depth
+        part.state["unexpanded"] = 0
         with self._lock:
             self._unclaimed.append(part)
             self._open += 1
@@ -173,7 +192,8 @@ class BranchAndBound(Search):
         self._dive: Dive | None = None
 
     def step(self) -> None:
-        tree, problem = self._tree, self._tree.problem
+        tree = self._tree
+        problem = self._tree.problem
         self.finished = tree.abandoned
         dive = self._dive = self._dive or tree.claim()
         if dive is None:

@@ -53,8 +53,13 @@ class Greedy(NamedTuple):
 @kernel
 def try_insertions(insertions: Insertions, order: Array, placed: int) -> int:
     """Fill `makespans` with max_i(f[i] + tail[i]), f being the job's ends after the head; return min(shortest)."""
-    times, own, heads, tails = insertions.times, insertions.own, insertions.heads, insertions.tails
-    stages, zero, taken = times.shape[1], splat(0, times), load(insertions.taken, 0)
+    times = insertions.times
+    own = insertions.own
+    heads = insertions.heads
+    tails = insertions.tails
+    stages = times.shape[1]
+    zero = splat(0, times)
+    taken = load(insertions.taken, 0)
     for lane in range(LANES):
         job = order[insertions.taken[lane]]
         for stage in range(stages):
@@ -64,7 +69,9 @@ def try_insertions(insertions: Insertions, order: Array, placed: int) -> int:
         store(zero, tails, placed - 1, stage, 0)
     # Without its own job, a lane has order[k] at position k before that job's place and order[k + 1] from there on.
     for position in range(placed - 2, -1, -1):
-        before, here, behind = less(splat(position, times), taken), times[order[position]], times[order[position + 1]]
+        before = less(splat(position, times), taken)
+        here = times[order[position]]
+        behind = times[order[position + 1]]
         tail = zero
         for stage in range(stages - 1, -1, -1):
             time = select(before, splat(here[stage], times), splat(behind[stage], times))
@@ -72,7 +79,8 @@ def try_insertions(insertions: Insertions, order: Array, placed: int) -> int:
             store(tail, tails, position, stage, 0)
     shortest = ceiling(times)
     for position in range(placed):
-        before, here = less(splat(position, times), taken), times[order[position]]
+        before = less(splat(position, times), taken)
+        here = times[order[position]]
         behind = times[order[min(position + 1, placed - 1)]]
         next_head = end = makespan = zero
         for stage in range(stages):
@@ -92,7 +100,8 @@ def try_insertions(insertions: Insertions, order: Array, placed: int) -> int:
 @kernel
 def iterated_greedy(greedy: Greedy, temperature: float) -> None:
     """Go on for `work` positions. A round removes jobs, improves the rest, puts them back and improves again."""
-    state, jobs = greedy.state[0], len(greedy.order)
+    state = greedy.state[0]
+    jobs = len(greedy.order)
     work = state["work"]
     while work > 0:
         work -= jobs
@@ -114,10 +123,12 @@ def iterated_greedy(greedy: Greedy, temperature: float) -> None:
 
 @inline_kernel
 def _improve(greedy: Greedy) -> None:
-    state, jobs = greedy.state[0], len(greedy.order)
+    state = greedy.state[0]
+    jobs = len(greedy.order)
     for position in range(jobs):
         greedy.position_of[greedy.order[position]] = position
-    lane, turn = 0, state["turn"]
+    lane = 0
+    turn = state["turn"]
     while lane < LANES:
         position = greedy.position_of[greedy.turns[turn]]
         turn = turn + 1 if turn + 1 < jobs else 0
@@ -131,7 +142,8 @@ def _improve(greedy: Greedy) -> None:
 @kernel
 def _make_best_move(greedy: Greedy) -> bool:
     """Make the best move of any lane unless it loses: equal moves walk the plateau. True if it gained."""
-    state, insertions = greedy.state[0], greedy.insertions
+    state = greedy.state[0]
+    insertions = greedy.insertions
     shortest = try_insertions(insertions, greedy.order, state["placed"])
     standing = 0 + insertions.makespans[insertions.taken[0], 0]
     state["makespan"] = min(shortest, standing)
@@ -139,7 +151,9 @@ def _make_best_move(greedy: Greedy) -> bool:
         lane = 0
         while insertions.shortest[lane] != shortest:
             lane += 1
-        source, target, ties = insertions.taken[lane], 0, 0
+        source = insertions.taken[lane]
+        target = 0
+        ties = 0
         for position in range(state["placed"]):
             if insertions.makespans[position, lane] == shortest and position != source:
                 ties += 1
@@ -151,7 +165,8 @@ def _make_best_move(greedy: Greedy) -> bool:
 
 @inline_kernel
 def _next_round(greedy: Greedy, temperature: float) -> None:
-    state, jobs = greedy.state[0], len(greedy.order)
+    state = greedy.state[0]
+    jobs = len(greedy.order)
     if accepts(greedy.stream, state["makespan"] - state["current"], temperature):
         state["current"] = state["makespan"]
         copy(greedy.order, greedy.current, jobs)
@@ -166,7 +181,9 @@ def _next_round(greedy: Greedy, temperature: float) -> None:
 
 
 def insertions_for(matrix: Matrix) -> Insertions:
-    jobs, stages, lanes = matrix.jobs, matrix.stages, matrix.lanes
+    jobs = matrix.jobs
+    stages = matrix.stages
+    lanes = matrix.lanes
     times = lanes(jobs, stages)
     times[:] = matrix.times.T
     return Insertions(
@@ -183,9 +200,11 @@ def insertions_for(matrix: Matrix) -> Insertions:
 class IteratedGreedy(Search):
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
         self._problem = problem
-        jobs, matrix = problem.jobs, Matrix(problem, budget)
+        jobs = problem.jobs
+        matrix = Matrix(problem, budget)
         order, current, best, position_of = integers(4, jobs)
-        stream, state = random_stream(budget.seed, thread), records(1, STATE)
+        stream = random_stream(budget.seed, thread)
+        state = records(1, STATE)
         self._greedy = Greedy(insertions_for(matrix), order, current, best, np.arange(jobs), position_of, stream, state)
         self._state = state[0]
         self._state["work"] = matrix.work(700_000)
@@ -196,7 +215,8 @@ class IteratedGreedy(Search):
         self._search = matrix.runner.bind(iterated_greedy, self._greedy, temperature)
 
     def _take_incumbent(self) -> None:
-        problem, state = self._problem, self._state
+        problem = self._problem
+        state = self._state
         orders, cost = problem.incumbent()
         self._greedy.order[:] = self._greedy.current[:] = orders[0]
         state["makespan"] = state["current"] = state["best"] = cost.value

@@ -32,30 +32,41 @@ class Construction(NamedTuple):
 @kernel
 def insert_jobs(construction: Construction) -> bool:
     """Place more jobs, each where max_i(f[i] + tail[i]) is least, f being its ends after the head. True when done."""
-    times, order, heads, tails = construction.times, construction.order, construction.heads, construction.tails
-    state, stages = construction.state[0], len(times[0])
+    times = construction.times
+    order = construction.order
+    heads = construction.heads
+    tails = construction.tails
+    state = construction.state[0]
+    stages = len(times[0])
     work = state.work
     while work > 0 and state.placed < len(order):
         placed = state.placed
         own = times[order[placed]]
-        best, best_position = HUGE, 0
+        best = HUGE
+        best_position = 0
         for position in range(placed + 1):
-            head, tail = heads[position], tails[placed - position]
+            head = heads[position]
+            tail = tails[placed - position]
             end = makespan = 0
             for stage in range(stages):
                 end = max(end, head[stage]) + own[stage]
                 makespan = max(makespan, end + tail[stage])
             if makespan < best:
-                best, best_position = makespan, position
+                best = makespan
+                best_position = position
         move(order, placed, best_position)
         # Heads before the new job and tails behind it stay as they are.
         for position in range(best_position, placed + 1):
-            own, before, after = times[order[position]], heads[position], heads[position + 1]
+            own = times[order[position]]
+            before = heads[position]
+            after = heads[position + 1]
             end = 0
             for stage in range(stages):
                 after[stage] = end = max(end, before[stage]) + own[stage]
         for count in range(placed - best_position, placed + 1):
-            own, before, after = times[order[placed - count]], tails[count], tails[count + 1]
+            own = times[order[placed - count]]
+            before = tails[count]
+            after = tails[count + 1]
             end = 0
             for stage in range(stages - 1, -1, -1):
                 after[stage] = end = max(end, before[stage]) + own[stage]

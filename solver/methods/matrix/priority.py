@@ -102,7 +102,8 @@ class PathSearch(Search):
 
     def _walk(self, arcs: Arcs) -> Iterator[bool]:
         """Depth first along the arcs, leaving a path once some stage's remaining work rules it out."""
-        problem, times = self._problem, self._problem.scenario.ticks.T
+        problem = self._problem
+        times = self._problem.scenario.ticks.T
         tails = np.cumsum(times[:, ::-1], axis=1)[:, ::-1] - times
         stack: list[tuple[int, Order, int, Ticks]] = [(0, (), -1, np.zeros(problem.stages, dtype=np.int64))]
         visited = 0

@@ -32,8 +32,10 @@ def choose_side(children: Children, node: Array, places: Array, columns: int, up
     That is the one whose survivors lie less far below `upper` in all; NO_SIDE if it has none.
     A column's place is 0 while its job is free.
     """
-    times, stages = children.times, node.shape[1]
-    zero, limit = splat(0, times), splat(upper, times)
+    times = children.times
+    stages = node.shape[1]
+    zero = splat(0, times)
+    limit = splat(upper, times)
     front_room = back_room = 0.0
     for block in range(0, columns, LANES):
         front_bound = back_bound = select(less(zero, load(places, block)), limit, zero)

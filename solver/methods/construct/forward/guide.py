@@ -36,7 +36,8 @@ class Weigher:
     def __init__(self, line: Line, number: int) -> None:
         self.is_sum = not line.aim["by_makespan"][0]
         self._shape = shape = (_FOR_SUMS if self.is_sum else _FOR_MAKESPAN)[number % 2]
-        self._machines, self._times = line.stages["machines"], line.times.astype(np.float64)
+        self._machines = line.stages["machines"]
+        self._times = line.times.astype(np.float64)
         loads = self._times.sum(axis=0) / self._machines + 1e-9
         self._importance = (loads / loads.max()) ** _PREFERENCE_FOR_BUSY_STAGES
         if number >= 2:

@@ -61,12 +61,18 @@ class Layer(NamedTuple):
 @kernel
 def list_children(layer: Layer, parents: Nodes) -> None:
     """List those with a rank below `threshold`, until the parents, the room or the `work` run out."""
-    state, jobs, guide = layer.state[0], layer.jobs, layer.guide
-    columns, listed = len(jobs.weights), state["listed"]
+    state = layer.state[0]
+    jobs = layer.jobs
+    guide = layer.guide
+    columns = len(jobs.weights)
+    listed = state["listed"]
     while state["next"] < state["parents"] and state["work"] > 0 and listed + columns + LANES <= len(layer.ranks):
         parent = state["next"]
-        sums, left, front = parents.sums[parent], parents.left[parent], parents.fronts[parent]
-        load_before, clock = 0.0, sums[SIZES] + state["lead"]
+        sums = parents.sums[parent]
+        left = parents.left[parent]
+        front = parents.fronts[parent]
+        load_before = 0.0
+        clock = sums[SIZES] + state["lead"]
         for slot in range(len(guide.slot_weights)):
             load_before += guide.slot_weights[slot] * front[slot]
         for stage in range(len(guide.stage_weights)):
@@ -79,7 +85,8 @@ def list_children(layer: Layer, parents: Nodes) -> None:
         for block in range(len(left)):
             if not left[block]:
                 continue
-            late, weight = _append_block(layer, front, block), load(jobs.weights, block * LANES)
+            late = _append_block(layer, front, block)
+            weight = load(jobs.weights, block * LANES)
             tick = splat(-load_before, guide.savings) - load(guide.credits, block * LANES)
             for slot in range(len(guide.slot_weights)):
                 tick = tick + floats(load(layer.front, slot, 0)) * guide.slot_weights[slot]
@@ -106,7 +113,8 @@ def _smith(jobs: Jobs, left: Array, weight_left: float, savings: Array) -> float
         while lanes:
             job = block * LANES + lowest_bit(lanes)
             lanes &= lanes - 1
-            end, weight_left = end + jobs.sizes[job], weight_left - jobs.weights[job]
+            end = end + jobs.sizes[job]
+            weight_left = weight_left - jobs.weights[job]
             total += jobs.weights[job] * end
             savings[job] = jobs.weights[job] * end + jobs.sizes[job] * weight_left
     return total
@@ -115,11 +123,13 @@ def _smith(jobs: Jobs, left: Array, weight_left: float, savings: Array) -> float
 @inline_kernel
 def _append_block(layer: Layer, front: Array, block: int) -> Array:
     """Put the fronts of a block's 16 children into `layer.front`, and return their jobs' lateness."""
-    times, facts = layer.jobs.times[block], layer.jobs.facts[block]
+    times = layer.jobs.times[block]
+    facts = layer.jobs.facts[block]
     release = load(facts, RELEASE, 0)
     for slot in range(len(front)):
         store(read(front, slot, release), layer.front, slot, 0)
-    depth, span = layer.state[0]["depth"], (0, len(times))
+    depth = layer.state[0]["depth"]
+    span = (0, len(times))
     return floats(lateness(facts, append_job(layer.rules, layer.front, times, facts, release, depth, span)))
 
 
@@ -129,27 +139,35 @@ def make_children(layer: Layer, parents: Nodes, children: Nodes, seen: Array) ->
 
     Of those with the same jobs and the same last job only the first is made. Their codes move to the list's front.
     """
-    state, jobs, columns = layer.state[0], layer.jobs, len(layer.jobs.weights)
+    state = layer.state[0]
+    jobs = layer.jobs
+    columns = len(layer.jobs.weights)
     while state["next"] < state["listed"] and state["children"] < state["width"] and state["work"] > 0:
         code = layer.codes[state["next"]]
-        parent, job = code // columns, code % columns
+        parent = code // columns
+        job = code % columns
         state["next"] += 1
         key = parents.keys[parent] ^ jobs.keys[0, job]
         mark = key ^ jobs.keys[1, job]
         if seen[mark % len(seen)] == mark:
             continue
         seen[mark % len(seen)] = mark
-        child, block, lane = state["children"], job // LANES, job % LANES
+        child = state["children"]
+        block = job // LANES
+        lane = job % LANES
         store(_append_block(layer, parents.fronts[parent], block), layer.guide.savings, columns)
         for slot in range(children.fronts.shape[1]):
             children.fronts[child, slot] = layer.front[slot, lane]
         copy(parents.left[parent], children.left[child], children.left.shape[1])
         children.left[child, block] ^= 1 << lane
-        before, sums = parents.sums[parent], children.sums[child]
+        before = parents.sums[parent]
+        sums = children.sums[child]
         sums[COST] = before[COST] + jobs.weights[job] * layer.guide.savings[columns + lane]
-        sums[WEIGHT_LEFT], sums[SIZES] = before[WEIGHT_LEFT] - jobs.weights[job], before[SIZES] + jobs.sizes[job]
+        sums[WEIGHT_LEFT] = before[WEIGHT_LEFT] - jobs.weights[job]
+        sums[SIZES] = before[SIZES] + jobs.sizes[job]
         for stage in range(jobs.times.shape[1]):
             sums[WORK + stage] = before[WORK + stage] + jobs.times[block, stage, lane]
-        children.keys[child], layer.codes[child] = key, code
+        children.keys[child] = key
+        layer.codes[child] = code
         state["children"] += 1
         state["work"] -= 4

@@ -42,12 +42,16 @@ def kernels_for(problem: Problem) -> list[str]:
 
 class ForwardBeam(Search):
     def __init__(self, problem: Problem, budget: Budget, fitted: Fitted, thread: int) -> None:
-        self._problem, self._budget = problem, budget
-        line, runner = fitted.line, budget.runner
+        self._problem = problem
+        self._budget = budget
+        line = fitted.line
+        runner = budget.runner
         self._weigher = weigher = Weigher(line, thread)
-        lanes, columns = fitted.in_lanes(), padded(problem.jobs)
+        lanes = fitted.in_lanes()
+        columns = padded(problem.jobs)
         self._job_in = np.argsort(weigher.sizes / np.maximum(line.facts[:, WEIGHT], 1e-9), kind="stable")
-        slots, blocks = len(line.empty_front), columns // LANES
+        slots = len(line.empty_front)
+        blocks = columns // LANES
         node_bytes = 2 * (slots * lanes.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
         most_bytes = min(_MOST_BYTES, _MOST_BYTES_IN_ALL // budget.threads)
         self._widest = widest = max(1, min(most_bytes // (node_bytes + 200), 2**31 // columns))
@@ -64,7 +68,8 @@ class ForwardBeam(Search):
             credits=np.zeros(columns, np.float32),
             savings=np.zeros(columns + LANES, np.float32),
         )
-        room, state = self._room_for(_SPARE * widest), records(1, COUNTS, ("threshold", "lead"))
+        room = self._room_for(_SPARE * widest)
+        state = records(1, COUNTS, ("threshold", "lead"))
         self._layer = Layer(
             lanes.rules, jobs, guide, vectors(lanes.times, slots), np.zeros(room), integers(room), state
         )
@@ -109,11 +114,16 @@ class ForwardBeam(Search):
 
     def _search(self) -> Iterator[bool]:
         """Yields whenever an iteration's work is done."""
-        state, jobs = self._layer.state[0], self._problem.jobs
-        state["parents"], state["by_smith"] = 1, self._weigher.is_sum
-        watch, width, effort = Stopwatch(self._budget), min(_FIRST_WIDTH, self._widest), 0.0
+        state = self._layer.state[0]
+        jobs = self._problem.jobs
+        state["parents"] = 1
+        state["by_smith"] = self._weigher.is_sum
+        watch = Stopwatch(self._budget)
+        width = min(_FIRST_WIDTH, self._widest)
+        effort = 0.0
         for depth in range(jobs):
-            state["depth"], state["width"] = depth, width
+            state["depth"] = depth
+            state["width"] = width
             effort += state["parents"] * self._effort_at(depth)
             yield from self._list_best_children(depth, _SPARE * width)
             yield from self._make_children()
@@ -130,17 +140,23 @@ class ForwardBeam(Search):
 
     def _affordable_width(self, watch: Stopwatch, effort: float, depth: int) -> float:
         """The width with which the remaining layers would just use the budget up, at the speed so far."""
-        used, layers = watch.share_used, self._problem.jobs - depth
+        used = watch.share_used
+        layers = self._problem.jobs - depth
         return effort * (_AIM - used) / max(used, 1e-9) / (layers * self._effort_at(depth + layers // 2))
 
     def _list_best_children(self, depth: int, count: int) -> Iterator[bool]:
-        layer, state = self._layer, self._layer.state[0]
+        layer = self._layer
+        state = self._layer.state[0]
         slot_weights, stage_weights, credits = self._weigher.at(depth)
-        layer.guide.slot_weights[:], layer.guide.stage_weights[:] = slot_weights, stage_weights
+        layer.guide.slot_weights[:] = slot_weights
+        layer.guide.stage_weights[:] = stage_weights
         layer.guide.credits[: len(credits)] = credits[self._job_in]
-        front, sums = self._parents.fronts[0, : len(slot_weights)], self._parents.sums[0]
+        front = self._parents.fronts[0, : len(slot_weights)]
+        sums = self._parents.sums[0]
         state["lead"] = front[-1] - (slot_weights @ front - stage_weights @ sums[WORK:] + sums[SIZES])
-        state["next"], state["listed"], state["threshold"] = 0, 0, np.inf
+        state["next"] = 0
+        state["listed"] = 0
+        state["threshold"] = np.inf
         narrowed = layer._replace(ranks=layer.ranks[: self._room_for(count)])
         while state["next"] < state["parents"]:
             if state["work"] <= 0:
@@ -152,8 +168,10 @@ class ForwardBeam(Search):
         self._keep(np.argsort(layer.ranks[: state["listed"]]))
 
     def _keep(self, chosen: Ticks) -> None:
-        layer, count = self._layer, len(chosen)
-        layer.ranks[:count], layer.codes[:count] = layer.ranks[chosen], layer.codes[chosen]
+        layer = self._layer
+        count = len(chosen)
+        layer.ranks[:count] = layer.ranks[chosen]
+        layer.codes[:count] = layer.codes[chosen]
         layer.state["listed"] = count
 
     def _make_children(self) -> Iterator[bool]:
@@ -166,7 +184,9 @@ class ForwardBeam(Search):
 
     def offer_best(self) -> None:
         """If the pass has not got to the end, the jobs that are left follow in the order of the best schedule."""
-        node, columns, is_whole = 0, [], len(self._history) == self._problem.jobs
+        node = 0
+        columns = []
+        is_whole = len(self._history) == self._problem.jobs
         if is_whole:
             count = len(self._history[-1])
             last = self._parents.fronts[:count, : self._weigher.machines].max(axis=1)
@@ -174,7 +194,8 @@ class ForwardBeam(Search):
         for codes in reversed(self._history):
             node, column = divmod(int(codes[node]), len(self._layer.jobs.weights))
             columns.append(column)
-        placed, known = self._job_in[columns[::-1]], self._problem.orders[0]
+        placed = self._job_in[columns[::-1]]
+        known = self._problem.orders[0]
         self._problem.offer(np.concatenate([placed, known[~np.isin(known, placed)]]))
 
 

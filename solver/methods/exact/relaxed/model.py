@@ -38,7 +38,9 @@ class Model:
     """It asks for the least value from `least` to `most` that these jobs can have."""
 
     def __init__(self, problem: Problem, jobs: Sequence[int], least: int, most: int) -> None:
-        self._problem, self._scenario, self._jobs = problem, problem.scenario, sorted(jobs)
+        self._problem = problem
+        self._scenario = problem.scenario
+        self._jobs = sorted(jobs)
         self.model = CpModel()
         self._true = self.model.new_constant(1)
         self._horizon = self._scenario.horizon
@@ -60,9 +62,12 @@ class Model:
         return self.model.new_int_var(0, self._horizon, "")
 
     def _add_stage(self, stage: int) -> dict[int, Operation]:
-        scenario, model, spec = self._scenario, self.model, self._scenario.stages[stage]
+        scenario = self._scenario
+        model = self.model
+        spec = self._scenario.stages[stage]
         times = scenario.machine_ticks.get(stage, scenario.ticks[stage : stage + 1])
-        operations, on_any = {}, []
+        operations = {}
+        on_any = []
         on_each: list[list[IntervalVar]] = [[] for _ in times]
         for job in scenario.visitors(stage, tuple(self._jobs)):
             able = np.flatnonzero(times[:, job] != CANNOT).tolist()
@@ -85,7 +90,9 @@ class Model:
 
     def _add_work(self, stage: int, machine: int, operation: Operation, length: IntVar, time: int) -> IntervalVar:
         """Say when an operation can start on a machine, and how long it then takes. Returns its interval there."""
-        model, spec, takes = self.model, self._scenario.stages[stage], operation.machines[machine]
+        model = self.model
+        spec = self._scenario.stages[stage]
+        takes = operation.machines[machine]
         available = spec.available_of(machine) if spec.named else min(when for when, _ in spec.starting_states)
         model.add(operation.start >= available).only_enforce_if(takes)
         calendar = self._scenario.calendar_of(stage, machine)
@@ -114,7 +121,9 @@ class Model:
 
     def _add_converters(self) -> dict[int, IntVar]:
         """Return whether each converter is in use. One whose use makes no difference is taken to be."""
-        scenario, in_use, counted = self._scenario, {}, []
+        scenario = self._scenario
+        in_use = {}
+        counted = []
         for gap, converter in scenario.placed_converters.items():
             is_harmless = converter.mode != "batch" and not converter.least_time and scenario.max_reorders is None
             if converter.always or (is_harmless and not self._problem.one_order):
@@ -128,7 +137,8 @@ class Model:
 
     def _add_orders(self) -> list[Precedences | None]:
         """Return each stage's order, or None where the intervals say all that there is to say of it."""
-        scenario, count = self._scenario, self._problem.stages
+        scenario = self._scenario
+        count = self._problem.stages
         is_fifo = scenario.queues == "fifo"
         cuts = range(count - 1) if is_fifo else [gap for gap in self._in_use if not self._problem.one_order]
         is_tied = {gap: not is_fifo and self._in_use[gap] is not self._true for gap in cuts}
@@ -161,7 +171,8 @@ class Model:
 
     def _keep_turns(self, stage: int, order: Precedences) -> None:
         """Keep what the past has settled of a stage's order."""
-        turns, is_named = self._scenario.turns, bool(self._scenario.stages[stage].named)
+        turns = self._scenario.turns
+        is_named = bool(self._scenario.stages[stage].named)
         if turns is None:
             return
         for (one, other), is_before in order.items():
@@ -170,7 +181,8 @@ class Model:
                     self.model.add_bool_or(is_so)
                 if not ANYWHERE < turns.on_machine[stage, early] < turns.on_machine[stage, late]:
                     continue
-                machine, operation = int(turns.machines[stage, early]), self._operations[stage].get(late)
+                machine = int(turns.machines[stage, early])
+                operation = self._operations[stage].get(late)
                 if not is_named or (operation is None and turns.machines[stage, late] == machine):
                     self.model.add_bool_or(is_so)
                 elif operation and machine in operation.machines:
@@ -178,7 +190,9 @@ class Model:
 
     def _follow(self, stage: int, order: Precedences, keeps_turns: bool) -> None:
         """Let each machine take its jobs in an order, with their setups. In a pool, jobs only start in that order."""
-        scenario, model, spec = self._scenario, self.model, self._scenario.stages[stage]
+        scenario = self._scenario
+        model = self.model
+        spec = self._scenario.stages[stage]
         operations = self._operations[stage]
         if spec.unlimited or (spec.is_pool and not keeps_turns):
             return
@@ -187,7 +201,8 @@ class Model:
         families = {job: numbers[scenario.jobs[job].family] for job in operations}
         for one, other in combinations(operations, 2):
             for early, late, is_so in ((one, other, order[one, other]), (other, one, ~order[one, other])):
-                first, second = operations[early], operations[late]
+                first = operations[early]
+                second = operations[late]
                 if spec.is_pool:
                     model.add(second.start >= first.start).only_enforce_if(is_so)
                     continue
@@ -203,7 +218,8 @@ class Model:
                     model.add(operation.start >= prepared).only_enforce_if(takes)
 
     def _add_route(self, job: int) -> None:
-        scenario, model = self._scenario, self.model
+        scenario = self._scenario
+        model = self.model
         route = np.flatnonzero(scenario.visits[:, job]).tolist()
         model.add(self._operations[route[0]][job].start >= scenario.jobs[job].release)
         model.add(self._completion(job) <= min(self._horizon, int(latest_ends(scenario, self._problem.goal)[job])))
@@ -214,7 +230,8 @@ class Model:
             if scenario.not_after is not None and scenario.not_after[stage, job] < self._horizon:
                 model.add(start <= int(scenario.not_after[stage, job]))
         for stage, onward in pairwise(route):
-            lag, spec = self._operations[onward][job].start - self._operations[stage][job].end, scenario.stages[stage]
+            lag = self._operations[onward][job].start - self._operations[stage][job].end
+            spec = scenario.stages[stage]
             model.add(lag >= spec.min_lag)
             if spec.max_lag is not None:
                 model.add(lag <= spec.max_lag)
@@ -223,10 +240,13 @@ class Model:
 
     def _add_batch(self, gap: int) -> None:
         """Let no job go on from a batch converter before it has the last."""
-        scenario, model, converter = self._scenario, self.model, self._scenario.placed_converters[gap]
+        scenario = self._scenario
+        model = self.model
+        converter = self._scenario.placed_converters[gap]
         if converter.mode != "batch":
             return
-        is_full, crosses = self._moment(), scenario.crossing(gap)
+        is_full = self._moment()
+        crosses = scenario.crossing(gap)
         for job in self._jobs:
             if crosses[job]:
                 before = np.flatnonzero(scenario.visits[: gap + 1, job]).tolist()
@@ -239,7 +259,8 @@ class Model:
 
     def _measure(self, objective: Objective) -> LinearExprT:
         """Return an expression that is at least the objective's value."""
-        scenario, model = self._scenario, self.model
+        scenario = self._scenario
+        model = self.model
         since, weights = summed_terms("flow_time" if objective == "flow_time" else "tardiness", scenario)
         if objective in ("makespan", "max_tardiness"):
             worst = model.new_int_var(0, self._horizon - min(0, *since), "")
@@ -262,7 +283,8 @@ class Model:
     def plan(self, solver: CpSolver) -> tuple[Ticks, Ticks]:
         """Return the orders and the machines in a solution for all jobs. The line may take longer with them."""
         scenario = self._scenario
-        orders, machines = np.empty_like(scenario.ticks), np.full_like(scenario.ticks, UNASSIGNED)
+        orders = np.empty_like(scenario.ticks)
+        machines = np.full_like(scenario.ticks, UNASSIGNED)
         spans = [(job.release, job.release) for job in scenario.jobs]
         for stage, (operations, order) in enumerate(zip(self._operations, self._orders, strict=True)):
             for job, operation in operations.items():

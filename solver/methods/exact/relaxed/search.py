@@ -55,7 +55,8 @@ def least_value(problem: Problem, jobs: Sequence[int], least: int, to_beat: int,
 
     if least >= to_beat or budget.spent:
         return Answer(least, is_complete=least >= to_beat)
-    model, solver = Model(problem, jobs, least, to_beat - 1), cp_model.CpSolver()
+    model = Model(problem, jobs, least, to_beat - 1)
+    solver = cp_model.CpSolver()
     solver.parameters.num_workers = budget.threads
     solver.parameters.linearization_level = 0  # linear relaxations make these proofs several times slower
     solver.parameters.subsolvers.extend(_SUBSOLVERS)
@@ -108,11 +109,13 @@ def bound_by_few_jobs(problem: Problem, budget: Budget) -> None:
     suspects = _suspects(problem)
     if not suspects or not _can_begin(problem, budget):
         return
-    bound, needed = 0, 0
+    bound = 0
+    needed = 0
     for count in range(1, len(suspects) + 1):
         answer = least_value(problem, suspects[:count], bound, problem.cost.value, budget)
         if answer.bound > bound:
-            bound, needed = answer.bound, count
+            bound = answer.bound
+            needed = count
         if not answer.is_complete or bound == problem.cost.value or count >= needed + _PATIENCE:
             break
     if bound <= problem.bound.value:

@@ -36,7 +36,8 @@ def least_changeovers(scenario: Scenario, stage: int) -> Ticks:
 
     A table may make it quicker to go by way of a third family, even with the time that a job of that family takes.
     """
-    setup, families = scenario.stages[stage].setup, scenario.families
+    setup = scenario.stages[stage].setup
+    families = scenario.families
     if setup is None or (setup.table and len(families) > _MOST_FAMILIES):
         return np.broadcast_to(0, (len(families), len(families)))
     least = setup.matrix(families)
@@ -44,7 +45,8 @@ def least_changeovers(scenario: Scenario, stage: int) -> Ticks:
         return least
     shortest: dict[str, int] = {}
     for job in np.flatnonzero(scenario.visits[stage]):
-        family, time = scenario.jobs[job].family, int(scenario.ticks[stage, job])
+        family = scenario.jobs[job].family
+        time = int(scenario.ticks[stage, job])
         shortest[family] = min(time, shortest.get(family, time))
     for number, family in enumerate(families):
         if family in shortest:

@@ -50,15 +50,19 @@ def through_legs(
     The last leg goes first, so that no leg has to wait for the result of another.
     """
     times, facts = own
-    done, completion = entering, splat(0, entering)
+    done = entering
+    completion = splat(0, entering)
     for index in range(len(legs) - 1, -1, -1):
-        leg, jobs, ready = legs[index], entering, ceiling(entering)
+        leg = legs[index]
+        jobs = entering
+        ready = ceiling(entering)
         position = step - leg["behind"]
         if position < 0:
             continue
         if position < len(line.times):
             if index > 0:
-                ready, jobs = load(front, legs[index - 1]["row"], 0), load(front, legs[index - 1]["row"] + 1, 0)
+                ready = load(front, legs[index - 1]["row"], 0)
+                jobs = load(front, legs[index - 1]["row"] + 1, 0)
             else:
                 ready = lookup(line.facts_by_job[RELEASE], jobs)
             fetch(line.times_by_job, jobs, times, leg["first"], leg["stop"])
@@ -69,7 +73,8 @@ def through_legs(
         if leg["places"]:
             _replace_first(front, leg, ready, jobs)
         else:
-            done, completion = jobs, ready
+            done = jobs
+            completion = ready
     return done, completion
 
 
@@ -87,14 +92,17 @@ def _fetch_varied(varied: Any, line: LaneLine, leg: Any, jobs: Any, facts: Array
 @inline_kernel
 def _replace_first(front: Array, leg: Any, end: Any, job: Any) -> None:
     """The first job of the row has gone on. Put another in, behind all that end no later."""
-    slot, last = leg["row"], leg["row"] + 2 * leg["places"] - 2
+    slot = leg["row"]
+    last = leg["row"] + 2 * leg["places"] - 2
     new_end = end
     while slot < last:
-        other_end, other = load(front, slot + 2, 0), load(front, slot + 3, 0)
+        other_end = load(front, slot + 2, 0)
+        other = load(front, slot + 3, 0)
         is_ahead = less(new_end, other_end)
         store(minimum(end, other_end), front, slot, 0)
         store(select(is_ahead, job, other), front, slot + 1, 0)
-        end, job = maximum(end, other_end), select(is_ahead, other, job)
+        end = maximum(end, other_end)
+        job = select(is_ahead, other, job)
         slot += 2
     store(end, front, last, 0)
     store(job, front, last + 1, 0)

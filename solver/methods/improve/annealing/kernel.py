@@ -64,7 +64,9 @@ class Walk(NamedTuple):
 @kernel
 def anneal(walk: Walk) -> None:
     """Go on for `work` steps. The threshold for accepting a move is drawn first, so that a trial can give up early."""
-    state, order, jobs = walk.state[0], walk.orders[0], walk.orders.shape[1]
+    state = walk.state[0]
+    order = walk.orders[0]
+    jobs = walk.orders.shape[1]
     while state["work"] > 0:
         first, last = 0, len(walk.terms)
         if not state["is_new"]:
@@ -94,13 +96,20 @@ def anneal(walk: Walk) -> None:
 @kernel
 def _best_target(walk: Walk, source: int, lowest: int, is_swap: bool, threshold: float) -> int:
     """Return the place from `lowest` on that changes the energy least; `source` if none is below `threshold`."""
-    state, order, jobs = walk.state[0], walk.orders[0], walk.orders.shape[1]
-    targets, highest = add(load(walk.numbers, 0), splat(lowest, walk.numbers)), min(jobs, lowest + LANES) - 1
+    state = walk.state[0]
+    order = walk.orders[0]
+    jobs = walk.orders.shape[1]
+    targets = add(load(walk.numbers, 0), splat(lowest, walk.numbers))
+    highest = min(jobs, lowest + LANES) - 1
     wanted = bits(less(targets, splat(jobs, targets))) & ~bits(equal(targets, splat(source, targets)))
-    change, limit = splat(0, walk.changes), splat(threshold, walk.changes)
-    first, last, steps = min(source, lowest), max(source, highest), len(walk.terms) - 1
+    change = splat(0, walk.changes)
+    limit = splat(threshold, walk.changes)
+    first = min(source, lowest)
+    last = max(source, highest)
+    steps = len(walk.terms) - 1
     _restore(walk, first)
-    step, undecided = first, wanted
+    step = first
+    undecided = wanted
     while step < steps and undecided:
         if is_swap and step == source:  # a target beyond the last job is not wanted, so any job will do for it
             partners = lookup(order, minimum(targets, splat(highest, targets)))
@@ -132,41 +141,53 @@ def _best_target(walk: Walk, source: int, lowest: int, is_swap: bool, threshold:
         lane = lowest_bit(wanted)
         wanted &= wanted - 1
         if walk.changes[lane] < threshold:
-            target, threshold = lowest + lane, walk.changes[lane]
+            target = lowest + lane
+            threshold = walk.changes[lane]
     return target
 
 
 @kernel
 def _settle(walk: Walk, first: int, last: int) -> None:
     """Bring the stored fronts and terms up to date, after the jobs from `first` to `last` have changed."""
-    state, terms, steps = walk.state[0], walk.terms, len(walk.terms) - 1
+    state = walk.state[0]
+    terms = walk.terms
+    steps = len(walk.terms) - 1
     _restore(walk, first)
-    step, differs = first, True
+    step = first
+    differs = True
     while step < steps and differs:
         job = walk.orders[0, min(step, walk.orders.shape[1] - 1)]
         value, fault, stake = _step_of_one(walk.legs, walk, step, job)
-        terms[step, VALUE], terms[step, FAULT] = first_lane(value), first_lane(fault)
+        terms[step, VALUE] = first_lane(value)
+        terms[step, FAULT] = first_lane(fault)
         terms[step, OWN_STAKE] = first_lane(stake)
         step += 1
-        stored, differs = walk.fronts[step], step <= last
+        stored = walk.fronts[step]
+        differs = step <= last
         for slot in range(len(stored)):
             differs |= stored[slot] != walk.front[slot, 0]
             stored[slot] = walk.front[slot, 0]
     if step == steps:
         makespan, last_term = _last_term(walk)
-        state["makespan"], state["last_term"] = first_lane(makespan), first_lane(last_term)
+        state["makespan"] = first_lane(makespan)
+        state["last_term"] = first_lane(last_term)
     state["work"] -= 2 * (step - first)
-    value_sum, fault_sum, stake_sum = state["makespan"] * state["per_makespan"], 0.0, state["per_makespan"]
+    value_sum = state["makespan"] * state["per_makespan"]
+    fault_sum = 0.0
+    stake_sum = state["per_makespan"]
     for step in range(steps - 1, -1, -1):
-        value_sum, fault_sum = value_sum + terms[step, VALUE], fault_sum + terms[step, FAULT]
+        value_sum = value_sum + terms[step, VALUE]
+        fault_sum = fault_sum + terms[step, FAULT]
         stake_sum += terms[step, OWN_STAKE]
         terms[step, STAKE] = stake_sum
-    state["value"], state["fault"] = value_sum, fault_sum
+    state["value"] = value_sum
+    state["fault"] = fault_sum
 
 
 @inline_kernel
 def _restore(walk: Walk, step: int) -> None:
-    stored, like = walk.fronts[step], load(walk.numbers, 0)
+    stored = walk.fronts[step]
+    like = load(walk.numbers, 0)
     for slot in range(len(stored)):
         store(read(stored, slot, like), walk.front, slot, 0)
 
@@ -177,8 +198,10 @@ def _compare(walk: Walk, step: int) -> tuple[Any, int]:
     stored = walk.fronts[step]
     lead = lag = nothing = splat(0, stored)
     for slot in range(len(stored)):
-        old, new = read(stored, slot, nothing), load(walk.front, slot, 0)
-        lead, lag = maximum(lead, above(old, new)), maximum(lag, above(new, old))
+        old = read(stored, slot, nothing)
+        new = load(walk.front, slot, 0)
+        lead = maximum(lead, above(old, new))
+        lag = maximum(lag, above(new, old))
     return lead, bits(less(nothing, maximum(lead, lag)))
 
 
@@ -186,9 +209,11 @@ def _compare(walk: Walk, step: int) -> tuple[Any, int]:
 def _last_term(walk: Walk) -> tuple[Any, Any]:
     """The makespan, and its term of the energy."""
     state = walk.state[0]
-    latest, total = splat(0, walk.front), splat(0, walk.changes)
+    latest = splat(0, walk.front)
+    total = splat(0, walk.changes)
     for slot in range(state["last_machine"], state["last_machine"] + state["last_machines"]):
-        latest, total = maximum(latest, load(walk.front, slot, 0)), total + floats(load(walk.front, slot, 0))
+        latest = maximum(latest, load(walk.front, slot, 0))
+        total = total + floats(load(walk.front, slot, 0))
     if state["latest"] != NONE:
         latest = load(walk.front, state["latest"], 0)
     blend = floats(latest) * (1 - SHARE_OF_MEAN) + total * (SHARE_OF_MEAN / state["last_machines"])
@@ -206,10 +231,13 @@ def _step_of_one(legs: Any, walk: Walk, step: int, job: int) -> tuple[Any, Any, 
 @inline_kernel
 def _step_of_three(legs: Any, walk: Walk, step: int, targets: Any, jobs: tuple[int, int, int]) -> tuple[Any, Any, Any]:
     """Append one of three jobs, as the lane's target is after this step, at it, or before it."""
-    is_after, is_at = less(splat(step, targets), targets), equal(splat(step, targets), targets)
+    is_after = less(splat(step, targets), targets)
+    is_at = equal(splat(step, targets), targets)
     if legs is None:
         for table, own in ((walk.line.facts, walk.own_facts), (walk.line.times, walk.own_times)):
-            after, at, before = table[jobs[0]], table[jobs[1]], table[jobs[2]]
+            after = table[jobs[0]]
+            at = table[jobs[1]]
+            before = table[jobs[2]]
             for row in range(len(own)):
                 other = select(is_after, read(after, row, targets), read(before, row, targets))
                 store(select(is_at, read(at, row, targets), other), own, row, 0)
@@ -234,15 +262,19 @@ def _step_of_any(legs: Any, walk: Walk, step: int, jobs: Any) -> tuple[Any, Any,
 
 @inline_kernel
 def _straight_through(walk: Walk, step: int, times: Array, facts: Array) -> tuple[Any, Any, Any]:
-    release, span = read(facts, RELEASE, load(walk.numbers, 0)), (0, len(times))
+    release = read(facts, RELEASE, load(walk.numbers, 0))
+    span = (0, len(times))
     return _terms(walk.state[0], facts, append_job(walk.line.rules, walk.front, times, facts, release, step, span))
 
 
 @inline_kernel
 def _terms(prices: Any, facts: Array, completion: Any) -> tuple[Any, Any, Any]:
     """A job's value and fault, and what each further tick of delay would add to the energy."""
-    late, weight, nothing = lateness(facts, completion), read(facts, WEIGHT, completion), splat(0, completion)
-    weighted, late_weight = floats(late) * floats(weight), floats(select(less(nothing, late), weight, nothing))
+    late = lateness(facts, completion)
+    weight = read(facts, WEIGHT, completion)
+    nothing = splat(0, completion)
+    weighted = floats(late) * floats(weight)
+    late_weight = floats(select(less(nothing, late), weight, nothing))
     if prices["sum_only"]:  # weights are then 0 unless the objective is their sum
         return weighted, floats(nothing), late_weight
     over = overrun(facts, completion)

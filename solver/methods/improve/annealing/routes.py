@@ -30,7 +30,8 @@ def gaps_in_use(problem: Problem) -> list[int]:
     If `max_reorders` allows only some, those behind the most machines go first, and then those for the least room.
     Jobs that pass within a limited buffer hold each other up in a way that lanes do not know, so such gaps stay out.
     """
-    scenario, stages = problem.scenario, problem.scenario.stages
+    scenario = problem.scenario
+    stages = problem.scenario.stages
     if scenario.queues == "fifo":
         return [gap for gap in range(len(stages) - 1) if gap not in scenario.tight_gaps and _places(scenario, gap) > 1]
     if problem.one_order:
@@ -49,7 +50,8 @@ def gaps_in_use(problem: Problem) -> list[int]:
 
 def _places(scenario: Scenario, gap: int) -> int:
     """Return the length of the row in which jobs get sorted after a stage. With 1, they keep their order."""
-    stage, converter = scenario.stages[gap], scenario.placed_converters.get(gap, _ANY_ORDER)
+    stage = scenario.stages[gap]
+    converter = scenario.placed_converters.get(gap, _ANY_ORDER)
     if not converter.time.is_constant:
         return 1
     places = stage.machines
@@ -67,7 +69,8 @@ def routes_for(problem: Problem) -> list["Route"]:
         ways.append((False, tuning.THRIFT))
     routes = []
     for is_backwards, thrift in ways:
-        scenario, in_use = problem.scenario, gaps_in_use(problem)
+        scenario = problem.scenario
+        in_use = gaps_in_use(problem)
         if is_backwards:
             scenario = Scenario(scenario.stages[::-1], scenario.jobs, scenario.ticks[::-1], converters=(_ANY_ORDER,))
             in_use = [gap for gap in scenario.placed_converters if _places(scenario, gap) > 1]
@@ -90,7 +93,10 @@ class Route:
     """The line with the converters at some gaps taken to be in use. `scenario` is the problem's, or its reverse."""
 
     def __init__(self, problem: Problem, scenario: Scenario, in_use: list[int], fitted: Fitted, thrift: int) -> None:
-        self._problem, self._scenario, self._in_use, self._thrift = problem, scenario, in_use, thrift
+        self._problem = problem
+        self._scenario = scenario
+        self._in_use = in_use
+        self._thrift = thrift
         self._is_backwards = scenario is not problem.scenario
         self.fitted = fitted
         fitted.line.stages["thrift"] = thrift
@@ -105,8 +111,10 @@ class Route:
         return first
 
     def offer(self, order: Ticks) -> None:
-        problem, order = self._problem, order.astype(np.int64)
-        orders, machines = np.broadcast_to(order, problem.orders.shape), None
+        problem = self._problem
+        order = order.astype(np.int64)
+        orders = np.broadcast_to(order, problem.orders.shape)
+        machines = None
         if self.legs is not None or self._is_backwards or problem.scenario.machine_ticks:
             orders, machines = self._decoded(order)
         if problem.scenario.queues == "fifo":

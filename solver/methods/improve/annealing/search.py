@@ -33,7 +33,9 @@ _STEPS_A_LOOK_FOR_SUMS, _STEPS_A_LOOK_FOR_MAKESPAN = 4, 16
 
 class Walker(cooling.Walker):
     def __init__(self, problem: Problem, runner: Runner, route: Route, order: Ticks, stream: Array) -> None:
-        self._route, self._like, line = route, partial(type(self), problem, runner, route), route.lanes
+        self._route = route
+        self._like = partial(type(self), problem, runner, route)
+        line = route.lanes
         line = line._replace(rules=line.rules._replace(hours=with_own_hints(line.rules.hours)))
         steps = problem.jobs + (0 if route.legs is None else int(route.legs["behind"][-1]))
         self._walk = Walk(
@@ -58,15 +60,22 @@ class Walker(cooling.Walker):
         self._anneal = runner.bind(anneal, self._walk)
 
     def _set_prices(self, problem: Problem) -> None:
-        state, most_sum, last = self._state, problem.goal.most_sum, self._route.fitted.line.stages[-1]
-        state["last_machine"], state["last_machines"], state["latest"] = last["free"], last["machines"], last["latest"]
+        state = self._state
+        most_sum = problem.goal.most_sum
+        last = self._route.fitted.line.stages[-1]
+        state["last_machine"] = last["free"]
+        state["last_machines"] = last["machines"]
+        state["latest"] = last["latest"]
         if last["latest"] != NONE and (last["kind"] == UNLIMITED or not problem.scenario.visits[-1].any()):
-            state["last_machine"], state["last_machines"] = last["latest"], 1
-        state["per_makespan"], state["per_lateness"] = self._by_makespan, not self._by_makespan
+            state["last_machine"] = last["latest"]
+            state["last_machines"] = 1
+        state["per_makespan"] = self._by_makespan
+        state["per_lateness"] = not self._by_makespan
         state["makespan_only"] = self._by_makespan and not state["has_limits"]
         state["steps_a_look"] = _STEPS_A_LOOK_FOR_MAKESPAN if self._by_makespan else _STEPS_A_LOOK_FOR_SUMS
         if most_sum is not None:
-            state["faulty_lateness"], state["allowance"] = 1, most_sum // self._route.fitted.unit
+            state["faulty_lateness"] = 1
+            state["allowance"] = most_sum // self._route.fitted.unit
         if problem.goal.objective == "late_jobs":
             state["per_late_job"], state["per_lateness"] = self._prices_of_late_jobs
         state["sum_only"] = not state["has_limits"] and not state["per_late_job"]

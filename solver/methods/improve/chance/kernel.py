@@ -99,9 +99,13 @@ def _is_allowed(one_by_one: Any, floor: Floor, kept: Kept, first: int, stop: int
 def _race(floor: Floor, stream: list[int], race: Race) -> tuple[bool, int]:
     """Whether the plan on trial takes the current one's place, and how many blocks it took to tell."""
     state = race.state[0]
-    blocks, current, trial = state.blocks, state.current, 1 - state.current
+    blocks = state.blocks
+    current = state.current
+    trial = 1 - state.current
     threshold = accepted_rise(stream, state.temperature)
-    start, total, squares = random_below(stream, blocks), 0.0, 0.0
+    start = random_below(stream, blocks)
+    total = 0.0
+    squares = 0.0
     for done in range(1, blocks + 1):
         block = (start + done) % blocks
         _run_in_lanes(race.in_lanes, floor, block, race.values[trial])
@@ -109,8 +113,10 @@ def _race(floor: Floor, stream: list[int], race: Race) -> tuple[bool, int]:
         for sample in range(block * LANES, (block + 1) * LANES):
             race.losses[trial, sample] = _loss(state, float(race.values[trial, sample]))
             difference = race.losses[trial, sample] - race.losses[current, sample]
-            total, squares = total + difference, squares + difference * difference
-        mean, count = total / (done * LANES), done * LANES
+            total = total + difference
+            squares = squares + difference * difference
+        mean = total / (done * LANES)
+        count = done * LANES
         doubt = _Z * math.sqrt(max(0.0, squares / count - mean * mean) * (1 - done / blocks) / count)
         if not state.is_new and done >= min(blocks, _LEAST_BLOCKS) and mean - doubt > threshold:
             return False, done
@@ -130,7 +136,9 @@ def _run_in_lanes(lanes: Any, floor: Floor, block: int, values: Array) -> None:
     """Run the floor's plan job by job in 16 samples, with the delays that the gaps have."""
     if lanes is None:
         return
-    stages, jobs, like = len(floor.stages), len(floor.jobs), load(lanes.ready, 0, 0)
+    stages = len(floor.stages)
+    jobs = len(floor.jobs)
+    like = load(lanes.ready, 0, 0)
     for slot in range(len(lanes.front)):
         store(read(lanes.empty_front, slot, like), lanes.front, slot, 0)
     for job in range(jobs):
@@ -143,7 +151,8 @@ def _run_in_lanes(lanes: Any, floor: Floor, block: int, values: Array) -> None:
             first = stage + 1
         if is_in_use:
             _convert(floor, lanes.ready, stage)
-    latest, by_makespan = splat(0, like), floor.state[0].objective == MAKESPAN
+    latest = splat(0, like)
+    by_makespan = floor.state[0].objective == MAKESPAN
     total = floats(latest)
     for job in range(jobs):
         completion = load(lanes.ready, job, 0)

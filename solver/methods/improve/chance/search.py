@@ -89,8 +89,11 @@ class Course:
     """What the walks share."""
 
     def __init__(self, samples: Samples, aim: Aim, start: Schedule) -> None:
-        self.aim, self.start, self.count = aim, start, len(samples.ticks)
-        self.fixed, self.goal = simplest_form(samples.line), _goal(samples.line, aim)
+        self.aim = aim
+        self.start = start
+        self.count = len(samples.ticks)
+        self.fixed = simplest_form(samples.line)
+        self.goal = _goal(samples.line, aim)
         # Calendars must reach, and lanes must hold, what the longest times of all samples lead to.
         longest = {stage: times.max(axis=0) for stage, times in samples.machine_ticks.items()}
         self.slowest = replace(self.fixed, ticks=samples.ticks.max(axis=0), machine_ticks=longest)
@@ -99,31 +102,38 @@ class Course:
         self.lanes: InLanes | None = None
         self.one_by_one: Ticks | None = None
         if fitted:
-            self.kind, self.kernel = "lanes", f"chance-{fitted.form.name}"
+            self.kind = "lanes"
+            self.kernel = f"chance-{fitted.form.name}"
             self.lanes = self._in_lanes(samples, fitted)
         else:
-            self.kind, self.kernel = "events" if needs_time_order(self.fixed) else "jobs", "chance-core"
+            self.kind = "events" if needs_time_order(self.fixed) else "jobs"
+            self.kernel = "chance-core"
             fixed_times = times_in_a_row(self.fixed.ticks, self.fixed.machine_ticks)
             self.one_by_one = np.vstack([times_in_a_row(samples.ticks, samples.machine_ticks), fixed_times])
 
     def _in_lanes(self, samples: Samples, fitted: Fitted) -> InLanes:
-        lanes, (stages, jobs) = fitted.in_lanes(), self.fixed.ticks.shape
+        lanes = fitted.in_lanes()
+        (stages, jobs) = self.fixed.ticks.shape
         times = vectors(lanes.times, self.count // LANES, jobs, stages)
         times[:] = samples.ticks.reshape(-1, LANES, stages, jobs).transpose(0, 3, 2, 1)
-        front, ready = vectors(times, len(lanes.empty_front)), vectors(times, jobs)
+        front = vectors(times, len(lanes.empty_front))
+        ready = vectors(times, jobs)
         return InLanes(lanes.rules, times, lanes.facts, lanes.empty_front, front, ready)
 
 
 class Walker:
     def __init__(self, course: Course, runner: Runner, start: Schedule, stream: Array) -> None:
-        self._course, scenario = course, course.fixed
+        self._course = course
+        scenario = course.fixed
         stages, jobs = scenario.ticks.shape
         floor = floor_of(course.slowest, course.goal)
         np.asarray(floor.jobs)["latest_end"] = latest_ends(scenario, course.goal)  # as with the fixed times
         floor, kept = floor_with_plan(floor, scenario, np.array(start.orders), start.machines)
         cuts = [*(gap + 1 for gap in scenario.placed_converters), stages]
         moves = moves_on(scenario, cuts, min(len(scenario.first), jobs - 1), True, stream)
-        floor, moves, self._kept = runner.prepared(floor), runner.prepared(moves), runner.prepared(kept)
+        floor = runner.prepared(floor)
+        moves = runner.prepared(moves)
+        self._kept = runner.prepared(kept)
         self._race = Race(
             in_lanes=course.lanes and _with_own_room(course.lanes),
             one_by_one=runner.prepared(course.one_by_one),
@@ -155,12 +165,15 @@ class Walker:
 
     def values(self, samples: int) -> Array:
         """Return the current plan's values in so many samples, on which the walk then goes on."""
-        self._state.blocks, self._state.is_new = max(1, samples // LANES), 1
+        self._state.blocks = max(1, samples // LANES)
+        self._state.is_new = 1
         self.step()
         return self._race.values[self._state.current, : LANES * self._state.blocks].astype(float)
 
     def begin_round(self, samples: int, temperature: float, width: float) -> None:
-        self._state.temperature, values, aim = temperature, self.values(samples), self._course.aim
+        self._state.temperature = temperature
+        values = self.values(samples)
+        aim = self._course.aim
         if aim.name == "mean" or not values.std():
             return
         centre = np.quantile(values, SHARE_BELOW_P90)
@@ -169,12 +182,16 @@ class Walker:
         width *= values.std()
         slope = ((1 + ((values - centre) / width) ** 2) ** -1.5).mean() / width
         # With this height, a tick more in every sample is a tick more of loss, as it is for the mean.
-        self._state.centre, self._state.width, self._state.height = centre, width, 1 / slope
+        self._state.centre = centre
+        self._state.width = width
+        self._state.height = 1 / slope
         self.values(samples)
 
     def standing(self) -> tuple[float, float]:
         """Over all samples; less is better. One quantile or deadline would hang on a few samples, so it takes some."""
-        aim, values, around = self._course.aim, self.values(self._course.count), np.linspace(-1, 1, 11)
+        aim = self._course.aim
+        values = self.values(self._course.count)
+        around = np.linspace(-1, 1, 11)
         if aim.name == "on-time" and aim.deadline is not None:
             deadlines = aim.deadline * self._course.fixed.scale + around * values.std() / 5
             return (values[:, None] > deadlines).mean(), values.mean()
@@ -217,9 +234,11 @@ def _anneal(course: Course, runner: Runner, start: Schedule, budget: Budget) -> 
     watch = Stopwatch(budget)
 
     def walk(until: float, thread: int) -> None:
-        cooled, walker = watch.share_used, walkers[thread]
+        cooled = watch.share_used
+        walker = walkers[thread]
         in_use = max(LEAST_SAMPLES, int(course.count * _FIRST_SHARE_OF_SAMPLES ** max(0, 1 - 1.25 * cooled)))
-        temperature, width = hot * (_COLD / hot) ** cooled, _FIRST_WIDTH * (_LAST_WIDTH / _FIRST_WIDTH) ** cooled
+        temperature = hot * (_COLD / hot) ** cooled
+        width = _FIRST_WIDTH * (_LAST_WIDTH / _FIRST_WIDTH) ** cooled
         walker.begin_round(min(course.count, in_use), walker.stake * temperature, width)
         while not budget.spent and watch.share_used < until:
             walker.step()

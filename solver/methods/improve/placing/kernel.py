@@ -64,10 +64,13 @@ class Walk(NamedTuple):
 @kernel
 def place_jobs(walk: Walk) -> None:
     """Go on until `work` cuts have been looked at."""
-    state, order, stream = walk.state[0], walk.orders[CURRENT], walk.stream
+    state = walk.state[0]
+    order = walk.orders[CURRENT]
+    stream = walk.stream
     jobs = len(order)
     while state["work"] > 0:
-        job, home = order[jobs - 1], state["home"]
+        job = order[jobs - 1]
+        home = state["home"]
         first, stop = 0, jobs
         if random_below(stream, 100) >= _PERCENT_EVERYWHERE:
             first = max(0, min(home - _NEAR // 2, jobs - _NEAR))
@@ -79,9 +82,11 @@ def place_jobs(walk: Walk) -> None:
         new_makespan, new_energy = _cost_at(walk, job, target, walk.trial)
         if new_energy - energy <= accepted_rise(stream, state["temperature"]):
             copy(walk.trial, walk.machines[CURRENT, job], len(walk.trial))
-            home, makespan = target, new_makespan
+            home = target
+            makespan = new_makespan
         move(order, jobs - 1, home)
-        state["value"], state["best_fault"] = makespan, 0
+        state["value"] = makespan
+        state["best_fault"] = 0
         if makespan < state["best_value"]:
             state["best_value"] = makespan
             _keep_as_best(walk)
@@ -115,18 +120,22 @@ def _carry_over(side: Side, source: int, target: int) -> None:
 
 @inline_kernel
 def _extend_heads(walk: Walk, stop: int) -> None:
-    shop, side, state = walk.shop, walk.before, walk.state[0]
+    shop = walk.shop
+    side = walk.before
+    state = walk.state[0]
     for cut in range(state["heads_known"], stop):
         job = walk.orders[CURRENT, cut - 1]
         _carry_over(side, cut - 1, cut)
-        end, family = int(shop.releases[job]), shop.families[job]
+        end = int(shop.releases[job])
+        family = shop.families[job]
         for stage in range(len(walk.trial)):
             machine = walk.machines[CURRENT, job, stage]
             if machine >= 0:
                 free = side.paths[machine, cut] + _setup(shop, stage, side.families[machine, cut], family)
                 end = max(end, free) + shop.times[job, machine]
                 if not shop.is_unlimited[stage]:
-                    side.paths[machine, cut], side.families[machine, cut] = end, family
+                    side.paths[machine, cut] = end
+                    side.families[machine, cut] = family
         side.apart[cut] = max(side.apart[cut - 1], end)
     state["work"] -= max(0, stop - state["heads_known"])
     state["heads_known"] = max(state["heads_known"], stop)
@@ -134,11 +143,15 @@ def _extend_heads(walk: Walk, stop: int) -> None:
 
 @inline_kernel
 def _extend_tails(walk: Walk, first: int) -> None:
-    shop, side, state = walk.shop, walk.behind, walk.state[0]
+    shop = walk.shop
+    side = walk.behind
+    state = walk.state[0]
     for cut in range(state["tails_known"] - 1, first - 1, -1):
         job = walk.orders[CURRENT, cut]
         _carry_over(side, cut + 1, cut)
-        tail, family, longest = 0, shop.families[job], int(side.apart[cut + 1])
+        tail = 0
+        family = shop.families[job]
+        longest = int(side.apart[cut + 1])
         for stage in range(len(walk.trial) - 1, -1, -1):
             machine = walk.machines[CURRENT, job, stage]
             if machine >= 0:
@@ -147,7 +160,8 @@ def _extend_tails(walk: Walk, first: int) -> None:
                 if shop.is_unlimited[stage]:
                     longest = max(longest, walk.before.paths[machine, 0] + tail)
                 else:
-                    side.paths[machine, cut], side.families[machine, cut] = tail, family
+                    side.paths[machine, cut] = tail
+                    side.families[machine, cut] = family
         side.apart[cut] = max(longest, shop.releases[job] + tail)
     state["work"] -= max(0, state["tails_known"] - first)
     state["tails_known"] = min(state["tails_known"], first)
@@ -156,16 +170,22 @@ def _extend_tails(walk: Walk, first: int) -> None:
 @kernel
 def _cost_at(walk: Walk, job: int, cut: int, machines: Array) -> tuple[int, float]:
     """The makespan with the job in this cut on these machines, and the energy but for the other jobs' prices."""
-    shop, before, behind = walk.shop, walk.before, walk.behind
-    end, family, price = int(shop.releases[job]), shop.families[job], 0.0
+    shop = walk.shop
+    before = walk.before
+    behind = walk.behind
+    end = int(shop.releases[job])
+    family = shop.families[job]
+    price = 0.0
     makespan = int(max(before.apart[cut], behind.apart[cut]))
     for stage in range(len(machines)):
         for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
-            last, following = before.families[machine, cut], behind.families[machine, cut]
+            last = before.families[machine, cut]
+            following = behind.families[machine, cut]
             direct = _setup(shop, stage, last, following)
             reached = before.paths[machine, cut] + direct
             if machine == machines[stage]:
-                to_job, from_job = _setup(shop, stage, last, family), _setup(shop, stage, family, following)
+                to_job = _setup(shop, stage, last, family)
+                from_job = _setup(shop, stage, family, following)
                 end = max(end, before.paths[machine, cut] + to_job) + shop.times[job, machine]
                 reached = end + from_job
                 price += shop.prices[machine] * (to_job + shop.times[job, machine] + from_job - direct)
@@ -176,7 +196,9 @@ def _cost_at(walk: Walk, job: int, cut: int, machines: Array) -> tuple[int, floa
 @inline_kernel
 def _best_cut(walk: Walk, job: int, cuts: tuple[int, int], makespan: int) -> int:
     """With some noise, so that it is not always the same. Its machines are left in `trial`."""
-    state, best_score, best_cut = walk.state[0], math.inf, 0
+    state = walk.state[0]
+    best_score = math.inf
+    best_cut = 0
     drawn = random_below(walk.stream, NOISES)
     for machine in range(len(walk.jitter)):
         walk.jitter[machine] = walk.noises[(drawn + machine) % NOISES] * state["temperature"]
@@ -185,11 +207,13 @@ def _best_cut(walk: Walk, job: int, cuts: tuple[int, int], makespan: int) -> int
     for first in range(cuts[0], cuts[1], LANES):
         _look_ahead(walk, job, first)
         _weigh(walk, job, first, without)
-        drawn, best_lane = random_below(walk.stream, NOISES - LANES), -1
+        drawn = random_below(walk.stream, NOISES - LANES)
+        best_lane = -1
         for lane in range(min(LANES, cuts[1] - first)):
             score = walk.scores[lane] + walk.noises[drawn + lane] * state["temperature"]
             if score < best_score:
-                best_score, best_lane = score, lane
+                best_score = score
+                best_lane = lane
         if best_lane >= 0:
             best_cut = first + best_lane
             for stage in range(len(walk.trial)):
@@ -199,7 +223,9 @@ def _best_cut(walk: Walk, job: int, cuts: tuple[int, int], makespan: int) -> int
 
 @inline_kernel
 def _cost_without(walk: Walk, cut: int) -> int:
-    shop, before, behind = walk.shop, walk.before, walk.behind
+    shop = walk.shop
+    before = walk.before
+    behind = walk.behind
     makespan = int(max(before.apart[cut], behind.apart[cut]))
     for stage in range(len(walk.trial)):
         for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
@@ -211,11 +237,13 @@ def _cost_without(walk: Walk, cut: int) -> int:
 @inline_kernel
 def _look_ahead(walk: Walk, job: int, first: int) -> None:
     """Fill in `setups` and `onward` for 16 cuts."""
-    shop, like = walk.shop, load(walk.chosen, 0, 0)
+    shop = walk.shop
+    like = load(walk.chosen, 0, 0)
     onward = splat(0, like)
     for stage in range(len(walk.trial) - 1, -1, -1):
         store(onward, walk.onward, stage, 0)
-        least, table = splat(FAR, like), shop.table_of[stage]
+        least = splat(FAR, like)
+        table = shop.table_of[stage]
         for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
             if shop.times[job, machine] >= 0:
                 tail = load(walk.behind.paths, machine, first)
@@ -230,7 +258,8 @@ def _look_ahead(walk: Walk, job: int, first: int) -> None:
 @inline_kernel
 def _look_up_setups(walk: Walk, table: int, family: int, machine: int, first: int) -> None:
     shop = walk.shop
-    last, following = load(walk.before.families, machine, first), load(walk.behind.families, machine, first)
+    last = load(walk.before.families, machine, first)
+    following = load(walk.behind.families, machine, first)
     store(lookup(shop.setups_to[table, family], last), walk.setups, machine, 0, 0)
     store(lookup(shop.setups_from[table, family], following), walk.setups, machine, 1, 0)
     for lane in range(LANES):
@@ -241,14 +270,19 @@ def _look_up_setups(walk: Walk, table: int, family: int, machine: int, first: in
 @inline_kernel
 def _weigh(walk: Walk, job: int, first: int, without: int) -> None:
     """At each stage, take the machine with the least price and the shortest path that can still be had."""
-    shop, like = walk.shop, load(walk.chosen, 0, 0)
-    end, longest, paid = splat(shop.releases[job], like), splat(without, like), splat(0, walk.scores)
+    shop = walk.shop
+    like = load(walk.chosen, 0, 0)
+    end = splat(shop.releases[job], like)
+    longest = splat(without, like)
+    paid = splat(0, walk.scores)
     for stage in range(len(walk.trial)):
         best: Any = splat(-1, like), end, longest, paid, splat(math.inf, walk.scores)
         for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
             if shop.times[job, machine] >= 0:
-                time, to_job = splat(shop.times[job, machine], like), load(walk.setups, machine, 0, 0)
-                from_job, direct = load(walk.setups, machine, 1, 0), load(walk.setups, machine, 2, 0)
+                time = splat(shop.times[job, machine], like)
+                to_job = load(walk.setups, machine, 0, 0)
+                from_job = load(walk.setups, machine, 1, 0)
+                direct = load(walk.setups, machine, 2, 0)
                 own_end = add(maximum(end, add(load(walk.before.paths, machine, first), to_job)), time)
                 tail = maximum(add(load(walk.behind.paths, machine, first), from_job), load(walk.onward, stage, 0))
                 path = maximum(longest, add(own_end, tail))
@@ -263,5 +297,7 @@ def _weigh(walk: Walk, job: int, first: int, without: int) -> None:
                     select(wins, score, best[4]),
                 )
         store(best[0], walk.chosen, stage, 0)
-        end, longest, paid = best[1], best[2], best[3]
+        end = best[1]
+        longest = best[2]
+        paid = best[3]
     store(floats(longest) + paid, walk.scores, 0)

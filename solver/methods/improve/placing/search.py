@@ -38,7 +38,8 @@ def suits(problem: Problem) -> bool:
 
 def shop_of(scenario: Scenario) -> tuple[Shop, Array, int]:
     """Return the shop, each machine's first free moment and family, and the ticks that count as one in 32 bits."""
-    stages, unit = scenario.stages, 1 + scenario.horizon // (FAR // 2)
+    stages = scenario.stages
+    unit = 1 + scenario.horizon // (FAR // 2)
     rows = [
         scenario.machine_ticks.get(index, np.where(visits, scenario.ticks[index], CANNOT)[None])
         for index, visits in enumerate(scenario.visits)
@@ -77,7 +78,8 @@ def _prices(scenario: Scenario, rows: list[Ticks]) -> Array:
 
 
 def _load(scenario: Scenario, stage: int) -> float:
-    spec, visitors = scenario.stages[stage], scenario.visits[stage].sum()
+    spec = scenario.stages[stage]
+    visitors = scenario.visits[stage].sum()
     if spec.unlimited or not visitors:
         return 0.0
     setups = _SHARE_OF_LONGEST_SETUP * spec.setup.longest * visitors if spec.setup else 0
@@ -87,9 +89,13 @@ def _load(scenario: Scenario, stage: int) -> float:
 class Walker(cooling.Walker):
     def __init__(self, problem: Problem, runner: Runner, order: Ticks, machines: Ticks, stream: Array) -> None:
         """`machines` is by [stage, job], and counts within each stage."""
-        self._problem, self._like = problem, partial(type(self), problem, runner)
-        (shop, starts, unit), jobs, stages = shop_of(problem.scenario), problem.jobs, problem.stages
-        count, narrow = shop.times.shape[1], np.dtype(np.int32)
+        self._problem = problem
+        self._like = partial(type(self), problem, runner)
+        (shop, starts, unit) = shop_of(problem.scenario)
+        jobs = problem.jobs
+        stages = problem.stages
+        count = shop.times.shape[1]
+        narrow = np.dtype(np.int32)
         cuts = count, padded(jobs) + LANES
         before, behind = (Side(np.zeros(cuts, narrow), np.zeros(cuts, narrow), integers(jobs)) for _ in range(2))
         before.paths[:, 0], before.families[:, 0] = starts.T
@@ -113,7 +119,9 @@ class Walker(cooling.Walker):
         )
         super().__init__(problem, self._walk.state[0], shop.releases, unit)
         state = self._state
-        state["heads_known"], state["tails_known"], state["home"] = 1, jobs - 1, jobs - 1
+        state["heads_known"] = 1
+        state["tails_known"] = jobs - 1
+        state["home"] = jobs - 1
         self.begin_round()
         self._work = runner.work(600_000, count + stages + 5)
         self._place = runner.bind(place_jobs, self._walk)

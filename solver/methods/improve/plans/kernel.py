@@ -44,7 +44,10 @@ class Kept(NamedTuple):
 @kernel
 def anneal_plans(floor: Floor, moves: Moves, kept: Kept, old: OldPlan, states: list[WalkState]) -> None:
     """Go on for `work` trials."""
-    state, allowance, stages, jobs = states[0], old.allowance[0], len(floor.stages), len(floor.jobs)
+    state = states[0]
+    allowance = old.allowance[0]
+    stages = len(floor.stages)
+    jobs = len(floor.jobs)
     for _ in range(state.work):
         first, stop = 0, stages
         if allowance.is_in_force and not state.is_new:
@@ -60,11 +63,13 @@ def anneal_plans(floor: Floor, moves: Moves, kept: Kept, old: OldPlan, states: l
         if state.is_new or (excess < HUGE and accepts(moves.stream, energy - state.energy, state.temperature)):
             state.is_new = 0
             state.energy = energy
-            state.fault, state.value = excess, (moved if allowance.is_the_goal else value)
+            state.fault = excess
+            state.value = moved if allowance.is_the_goal else value
             keep(floor, kept, CURRENT, first, stop)
             _copy_marks(old, ON_THE_FLOOR, CURRENT)
             if (state.fault, state.value) < (state.best_fault, state.best_value):
-                state.best_fault, state.best_value = state.fault, state.value
+                state.best_fault = state.fault
+                state.best_value = state.value
                 keep(floor, kept, BEST, 0, stages)
                 _copy_marks(old, CURRENT, BEST)
         restore(floor, kept, CURRENT, first, stop, not state.by_arrival)
@@ -83,7 +88,8 @@ def _guidance(floor: Floor, state: WalkState, value: int) -> float:
         return state.per_lateness * measure(floor, TARDINESS, floor.orders[0], len(floor.jobs))
     if not state.share_of_mean:
         return 0.0
-    total, count = 0.0, 0
+    total = 0.0
+    count = 0
     for machine in floor.machines:
         if floor.stages[machine.stage].kind != UNLIMITED:
             total += machine.free
@@ -94,7 +100,8 @@ def _guidance(floor: Floor, state: WalkState, value: int) -> float:
 @inline_kernel
 def is_unchanged(floor: Floor, kept: Kept, first: int, stop: int, with_machines: bool) -> bool:
     for stage in range(first, stop):
-        order, current = floor.orders[stage], kept.orders[CURRENT][stage]
+        order = floor.orders[stage]
+        current = kept.orders[CURRENT][stage]
         for position in range(len(order)):
             if order[position] != current[position]:
                 return False
@@ -109,7 +116,8 @@ def is_unchanged(floor: Floor, kept: Kept, first: int, stop: int, with_machines:
 def keep(floor: Floor, kept: Kept, which: int, first: int, stop: int) -> None:
     """Store some stages of the plan that has just been run, with the machines that its jobs took."""
     for index in range(first, stop):
-        stage, machines = floor.stages[index], kept.machines[which][index]
+        stage = floor.stages[index]
+        machines = kept.machines[which][index]
         copy(floor.orders[index], kept.orders[which][index], len(floor.jobs))
         if stage.kind == NAMED:
             for job in range(len(floor.jobs)):

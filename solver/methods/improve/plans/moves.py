@@ -71,7 +71,8 @@ def _random_position(moves: Moves, order: list[int]) -> int:
 @inline_kernel
 def random_span(moves: Moves) -> tuple[int, int]:
     """Return the whole way, its beginning, its end, or a part between."""
-    cuts, last = moves.cuts, len(moves.cuts) - 1
+    cuts = moves.cuts
+    last = len(moves.cuts) - 1
     if last == 1 or chance(moves.stream, _PERCENT_WHOLE_WAY):
         return cuts[0], cuts[last]
     cut = 1 + random_below(moves.stream, last - 1)
@@ -86,7 +87,9 @@ def random_span(moves: Moves) -> tuple[int, int]:
 @inline_kernel
 def random_target(floor: Floor, moves: Moves, order: list[int], source: int, is_whole_way: bool) -> int:
     """Return a position that is mostly near, and on a part of the way nearer still. Some are by the job's family."""
-    stream, lowest, highest = moves.stream, moves.freedom[0].fixed, len(order) - 1
+    stream = moves.stream
+    lowest = moves.freedom[0].fixed
+    highest = len(order) - 1
     if is_whole_way and chance(stream, _PERCENT_FAR):
         return _random_position(moves, order)
     reach = _NEAR if is_whole_way else 1 + random_below(stream, 1 + random_below(stream, _NEAR // 2))
@@ -96,7 +99,8 @@ def random_target(floor: Floor, moves: Moves, order: list[int], source: int, is_
     target = max(lowest, min(highest, source + step * (1 + random_below(stream, reach))))
     if not (moves.freedom[0].has_setups and chance(stream, _PERCENT_KIN)):
         return target
-    kin, family = target, floor.jobs[order[source]].family
+    kin = target
+    family = floor.jobs[order[source]].family
     while lowest <= kin <= highest and floor.jobs[order[kin]].family != family:
         kin += step
     return kin if lowest <= kin <= highest else target
@@ -108,7 +112,8 @@ def rescue(floor: Floor, moves: Moves, order: list[int], source: int, target: in
 
     Either that job goes further ahead, or one that is ahead of it goes behind it.
     """
-    fixed, late = moves.freedom[0].fixed, source
+    fixed = moves.freedom[0].fixed
+    late = source
     while floor.jobs[order[late]].ready <= floor.jobs[order[late]].due or late == fixed:
         late = late + 1 if late + 1 < len(order) else fixed
         if late == source:
@@ -131,7 +136,8 @@ def position_of(order: list[int], job: int) -> int:
 def put_beside(floor: Floor, span: tuple[int, int], job: int, anchor: int, is_behind: bool, chooses_anew: bool) -> None:
     for stage in range(span[0], span[1]):
         order = floor.orders[stage]
-        source, target = position_of(order, job), position_of(order, anchor)
+        source = position_of(order, job)
+        target = position_of(order, anchor)
         if is_behind != (source < target):
             target += 1 if is_behind else -1
         if job != anchor:
@@ -144,8 +150,10 @@ def put_beside(floor: Floor, span: tuple[int, int], job: int, anchor: int, is_be
 def _swap(floor: Floor, span: tuple[int, int], one: int, other: int, with_machines: bool) -> None:
     for stage in range(span[0], span[1]):
         order = floor.orders[stage]
-        here, there = position_of(order, one), position_of(order, other)
-        order[here], order[there] = other, one
+        here = position_of(order, one)
+        there = position_of(order, other)
+        order[here] = other
+        order[there] = one
         if with_machines and floor.stages[stage].kind == NAMED:
             _exchange_machines(floor, stage, one, other)
 

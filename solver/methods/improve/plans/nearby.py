@@ -46,7 +46,9 @@ class SteadyWalker(Walker):
         )
         tables: tuple[Any, ...] = allowance, np.array(nearby.old.orders), _machines(nearby.old), np.tile(marks, (3, 1))
         super().__init__(problem, runner, False, orders, machines, stream, OldPlan(*tables))
-        self._nearby, self._runner, self._fewest = nearby, runner, len(marks) + 1
+        self._nearby = nearby
+        self._runner = runner
+        self._fewest = len(marks) + 1
 
     def offer(self) -> None:
         if self._nearby.found is None:
@@ -74,7 +76,8 @@ def cool_nearby(
     marks = np.where(nearby.is_free, FREE, KEPT)
     marks[list(moved)] = MOVED
     orders = _with_old_order_kept(problem, nearby.old, marks == KEPT)
-    runner, plan = problem.core_runner(budget), (orders, _machines(problem.outcome.schedule), marks)
+    runner = problem.core_runner(budget)
+    plan = (orders, _machines(problem.outcome.schedule), marks)
     cool(problem, budget, heats, runner, partial(SteadyWalker, problem, runner, nearby, plan))
 
 
@@ -83,11 +86,13 @@ def _with_old_order_kept(problem: Problem, old: Schedule, is_kept: Mask) -> Tick
 
     The walk's marks count on that. Each other job goes behind the jobs that are ahead of it on its machines.
     """
-    line, plan = problem.scenario, problem.outcome.schedule
+    line = problem.scenario
+    plan = problem.outcome.schedule
     machines = np.where(line.visits, _machines(plan).clip(0), NONE)
     orders = []
     for first, stop in pairwise([0, *(gap + 1 for gap in plan.changes), problem.stages]):
-        planned, own = plan.orders[first], machines[first:stop]
+        planned = plan.orders[first]
+        own = machines[first:stop]
         order = [job for job in old.orders[first] if is_kept[job]]
         for position, job in enumerate(planned):
             if is_kept[job]:

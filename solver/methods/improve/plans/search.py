@@ -32,7 +32,9 @@ _LEAST_TRIALS = 3  # in one; the first may only take up a new penalty
 
 def arrival_gaps(problem: Problem) -> list[int]:
     """Return the gaps after which taking jobs as they arrive is allowed, and can give another order."""
-    scenario, gaps, may_overtake = problem.scenario, [], False
+    scenario = problem.scenario
+    gaps = []
+    may_overtake = False
     if problem.one_order or problem.features & {Feature.CARRIED_JOBS, Feature.TURNS}:
         return []  # jobs that are on their way do not arrive at the stages before
     for gap, converter in enumerate(scenario.gaps):
@@ -76,13 +78,16 @@ class Walker(cooling.Walker):
         stream: Array,
         old: OldPlan | None = None,
     ) -> None:
-        self._problem, self._like = problem, partial(type(self), problem, runner, by_arrival)
-        scenario, floor = problem.scenario, floor_of(problem.scenario, problem.goal)
+        self._problem = problem
+        self._like = partial(type(self), problem, runner, by_arrival)
+        scenario = problem.scenario
+        floor = floor_of(problem.scenario, problem.goal)
         floor.state[0].thrift = 0 if problem.features & BY_DUE_DATES else tuning.THRIFT
         if by_arrival:
             gaps = arrival_gaps(problem)
             sort_by_arrival(floor, scenario, dict.fromkeys(gaps, problem.jobs))
-            orders, machines = orders[0], None
+            orders = orders[0]
+            machines = None
             cuts = [gaps[0] + 1 if gaps else problem.stages]
         elif problem.one_order:
             cuts = [problem.stages]
@@ -91,7 +96,9 @@ class Walker(cooling.Walker):
         floor, kept = floor_with_plan(floor, scenario, orders, machines)
         moves = moves_on(scenario, cuts, min(len(scenario.first), problem.jobs - 1), not by_arrival, stream)
         states = runner.prepared(table_of(WalkState, 1, by_arrival=by_arrival))
-        self._floor, self._kept, moves = runner.prepared(floor), runner.prepared(kept), runner.prepared(moves)
+        self._floor = runner.prepared(floor)
+        self._kept = runner.prepared(kept)
+        moves = runner.prepared(moves)
         self._since, self._weights = map(np.array, summed_terms(problem.goal.summed, scenario))
         super().__init__(problem, states[0], self._weights)
         self._set_prices(problem.goal.objective)
@@ -146,5 +153,7 @@ def cool(
     """Cool as many walks on the core as the budget is good for."""
     speed = tuning.SPEED_OF_THE_CORE
     if not runner.is_compiled:
-        budget, speed = budget.on_one_thread(), 0  # Python's threads would only take turns
+        # Python's threads would only take turns
+        budget = budget.on_one_thread()
+        speed = 0
     cooling.Population(problem, budget, [start], speed).cool(*heats)

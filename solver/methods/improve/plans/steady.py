@@ -40,7 +40,9 @@ def count_moved(marks: list[int]) -> int:
 @kernel
 def change_steadily(floor: Floor, moves: Moves, old: OldPlan) -> None:
     """Take a moved job back, or move one that is marked, or mark and move another in place of one if need be."""
-    stream, marks, most = moves.stream, old.marks[ON_THE_FLOOR], old.allowance[0].most_moved
+    stream = moves.stream
+    marks = old.marks[ON_THE_FLOOR]
+    most = old.allowance[0].most_moved
     moved = count_moved(marks)
     if moved and chance(stream, _PERCENT_UNDOING):
         _take_back(floor, moves, old, _random_job(stream, marks, MOVED, MOVED))
@@ -57,7 +59,8 @@ def change_steadily(floor: Floor, moves: Moves, old: OldPlan) -> None:
 @inline_kernel
 def _mark_and_move(floor: Floor, moves: Moves, marks: list[int]) -> None:
     """Take any job, or else a late one or one in its way, which then goes past the other on the whole way."""
-    stream, stages = moves.stream, len(floor.stages)
+    stream = moves.stream
+    stages = len(floor.stages)
     order = floor.orders[random_below(stream, stages)]
     source = target = random_below(stream, len(order))
     if moves.freedom[0].minds_lateness and source >= moves.freedom[0].fixed and chance(stream, _PERCENT_RESCUES):
@@ -99,9 +102,12 @@ def _move(floor: Floor, moves: Moves, job: int) -> None:
 @inline_kernel
 def _take_back(floor: Floor, moves: Moves, old: OldPlan, job: int) -> None:
     """Give a job its old machines, and its old places: behind the kept job that was ahead of it, or any free ones."""
-    marks, fixed, passes_free_jobs = old.marks[ON_THE_FLOOR], moves.freedom[0].fixed, chance(moves.stream, 50)
+    marks = old.marks[ON_THE_FLOOR]
+    fixed = moves.freedom[0].fixed
+    passes_free_jobs = chance(moves.stream, 50)
     for stage in range(len(floor.stages)):
-        order, ahead = floor.orders[stage], position_of(old.orders[stage], job) - 1
+        order = floor.orders[stage]
+        ahead = position_of(old.orders[stage], job) - 1
         while ahead >= 0 and marks[old.orders[stage][ahead]] != KEPT:
             ahead -= 1
         source, target = position_of(order, job), fixed

@@ -52,8 +52,11 @@ def tail_behind(line: Line, partial: Partial, stage: int, position: int, job: in
 @kernel
 def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> None:
     """The recurrence on the reversed line, group by group."""
-    delays, tails, stages = partial.clock.delays, partial.tails, len(line.stages)
-    stop, beyond = stages, 0
+    delays = partial.clock.delays
+    tails = partial.tails
+    stages = len(line.stages)
+    stop = stages
+    beyond = 0
     while stop > 0:
         first = stop - 1
         while first > 0 and delays[first - 1] == NONE:
@@ -63,11 +66,13 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
             latest = 0
             for position in range(count):
                 latest = max(latest, partial.clock.leaves[stop - 1, position])
-            partial.entries[stop], beyond = latest + delays[stop - 1], makespan - latest
+            partial.entries[stop] = latest + delays[stop - 1]
+            beyond = makespan - latest
         for stage in range(first, stop):
             partial.exits[stage] = beyond
         for position in range(count - 1, -1, -1):
-            job, tail = partial.orders[first, position], beyond
+            job = partial.orders[first, position]
+            tail = beyond
             if stop < stages and not barrier:
                 tail = delays[stop - 1] + tails[stop, partial.places[stop, job]]
             for stage in range(stop - 1, first - 1, -1):
@@ -76,7 +81,8 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
                 if buffer != NONE and position + buffer < count:
                     unblocked = partial.orders[first, position + buffer]
                     tail = max(tail, tail_behind(line, partial, stage - 1, position + buffer + 1, unblocked, count))
-                tails[stage, position], partial.places[stage, job] = tail, position
+                tails[stage, position] = tail
+                partial.places[stage, job] = position
         stop = first
 
 
@@ -84,7 +90,10 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
 def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: int, makespan: int) -> int:
     """Estimate the makespan with `job` at route[i] on stage i: max_i(f[i] + setup + tail[i]), and the buffer arcs."""
     clock = partial.clock
-    estimate, longest, end, buffer = 0, 0, line.facts[job, RELEASE], NONE
+    estimate = 0
+    longest = 0
+    end = line.facts[job, RELEASE]
+    buffer = NONE
     for stage in range(len(line.stages)):
         position = route[stage]
         start = max(end, free_after(line, partial, stage, position, job))
@@ -100,7 +109,9 @@ def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: 
         leave = max(end, clock.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
         longest = max(longest, leave + tail_behind(line, partial, stage, position, job, count))
         if is_barrier(line, partial, stage):  # by formula (7), what each group grows by adds up
-            estimate, longest, end = estimate + longest - makespan, 0, partial.entries[stage + 1]
+            estimate = estimate + longest - makespan
+            longest = 0
+            end = partial.entries[stage + 1]
         else:
             end += max(0, clock.delays[stage])
     return estimate + longest
@@ -113,32 +124,40 @@ def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: i
     END is the second job's end and REACH the longest path that has left the pair up to a stage. LEAD is the first
     job's tail and RISK the longest path that joins the pair from a stage on.
     """
-    stages, delays = len(line.stages), partial.clock.delays
+    stages = len(line.stages)
+    delays = partial.clock.delays
     for leader in range(2):
         first, second = (job, anchor) if leader == 0 else (anchor, job)
         pair = partial.pairs[leader]
-        first_end, second_end, longest = line.facts[first, RELEASE], line.facts[second, RELEASE], 0
+        first_end = line.facts[first, RELEASE]
+        second_end = line.facts[second, RELEASE]
+        longest = 0
         for stage in range(stages):
             position = partial.places[stage, anchor]
             first_end = max(first_end, free_after(line, partial, stage, position, first)) + line.times[first, stage]
             second_end = max(second_end, first_end + setup(line, stage, first, second)) + line.times[second, stage]
             longest = max(longest, second_end + tail_behind(line, partial, stage, position + 1, second, count))
-            first_end, second_end = first_end + max(0, delays[stage]), second_end + max(0, delays[stage])
-            pair[END, stage], pair[REACH, stage] = second_end, longest
+            first_end = first_end + max(0, delays[stage])
+            second_end = second_end + max(0, delays[stage])
+            pair[END, stage] = second_end
+            pair[REACH, stage] = longest
         first_tail = second_tail = longest = 0
         for stage in range(stages - 1, -1, -1):
-            position, delay = partial.places[stage, anchor], max(0, delays[stage])
+            position = partial.places[stage, anchor]
+            delay = max(0, delays[stage])
             behind = tail_behind(line, partial, stage, position + 1, second, count)
             second_tail = max(second_tail + delay, behind) + line.times[second, stage]
             first_tail = max(first_tail + delay, second_tail + setup(line, stage, first, second))
             first_tail += line.times[first, stage]
             longest = max(longest, free_after(line, partial, stage, position, first) + first_tail)
-            pair[LEAD, stage], pair[RISK, stage] = first_tail, longest
+            pair[LEAD, stage] = first_tail
+            pair[RISK, stage] = longest
 
 
 @inline_kernel
 def estimate_pass(partial: Partial, leader: int, gap: int) -> int:
     """One job leads up to the gap and the other after it: max(max(E + q), max(e + Q), E[gap] + Q[gap + 1])."""
-    before, after = partial.pairs[leader], partial.pairs[1 - leader]
+    before = partial.pairs[leader]
+    after = partial.pairs[1 - leader]
     estimate: int = max(before[REACH, gap], after[RISK, gap + 1], before[END, gap] + after[LEAD, gap + 1])
     return estimate

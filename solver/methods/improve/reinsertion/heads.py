@@ -49,7 +49,8 @@ def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Arra
     is_allowed = _time_converters(line, clock, orders, count, required)
     for job in orders[0, :count]:
         clock.ready[job] = line.facts[job, RELEASE]
-    first, stages = 0, len(line.stages)
+    first = 0
+    stages = len(line.stages)
     for stage in range(stages):
         if clock.delays[stage] != NONE or stage == stages - 1:
             _run_group(line, clock, orders[first], count, first, stage + 1)
@@ -60,7 +61,8 @@ def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Arra
                 clock.ready[job] = max(clock.ready[job], latest) + clock.delays[stage]
     worst_overrun = makespan = total = 0
     for job in orders[0, :count]:
-        facts, completion = line.facts[job], clock.ready[job]
+        facts = line.facts[job]
+        completion = clock.ready[job]
         worst_overrun = max(worst_overrun, overrun(facts, completion))
         makespan = max(makespan, completion)
         total += facts[WEIGHT] * lateness(facts, completion)
@@ -72,7 +74,8 @@ def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Arra
 def _run_group(line: Line, clock: Clock, order: Array, count: int, first: int, stop: int) -> None:
     for position in range(count):
         job = order[position]
-        ready, buffer = clock.ready[job], NONE
+        ready = clock.ready[job]
+        buffer = NONE
         for stage in range(first, stop):
             if position:
                 ready = max(ready, clock.leaves[stage, position - 1] + setup(line, stage, order[position - 1], job))
@@ -88,7 +91,8 @@ def _run_group(line: Line, clock: Clock, order: Array, count: int, first: int, s
 
 @inline_kernel
 def _time_converters(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> bool:
-    is_allowed, reorders = True, 0
+    is_allowed = True
+    reorders = 0
     for stage in range(len(line.stages)):
         gap = line.gaps[stage]
         clock.delays[stage] = NONE

@@ -44,11 +44,14 @@ class Workbench(NamedTuple):
 @kernel
 def iterated_greedy(bench: Workbench, temperature: float, constructing: bool) -> None:
     """Go on for `work` runs of the recurrence; if `constructing`, only until every job is placed, which is NEH."""
-    state, costs, jobs = bench.state[0], bench.costs, len(bench.turns)
+    state = bench.state[0]
+    costs = bench.costs
+    jobs = len(bench.turns)
     while state["work"] > 0 and not (constructing and state["placed"] == jobs):
         standing = (costs[WORKING, 0], costs[WORKING, 1])
         if state["placed"] < jobs:
-            job, standing = bench.waiting[state["placed"]], (HUGE, HUGE)
+            job = bench.waiting[state["placed"]]
+            standing = (HUGE, HUGE)
             state["untried"] = jobs
         elif state["untried"] > 0:
             state["turn"] = (state["turn"] + 1) % jobs
@@ -73,7 +76,8 @@ def iterated_greedy(bench: Workbench, temperature: float, constructing: bool) ->
 
 @inline_kernel
 def _swap_neighbours(bench: Workbench, cost: Pair) -> Pair:
-    line, whole = bench.line, bench.partial
+    line = bench.line
+    whole = bench.partial
     cost, runs = swap_while_it_gains(line, whole, bench.trial_clock, bench.allowed, bench.required, cost)
     bench.state[0]["work"] -= runs
     return cost
@@ -88,7 +92,10 @@ def _keep(bench: Workbench, source: int, target: int) -> None:
 
 @inline_kernel
 def _next_round(bench: Workbench, temperature: float) -> None:
-    state, costs, stream, jobs = bench.state[0], bench.costs, bench.stream, len(bench.turns)
+    state = bench.state[0]
+    costs = bench.costs
+    stream = bench.stream
+    jobs = len(bench.turns)
     deciding = 0 if costs[WORKING, 0] != costs[CURRENT, 0] else 1
     accepted = accepts(stream, costs[WORKING, deciding] - costs[CURRENT, deciding], temperature)
     _keep(bench, WORKING if accepted else CURRENT, CURRENT if accepted else WORKING)
@@ -103,8 +110,10 @@ def _next_round(bench: Workbench, temperature: float) -> None:
 @inline_kernel
 def _choose_span(bench: Workbench) -> None:
     """A round works on the whole line or, half the time, on some of the groups that batch converters make of it."""
-    state, stages = bench.state[0], len(bench.trial)
-    state["first"], state["stop"] = 0, stages
+    state = bench.state[0]
+    stages = len(bench.trial)
+    state["first"] = 0
+    state["stop"] = stages
     if random_below(bench.stream, 2):
         inside = random_below(bench.stream, stages)
         for gap in range(stages - 1):
@@ -123,7 +132,8 @@ def _take_out(bench: Workbench, job: int) -> None:
     state["placed"] -= 1
     bench.waiting[state["placed"]] = job
     for stage in range(len(bench.trial)):
-        order, position = bench.orders[WORKING, stage], 0
+        order = bench.orders[WORKING, stage]
+        position = 0
         while order[position] != job:
             position += 1
         bench.homes[job, stage] = position
@@ -133,8 +143,13 @@ def _take_out(bench: Workbench, job: int) -> None:
 @inline_kernel
 def _insert(bench: Workbench, job: int, standing: Pair) -> Pair:
     """Put a job on the best of its candidate routes, or back home if none beats `standing`, and return the cost."""
-    state, line, partial, routes = bench.state[0], bench.line, bench.partial, bench.routes
-    count, stages, best = state["placed"], len(bench.trial), standing
+    state = bench.state[0]
+    line = bench.line
+    partial = bench.partial
+    routes = bench.routes
+    count = state["placed"]
+    stages = len(bench.trial)
+    best = standing
     for stage in range(stages):
         routes[1, stage] = min(bench.homes[job, stage], count)
         for position in range(count):
@@ -151,7 +166,8 @@ def _insert(bench: Workbench, job: int, standing: Pair) -> Pair:
                 chosen = index
         if best[0] == 0 and max(bench.priorities[chosen], floor) >= best[1]:
             break
-        bench.priorities[chosen], route = HUGE, bench.candidates[chosen]
+        bench.priorities[chosen] = HUGE
+        route = bench.candidates[chosen]
         _trace_route(bench, job, (route[0], route[1], route[2], route[3], route[4]))
         _spread(partial.orders, bench.trial, job, routes[0], count)
         cost = evaluate(line, bench.trial_clock, bench.trial, count + 1, bench.required)
@@ -180,7 +196,8 @@ def _trace_route(bench: Workbench, job: int, route: Route) -> None:
 def _spread(source: Array, target: Array, job: int, route: Array, count: int) -> None:
     """Copy the orders with the job put in. The target may be the source."""
     for stage in range(len(route)):
-        old, new = source[stage], target[stage]
+        old = source[stage]
+        new = target[stage]
         for position in range(count, route[stage], -1):
             new[position] = old[position - 1]
         new[route[stage]] = job
@@ -208,8 +225,12 @@ def _list_route(bench: Workbench, job: int, route: Route) -> None:
 @kernel
 def _list_candidates(bench: Workbench, job: int, has_home: bool) -> None:
     """List the routes whose estimated makespan is below the cutoff."""
-    state, partial = bench.state[0], bench.partial
-    count, stages, first, stop = state["placed"], len(bench.trial), state["first"], state["stop"]
+    state = bench.state[0]
+    partial = bench.partial
+    count = state["placed"]
+    stages = len(bench.trial)
+    first = state["first"]
+    stop = state["stop"]
     state["listed"] = 0
     if count == 0:
         _add(bench, 0, (NONE, 0, 0, HOME, HOME))
@@ -233,12 +254,15 @@ def _list_candidates(bench: Workbench, job: int, has_home: bool) -> None:
 @inline_kernel
 def _list_shifts(bench: Workbench, job: int) -> None:
     """Keep the job's route on one side of a gap, and pass one more neighbour on the other."""
-    partial, count, stages = bench.partial, bench.state[0]["placed"], len(bench.trial)
+    partial = bench.partial
+    count = bench.state[0]["placed"]
+    stages = len(bench.trial)
     for gap in range(stages - 1):
         if not bench.allowed[gap]:
             continue
         for choice in range(4):
-            side, stage = choice % 2, gap + choice // 2
+            side = choice % 2
+            stage = gap + choice // 2
             first, stop = (0, gap + 1) if stage == gap else (gap + 1, stages)
             position = bench.homes[job, stage] + side - 1
             if 0 <= position < count:
@@ -252,7 +276,8 @@ def _has_one_follower(partial: Partial, anchor: int, first: int, stop: int, coun
     position = partial.places[first, anchor] + 1
     if position == count:
         return False
-    follower, stage = partial.orders[first, position], first + 1
+    follower = partial.orders[first, position]
+    stage = first + 1
     while stage < stop and partial.places[stage, follower] == partial.places[stage, anchor] + 1:
         stage += 1
     return stage == stop
@@ -260,10 +285,13 @@ def _has_one_follower(partial: Partial, anchor: int, first: int, stop: int, coun
 
 @inline_kernel
 def _list_passes(bench: Workbench, job: int, anchor: int) -> None:
-    state, line, partial = bench.state[0], bench.line, bench.partial
+    state = bench.state[0]
+    line = bench.line
+    partial = bench.partial
     prepare_passes(line, partial, job, anchor, state["placed"])
     for gap in range(len(bench.trial) - 1):
-        rules, unused = line.gaps[gap], partial.clock.delays[gap] == NONE
+        rules = line.gaps[gap]
+        unused = partial.clock.delays[gap] == NONE
         if not bench.allowed[gap] or rules.mode != ROLLING:
             continue
         for side in range(2):

@@ -48,8 +48,10 @@ def is_estimated_exactly(problem: Problem) -> bool:
 
 
 def line_for(problem: Problem) -> Line:
-    scenario, stages = problem.scenario, problem.stages
-    line, converters = straight_line(scenario, problem.goal), converters_of(scenario)
+    scenario = problem.scenario
+    stages = problem.stages
+    line = straight_line(scenario, problem.goal)
+    converters = converters_of(scenario)
     most = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
     return Line(line.times, line.facts, line.stages, line.tables, line.aim, converters, converters.gaps, most)
 
@@ -63,10 +65,14 @@ class Reinsertion:
     """The kernel with its arrays."""
 
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
-        line, jobs, stages = line_for(problem), problem.jobs, problem.stages
-        self.problem, runner = problem, budget.runner
+        line = line_for(problem)
+        jobs = problem.jobs
+        stages = problem.stages
+        self.problem = problem
+        runner = budget.runner
         self.work = runner.work(200_000, problem.cells + 20)  # runs of the recurrence in an iteration
-        orders, (places, tails, trial) = integers(3, stages, jobs), integers(3, stages, jobs)
+        orders = integers(3, stages, jobs)
+        (places, tails, trial) = integers(3, stages, jobs)
         exits, entries, allowed, required = integers(4, stages)
         most_routes = (2 * jobs + 4) * stages  # two sides of each anchor and four shifts, for each gap
         self.arrays = Workbench(
@@ -102,9 +108,14 @@ class Reinsertion:
         return self.arrays.orders[BEST], Cost(*self.arrays.costs[BEST].tolist())
 
     def start_from(self, orders: Ticks, cost: Cost = ILLEGAL) -> None:
-        self.arrays.orders[:], self.arrays.costs[:] = orders, cost
-        state, problem = self.state, self.problem
-        state["placed"], state["untried"], state["first"], state["stop"] = problem.jobs, problem.jobs, 0, problem.stages
+        self.arrays.orders[:] = orders
+        self.arrays.costs[:] = cost
+        state = self.state
+        problem = self.problem
+        state["placed"] = problem.jobs
+        state["untried"] = problem.jobs
+        state["first"] = 0
+        state["stop"] = problem.stages
 
     def advance(self, constructing: bool = False) -> None:
         self.state["work"] = self.work
@@ -117,7 +128,8 @@ class Reinsertion:
         """The jobs will be inserted in this order."""
         self.start_from(priority)
         self.state["placed"] = 0
-        self.arrays.waiting[:], self.arrays.homes[:] = priority, self.problem.jobs
+        self.arrays.waiting[:] = priority
+        self.arrays.homes[:] = self.problem.jobs
 
     def construct(self, priority: Ticks, budget: Budget) -> None:
         """NEH. Jobs for which there is no time go last."""
@@ -131,7 +143,8 @@ class Reinsertion:
 def construct(problem: Problem, budget: Budget) -> None:
     """NEH: once with the longest job first, and once in the order of the best schedule so far."""
     if not budget.spent:
-        reinsertion, by_rule = Reinsertion(problem, budget, 0), problem.orders[0]
+        reinsertion = Reinsertion(problem, budget, 0)
+        by_rule = problem.orders[0]
         reinsertion.construct(np.argsort(-problem.scenario.ticks.sum(axis=0), kind="stable"), budget.part(0.7))
         reinsertion.construct(by_rule, budget.part(0.5))
 
@@ -143,7 +156,8 @@ class ReinsertionSearch(Search):
     """
 
     def __init__(self, problem: Problem, budget: Budget, thread: int) -> None:
-        self._problem, self._search = problem, Reinsertion(problem, budget, thread)
+        self._problem = problem
+        self._search = Reinsertion(problem, budget, thread)
         self._random = random.Random(f"{budget.seed} {thread}")
         line = self._search.arrays.line
         gaps = self._gap_table = np.asarray(line.gaps)
@@ -156,7 +170,8 @@ class ReinsertionSearch(Search):
         self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
         self._archive: dict[Gaps, tuple[Cost, Ticks]] = {}
         self._most_rounds = 50 * math.factorial(min(problem.jobs, 12)) * (1 + len(self._optional))
-        self._known, self._last_gain = problem.cost, (problem.cost, 0)
+        self._known = problem.cost
+        self._last_gain = (problem.cost, 0)
         self._take_incumbent()
 
     def step(self) -> None:
@@ -170,8 +185,10 @@ class ReinsertionSearch(Search):
 
     def _follow_or_restart(self) -> None:
         """Join whoever has just found a better schedule, and leave one that has long stopped improving."""
-        problem, search = self._problem, self._search
-        rounds, best = int(search.state["rounds"]), search.best[1]
+        problem = self._problem
+        search = self._search
+        rounds = int(search.state["rounds"])
+        best = search.best[1]
         if problem.cost < min(best, self._known):
             self._take_incumbent()
         self._known = problem.cost
@@ -190,7 +207,8 @@ class ReinsertionSearch(Search):
     def _begin(self, gaps: Gaps, orders: Ticks, cost: Cost = ILLEGAL) -> None:
         arrays = self._search.arrays
         self._gaps = gaps
-        arrays.required[:], arrays.allowed[:] = 0, self._always
+        arrays.required[:] = 0
+        arrays.allowed[:] = self._always
         arrays.required[list(gaps)] = 1
         arrays.allowed[list(gaps) if self._cap < len(self._optional) else self._optional] = 1
         rolling = arrays.allowed[self._gap_table["mode"] == ROLLING]

@@ -19,24 +19,32 @@ def swap_while_it_gains(
     A swap that keeps the makespan is made too, since it leaves one critical path fewer.
     """
     stages, jobs = whole.orders.shape
-    runs, stage, position, untried = 0, 0, 0, 0
+    runs = 0
+    stage = 0
+    position = 0
+    untried = 0
     swapped = True
     while (swapped or untried > 0) and runs < min(6 * stages, _MOST_CELLS // (stages * jobs)):
         if swapped:
             compute_tails(line, whole, jobs, evaluate(line, whole.clock, whole.orders, jobs, required)[1])
-            runs, swapped, untried = runs + 2, False, stages * (jobs - 1)
+            runs = runs + 2
+            swapped = False
+            untried = stages * (jobs - 1)
         untried -= 1
         position += 1
         if position >= jobs:
-            stage, position = (stage + 1) % stages, 1
-        leader, follower = whole.orders[stage, position - 1], whole.orders[stage, position]
+            stage = (stage + 1) % stages
+            position = 1
+        leader = whole.orders[stage, position - 1]
+        follower = whole.orders[stage, position]
         if free_after(line, whole, stage, position, follower) + whole.tails[stage, position] < cost[1]:
             continue
         first, stop = _best_span(line, whole, allowed, leader, follower, stage, cost[1])
         if first < stop:
             _swap(whole, leader, first, stop)
             trial = evaluate(line, trial_clock, whole.orders, jobs, required)
-            runs, swapped = runs + 1, trial <= cost
+            runs = runs + 1
+            swapped = trial <= cost
             if swapped:
                 cost = trial
             else:
@@ -48,7 +56,8 @@ def swap_while_it_gains(
 def _swap(whole: Partial, leader: int, first: int, stop: int) -> None:
     """Leaves `places` alone, so that a second call undoes the first."""
     for stage in range(first, stop):
-        order, position = whole.orders[stage], whole.places[stage, leader]
+        order = whole.orders[stage]
+        position = whole.places[stage, leader]
         order[position], order[position + 1] = order[position + 1], order[position]
 
 
@@ -67,14 +76,19 @@ def _best_span(
 ) -> tuple[int, int]:
     """The span around `stage` over which the swap makes the longest path through the two shortest; empty if none."""
     stages, jobs = whole.orders.shape
-    places, delays, starts, times = whole.places, whole.clock.delays, whole.clock.starts, line.times
-    best, span = makespan, (0, 0)
+    places = whole.places
+    delays = whole.clock.delays
+    starts = whole.clock.starts
+    times = line.times
+    best = makespan
+    span = (0, 0)
     for first in range(stage, -1, -1):
         if places[first, follower] != places[first, leader] + 1:
             break
         if not _may_pass(line, whole, allowed, first - 1):
             continue
-        ahead, behind = line.facts[follower, RELEASE], line.facts[leader, RELEASE]
+        ahead = line.facts[follower, RELEASE]
+        behind = line.facts[leader, RELEASE]
         if first > 0:
             ahead = (
                 starts[first - 1, places[first - 1, follower]] + times[follower, first - 1] + max(0, delays[first - 1])
@@ -88,7 +102,8 @@ def _best_span(
             ahead = max(ahead, free_after(line, whole, last, position, follower)) + times[follower, last]
             behind = max(behind, ahead + setup(line, last, follower, leader)) + times[leader, last]
             longest = max(longest, behind + tail_behind(line, whole, last, position + 2, leader, jobs))
-            ahead, behind = ahead + max(0, delays[last]), behind + max(0, delays[last])
+            ahead = ahead + max(0, delays[last])
+            behind = behind + max(0, delays[last])
             if last >= stage and _may_pass(line, whole, allowed, last):
                 through = longest
                 if last + 1 < stages:
@@ -97,5 +112,6 @@ def _best_span(
                         through, ahead + onward[places[last + 1, follower]], behind + onward[places[last + 1, leader]]
                     )
                 if through < best:
-                    best, span = through, (first, last + 1)
+                    best = through
+                    span = (first, last + 1)
     return span
