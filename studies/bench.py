@@ -132,7 +132,8 @@ class Bench:
     def rows(self) -> Table:
         rows = []
         for record in (self.saved[each.name] for each in self.instances if each.name in self.saved):
-            best, value = self.best_known.get(record["name"].casefold()), record["value"]
+            best = self.best_known.get(record["name"].casefold())
+            value = record["value"]
             gap = 100 * (value - best) / best if best and value is not None else None
             rows.append(
                 {key: item for key, item in record.items() if key not in ("fingerprint", "version")}

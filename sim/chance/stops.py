@@ -25,7 +25,8 @@ class Stops:
     def repair(self) -> int:
         """How long the repair takes; the machine is then as good as new."""
         assert self.breakdown
-        duration, self.life = self._draw(self.breakdown.mttr), self._draw(self.breakdown.mtbf)
+        duration = self._draw(self.breakdown.mttr)
+        self.life = self._draw(self.breakdown.mtbf)
         return duration
 
     def _draw(self, mean: int) -> int:

@@ -26,7 +26,8 @@ def starts_data(scenario: Scenario, starts: Ticks) -> dict[str, list[Number | No
 def started_data(scenario: Scenario) -> dict[str, dict[str, Any]] | None:
     """Return what had begun by `now`, in the form of a scenario's `started`."""
     data: dict[str, dict[str, Any]] = {}
-    past, names = future_of(scenario).past, {job.name for job in scenario.jobs}
+    past = future_of(scenario).past
+    names = {job.name for job in scenario.jobs}
     for facts in past.by_machine.values():
         if not facts[-1].work and facts[-1].entry.job in names:
             data.setdefault(facts[-1].entry.stage, {})[facts[-1].entry.job] = IN_SETUP
@@ -38,7 +39,8 @@ def started_data(scenario: Scenario) -> dict[str, dict[str, Any]] | None:
 
 def course_data(metrics: Metrics) -> dict[str, Any]:
     """Return a result's `course`: the record carried on to its ends, and what the timetable lacks of the rest."""
-    scenario, time = metrics.scenario, metrics.scenario.time
+    scenario = metrics.scenario
+    time = metrics.scenario.time
     facts = future_of(scenario).past.facts if scenario.record else []
     stops: dict[tuple[int, int], list[Stop]] = {}
     for stop in sorted((*metrics.pauses, *metrics.stops), key=lambda each: each.start):
@@ -63,7 +65,8 @@ def course_data(metrics: Metrics) -> dict[str, Any]:
 
 
 def _finished(metrics: Metrics, fact: Fact, stops: list[Stop]) -> Entry:
-    scenario, entry = metrics.scenario, fact.entry
+    scenario = metrics.scenario
+    entry = fact.entry
 
     def time(ticks: int) -> Fraction:
         return Fraction(int(ticks), scenario.scale)
@@ -71,9 +74,12 @@ def _finished(metrics: Metrics, fact: Fact, stops: list[Stop]) -> Entry:
     def stretch(span: Span | None) -> Stretch | None:
         return span and Stretch(time(span.start), time(span.end))
 
-    pauses, work, leaves = fact.pauses, fact.work, fact.leaves
+    pauses = fact.pauses
+    work = fact.work
+    leaves = fact.leaves
     if fact.job != NO_JOB:
-        work, leaves = Span(fact.start, metrics.ends[fact.stage, fact.job]), metrics.leaves[fact.stage, fact.job]
+        work = Span(fact.start, metrics.ends[fact.stage, fact.job])
+        leaves = metrics.leaves[fact.stage, fact.job]
     if fact.left:
         pauses = tuple(Span(stop.start, stop.end) for stop in stops if stop.start >= entry.begins * scenario.scale)
         whole = whole_time(scenario, fact.stage, fact.machine, fact.job)
@@ -90,7 +96,8 @@ def _finished(metrics: Metrics, fact: Fact, stops: list[Stop]) -> Entry:
 
 def _conversions(metrics: Metrics) -> list[Conversion]:
     """List every conversion with its jobs, which a batch converter lets go in their new order."""
-    scenario, released = metrics.scenario, dict[tuple[int, int], list[int]]()
+    scenario = metrics.scenario
+    released: dict[tuple[int, int], list[int]] = {}
     for moment, _, gap, job, _ in metrics.log.of_kind(Kind.RELEASED).tolist():
         released.setdefault((gap, moment), []).append(job)
     return [

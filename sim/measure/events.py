@@ -55,7 +55,8 @@ class EventLog:
         return len(self.rows)
 
     def __iter__(self) -> Iterator[Event]:
-        scenario, kinds = self.scenario, [kind.name.lower() for kind in Kind]
+        scenario = self.scenario
+        kinds = [kind.name.lower() for kind in Kind]
         for start in range(0, len(self.rows), 10_000):
             for time, kind, stage, job, machine in self.rows[start : start + 10_000].tolist():
                 yield Event(

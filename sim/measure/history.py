@@ -30,7 +30,9 @@ def whole_log(future: Future, simulated: EventLog | None) -> EventLog:
 
 class _History:
     def __init__(self, future: Future, simulated: list[Row]) -> None:
-        self._future, self._past, self._scenario = future, future.past, future.scenario
+        self._future = future
+        self._past = future.past
+        self._scenario = future.scenario
         self._going_on = {(fact.stage, fact.machine): job for job, fact in self._past.last_begun.items() if fact.left}
         self._simulated = [row._replace(job=self._job_of(row)) for row in simulated]
         self._times = {(row.kind, row.stage, row.job): row.time for row in self._simulated}
@@ -98,7 +100,8 @@ class _History:
         return self._scenario.jobs[job].release
 
     def _operation(self, fact: Fact) -> Iterator[Row]:
-        at, (end, leave) = (fact.stage, fact.job, fact.machine), self._end_and_leave(fact)
+        at = (fact.stage, fact.job, fact.machine)
+        (end, leave) = self._end_and_leave(fact)
         yield Row(min(fact.start, self._arrival(fact.stage, fact.job)), Kind.QUEUED, fact.stage, fact.job)
         if setup := self._setups.get((fact.stage, fact.job)):
             yield from _setup(setup, fact.job)

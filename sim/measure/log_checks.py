@@ -21,7 +21,8 @@ Fault = tuple[int, str]  # a job, and what is wrong with it
 
 def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool = True) -> str | None:
     """Only a run under chance has the outages."""
-    scenario, ready = metrics.scenario, _ready(schedule, metrics)
+    scenario = metrics.scenario
+    ready = _ready(schedule, metrics)
     for fault, where in (
         ("is not worked on for its time", metrics.worked != scenario.ticks_on(metrics.machines)),
         ("starts early", scenario.visits & (metrics.starts < ready)),
@@ -59,11 +60,14 @@ def _holds(scenario: Scenario) -> Ticks:
 
 def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
     """[stage, job]: when the job could start there, for all that its own way says."""
-    scenario, delays = metrics.scenario, metrics.scenario.delays(schedule)
-    ready, at_hand = np.empty_like(metrics.starts), np.array([job.release for job in scenario.jobs])
+    scenario = metrics.scenario
+    delays = metrics.scenario.delays(schedule)
+    ready = np.empty_like(metrics.starts)
+    at_hand = np.array([job.release for job in scenario.jobs])
     lagged = at_hand
     for stage, ends in enumerate(metrics.ends):
-        ready[stage], at_hand = np.maximum(at_hand, lagged), np.where(scenario.visits[stage], ends, at_hand)
+        ready[stage] = np.maximum(at_hand, lagged)
+        at_hand = np.where(scenario.visits[stage], ends, at_hand)
         lagged = np.where(scenario.visits[stage], ends + scenario.stages[stage].min_lag, lagged)
         if stage in delays and (crossing := scenario.crossing(stage)).any():
             is_batch = scenario.placed_converters[stage].mode == "batch"
@@ -73,7 +77,8 @@ def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
 
 def _moved_on(schedule: Schedule, metrics: Metrics) -> Ticks:
     """[stage, job]: from when the job needs no place after the stage."""
-    in_use, moved_on = metrics.scenario.in_use(schedule), np.empty_like(metrics.starts)
+    in_use = metrics.scenario.in_use(schedule)
+    moved_on = np.empty_like(metrics.starts)
     onward = np.full(len(metrics.scenario.jobs), NEVER)
     for stage in reversed(range(len(moved_on))):
         if stage in in_use and in_use[stage].stores:
@@ -92,7 +97,8 @@ def _lines(metrics: Metrics, stage: int, order: tuple[int, ...], by_machine: boo
 
 
 def _out_of_order(schedule: Schedule, metrics: Metrics, stage: int) -> Iterator[Fault]:
-    spec, starts = metrics.scenario.stages[stage], metrics.starts[stage].tolist()
+    spec = metrics.scenario.stages[stage]
+    starts = metrics.starts[stage].tolist()
     order = () if spec.unlimited else metrics.scenario.visitors(stage, schedule.orders[stage])
     for line in _lines(metrics, stage, order, by_machine=bool(spec.named)):
         yield from ((job, "starts out of order") for ahead, job in pairwise(line) if starts[job] < starts[ahead])
@@ -100,7 +106,9 @@ def _out_of_order(schedule: Schedule, metrics: Metrics, stage: int) -> Iterator[
 
 def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ticks) -> Iterator[Fault]:
     """Under fifo, jobs are taken in the order in which they were ready, and as soon as a machine is free."""
-    scenario, spec, ready = metrics.scenario, metrics.scenario.stages[stage], all_ready[stage].tolist()
+    scenario = metrics.scenario
+    spec = metrics.scenario.stages[stage]
+    ready = all_ready[stage].tolist()
     taken = np.where(metrics.setups[0][stage] == NEVER, metrics.starts[stage], metrics.setups[0][stage]).tolist()
     for stop in metrics.stops:
         if stop.stage == stage:
@@ -114,7 +122,8 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
             # Where an operation takes no time, a job may be ready at an instant at which another has just been taken.
             if taken[job] < taken[ahead] and (taken[job] > ready[ahead] or scenario.ticks[scenario.visits].all()):
                 yield job, "is taken before a job that has been ready longer"
-    leaves, machines = metrics.leaves[stage].tolist(), metrics.machines[stage].tolist()
+    leaves = metrics.leaves[stage].tolist()
+    machines = metrics.machines[stage].tolist()
     for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
         frees = [spec.available_of(machines[line[0]]), *(leaves[job] for job in line)]
         for job, free in zip(line, frees, strict=False):
@@ -124,29 +133,35 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
 
 
 def _on_busy_machines(schedule: Schedule, metrics: Metrics, stage: int) -> Iterator[Fault]:
-    scenario, spec = metrics.scenario, metrics.scenario.stages[stage]
+    scenario = metrics.scenario
+    spec = metrics.scenario.stages[stage]
     starts, leaves, machines = (each[stage].tolist() for each in (metrics.starts, metrics.leaves, metrics.machines))
     for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
-        free, family = spec.available_of(machines[line[0]]), spec.family_of(machines[line[0]])
+        free = spec.available_of(machines[line[0]])
+        family = spec.family_of(machines[line[0]])
         for job in line:
             setup = spec.setup.between(family, scenario.jobs[job].family) if spec.setup and family else 0
             if starts[job] < free + setup:
                 yield job, "starts on a machine that is not free"
             if spec.named and machines[job] != schedule.assignment[stage][job]:
                 yield job, "is not on its planned machine"
-            free, family = leaves[job], scenario.jobs[job].family
+            free = leaves[job]
+            family = scenario.jobs[job].family
 
 
 def _in_full_buffers(metrics: Metrics, stage: int, moved_on: Ticks) -> Iterator[Fault]:
     if (places := metrics.scenario.room_after(stage)) is not None:
         jobs = np.flatnonzero(metrics.scenario.visits[stage] & (metrics.leaves[stage] < moved_on))
-        enter, leave = metrics.leaves[stage, jobs], moved_on[jobs]
+        enter = metrics.leaves[stage, jobs]
+        leave = moved_on[jobs]
         inside = np.searchsorted(np.sort(enter), enter, "right") - np.searchsorted(np.sort(leave), enter, "right")
         yield from ((job, "leaves for a full buffer") for job in jobs[inside > places].tolist())
 
 
 def _during_outages(metrics: Metrics, stage: int) -> Iterator[Fault]:
-    scenario, starts, ends = metrics.scenario, metrics.starts[stage], metrics.ends[stage]
+    scenario = metrics.scenario
+    starts = metrics.starts[stage]
+    ends = metrics.ends[stage]
     for outage in scenario.uncertainty.outages if scenario.uncertainty else ():
         if outage.stage == stage:
             lost = (np.minimum(ends, outage.end) - np.maximum(starts, outage.start)).clip(0)

@@ -32,8 +32,10 @@ class Metrics:
     """In ticks. Arrays are by [stage, job] or by stage. What did not happen, as at a skip, is at NEVER."""
 
     def __init__(self, log: EventLog) -> None:
-        self.log, self.scenario = log, log.scenario
-        self.starts, self.ends = self._when(Kind.STARTED), self._when(Kind.FINISHED)
+        self.log = log
+        self.scenario = log.scenario
+        self.starts = self._when(Kind.STARTED)
+        self.ends = self._when(Kind.FINISHED)
         self.completions: Ticks = self.ends.max(axis=0)
         self.makespan = int(self.completions.max(initial=0))
 
@@ -78,7 +80,8 @@ class Metrics:
 
     def _standstills(self, first_kind: Kind, ending: Kind) -> list[Stop]:
         began: dict[tuple[int, int], tuple[int, int]] = {}
-        found, kinds = [], self.log.rows[:, 1]
+        found = []
+        kinds = self.log.rows[:, 1]
         for time, kind, stage, job, machine in self.log.rows[
             (first_kind.value <= kinds) & (kinds <= ending.value)
         ].tolist():

@@ -55,10 +55,13 @@ class _LastEvents:
 
 class Replay:
     def __init__(self, metrics: Metrics) -> None:
-        self._metrics, self._scenario, self._rows = metrics, metrics.scenario, metrics.log.rows
+        self._metrics = metrics
+        self._scenario = metrics.scenario
+        self._rows = metrics.log.rows
         _, kinds, stages, jobs, machines = self._rows.T
         self._most_machines = int(machines.max()) + 1
-        machine_keys, is_a_stop = stages * self._most_machines + machines, kinds >= Kind.BREAKDOWN
+        machine_keys = stages * self._most_machines + machines
+        is_a_stop = kinds >= Kind.BREAKDOWN
         moves_a_job = np.isin(kinds, (Kind.QUEUED, *_ON_A_MACHINE, *IN_A_CONVERTER)) & (jobs != NOBODY)
         self._of_jobs = _LastEvents(jobs, moves_a_job)
         self._of_machines = _LastEvents(machine_keys, (machines != NOBODY) & ~is_a_stop)
@@ -75,7 +78,8 @@ class Replay:
 
     def after(self, count: int, now: float) -> Snapshot:
         """`now` lies between the last of these events and the next."""
-        stages, last_of_job = range(len(self._scenario.stages)), self._of_jobs.among_first(count)
+        stages = range(len(self._scenario.stages))
+        last_of_job = self._of_jobs.among_first(count)
         snapshot = Snapshot(self._machines(count, now, last_of_job), [[] for _ in stages], [[] for _ in stages])
         snapshot.converting = set(self._of_converters.among_first(count))
         for _, kind, stage, job, machine in self._rows[list(last_of_job.values())].tolist():
@@ -115,7 +119,9 @@ class Replay:
         return found
 
     def _without_work(self, stage: int, now: float) -> dict[int, MachineState]:
-        scenario, spec, states = self._scenario, self._scenario.stages[stage], {}
+        scenario = self._scenario
+        spec = self._scenario.stages[stage]
+        states = {}
         for machine in range(1 if spec.unlimited else scenario.machines_at(stage)):
             calendar = scenario.calendar_of(stage, machine)
             is_closed = now < spec.available_of(machine) or (calendar and calendar.opening(int(now)) > now)

@@ -22,7 +22,8 @@ class _Row(NamedTuple):
 
 def timetable_rows(metrics: Metrics) -> list[dict[str, Any]]:
     """Return a row for each operation, stage by stage in the order of the work."""
-    scenario, table = metrics.scenario, []
+    scenario = metrics.scenario
+    table = []
     names = {job.name for job in scenario.jobs}
     tables = metrics.machines, metrics.setup_times, metrics.setups[0], metrics.starts, metrics.ends, metrics.leaves
     for stage, (order, columns) in enumerate(zip(metrics.orders, np.stack(tables, axis=-1), strict=True)):
@@ -48,7 +49,8 @@ def _of_dropped(fact: Fact) -> _Row:
 
 
 def _in_units(scenario: Scenario, stage: int, row: _Row) -> dict[str, Any]:
-    spec, time = scenario.stages[stage], scenario.time
+    spec = scenario.stages[stage]
+    time = scenario.time
     fields = {
         "stage": spec.name,
         "machine": spec.machine_name(row.machine),

@@ -32,11 +32,14 @@ class Wait(NamedTuple):
 
 class Waits:
     def __init__(self, metrics: Metrics) -> None:
-        self._metrics, self._scenario = metrics, metrics.scenario
+        self._metrics = metrics
+        self._scenario = metrics.scenario
 
     def before(self, stage: int, job: int) -> Wait:
-        scenario, metrics = self._scenario, self._metrics
-        start, came_from = int(metrics.starts[stage, job]), self._stage_before(stage, job)
+        scenario = self._scenario
+        metrics = self._metrics
+        start = int(metrics.starts[stage, job])
+        came_from = self._stage_before(stage, job)
         ready = scenario.jobs[job].release if came_from is None else int(metrics.ends[came_from, job])
         if start == ready:
             return Wait(0)
@@ -54,9 +57,13 @@ class Waits:
         return next((each for each in reversed(range(stage)) if self._scenario.visits[each, job]), None)
 
     def _other_cause(self, stage: int, job: int, came_from: int | None) -> Cause | None:
-        scenario, metrics = self._scenario, self._metrics
-        start, machine = int(metrics.starts[stage, job]), int(metrics.machines[stage, job])
-        calendar, is_lagged, is_converted = scenario.calendar_of(stage, machine), False, False
+        scenario = self._scenario
+        metrics = self._metrics
+        start = int(metrics.starts[stage, job])
+        machine = int(metrics.machines[stage, job])
+        calendar = scenario.calendar_of(stage, machine)
+        is_lagged = False
+        is_converted = False
         if came_from is not None:
             is_lagged = start == metrics.ends[came_from, job] + scenario.stages[came_from].min_lag
             has_a_converter = any(gap in metrics.conversions for gap in range(came_from, stage))
@@ -91,7 +98,9 @@ class Waits:
         """By stage and job: the job that started there before it, and the one that did so on its machine."""
         found = []
         for order, machines in zip(self._metrics.orders, self._metrics.machines.tolist(), strict=True):
-            ahead, previous, last_on = {}, NOBODY, dict[int, int]()
+            ahead = {}
+            previous = NOBODY
+            last_on: dict[int, int] = {}
             for job in order:
                 ahead[job] = previous, last_on.get(machines[job], NOBODY)
                 previous = last_on[machines[job]] = job

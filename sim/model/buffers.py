@@ -15,7 +15,9 @@ class Buffer:
 
     def __init__(self, floor: Floor, places: int, placed: set[int]) -> None:
         """Some jobs may be `placed` in it from the beginning."""
-        self._floor, self._places, self._placed = floor, places, set(placed)
+        self._floor = floor
+        self._places = places
+        self._placed = set(placed)
         self._blocked: dict[int, simpy.Event] = {}
 
     def room_for(self, job: int) -> simpy.Event | None:
@@ -40,7 +42,8 @@ class KeptInOrder(Buffer):
 
     def __init__(self, floor: Floor, places: int, placed: set[int], order: Sequence[int]) -> None:
         super().__init__(floor, places, placed)
-        self._to_come, self._gone = (job for job in order if job not in placed), set[int]()
+        self._to_come = (job for job in order if job not in placed)
+        self._gone: set[int] = set()
         for _ in range(places - len(placed)):
             self._hand_out_one()
 
@@ -70,9 +73,11 @@ class FirstFinished(Buffer):
     def __init__(self, floor: Floor, places: int, placed: set[int], order: Sequence[int], rank: int | None) -> None:
         """`rank` is that of its choices at one instant. After a single machine there is no choice, and it is None."""
         super().__init__(floor, places, placed)
-        self._position, self._rank = {job: position for position, job in enumerate(order)}, rank
+        self._position = {job: position for position, job in enumerate(order)}
+        self._rank = rank
         self._claims: list[tuple[float, int, int]] = []
-        self._is_choosing, self.is_contested = False, rank is not None
+        self._is_choosing = False
+        self.is_contested = rank is not None
 
     def room_for(self, job: int) -> simpy.Event | None:
         if job in self._placed:

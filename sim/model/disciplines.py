@@ -32,7 +32,9 @@ class PoolInOrder:
     """The next job of the planned order takes the machine that is free first."""
 
     def __init__(self, stage: Stage, order: Sequence[int], rank_of: RankOf) -> None:
-        self._stage, self._turns, self._idle = stage, Turns(stage.floor), list[int]()
+        self._stage = stage
+        self._turns = Turns(stage.floor)
+        self._idle: list[int] = []
         self._machine_freed: simpy.Event | None = None
         for machine in range(stage.machines):
             stage.floor.process(self._free_after(machine, stage.until_free(machine)))
@@ -60,7 +62,9 @@ class FirstComeFirstServed:
     """A free machine takes the job that has been ready longest; a named one, the longest ready of its own."""
 
     def __init__(self, stage: Stage, plan: Sequence[int], machine_of: Sequence[int] | None, rank: int) -> None:
-        self._stage, self._machine_of, self._rank = stage, machine_of, rank
+        self._stage = stage
+        self._machine_of = machine_of
+        self._rank = rank
         self._position = {job: position for position, job in enumerate(plan)}
         lines = range(stage.machines if machine_of else 1)  # a pool has one line for all its machines
         self._ready: list[list[tuple[float, int, int]]] = [[] for _ in lines]
@@ -89,8 +93,10 @@ class FirstComeFirstServed:
             Settled(self._stage.floor, self._rank).callbacks.append(self._pick)
 
     def _pick(self, _: simpy.Event) -> None:
-        line, self._is_picking = self._next_line() or 0, False
-        machine, job = heapq.heappop(self._idle[line])[-1], heapq.heappop(self._ready[line])[-1]
+        line = self._next_line() or 0
+        self._is_picking = False
+        machine = heapq.heappop(self._idle[line])[-1]
+        job = heapq.heappop(self._ready[line])[-1]
         self._stage.floor.process(self._free_after(machine, self._stage.operate(machine, [job])))
         self._look()
 
@@ -99,7 +105,8 @@ class PlaceForAll:
     """Every job starts as it arrives. It takes the lowest free place, so that charts need few rows."""
 
     def __init__(self, stage: Stage) -> None:
-        self._stage, self._idle = stage, [place for place in range(stage.machines) if place not in stage.taken]
+        self._stage = stage
+        self._idle = [place for place in range(stage.machines) if place not in stage.taken]
         stage.queue.on_arrival = self._admit
         for place, process in stage.taken.items():
             process.callbacks.append(partial(self._free, place))

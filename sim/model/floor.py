@@ -43,5 +43,6 @@ class Settled(simpy.Event):
 
     def __init__(self, floor: Floor, rank: int) -> None:
         super().__init__(floor)
-        self._ok, self._value = True, None
+        self._ok = True
+        self._value = None
         floor.schedule(self, EventPriority(NORMAL + 1 + rank))

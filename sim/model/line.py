@@ -30,7 +30,9 @@ def execute(
     of the plan: the starts that it puts off to keep a max_lag.
     """
     all_holds = [each for each in (holds, scenario.not_before) if each is not None]
-    floor, route, in_use = Floor(scenario.resumes_at), Route(), scenario.in_use(schedule)
+    floor = Floor(scenario.resumes_at)
+    route = Route()
+    in_use = scenario.in_use(schedule)
     floor.process(_release(floor, scenario, schedule.orders[0], route))
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
         stage = Stage(floor, scenario, index, route, stops_of)
@@ -62,7 +64,8 @@ def _release(floor: Floor, scenario: Scenario, order: tuple[int, ...], route: Ro
 
 
 def _converter(floor: Floor, scenario: Scenario, schedule: Schedule, gap: int, route: Route) -> Converter:
-    spec, (before, after) = scenario.placed_converters[gap], schedule.orders[gap : gap + 2]
+    spec = scenario.placed_converters[gap]
+    (before, after) = schedule.orders[gap : gap + 2]
     duration = spec.time.between(before, after) or 0
     if spec.mode == "rolling":
         return Converter(floor, gap, duration, route)
@@ -74,7 +77,8 @@ def _buffer(floor: Floor, scenario: Scenario, schedule: Schedule, stage: int) ->
     if (places := scenario.room_after(stage)) is None:
         return None
     waiting = {each.job: each for each in scenario.carried_that_matter if each.stage == stage and each.needs_room}
-    visits, placed = scenario.visits[stage].tolist(), {job for job, each in waiting.items() if each.has_place}
+    visits = scenario.visits[stage].tolist()
+    placed = {job for job, each in waiting.items() if each.has_place}
     order = [job for job in schedule.orders[stage] if visits[job] or job in waiting]
     if not scenario.gives_places_by_finish(stage):
         return KeptInOrder(floor, places, placed, order)
@@ -82,7 +86,9 @@ def _buffer(floor: Floor, scenario: Scenario, schedule: Schedule, stage: int) ->
 
 
 def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int, rank: int) -> None:
-    order, jobs, stages = schedule.orders[index], len(scenario.jobs), len(scenario.stages)
+    order = schedule.orders[index]
+    jobs = len(scenario.jobs)
+    stages = len(scenario.stages)
     machine_of = schedule.assignment[index] if stage.spec.named and schedule.assignment else None
 
     def rank_at(position: int) -> int:

@@ -14,7 +14,8 @@ class Queue:
     """The jobs that a stage can take. A stage asks for a job by name, so one event a job keeps the planned order."""
 
     def __init__(self, floor: Floor, stage: int) -> None:
-        self._floor, self._stage = floor, stage
+        self._floor = floor
+        self._stage = stage
         self._waiting: set[int] = set()
         self._held: set[int] = set()  # done at the stage before, but still on its machine
         self._lagging: set[int] = set()  # here or held, but not to be started yet
@@ -69,7 +70,10 @@ class Converter:
     """Takes any number of jobs from the stages before, and sends them on after its time."""
 
     def __init__(self, floor: Floor, stage: int, duration: int, route: Route) -> None:
-        self._floor, self._stage, self._duration, self._route = floor, stage, duration, route
+        self._floor = floor
+        self._stage = stage
+        self._duration = duration
+        self._route = route
 
     def put(self, job: int) -> None:
         self._floor.process(self._convert(job, [job]))
@@ -88,7 +92,8 @@ class BatchConverter(Converter):
 
     def __init__(self, floor: Floor, stage: int, duration: int, route: Route, order: Sequence[int]) -> None:
         super().__init__(floor, stage, duration, route)
-        self._order, self._missing = order, len(order)
+        self._order = order
+        self._missing = len(order)
 
     def put(self, job: int) -> None:
         self._floor.log(COLLECTING, self._stage, job)

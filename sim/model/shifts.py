@@ -7,8 +7,11 @@ from .floor import BREAKDOWN, CLOSED, OPENED, OUTAGE, RESUMED, Floor, Process
 
 class Shifts:
     def __init__(self, floor: Floor, stage: int, machine: int, calendar: Calendar | None, stops: Stops | None) -> None:
-        self._floor, self._stage, self._machine = floor, stage, machine
-        self._calendar, self._stops = calendar or Calendar(), stops
+        self._floor = floor
+        self._stage = stage
+        self._machine = machine
+        self._calendar = calendar or Calendar()
+        self._stops = stops
 
     @property
     def _now(self) -> int:

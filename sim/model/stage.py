@@ -21,7 +21,8 @@ class Turns:
     """Lets no job of a stage start before the one ahead of it."""
 
     def __init__(self, floor: Floor) -> None:
-        self._floor, self._started = floor, 0
+        self._floor = floor
+        self._started = 0
         self._watchers: dict[int, simpy.Event] = {}
 
     def wait(self, turn: int) -> Process:
@@ -39,18 +40,23 @@ class Stage:
     """Its discipline says which job goes onto which machine, and when."""
 
     def __init__(self, floor: Floor, scenario: Scenario, index: int, route: Route, stops_of: StopsOf) -> None:
-        self.floor, self.spec, self.queue = floor, scenario.stages[index], Queue(floor, index)
+        self.floor = floor
+        self.spec = scenario.stages[index]
+        self.queue = Queue(floor, index)
         self.machines = self.spec.machines if self.spec.unlimited else scenario.machines_at(index)
         self.taken: dict[int, simpy.Process] = {}  # the machines that jobs are on as the line begins, until they leave
         self.buffer: Buffer | None = None  # None if there is always room
-        self._index, self._jobs, self._route = index, scenario.jobs, route
+        self._index = index
+        self._jobs = scenario.jobs
+        self._route = route
         self._after_places = len(scenario.stages)
         own_times = scenario.machine_ticks.get(index)
         shared_times = [scenario.ticks[index].tolist()] * self.machines
         self._times: list[list[int]] = shared_times if own_times is None else own_times.tolist()
         self._shifts: list[Shifts | None] = []
         for machine in range(self.machines):
-            calendar, stops = scenario.calendar_of(index, machine), stops_of(index, machine)
+            calendar = scenario.calendar_of(index, machine)
+            stops = stops_of(index, machine)
             self._shifts.append(Shifts(floor, index, machine, calendar, stops) if calendar or stops else None)
         self.holds: list[int] | None = None  # by job: the plan's earliest starts
         self._families = [self.spec.family_of(machine) for machine in range(self.machines)]
@@ -69,7 +75,8 @@ class Stage:
                 self.taken[each.machine] = process
 
     def _carry(self, carried: Carried) -> Process:
-        floor, job = self.floor, carried.job
+        floor = self.floor
+        job = carried.job
         if carried.left and carried.machine != NO_MACHINE:
             yield from self._finish(carried)
         else:
@@ -85,7 +92,8 @@ class Stage:
 
     def _finish(self, carried: Carried) -> Process:
         """Do what is left of work that is under way. It is no operation of this line, so it is logged as nobody's."""
-        floor, at = self.floor, (self._index, NOBODY, carried.machine)
+        floor = self.floor
+        at = (self._index, NOBODY, carried.machine)
         yield from floor.until(floor.resumes_at)
         if carried.goes_on > floor.now:
             floor.log(CLOSED, *at)
@@ -99,8 +107,13 @@ class Stage:
 
     def operate(self, machine: int, jobs: Iterable[int], turns: Turns | None = None, turn: int = 0) -> Process:
         """For each job, from the moment that the machine takes it until it has left."""
-        floor, index, queue, times = self.floor, self._index, self.queue, self._times[machine]
-        spec, shifts, next_stop = self.spec, self._shifts[machine], self._route.for_all_after(queue)
+        floor = self.floor
+        index = self._index
+        queue = self.queue
+        times = self._times[machine]
+        spec = self.spec
+        shifts = self._shifts[machine]
+        next_stop = self._route.for_all_after(queue)
         send_on = next_stop.put if next_stop else partial(self._route.send, passed=queue)
         if spec.states:
             yield from floor.until(spec.available_of(machine))
@@ -158,8 +171,10 @@ class Stage:
             floor.log(UNBLOCKED, self._index, job, machine)
 
     def _set_up(self, machine: int, job: int) -> Process:
-        before, self._families[machine] = self._families[machine], self._jobs[job].family
-        setup, shifts = self.spec.setup, self._shifts[machine]
+        before = self._families[machine]
+        self._families[machine] = self._jobs[job].family
+        setup = self.spec.setup
+        shifts = self._shifts[machine]
         if setup and before is not None and (duration := setup.between(before, self._jobs[job].family)):
             if shifts:
                 yield from shifts.until_open()

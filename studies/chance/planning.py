@@ -112,8 +112,11 @@ def plan_for(
         return fixed, None
     left = None if options.iterations is None else options.iterations - (first or 0)
     rest = replace(options, time_limit=max(0, options.seconds - fixed.seconds), iterations=left)
-    budget, plan = budget_for(scenario, rest, on_progress), fixed.schedule
-    effort, watch, count = budget.effort, Stopwatch(budget), samples_wanted(scenario, aim)
+    budget = budget_for(scenario, rest, on_progress)
+    plan = fixed.schedule
+    effort = budget.effort
+    watch = Stopwatch(budget)
+    count = samples_wanted(scenario, aim)
     effort.interrupted = fixed.interrupted
     effort.on_iteration = _reporting(watch, on_progress)
     with effort.stopping_on_ctrl_c():
@@ -153,14 +156,18 @@ def judged(
     """Both plans meet the same replications, which the search has not seen."""
     schedules = list(dict.fromkeys([plan.schedule, plan.fixed_schedule]))
     work = [(schedule, numbers) for schedule in schedules for numbers in batches(scenario, count)]
-    results, done = {}, 0
+    results = {}
+    done = 0
     for index, runs in executor.run(
         partial(replicate, scenario, schedule, seed, numbers) for schedule, numbers in work
     ):
-        results[index], done = runs, done + len(runs)
+        results[index] = runs
+        done = done + len(runs)
         on_progress(Progress("replications", done, count * len(schedules)))
     all_runs = np.concatenate([results[index] for index in range(len(work))])
-    own, fixed, deadline = all_runs[:count], all_runs[-count:], plan.aim.deadline
+    own = all_runs[:count]
+    fixed = all_runs[-count:]
+    deadline = plan.aim.deadline
     gain = _gain(plan.aim, own, fixed, seed)
     if gain and len(schedules) == 1:  # a plan gains exactly nothing over itself
         gain = Estimate(0.0, (0.0, 0.0))
@@ -174,7 +181,8 @@ def _gain(aim: Aim, own: Floats, fixed: Floats, seed: int) -> Estimate | None:
     if aim.name == "on-time":
         return Estimate.of_paired_shares(aim.gain(own[:, [MAKESPAN]], fixed[:, [MAKESPAN]]))
     both_end = ~deadlocked(own) & ~deadlocked(fixed)
-    values, others = own[both_end, VALUE], fixed[both_end, VALUE]
+    values = own[both_end, VALUE]
+    others = fixed[both_end, VALUE]
     if not len(values):
         return None
     if aim.name == "mean" or len(values) == 1:

@@ -21,7 +21,9 @@ class RandomLine:
 
     def __init__(self, scenario: Scenario, schedule: Schedule, seed: int) -> None:
         self.planned = planned = changed(scenario, scale=scale_for_draws(scenario))
-        self._uncertainty, self._schedule, self._seed = planned.uncertainty or Uncertainty(), schedule, seed
+        self._uncertainty = planned.uncertainty or Uncertainty()
+        self._schedule = schedule
+        self._seed = seed
         stages, jobs = (
             keys_of(f"{seed} {kind} {each.name}" for each in named)
             for kind, named in (("stage", scenario.stages), ("job", scenario.jobs))
@@ -38,7 +40,8 @@ class RandomLine:
     def execute(self, replication: int) -> Execution:
         bits = scrambled(self._keys + np.uint64(replication * 0x9E3779B97F4A7C15 % 2**64))
         uniform = ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2**52
-        ticks, machine_ticks = self.planned.ticks.copy(), dict(self.planned.machine_ticks)
+        ticks = self.planned.ticks.copy()
+        machine_ticks = dict(self.planned.machine_ticks)
         for times in self._uncertainty.times:
             rows = list(times.stages)
             drawn = factors(times, uniform[rows])

@@ -34,7 +34,8 @@ def batches(scenario: Scenario, count: int) -> list[range]:
 
 def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
     """A row a replication. Other times can make a plan deadlock, and that run's row holds no numbers."""
-    line, rows = RandomLine(scenario, schedule, seed), list[tuple[float, ...]]()
+    line = RandomLine(scenario, schedule, seed)
+    rows: list[tuple[float, ...]] = []
     for number in numbers:
         try:
             execution = line.execute(number)
@@ -43,7 +44,8 @@ def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range)
             continue
         if execution.disagreement:
             raise Disagreement(f"replication {number} with seed {seed}: {execution.disagreement}")
-        metrics, planned = execution.metrics, line.planned
+        metrics = execution.metrics
+        planned = line.planned
         missed = Counter(miss.limit for miss in execution.misses)
         counts = missed["max_wait"], missed["deadline"], missed["max_lag"]
         rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), metrics.bottleneck, *counts))

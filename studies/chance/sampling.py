@@ -26,7 +26,8 @@ def draw_samples(scenario: Scenario, count: int, seed: int, makespan: int) -> Sa
     operation = float(scenario.ticks[scenario.visits].mean()) or 1
     finer = max(1, _TICKS_A_MAKESPAN // max(1, makespan), math.ceil(_LEAST_TICKS_AN_OPERATION / operation))
     line = changed(scenario, scale=min(scenario.scale * finer, scale_for_draws(scenario)))
-    uncertainty, chance = uncertainty_of(line), np.random.default_rng([seed, count])
+    uncertainty = uncertainty_of(line)
+    chance = np.random.default_rng([seed, count])
     times = {index: line.machine_ticks.get(index, line.ticks[index : index + 1]) for index in range(len(line.stages))}
     random_times = {stage: each for each in uncertainty.times for stage in each.stages}
     breakdowns = {each.stage: each for each in reversed(uncertainty.breakdowns)}

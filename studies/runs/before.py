@@ -25,8 +25,10 @@ class Before:
 
     def changes(self, metrics: Metrics, solution: Solution) -> dict[str, Any]:
         """Return a result's `replanning`."""
-        scenario, old = metrics.scenario, self.course
-        starts, past = starts_data(scenario, metrics.starts), future_of(scenario).past
+        scenario = metrics.scenario
+        old = self.course
+        starts = starts_data(scenario, metrics.starts)
+        past = future_of(scenario).past
         moved: list[dict[str, Any]] = []
         now_late = []
         for job, end in zip(scenario.jobs, metrics.completions.tolist(), strict=True):

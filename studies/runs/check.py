@@ -30,13 +30,15 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
     def span(start: int, end: int) -> str:
         return "never ends" if end == NEVER else f"runs from {scenario.time(start)} to {scenario.time(end)}"
 
-    simulated, analytical = span(metrics.starts[at], metrics.ends[at]), span(formula.starts[at], formula.ends[at])
+    simulated = span(metrics.starts[at], metrics.ends[at])
+    analytical = span(formula.starts[at], formula.ends[at])
     return f"{operation_name(scenario, *at)} {simulated} in the simulation, but {analytical} by the formula"
 
 
 def first_stuck(metrics: Metrics) -> str | None:
     """The jobs that never finish, in words."""
-    scenario, is_undone = metrics.scenario, metrics.scenario.visits & (metrics.ends == NEVER)
+    scenario = metrics.scenario
+    is_undone = metrics.scenario.visits & (metrics.ends == NEVER)
     jobs = np.flatnonzero(is_undone.any(axis=0)).tolist()
     # Those that have started somewhere are in the others' way, so they come first.
     jobs.sort(key=lambda job: -int(metrics.ends[:, job].max()))

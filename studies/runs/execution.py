@@ -67,7 +67,8 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
     if metrics.stops:
         if stuck := first_stuck(metrics):
             raise Deadlock(f"the plan deadlocks in this run, after its stops: {stuck}")
-        formula, fault = as_simulated(metrics, scenario.delays(schedule)), None
+        formula = as_simulated(metrics, scenario.delays(schedule))
+        fault = None
     else:
         formula = _by_formula(metrics, schedule)
         fault = first_difference(formula, metrics)
@@ -84,9 +85,13 @@ def _after_the_past(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | 
     plan = ahead_of_now(future, schedule)
     if future.jobs:
         ahead = execute_and_check(future.line, plan, stops_of)
-        log, fault, seconds = ahead.metrics.log, ahead.disagreement, ahead.seconds
+        log = ahead.metrics.log
+        fault = ahead.disagreement
+        seconds = ahead.seconds
     else:  # some work may still be under way
-        log, fault, seconds = execute(future.line, plan, stops_of or _no_stops), None, 0
+        log = execute(future.line, plan, stops_of or _no_stops)
+        fault = None
+        seconds = 0
     metrics = Metrics(whole_log(future, log))
     formula = timetable(scenario, schedule)
     if metrics.stops:

@@ -85,7 +85,8 @@ def at_moment(
         warnings.append(f"{given.where}: has none of this line's jobs; check that it is the plan being followed")
     if progress:
         record, assumed = with_progress(line, course.record, line.record, _without_dropped(progress, line, course))
-        line, warnings = _with_record(scenario, moment, record, "progress"), [*warnings, *assumed]
+        line = _with_record(scenario, moment, record, "progress")
+        warnings = [*warnings, *assumed]
     with blaming(given.where):
         plan = fitted(line, given.groups, given.fields.get("assignment"))
     line = _warned(replace(line, schedule=plan), warnings)
@@ -121,16 +122,19 @@ def as_reported(scenario: Scenario) -> Scenario:
 
 def _timed(lines: Sequence[Scenario], order: Any, given: Schedule | Saved | None) -> Saved:
     try:
-        line, plan = lines[0], load_plan(lines[0], order, given)
+        line = lines[0]
+        plan = load_plan(lines[0], order, given)
     except InputError:  # it was made with some of the changes
-        line, plan = lines[-1], load_plan(lines[-1], order, given)
+        line = lines[-1]
+        plan = load_plan(lines[-1], order, given)
     if plan is None:
         raise InputError("--now: give the plan that is being followed, with --schedule PLAN.json or --order")
     return Saved("schedule", Run.follow(line, plan).to_dict())
 
 
 def _course_of(saved: Saved, lines: Sequence[Scenario]) -> Course:
-    clock, start = lines[-1].clock, saved.fields.get("start")
+    clock = lines[-1].clock
+    start = saved.fields.get("start")
     with blaming(saved.where):
         if clock and start and clock.seconds_until(beginning(read_date(start))):
             raise ValueError(f"was planned from {quoted(start)}; keep that start, and give the moment with --now")

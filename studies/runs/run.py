@@ -140,7 +140,8 @@ class Run:
     @property
     def objectives(self) -> Table:
         """A later one has a bound only if all before it are proved."""
-        scenario, metrics = self.scenario, self.execution.metrics if self.execution else None
+        scenario = self.scenario
+        metrics = self.execution.metrics if self.execution else None
         bounds = zip_longest(scenario.objectives, (self.lower_bound, *self.solution.later_bounds))
         return [
             {
@@ -202,12 +203,14 @@ class Run:
         """File order and, with due dates, earliest due date first. Only a plain search has them."""
         if not self.execution or self.status == "given" or self.scenario.has_past or self.chance_plan:
             return {}
-        scenario, plans = self.scenario, {"file_order": self.scenario.file_order()}
+        scenario = self.scenario
+        plans = {"file_order": self.scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
             plans["earliest_due_date"] = Schedule.constant(
                 scenario.led_by_first(by_due_date(scenario)), len(scenario.stages)
             )
-        costs, own = {name: cost(scenario, plan) for name, plan in plans.items()}, self.execution.metrics.objective
+        costs = {name: cost(scenario, plan) for name, plan in plans.items()}
+        own = self.execution.metrics.objective
         return {
             name: Baseline(scenario.value(each.value), scenario.value(each.value - own), not each.excess)
             for name, each in costs.items()
@@ -232,7 +235,8 @@ class Run:
     def jobs(self) -> Table:
         if not self.execution:
             return []
-        metrics, time = self.execution.metrics, self.scenario.time
+        metrics = self.execution.metrics
+        time = self.scenario.time
         table: Table = []
         for job, end, wait in zip(
             self.scenario.jobs, metrics.completions.tolist(), metrics.waits.tolist(), strict=True
@@ -249,7 +253,8 @@ class Run:
     def stages(self) -> Table:
         if not self.execution:
             return []
-        metrics, time = self.execution.metrics, self.scenario.time
+        metrics = self.execution.metrics
+        time = self.scenario.time
         return [
             {
                 "name": stage.name,
@@ -283,8 +288,11 @@ class Run:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        scenario, solution, execution = self.scenario, self.solution, self.execution
-        constant, terms = solution.constant_order, execution and not execution.had_stops and execution.formula.terms
+        scenario = self.scenario
+        solution = self.solution
+        execution = self.execution
+        constant = solution.constant_order
+        terms = execution and not execution.had_stops and execution.formula.terms
         analytical = scenario.time(execution.formula.makespan) if execution and not execution.had_stops else None
         least_wait = {"value": solution.least_max_wait, "proved": solution.least_max_wait_proved}
         return {

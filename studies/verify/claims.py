@@ -51,9 +51,11 @@ def _plan(case: Scenario) -> Schedule:
 def longest_staircase(matrix: Ticks) -> int:
     """Definition (2), path by path."""
     rows, columns = matrix.shape
-    cells, best = matrix.tolist(), 0
+    cells = matrix.tolist()
+    best = 0
     for downs in map(set, combinations(range(rows + columns - 2), rows - 1)):
-        row, total = 0, cells[0][0]
+        row = 0
+        total = cells[0][0]
         for step in range(rows + columns - 2):
             row += step in downs
             total += cells[row][step + 1 - row]
@@ -111,8 +113,11 @@ class _Enumeration:
     def none_of(self, offenders: Arcs, fault: str) -> str:
         if not offenders.any():
             return HOLDS
-        index, case = offenders.argmax(), self.case
-        names, value, best = ",".join(case.job_names(self.orders[index])), self.makespans[index], self.makespans.min()
+        index = offenders.argmax()
+        case = self.case
+        names = ",".join(case.job_names(self.orders[index]))
+        value = self.makespans[index]
+        best = self.makespans.min()
         return f"({names}) {fault}: it takes {case.time(value)}, and the optimum is {case.time(best)}"
 
 
@@ -121,7 +126,8 @@ def _enumerate(case: Scenario) -> _Enumeration | None:
     stages, jobs = case.ticks.shape
     if case.extensions or stages < 2 or not 2 <= jobs <= MOST_JOBS:
         return None
-    graphs, makespans = priority_graphs(case.ticks), orders.completions_of_all(case.ticks)[:, -1]
+    graphs = priority_graphs(case.ticks)
+    makespans = orders.completions_of_all(case.ticks)[:, -1]
     return _Enumeration(case, orders.all_orders(jobs), makespans, graphs.sufficient, graphs.necessary)
 
 

@@ -41,7 +41,8 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
         if value not in choices:
             raise InputError(f"--{flag}: there is no {quoted(value)}; {suggest(value, choices)}")
     function = _from_file(formula) if isinstance(formula, str) else formula
-    name, takes_a_plan = getattr(function, "__name__", "formula"), _takes_a_plan(function, of)
+    name = getattr(function, "__name__", "formula")
+    takes_a_plan = _takes_a_plan(function, of)
 
     @lru_cache(maxsize=1)
     def compare(case: Scenario) -> Comparison | None:

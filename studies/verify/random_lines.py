@@ -21,7 +21,8 @@ FEATURES = ("plain", *_CONVERTERS, *_OF_STAGES, "skips", "releases", "dues", "we
 
 def random_plan(chance: random.Random, scenario: Scenario) -> Schedule:
     jobs = range(len(scenario.jobs))
-    orders, eagerness = [tuple(chance.sample(jobs, len(jobs)))], chance.random()
+    orders = [tuple(chance.sample(jobs, len(jobs)))]
+    eagerness = chance.random()
     for converter in scenario.gaps:
         order = orders[-1]
         if converter and chance.random() < eagerness:
@@ -48,7 +49,8 @@ def _with_some_passing(chance: random.Random, order: Order) -> Order:
 
 def random_line(chance: random.Random, most_jobs: int, most_stages: int) -> Scenario:
     """Most lines draw from a few small values, so that ties are common; some mix short and long times."""
-    jobs, stages = chance.randint(min(2, most_jobs), most_jobs), chance.randint(min(2, most_stages), most_stages)
+    jobs = chance.randint(min(2, most_jobs), most_jobs)
+    stages = chance.randint(min(2, most_stages), most_stages)
     values = chance.choice([range(3), range(1, 4), range(1, 5), range(10), [1, 1, 2, 3, 20, 30]])
     line = Scenario(
         stages=tuple(Stage(str(number + 1)) for number in range(stages)),

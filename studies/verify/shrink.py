@@ -14,7 +14,8 @@ _MOST_TRIES = 20_000
 
 
 def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
-    case, tries = replace(case, variants={}, uncertainty=None), 0
+    case = replace(case, variants={}, uncertainty=None)
+    tries = 0
     if case.has_past:
         return case
     while True:
@@ -81,7 +82,8 @@ def _without_stage(case: Scenario, stage: int) -> Scenario:
     def moved(gaps: tuple[int, ...]) -> set[int]:
         return {gap - (gap >= stage) for gap in gaps} & set(range(last))
 
-    converters, taken = [], set[int]()
+    converters = []
+    taken: set[int] = set()
     for converter in case.converters:
         after = None if converter.after is None else tuple(sorted(moved(converter.after) - taken))
         taken.update(after or ())

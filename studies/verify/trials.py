@@ -142,7 +142,8 @@ def verify(
         is_general = source and (source.extensions or any(each.mode != "batch" for each in source.converters))
         claims = [*PAPER, RECURRENCE] if is_general or family else PAPER
     usual = _usual_size(source, needs_optima=not any(claim.uses_plan for claim in claims))
-    trials, sizes = trials or usual.trials, (jobs or usual.jobs, stages or usual.stages)
+    trials = trials or usual.trials
+    sizes = (jobs or usual.jobs, stages or usual.stages)
     result = Verification([Finding(claim) for claim in claims], seed, source)
     result.features = () if source else family.features if family else ("batch",)
     try:

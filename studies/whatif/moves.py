@@ -39,16 +39,16 @@ def _stage_part(scenario: Scenario, stage: int) -> str:
 
 def _another_named_machine(scenario: Scenario, stage: int) -> dict[str, Any]:
     """A twin of the one that can do the most jobs, and of those the quickest."""
-    spec, times, data = (
-        scenario.stages[stage],
-        scenario.machine_ticks[stage],
-        plain_data(scenario_data(scenario), scenario.unit),
-    )
+    spec = scenario.stages[stage]
+    times = scenario.machine_ticks[stage]
+    data = plain_data(scenario_data(scenario), scenario.unit)
     model = min(range(len(times)), key=lambda each: (-(times[each] >= 0).sum(), times[each].clip(0).sum()))
-    written, names = data["stages"][stage]["machines"][model], [each.name for each in spec.named]
+    written = data["stages"][stage]["machines"][model]
+    names = [each.name for each in spec.named]
     twin = next(name for number in range(2, len(names) + 3) if (name := f"{names[model]}-{number}") not in names)
     keys = {key: value for key, value in written.items() if key != "name"} if isinstance(written, dict) else {}
-    stage_part, twin_part = _stage_part(scenario, stage), part_for(twin, names)
+    stage_part = _stage_part(scenario, stage)
+    twin_part = part_for(twin, names)
     dotted_jobs = [job.name for job in scenario.jobs if "." in job.name]
     changes: dict[str, Any] = {f"stages.{stage_part}.machines.{twin_part}": keys}
     for job in scenario.jobs:

@@ -38,7 +38,8 @@ class Row:
     @property
     def changes_after(self) -> list[str]:
         """The stages after which the order changes: the shape of the plan."""
-        schedule, stages = self.solution.schedule, self.variant.scenario.stages
+        schedule = self.solution.schedule
+        stages = self.variant.scenario.stages
         return [stages[gap].name for gap in schedule.changes] if schedule else []
 
 
@@ -71,7 +72,8 @@ def answer(
     if run.execution is None:
         return Row(variant, run.solution)
     metrics = run.execution.metrics
-    longest_wait, bottleneck = scenario.time(metrics.waits.max()), scenario.stages[metrics.bottleneck].name
+    longest_wait = scenario.time(metrics.waits.max())
+    bottleneck = scenario.stages[metrics.bottleneck].name
     end = scenario.date_text(metrics.makespan) if scenario.start else None
     row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
     return replace(row, objectives=tuple(run.objectives), end=end, chance_plan=run.chance_plan)

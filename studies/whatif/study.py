@@ -143,7 +143,8 @@ class Study:
         return any(row.replications for row in self.shown)
 
     def difference(self, row: Row) -> Number | None:
-        value, base = row.solution.value, self.baseline.solution.value if self.baseline else None
+        value = row.solution.value
+        base = self.baseline.solution.value if self.baseline else None
         if value is None or base is None or row.variant.scenario.objective != self.question.scenario.objective:
             return None
         return round(value - base, 9)
@@ -160,7 +161,8 @@ class Study:
         return [self._row_data(row) for row in self.shown]
 
     def _row_data(self, row: Row) -> dict[str, Any]:
-        scenario, solution = row.variant.scenario, row.solution
+        scenario = row.variant.scenario
+        solution = row.solution
         return {
             "name": row.variant.name,
             "changes": row.variant.changes,
@@ -216,7 +218,8 @@ def _prepare_for(variants: Sequence[Variant], search: Options, on_progress: OnPr
 
 def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
     question = result.question
-    total, base = len(question.variants) + 1, Variant(BASELINE, {}, question.scenario)
+    total = len(question.variants) + 1
+    base = Variant(BASELINE, {}, question.scenario)
     on_progress(Progress("rows", 0, total))
     search = None if question.plan else question.search
     result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress), question.aim)
@@ -232,7 +235,8 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     searches = (
         [replace(search, seed=search.seed + 1 + each) for each in range(_CONTROLS)] if search and needs_controls else []
     )
-    total, controls = total + len(searches), dict[int, Row]()
+    total = total + len(searches)
+    controls: dict[int, Row] = {}
     on_progress(Progress("rows", 1, total))
     for index, row in executor.run(chain(tasks, (partial(answer, base, each, None, in_task) for each in searches))):
         (result.finished if index < len(question.variants) else controls)[index] = row
@@ -251,7 +255,8 @@ def _judge_rows(result: Study, executor: Executor, on_progress: OnProgress) -> N
     def with_figures(row: Row) -> Row:
         if not row.chance_plan:
             return row
-        count, seed = result.question.replications, result.question.options.seed
+        count = result.question.replications
+        seed = result.question.options.seed
         return replace(
             row, chance_plan=judged(row.variant.scenario, row.chance_plan, count, seed, executor, on_progress)
         )
@@ -262,7 +267,8 @@ def _judge_rows(result: Study, executor: Executor, on_progress: OnProgress) -> N
 
 
 def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) -> None:
-    question, count = result.question, result.question.replications
+    question = result.question
+    count = result.question.replications
     assert result.baseline
     rows = {
         key: row
@@ -279,7 +285,8 @@ def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) 
                 yield partial(replicate, row.variant.scenario, row.solution.schedule, question.options.seed, numbers)
 
     runs: dict[int, Floats] = {}
-    missing, done = dict.fromkeys(rows, count), 0
+    missing = dict.fromkeys(rows, count)
+    done = 0
     for index, batch in executor.run(tasks()):
         key, numbers = work[index]
         if key not in runs:

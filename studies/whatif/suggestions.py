@@ -64,7 +64,8 @@ def _suggestion(baseline: Row, row: Row, noise: Sequence[float]) -> Suggestion:
         return Suggestion(row, 0, None, mean_gain, baseline.solution.status == "unknown")
     gains = [round(before - after, 9) for before, after in zip(baseline.values, row.values, strict=True)]
     level = next((index for index, gain in enumerate(gains) if gain), 0)
-    spread, bound = noise[level] if noise else 0, baseline.objectives[level]["lower_bound"]
+    spread = noise[level] if noise else 0
+    bound = baseline.objectives[level]["lower_bound"]
     is_proved = bound is not None and row.values[level] < bound
     if mean_gain and mean_gain.mean:
         is_noise = mean_gain.may_be_noise or (not is_proved and mean_gain.mean <= max(noise[:1], default=0))

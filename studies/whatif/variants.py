@@ -68,7 +68,8 @@ def variants_from(given: Mapping[str, Mapping[str, Any]] | Sequence[str]) -> lis
 def _parse_variant(text: str) -> tuple[str, dict[str, Any]]:
     name, colon, rest = partition(text, ":")
     if not colon or ("=" in name and "=" not in rest):
-        name, rest = text, text
+        name = text
+        rest = text
     if not name.strip():
         raise InputError(f"--variant {quoted(text)}: write 'NAME: PATH=VALUE, PATH=VALUE'")
     return name.strip(), {change.path: change.value for change in changes_from(split_list(rest), "--variant")}
@@ -88,7 +89,8 @@ def possible_variants(
 ) -> tuple[list[Variant], list[str]]:
     """Build the moves that give a valid line, and say why the others do not. The user has not asked for any by name."""
     _check_size(scenario, len(named))
-    variants, refusals = [], []
+    variants = []
+    refusals = []
     for each in named:
         try:
             variants += _build(scenario, [each], "move")
@@ -124,7 +126,8 @@ def _check_size(scenario: Scenario, rows: int) -> None:
 def _build(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]], kind: str) -> list[Variant]:
     """All at once, so that a faulty one is refused before any work is done."""
     _check_size(scenario, len(named))
-    variants, problems = [], []
+    variants = []
+    problems = []
     for name, given in named:
         changes: list[Change] = changes_from(given, f"{kind} {quoted(name)}")
         try:

@@ -31,7 +31,8 @@ def _remote_functions() -> tuple[Callable[[], str | None], Callable[[str | None,
         except ImportError:
             return None
         if not hasattr(package, "_build"):  # kept, since files that change later are not what this process runs
-            root, digest = pathlib.Path(package.__path__[0]), hashlib.sha256()
+            root = pathlib.Path(package.__path__[0])
+            digest = hashlib.sha256()
             files = [file for layer in ("scenarios", "solver", "sim") for file in (root / layer).rglob("*.py")]
             for file in sorted(files, key=lambda file: file.parts):
                 digest.update(file.read_text(encoding="utf-8").encode())
@@ -55,7 +56,8 @@ def _remote_functions() -> tuple[Callable[[], str | None], Callable[[str | None,
 
 class Cluster:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         build, self._run = _remote_functions()
         self._build = build()
         self._wait_for_a_worker()

@@ -40,7 +40,8 @@ class Executor:
 
     def run(self, tasks: Iterable[Callable[[], Outcome]]) -> Iterator[tuple[int, Outcome]]:
         """Each task's index and outcome, as they finish. Only a few tasks exist at a time."""
-        numbered, workers = enumerate(tasks), self.workers
+        numbered = enumerate(tasks)
+        workers = self.workers
         if workers is None:
             yield from ((index, task()) for index, task in numbered)
             return
