@@ -114,7 +114,8 @@ def run(
     planned from that moment, and at most `max_moves` jobs are rearranged, for at least `min_gain`. With `plan_for`, the
     plan is made for the scenario's uncertainty, and judged on so many `replications`.
     """
-    scenario, options = load(source, **reading), Options(time_limit, iterations, seed, threads, method)
+    scenario = load(source, **reading)
+    options = Options(time_limit, iterations, seed, threads, method)
     check_chance_flags(plan_for, deadline, replications, now)
     if not (progress is None or callable(progress)):
         raise InputError("progress: takes a function that is told how the search goes; for a table, use progress_file")
@@ -122,7 +123,8 @@ def run(
     if plan_for is not None:
         count = usual_replications(scenario) if replications is None else replications
         check_count(count, least=1)
-        aim, start = Aim(plan_for, _deadline(scenario, deadline)), load_plan(scenario, order, _given(schedule))
+        aim = Aim(plan_for, _deadline(scenario, deadline))
+        start = load_plan(scenario, order, _given(schedule))
         result = Result.plan_for(scenario, aim, options, progress or ignore, start)
         return result.with_replications(count, progress or ignore)
     if request:
@@ -247,7 +249,8 @@ def verify(
     if formula is None and (claim, of, objective) != ("equal", "plan", "makespan"):
         raise InputError("--claim, --of and --objective say what a formula gives; add --formula FILE.py:NAME")
     tested = None if formula is None else [formulas.formula_claim(formula, claim, of, objective, progress or ignore)]
-    scenario, family = None if source is None else load(source), None if with_ is None else Family(with_)
+    scenario = None if source is None else load(source)
+    family = None if with_ is None else Family(with_)
     if objective in BY_DUE_DATES and not (scenario or (family and "dues" in family.features)):
         raise InputError(f"--objective {objective} needs due dates; add dues to --with")
     sizes = {"trials": trials, "jobs": jobs, "stages": stages}
@@ -319,7 +322,8 @@ def _followed(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[S
 
 def _started_from(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:
     """Return the line, with any `progress` entered into its record, and the plan that is given for it."""
-    given, line = _given(schedule), scenario
+    given = _given(schedule)
+    line = scenario
     if replanning.has_progress_on_a_plan(scenario, has_a_plan=given is not None or order is not None):
         line, before = replanning.at_moment(scenario, Request(replanning.now_of(scenario)), order, given, None)
         return _with_warnings(line, scenario), before.plan

@@ -29,14 +29,16 @@ from .steps import examples_of_use, inputs_of, load
 @examples_of_use("inspect orders.xlsx", "inspect orders.csv --skip empty --rows Status=open", "inspect week")
 def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
     """Show how a table is read, the flags that say so, and each machine's week."""
-    scenario, fault = None, None
+    scenario = None
+    fault = None
     try:
         scenario = line.load(source)
         reading = scenario.reading
     except FaultyTable as error:
         if error.reading is None or error.reading.table is None:
             raise
-        fault, reading = error, error.reading
+        fault = error
+        reading = error.reading
     if as_json:
         found = {"jobs": scenario and len(scenario.jobs), "stages": scenario and len(scenario.stages)}
         calendars = [week.to_dict() for week in weeks_of(scenario)] if scenario else []

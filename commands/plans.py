@@ -147,7 +147,9 @@ def explain(
     The plan is --order, --schedule, the scenario's own schedule, or else the optimum. All searches together take at
     most 10 seconds.
     """
-    options, scenario, files = search.options, load(line, source), Files(output, plot=plot)
+    options = search.options
+    scenario = load(line, source)
+    files = Files(output, plot=plot)
     files.check(inputs_of(scenario, plan))
     with status_line() as progress:
         analysis = api.analyse(scenario, plan.schedule, plan.order, options, progress)

@@ -81,7 +81,8 @@ def verify(
     """
     if source is None and line != LineFlags():
         raise InputError("the flags that read or change a line need a SOURCE; give one, or leave them out")
-    scenario, files = None if source is None else load(line, source), Files(output)
+    scenario = None if source is None else load(line, source)
+    files = Files(output)
     files.check([*(inputs_of(scenario) if scenario else ()), *(file_of(formula)[:1] if formula else ())])
     if save:
         make_folder(save)

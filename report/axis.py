@@ -27,7 +27,8 @@ class TimeAxis:
     """A *place* is a distance along the axis, in the ticks of its unfolded parts."""
 
     def __init__(self, executions: Sequence[Execution], end: int) -> None:
-        self._scenario, self.end = executions[0].scenario, end
+        self._scenario = executions[0].scenario
+        self.end = end
         folds = _idle_closures(executions, end) if self._scenario.start else np.zeros((0, 2), np.int64)
         lengths = folds[:, 1] - folds[:, 0]
         width = max(1, end - lengths.sum()) * min(_FOLD, _ALL_FOLDS / max(1, len(folds)))
@@ -48,7 +49,8 @@ class TimeAxis:
         """For dates: marks from the coarsest kind to the finest, each kind with its usual distance."""
         scenario = self._scenario
         assert scenario.start
-        midnight, days = beginning(scenario.start.date()), (scenario.date(self.end) - scenario.start).days + 2
+        midnight = beginning(scenario.start.date())
+        days = (scenario.date(self.end) - scenario.start).days + 2
         levels = [(self.length, [Mark(0, day_text(scenario, scenario.start))])]
         for step in (step for step in (364, 28, 7, 1) if 1 < days / step < _MOST_MARKS):
             monday = midnight - midnight.weekday() * DAY
@@ -81,7 +83,8 @@ class TimeAxis:
 
     def marks(self, letters: int) -> list[Mark]:
         """As many as fit an axis that is so many letters long. A label begins at its mark."""
-        scenario, letter = self._scenario, self.length / letters
+        scenario = self._scenario
+        letter = self.length / letters
         if not scenario.start:
             end = scenario.time(self.end)
             step = tick_step(end, max(2, letters // (len(number(end, 3)) + 4)))

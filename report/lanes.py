@@ -47,7 +47,9 @@ def lanes_of(execution: Execution, until: int) -> list[Lane]:
 
     Bars are cut where their machine closes, and closed hours are shown `until` some moment.
     """
-    scenario, metrics, lanes = execution.scenario, execution.metrics, list[Lane]()
+    scenario = execution.scenario
+    metrics = execution.metrics
+    lanes: list[Lane] = []
     for stage, spec in enumerate(scenario.stages):
         numbers = scenario.machines_shown(stage)
         if spec.unlimited:
@@ -105,7 +107,8 @@ def _while_open(bar: Bar, calendar: Calendar) -> Iterator[Bar]:
 
 def passes_of(execution: Execution) -> dict[tuple[int, int], list[int]]:
     """By stage and job, whom the job has just passed. A chart with many jobs has no room for that."""
-    scenario, metrics = execution.scenario, execution.metrics
+    scenario = execution.scenario
+    metrics = execution.metrics
     if len(scenario.jobs) > _MOST_JOBS_WITH_PASSES or not may_overtake(scenario, execution.schedule):
         return {}
     return {

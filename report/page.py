@@ -32,7 +32,8 @@ def _picture(draw: Draw, stretch: bool = False) -> Markup:
 
 
 def _sentence(run: Run) -> str:
-    answer, constant = answers.headline(run), run.solution.constant_order
+    answer = answers.headline(run)
+    constant = run.solution.constant_order
     if run.value is None:
         return answer.text[0].upper() + answer.text[1:]
     sentence = f"The {answer.topic.lower()} {'are' if run.scenario.objective == 'late_jobs' else 'is'} {answer.text}"
@@ -56,7 +57,8 @@ def _dates(scenario: Scenario, axis: TimeAxis) -> dict[str, Any] | None:
 
 def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[str, Any]:
     """Gantt charts on one time axis, and the data from which the page labels them and answers the pointer."""
-    scenario, axis = titled[0][1].scenario, charts[0].axis
+    scenario = titled[0][1].scenario
+    axis = charts[0].axis
     return {
         "gantts": [
             {
@@ -171,10 +173,13 @@ def _study_parts(study: Study) -> dict[str, Any]:
 
 
 def study_page(study: Study, command: str) -> str:
-    scenario, baseline, run = study.question.scenario, study.baseline, None
+    scenario = study.question.scenario
+    baseline = study.baseline
+    run = None
     if baseline and baseline.solution.schedule:
         run = Run(scenario, baseline.solution, execute_and_check(scenario, baseline.solution.schedule))
-    seed, sentence = study.question.options.seed, comparison.verdict(study)
+    seed = study.question.options.seed
+    sentence = comparison.verdict(study)
     return _page(
         run,
         "Baseline",

@@ -16,7 +16,8 @@ from ..scenarios.output import replacing
 from ..studies.runs.run import Run, Table
 from .wording.text import printable
 
-_MOMENTS, _DATE_FORMAT = ("start", "end", "leaves"), "ddd yyyy-mm-dd hh:mm"
+_MOMENTS = ("start", "end", "leaves")
+_DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
 _ROWS_IN_A_SHEET = 2**20
 
 
@@ -70,7 +71,8 @@ def write_work_lists(path: Path, run: Run) -> None:
 
     if len(run.scenario.jobs) >= _ROWS_IN_A_SHEET:
         raise InputError(f"{path}: a sheet holds about a million rows; write the timetable as CSV")
-    content, names = io.BytesIO(), sheet_names(stage.name for stage in run.scenario.stages)
+    content = io.BytesIO()
+    names = sheet_names(stage.name for stage in run.scenario.stages)
     with xlsxwriter.Workbook(
         content, {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     ) as book:

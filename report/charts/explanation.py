@@ -76,7 +76,8 @@ def _draw_matrix(axes: Axes, _: Scenario, graph: Graph) -> None:
 
 
 def _draw_break_even(axes: Axes, analysis: Analysis) -> None:
-    scenario, reordering = analysis.scenario, analysis.reordering
+    scenario = analysis.scenario
+    reordering = analysis.reordering
     levels = [level for level in reordering.levels if level.instant.schedule] if reordering else []
     caveats = "" if reordering and reordering.proved else " (not proved)"
     caveats = "\n".join([caveats, *reordering_assumptions(reordering)]) if reordering else caveats

@@ -71,6 +71,7 @@ def svg(draw: Draw, stretch: bool = False) -> str:
 
 def date_axis(axes: Axes, axis: TimeAxis, scale: int, letters: int) -> None:
     """Dates and clock times in place of numbers, on an axis that is so many letters long."""
-    limits, marks = axes.get_xlim(), axis.marks(letters)
+    limits = axes.get_xlim()
+    marks = axis.marks(letters)
     axes.set_xticks([mark.place / scale for mark in marks], [mark.label for mark in marks], ha="left")
     axes.set(xlim=limits, xlabel="nights and days off are folded" if len(axis.folds) else "")

@@ -44,7 +44,8 @@ def utilisation_figure(metrics: Metrics) -> Figure:
     stages = np.sort(np.argsort(metrics.share(metrics.busy))[-_MOST_BARS:])
     stages = stages[[not metrics.scenario.stages[stage].unlimited for stage in stages]]
     figure = new_figure(_WIDTH, 1.2 + 0.22 * len(stages))
-    axes, left = figure.subplots(), np.zeros(len(stages))
+    axes = figure.subplots()
+    left = np.zeros(len(stages))
     for name, times, colour in (
         ("busy", metrics.busy, BLUE),
         ("setup", metrics.setting_up, GREY),
@@ -67,7 +68,8 @@ def utilisation_figure(metrics: Metrics) -> Figure:
 
 
 def waits_figure(metrics: Metrics) -> Figure:
-    scenario, waits = metrics.scenario, metrics.waits / metrics.scenario.scale
+    scenario = metrics.scenario
+    waits = metrics.waits / metrics.scenario.scale
     each_job = len(waits) <= _MOST_BARS
     figure = new_figure(_WIDTH, 1.1 + 0.22 * len(waits) if each_job else 2.6)
     axes = figure.subplots()

@@ -57,7 +57,8 @@ class Chart:
     @classmethod
     def all_of(cls, executions: list[Execution]) -> list["Chart"]:
         """On one axis, and with the first one's colours."""
-        scenario, makespan = executions[0].scenario, max(each.metrics.makespan for each in executions)
+        scenario = executions[0].scenario
+        makespan = max(each.metrics.makespan for each in executions)
         dues = [job.due for job in scenario.jobs if job.due is not None]
         axis = TimeAxis(executions, max([1, makespan, *(due for due in dues if due <= 1.3 * makespan)]))
         below = [Lane("due dates", len(scenario.stages))] if dues else []
@@ -71,13 +72,15 @@ class Chart:
     @property
     def dues(self) -> dict[int, int]:
         """Those that fall within the chart. What is overdue at the start stands there."""
-        jobs, end = self.execution.scenario.jobs, self.axis.end
+        jobs = self.execution.scenario.jobs
+        end = self.axis.end
         return {index: max(0, job.due) for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
 
     @property
     def due_marks(self) -> list[tuple[int, str, str]]:
         """Each due date with its label and colour. Jobs that share one are counted."""
-        jobs, sharing = self.execution.scenario.jobs, defaultdict[int, list[int]](list)
+        jobs = self.execution.scenario.jobs
+        sharing = defaultdict[int, list[int]](list)
         for job, due in self.dues.items():
             sharing[due].append(job)
         return [
@@ -121,7 +124,8 @@ def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
 
 
 def draw_bars(axes: Axes, chart: Chart) -> None:
-    execution, scenario = chart.execution, chart.execution.scenario
+    execution = chart.execution
+    scenario = chart.execution.scenario
     path = critical_path(scenario, execution.schedule, execution.formula) if chart.has_critical_path else []
     critical = {step[:2] for step in path}
     by_job: dict[int, list[Box]] = defaultdict(list)
@@ -151,7 +155,8 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
     _boxes(axes, by_kind["critical"], INK)
     _draw_passes(axes, chart)
     if dues := chart.dues:
-        row, ends = len(chart.lanes) - 1, execution.metrics.completions
+        row = len(chart.lanes) - 1
+        ends = execution.metrics.completions
         axes.vlines(
             [chart.x(due) for due, _, _ in chart.due_marks],
             row - 0.05,
@@ -169,7 +174,8 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
 
 def _draw_passes(axes: Axes, chart: Chart) -> None:
     """On top of a job's bar, a tab in the colour of each job that it has passed."""
-    tabs, starts = defaultdict[str, list[Box]](list), chart.execution.metrics.starts
+    tabs = defaultdict[str, list[Box]](list)
+    starts = chart.execution.metrics.starts
     for row, lane in enumerate(chart.lanes if chart.passes else ()):
         for bar in (bar for bar in lane.bars if bar.kind == "job" and bar.start == starts[lane.stage, bar.job]):
             passed = chart.passes.get((lane.stage, bar.job), [])[:_MOST_TABS]
@@ -192,7 +198,8 @@ def bars_only(chart: Chart) -> Figure:
 
 def gantt_figure(run: Run) -> Figure:
     assert run.execution
-    scenario, chart = run.scenario, Chart.all_of([run.execution])[0]
+    scenario = run.scenario
+    chart = Chart.all_of([run.execution])[0]
     lanes = len(chart.lanes)
     figure = new_figure(
         7.2 if len(scenario.jobs) <= 8 else 11 if len(scenario.jobs) <= 60 else 14,
@@ -235,7 +242,8 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
     """A name goes on its bar where it fits. Where none does, some names go above the first lane, as signposts."""
     scenario = chart.execution.scenario
     points = axes.bbox.width * 72 / axes.figure.dpi / axes.get_xlim()[1]  # in a unit of the axis
-    font, widths = FontProperties(size=_LABEL_POINTS), dict[str, float]()
+    font = FontProperties(size=_LABEL_POINTS)
+    widths: dict[str, float] = {}
 
     def width(text: str) -> float:
         if text not in widths:
@@ -248,7 +256,8 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
         )
 
     def spaced(marks: list[tuple[float, str]]) -> list[tuple[float, str]]:
-        kept, free = [], 0.0
+        kept = []
+        free = 0.0
         for time, name in sorted(marks):
             half = width(name) / 2 / points
             if time - half >= free and time + half <= chart.x(chart.axis.end) * 1.03:
@@ -270,7 +279,8 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 inside = (time for time in stops if bar.start < time < bar.end)
                 edges = [chart.x(time) for time in (bar.start, *inside, bar.end)]
                 start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda span: span[1] - span[0])
-                name, room = printable(scenario.jobs[bar.job].name)[:60], (end - start) * points
+                name = printable(scenario.jobs[bar.job].name)[:60]
+                room = (end - start) * points
                 # A legend names the jobs if there are few. Otherwise the start of a name is better than none.
                 may_cut = len(scenario.jobs) > len(PALETTE) and not name[-1].isdigit()
                 cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)] if may_cut else []

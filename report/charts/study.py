@@ -84,7 +84,8 @@ def _name_ticks(set_ticks: Callable[..., object], values: list[object], most: in
 
 
 def _curve(axes: Axes, study: Study) -> None:
-    rows, path = study.shown, study.question.sweeps[0].path
+    rows = study.shown
+    path = study.question.sweeps[0].path
     values = [row.variant.changes[path] for row in rows]
     is_scale = all(isinstance(value, int | float) for value in values) and values == sorted(values)
     places = values if is_scale else list(range(len(rows)))
@@ -131,7 +132,8 @@ def _histogram(axes: Axes, study: Study) -> None:
         strict=False,
     ):
         assert row.replications
-        edges, counts = np.array(row.replications.edges), np.array(row.replications.counts)
+        edges = np.array(row.replications.edges)
+        counts = np.array(row.replications.counts)
         axes.stairs(
             counts / counts.sum() / np.diff(edges),
             edges,
@@ -140,7 +142,8 @@ def _histogram(axes: Axes, study: Study) -> None:
             color=colour,
             label=f" {short(label(study, row), 24)}",
         )
-    scenario, deadline = study.question.scenario, study.question.deadline
+    scenario = study.question.scenario
+    deadline = study.question.deadline
     if deadline is not None and scenario.objective == "makespan":
         axes.axvline(deadline, color=RED, label=" deadline")
     axes.set(xlabel=level_name(study).removeprefix("mean "), ylabel="density")

@@ -18,7 +18,10 @@ from ..lanes import job_colours
 from ..wording.text import machine_label, named, short
 from .console import bar
 
-_WIDEST_LABEL, _WIDEST_JOB, _BAR, _WIDEST_STATE = 18, 10, 8, len("broken down")
+_WIDEST_LABEL = 18
+_WIDEST_JOB = 10
+_BAR = 8
+_WIDEST_STATE = len("broken down")
 _MOST_ROWS_A_STAGE = 8
 _STYLES = {"idle": "dim", "closed": "dim", "setup": "yellow", "working": "", "finished": "", "blocked": "red"}
 
@@ -30,8 +33,10 @@ def _fitted(text: Text, width: int) -> Text:
 
 class Drawing:
     def __init__(self, execution: Execution) -> None:
-        self._scenario, self._colours = execution.scenario, job_colours(execution)
-        scenario, orders = execution.scenario, execution.schedule.orders
+        self._scenario = execution.scenario
+        self._colours = job_colours(execution)
+        scenario = execution.scenario
+        orders = execution.schedule.orders
         self._names = [_shortened(job.name) for job in scenario.jobs]
         self._job_width = 2 + max(map(cell_len, self._names))
         self._stores = set(execution.metrics.conversions)
@@ -43,7 +48,9 @@ class Drawing:
 
     def ends(self, snapshot: Snapshot, width: int) -> Text:
         """The jobs that have yet to start, and those that are done."""
-        half, left, right = width // 2, f"to start {len(snapshot.to_start)} ", f"done {len(snapshot.done)} "
+        half = width // 2
+        left = f"to start {len(snapshot.to_start)} "
+        right = f"done {len(snapshot.done)} "
         to_start = Text(left) + self._jobs(snapshot.to_start, half - len(left) - 2, is_counted=True)
         return _fitted(to_start, half) + Text(right) + self._jobs(snapshot.done[::-1], half - len(right), True)
 
@@ -76,7 +83,8 @@ class Drawing:
         return 1 + min(_MOST_ROWS_A_STAGE, self._lanes[stage][0]) if stage in self._lanes else 1
 
     def _labels(self, stage: int, is_roomy: bool) -> list[str]:
-        spec, rows = self._scenario.stages[stage], self._machine_rows(stage)
+        spec = self._scenario.stages[stage]
+        rows = self._machine_rows(stage)
         if rows == 1 or not is_roomy:
             return [short(named("stage", spec.name), _WIDEST_LABEL)]
         return [machine_label(spec, machine, _WIDEST_LABEL - 2) for machine in range(rows)]
@@ -115,14 +123,17 @@ class Drawing:
 
     def _after(self, snapshot: Snapshot, stage: int, width: int, is_roomy: bool) -> list[Text]:
         """The converter, the buffer or the lanes after a stage."""
-        waiting, held = snapshot.waiting[stage], snapshot.converters[stage]
+        waiting = snapshot.waiting[stage]
+        held = snapshot.converters[stage]
         if stage in self._stores and held:
             title = Text("↻ converting " if stage in snapshot.converting else "↻ collecting ", "magenta")
             text = title + self._jobs(held, (width - len(title)) // (2 if waiting else 1))
             return [text + Text(" → ") + self._jobs(waiting, width - text.cell_len - 3) if waiting else text]
-        title, places = Text(), self._scenario.room_after(stage)
+        title = Text()
+        places = self._scenario.room_after(stage)
         if stage in self._stores:
-            title, places = Text.assemble(("↻ converter ", "magenta")), None
+            title = Text.assemble(("↻ converter ", "magenta"))
+            places = None
         elif (converter := self._scenario.placed_converters.get(stage)) and not converter.stores:
             title = Text.assemble(("↻ passing " if places is None else "↻ ", "magenta"))
         elif waiting and places is None:

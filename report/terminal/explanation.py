@@ -31,7 +31,8 @@ _MOST_STAGES = 20
 
 
 def show_analysis(console: Console, analysis: Analysis) -> None:
-    scenario, schedule = analysis.scenario, analysis.solution.schedule
+    scenario = analysis.scenario
+    schedule = analysis.solution.schedule
     console.print(title(scenario))
     console.print()
     run = Run(scenario, analysis.solution, None, lifts=analysis.lifts, machines_filled_in=analysis.machines_filled_in)
@@ -78,7 +79,8 @@ def _matrix(
 
 
 def _show_minors(console: Console, analysis: Analysis, schedule: Schedule) -> None:
-    scenario, critical = analysis.scenario, {step[:2] for step in analysis.path}
+    scenario = analysis.scenario
+    critical = {step[:2] for step in analysis.path}
     console.print(heading("Minors (3): D = max(above, left) + time; the critical staircase is in [ ]"))
     for group, cells in analysis.minors[:_MOST_LISTED]:
         order = schedule.orders[group.start]
@@ -99,7 +101,8 @@ def _durations(analysis: Analysis) -> Ticks:
 
 
 def _show_path_by_stage(console: Console, analysis: Analysis, stages: range) -> None:
-    scenario, jobs_at = analysis.scenario, dict[int, list[int]]()
+    scenario = analysis.scenario
+    jobs_at: dict[int, list[int]] = {}
     for step in analysis.path:
         if step.stage in stages:
             jobs_at.setdefault(step.stage, []).append(step.job)
@@ -124,7 +127,8 @@ def _show_path_by_stage(console: Console, analysis: Analysis, stages: range) -> 
 
 
 def _show_path(console: Console, analysis: Analysis, _: Schedule) -> None:
-    scenario, times = analysis.scenario, analysis.table
+    scenario = analysis.scenario
+    times = analysis.table
     assert times
     console.print(heading(f"Critical path of the recurrence, to the makespan {number(scenario.time(times.makespan))}"))
     if len(analysis.path) > 3 * _MOST_LISTED:
@@ -175,7 +179,8 @@ def _show_graphs(console: Console, analysis: Analysis) -> None:
 
 
 def _show_times(console: Console, analysis: Analysis) -> None:
-    scenario, slack = analysis.scenario, analysis.slack
+    scenario = analysis.scenario
+    slack = analysis.slack
     if slack is None:
         return
     critical = {(stage, job) for stage, job in np.argwhere((slack == 0) & scenario.visits).tolist()}
@@ -204,13 +209,15 @@ def _show_times(console: Console, analysis: Analysis) -> None:
 
 
 def _show_swaps(console: Console, analysis: Analysis) -> None:
-    scenario, swaps = analysis.scenario, analysis.swaps
+    scenario = analysis.scenario
+    swaps = analysis.swaps
     if not swaps:
         return
     console.print(heading("Swapping neighbours"))
     if len(swaps) > 2 * _MOST_LISTED:
         allowed = sorted((swap for swap in swaps if swap.cost is not None), key=lambda swap: swap.cost or 0)
-        gain, free = sum((swap.cost or 0) < 0 for swap in allowed), sum(swap.cost == 0 for swap in allowed)
+        gain = sum((swap.cost or 0) < 0 for swap in allowed)
+        free = sum(swap.cost == 0 for swap in allowed)
         console.print(Text(f"Of {count(len(swaps), 'swap')} tried, {gain} gain and {free} cost nothing. The extremes:"))
         swaps = [*allowed[:3], *allowed[3:][-5:]]
     rows = [["stages", "swap", f"change in {objective_name(scenario)}"]]

@@ -27,7 +27,8 @@ _MOST_LABELLED_JOBS = 36
 
 class Gantt:
     def __init__(self, execution: Execution, console: Console) -> None:
-        self._execution, self._scenario = execution, execution.scenario
+        self._execution = execution
+        self._scenario = execution.scenario
         self._time = TimeAxis([execution], max(1, execution.metrics.makespan))
         self._lanes = lanes_of(execution, self._time.end)
         self._passes = passes_of(execution)
@@ -95,7 +96,8 @@ class Gantt:
 
     def _shaded(self, lane: Lane) -> list[tuple[str, str]]:
         """Each cell shows the share of its time that the machine works, in the colour of that tenth of the order."""
-        busy, styles = [0.0] * self._width, [""] * self._width
+        busy = [0.0] * self._width
+        styles = [""] * self._width
         order = self._execution.schedule.orders[0]
         tenth = {job: order[10 * position // len(order)] for position, job in enumerate(order)}
         for bar in (bar for bar in lane.bars if bar.kind == "job"):
@@ -113,20 +115,25 @@ class Gantt:
         return cells
 
     def _axis(self) -> list[Text]:
-        scenario, rule, labels = self._scenario, ["─"] * self._width, ""
+        scenario = self._scenario
+        rule = ["─"] * self._width
+        labels = ""
         last = "" if scenario.start else number(scenario.time(self._time.end), 3)
         for place, label in self._time.marks(self._width):
             cell = round(place / self._time.length * self._width)
             if cell + len(label) < self._width - len(last) + bool(scenario.start):
-                rule[cell], labels = "┬", labels.ljust(cell) + label
+                rule[cell] = "┬"
+                labels = labels.ljust(cell) + label
         if last:
-            rule[-1], labels = "┬", labels.ljust(self._width - len(last)) + last
+            rule[-1] = "┬"
+            labels = labels.ljust(self._width - len(last)) + last
         unit = set_cell_size("" if scenario.start else printable(scenario.unit), self._margin)
         return [Text(f"{' ' * self._margin} └{''.join(rule)}", "dim"), Text(f"{unit}  {labels}", "dim")]
 
     def _who_passed_whom(self) -> list[Text]:
         """Jobs that pass the same ones on their way to a stage share a line."""
-        scenario, passers = self._scenario, dict[tuple[int, tuple[int, ...]], list[int]]()
+        scenario = self._scenario
+        passers: dict[tuple[int, tuple[int, ...]], list[int]] = {}
         for (stage, job), passed in () if self._dense else self._passes.items():
             passers.setdefault((stage, tuple(passed)), []).append(job)
         lines = [

@@ -56,9 +56,11 @@ else:
                 return []
             return _in_text(os.read(terminal, 4096).decode(errors="ignore")) or ["q"]  # the terminal has gone
 
-        before, raw = termios.tcgetattr(terminal), termios.tcgetattr(terminal)
+        before = termios.tcgetattr(terminal)
+        raw = termios.tcgetattr(terminal)
         raw[3] &= ~(termios.ECHO | termios.ICANON)
-        raw[6][termios.VMIN], raw[6][termios.VTIME] = 1, 0
+        raw[6][termios.VMIN] = 1
+        raw[6][termios.VTIME] = 0
         raw[6][termios.VSUSP] = raw[6][termios.VQUIT] = 0  # either would leave the terminal as it is now
         try:
             termios.tcsetattr(terminal, termios.TCSANOW, raw)

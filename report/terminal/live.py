@@ -27,11 +27,14 @@ class Player:
     """`shown` events have happened, and the clock is at `now`. Nights and weekends pass quickly."""
 
     def __init__(self, execution: Execution) -> None:
-        self._metrics, self._scenario = execution.metrics, execution.scenario
-        self._replay, self._drawing = Replay(execution.metrics), Drawing(execution)
+        self._metrics = execution.metrics
+        self._scenario = execution.scenario
+        self._replay = Replay(execution.metrics)
+        self._drawing = Drawing(execution)
         self._axis = TimeAxis([execution], max(1, execution.metrics.makespan))
         self._seconds = min(_LONGEST, max(_SHORTEST, execution.scenario.operations / 2))
-        self._speed, self._top = _SPEEDS.index(1), 0
+        self._speed = _SPEEDS.index(1)
+        self._top = 0
         self.is_paused = False
         self.go_to(0)
 
@@ -63,13 +66,15 @@ class Player:
             self._top += 1 if key == "down" else -1
 
     def _step(self, by: int) -> None:
-        self.is_paused, self.shown = True, int(np.clip(self.shown + by, 0, len(self._metrics.log)))
+        self.is_paused = True
+        self.shown = int(np.clip(self.shown + by, 0, len(self._metrics.log)))
         self.now = self._replay.time_of(self.shown)
         self._share = float(self._axis.place(self.now)) / self._axis.length
 
     def frame(self, width: int, height: int | None = None, has_keys: bool = False) -> list[Text]:
         """Its lines. Without a height, it is as high as the line needs."""
-        snapshot, room = self._replay.after(self.shown, self.now), max(1, (height or 10**9) - _LINES_AROUND)
+        snapshot = self._replay.after(self.shown, self.now)
+        room = max(1, (height or 10**9) - _LINES_AROUND)
         stages = self._drawing.stages(snapshot, width, room)
         self._top = max(0, min(self._top, len(stages) - room))
         lines = [self._clock(has_keys), self._drawing.ends(snapshot, width), *stages[self._top : self._top + room]]
@@ -83,7 +88,8 @@ class Player:
         return lines
 
     def _clock(self, has_keys: bool) -> Text:
-        scenario, makespan = self._scenario, self._metrics.makespan
+        scenario = self._scenario
+        makespan = self._metrics.makespan
         clock = f"{number(self.now / scenario.scale, 2)} of {with_unit(scenario, round(scenario.time(makespan), 3))}"
         if scenario.start:
             clock = f"{moment_text(scenario, self.now)}, until {moment_text(scenario, makespan)}"
@@ -93,7 +99,8 @@ class Player:
         return Text.assemble(bar(self._share, 1), " ", (clock, "bold"), (f"  {state}" if has_keys else "", "cyan"))
 
     def _last_event(self) -> Text:
-        scenario, text = self._scenario, f"event {self.shown:,} of {len(self._metrics.log):,}"
+        scenario = self._scenario
+        text = f"event {self.shown:,} of {len(self._metrics.log):,}"
         if self.shown:
             moment, kind, stage, job, machine = self._metrics.log.rows[self.shown - 1].tolist()
             what = f"{named('job', job_text(scenario, job))} {kind_text(kind)}"
@@ -116,7 +123,10 @@ def show_live(console: Console, execution: Execution) -> None:
 
 def _play(player: Player, screen: Live, keys: Keys) -> None:
     """Until q. If no key is ever pressed, nobody may be watching, and it ends by itself."""
-    is_watched, drawn, seconds_over, last = False, None, 0.0, time.monotonic()
+    is_watched = False
+    drawn = None
+    seconds_over = 0.0
+    last = time.monotonic()
     while is_watched or seconds_over < _SECONDS_AT_THE_END:
         size = screen.console.size
         frame = player.frame(size.width, size.height, has_keys=keys is not no_keys)
@@ -124,7 +134,8 @@ def _play(player: Player, screen: Live, keys: Keys) -> None:
             screen.update(Text("\n").join(frame), refresh=True)
             drawn = frame, size
         pressed = keys(1 / _FRAMES_A_SECOND)
-        seconds, last = time.monotonic() - last, time.monotonic()
+        seconds = time.monotonic() - last
+        last = time.monotonic()
         if {"q", "Q"} & set(pressed):
             return
         player.play(seconds)

@@ -66,7 +66,8 @@ def show_weeks(console: Console, scenario: Scenario) -> None:
 
 def _table_of(scenario: Scenario) -> TableReading:
     """For a source that is no table."""
-    jobs, time = scenario.jobs[:_FIRST_JOBS], scenario.time
+    jobs = scenario.jobs[:_FIRST_JOBS]
+    time = scenario.time
     cells = {ColumnReading("", "job", "name"): [job.name for job in jobs]}
     for index, stage in enumerate(scenario.stages[: _MOST_COLUMNS + 1]):
         times = [
@@ -87,7 +88,8 @@ def _table_of(scenario: Scenario) -> TableReading:
 def _blocks(table: TableReading, width: int) -> Iterator[list[Text]]:
     """As many columns as fit, then the next ones."""
     has_units = any(column.unit for column in table.columns)
-    margins, styles = ["role", *(["unit"] if has_units else []), ""], ["cyan", *(["cyan"] if has_units else []), "bold"]
+    margins = ["role", *(["unit"] if has_units else []), ""]
+    styles = ["cyan", *(["cyan"] if has_units else []), "bold"]
     rows: list[RowReading | None] = []
     for row in table.rows:
         rows += [None, row] if rows and rows[-1] and row.number > rows[-1].number + 2 else [row]

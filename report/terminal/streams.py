@@ -29,7 +29,8 @@ class _Outlet(io.FileIO):
 
 def guard_streams() -> None:
     codecs.register_error("flowseq", _nearest_ascii)
-    sys.stdout, sys.stderr = _guarded(sys.stdout), _guarded(sys.stderr)
+    sys.stdout = _guarded(sys.stdout)
+    sys.stderr = _guarded(sys.stderr)
 
 
 def output_failure() -> OSError | None:

@@ -79,7 +79,8 @@ def _show_table(console: Console, cells: Cells, left: tuple[int, ...] = (0,)) ->
 def _histogram(summary: Summary) -> Text:
     counts = [sum(summary.counts[index : index + 2]) for index in range(0, len(summary.counts), 2)]
     edges = [estimate(edge) for edge in summary.edges[::2]]
-    width, text = max(map(len, edges)), Text()
+    width = max(map(len, edges))
+    text = Text()
     for index, amount in enumerate(counts):
         text.append(f"{edges[index]:>{width}} to {edges[index + 1]:>{width}} ")
         text.append("█" * round(40 * amount / max(counts)) or "▏" * bool(amount), "cyan")
@@ -89,14 +90,16 @@ def _histogram(summary: Summary) -> Text:
 
 
 def _show_curve(console: Console, study: Study) -> None:
-    rows, changes = study.shown, comparison.shape_changes(study)
+    rows = study.shown
+    changes = comparison.shape_changes(study)
     values = [value for row in rows if (value := level(study, row)) is not None]
     low, high = min(values), max(values)
     ends = [number(round(value, 3)) for value in (high, low)]
     margin = max(map(len, ends))
     width = min(console.width - margin - 3, 8 * len(rows))
     height = _HEIGHT if high > low else 1
-    canvas, rule = [[" "] * width for _ in range(height)], ["─"] * width
+    canvas = [[" "] * width for _ in range(height)]
+    rule = ["─"] * width
     for index, row in enumerate(rows):
         column = index * (width - 1) // max(1, len(rows) - 1)
         if (value := level(study, row)) is not None:
@@ -109,12 +112,14 @@ def _show_curve(console: Console, study: Study) -> None:
     for line, cells in enumerate(canvas):
         mark = ends[0] if line == 0 else ends[1] if line == height - 1 else ""
         console.print(Text.assemble((f"{mark:>{margin}} │", "dim"), ("".join(cells).rstrip(), "cyan")))
-    first, last = short(label(study, rows[0]), 20), short(label(study, rows[-1]), 20) * (len(rows) > 1)
+    first = short(label(study, rows[0]), 20)
+    last = short(label(study, rows[-1]), 20) * (len(rows) > 1)
     console.print(
         Text(f"{'':{margin}} └{''.join(rule)}\n{'':{margin}}  {first} {last:>{max(0, width - len(first) - 1)}}", "dim")
     )
     for index in changes[:8]:
-        before, after = rows[index - 1], rows[index]
+        before = rows[index - 1]
+        after = rows[index]
         doubt = " (not proved)" if "feasible" in (before.solution.status, after.solution.status) else ""
         console.print(
             Text(f"▲ at {label(study, after)}: from {comparison.shape(before)} to {comparison.shape(after)}{doubt}")

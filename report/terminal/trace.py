@@ -18,7 +18,8 @@ _WIDEST = 36  # a longer name is written whole, and pushes the rest of its line 
 
 def show_trace(console: Console, metrics: Metrics, narrowing: Narrowing) -> None:
     """Plain lines: a long log would take Rich minutes to lay out."""
-    scenario, indices = metrics.scenario, narrowing.indices(metrics)
+    scenario = metrics.scenario
+    indices = narrowing.indices(metrics)
     part = f"{len(indices):,} of " if len(indices) < len(metrics.log) else ""
     console.print(heading(f"Trace: {part}{count(len(metrics.log), 'event')}"))
     if not len(indices):

@@ -46,8 +46,10 @@ class Answer:
 
 
 def headline(run: Run) -> Answer:
-    scenario, solution = run.scenario, run.solution
-    topic, value = objective_name(scenario).capitalize(), objective_text(scenario, run.value)
+    scenario = run.scenario
+    solution = run.solution
+    topic = objective_name(scenario).capitalize()
+    value = objective_text(scenario, run.value)
     rules = under_rules(run.lifts)
     if run.value is None:
         return Answer(run.status.capitalize(), _why_no_schedule(run, rules), "bad")
@@ -79,7 +81,8 @@ def headline(run: Run) -> Answer:
 
 
 def _why_no_schedule(run: Run, rules: str) -> str:
-    scenario, solution = run.scenario, run.solution
+    scenario = run.scenario
+    solution = run.solution
     verdict = "no schedule can keep" if run.status == "infeasible" else "no schedule was found that keeps"
     if solution.least_max_wait is None:
         nearest = "the nearest" if solution.is_nearest_proved else "the nearest found"
@@ -105,7 +108,8 @@ def caveats(run: Run) -> list[Answer]:
 
 def _overridden_assignment(run: Run) -> str | None:
     """Say where a search has left the machines of the scenario's own `assignment`."""
-    scenario, found = run.scenario, run.assignment
+    scenario = run.scenario
+    found = run.assignment
     if not (found and scenario.schedule) or run.status == "given" or run.before:
         return None
     moved = [
@@ -196,8 +200,10 @@ def _limits(scenario: Scenario) -> str:
 
 
 def _bottleneck(execution: Execution) -> str:
-    metrics, stage = execution.metrics, execution.metrics.bottleneck
-    name, busy = named("stage", execution.scenario.stages[stage].name), metrics.share(metrics.busy)[stage]
+    metrics = execution.metrics
+    stage = execution.metrics.bottleneck
+    name = named("stage", execution.scenario.stages[stage].name)
+    busy = metrics.share(metrics.busy)[stage]
     if execution.scenario.stages[stage].unlimited:
         return "none"
     text = f"{name}, busy {percent(busy)} of the {'open ' if any(execution.scenario.calendars[stage]) else ''}time"
@@ -207,7 +213,8 @@ def _bottleneck(execution: Execution) -> str:
 
 
 def _longest_wait(execution: Execution) -> str:
-    scenario, waits = execution.scenario, execution.metrics.waits
+    scenario = execution.scenario
+    waits = execution.metrics.waits
     text = with_unit(scenario, scenario.time(waits.max()))
     if waits.max():
         text += f" ({named('job', scenario.jobs[waits.argmax()].name)})"
@@ -217,7 +224,8 @@ def _longest_wait(execution: Execution) -> str:
 
 
 def _reordering(run: Run, execution: Execution) -> str:
-    scenario, constant = run.scenario, run.solution.constant_order
+    scenario = run.scenario
+    constant = run.solution.constant_order
     assert constant and run.value is not None
     if scenario.queues == "fifo":
         return "first come, first served: the plan is the order at the first stage"
@@ -267,7 +275,8 @@ def reordering_assumptions(reordering: Reordering) -> list[str]:
 
 def formula_text(execution: Execution) -> str:
     """`12 + 3 + 12 = 27`."""
-    time, formula = execution.scenario.time, execution.formula
+    time = execution.scenario.time
+    formula = execution.formula
     total = number(time(formula.makespan))
     if not formula.terms:
         return f"max-plus recurrence = {total}"
@@ -288,8 +297,11 @@ def check(run: Run, execution: Execution) -> Answer:
 
 def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
     """Each run of stages with its order, and the converters between them."""
-    scenario, schedule, rows = execution.scenario, execution.schedule, []
-    in_use, groups = scenario.in_use(schedule), scenario.groups(schedule)
+    scenario = execution.scenario
+    schedule = execution.schedule
+    rows = []
+    in_use = scenario.in_use(schedule)
+    groups = scenario.groups(schedule)
     for group in groups:
         if (gap := group.start - 1) in in_use:
             time = with_unit(scenario, scenario.time(execution.formula.delays[gap]))
@@ -303,7 +315,9 @@ def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
 
 def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[tuple[str, str]]:
     """Stages with the same jobs in the same order share a row, and each named machine has its own."""
-    scenario, metrics, rows = execution.scenario, execution.metrics, []
+    scenario = execution.scenario
+    metrics = execution.metrics
+    rows = []
     worked = metrics.orders if scenario.queues == "fifo" else execution.schedule.orders
 
     def key(stage: int) -> int | Order:
@@ -342,7 +356,8 @@ def stage_cells(run: Run, most: int) -> list[list[str]]:
 
 
 def job_cells(run: Run, most: int) -> list[list[str]]:
-    rows, caption = sorted(run.jobs, key=lambda row: row["completion"]), "job"
+    rows = sorted(run.jobs, key=lambda row: row["completion"])
+    caption = "job"
     has_due = any("due" in row for row in rows)
     if len(rows) > most:
         rows = sorted(rows, key=lambda row: (-max(0, row.get("lateness", 0)), -row["wait"]))[: most // 2]

@@ -102,7 +102,8 @@ def planned_table(study: Study) -> Cells:
     ]
     table = [[_first_heading(study), *headings]]
     for row in study.shown:
-        solution, line = row.solution, row.variant.scenario
+        solution = row.solution
+        line = row.variant.scenario
         value = number(solution.value, 3)
         if line.objective != scenario.objective:
             value += f" ({objective_name(line)})"
@@ -137,7 +138,8 @@ def _interval(value: Estimate, show: Callable[[str], str] = str) -> str:
 
 
 def replicated_table(study: Study) -> Cells:
-    scenario, deadline = study.question.scenario, study.question.deadline
+    scenario = study.question.scenario
+    deadline = study.question.deadline
     table = [[_first_heading(study), "mean", "diff.", "median", "p90"]]
     if deadline is not None:
         table[0].append(
@@ -195,7 +197,8 @@ def bottleneck_table(study: Study) -> Cells:
 
 
 def remarks(study: Study) -> list[str]:
-    question, rows = study.question, study.shown
+    question = study.question
+    rows = study.shown
     found = ["{}: {}.".format(*lift_text(question.scenario, rule, None)) for rule in question.rules_under_chance]
     if question.suggest:
         return [*filter(None, [suggestions.no_gain(study)]), *suggestions.remarks(study), *found]
@@ -259,11 +262,13 @@ def replication_remark(study: Study) -> str:
 
 def _verdict_on_the_aim(study: Study) -> str | None:
     """Where the rows are planned for something else than the mean."""
-    aim, baseline = study.question.aim, study.baseline
+    aim = study.question.aim
+    baseline = study.baseline
     figures = {label(study, row): row.chance_plan.own for row in study.shown if row.chance_plan and row is not baseline}
     if not (aim and aim.name != "mean" and baseline and baseline.chance_plan and baseline.chance_plan.own):
         return None
-    what, base = chance.aim_text(study.question.scenario, aim), chance.figure_text(aim, baseline.chance_plan.own)
+    what = chance.aim_text(study.question.scenario, aim)
+    base = chance.figure_text(aim, baseline.chance_plan.own)
     values = {name: value for name, each in figures.items() if each and (value := each.of_aim(aim)) is not None}
     if not values:
         return f"{what[0].upper()}{what[1:]} is {base}."
@@ -274,7 +279,9 @@ def _verdict_on_the_aim(study: Study) -> str | None:
 
 def verdict(study: Study) -> str:
     """The answer in a sentence."""
-    scenario, baseline, what = study.question.scenario, study.baseline, _level_noun(study)
+    scenario = study.question.scenario
+    baseline = study.baseline
+    what = _level_noun(study)
     if baseline is None or not study.shown:
         return "The study was interrupted before any row was finished."
     if study.question.suggest:

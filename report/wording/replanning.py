@@ -14,7 +14,8 @@ _MOST_NAMED = 8
 
 def replanning_texts(run: Run) -> list[tuple[str, str]]:
     """Return topics with their sentences."""
-    scenario, texts = run.scenario, dict[str, str]()
+    scenario = run.scenario
+    texts: dict[str, str] = {}
     if changes := run.replanning:
         restarted = listing(f"{row['job']} at {row['stage']}" for row in changes["restarted"])
         others = [row for row in changes["moved"] if row["name"] not in changes["rearranged"] and row["later_by"]]
@@ -52,7 +53,8 @@ def _shifts(scenario: Scenario, rows: list[dict[str, Any]]) -> str:
 
 def _rearranged(run: Run, changes: dict[str, Any]) -> str:
     """Say who has another turn or machine, and what that bought."""
-    names, kept = listing(changes["rearranged"], _MOST_NAMED), changes["without_rearranging"]
+    names = listing(changes["rearranged"], _MOST_NAMED)
+    kept = changes["without_rearranging"]
     if not names:
         return "no job"
     if kept is None:
@@ -75,6 +77,7 @@ def _with_more_moves(run: Run, best: Number | None) -> str:
 
 
 def _gain(scenario: Scenario, objective: dict[str, Any], before: Number) -> str:
-    name, value = objective["name"], objective["value"]
+    name = objective["name"]
+    value = objective["value"]
     share = f" ({signed(percent((value - before) / before, 1))})" if before else ""
     return f"the {name.replace('_', ' ')} from {number(before)} to {objective_text(scenario, value, name)}{share}"

@@ -16,7 +16,9 @@ def gaining(study: Study) -> list[Suggestion]:
 
 def verdict(study: Study) -> str:
     """The answer in a sentence."""
-    scenario, baseline, found = study.question.scenario, study.baseline, gaining(study)
+    scenario = study.question.scenario
+    baseline = study.baseline
+    found = gaining(study)
     assert baseline
     if baseline.solution.value is None:
         cure = f"{count(len(found), 'move')} would give it one" if found else "no single move gives it one"
@@ -33,7 +35,8 @@ def verdict(study: Study) -> str:
 
 def table(study: Study) -> list[list[str]]:
     """The header first. The last column holds the flags."""
-    scenario, is_replicated = study.question.scenario, study.is_replicated
+    scenario = study.question.scenario
+    is_replicated = study.is_replicated
     values = objective_names(scenario)
     gains = ["mean gain", "planned gain"] if is_replicated else ["gain"]
     rows = [["move", *gains, values, "how"]]
@@ -76,7 +79,8 @@ def _kind_and_place(name: str) -> tuple[str, str]:
 
 
 def remarks(study: Study) -> list[str]:
-    found, question = [], study.question
+    found = []
+    question = study.question
     if study.interrupted:
         found.append(f"Interrupted after {len(study.finished)} of {count(len(question.variants), 'move')}.")
     found += [f"Not tried: {printable(reason)}." for reason in question.moves_not_tried[:_MOST_NOT_TRIED]]

@@ -86,7 +86,9 @@ def trace_rows(run: Run, narrowing: Narrowing) -> Table:
     """For JSON."""
     if not run.execution:
         return []
-    scenario, metrics, rows = run.scenario, run.execution.metrics, run.event_rows
+    scenario = run.scenario
+    metrics = run.execution.metrics
+    rows = run.event_rows
     indices = narrowing.indices(metrics)
 
     def fields(wait: Wait | None) -> dict[str, Any]:
