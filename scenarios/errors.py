@@ -32,7 +32,9 @@ class Disagreement(Exception):
 def quoted(value: object) -> str:
     """A user's value inside a message, cut short if need be."""
     text = str(value)
-    return f"'{text}'" if len(text) <= 40 else f"'{text[:37]}...'"
+    if len(text) <= 40:
+        return f"'{text}'"
+    return f"'{text[:37]}...'"
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:
@@ -44,7 +46,9 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     """Return the known name that the word is most likely a misspelling of, if there is one."""
     by_folded = {name.casefold(): name for name in islice(known, 2000)}
     matches = get_close_matches(word.casefold()[:100], by_folded, n=1)
-    return by_folded[matches[0]] if matches else None
+    if not matches:
+        return None
+    return by_folded[matches[0]]
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

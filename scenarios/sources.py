@@ -54,7 +54,10 @@ def load(
         options.refuse(source.title, "a scenario that is loaded already", *_TABLE_FLAGS, "decimal", "encoding")
         return source
     document = _open(source, options, Path())
-    texts = list(source.reading.changes) if isinstance(source, Scenario) else []
+    if isinstance(source, Scenario):
+        texts = list(source.reading.changes)
+    else:
+        texts = []
     if converter is not None or converter_time is not None:
         put_converters_everywhere(document, converter, converter_time)
         texts.append(Change("converters", document.data["converters"], "--converter").text)
@@ -69,7 +72,9 @@ def load(
 def instance_names(path: Path, options: ReadOptions) -> list[str]:
     """The instances of a file that holds several; nothing for any other."""
     found = read_content(read_bytes(path), str(path), options)
-    return list(found.readers) if isinstance(found, Instances) else []
+    if not isinstance(found, Instances):
+        return []
+    return list(found.readers)
 
 
 def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = False) -> Document:
@@ -117,9 +122,13 @@ def _find(name: str, options: ReadOptions, folder: Path) -> tuple[Document | Ins
             times = taillard.generate(benchmark).T.tolist()
             return Document(benchmark, {"jobs": {str(job): row for job, row in enumerate(times, start=1)}}), None
         if not os.path.exists(path):
-            near = os.listdir(path.parent) if os.path.isdir(path.parent) else []
+            if os.path.isdir(path.parent):
+                near = os.listdir(path.parent)
+            else:
+                near = []
             hint = suggest(path.name, [*example_names(), *near])
-            hint = hint if hint.startswith("did") else "give a file, a name from `flowseq examples`, or ta001 to ta120"
+            if not hint.startswith("did"):
+                hint = "give a file, a name from `flowseq examples`, or ta001 to ta120"
             raise InputError(f"{path}: no such file, example or benchmark; {hint}")
     return read_content(read_bytes(path), str(path), options), path
 
@@ -136,7 +145,10 @@ def _choices_of(document: Document) -> dict[str, Any]:
     choices: dict[str, Any] = {}
     for key in (key for key in CHOICES if key in document.data):
         value = document.data.pop(key)
-        items = [f"{role}={each}" for role, each in value.items()] if isinstance(value, Mapping) else as_list(value)
+        if isinstance(value, Mapping):
+            items = [f"{role}={each}" for role, each in value.items()]
+        else:
+            items = as_list(value)
         choices[key] = ",".join(map(name_text, items))
         if key in ("jobs_in", "decimal", "per_piece"):
             choices[key] = fold(choices[key])

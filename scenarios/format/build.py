@@ -132,16 +132,22 @@ class _Builder:
         return round(time * self.scale)
 
     def _optional_ticks(self, time: Exact | None) -> int | None:
-        return None if time is None else self.ticks(time)
+        if time is None:
+            return None
+        return self.ticks(time)
 
     def _moment(self, moment: WrittenMoment) -> int:
         return self.timeline.ticks(moment, self.ticks)
 
     def _due(self, moment: WrittenMoment | None) -> int | None:
-        return None if moment is None else min(self.timeline.ticks(moment, self.ticks, is_due=True), limits.TICKS)
+        if moment is None:
+            return None
+        return min(self.timeline.ticks(moment, self.ticks, is_due=True), limits.TICKS)
 
     def _calendar(self, spec: schema.CalendarSpec | None) -> Calendar | None:
-        return self.timeline.calendar(spec, self.ticks) if spec else None
+        if not spec:
+            return None
+        return self.timeline.calendar(spec, self.ticks)
 
     def _check_clock(self) -> None:
         if self.spec.start:
@@ -301,7 +307,9 @@ class _Builder:
         return Pin(self.stage_names.index(stage), pin.machine, start)
 
     def _machine(self, machine: schema.MachineSpec) -> Machine:
-        available = None if machine.available is None else self._moment(machine.available)
+        available = None
+        if machine.available is not None:
+            available = self._moment(machine.available)
         return Machine(machine.name, machine.scale, available, machine.family, self._calendar(machine.calendar))
 
     def _stage(self, index: int, stage: schema.StageSpec) -> Stage:
@@ -330,14 +338,16 @@ class _Builder:
         converters = []
         for index, spec in enumerate(self.spec.converters):
             with self._at("converters", index, "after"):
-                after = (
-                    None if spec.after is None else tuple(stage_index(name, self.stage_names) for name in spec.after)
-                )
+                after = None
+                if spec.after is not None:
+                    after = tuple(stage_index(name, self.stage_names) for name in spec.after)
                 for gap in (None,) if after is None else after:
                     if gap == len(self.stages) - 1:
                         raise ValueError(f"{quoted(self.stage_names[-1])} is the last stage; name an earlier one")
                     if gap in taken:
-                        place = "every other gap" if gap is None else f"the gap after {quoted(self.stage_names[gap])}"
+                        place = "every other gap"
+                        if gap is not None:
+                            place = f"the gap after {quoted(self.stage_names[gap])}"
                         raise ValueError(f"{place} has a converter already; give each gap one")
                     taken.add(gap)
                 time = self._converter_time(index, spec.time)
@@ -364,7 +374,10 @@ class _Builder:
         narrowed = [name for each in spec.times for name in each.stages or ()]
         for index, random in enumerate(spec.times):
             with self._at("uncertainty", "times", index):
-                chosen = [name for name in names if name not in narrowed] if random.stages is None else random.stages
+                if random.stages is None:
+                    chosen = [name for name in names if name not in narrowed]
+                else:
+                    chosen = random.stages
                 stages = tuple(stage_index(name, names) for name in chosen)
                 if any(set(stages) & set(earlier.stages) for earlier in times):
                     raise ValueError("a stage has a distribution already; narrow the entries with 'stages'")

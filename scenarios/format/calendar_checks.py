@@ -64,7 +64,9 @@ def _warn_of_what_is_lost(scenario: Scenario, path: KeyPath, own: Calendar, arou
 
 
 def _moment_text(scenario: Scenario, ticks: int) -> str:
-    return date_text(ticks.written) if isinstance(ticks, Dated) else str(scenario.time(ticks))
+    if isinstance(ticks, Dated):
+        return date_text(ticks.written)
+    return str(scenario.time(ticks))
 
 
 def _warn_of_cut_nights(path: KeyPath, own: Calendar, warn: Report) -> None:
@@ -96,7 +98,9 @@ def _check_length(scenario: Scenario, report: Report) -> None:
     work = scenario.horizon_if_always_open
     longest = max([work, *(each.weeks_for(work) * each.week for each in with_shifts)])
     closures = sum(len(each.weekly) * scenario.horizon // each.week for each in with_shifts)
-    weights = 1 if scenario.objectives == ("makespan",) else sum(job.weight for job in scenario.jobs)
+    weights = 1
+    if scenario.objectives != ("makespan",):
+        weights = sum(job.weight for job in scenario.jobs)
     is_too_long = closures > limits.CLOSURES or 2 * scenario.horizon * weights >= limits.TICKS
     if _pauses(scenario) > limits.PAUSES + scenario.operations:
         report(("calendar",), f"the work would pause over {limits.PAUSES:,} times in these shifts; {_CHECK_THE_UNIT}")

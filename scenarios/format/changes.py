@@ -124,7 +124,9 @@ def put_converters_everywhere(document: Document, mode: str | None, time: Any) -
     left_behind = {"passing": "time", "batch": "lanes", "rolling": "lanes"}.get(fold(mode))  # the new mode has none
     for key, given, flag in (("mode", mode, "--converter"), ("time", time, "--converter-time"), ("lanes", None, "")):
         if given is not None:
-            new[key] = parse_value(given, flag) if isinstance(given, str) else given
+            new[key] = given
+            if isinstance(given, str):
+                new[key] = parse_value(given, flag)
             document.changed["converters", len(fixtures), key] = flag
         elif key != left_behind and others and all(key in each and each[key] == others[0][key] for each in others):
             new[key] = others[0][key]
@@ -286,7 +288,10 @@ class _Editor:
             chosen, beyond = _select(machine, names, "machine")
             if beyond or stage >= len(times):
                 raise ValueError("write jobs.JOB.times.STAGE.MACHINE=TIME, for a job with a time at each stage")
-            old = times[stage] if isinstance(times[stage], Mapping) else dict.fromkeys(names, times[stage])
+            if isinstance(times[stage], Mapping):
+                old = times[stage]
+            else:
+                old = dict.fromkeys(names, times[stage])
             times[stage] = {name_text(key): time for key, time in old.items()}
             times[stage] |= {names[index]: self.change.value for index in chosen}
             job["times"] = times
@@ -337,14 +342,17 @@ class _Editor:
         factor = numbers.amount(self.change.value)
         times = as_list(job.get("times"))
         for stage in stages:
-            time = written_time(times[stage], numbers) if stage < len(times) else None
+            time = None
+            if stage < len(times):
+                time = written_time(times[stage], numbers)
             if isinstance(time, Mapping):
                 times[stage] = {machine: each * factor for machine, each in time.items()}
             elif time is not None:
                 times[stage] = time * factor
         job["times"] = times
         if fixed := as_list(job.get("fixed") or []):
-            fixed = fixed * len(times) if len(fixed) == 1 else fixed
+            if len(fixed) == 1:
+                fixed = fixed * len(times)
             job["fixed"] = [
                 (written_time(time, numbers) or 0) * factor if stage in stages else time  # type: ignore[operator]
                 for stage, time in enumerate(fixed)
@@ -368,7 +376,9 @@ class _Editor:
             return [*as_list(node or []), copy.deepcopy(self.change.value)]
         if isinstance(node, list | tuple):
             if not node or not (part == "*" or (part.isdecimal() and len(part) < 9 and int(part) < len(node))):
-                remedy = f"give * or a number from 0 to {len(node) - 1}" if node else "it is empty; set the whole list"
+                remedy = "it is empty; set the whole list"
+                if node:
+                    remedy = f"give * or a number from 0 to {len(node) - 1}"
                 raise ValueError(f"{'.'.join(map(str, path))} has no entry {quoted(part)}: {remedy}")
             node = list(node)
             for index in range(len(node)) if part == "*" else [int(part)]:

@@ -100,7 +100,9 @@ def name_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = str(value).strip()
-    return text if text.isascii() else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
 
 
 def folded_keys(value: Any) -> Any:
@@ -114,14 +116,20 @@ def folded_keys(value: Any) -> Any:
 
 
 def long_job(value: Any) -> Any:
-    return folded_keys(value) if isinstance(value, Mapping) else {"times": value}
+    if isinstance(value, Mapping):
+        return folded_keys(value)
+    return {"times": value}
 
 
 def long_stage(value: Any) -> Any:
-    return folded_keys(value) if isinstance(value, Mapping) else {"name": value}
+    if isinstance(value, Mapping):
+        return folded_keys(value)
+    return {"name": value}
 
 
 def as_list(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.tolist()
-    return list(value) if isinstance(value, list | tuple) else [value]
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [value]

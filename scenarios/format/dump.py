@@ -28,7 +28,9 @@ FORMATS = ("yaml", "json", "toml")
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
     """The scenario's keys with exact numbers. Whatever has its default is left out."""
     rows = (scenario.ticks if scenario.skips is None else np.where(scenario.skips, None, scenario.ticks)).T.tolist()  # type: ignore[call-overload]
-    objective = None if scenario.objective == "makespan" else scenario.objective
+    objective = None
+    if scenario.objective != "makespan":
+        objective = scenario.objective
     return _present(
         version=FORMAT_VERSION,
         name=scenario.name or None,
@@ -59,7 +61,10 @@ def _reports(reports: Mapping[str, Report]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for stage, report in reports.items():
         keys = _present(pieces=report.pieces, left=report.left, machine=report.machine)
-        data[stage] = keys | _present(done=report.state == "done" or None) if keys else report.state
+        if keys:
+            data[stage] = keys | _present(done=report.state == "done" or None)
+        else:
+            data[stage] = report.state
     return data
 
 
@@ -76,10 +81,14 @@ def plain_data(value: Any, unit: str = "") -> Any:
     text = decimal_text(value)
     if text is None:  # a third of a minute came from a duration, and goes back as one
         seconds = decimal_text(value * SECONDS_IN.get(unit.casefold(), 1))
-        return f"{seconds} s" if seconds else float(value)
+        if seconds:
+            return f"{seconds} s"
+        return float(value)
     if value.denominator == 1:
         return int(value)
-    return float(text) if repr(float(text)) == text else f"{text}e0"
+    if repr(float(text)) == text:
+        return float(text)
+    return f"{text}e0"
 
 
 def scenario_text(scenario: Scenario, file_format: str) -> str:
@@ -146,7 +155,9 @@ def _present(**values: Any) -> dict[str, Any]:
 def _time(scenario: Scenario, ticks: int | None) -> Exact | date | None:
     if isinstance(ticks, Dated):
         return ticks.written
-    return ticks if ticks is None or scenario.scale == 1 else Fraction(ticks, scenario.scale)
+    if ticks is None or scenario.scale == 1:
+        return ticks
+    return Fraction(ticks, scenario.scale)
 
 
 def _start(scenario: Scenario) -> datetime | None:
@@ -160,7 +171,9 @@ def _start(scenario: Scenario) -> datetime | None:
 
 
 def _from_to(first: object, last: object) -> object:
-    return first if first == last else {"from": first, "to": last}
+    if first == last:
+        return first
+    return {"from": first, "to": last}
 
 
 def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
@@ -175,7 +188,9 @@ def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
         family=None if job.family == job.name else job.family,
         pin={scenario.stages[pin.stage].name: _pin(scenario, pin) for pin in job.pins} or None,
     )
-    return {"times": times, **fields} if fields else times
+    if fields:
+        return {"times": times, **fields}
+    return times
 
 
 def _pin(scenario: Scenario, pin: Pin) -> dict[str, Any]:
@@ -204,7 +219,9 @@ def _stage(scenario: Scenario, stage: Stage) -> Any:
         min_lag=_time(scenario, stage.min_lag or None),
         max_lag=_time(scenario, stage.max_lag),
     )
-    return {"name": stage.name, **fields} if fields else stage.name
+    if fields:
+        return {"name": stage.name, **fields}
+    return stage.name
 
 
 def _machine(scenario: Scenario, machine: Machine) -> Any:
@@ -214,7 +231,9 @@ def _machine(scenario: Scenario, machine: Machine) -> Any:
         family=machine.family,
         calendar=_calendar(scenario, machine.calendar),
     )
-    return {"name": machine.name, **fields} if fields else machine.name
+    if fields:
+        return {"name": machine.name, **fields}
+    return machine.name
 
 
 def _calendar(scenario: Scenario, calendar: Calendar | None) -> dict[str, Any] | None:
@@ -235,8 +254,11 @@ def _converter(scenario: Scenario, converter: Converter) -> dict[str, Any]:
         written = _present(
             **{key: _time(scenario, getattr(time, key) or None) for key in ("fixed", "per_swap", "per_move")}
         )
-    after = None if converter.after is None else [scenario.stages[gap].name for gap in converter.after]
-    written = written if converter.stores else None
+    after = None
+    if converter.after is not None:
+        after = [scenario.stages[gap].name for gap in converter.after]
+    if not converter.stores:
+        written = None
     return _present(
         after=after, mode=converter.mode, time=written, always=converter.always or None, lanes=converter.lanes
     )

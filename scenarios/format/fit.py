@@ -34,7 +34,9 @@ def _check_stage(scenario: Scenario, index: int, stage: Stage, report: Report) -
     if stage.max_lag is not None and stage.max_lag < stage.min_lag:
         report(("stages", index, "max_lag"), "is less than min_lag, so no job can go on; raise it")
     if stage.max_lag is not None and index < len(scenario.gaps) and (scenario.converters or scenario.queues == "fifo"):
-        other = "converters" if scenario.converters else "'queues: fifo'"
+        other = "'queues: fifo'"
+        if scenario.converters:
+            other = "converters"
         report(("stages", index, "max_lag"), f"needs one order throughout; leave out either it or the {other}")
 
 

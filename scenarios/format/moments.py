@@ -92,10 +92,11 @@ def leave_out_placeholders(document: Document) -> None:
     kept = dict(jobs)
     names_by_key: dict[str, list[str]] = {}
     for name, job in jobs.items():
-        for key in job if isinstance(job, Mapping) else ():
-            if key != "times" and _is_placeholder(job[key], key):
-                kept[name] = {other: value for other, value in kept[name].items() if other != key}
-                names_by_key.setdefault(fold(key), []).append(name_text(name))
+        if isinstance(job, Mapping):
+            for key in job:
+                if key != "times" and _is_placeholder(job[key], key):
+                    kept[name] = {other: value for other, value in kept[name].items() if other != key}
+                    names_by_key.setdefault(fold(key), []).append(name_text(name))
     document.data["jobs"] = kept
     for key, names in names_by_key.items():
         what = key if key == "deadline" else f"{key} date"

@@ -15,7 +15,9 @@ Row = Sequence[Exact | None]  # by job; None where the machine does not do it
 
 
 def named_machines(stage: StageSpec) -> list[MachineSpec]:
-    return stage.machines if isinstance(stage.machines, list) else []
+    if not isinstance(stage.machines, list):
+        return []
+    return stage.machines
 
 
 class Operations:
@@ -44,7 +46,9 @@ class Operations:
         names = [each.name for each in named_machines(self._stages[stage])]
         if not names:
             return self._rows[stage][0][job]
-        return self._rows[stage][names.index(machine)][job] if machine in names else None
+        if machine in names:
+            return self._rows[stage][names.index(machine)][job]
+        return None
 
     def longest_at(self, stage: int) -> Exact:
         return max(time or 0 for row in self._rows[stage] for time in row)
@@ -110,7 +114,10 @@ class Operations:
         names = [machine.name for machine in named_machines(spec)]
         able = [name for name, row in zip(names, rows, strict=True) if row[job] is not None]
         if pinned not in able:
-            fault = "has no time for the job" if pinned in names else f"is no machine of {quoted(spec.name)}"
+            if pinned in names:
+                fault = "has no time for the job"
+            else:
+                fault = f"is no machine of {quoted(spec.name)}"
             path = "jobs", self._names[job], "pin", spec.name, "machine"
             self._report(path, f"{quoted(pinned)} {fault}; {suggest(pinned, able)}")
             return

@@ -31,7 +31,10 @@ class Saved:
             where = os.fspath(given)
             given = structured.parse(decode(read_bytes(Path(where)), where, None)[0], where).data
         with blaming(where):
-            fields = folded_keys(given) if isinstance(given, Mapping) else {"schedule": given}
+            if isinstance(given, Mapping):
+                fields = folded_keys(given)
+            else:
+                fields = {"schedule": given}
             if str(fields.get("version", 1)) not in ("1", "1.0"):
                 raise ValueError(f"this flowseq reads version 1, not {quoted(fields['version'])}; upgrade flowseq")
         return cls(where, fields)
@@ -63,11 +66,15 @@ def load_plan(scenario: Scenario, order: str | Iterable[Any] | None, given: Sche
             return plan.assigning(scenario.schedule.machines if scenario.schedule else None)
     if not isinstance(given, Saved):
         with blaming("schedule"):
-            return checked(scenario, given) if given else scenario.schedule
+            if given:
+                return checked(scenario, given)
+            return scenario.schedule
     with blaming(given.where):
         plan = schedule_of(scenario, given.groups)
         assignment = given.fields.get("assignment")
-        return assigned(scenario, plan, assignment) if assignment else plan
+        if assignment:
+            return assigned(scenario, plan, assignment)
+        return plan
 
 
 def _order_names(text: str) -> list[str]:

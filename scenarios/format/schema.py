@@ -223,7 +223,9 @@ class ConverterTimeSpec(Spec):
 
 
 def long_converter_time(value: Any) -> Any:
-    return folded_keys(value) if isinstance(value, Mapping) else {"fixed": value}
+    if isinstance(value, Mapping):
+        return folded_keys(value)
+    return {"fixed": value}
 
 
 class ConverterSpec(Spec):
@@ -326,7 +328,10 @@ else:
 
 
 def _objectives(value: Any) -> Any:
-    listed = value.split(",") if isinstance(value, str) else as_list(value)
+    if isinstance(value, str):
+        listed = value.split(",")
+    else:
+        listed = as_list(value)
     if not listed or len(set(map(fold, listed))) < len(listed):
         raise ValueError("give one objective or more, each once")
     return listed

@@ -53,7 +53,9 @@ class Timeline:
     def ticks(self, moment: WrittenMoment, to_ticks: ToTicks, is_end: bool = False, is_due: bool = False) -> int:
         """Only what is due can lie before the start."""
         ticks = to_ticks(self.time(moment, is_end or is_due))
-        return Dated.at(ticks if is_due else max(0, ticks), moment) if isinstance(moment, date) else ticks
+        if isinstance(moment, date):
+            return Dated.at(ticks if is_due else max(0, ticks), moment)
+        return ticks
 
     def times_in(self, spec: CalendarSpec) -> Iterator[Exact]:
         """Yield all the times of a calendar that the ticks must be fine enough for."""

@@ -111,7 +111,9 @@ def _texts_that_may_be_dates(node: Any, is_under_a_date_key: bool = False) -> It
 def _place(error: Mapping[str, Any]) -> KeyPath:
     """One objective is read as a list of one."""
     path: KeyPath = error["loc"]
-    return path[:1] if path[:1] == ("objective",) else path
+    if path[:1] == ("objective",):
+        return path[:1]
+    return path
 
 
 def unknown_key(key: str, spec: type[Spec]) -> str:
@@ -131,7 +133,9 @@ def _spec_at(path: list[Any]) -> type[Spec]:
     if path[:1] == ["progress"]:
         return ReportSpec
     parents = [part for part in path if part in _SPEC_UNDER]
-    return _SPEC_UNDER[parents[-1]] if parents else ScenarioSpec
+    if parents:
+        return _SPEC_UNDER[parents[-1]]
+    return ScenarioSpec
 
 
 def _message(error: Mapping[str, Any]) -> str:

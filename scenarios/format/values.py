@@ -38,7 +38,9 @@ def _clock_moment(value: object, info: ValidationInfo) -> Exact | date:
     numbers = numbers_of(info)
     if not numbers.clock:
         return numbers.moment(value)
-    span_start = info.data.get("start") if info.field_name == "to" else None
+    span_start = None
+    if info.field_name == "to":
+        span_start = info.data.get("start")
     if isinstance(span_start, datetime):
         moment = next_clock_time(value, numbers.clock.shown_at(span_start), ends_a_span=True)
     else:
@@ -53,7 +55,9 @@ def read_name(value: object) -> str:
 
 
 def _label(value: object) -> str:
-    return "" if value in (None, "") else read_name(value)
+    if value in (None, ""):
+        return ""
+    return read_name(value)
 
 
 def whole_numbers(least: int) -> WithJsonSchema:

@@ -23,4 +23,6 @@ NO_LIMIT = 2**62  # in place of a latest moment
 
 def ratio(numerator: int, denominator: int) -> Number:
     """An int where the quotient is whole, else the nearest float."""
-    return numerator // denominator if numerator % denominator == 0 else numerator / denominator
+    if numerator % denominator == 0:
+        return numerator // denominator
+    return numerator / denominator

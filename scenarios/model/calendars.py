@@ -116,7 +116,9 @@ class Calendar:
     def opening(self, now: int) -> int:
         """Return the first open moment from now on."""
         closure = self.next_closure(now)
-        return closure.end if closure and closure.start <= now else now
+        if closure and closure.start <= now:
+            return closure.end
+        return now
 
     def end_of(self, start: int, work: int) -> int:
         """Return when work ends that pauses while the machine is closed."""

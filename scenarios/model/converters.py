@@ -44,7 +44,9 @@ class ConverterTime:
         listed = [time for (before, after), time in self.table.items() if (before != after) == changed]
         if self.default is not None:
             return min([*listed, self.default])
-        return min(listed, default=0) if changed else 0
+        if not changed:
+            return 0
+        return min(listed, default=0)
 
     def among(self, index_of: Mapping[int, int]) -> ConverterTime:
         """Return the times for some of the jobs, by their new indices. Changes that become one take the least."""

@@ -24,7 +24,9 @@ def misses(scenario: Scenario, times: Times) -> list[Miss]:
 
 def lost_limits(scenario: Scenario, times: Times) -> list[Miss]:
     """List the limits that are missed for the sake of the past. No plan is refused for these."""
-    return _misses(scenario, times, are_lost=True) if scenario.has_past else []
+    if not scenario.has_past:
+        return []
+    return _misses(scenario, times, are_lost=True)
 
 
 def _misses(scenario: Scenario, times: Times, are_lost: bool) -> list[Miss]:

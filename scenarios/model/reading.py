@@ -51,7 +51,10 @@ class Reading:
 
     def to_dict(self) -> dict[str, Any]:
         table = self.table
-        left_out = [row for row in table.rows if row.left_out_because] if table else []
+        if table:
+            left_out = [row for row in table.rows if row.left_out_because]
+        else:
+            left_out = []
         return {
             "source": self.source,
             "notes": list(self.notes),

@@ -79,7 +79,9 @@ class Schedule:
 
     @property
     def machines(self) -> Ticks | None:
-        return np.array(self.assignment) if self.assignment else None
+        if not self.assignment:
+            return None
+        return np.array(self.assignment)
 
     @cached_property
     def changes(self) -> tuple[int, ...]:
@@ -175,7 +177,9 @@ class Scenario:
 
     def setup_between(self, stage: int, before: int, after: int) -> Number:
         setup = self.stages[stage].setup
-        return self.time(setup.between(self.jobs[before].family, self.jobs[after].family)) if setup else 0
+        if not setup:
+            return 0
+        return self.time(setup.between(self.jobs[before].family, self.jobs[after].family))
 
     def converter_times(self, schedule: Schedule) -> dict[int, Number]:
         return {gap: self.time(delay) for gap, delay in self.delays(schedule).items()}
@@ -183,7 +187,9 @@ class Scenario:
     @cached_property
     def visits(self) -> Mask:
         """[stage, job]."""
-        return np.ones(self.ticks.shape, dtype=bool) if self.skips is None else ~self.skips
+        if self.skips is None:
+            return np.ones(self.ticks.shape, dtype=bool)
+        return ~self.skips
 
     @cached_property
     def operations(self) -> int:
@@ -262,7 +268,9 @@ class Scenario:
 
     @cached_property
     def clock(self) -> WallClock | None:
-        return WallClock(self.start, self.zone) if self.start else None
+        if not self.start:
+            return None
+        return WallClock(self.start, self.zone)
 
     def date(self, ticks: float) -> datetime:
         """Return what the wall clock shows at a moment, to the nearest second, on a line with a `start`."""
@@ -350,18 +358,21 @@ class Scenario:
     def room_after(self, stage: int) -> int | None:
         """The places in a stage's buffer, or None if they can never run out."""
         buffer = self.stages[stage].buffer
-        return None if buffer is None or buffer >= len(self.jobs) or stage == len(self.gaps) else buffer
+        if buffer is None or buffer >= len(self.jobs) or stage == len(self.gaps):
+            return None
+        return buffer
 
     @cached_property
     def tight_gaps(self) -> frozenset[int]:
         """The gaps that some job crosses on its way out of a buffer that can fill."""
         tight = set()
         is_held = np.zeros(len(self.jobs), dtype=bool)
-        for gap in range(len(self.gaps)) if any(stage.buffer is not None for stage in self.stages) else ():
-            leaving = [each.job for each in self.carried_that_matter if each.stage == gap and each.needs_room]
-            is_held[self.visits[gap]] = is_held[leaving] = self.room_after(gap) is not None
-            if (is_held & self.crossing(gap)).any():
-                tight.add(gap)
+        if any(stage.buffer is not None for stage in self.stages):
+            for gap in range(len(self.gaps)):
+                leaving = [each.job for each in self.carried_that_matter if each.stage == gap and each.needs_room]
+                is_held[self.visits[gap]] = is_held[leaving] = self.room_after(gap) is not None
+                if (is_held & self.crossing(gap)).any():
+                    tight.add(gap)
         return frozenset(tight)
 
     def gives_places_by_finish(self, stage: int) -> bool:

@@ -39,7 +39,9 @@ class Setup:
     def between(self, before: str, after: str) -> int:
         if self.table:
             return self.table.get((before, after), 0)
-        return 0 if before == after else self.into.get(after, self.constant)
+        if before == after:
+            return 0
+        return self.into.get(after, self.constant)
 
     def matrix(self, families: Sequence[str]) -> Ticks:
         """Return the times [from, to] between these families."""
@@ -97,8 +99,12 @@ class Stage:
     def available_of(self, machine: int) -> int:
         if self.states:
             return self.states[machine].available
-        own = self.named[machine].available if machine < len(self.named) else None
-        return self.available if own is None else own
+        own = None
+        if machine < len(self.named):
+            own = self.named[machine].available
+        if own is None:
+            return self.available
+        return own
 
     def family_of(self, machine: int) -> str | None:
         if self.states:
@@ -106,7 +112,9 @@ class Stage:
         return (self.named[machine].family if machine < len(self.named) else None) or self.family
 
     def idle_since(self, machine: int) -> int:
-        return self.states[machine].idle_since if self.states else self.available_of(machine)
+        if self.states:
+            return self.states[machine].idle_since
+        return self.available_of(machine)
 
     @property
     def starting_states(self) -> list[tuple[int, str | None]]:
@@ -131,8 +139,12 @@ class Stage:
         """Machines without names count from 1."""
         if machine >= self.machines:
             name = self.retired[machine - self.machines]
-            return int(name) if name.isdecimal() and not self.named else name
-        return self.named[machine].name if self.named else machine + 1
+            if name.isdecimal() and not self.named:
+                return int(name)
+            return name
+        if self.named:
+            return self.named[machine].name
+        return machine + 1
 
     def has_machine(self, name: str) -> bool:
         """Whether a name, or a number from 1, is that of one of the machines."""
@@ -144,4 +156,6 @@ class Stage:
         if name in self.retired:
             return self.machines + self.retired.index(name)
         names = [machine.name for machine in self.named]
-        return names.index(name) if name in names else int(name) - 1
+        if name in names:
+            return names.index(name)
+        return int(name) - 1

@@ -92,7 +92,9 @@ class WallClock:
         return (self._offset(self.after(seconds)) - self._offset(self.start)) // _SECOND
 
     def _offset(self, shown: datetime) -> timedelta:
-        offset = self.zone.utcoffset(shown.replace(tzinfo=self.zone)) if self.zone else None
+        offset = None
+        if self.zone:
+            offset = self.zone.utcoffset(shown.replace(tzinfo=self.zone))
         return offset or timedelta()
 
 
@@ -129,8 +131,12 @@ def read_zone(written: object) -> tzinfo:
     if offset := re.fullmatch(OFFSET, text.replace(" ", "")):
         return offset_of(offset)
     by_city = {name.rpartition("/")[2]: name for name in zones.values()}
-    city = nearest(text.rpartition("/")[2].replace(" ", "_"), by_city) if len(text) > 4 else None
-    remedy = f"did you mean '{by_city[city]}'?" if city else "give a region and a city, as in Europe/Berlin"
+    city = None
+    if len(text) > 4:
+        city = nearest(text.rpartition("/")[2].replace(" ", "_"), by_city)
+    remedy = "give a region and a city, as in Europe/Berlin"
+    if city:
+        remedy = f"did you mean '{by_city[city]}'?"
     raise ValueError(f"{quoted(written)} is no time zone; {remedy}")
 
 

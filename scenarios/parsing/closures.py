@@ -24,7 +24,9 @@ def long_closure(value: object, habits: Habits) -> Mapping[str, Any]:
         if not str(ends.get("to"))[:4].isdigit():  # beside an ISO date, a number is plainly a time
             _check_is_no_bare_day(ends.get("from"), ends.get("to"))
         return ends
-    text = plain_text(value).removeprefix("from ") if isinstance(value, str) and len(value) < _LONGEST_TEXT else ""
+    text = ""
+    if isinstance(value, str) and len(value) < _LONGEST_TEXT:
+        text = plain_text(value).removeprefix("from ")
     day, hours = days_and_hours(text)
     if len(hours) == 1 and is_one_day(day):  # 2027-03-05 09:00-12:00
         midnight = beginning(read_date(day, habits))

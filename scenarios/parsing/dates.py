@@ -113,7 +113,9 @@ class Habits(NamedTuple):
     def puts_day_first(self, mark: str) -> bool | None:
         """Return None if the source does not tell. With points the day is first, unless other dates deny it."""
         if mark in self.month_first:
-            return None if mark in self.day_first else False
+            if mark in self.day_first:
+                return None
+            return False
         if mark in self.day_first or mark == ".":
             return True
         return None
@@ -226,7 +228,10 @@ def _readings(match: re.Match[str], habits: Habits) -> list[date]:
     """List the days that the text can sensibly be."""
     day = int(match["day"])
     year = _full_year(match["year"])
-    month = int(match["month"]) if match["month"].isdigit() else _MONTHS.index(match["month"][:3]) + 1
+    if match["month"].isdigit():
+        month = int(match["month"])
+    else:
+        month = _MONTHS.index(match["month"][:3]) + 1
     days = _existing((year, month, day))
     if match.re is _YEAR_LAST:
         days = list(dict.fromkeys(days + _existing((year, day, month))))
@@ -300,12 +305,16 @@ def _at_clock(written: str, day: date, text: str) -> datetime:
 
 
 def beginning(moment: date) -> datetime:
-    return moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    if isinstance(moment, datetime):
+        return moment
+    return datetime.combine(moment, time())
 
 
 def end(moment: date) -> datetime:
     """A date alone lasts until midnight."""
-    return moment if isinstance(moment, datetime) else beginning(moment) + DAY
+    if isinstance(moment, datetime):
+        return moment
+    return beginning(moment) + DAY
 
 
 def date_text(moment: date) -> str:

@@ -29,7 +29,9 @@ class Days(NamedTuple):
         return (self.last - self.first).days + 1
 
     def __str__(self) -> str:
-        return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+        if self.first == self.last:
+            return str(self.first)
+        return f"{self.first} to {self.last}"
 
 
 def joined(runs: Iterable[Days]) -> list[Days]:

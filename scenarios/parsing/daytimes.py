@@ -54,7 +54,9 @@ class Hours(NamedTuple):
         return self.end - self.begin
 
     def __str__(self) -> str:
-        end = "24:00" if self.end == SECONDS_A_DAY else time_text(self.end)
+        end = "24:00"
+        if self.end != SECONDS_A_DAY:
+            end = time_text(self.end)
         return f"{time_text(self.begin)}-{end}"
 
 
@@ -62,7 +64,9 @@ def time_text(seconds: int) -> str:
     """Write a time on the 24-hour clock, with its seconds only if it has any."""
     minutes, second = divmod(seconds % SECONDS_A_DAY, 60)
     text = f"{minutes // 60:02}:{minutes % 60:02}"
-    return f"{text}:{second:02}" if second else text
+    if second:
+        return f"{text}:{second:02}"
+    return text
 
 
 def read_time(written: str) -> TimeOfDay:
@@ -147,7 +151,10 @@ def _sensible_readings(begin: TimeOfDay, end: TimeOfDay) -> list[Hours]:
 
 def _readings_of_bare_hours(shortest: Hours) -> list[Hours]:
     """List what hours such as `9-5` can mean, in which nothing tells the half of the day."""
-    by_day = shortest if shortest.begin >= _EARLIEST_DAY_SHIFT else _half_a_day_later(shortest)
+    if shortest.begin >= _EARLIEST_DAY_SHIFT:
+        by_day = shortest
+    else:
+        by_day = _half_a_day_later(shortest)
     by_night = _half_a_day_later(by_day)
     if shortest.length == HALF_A_DAY:
         return [by_day, by_night, Hours(shortest.begin, shortest.begin + SECONDS_A_DAY)]

@@ -31,14 +31,18 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def _plain_text(text: str) -> str:
-    return text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()
 
 
 def unit_name(written: object) -> str:
     """As it is written, but `min.` is `min`."""
     text = str(written).strip()
     plain = _plain_text(text).rstrip(".")
-    return plain if plain.casefold() in SECONDS_IN else text
+    if plain.casefold() in SECONDS_IN:
+        return plain
+    return text
 
 
 def looks_numeric(cell: object) -> bool:
@@ -63,7 +67,9 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
         elif _PLAIN.fullmatch(text):
             marks.update(set(text) & set(_MARK_NAMES))
     marks.discard(None)
-    return marks.pop() if len(marks) == 1 else None
+    if len(marks) != 1:
+        return None
+    return marks.pop()
 
 
 def without_float_noise(value: Fraction) -> Exact:
@@ -72,14 +78,18 @@ def without_float_noise(value: Fraction) -> Exact:
         rounded = round(value, 9)
         if abs(value - rounded) <= min(abs(rounded) / 10**13, Fraction(1, 10**10)):
             value = rounded
-    return value.numerator if value.denominator == 1 else value
+    if value.denominator == 1:
+        return value.numerator
+    return value
 
 
 def decimal_text(value: Exact) -> str | None:
     """The exact decimal, if there is one."""
     places = next((places for places in range(100) if 10**places % value.denominator == 0), None)
     if not places:
-        return None if places is None else str(value)
+        if places is None:
+            return None
+        return str(value)
     digits = str(abs(value.numerator) * 10**places // value.denominator).rjust(places + 1, "0")
     return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
 
@@ -122,7 +132,9 @@ class NumberReader:
 
     def moment(self, value: object) -> Exact | datetime.date:
         """A time since the start, or a date."""
-        return read_date(value, self.habits) if looks_like_date(value) else self.time(value)
+        if looks_like_date(value):
+            return read_date(value, self.habits)
+        return self.time(value)
 
     def amount(self, value: object) -> Exact:
         number = self._number(value)
@@ -156,7 +168,9 @@ class NumberReader:
 
     def _number(self, value: object) -> Exact:
         if isinstance(value, str):
-            return int(value) if value.isdecimal() and len(value) < 40 else self._parse(value)
+            if value.isdecimal() and len(value) < 40:
+                return int(value)
+            return self._parse(value)
         if value is None:
             return self._parse("")
         if type(value) is int or type(value) is Fraction:

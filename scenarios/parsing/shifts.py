@@ -126,7 +126,9 @@ def _put_together(entries: Sequence[object]) -> list[_Written]:
 
 
 def _pieces_of(entry: object) -> list[str]:
-    text = plain_text(entry) if isinstance(entry, str) and len(entry) <= _LONGEST_TEXT else ""
+    text = ""
+    if isinstance(entry, str) and len(entry) <= _LONGEST_TEXT:
+        text = plain_text(entry)
     text = _ALL_DAY.sub("00:00-24:00", text.replace("24/7", "daily all day").replace("every day", "daily"))
     if hours_first := _HOURS_BEFORE_DAYS.fullmatch(text):
         text = f"{hours_first['days']} {hours_first['hours']}"
@@ -227,7 +229,9 @@ def next_clock_time(written: object, since: datetime, ends_a_span: bool = False)
 
     If it `ends_a_span` that began at that moment, it is read as a shift's end is: from 09:00, `5:00` is 17:00.
     """
-    match = _CLOCK_MOMENT.fullmatch(plain_text(written)) if isinstance(written, str) else None
+    match = None
+    if isinstance(written, str):
+        match = _CLOCK_MOMENT.fullmatch(plain_text(written))
     if not match:
         return None
     midnight = beginning(since.date())

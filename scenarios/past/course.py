@@ -24,7 +24,9 @@ def _until(entry: Entry, now: Exact, has_begun: bool) -> Entry:
             return stretch
         return Stretch(stretch.start, left=time_worked(now, stretch.end, entry.pauses))
 
-    work = so_far(entry.work) if entry.work and (has_begun or entry.work.start < now) else None
+    work = None
+    if entry.work and (has_begun or entry.work.start < now):
+        work = so_far(entry.work)
     is_under_way = work is not None and work.end is None
     # A job that leaves just now may do so only because it starts elsewhere, and that is yet to be planned.
     has_left = work is not None and entry.leaves is not None and entry.leaves < now

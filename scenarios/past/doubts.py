@@ -17,7 +17,10 @@ _ABOUT_THE_PAST = ("now", "progress", "record", "started", "schedule", "assignme
 
 def doubts_about_changes(line: Scenario, old_changes: Any, unchanged: Scenario | None) -> list[str]:
     """`old_changes` are those that the old plan was made with, if its result tells them."""
-    old = [each for each in old_changes if isinstance(each, str)] if isinstance(old_changes, list) else []
+    if isinstance(old_changes, list):
+        old = [each for each in old_changes if isinstance(each, str)]
+    else:
+        old = []
     doubts = [
         f"the old plan was made with --set '{text}', and this run is not; give it again if it still holds"
         for text in old[:_MOST_CHECKED]
@@ -50,9 +53,10 @@ def _added(line: Scenario, other: Scenario) -> Iterator[Span]:
     for own_row, other_row in zip(line.calendars, other.calendars, strict=True):
         for own, theirs in zip(own_row, other_row, strict=False):
             known = {(start * other.scale, end * other.scale) for start, end in (own.closed if own else ())}
-            for closure in theirs.closed if theirs else ():
-                if (closure.start * line.scale, closure.end * line.scale) not in known:
-                    yield closure
+            if theirs:
+                for closure in theirs.closed:
+                    if (closure.start * line.scale, closure.end * line.scale) not in known:
+                        yield closure
 
 
 def _closures_in_the_past(line: Scenario, unchanged: Scenario, text: str) -> list[str]:
@@ -64,7 +68,9 @@ def _closures_in_the_past(line: Scenario, unchanged: Scenario, text: str) -> lis
         if closure.start * line.scale < line.now * with_it.scale:
             since = with_it.date_text(closure.start) if line.start else with_it.time(closure.start)
             is_over = closure.end * line.scale <= line.now * with_it.scale
-            effect = "is over by now, so it changes nothing" if is_over else "counts only from now on"
+            effect = "counts only from now on"
+            if is_over:
+                effect = "is over by now, so it changes nothing"
             remedy = "name the day if another is meant, and report lost work as progress"
             return [f"--set '{text}': this closure from {since} {effect}; {remedy}"]
     return []

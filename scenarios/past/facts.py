@@ -41,7 +41,9 @@ class Fact:
 
     def time_of(self, span: Span | None) -> int:
         """Return how long the setup or the work runs, without its pauses."""
-        return int(time_worked(*span, self.pauses)) if span else 0
+        if not span:
+            return 0
+        return int(time_worked(*span, self.pauses))
 
 
 class Converted(NamedTuple):
@@ -140,7 +142,10 @@ class Past:
     def _until_now(self, stretch: Stretch | None) -> Span | None:
         if stretch is None:
             return None
-        end = self._scenario.now if stretch.end is None else self._ticks(stretch.end)
+        if stretch.end is None:
+            end = self._scenario.now
+        else:
+            end = self._ticks(stretch.end)
         return Span(self._ticks(stretch.start), end)
 
     def _under_way(self, fact: Fact, stretch: Stretch) -> Fact:
@@ -183,4 +188,6 @@ def whole_time(scenario: Scenario, stage: int, machine: int, job: int) -> Exact 
     if stage in scenario.machine_ticks:
         times = scenario.machine_ticks[stage]
         ticks = times[machine, job] if machine < len(times) else CANNOT
-    return None if ticks == CANNOT else Fraction(int(ticks), scenario.scale)
+    if ticks == CANNOT:
+        return None
+    return Fraction(int(ticks), scenario.scale)

@@ -31,7 +31,9 @@ class Origin(NamedTuple):
 
     @property
     def end(self) -> int:
-        return self.conversion.end if self.conversion else self.fact.end
+        if self.conversion:
+            return self.conversion.end
+        return self.fact.end
 
 
 @lru_cache(maxsize=4)
@@ -135,7 +137,10 @@ class Future:
         spec = self.scenario.jobs[job]
         release = spec.release
         if carried := self._carried.get(job):
-            release = carried.end if carried.matters else carried.end + carried.lag
+            if carried.matters:
+                release = carried.end
+            else:
+                release = carried.end + carried.lag
             if scenario.queues != "fifo":  # under fifo it counts how long a job has been ready
                 release = max(release, scenario.now)
         begun = self.past.begun[:, job]
@@ -172,13 +177,18 @@ class Future:
         scenario = self.scenario
         fact = origin.fact
         stage = scenario.stages[fact.stage]
-        machine = fact.machine if fact.leaves is None and fact.machine < stage.machines else NO_MACHINE
+        machine = NO_MACHINE
+        if fact.leaves is None and fact.machine < stage.machines:
+            machine = fact.machine
         goes_on = max(scenario.now, stage.available_of(fact.machine))
         if job not in self.index_of:
             return Carried(NO_JOB, fact.stage, origin.end, machine, fact.left, goes_on)
         lag = max(0, fact.end + stage.min_lag - origin.end)
         if origin.conversion:
-            gap = origin.conversion.gap if self.may_be_converted_again(job) else origin.conversion.gap + 1
+            if self.may_be_converted_again(job):
+                gap = origin.conversion.gap
+            else:
+                gap = origin.conversion.gap + 1
             return Carried(self.index_of[job], gap, origin.end, lag=lag, matters=self._is_held_up(job, gap))
         is_tight = stage.buffer is not None and stage.buffer < len(self.jobs)
         return Carried(
@@ -221,4 +231,6 @@ def _with_rows_for(setup: Setup, prepared: set[str]) -> Setup:
         for (before, after), time in setup.table.items()
         if before + _PREPARED in prepared and before != after
     }
-    return replace(setup, table={**setup.table, **rows}) if rows else setup
+    if rows:
+        return replace(setup, table={**setup.table, **rows})
+    return setup

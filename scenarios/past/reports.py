@@ -64,4 +64,6 @@ def state_of(report: Report, quantity: Exact) -> State:
     """Return a report's state, as far as its pieces or its time left settle that."""
     if report.left == 0 or report.pieces == quantity:
         return "done"
-    return report.state if report.left is None and report.pieces is None else "under way"
+    if report.left is None and report.pieces is None:
+        return report.state
+    return "under way"

@@ -63,7 +63,9 @@ def _exact(value: Any, scale: int) -> Exact:
     """Return the time that a saved float stands for. Most lie on the line's ticks."""
     time = _finite(value)
     on_a_tick = Fraction(round(Fraction(time) * scale), scale)
-    return on_a_tick if float(on_a_tick) == time else Fraction(time).limit_denominator(_FINEST)
+    if float(on_a_tick) == time:
+        return on_a_tick
+    return Fraction(time).limit_denominator(_FINEST)
 
 
 def _of_timetable(fields: Mapping[str, Any], line: Scenario, now: Exact) -> tuple[Record, int]:

@@ -42,7 +42,9 @@ class _Course:
         return Fraction(int(ticks), self._line.scale)
 
     def _named_machine(self, stage: int, job: int) -> int:
-        return max(0, self._plan.assignment[stage][job]) if self._plan.assignment else 0
+        if not self._plan.assignment:
+            return 0
+        return max(0, self._plan.assignment[stage][job])
 
     def _calendar(self, stage: int, job: int) -> Calendar:
         return self._line.calendar_of(stage, self._named_machine(stage, job)) or Calendar()
@@ -50,13 +52,17 @@ class _Course:
     def _end(self, stage: int, job: int) -> int:
         line = self._line
         start = int(self._starts[stage, job])
-        time = line.machine_ticks[stage][self._named_machine(stage, job), job] if line.stages[stage].named else CANNOT
+        time = CANNOT
+        if line.stages[stage].named:
+            time = line.machine_ticks[stage][self._named_machine(stage, job), job]
         end = self._calendar(stage, job).end_of(start, int(line.ticks[stage, job] if time == CANNOT else time))
         return max(start, min(end, self._next_start(stage, job)))
 
     def _next_start(self, stage: int, job: int) -> int:
         onward = self._line.next_stages[stage, job]
-        return int(self._starts[onward, job]) if onward > stage else NO_LIMIT
+        if onward > stage:
+            return int(self._starts[onward, job])
+        return NO_LIMIT
 
     def _leaves(self, stage: int, ends: dict[int, int]) -> dict[int, int]:
         """Return when each job leaves its machine: as it moves on, or once a place in the buffer is free for it."""
@@ -91,7 +97,10 @@ class _Course:
         families = list(map(spec.family_of, machines))
         entries = []
         for job in order:
-            machine = self._named_machine(stage, job) if spec.named else min(machines, key=free.__getitem__)
+            if spec.named:
+                machine = self._named_machine(stage, job)
+            else:
+                machine = min(machines, key=free.__getitem__)
             since = max(free[machine], int(self._setups_from[stage, job]), self._ready[job] if comes_freely else 0)
             setup = self._setup(stage, job, families[machine], since)
             if job in ends or setup:
@@ -105,7 +114,9 @@ class _Course:
     def _setup(self, stage: int, job: int, family: str | None, since: int) -> tuple[int, int] | None:
         setups = self._line.stages[stage].setup
         calendar = self._calendar(stage, job)
-        time = setups.between(family, self._line.jobs[job].family) if setups and family else 0
+        time = 0
+        if setups and family:
+            time = setups.between(family, self._line.jobs[job].family)
         if not time or since >= self._starts[stage, job]:
             return None
         return calendar.opening(since), min(calendar.end_of(since, time), int(self._starts[stage, job]))
@@ -116,7 +127,9 @@ class _Course:
         spec = self._line.stages[stage]
         own = self._line.jobs[job]
         time = self._time
-        work = None if end is None else (int(self._starts[stage, job]), end)
+        work = None
+        if end is not None:
+            work = (int(self._starts[stage, job]), end)
         pauses = [pause for span in (setup, work) if span for pause in self._calendar(stage, job).closed_within(*span)]
         return Entry(
             spec.name,
@@ -135,7 +148,10 @@ class _Course:
         delay = line.delays(self._plan)[gap]
         crossing = line.crossing(gap)
         jobs = [job for job in self._plan.orders[gap + 1] if crossing[job]]
-        batches = [jobs] if self._in_use[gap].mode == "batch" else [[job] for job in jobs]
+        if self._in_use[gap].mode == "batch":
+            batches = [jobs]
+        else:
+            batches = [[job] for job in jobs]
         found = []
         for batch in filter(None, batches):
             start = max(ready[job] for job in batch)

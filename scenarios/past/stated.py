@@ -74,7 +74,9 @@ def with_retired(stage: Stage, record: Record) -> Stage:
     """Let a stage know the machines that the record names, and that it no longer has."""
     names = dict.fromkeys(entry.machine for entry in record.entries if entry.stage == stage.name)
     retired = tuple(name for name in names if not stage.has_machine(name))
-    return replace(stage, retired=retired) if retired else stage
+    if retired:
+        return replace(stage, retired=retired)
+    return stage
 
 
 def times_left(record: Record, sizes_of: Callable[[Entry], tuple[Exact | None, Exact]]) -> Iterator[Exact]:

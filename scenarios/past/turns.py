@@ -31,7 +31,10 @@ class Chain(NamedTuple):
         pulled: list[int] = []
         taken = 0
         for job in order:
-            needed = len(self.jobs) if job in self.others else places.get(job, -1) + 1
+            if job in self.others:
+                needed = len(self.jobs)
+            else:
+                needed = places.get(job, -1) + 1
             pulled += self.jobs[taken:needed]
             taken = max(taken, needed)
             if job not in places:
@@ -159,7 +162,9 @@ def led_by_first(future: Future, plan: Schedule) -> Schedule:
     led = replace(plan, orders=tuple(map(Chain(0, first, others).pulled_ahead, plan.orders)))
     for _ in plan.orders:  # the past may pull others ahead again
         led = _in_turn(future, led)
-    return in_one_order(future, led) if future.line.impossible_changes(led) else led
+    if future.line.impossible_changes(led):
+        return in_one_order(future, led)
+    return led
 
 
 def _first_jobs(future: Future) -> Order:
@@ -221,9 +226,10 @@ def _leads(future: Future, plan: Schedule, stage: int) -> Ticks:
     """Number the jobs that lead a stage's whole order: those out of a batch converter, and then the `first` ones."""
     numbers = np.full(len(future.jobs), ANYWHERE)
     leaders: list[int] = []
-    for chain in () if is_order_free(future.line, stage) else _converted_chain(future, stage):
-        leaders += chain.jobs
-        numbers[list(chain.others)] = BEHIND
+    if not is_order_free(future.line, stage):
+        for chain in _converted_chain(future, stage):
+            leaders += chain.jobs
+            numbers[list(chain.others)] = BEHIND
     if first := [job for job in plan.orders[stage] if job in _first_jobs(future) and job not in leaders]:
         order = plan.orders[stage]
         numbers[:] = BEHIND

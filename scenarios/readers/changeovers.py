@@ -32,7 +32,10 @@ def include_setups(document: Document, folder: Path) -> None:
 
 
 def _read(document: Document, name: str, folder: Path) -> Any:
-    file, sheet = (name, None) if (folder / name).is_file() or "#" not in name else name.rsplit("#", 1)
+    if (folder / name).is_file() or "#" not in name:
+        file, sheet = (name, None)
+    else:
+        file, sheet = name.rsplit("#", 1)
     path = folder / os.path.expanduser(file)
     content = read_bytes(path)
     if is_workbook(content):

@@ -58,9 +58,10 @@ def read_data(
     if isinstance(data, Mapping) and len(data) == 1 and fold(key := next(iter(data))) == "instances":
         return read_data(data[key], source, options, lambda path: line_of(("instances", *path)))
     is_scenario = isinstance(data, Mapping) and any(fold(key) == "jobs" for key in data)
-    items = (
-        list(data.items() if isinstance(data, Mapping) else enumerate(data)) if isinstance(data, Mapping | list) else []
-    )
+    if isinstance(data, Mapping | list):
+        items = list(data.items() if isinstance(data, Mapping) else enumerate(data))
+    else:
+        items = []
     if (
         items
         and not is_scenario
@@ -103,7 +104,9 @@ def read_data(
 def _instances(items: list[tuple[Any, Any]], source: str, options: ReadOptions, line_of: Any) -> Instances:
     def read(key: Any, item: Any) -> Document:
         found = read_data(item, source, options, lambda path: line_of((key, *path)))
-        return found.choose(None) if isinstance(found, Instances) else found
+        if isinstance(found, Instances):
+            return found.choose(None)
+        return found
 
     names = [
         name_text(key if isinstance(key, str) else item.get("name", key + 1) if isinstance(item, Mapping) else key + 1)

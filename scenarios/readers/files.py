@@ -29,7 +29,9 @@ def read_bytes(path: Path | None) -> bytes:
     """A file, or standard input."""
     try:
         if path is None:
-            content = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
+            content = b""
+            if sys.stdin:
+                content = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
         else:
             with path.open("rb") as file:
                 content = file.read(limits.FILE_BYTES + 1)
@@ -73,11 +75,9 @@ def _read_text(text: str, source: str, options: ReadOptions, warnings: list[str]
         except InputError:
             if not is_a_models:
                 raise
-    return (
-        parameters.read_parameters(text, source, options)
-        if is_a_models
-        else read_grid(split_text(text, source), options)
-    )
+    if is_a_models:
+        return parameters.read_parameters(text, source, options)
+    return read_grid(split_text(text, source), options)
 
 
 def _read_structured(text: str, source: str, options: ReadOptions, warnings: list[str]) -> Document | Instances:

@@ -109,8 +109,12 @@ class _Table:
         self._numbers.doubts_points = True
 
     def _cell(self, row: Row, role: str) -> Any:
-        cell = row.cell(self._columns[role]) if role in self._columns else ""
-        return "" if cell in ("-", "–", "—") else cell
+        cell = ""
+        if role in self._columns:
+            cell = row.cell(self._columns[role])
+        if cell in ("-", "–", "—"):
+            return ""
+        return cell
 
     def _where(self, row: Row, role: str) -> str:
         return f"{self._grid.where(row.number, self._columns.get(role))}: "
@@ -205,6 +209,8 @@ def _state(cell: object) -> State:
         return "done"
     word = fold(name_text(cell))
     if word not in _STATES:
-        remedy = f"put pieces under '{PIECES_DONE}'" if looks_numeric(cell) else "write x, done, no or waiting"
+        remedy = "write x, done, no or waiting"
+        if looks_numeric(cell):
+            remedy = f"put pieces under '{PIECES_DONE}'"
         raise ValueError(f"{quoted(name_text(cell))} does not say whether it is done; {remedy}")
     return _STATES[word]

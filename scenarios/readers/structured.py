@@ -51,7 +51,9 @@ def parse(text: str, source: str) -> Parsed:
 def parse_value(text: str, source: str) -> Any:
     """The value of a flag: plain text, unless it is a YAML list, mapping, quotation or null."""
     text = text.strip()
-    return parse_yaml(text, source).data if text[:1] in ("[", "{", '"', "'") or text in _NULLS[1:] else text
+    if text[:1] in ("[", "{", '"', "'") or text in _NULLS[1:]:
+        return parse_yaml(text, source).data
+    return text
 
 
 def _parse_json(text: str, source: str) -> Parsed:
@@ -80,7 +82,9 @@ def _parse_json(text: str, source: str) -> Parsed:
 
 
 def _whole(text: str) -> int | str:
-    return int(text) if len(text) < 40 else text
+    if len(text) < 40:
+        return int(text)
+    return text
 
 
 def _parse_toml(text: str, source: str) -> Parsed:
@@ -100,15 +104,22 @@ def _parse_toml(text: str, source: str) -> Parsed:
         previous = ""
         for part in path:
             key = re.escape(str(part))
-            pattern = (
-                rf"\[\[[^]\n]*{previous}\s*\]\]" if isinstance(part, int) else rf"""(?<![\w-]){key}["']?\s*[].=]"""
-            )
-            start = max(0, text.rfind("\n", 0, position or 0)) if isinstance(part, int) else position or 0
+            if isinstance(part, int):
+                pattern = rf"\[\[[^]\n]*{previous}\s*\]\]"
+            else:
+                pattern = rf"""(?<![\w-]){key}["']?\s*[].=]"""
+            if isinstance(part, int):
+                start = max(0, text.rfind("\n", 0, position or 0))
+            else:
+                start = position or 0
             found = [match.start() for match in re.compile(pattern, re.IGNORECASE).finditer(text, start)]
             index = part if isinstance(part, int) else 0
-            position = found[index] if index < len(found) else position
+            if index < len(found):
+                position = found[index]
             previous = key
-        return None if position is None else text.count("\n", 0, position) + 1
+        if position is None:
+            return None
+        return text.count("\n", 0, position) + 1
 
     return Parsed(data, line_of)
 
@@ -148,7 +159,9 @@ def parse_yaml(text: str, source: str) -> Parsed:
         return _YamlReader(source).read(text.replace(":\xa0", ": "))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        began = f", in what begins on line {error.context_mark.line + 1}" if error.context_mark else ""
+        began = ""
+        if error.context_mark:
+            began = f", in what begins on line {error.context_mark.line + 1}"
         where = f"{source}, line {mark.line + 1}" if mark else source
         if "nesting" in str(error.problem):
             raise InputError(f"{where}: {_TOO_DEEP}") from None

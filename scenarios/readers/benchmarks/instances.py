@@ -21,7 +21,10 @@ class Instances:
         }
         if wanted is not None and wanted.casefold() not in by_key:
             raise InputError(f"{self.source}: there is no instance {quoted(wanted)}; {suggest(wanted, names)}")
-        name = names[0] if wanted is None else by_key[wanted.casefold()]
+        if wanted is None:
+            name = names[0]
+        else:
+            name = by_key[wanted.casefold()]
         document = self.readers[name]()
         document.data.setdefault("name", f"{Path(self.source).name} #{name}" if name.isdigit() else name)
         document.warnings += self.warnings

@@ -121,7 +121,9 @@ def _announces_a_size(row: Row) -> bool:
 
 def _whole(cell: Any) -> int | None:
     text = name_text(cell)
-    return int(text) if text.isdecimal() and len(text) < 30 else None
+    if text.isdecimal() and len(text) < 30:
+        return int(text)
+    return None
 
 
 def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> tuple[Block | None, int]:
@@ -275,9 +277,15 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
         matrix = [read_row(cells, row) for row in block.setups[stage * jobs : (stage + 1) * jobs]]
         table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
         stage_list[stage] = {"name": stage_list[stage], "setup": table}
-    form = "(stage, time) pairs, jobs in rows" if "pairs" in block.form else f"jobs in {jobs_in}"
+    if "pairs" in block.form:
+        form = "(stage, time) pairs, jobs in rows"
+    else:
+        form = f"jobs in {jobs_in}"
     parts = ["a size line", form]
-    fields = {} if block.form == "with due dates" else _read_dates(cells, block.dates)
+    if block.form == "with due dates":
+        fields = {}
+    else:
+        fields = _read_dates(cells, block.dates)
     if block.setups:
         parts.append("setups")
     if block.machines:  # these instances are published with a free order on every stage
@@ -329,7 +337,9 @@ def _in_stage_order(cells: Cells, row: Row, line: range) -> list[Any]:
     if route != [stage for stage in line if stage in times]:
         is_mixed = len(times) == len(route) and set(times) <= set(line)
         fault = f"this job takes the stages in another order: {JOB_SHOP}"
-        message = fault if is_mixed else "the stages of its (stage, time) pairs must count up from 0 or 1; mend them"
+        message = "the stages of its (stage, time) pairs must count up from 0 or 1; mend them"
+        if is_mixed:
+            message = fault
         if not any(JOB_SHOP in problem for problem in cells.problems):
             cells.report(cells.grid.where(row.number), message)
     return [times.get(stage) for stage in line]

@@ -77,7 +77,9 @@ def from_keywords(text: str) -> str | None:
     one, other, block = found[:3]
     is_size = (one.counts_jobs and other.counts_stages) or (one.counts_stages and other.counts_jobs)
     holds_times = len(block.rows) > 1 and not block.counts_jobs and not block.counts_stages
-    return respelled if is_size and len(one.values) == len(other.values) == 1 and holds_times else None
+    if is_size and len(one.values) == len(other.values) == 1 and holds_times:
+        return respelled
+    return None
 
 
 def _parameters(text: str) -> list[Parameter]:
@@ -102,9 +104,15 @@ def _rows(body: str) -> list[list[str]]:
     if shaped := re.match(r"\s*array[23]d\s*\((.*?),\s*\[(.*)\]", body, re.DOTALL):
         values = shaped[2].replace(",", " ").split()
         last = re.search(r"(\d+)\s*\.\.\s*(\d+)\s*$", shaped[1])
-        width = max(1, int(last[2]) - int(last[1]) + 1) if last else max(1, len(values))
+        if last:
+            width = max(1, int(last[2]) - int(last[1]) + 1)
+        else:
+            width = max(1, len(values))
         return [values[start : start + width] for start in range(0, len(values), width)]
-    rows = re.split(r"[|\]]", body) if "[" in body else body.splitlines()
+    if "[" in body:
+        rows = re.split(r"[|\]]", body)
+    else:
+        rows = body.splitlines()
     return [cells for row in rows if (cells := re.findall(r"[^\s,\[{}]+", row))]
 
 
@@ -211,7 +219,9 @@ def _times_among(source: str, arrays: list[Parameter]) -> Parameter:
     matrices = [each for each in matrices if len(each.rows) > 1] or matrices
     named = [each for each in matrices if each.words & {"d", "dur", "t"} or "time" in map(kind_of, words_of(each.name))]
     if len(named or matrices) != 1:
-        found = f"several ({listing(each.name for each in named or matrices)})" if matrices else "none"
+        found = "none"
+        if matrices:
+            found = f"several ({listing(each.name for each in named or matrices)})"
         raise InputError(f"{source}: needs one matrix of times, and has {found}; name it 'times'")
     matrix = (named or matrices)[0]
     if len(set(map(len, matrix.rows))) > 1:

@@ -62,7 +62,9 @@ BEST_KNOWN = dict(zip(NAMES, _BEST_KNOWN, strict=True))
 def canonical_name(text: str) -> str | None:
     """`ta001` for `ta1`, `TA001` and the like; None for anything else."""
     match = re.fullmatch(r"ta([0-9]{1,3})", text, re.IGNORECASE)
-    return NAMES[int(match[1]) - 1] if match and 1 <= int(match[1]) <= len(NAMES) else None
+    if match and 1 <= int(match[1]) <= len(NAMES):
+        return NAMES[int(match[1]) - 1]
+    return None
 
 
 def generate(name: str) -> Ticks:

@@ -70,7 +70,9 @@ class Row:
         return len(self.cells) - self.cells.count("")
 
     def cell(self, column: int) -> Any:
-        return self.cells[column] if column < len(self.cells) else ""
+        if column < len(self.cells):
+            return self.cells[column]
+        return ""
 
 
 @dataclass
@@ -88,11 +90,15 @@ class Grid:
 
     def place(self, column: int) -> str:
         """Name a column, counted from 1, as the user sees it."""
-        return letters(column - 1) if self.in_sheet else str(column)
+        if self.in_sheet:
+            return letters(column - 1)
+        return str(column)
 
     def where(self, row: int, column: int | None = None) -> str:
         if self.in_sheet:
-            return f"{self.source}, row {row}" if column is None else f"{self.source}, cell {letters(column)}{row}"
+            if column is None:
+                return f"{self.source}, row {row}"
+            return f"{self.source}, cell {letters(column)}{row}"
         word = "line" if self.separator else "row"
         return f"{self.source}, {word} {row}" + ("" if column is None else f", column {column + 1}")
 
@@ -191,7 +197,9 @@ def _has_text(rest: str) -> bool:
 def _with_whole_name(cells: list[str]) -> list[str]:
     """Between spaces, the words before the first number are one name."""
     words = next((index for index, cell in enumerate(cells) if looks_numeric(cell)), 0)
-    return [" ".join(cells[:words]), *cells[words:]] if words > 1 else cells
+    if words > 1:
+        return [" ".join(cells[:words]), *cells[words:]]
+    return cells
 
 
 def _guess_separator(lines: list[str], source: str) -> str:

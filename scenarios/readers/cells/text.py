@@ -60,7 +60,9 @@ def _marked(content: bytes) -> str | None:
     even = head[::2].count(0)
     odd = head[1::2].count(0)
     if max(even, odd) > len(head) // 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
+        if even > odd:
+            return "utf-16-be"
+        return "utf-16-le"
     return None
 
 

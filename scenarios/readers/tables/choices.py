@@ -66,7 +66,9 @@ class Columns:
         is_safe = name and not set(name) & set(",=+\n") and self._keys.get(name.casefold()) is column
         if is_safe and (not by_place or name.isdigit()):
             return name
-        return self._grid.place(column.number) if self._by_letter else str(column.number)
+        if self._by_letter:
+            return self._grid.place(column.number)
+        return str(column.number)
 
     def text(self, picked: Picked, by_place: bool = False) -> str:
         stages = ["+".join(self.key(column, by_place) for column in stage) for stage in picked.stages]
@@ -112,7 +114,9 @@ class RowChoice:
 
     @property
     def by_number(self) -> Callable[[int], bool] | None:
-        return self.has_number if self.spans else None
+        if not self.spans:
+            return None
+        return self.has_number
 
     def has_number(self, number: int) -> bool:
         return any(first <= number <= last for first, last in self.spans)
@@ -123,7 +127,10 @@ class RowChoice:
         """The rows that it leaves out, by index, each with the reason."""
         left_out = {}
         if self.picks:
-            labels = [name_text(cell) for cell in names.cells] if names else [""] * len(numbers)
+            if names:
+                labels = [name_text(cell) for cell in names.cells]
+            else:
+                labels = [""] * len(numbers)
             for name in self.names:
                 if name not in labels:
                     raise InputError(f"{source}: --rows: there is no job {quoted(name)}; {suggest(name, labels)}")

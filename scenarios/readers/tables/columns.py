@@ -72,7 +72,9 @@ def is_a_duration(cell: Any) -> bool:
 
 def _rough(cell: Any, numbers: NumberReader) -> float:
     try:
-        return float(numbers.time(cell)) if cell != "" else np.nan
+        if cell != "":
+            return float(numbers.time(cell))
+        return np.nan
     except (ValueError, OverflowError):
         return np.nan
 
@@ -139,7 +141,9 @@ class Cells:
             for index in sorted({index for index, cell in enumerate(column.cells) if cell == ""} - set(may_be_empty)):
                 self._first_empty = self._first_empty or f"{column.where(index)}: {_prefix(column)}"
                 self._empties += 1
-        return [value or None for value in values] if "0" in skips else values
+        if "0" in skips:
+            return [value or None for value in values]
+        return values
 
     def in_unit(self, convert: Callable[[Any], Any], unit: str | None) -> Callable[[Any], Any]:
         """Gives a plain number the unit of its column."""
@@ -179,4 +183,6 @@ class Cells:
 
 
 def _prefix(column: Column) -> str:
-    return f"{column.heading}: " if column.heading else ""
+    if not column.heading:
+        return ""
+    return f"{column.heading}: "

@@ -124,7 +124,9 @@ def _date_of(number: float, has_times: bool) -> date:
     if number > 10**7:
         return datetime.strptime(str(int(number)), "%Y%m%d").date()
     moment = _DAY_ZERO + timedelta(seconds=round(number * 86_400))
-    return moment if has_times else moment.date()
+    if has_times:
+        return moment
+    return moment.date()
 
 
 def _doubt_of_numbers(column: Column, work: float, line_unit: str) -> str | None:

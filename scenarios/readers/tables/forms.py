@@ -26,7 +26,9 @@ def read_grid(grid: Grid, options: ReadOptions) -> Document | Instances:
     rows = grid.rows
     if len(rows) > 2 and rows[0].numeric == [True, True] and not rows[1].numeric[0] and rows[2].filled > 2:
         size_line = sorted(map(name_text, rows.pop(0).cells))  # above a table with labels
-    wanted = None if options.jobs_in == "columns" else RowChoice.parse(options.rows).by_number
+    wanted = None
+    if options.jobs_in != "columns":
+        wanted = RowChoice.parse(options.rows).by_number
     region = find_region(grid, bool(options.columns), wanted)
     if not options.jobs_in and len(grid.stated) == 2 and grid.stated["jobs"] != grid.stated["stages"]:
         options = replace(options, jobs_in="columns" if len(region.rows) == grid.stated["stages"] else None)
@@ -46,4 +48,6 @@ def read_region(grid: Grid, region: Region, options: ReadOptions) -> Document:
         raise InputError(f"{grid.source}: spans more than {limits.VALUES:,} cells; split the line")
     sheet = Sheet.of(cells, region)
     roles = long_form(sheet)
-    return read_long(sheet, roles) if roles else read_wide(sheet)
+    if roles:
+        return read_long(sheet, roles)
+    return read_wide(sheet)

@@ -36,7 +36,9 @@ def meaning(heading: object) -> str | None:
     found = {_SAME_AS.get(kind or "", kind) for kind in map(kind_of, words)}
     if words and kind_of(words[0]) in ("name", "due") and not words[-1].isdigit():
         found.discard(None)
-    return None if None in found else next((each for each in _PRECEDENCE if each in found), None)
+    if None in found:
+        return None
+    return next((each for each in _PRECEDENCE if each in found), None)
 
 
 def corner_meaning(heading: str) -> str | None:
@@ -50,7 +52,11 @@ def numbered(label: object) -> str | None:
     found = set(map(kind_of, words))
     if len(words) < 2 or not (words[-1].isdigit() or len(words[-1]) == 1):
         return None
-    return "job" if "job" in found else "stage" if found & {"stage", "step"} else None
+    if "job" in found:
+        return "job"
+    if found & {"stage", "step"}:
+        return "stage"
+    return None
 
 
 def names_a_process(label: object) -> bool:
@@ -59,7 +65,9 @@ def names_a_process(label: object) -> bool:
 
 def _time_unit(token: str) -> str | None:
     unit = vocabulary("units").exactly(token)
-    return None if unit == "other" else unit and (token if token in SECONDS_IN else unit)
+    if unit == "other":
+        return None
+    return unit and (token if token in SECONDS_IN else unit)
 
 
 class Measure(NamedTuple):
@@ -126,7 +134,9 @@ def unit_cell(cell: object) -> Measure:
         vocabulary("units").exactly(token) or _is_per(token) or is_a("piece", token) or token == "in"
         for token in tokens
     )
-    return measure_in(f"in {text}") if are_units and not re.search("[0-9]", text) else Measure()
+    if are_units and not re.search("[0-9]", text):
+        return measure_in(f"in {text}")
+    return Measure()
 
 
 class Hint(NamedTuple):
@@ -153,7 +163,9 @@ class Heading:
         text = _SETUP_SPELLINGS.sub("setup", self.text)
         if self.slash_names_unit:
             return _OVER_A_UNIT.sub(r"\1 (\2)", text)
-        return re.sub(" [A-Z]$", lambda letter: letter[0].lower(), text) if self.is_among_units else text
+        if self.is_among_units:
+            return re.sub(" [A-Z]$", lambda letter: letter[0].lower(), text)
+        return text
 
     @cached_property
     def unit_label(self) -> str:

@@ -82,10 +82,16 @@ def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
     free = [column for column in columns if column is not name and column not in roles.values()]
     texts = [each for each in free if not each.is_numeric]
     numbers = [each for each in free if each.is_numeric]
-    may_hold_steps = numbers[:1] if len(numbers) + ("time" in roles) > 1 else []
+    if len(numbers) + ("time" in roles) > 1:
+        may_hold_steps = numbers[:1]
+    else:
+        may_hold_steps = []
     steps = [each for each in may_hold_steps if _repeats(each) and _differ_within(name, each)]
     stage = roles.get("stage") or next(filter(_repeats, texts), None)
-    times = [roles["time"]] if "time" in roles else [column for column in numbers if column not in steps]
+    if "time" in roles:
+        times = [roles["time"]]
+    else:
+        times = [column for column in numbers if column not in steps]
     if not stage or len(times) != 1 or not _repeats(name):
         return None
     if not _differ_within(name, stage):
@@ -152,9 +158,9 @@ def _spelled_alike(names: list[str], partners: list[str]) -> list[str]:
     keys = {name: plain(name).strip(". ") for name in dict.fromkeys(names)}
     first = {key: name for name, key in reversed(keys.items())}
     alike = [first[keys[name]] for name in names]
-    return (
-        alike if len(set(zip(alike, partners, strict=True))) == len(set(zip(names, partners, strict=True))) else names
-    )
+    if len(set(zip(alike, partners, strict=True))) == len(set(zip(names, partners, strict=True))):
+        return alike
+    return names
 
 
 def _give_account(sheet: Sheet, roles: Roles) -> None:

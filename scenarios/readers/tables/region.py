@@ -54,7 +54,10 @@ def find_region(grid: Grid, keep_all_columns: bool, wanted: Callable[[int], bool
 
 def _first_table(grid: Grid, keep_all_columns: bool) -> Region:
     if not any(any(row.numeric) for row in grid.rows):
-        where = grid.where(grid.rows[0].number) if grid.rows else grid.source
+        if grid.rows:
+            where = grid.where(grid.rows[0].number)
+        else:
+            where = grid.source
         raise InputError(f"{where}: found no times; give a row of numbers for each job, or start from `flowseq init`")
     region = Region(None, grid.rows, [])
     if not keep_all_columns:
@@ -99,7 +102,9 @@ def _unit_of_title(row: Row) -> str | None:
     text = " ".join(dict.fromkeys(str(cell) for cell in row.cells if cell != ""))
     is_of_times = not any(map(str.isdigit, text)) and "time" in map(kind_of, words_of(text))
     measure = measure_in(text, letters_count=False)
-    return measure.unit if is_of_times and not measure.is_rate else None
+    if is_of_times and not measure.is_rate:
+        return measure.unit
+    return None
 
 
 def _usual_shape(rows: list[Row]) -> tuple[int, int]:
@@ -110,7 +115,9 @@ def _usual_shape(rows: list[Row]) -> tuple[int, int]:
             votes[row.filled, numbers] += numbers
         elif row.after_blank and votes and max(votes.values()) >= 4 and _is_full(*votes.most_common(1)[0]):
             break
-    return votes.most_common(1)[0][0] if votes else (1, 1)
+    if votes:
+        return votes.most_common(1)[0][0]
+    return (1, 1)
 
 
 def _is_full(shape: tuple[int, int], votes: int) -> bool:
@@ -123,7 +130,10 @@ def _first_data_row(rows: list[Row], width: int, numbers: int) -> int:
         for index, row in enumerate(rows[: 2 * _SAMPLE])
         if width <= row.filled and numbers <= sum(row.numeric) and row.filled - sum(row.numeric) <= width - numbers + 1
     ]
-    first = full[0] if full else next(index for index, row in enumerate(rows) if any(row.numeric))
+    if full:
+        first = full[0]
+    else:
+        first = next(index for index, row in enumerate(rows) if any(row.numeric))
     has_header = (
         first > 0
         and not rows[first].after_blank

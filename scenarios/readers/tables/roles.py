@@ -155,7 +155,10 @@ class _Table:
         if lacks_pieces and "quantity" not in self._meanings and not hint and are_whole(known(column.values)):
             return Verdict("quantity", "the times are for one piece, and it alone is no time", True)
         is_sure = numbered(column.heading) == "stage" and not by_heading
-        by_numbers = [] if is_sure or (measure.unit and not by_heading) else self._in_numbers(index, not is_between)
+        if is_sure or (measure.unit and not by_heading):
+            by_numbers = []
+        else:
+            by_numbers = self._in_numbers(index, not is_between)
         signs = [*by_heading, *self._beside_its_neighbours(index), *by_numbers, *self._as_a_summary(index)]
         points = _points(signs) - is_between
         if names_a_process(column.heading) and not (hint and hint.points >= 3):
@@ -167,7 +170,9 @@ class _Table:
         is_settled = (by_heading and points > 3 and not may_be_either) or max(signs).points >= DECISIVE
         if not (is_settled or (hint and hint.points == points == 3)):
             return Verdict("stage", reason, True)
-        role = hint.kind if hint and hint.kind in ("due", "release", "quantity") else None
+        role = None
+        if hint and hint.kind in ("due", "release", "quantity"):
+            role = hint.kind
         if hint and hint.kind in ("number", "name") and not has_names and index == 0:
             role = "name"
         is_plain = measure.other_unit or (hint and hint.points >= 3 and _points(by_numbers) >= DOUBTFUL)
@@ -223,7 +228,9 @@ class _Table:
         if column.heading and label_stem(column.heading) == label_stem(before[0].heading):
             return []
         for stages in (before[start:stop] for start in (0, 1) for stop in range(len(before), len(before) - 3, -1)):
-            summary = summary_of(column.values, np.array([each.values for each in stages])) if len(stages) > 1 else None
+            summary = None
+            if len(stages) > 1:
+                summary = summary_of(column.values, np.array([each.values for each in stages]))
             if summary and (summary.kind == "sum" or (column.heading and summary.chance <= 0.02)):
                 points = DECISIVE + 2 if summary.chance <= 0.001 else DOUBTFUL
                 return [Sign(points, f"it is the {summary.kind} of the stages before it")]
@@ -251,14 +258,22 @@ class _Table:
             return Verdict("name", "its numbers look like those of orders", True)
         if first.heading and all(numbered(column.heading) == "stage" for column in columns[1:3]) and len(columns) > 2:
             in_order = sorted(labels, key=lambda each: (len(str(each)), str(each)))
-            return Verdict("name") if all_differ and counts_up(in_order) else None
+            if all_differ and counts_up(in_order):
+                return Verdict("name")
+            return None
         if not second.is_numeric and second.said.meaning != "other" and len(columns) > 2:
-            return Verdict("name") if counts_up(labels) else None
+            if not counts_up(labels):
+                return None
+            return Verdict("name")
         if len(labels) < 3 or not counts_up(labels):
             rises = len(labels) > 3 and are_whole(first.values) and (np.diff(first.values) > 0).all()
             is_suspect = may_name and rises and first.values[0] > longest
-            return Verdict("stage", "its numbers rise, as those of orders do", True) if is_suspect else None
-        role = "name" if not first.heading or len(labels) > 5 else "stage"
+            if not is_suspect:
+                return None
+            return Verdict("stage", "its numbers rise, as those of orders do", True)
+        role = "stage"
+        if not first.heading or len(labels) > 5:
+            role = "name"
         return Verdict(role, "it counts up", len(labels) <= 5 or bool(first.heading))
 
 

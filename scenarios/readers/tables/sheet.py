@@ -38,7 +38,9 @@ class Sheet:
             return grid.where(region.rows[index].number, column)
 
         def texts(column: int) -> tuple[str, str, str]:
-            above = header.groups[column] if isinstance(header, HeaderRow) and column < len(header.groups) else ""
+            above = ""
+            if isinstance(header, HeaderRow) and column < len(header.groups):
+                above = header.groups[column]
             return name_text(header.cell(column)) if header else "", above, str(units.cell(column)) if units else ""
 
         by_column = dict(enumerate(zip_longest(*(row.cells for row in region.rows), fillvalue="")))
@@ -58,11 +60,15 @@ class Sheet:
     @property
     def column_word(self) -> str:
         """What the file calls one of these columns."""
-        return "row" if self.is_turned else "column"
+        if self.is_turned:
+            return "row"
+        return "column"
 
     @property
     def row_word(self) -> str:
-        return "column" if self.is_turned else "row"
+        if self.is_turned:
+            return "column"
+        return "row"
 
     @property
     def finder(self) -> Columns:
@@ -95,7 +101,10 @@ class Sheet:
 
     def choose_rows(self, choice: RowChoice, names: Column | None) -> None:
         grid = self.cells.grid
-        hidden = grid.hidden_columns if self.is_turned else grid.hidden_rows
+        if self.is_turned:
+            hidden = grid.hidden_columns
+        else:
+            hidden = grid.hidden_rows
         self.leave_out(choice.passed_over(grid.source, self.numbers, names, self.finder, hidden))
         if not choice.picks and (unseen := [index for index, number in enumerate(self.numbers) if number in hidden]):
             which = f"the hidden {self.row_word}s {listing(ranges(self.numbers[index] for index in unseen).split(','))}"
@@ -149,4 +158,6 @@ class Sheet:
         measure = column.said.measure
         if measure.is_rate:
             return f"pcs/{measure.unit}"
-        return f"{measure.unit or 'time'}/pc" if measure.is_per_piece else measure.unit
+        if measure.is_per_piece:
+            return f"{measure.unit or 'time'}/pc"
+        return measure.unit

@@ -79,7 +79,9 @@ class _Rows:
 
     def _as_a_summary(self, index: int, jobs: list[int]) -> RowVerdict | None:
         label = self._labels[index]
-        summary = summary_of(self._values[index], self._values[jobs]) if len(jobs) > 1 else None
+        summary = None
+        if len(jobs) > 1:
+            summary = summary_of(self._values[index], self._values[jobs])
         if not summary or self._is_named_like(index, jobs):
             return None
         reason = f"its numbers are the {summary.kind} of the jobs'"
@@ -88,7 +90,9 @@ class _Rows:
         stands_out = not label and any(self._labels)
         if stands_out or (summary.chance <= _SURE and (label or summary.kind == "sum")):
             return RowVerdict(False, reason, True)
-        return RowVerdict(True, reason, True) if label and summary.chance <= _POSSIBLE else None
+        if label and summary.chance <= _POSSIBLE:
+            return RowVerdict(True, reason, True)
+        return None
 
     def from_the_first_summary(self, jobs: list[int], last_total: int | None) -> dict[int, RowVerdict]:
         """The jobs end where their summaries begin. Many rows after a total make it a subtotal."""
@@ -115,4 +119,6 @@ class _Rows:
         if self._kinds(index) == {"statistic"}:
             return RowVerdict(True, f"{quoted(label)} could name a summary", True)
         signs = signs_in_row(self._values[index], self._values[jobs])
-        return RowVerdict(True, signs[0].text, True) if signs else None
+        if not signs:
+            return None
+        return RowVerdict(True, signs[0].text, True)

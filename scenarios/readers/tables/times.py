@@ -56,7 +56,10 @@ def stage_names(cells: Cells, stages: list[list[Column]]) -> list[str]:
     names: dict[str, None] = {}
     for number, stage in enumerate(stages, start=1):
         stems = [column.said.stem for column in stage if column.said.stem and len(stage) > 1]
-        name = min(stems, key=len) if stems else run_of(stage).said.name or str(number)
+        if stems:
+            name = min(stems, key=len)
+        else:
+            name = run_of(stage).said.name or str(number)
         if name in names:
             cells.report(stage[0].head, f"a second stage is named {quoted(name)}; rename it")
             name = f"{name} ({number})"
@@ -118,7 +121,9 @@ def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None
     if cells.options.per_piece:
         return [True] * len(runs)
     if unmarked := [run.title for run, is_marked in zip(runs, marked, strict=True) if not is_marked]:
-        which = f"the times of {listing(unmarked, 4)}" if any(marked) else "the times"
+        which = "the times"
+        if any(marked):
+            which = f"the times of {listing(unmarked, 4)}"
         cells.warn(
             f"{quantity.title} is a quantity, but {which} were read as those of a whole job; "
             "if they are for one piece, pass --per-piece",

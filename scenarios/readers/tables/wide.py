@@ -32,7 +32,8 @@ _TAKEN_FOR = {
 def read_wide(sheet: Sheet) -> Document:
     cells = sheet.cells
     jobs_in, doubt = (cells.options.jobs_in, None) if cells.options.jobs_in else _orientation(sheet.columns)
-    sheet = _turned(sheet) if jobs_in == "columns" else sheet
+    if jobs_in == "columns":
+        sheet = _turned(sheet)
     picked, verdicts = _roles(sheet)
     machines = _choose_jobs(sheet, picked)
     if sheet.left_out and not cells.options.columns:  # without the totals, the numbers may say something else
@@ -54,13 +55,16 @@ def read_wide(sheet: Sheet) -> Document:
     work = sum(float(np.nansum(column.values)) for column in columns) if roles.keys() & {"due", "release"} else 0
     learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
     fields = {key: read_field(cells, roles[key], key, work) for key in FIELDS[:4] if key in roles}
-    amounts = read_field(cells, roles["quantity"], "quantity", work) if times.fixed else None
+    amounts = None
+    if times.fixed:
+        amounts = read_field(cells, roles["quantity"], "quantity", work)
     if amounts:
         require_quantities(cells, roles["quantity"], range(count))
     fields |= fields_of_quantities(times, amounts)
-    names, products = (
-        read_names(cells, roles["name"]) if "name" in roles else (list(map(str, range(1, count + 1))), None)
-    )
+    if "name" in roles:
+        names, products = read_names(cells, roles["name"])
+    else:
+        names, products = (list(map(str, range(1, count + 1))), None)
     if products:
         fields.setdefault("family", products)
     stages: list[Any] = stage_names(cells, picked.stages)
@@ -76,10 +80,16 @@ def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
     """What `--columns` picks, and for the rest what the table suggests."""
     options = sheet.cells.options
     columns = sheet.columns
-    picked = sheet.finder.pick(options.columns) if options.columns else Picked()
+    if options.columns:
+        picked = sheet.finder.pick(options.columns)
+    else:
+        picked = Picked()
     taken = {*(column for stage in picked.stages for column in stage), *picked.roles.values()}
     others = [column for column in columns if column not in taken]
-    verdicts = dict(zip(others, weigh_columns(others, options.stages), strict=True)) if others else {}
+    if others:
+        verdicts = dict(zip(others, weigh_columns(others, options.stages), strict=True))
+    else:
+        verdicts = {}
     if picked.stages:
         is_per_piece = options.per_piece or any(each.said.measure.is_per_piece for each in columns)
         for column, verdict in verdicts.items():
@@ -123,7 +133,9 @@ def _choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
         verdicts = {index: each for index, each in verdicts.items() if not (is_bare and each.is_doubtful)}
         for index, verdict in verdicts.items():
             if verdict.is_doubtful:
-                what = "was read as a job, though" if verdict.is_job else "was not read as a job, as"
+                what = "was not read as a job, as"
+                if verdict.is_job:
+                    what = "was read as a job, though"
                 where = (names or stages[0]).where(index)
                 cells.warn(f"this {sheet.row_word} {what} {verdict.reason}; --rows names the jobs", where)
         sheet.leave_out({index: verdict.reason for index, verdict in verdicts.items() if not verdict.is_job})
@@ -173,7 +185,9 @@ def _remedy(sheet: Sheet, picked: Picked, column: Column) -> str:
     """The flag for the other reading."""
     others = [stage for stage in picked.stages if column not in stage]
     is_stage = len(others) < len(picked.stages)
-    stages = others if is_stage else sorted([*others, [column]], key=lambda stage: stage[0].number)
+    stages = others
+    if not is_stage:
+        stages = sorted([*others, [column]], key=lambda stage: stage[0].number)
     if not stages or len(stages) > 8 or not column.is_numeric:
         return "--columns says what each is"
     return (

@@ -95,7 +95,10 @@ class _Workbook:
 
     def read(self, wanted: str | None) -> tuple[Grid, list[str]]:
         source = self._source
-        names = [_named(self._book.sheet_names, wanted, source)] if wanted else self._visible or self._hidden
+        if wanted:
+            names = [_named(self._book.sheet_names, wanted, source)]
+        else:
+            names = self._visible or self._hidden
         chosen, others = self._choose(names)
         grid = self._grid(chosen)
         warnings = []

@@ -65,7 +65,9 @@ def _targets(archive: Archive, part: str, kind: str) -> dict[str, str]:
         if tag == "Relationship" and link.get("Type", "").endswith(kind):
             target = link["Target"].replace("\\", "/")
             beside_the_part = posixpath.normpath(posixpath.join(folder, target))
-            found[link["Id"]] = beside_the_part if beside_the_part in archive else target
+            found[link["Id"]] = target
+            if beside_the_part in archive:
+                found[link["Id"]] = beside_the_part
     return found
 
 
@@ -116,7 +118,10 @@ class _SheetReader:
             self._has_formula = True
             self.results_of_formulas[self._row, self._column] = ""
         elif tag == "row":
-            self._row = int(attributes["r"]) - 1 if "r" in attributes else self._row + 1
+            if "r" in attributes:
+                self._row = int(attributes["r"]) - 1
+            else:
+                self._row = self._row + 1
             self._column = -1
             if attributes.get("hidden") in _TRUE:
                 self.marks.hidden_rows.add(self._row + 1)
