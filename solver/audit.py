@@ -27,7 +27,9 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
         if true_cost != outcome.cost:
             claimed = scenario.value(outcome.cost.value)
             found = scenario.value(true_cost.value)
-            fault = f"claims {claimed}, and its schedule gives {found}" if claimed != found else "misjudges the limits"
+            fault = "misjudges the limits"
+            if claimed != found:
+                fault = f"claims {claimed}, and its schedule gives {found}"
             raise Disagreement(f"the solver {fault}")
         if outcome.bound.excess > true_cost.excess or (outcome.bound.value > true_cost.value and not true_cost.excess):
             raise Disagreement("the solver's lower bound lies above its own schedule")

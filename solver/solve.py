@@ -74,7 +74,9 @@ class Options:
         """A count of iterations is there to be repeatable, so it lifts the default time limit."""
         if self.time_limit is not None:
             return self.time_limit
-        return DEFAULT_TIME_LIMIT if self.iterations is None else math.inf
+        if self.iterations is None:
+            return DEFAULT_TIME_LIMIT
+        return math.inf
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,9 @@ def relative_gap(value: Number | None, lower_bound: Number | None) -> float | No
     """The share of the value that a better schedule could save at most."""
     if value is None or lower_bound is None:
         return None
-    return (value - lower_bound) / value if value else 0.0
+    if not value:
+        return 0.0
+    return (value - lower_bound) / value
 
 
 def check_method(scenario: Scenario, method: str) -> None:
@@ -148,7 +152,10 @@ def _line_ahead(scenario: Scenario) -> Scenario:
 
 def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) -> Budget:
     """The options' limits, counted from now."""
-    iterations = math.inf if options.iterations is None else options.iterations
+    if options.iterations is None:
+        iterations = math.inf
+    else:
+        iterations = options.iterations
     effort = _effort(scenario, on_progress)
     effort.waits = options.waits_for_kernels
     return Budget(options.seconds, iterations, options.threads or available_cores(), options.seed, effort)
@@ -175,7 +182,9 @@ def solve(
 
 def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start: Schedule | None) -> Solution:
     """A short and repeatable search, within a small share of the options' limits."""
-    iterations = _ITERATIONS_OF_A_GLANCE if options.iterations is None else options.iterations
+    iterations = _ITERATIONS_OF_A_GLANCE
+    if options.iterations is not None:
+        iterations = options.iterations
     short = Options(options.seconds * _SHARE_OF_A_GLANCE, min(iterations, _ITERATIONS_OF_A_GLANCE), options.seed, 1)
     budget = budget_for(scenario, short, on_progress)
     budget.effort.waits = options.waits_for_kernels
@@ -245,13 +254,19 @@ def _are_later_proved(scenario: Scenario, best: Outcome) -> bool:
 
 def _status(outcome: Outcome) -> Status:
     if outcome.cost.excess:
-        return "infeasible" if outcome.bound.excess else "unknown"
-    return "optimal" if outcome.proved else "feasible"
+        if outcome.bound.excess:
+            return "infeasible"
+        return "unknown"
+    if outcome.proved:
+        return "optimal"
+    return "feasible"
 
 
 def _answer(scenario: Scenario, outcome: Outcome) -> tuple[Schedule | None, Number | None]:
     excess, value = outcome.cost
-    return (None, None) if excess else (outcome.schedule, scenario.value(value))
+    if excess:
+        return (None, None)
+    return (outcome.schedule, scenario.value(value))
 
 
 def _effort(scenario: Scenario, on_progress: OnProgress) -> Effort:
@@ -263,7 +278,9 @@ def _effort(scenario: Scenario, on_progress: OnProgress) -> Effort:
         if effort.standing and effort.seconds >= next_report:
             next_report = effort.seconds + _SECONDS_BETWEEN_REPORTS
             cost, bound = effort.standing()
-            best = None if cost.excess else scenario.value(cost.value + effort.past_value)
+            best = None
+            if not cost.excess:
+                best = scenario.value(cost.value + effort.past_value)
             least = scenario.value(bound.value + effort.past_value)
             on_progress(Progress(SOLVING, seconds=effort.seconds, best=best, lower_bound=least))
 

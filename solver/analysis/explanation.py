@@ -74,14 +74,18 @@ class Analysis:
 
     @property
     def break_even(self) -> Number | None:
-        return self.reordering.break_even if self.reordering else None
+        if not self.reordering:
+            return None
+        return self.reordering.break_even
 
     @property
     def violations(self) -> list[str]:
         """The limits that a given plan breaks."""
         schedule = self.solution.schedule
         table = self.table
-        return violations(self.scenario, schedule, table) if schedule and table else []
+        if schedule and table:
+            return violations(self.scenario, schedule, table)
+        return []
 
     def to_dict(self) -> dict[str, Any]:
         scenario = self.scenario
@@ -216,12 +220,16 @@ def _analyse_schedule(analysis: Analysis, schedule: Schedule, budget: Budget) ->
         try:
             yield budget.part(share)
         except Spent:
-            skipped[what] = "the analysis was interrupted" if budget.effort.interrupted else OUT_OF_TIME
+            skipped[what] = OUT_OF_TIME
+            if budget.effort.interrupted:
+                skipped[what] = "the analysis was interrupted"
 
     analysis.table = table = analysis.table or timetable(scenario, schedule)
     groups = scenario.groups(schedule)
     analysis.path = critical_path(scenario, schedule, table)
-    beyond = f"the paper's line has no {', no '.join(scenario.extensions)}" if scenario.extensions else None
+    beyond = None
+    if scenario.extensions:
+        beyond = f"the paper's line has no {', no '.join(scenario.extensions)}"
     if table.terms:
         analysis.minors = [
             (group, minors(scenario.ticks[group.start : group.stop, schedule.orders[group.start]])) for group in groups

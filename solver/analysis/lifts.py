@@ -33,9 +33,15 @@ class Lift:
     one_order_value: Number | None = None  # for storage: what one order gives with unlimited buffers at those stages
 
     def to_dict(self, own_value: Number | None) -> dict[str, Any]:
-        gain = None if self.value is None or own_value is None else round(own_value - self.value, 9)
+        if self.value is None or own_value is None:
+            gain = None
+        else:
+            gain = round(own_value - self.value, 9)
         data = {"rule": self.rule, "stages": list(self.stages), "lifted_by": self.remedy, "value": self.value}
-        stored = {"one_order_with_storage": self.one_order_value} if self.rule == "storage" else {}
+        if self.rule == "storage":
+            stored = {"one_order_with_storage": self.one_order_value}
+        else:
+            stored = {}
         return data | {"gain": gain, "proved": self.is_proved} | stored
 
 
@@ -64,7 +70,9 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
     """All that apply, but for those that the look proves to make no difference."""
 
     def look(line: Scenario, plan: Schedule | None) -> Solution:
-        most = _MOST_OPERATIONS_IN_PYTHON if solution.had_only_slow_search else _MOST_OPERATIONS
+        most = _MOST_OPERATIONS
+        if solution.had_only_slow_search:
+            most = _MOST_OPERATIONS_IN_PYTHON
         if solution.interrupted or scenario.record or line.ticks.size > most:
             return Solution("unknown", None, None, None)
         return glance(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
@@ -76,7 +84,9 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
         if lift.is_proved and lift.value == solution.value and not scenario.later_objectives:
             continue
         if lift.rule == "storage" and solution.schedule:
-            single = solution.constant_order.schedule if solution.constant_order else None
+            single = None
+            if solution.constant_order:
+                single = solution.constant_order.schedule
             lift = replace(lift, one_order_value=look(_with_storage(scenario, solution.schedule), single).value)
         found.append(lift)
     return tuple(found)

@@ -98,7 +98,9 @@ class Network:
         return self._scenario.queues == "fifo" and stage > 0
 
     def _start(self, stage: int, job: int) -> int:
-        return self._collected[stage] if job == _BATCH else int(self._table.starts[stage, job])
+        if job == _BATCH:
+            return self._collected[stage]
+        return int(self._table.starts[stage, job])
 
     def _allows(self, arc: Arc) -> int:
         return self._start(arc.stage, arc.job) + arc.lag
@@ -109,15 +111,21 @@ class Network:
         before = self._before[stage].get(job)
         if not spec.setup:
             return 0
-        family = spec.family_of(self._table.machines[stage, job]) if before is None else jobs[before].family
-        return 0 if family is None else spec.setup.between(family, jobs[job].family)
+        if before is None:
+            family = spec.family_of(self._table.machines[stage, job])
+        else:
+            family = jobs[before].family
+        if family is None:
+            return 0
+        return spec.setup.between(family, jobs[job].family)
 
     def _way_in(self, stage: int, job: int, lag: int, reason: str) -> Iterator[Arc]:
         """From the job's last operation before a stage, or from a batch converter that has held it since."""
         for earlier in reversed(range(self._scenario.routes[0][job], stage)):
             if converter := self._in_use.get(earlier):
                 lag = lag + self._table.delays[earlier]
-                reason = "converter" if converter.stores else reason
+                if converter.stores:
+                    reason = "converter"
                 if converter.mode == "batch":
                     yield Arc(earlier, _BATCH, lag, reason)
                     return
@@ -197,10 +205,14 @@ class Network:
 
         def allows_in_hours(arc: Arc) -> int:
             has_setup = arc.reason in ("setup", "blocking") or self._comes_freely(stage)
-            return calendar.end_of(self._allows(arc) - setup, setup) if has_setup else self._allows(arc)
+            if has_setup:
+                return calendar.end_of(self._allows(arc) - setup, setup)
+            return self._allows(arc)
 
         latest = max(arcs, key=allows_in_hours)
-        return latest._replace(reason="open hours") if allows_in_hours(latest) >= self._floor(stage, job) else None
+        if allows_in_hours(latest) >= self._floor(stage, job):
+            return latest._replace(reason="open hours")
+        return None
 
     def _is_held(self, stage: int, job: int) -> bool:
         return job != _BATCH and self._table.holds is not None and bool(self._table.holds[stage, job])
@@ -212,18 +224,24 @@ class Network:
         """The earliest start that needs no other operation."""
         scenario = self._scenario
         machine = self._table.machines[stage, job]
-        hold = 0 if scenario.not_before is None else int(scenario.not_before[stage, job])
+        hold = 0
+        if scenario.not_before is not None:
+            hold = int(scenario.not_before[stage, job])
         return max(scenario.jobs[job].release, scenario.stages[stage].available_of(machine), hold)
 
     def _first_cause(self, stage: int, job: int) -> str:
         start = self._start(stage, job)
         release = self._scenario.jobs[job].release
         if start > self._floor(stage, job):
-            return "setup" if self._setup(stage, job) else "open hours"
+            if self._setup(stage, job):
+                return "setup"
+            return "open hours"
         if start > release:
             if any(pin.stage == stage and pin.start == start for pin in self._scenario.jobs[job].pins):
                 return "pin"
-            return "replanning" if self._scenario.resumes_at else "available"
+            if self._scenario.resumes_at:
+                return "replanning"
+            return "available"
         return "release" if start else "start"
 
     def slack(self, meter: Meter) -> Ticks:

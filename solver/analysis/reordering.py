@@ -140,7 +140,9 @@ def _levels(actual: _Findings, start: Schedule | None, options: Options, on_prog
     optional = actual.scenario.optional_converters
     caps = sorted({*range(min(optional, _MOST_REORDERS_LISTED) + 1), optional})
     timeless = tuple(each if each.always else replace(each, time=ConverterTime()) for each in line.converters)
-    instant = actual if timeless == line.converters else _Findings(replace(line, converters=timeless))
+    instant = actual
+    if timeless != line.converters:
+        instant = _Findings(replace(line, converters=timeless))
     solves = _Solves(len(caps) if instant is actual else 2 * len(caps) - 1, options, on_progress)
     for cap in caps:
         solves.settle(actual, cap, actual.best(cap).schedule or start)
@@ -184,4 +186,6 @@ def _break_even(scenario: Scenario, levels: list[Level]) -> Number:
         if level.instant.schedule
     ]
     best = max(gains)
-    return int(best) if best.denominator == 1 else float(best)
+    if best.denominator == 1:
+        return int(best)
+    return float(best)

@@ -48,7 +48,10 @@ def shortening_gains(
     machines = schedule.machines
     floor = evaluate.floor
     makespan = evaluate(orders, machines).value
-    ticks = scenario.ticks if machines is None else scenario.ticks_on(machines)
+    if machines is None:
+        ticks = scenario.ticks
+    else:
+        ticks = scenario.ticks_on(machines)
     critical = sorted(map(tuple, np.argwhere((slack == 0) & scenario.visits).tolist()), key=lambda at: -ticks[at])
     for stage, job in critical[: _MOST_CELLS // ticks.size]:
         meter.count(ticks.size)
@@ -82,8 +85,12 @@ def _swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[S
         meter.count(times.size)
         pair = orders[first, position : position + 2].copy()
         orders[first:stop, position : position + 2] = pair[::-1]
-        swapped = evaluate(orders, machines) if position >= len(scenario.first) else ILLEGAL
+        swapped = ILLEGAL
+        if position >= len(scenario.first):
+            swapped = evaluate(orders, machines)
         orders[first:stop, position : position + 2] = pair
-        change = None if swapped == ILLEGAL else max(least, swapped.value) - value
+        change = None
+        if swapped != ILLEGAL:
+            change = max(least, swapped.value) - value
         breaks_max_wait = swapped != ILLEGAL and swapped.excess > 0
         yield Swap(range(first, stop), int(pair[0]), int(pair[1]), change, breaks_max_wait)

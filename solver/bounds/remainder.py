@@ -128,7 +128,9 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
     setups = 0
     families = 0
     # A single machine must be changed once to each family that is left, but for the one that it is set up for.
-    set_up = front[rules["set_up"]] if rules["setup"] and rules["machines"] == 1 else 0
+    set_up = 0
+    if rules["setup"] and rules["machines"] == 1:
+        set_up = front[rules["set_up"]]
     rank = work = 0  # those that skip the stage may all be complete first
     for job in range(len(rest.times)):
         if left >> job & 1 and not rest.visits[stage, job]:
@@ -136,7 +138,9 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
             rank = rank + 1
         elif left >> job & 1:
             facts = rest.facts[job]
-            setup = rest.setups[stage, job] if set_up and facts[set_up_by(rules)] != set_up else 0
+            setup = 0
+            if set_up and facts[set_up_by(rules)] != set_up:
+                setup = rest.setups[stage, job]
             setups += 0 if families >> facts[FAMILY] & 1 else setup
             families |= 1 << facts[FAMILY]
             start = max(rest.alone[job], free + setup)
@@ -148,7 +152,9 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
     for job in rest.by_time[stage]:
         if left >> job & 1:
             work += rest.times[job, stage]
-            shared = work if rules["machines"] == 1 else -(-work // rules["machines"])
+            shared = work
+            if rules["machines"] != 1:
+                shared = -(-work // rules["machines"])
             rest.ranked[rank] = max(rest.ranked[rank], opens + shared + shortest_tail)
             rank += 1
     with_setups = free + setups + work + shortest_tail if setups else 0

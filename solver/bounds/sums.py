@@ -97,7 +97,9 @@ def matching_bound(scenario: Scenario, objective: Objective, one_order: bool) ->
     for each in chain.from_iterable(_bottlenecks(scenario, one_order)):
         ranked = np.maximum(ranked, each.completions(np.cumsum(np.sort(each.times)), each.tails.min()))
     dues = np.sort(since[weights > 0])
-    return int(weights[weights > 0].min()) * int(np.maximum(0, ranked[: len(dues)] - dues).sum()) if len(dues) else 0
+    if not len(dues):
+        return 0
+    return int(weights[weights > 0].min()) * int(np.maximum(0, ranked[: len(dues)] - dues).sum())
 
 
 def assignment_bound(scenario: Scenario, objective: Objective, one_order: bool) -> int:

@@ -88,7 +88,9 @@ def least_setup_time(scenario: Scenario, stage: int) -> int:
     spec = scenario.stages[stage]
     visits = scenario.visits[stage]
     families = {job.family for job, is_here in zip(scenario.jobs, visits, strict=True) if is_here}
-    return sum(sorted(least_setups(spec.setup, families).values())[: -spec.machines]) if spec.setup else 0
+    if not spec.setup:
+        return 0
+    return sum(sorted(least_setups(spec.setup, families).values())[: -spec.machines])
 
 
 def lateness_bound(scenario: Scenario, dates: list[int | None]) -> int:

@@ -51,7 +51,8 @@ def make_room_backwards(varied_buffers: Any, front: Array, facts: Array, span: t
         rules = varied_buffers[stage]
         visited = visitors(varied_buffers, facts, stage, like)
         slot = rules["notes"]
-        onward = nothing if rules["stores"] else onward
+        if rules["stores"]:
+            onward = nothing
         start = read(front, slot + START, like)
         end = read(front, slot + END, like)
         machine = read(front, slot + MACHINE, like)

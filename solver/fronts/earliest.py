@@ -21,4 +21,6 @@ def after_min_lag(holds: Any, varied: Any, facts: Array, stage: int, end: Any) -
 def not_before(holds: Any, facts: Array, stage: int, ready: Any) -> Any:
     if holds is None:
         return ready
-    return ready if holds[stage]["hold"] == NONE else maximum(ready, read(facts, holds[stage]["hold"], ready))
+    if holds[stage]["hold"] == NONE:
+        return ready
+    return maximum(ready, read(facts, holds[stage]["hold"], ready))

@@ -30,7 +30,9 @@ def hours_of(scenario: Scenario, unit: int) -> Hours:
     calendars = tuple(tuple(row) if any(row) else () for row in scenario.calendars)
     resumable = tuple(stage.resumable for stage in scenario.stages)
     # A power of two, so that the runs of a line under chance share their tables.
-    horizon = 2 ** scenario.horizon.bit_length() if any(calendars) else 0
+    horizon = 0
+    if any(calendars):
+        horizon = 2 ** scenario.horizon.bit_length()
     own: Hours = with_own_hints(_hours(calendars, resumable, horizon, unit))
     return own
 

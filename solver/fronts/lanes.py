@@ -67,7 +67,9 @@ class Fitted:
             return None
         if _largest_label(line) > _MOST_IN_32_BITS:
             return None
-        unit = 1 if form.entries is np.uint16 else 1 + _horizon(line, makespan) // _MOST_IN_32_BITS
+        unit = 1
+        if form.entries is not np.uint16:
+            unit = 1 + _horizon(line, makespan) // _MOST_IN_32_BITS
         if unit > 1 or (form is GENERAL and not line.is_varied):
             line = lay_out(as_varied=form is GENERAL, unit=unit)
         return cls(form, line, makespan // unit, unit)

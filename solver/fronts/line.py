@@ -162,7 +162,10 @@ def _set_starting_states(scenario: Scenario, stages: Array, families: _Families,
         for slot, machine in enumerate(machines):
             front[rules["free"] + slot] = stage.available_of(machine) // unit
             if stage.setup and (family := stage.family_of(machine)):
-                set_up = families.row_start(family) if stage.setup.varies else families.numbers[family]
+                if stage.setup.varies:
+                    set_up = families.row_start(family)
+                else:
+                    set_up = families.numbers[family]
                 front[rules["set_up"] + slot] = set_up
 
 

@@ -73,7 +73,9 @@ def in_turn(pools: Any, front: Array, stage: int, ready: Any) -> Any:
     """No job starts before the one ahead of it. On a single machine that goes without saying."""
     if pools is None:
         return ready
-    return maximum(ready, read(front, pools[stage]["last_start"], ready)) if pools[stage]["machines"] > 1 else ready
+    if pools[stage]["machines"] > 1:
+        return maximum(ready, read(front, pools[stage]["last_start"], ready))
+    return ready
 
 
 @inline_kernel

@@ -11,7 +11,9 @@ from .records import FAMILY, NONE, SETUP_FROM, SETUP_TO, Rules
 @inline_kernel
 def set_up_by(rules: Any) -> int:
     """The column of a job's facts that says what a machine of this stage is set up for after it."""
-    return FAMILY if rules["setup_table"] == NONE else SETUP_FROM
+    if rules["setup_table"] == NONE:
+        return FAMILY
+    return SETUP_FROM
 
 
 @inline_kernel

@@ -62,11 +62,15 @@ class Runner:
 
     def prepared(self, arguments: Arguments) -> Arguments:
         """Bring the records of `native/records.py` into the form in which the kernel is quickest."""
-        return arguments if self.load else as_plain(arguments)
+        if self.load:
+            return arguments
+        return as_plain(arguments)
 
     def kernel(self, function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
         """Return the function, ready for arguments like these."""
-        return self.load(function, arguments) if self.load else function
+        if self.load:
+            return self.load(function, arguments)
+        return function
 
     def bind(self, function: Callable[..., Any], *arguments: Any) -> partial[Any]:
         """Return a call that is ready to be repeated."""

@@ -51,7 +51,9 @@ def read(array: Array, row: int, like: Any) -> Any:
     """A row of an array that has either one entry in each row, or one for each lane."""
     if array.ndim == 2:
         return array[row].copy()
-    return np.full(LANES, array[row]) if type(like) is np.ndarray else array[row]
+    if type(like) is np.ndarray:
+        return np.full(LANES, array[row])
+    return array[row]
 
 
 def write(value: Any, array: Array, row: int) -> None:
@@ -65,7 +67,9 @@ def lookup(array: Array, index: Any) -> Any:
 
 def splat(value: Any, like: Any) -> Any:
     """`value` in every lane."""
-    return np.full(LANES, value, dtype=like.dtype) if type(like) is np.ndarray else value
+    if type(like) is np.ndarray:
+        return np.full(LANES, value, dtype=like.dtype)
+    return value
 
 
 def ceiling(like: Array) -> Array:
@@ -86,11 +90,15 @@ def above(value: Any, level: Any) -> Any:
 
 
 def maximum(left: Any, right: Any) -> Any:
-    return np.maximum(left, right) if type(left) is np.ndarray else max(left, right)
+    if type(left) is np.ndarray:
+        return np.maximum(left, right)
+    return max(left, right)
 
 
 def minimum(left: Any, right: Any) -> Any:
-    return np.minimum(left, right) if type(left) is np.ndarray else min(left, right)
+    if type(left) is np.ndarray:
+        return np.minimum(left, right)
+    return min(left, right)
 
 
 def less(left: Any, right: Any) -> Any:

@@ -60,7 +60,10 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 def _intrinsic(builder: Any, name: str, result: Any, arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     first = arguments[0].type
-    suffix = f"v{LANES}i{first.element.width}" if isinstance(first, ir.VectorType) else f"i{first.width}"
+    if isinstance(first, ir.VectorType):
+        suffix = f"v{LANES}i{first.element.width}"
+    else:
+        suffix = f"i{first.width}"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), arguments)
 
 
@@ -70,15 +73,21 @@ def _entries(kind: Any) -> Any:
 
 
 def _like(kind: Any) -> Any:
-    return Vector(kind.dtype) if isinstance(kind, Vector | types.Array) else types.int64
+    if isinstance(kind, Vector | types.Array):
+        return Vector(kind.dtype)
+    return types.int64
 
 
 def _mask_for(left: Any, _: Any) -> Any:
-    return Vector(types.boolean) if isinstance(left, Vector) else types.boolean
+    if isinstance(left, Vector):
+        return Vector(types.boolean)
+    return types.boolean
 
 
 def _sign(call: Any) -> str:
-    return "s" if _entries(call.args[0]).signed else "u"
+    if _entries(call.args[0]).signed:
+        return "s"
+    return "u"
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
@@ -209,7 +218,9 @@ def _give_floats(function: Callable[..., Any], instruction: str) -> None:
 
     class Typing(AbstractTemplate):  # type: ignore[misc]
         def generic(self, arguments: Any, _keywords: Any) -> Any:
-            return signature(floats, *map(types.unliteral, arguments)) if arguments[0] == floats else None
+            if arguments[0] != floats:
+                return None
+            return signature(floats, *map(types.unliteral, arguments))
 
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
         return getattr(builder, instruction)(values[0], _spread(context, builder, values[1], call.args[1], floats))
@@ -265,5 +276,8 @@ def _lowest_bit(_context: Any, builder: Any, _call: Any, values: Any) -> Any:
 @_implements(lanes.add_quotient, lambda total, *_: total)
 def _add_quotient(_context: Any, builder: Any, call: Any, values: Any) -> Any:
     total, numerator, denominator = values
-    to_float = builder.sitofp if call.args[1].dtype.signed else builder.uitofp
+    if call.args[1].dtype.signed:
+        to_float = builder.sitofp
+    else:
+        to_float = builder.uitofp
     return builder.fadd(total, builder.fdiv(to_float(numerator, total.type), to_float(denominator, total.type)))

@@ -38,7 +38,9 @@ def only_linking(is_inner: Callable[[str], bool]) -> Iterator[None]:
     usual = codegen.create_library
 
     def create_library(name: str, **options: Any) -> Any:
-        return _OnlyLinked(codegen, name, **options) if is_inner(name) else usual(name, **options)
+        if is_inner(name):
+            return _OnlyLinked(codegen, name, **options)
+        return usual(name, **options)
 
     if all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS):
         codegen.create_library = create_library

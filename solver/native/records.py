@@ -75,4 +75,7 @@ def overwrite(rows: Any, values: ArrayLike) -> None:
         rows[:] = values
         return
     for row, new in zip(rows, np.broadcast_to(values, (len(rows), len(rows[0]))), strict=True):
-        row[:] = new.tolist() if isinstance(row, list) else np.ascontiguousarray(new, np.int64).data
+        if isinstance(row, list):
+            row[:] = new.tolist()
+        else:
+            row[:] = np.ascontiguousarray(new, np.int64).data

@@ -15,7 +15,9 @@ _PACKAGE = Path(__file__).parents[2]
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def start(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:

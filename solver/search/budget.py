@@ -116,7 +116,10 @@ class Budget:
     def part(self, share: float = 1.0, iterations: float = math.inf) -> Budget:
         """Return a share of what is left, and at most so many iterations."""
         seconds = self.effort.seconds + share * self.seconds_left if share else 0
-        iterations = min(iterations, share * self.iterations_left) if share else 0
+        if share:
+            iterations = min(iterations, share * self.iterations_left)
+        else:
+            iterations = 0
         return replace(self, seconds=seconds, iterations=self.effort.iterations + iterations)
 
     def until(self, is_called_off: Callable[[], bool]) -> Budget:
@@ -153,7 +156,9 @@ class Budget:
     @property
     def runner(self) -> Runner:
         """How to run the kernels that this budget `has`."""
-        return Runner(self._load) if kernels.can_compile() else PYTHON
+        if kernels.can_compile():
+            return Runner(self._load)
+        return PYTHON
 
     def runner_at_hand(self, names: Sequence[str]) -> Runner:
         """Return how to run kernels that plain Python is quick enough to stand in for."""
@@ -171,7 +176,10 @@ class Budget:
             while not loading.done() and not self.effort.interrupted:
                 futures.wait([loading], timeout=_SECONDS_BETWEEN_LOOKS)
         self.effort.has_run_compiled = True
-        return loading.result() if loading.done() else function  # after Ctrl-C the budget is spent, so Python will do
+        # after Ctrl-C the budget is spent, so Python will do
+        if loading.done():
+            return loading.result()
+        return function
 
     def on_threads(self, work: Callable[[int], None]) -> None:
         """Run `work(thread number)` on every thread, this one included, and wait for all."""

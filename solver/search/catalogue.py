@@ -48,7 +48,9 @@ def _problem(first_stage: dict[str, Any], time: int = 1, in_any_order: bool = Fa
     scenario = load(data)
     goal = Goal("makespan")
     single = Problem(scenario, goal)
-    return Problem(scenario, goal, twin=single) if in_any_order else single
+    if in_any_order:
+        return Problem(scenario, goal, twin=single)
+    return single
 
 
 def _core(problem: Problem) -> None:

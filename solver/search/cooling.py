@@ -30,7 +30,9 @@ class Walker:
         self._state = state
         self._by_makespan = objective == "makespan"
         self._is_weighted = objective in (*SUMS, "late_jobs")
-        self._weight = max(1.0, float(weights.sum())) if self._is_weighted else 1.0
+        self._weight = 1.0
+        if self._is_weighted:
+            self._weight = max(1.0, float(weights.sum()))
         self._operation = (float(scenario.ticks[scenario.visits].mean()) or 1.0) / unit
         if objective == "setup_time":
             longest = max(each.setup.longest if each.setup else 1 for each in scenario.stages)
@@ -79,7 +81,10 @@ class Walker:
         state.temperature = self._operation * stake * cold * (COOLING.hot / cold) ** heat
         self._walk_on()
         if state.has_limits:  # dearer while the walk breaks them, and cheaper again while it does not
-            factor = COOLING.penalty_step if state.fault > state.allowance else 1 / COOLING.penalty_step
+            if state.fault > state.allowance:
+                factor = COOLING.penalty_step
+            else:
+                factor = 1 / COOLING.penalty_step
             least = self._weight / COOLING.penalty_range
             most = self._weight * COOLING.penalty_range
             state.penalty = min(most, max(least, state.penalty * factor))

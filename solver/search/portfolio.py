@@ -48,7 +48,10 @@ class Portfolio:
         self.problem = problem
         self._budget = budget
         self._stand_in = stand_in
-        serving = [] if problem.proved else [method for method in table if method.serves(problem)]
+        if problem.proved:
+            serving = []
+        else:
+            serving = [method for method in table if method.serves(problem)]
         self._openings = [method for method in serving if method.opening]
         self._unstarted = [method for method in serving if method.searches]
         self._searches: dict[Method, Sequence[Search]] = {}

@@ -65,7 +65,10 @@ class Problem:
 
     @property
     def outcome(self) -> Outcome:
-        schedule = Schedule.from_array(self.orders) if self.twin else Schedule.constant(self.orders[0], self.stages)
+        if self.twin:
+            schedule = Schedule.from_array(self.orders)
+        else:
+            schedule = Schedule.constant(self.orders[0], self.stages)
         return Outcome(schedule.assigning(self.machines), self.cost, self.bound, proving_jobs=self.proving_jobs)
 
     @cached_property
@@ -108,7 +111,9 @@ class Problem:
             if is_kept:
                 self.orders = np.broadcast_to(np.array(orders), self.orders.shape)
                 self.cost = cost
-                self.machines = self._last_evaluator.assignment if self._last_evaluator else None
+                self.machines = None
+                if self._last_evaluator:
+                    self.machines = self._last_evaluator.assignment
             return is_kept
 
     def _is_the_best(self, orders: Ticks, machines: Ticks | None) -> bool:
@@ -139,7 +144,8 @@ class Problem:
     def cost_of(self, orders: Ticks, machines: Ticks | None = None) -> Cost:
         """ILLEGAL unless each order holds every job once, and the line can make every change between them."""
         is_constant = orders.ndim == 1 or (orders == orders[0]).all()
-        orders = orders.reshape(-1, self.jobs)[0] if is_constant else orders
+        if is_constant:
+            orders = orders.reshape(-1, self.jobs)[0]
         if (np.sort(orders) != np.arange(self.jobs)).any() or (self.one_order and not is_constant):
             return ILLEGAL
         scenario = self.scenario
@@ -150,7 +156,10 @@ class Problem:
             with self._lock:
                 return self._evaluator(orders, machines)
         # Formula (7) needs no compiler.
-        schedule = Schedule.constant(orders, self.stages) if is_constant else Schedule.from_array(orders)
+        if is_constant:
+            schedule = Schedule.constant(orders, self.stages)
+        else:
+            schedule = Schedule.from_array(orders)
         too_many = scenario.max_reorders is not None and scenario.reorders(schedule) > scenario.max_reorders
         if too_many or scenario.impossible_changes(schedule):
             return ILLEGAL
@@ -166,7 +175,9 @@ class Problem:
     @property
     def _evaluator(self) -> Evaluator:
         """Return the compiled core as soon as that is at hand, and the plain one until then. Their costs agree."""
-        runner = PYTHON if self.is_tiny else runner_for(USUAL_OFFERS * self.cells)
+        runner = PYTHON
+        if not self.is_tiny:
+            runner = runner_for(USUAL_OFFERS * self.cells)
         if self._last_evaluator is None or self._last_evaluator.runner is not runner:
             self._last_evaluator = Evaluator(self.scenario, self.goal, runner)
         return self._last_evaluator

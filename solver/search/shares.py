@@ -30,7 +30,9 @@ _PAPER_WITH_TIES = features(PAPER, Feature.TARDINESS, Feature.CAP)
 
 def with_an_end(budget: Budget) -> Budget:
     is_endless = math.isinf(budget.seconds) and math.isinf(budget.iterations)
-    return budget.part(iterations=ITERATIONS.without_a_limit) if is_endless else budget
+    if is_endless:
+        return budget.part(iterations=ITERATIONS.without_a_limit)
+    return budget
 
 
 def _enough(problem: Problem, least: int, rate: float) -> float:
@@ -67,7 +69,10 @@ def has_a_quick_proof(problem: Problem) -> bool:
     if has_prefixes(problem):
         most = JOBS.quick_prefixes
     elif not needs_plans(problem):
-        most = JOBS.quick_in_one_order if problem.one_order else JOBS.quick_in_several_orders
+        if problem.one_order:
+            most = JOBS.quick_in_one_order
+        else:
+            most = JOBS.quick_in_several_orders
     elif problem.one_order and Feature.NAMED_MACHINES not in problem.features:
         most = JOBS.quick_plans
     else:
@@ -76,7 +81,10 @@ def has_a_quick_proof(problem: Problem) -> bool:
 
 
 def turns_of_a_proof(problem: Problem, _: int) -> float:
-    is_likely = problem.jobs <= JOBS.likely_prefixes if has_prefixes(problem) else has_a_quick_proof(problem)
+    if has_prefixes(problem):
+        is_likely = problem.jobs <= JOBS.likely_prefixes
+    else:
+        is_likely = has_a_quick_proof(problem)
     if is_likely or problem.method == "exact":
         return tuning.TURNS_OF_A_LIKELY_PROOF
     return tuning.TURNS_OF_AN_UNLIKELY_PROOF
@@ -164,13 +172,18 @@ def of_annealing(problem: Problem, budget: Budget) -> Budget:
     if needs_plans(problem):
         is_estimate = is_searched_by_arrival(problem) or Feature.FIFO in problem.features
         is_short = is_estimate or problem.jobs <= JOBS.melted_plans
-        share = SHARE.annealing_as_an_estimate if is_short else SHARE.annealing_before_plans
+        if is_short:
+            share = SHARE.annealing_as_an_estimate
+        else:
+            share = SHARE.annealing_before_plans
     elif _runs_in_campaigns(problem) and problem.method != "annealing":
         share = SHARE.annealing_before_plans
     elif problem.twin:  # the rest is for what taking jobs as they arrive cannot reach
         share = SHARE.annealing_before_a_polish
     else:
-        share = SHARE.annealing_before_a_proof if may_be_proved_by_prefixes(problem) else 1
+        share = 1
+        if may_be_proved_by_prefixes(problem):
+            share = SHARE.annealing_before_a_proof
     return with_an_end(budget).part(share, enough)
 
 
@@ -185,7 +198,9 @@ def heats_of_annealing(problem: Problem) -> Heat:
         return HEATS.campaigns
     if problem.twin and not needs_plans(problem):
         return HEATS.before_a_polish
-    return HEATS.after_a_beam if is_beamed(problem) else HEATS.annealing
+    if is_beamed(problem):
+        return HEATS.after_a_beam
+    return HEATS.annealing
 
 
 def is_reinserted(problem: Problem) -> bool:
@@ -215,7 +230,10 @@ def _enough_for_plans(problem: Problem) -> float:
 
 
 def of_arrivals(problem: Problem, budget: Budget) -> Budget:
-    share = SHARE.arrivals_of_few_jobs if problem.jobs <= JOBS.melted_plans else SHARE.arrivals
+    if problem.jobs <= JOBS.melted_plans:
+        share = SHARE.arrivals_of_few_jobs
+    else:
+        share = SHARE.arrivals
     return with_an_end(budget).part(share, _enough_for_plans(problem))
 
 
@@ -239,7 +257,9 @@ def is_built_by_insertion(problem: Problem) -> bool:
 
 
 def of_insertion(problem: Problem, budget: Budget) -> Budget:
-    return budget if problem.method in ("johnson", "neh") else budget.part(SHARE.insertion)
+    if problem.method in ("johnson", "neh"):
+        return budget
+    return budget.part(SHARE.insertion)
 
 
 def of_plans(problem: Problem, budget: Budget) -> Budget:
@@ -257,7 +277,9 @@ def heats_of_plans(problem: Problem) -> Heat:
     if _runs_in_campaigns(problem):
         return HEATS.plans_of_campaigns
     if problem.jobs > JOBS.melted_plans:
-        return HEATS.plans_after_lanes if is_annealed(problem) and not needs_plans(problem) else HEATS.large_plans
+        if is_annealed(problem) and not needs_plans(problem):
+            return HEATS.plans_after_lanes
+        return HEATS.large_plans
     if problem.jobs > JOBS.plans and problem.features & IN_TIME_ORDER:
         return HEATS.middling_plans
     return HEATS.small_plans

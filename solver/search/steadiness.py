@@ -61,13 +61,21 @@ class SteadySearch:
         forced = self._candidate(followed).moved
         is_free = self._is_new.copy()
         is_free[list(forced)] = True
-        most = None if self._wanted.max_moves is None else max(0, self._wanted.max_moves - len(forced))
+        most = None
+        if self._wanted.max_moves is not None:
+            most = max(0, self._wanted.max_moves - len(forced))
         nearby = Nearby(followed, is_free)
         repaired = self._candidate(followed)
         if is_free.any():
             repaired = self._best_nearby(nearby, repaired, budget.part(SHARE.repair))
-        share = SHARE.free_replanning if most is None else SHARE.free_beside_few_moves
-        start = fallback if repaired.excess and fallback != followed else repaired.plan
+        if most is None:
+            share = SHARE.free_replanning
+        else:
+            share = SHARE.free_beside_few_moves
+        if repaired.excess and fallback != followed:
+            start = fallback
+        else:
+            start = repaired.plan
         free, constant = strategy.search(self._line, method, budget.part(share), start, True)
         best = self._candidate(free.schedule)
         if most is not None and len(best.moved) > most + len(forced):
@@ -79,7 +87,9 @@ class SteadySearch:
         if best.excess < repaired.excess or (
             best.excess == repaired.excess and self._gain_at(best, repaired) is not None
         ):
-            chosen = best if best.excess else self._fewest_moves(nearby, best, repaired, budget)
+            chosen = best
+            if not best.excess:
+                chosen = self._fewest_moves(nearby, best, repaired, budget)
         outcome = replace(
             free,
             schedule=chosen.plan,
@@ -115,7 +125,9 @@ class SteadySearch:
         """Return the highest value of an objective over which another is no real gain."""
         past = self._past_values[level]
         if self._wanted.min_gain == 1:
-            return limits.TICKS if value + past else value
+            if value + past:
+                return limits.TICKS
+            return value
         return min(limits.TICKS, max(value, math.ceil((value + past) / (1 - self._wanted.min_gain)) - 1 - past))
 
     def _gain_at(self, better: Candidate, other: Candidate) -> int | None:
@@ -137,7 +149,10 @@ class SteadySearch:
         line = self._line
         plan = start.plan
         caps: list[Cap] = []
-        objectives = line.objectives if line.later_objectives else (line.objective, *strategy.tie_breaker(line))
+        if line.later_objectives:
+            objectives = line.objectives
+        else:
+            objectives = (line.objective, *strategy.tie_breaker(line))
         for objective in objectives:
             problem = self._problem(objective, caps, plan)
             apply_quick_bounds(problem)

@@ -40,7 +40,10 @@ def search(
         later = tie_breaker(scenario)
         share = SHARE.ties
         most_iterations = ITERATIONS.ties
-    later = later if break_ties and method not in ("johnson", "neh") else ()
+    if break_ties and method not in ("johnson", "neh"):
+        later = later
+    else:
+        later = ()
     _search(best, single, budget.part(1 - share) if later else budget, start)
     last = best
     caps: list[Cap] = []
@@ -78,7 +81,9 @@ def tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
         return ("makespan",)
     weights = sum(job.weight for job in scenario.jobs if job.due is not None)
     overdue = -min(0, *(job.due or 0 for job in scenario.jobs))
-    return ("tardiness",) if weights and weights * (scenario.horizon + overdue) < limits.TICKS else ()
+    if weights and weights * (scenario.horizon + overdue) < limits.TICKS:
+        return ("tardiness",)
+    return ()
 
 
 def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tuple[Problem, Problem]:
@@ -149,10 +154,11 @@ def _drop_idle_changes(problem: Problem) -> None:
     with suppress(Spent):
         for gap in range(problem.stages - 1):
             orders = problem.orders
-            for kept, dropped in ((gap, gap + 1), (gap + 1, gap)) if (orders[gap] != orders[gap + 1]).any() else ():
-                meter.count(problem.cells)
-                same = (orders == orders[dropped]).all(axis=1)
-                run = np.cumsum(~same)
-                merged = np.where((same & (run == run[dropped]))[:, None], orders[kept], orders)
-                if problem.offer(merged, problem.machines, on_a_tie=True):
-                    break
+            if (orders[gap] != orders[gap + 1]).any():
+                for kept, dropped in ((gap, gap + 1), (gap + 1, gap)):
+                    meter.count(problem.cells)
+                    same = (orders == orders[dropped]).all(axis=1)
+                    run = np.cumsum(~same)
+                    merged = np.where((same & (run == run[dropped]))[:, None], orders[kept], orders)
+                    if problem.offer(merged, problem.machines, on_a_tie=True):
+                        break

@@ -60,7 +60,9 @@ def _exact_kernels(problem: Problem) -> list[str]:
 
 
 def _core_kernels(problem: Problem) -> list[str]:
-    return [] if problem.is_tiny or problem.method == GLANCE else [CORE]
+    if problem.is_tiny or problem.method == GLANCE:
+        return []
+    return [CORE]
 
 
 def _prove_in_python(problem: Problem, budget: Budget) -> None:

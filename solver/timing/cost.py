@@ -60,7 +60,9 @@ class Goal:
     @property
     def has_simple_caps(self) -> bool:
         """Whether each is a deadline for every job, or a limit on the one sum."""
-        own_sum = self.summed if self.objective in ("makespan", *SUMS) else None
+        own_sum = None
+        if self.objective in ("makespan", *SUMS):
+            own_sum = self.summed
         return all(cap.objective in ("makespan", "max_tardiness", own_sum) for cap in self.caps)
 
     @property
@@ -69,7 +71,9 @@ class Goal:
 
     @property
     def most_sum(self) -> int | None:
-        return dict(self.caps).get(self.summed) if self.summed and self.is_simple else None
+        if self.summed and self.is_simple:
+            return dict(self.caps).get(self.summed)
+        return None
 
     def cost(self, scenario: Scenario, times: Times) -> Cost:
         excesses = [miss.by for miss in misses(scenario, times)]

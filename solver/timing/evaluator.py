@@ -104,7 +104,9 @@ class Evaluator:
         overwrite(self.floor.orders, orders)
         plan_machines(self.floor, self._scenario, machines)
         cost = Cost(*map(int, self._evaluate(self.floor, orders.shape[-1] if count is None else count)))
-        return ILLEGAL if cost.excess == HUGE else cost
+        if cost.excess == HUGE:
+            return ILLEGAL
+        return cost
 
     @property
     def assignment(self) -> Ticks | None:

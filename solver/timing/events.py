@@ -196,7 +196,9 @@ def _try_to_start(floor: Floor, job: int) -> None:
     operation = operations[job]
     if stage.kind == UNLIMITED:
         operation.prepared = floor.machines[stage.first_machine].available
-    turn = 0 if operation.ahead == NONE else operations[operation.ahead].start
+    turn = 0
+    if operation.ahead != NONE:
+        turn = operations[operation.ahead].start
     if operation.prepared == NONE or turn == NONE:
         return
     record.is_waiting = 0

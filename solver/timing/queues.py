@@ -87,15 +87,22 @@ def call(floor: Floor, index: int) -> int:
     number = floor.machines[index].stage
     stage = floor.stages[number]
     job = floor.machines[_keeper(stage, index)].first_waiting
-    is_free = floor.heaps[stage.idle_machines].size > 0 if stage.kind == POOL else floor.machines[index].job == NONE
+    if stage.kind == POOL:
+        is_free = floor.heaps[stage.idle_machines].size > 0
+    else:
+        is_free = floor.machines[index].job == NONE
     if job == NONE or not is_free or stage.is_picking:
         return NONE
     if comes_freely(floor, number) or keeps_turns(floor, number):
-        position = floor.operations[number][job].position if keeps_turns(floor, number) else 0
+        position = 0
+        if keeps_turns(floor, number):
+            position = floor.operations[number][job].position
         stage.is_picking = 1
         at_time(floor, floor.state[0].now, PICK, (stage.rank * len(floor.jobs) + position) * len(floor.stages) + number)
         return NONE
-    return pop(floor, stage.idle_machines) if stage.kind == POOL else index
+    if stage.kind == POOL:
+        return pop(floor, stage.idle_machines)
+    return index
 
 
 @inline_kernel
@@ -146,7 +153,9 @@ def take_next(floor: Floor, index: int) -> None:
 @inline_kernel
 def _keeper(stage: Stage, machine: int) -> int:
     """Return the machine that keeps the list of the jobs that wait for this one."""
-    return stage.first_machine if stage.kind == POOL else machine
+    if stage.kind == POOL:
+        return stage.first_machine
+    return machine
 
 
 @inline_kernel

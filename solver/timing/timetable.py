@@ -38,7 +38,9 @@ class Timetable:
 
     @property
     def makespan(self) -> int:
-        return sum(self.terms) if self.terms else int(self.ends.max())
+        if self.terms:
+            return sum(self.terms)
+        return int(self.ends.max())
 
 
 def paper_applies(scenario: Scenario, schedule: Schedule) -> bool:
@@ -107,7 +109,9 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     leaves = np.where(is_on_a_machine, column(floor.operations, "leave"), NEVER)
     machines = np.where(scenario.visits, machines_taken(floor), NEVER)
     delays = {gap: int(floor.converters.gaps[gap].delay) for gap in scenario.in_use(schedule)}
-    holds = column(floor.operations, "held_until") if floor.state[0].holds_back else None
+    holds = None
+    if floor.state[0].holds_back:
+        holds = column(floor.operations, "held_until")
     return Timetable(starts, ends, leaves, machines, delays, None, int(floor.state[0].setup_time), holds)
 
 

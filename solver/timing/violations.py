@@ -33,7 +33,9 @@ def violations(scenario: Scenario, schedule: Schedule, times: Times) -> list[str
 
 
 def _moment(scenario: Scenario, ticks: int) -> str:
-    return scenario.date_text(ticks) if scenario.start else str(scenario.time(ticks))
+    if scenario.start:
+        return scenario.date_text(ticks)
+    return str(scenario.time(ticks))
 
 
 def miss_text(scenario: Scenario, miss: Miss) -> str:

@@ -25,5 +25,8 @@ def leaves_beside_the_past(future: Future, leaves: Ticks, ends: Ticks) -> Ticks:
     """Return when each job frees its machine. `leaves` are the future's, and `ends` are of all operations."""
     whole = spread(future, leaves, NEVER)
     for at, fact in future.past.operations.items():
-        whole[at] = max(whole[at], ends[at], future.scenario.now) if fact.leaves is None else fact.leaves
+        if fact.leaves is None:
+            whole[at] = max(whole[at], ends[at], future.scenario.now)
+        else:
+            whole[at] = fact.leaves
     return whole

@@ -12,7 +12,10 @@ FEW_JOBS, ITERATIONS_FOR_FEW_JOBS = 25, 400  # the best order is found by then; 
 
 
 def search_bare_matrix(problem: Problem, budget: Budget, open_portfolio: Open) -> None:
-    share = budget.part(_SHARE, ITERATIONS_FOR_FEW_JOBS) if problem.jobs <= FEW_JOBS else budget.part(_SHARE)
+    if problem.jobs <= FEW_JOBS:
+        share = budget.part(_SHARE, ITERATIONS_FOR_FEW_JOBS)
+    else:
+        share = budget.part(_SHARE)
     portfolio = open_portfolio(bare_matrix(problem.scenario), problem.method, share)
     portfolio.advance()
     problem.offer(portfolio.problem.orders[0])

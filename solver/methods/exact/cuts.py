@@ -74,7 +74,9 @@ class Cuts:
         self._always = [gap + 1 for gap, converter in converters.items() if converter.always]
         self._entry_time = {0: 0} | {gap + 1: converter.least_time for gap, converter in converters.items()}
         optional = scenario.optional_converters
-        self._cap = scenario.max_reorders if (scenario.max_reorders or 0) < optional else None
+        self._cap = None
+        if (scenario.max_reorders or 0) < optional:
+            self._cap = scenario.max_reorders
         self._lower = group_bounds(scenario.ticks)
         # The groups that the converters that are always there make by themselves.
         self.uncut = tuple(zip([0, *self._always], [*self._always, self._stages], strict=True))
@@ -104,7 +106,10 @@ class Cuts:
         """Give turns to the uncut line, to the best cuts so far and to the cuts with the best bound."""
         while not budget.spent:
             self._tighten(budget)
-            paths = [self.uncut] if self.lower == self.upper else [self.uncut, self._best.groups, self._bound.groups]
+            if self.lower == self.upper:
+                paths = [self.uncut]
+            else:
+                paths = [self.uncut, self._best.groups, self._bound.groups]
             open_groups = [group for groups in paths for group in groups if not self.portfolio(group).finished]
             if not open_groups:
                 open_groups = self._unexplored(budget)
@@ -166,7 +171,8 @@ class Cuts:
 
     def _shortest(self, lengths: Ticks | None = None) -> Path:
         """With a cap, distance[stop, k] uses at most k converters that count."""
-        lengths = self._lower if lengths is None else lengths
+        if lengths is None:
+            lengths = self._lower
         layers = 1 if self._cap is None else self._cap + 1
         leaving = np.full((self._stages + 1, layers), HUGE)  # the distance with the converter there taken
         leaving[0] = 0

@@ -356,7 +356,9 @@ class ExactSearch(Search):
         orders, arrivals = integers(2, stages, jobs)
         orders[0] = problem.orders[0]
         arrivals[0] = [job.release for job in scenario.jobs]
-        entries = _SEEN_ENTRIES if runner.is_compiled and jobs <= MOST_JOBS else _SEEN_ENTRIES_IN_PYTHON
+        entries = _SEEN_ENTRIES_IN_PYTHON
+        if runner.is_compiled and jobs <= MOST_JOBS:
+            entries = _SEEN_ENTRIES
         state = table_of(
             TreeState,
             1,

@@ -103,7 +103,10 @@ def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
             entry.previous_order[used] = previous
             entry.previous_first[used] = came_from[used - step, previous]
         entries[stage + 1] = entry
-        open_firsts = [stage + 1] if converter.always else [*open_firsts, stage + 1]
+        if converter.always:
+            open_firsts = [stage + 1]
+        else:
+            open_firsts = [*open_firsts, stage + 1]
 
     work = times.sum(axis=0)[orders]
     limit = HUGE if scenario.max_wait is None else scenario.max_wait

@@ -180,7 +180,9 @@ def _is_uniform(problem: Problem) -> bool:
 
 
 def kernel_for(problem: Problem) -> str:
-    return "prefixes-uniform" if _is_uniform(problem) else "prefixes-general"
+    if _is_uniform(problem):
+        return "prefixes-uniform"
+    return "prefixes-general"
 
 
 class PrefixSearch(Search):

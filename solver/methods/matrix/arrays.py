@@ -25,7 +25,9 @@ def _lane_type_for(problem: Problem) -> np.dtype[Any]:
 
 def kernels_for(problem: Problem) -> list[str]:
     """One name stands for all searches of a matrix, in lanes of one width."""
-    return [] if problem.is_tiny else [f"matrix-{8 * _lane_type_for(problem).itemsize}"]
+    if problem.is_tiny:
+        return []
+    return [f"matrix-{8 * _lane_type_for(problem).itemsize}"]
 
 
 class Matrix:

@@ -155,7 +155,9 @@ class Tree:
     def claim(self) -> Dive | None:
         with self._lock:
             self._wanted = not self._unclaimed
-            return self._unclaimed.pop() if self._unclaimed else None
+            if not self._unclaimed:
+                return None
+            return self._unclaimed.pop()
 
     def share(self, dive: Dive) -> None:
         """If a worker is waiting, hand it half the open children of the shallowest level that has any."""

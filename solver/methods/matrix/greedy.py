@@ -136,7 +136,10 @@ def _improve(greedy: Greedy) -> None:
             greedy.insertions.taken[lane] = position
             lane += 1
     state["turn"] = turn
-    state["untried"] = state["placed"] if _make_best_move(greedy) else state["untried"] - LANES
+    if _make_best_move(greedy):
+        state["untried"] = state["placed"]
+    else:
+        state["untried"] = state["untried"] - LANES
 
 
 @kernel

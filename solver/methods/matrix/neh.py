@@ -79,7 +79,9 @@ def construct(problem: Problem, budget: Budget) -> None:
     """Longest job first. Jobs for which there is no time go last."""
     if budget.spent:
         return
-    runner = PYTHON if problem.is_tiny else budget.runner_at_hand(kernels_for(problem))
+    runner = PYTHON
+    if not problem.is_tiny:
+        runner = budget.runner_at_hand(kernels_for(problem))
     times = problem.scenario.ticks
     heads, tails = integers(2, problem.jobs + 1, problem.stages)
     state = table_of(Progress, 1, work=runner.work(_CELLS_AN_ITERATION, problem.stages + 4, on_lists=True))

@@ -111,7 +111,8 @@ class PathSearch(Search):
             bound, path, last, ends = stack.pop()
             if bound >= problem.cost.value:
                 continue
-            path = (*path, last) if last >= 0 else path
+            if last >= 0:
+                path = (*path, last)
             free = np.setdiff1d(np.arange(problem.jobs), path)
             if not len(free):
                 problem.offer(np.array(path))

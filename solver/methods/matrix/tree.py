@@ -22,7 +22,9 @@ class Children(NamedTuple):
 
 @inline_kernel
 def stage_from(side: int, step: int, stages: int) -> int:
-    return step if side == FRONT else stages - 1 - step
+    if side == FRONT:
+        return step
+    return stages - 1 - step
 
 
 @inline_kernel
@@ -54,7 +56,9 @@ def choose_side(children: Children, node: Array, places: Array, columns: int, up
         back_room += shortfall(back_bound, limit)
     if min(front_room, back_room) == 0:
         return NO_SIDE
-    return FRONT if front_room <= back_room else BACK
+    if front_room <= back_room:
+        return FRONT
+    return BACK
 
 
 @inline_kernel

@@ -78,7 +78,9 @@ def list_children(layer: Layer, parents: Nodes) -> None:
         for stage in range(len(guide.stage_weights)):
             clock -= guide.stage_weights[stage] * sums[WORK + stage]
         clock += load_before
-        smith = _smith(jobs, left, sums[WEIGHT_LEFT], guide.savings) if state["by_smith"] else 0.0
+        smith = 0.0
+        if state["by_smith"]:
+            smith = _smith(jobs, left, sums[WEIGHT_LEFT], guide.savings)
         # Lanes hold only the difference from the parent, since they have few digits.
         base = sums[COST] + sums[WEIGHT_LEFT] * clock + smith
         limit = splat(state["threshold"] - base, guide.savings)

@@ -37,7 +37,9 @@ def fit(problem: Problem) -> Fitted | None:
 def kernels_for(problem: Problem) -> list[str]:
     """Return none if the line does not fit into lanes."""
     fitted = fit(problem)
-    return [f"forward-{fitted.form.name}"] if fitted else []
+    if not fitted:
+        return []
+    return [f"forward-{fitted.form.name}"]
 
 
 class ForwardBeam(Search):

@@ -93,7 +93,10 @@ class Model:
         model = self.model
         spec = self._scenario.stages[stage]
         takes = operation.machines[machine]
-        available = spec.available_of(machine) if spec.named else min(when for when, _ in spec.starting_states)
+        if spec.named:
+            available = spec.available_of(machine)
+        else:
+            available = min(when for when, _ in spec.starting_states)
         model.add(operation.start >= available).only_enforce_if(takes)
         calendar = self._scenario.calendar_of(stage, machine)
         if calendar is None:
@@ -117,7 +120,9 @@ class Model:
         """Return how far the model follows a calendar: well beyond the end of a usual plan."""
         until = min(self._horizon + 1, 2 * self._problem.usual_makespan + calendar.week)
         closures = calendar.closures(until)
-        return min(until, int(closures[_MOST_CLOSURES, 0])) if len(closures) > _MOST_CLOSURES else until
+        if len(closures) > _MOST_CLOSURES:
+            return min(until, int(closures[_MOST_CLOSURES, 0]))
+        return until
 
     def _add_converters(self) -> dict[int, IntVar]:
         """Return whether each converter is in use. One whose use makes no difference is taken to be."""

@@ -88,7 +88,10 @@ def least_value(problem: Problem, jobs: Sequence[int], least: int, to_beat: int,
 def solve_whole(problem: Problem, budget: Budget) -> None:
     if not _can_begin(problem, budget):
         return
-    to_beat = _most_value(problem) if problem.cost.excess else problem.cost.value
+    if problem.cost.excess:
+        to_beat = _most_value(problem)
+    else:
+        to_beat = problem.cost.value
     answer = least_value(problem, range(problem.jobs), problem.bound.value, to_beat, budget)
     if answer.plan:
         problem.offer(*answer.plan)
@@ -142,4 +145,6 @@ def _suspects(problem: Problem) -> list[int]:
     nearest = [job for job in np.argsort(distances, kind="stable").tolist() if weights[job]]
     suspects = list(dict.fromkeys([*worst.tolist(), *nearest]))[: min(_MOST_FEW_JOBS, problem.jobs - 1)]
     own_value = value_of(problem.goal.objective, scenario.with_jobs(suspects), completions[suspects])
-    return suspects if own_value > problem.bound.value else []
+    if own_value > problem.bound.value:
+        return suspects
+    return []

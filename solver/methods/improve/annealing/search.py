@@ -72,7 +72,9 @@ class Walker(cooling.Walker):
         state["per_makespan"] = self._by_makespan
         state["per_lateness"] = not self._by_makespan
         state["makespan_only"] = self._by_makespan and not state["has_limits"]
-        state["steps_a_look"] = _STEPS_A_LOOK_FOR_MAKESPAN if self._by_makespan else _STEPS_A_LOOK_FOR_SUMS
+        state["steps_a_look"] = _STEPS_A_LOOK_FOR_SUMS
+        if self._by_makespan:
+            state["steps_a_look"] = _STEPS_A_LOOK_FOR_MAKESPAN
         if most_sum is not None:
             state["faulty_lateness"] = 1
             state["allowance"] = most_sum // self._route.fitted.unit

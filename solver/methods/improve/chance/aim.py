@@ -34,4 +34,6 @@ class Aim:
     def gain(self, values: Array, others: Array) -> Any:
         """By how much the first runs are better."""
         difference = self.figure(others) - self.figure(values)
-        return -difference if self.name == "on-time" else difference
+        if self.name == "on-time":
+            return -difference
+        return difference

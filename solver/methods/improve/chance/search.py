@@ -67,7 +67,9 @@ def _fit(scenario: Scenario, goal: Goal, makespan: int) -> Fitted | None:
     if not features_of(scenario, goal, one_order=False) <= IN_LANES:
         return None
     fitted = Fitted.of(partial(straight_line, replace(scenario, converters=()), goal), makespan, FORMS)
-    return fitted if fitted and fitted.unit == 1 else None
+    if fitted and fitted.unit == 1:
+        return fitted
+    return None
 
 
 def _stays_in_python(scenario: Scenario) -> bool:
@@ -79,7 +81,9 @@ def samples_wanted(scenario: Scenario, aim: Aim) -> int:
     """Return a power of two. More would judge a move better, and leave time for fewer moves."""
     has_lanes = _fit(simplest_form(scenario), _goal(scenario, aim), 0) is not None
     if _stays_in_python(scenario):
-        return _SAMPLES_IN_PYTHONS_LANES if has_lanes else LEAST_SAMPLES
+        if has_lanes:
+            return _SAMPLES_IN_PYTHONS_LANES
+        return LEAST_SAMPLES
     cells = _CELLS_IN_LANES if has_lanes else _CELLS_ONE_BY_ONE
     wanted = np.clip(cells // scenario.ticks.size, LEAST_SAMPLES, _MOST_SAMPLES)
     return 1 << (int(wanted).bit_length() - 1)

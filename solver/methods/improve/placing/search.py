@@ -82,7 +82,9 @@ def _load(scenario: Scenario, stage: int) -> float:
     visitors = scenario.visits[stage].sum()
     if spec.unlimited or not visitors:
         return 0.0
-    setups = _SHARE_OF_LONGEST_SETUP * spec.setup.longest * visitors if spec.setup else 0
+    setups = 0
+    if spec.setup:
+        setups = _SHARE_OF_LONGEST_SETUP * spec.setup.longest * visitors
     return float(least_span(scenario, stage) + setups / spec.machines)
 
 

@@ -122,7 +122,9 @@ def keep(floor: Floor, kept: Kept, which: int, first: int, stop: int) -> None:
         if stage.kind == NAMED:
             for job in range(len(floor.jobs)):
                 operation = floor.operations[index][job]
-                machines[job] = operation.machine - stage.first_machine if operation.is_visited else NONE
+                machines[job] = NONE
+                if operation.is_visited:
+                    machines[job] = operation.machine - stage.first_machine
 
 
 @inline_kernel

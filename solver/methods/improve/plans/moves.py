@@ -92,7 +92,9 @@ def random_target(floor: Floor, moves: Moves, order: list[int], source: int, is_
     highest = len(order) - 1
     if is_whole_way and chance(stream, _PERCENT_FAR):
         return _random_position(moves, order)
-    reach = _NEAR if is_whole_way else 1 + random_below(stream, 1 + random_below(stream, _NEAR // 2))
+    reach = _NEAR
+    if not is_whole_way:
+        reach = 1 + random_below(stream, 1 + random_below(stream, _NEAR // 2))
     step = 1 if chance(stream, 50) else -1
     if not lowest <= source + step <= highest:
         step = -step
@@ -103,7 +105,9 @@ def random_target(floor: Floor, moves: Moves, order: list[int], source: int, is_
     family = floor.jobs[order[source]].family
     while lowest <= kin <= highest and floor.jobs[order[kin]].family != family:
         kin += step
-    return kin if lowest <= kin <= highest else target
+    if lowest <= kin <= highest:
+        return kin
+    return target
 
 
 @inline_kernel

@@ -40,7 +40,9 @@ class SteadyWalker(Walker):
         """`plan` holds the orders, the machines and the marks that the walk begins with."""
         orders, machines, marks = plan
         seeks_fewest = nearby.found is not None
-        price = PRICE_OF_A_MOVE_TO_UNDO if seeks_fewest else PRICE_OF_A_MOVE
+        price = PRICE_OF_A_MOVE
+        if seeks_fewest:
+            price = PRICE_OF_A_MOVE_TO_UNDO
         allowance = table_of(
             Allowance, 1, is_in_force=1, most_moved=nearby.most_moved, price=price, is_the_goal=seeks_fewest
         )
@@ -64,7 +66,9 @@ class SteadyWalker(Walker):
 
 
 def _machines(plan: Schedule) -> Ticks:
-    return np.full(np.shape(plan.orders), NONE) if plan.machines is None else plan.machines
+    if plan.machines is None:
+        return np.full(np.shape(plan.orders), NONE)
+    return plan.machines
 
 
 def cool_nearby(

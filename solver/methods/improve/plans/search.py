@@ -102,7 +102,9 @@ class Walker(cooling.Walker):
         self._since, self._weights = map(np.array, summed_terms(problem.goal.summed, scenario))
         super().__init__(problem, states[0], self._weights)
         self._set_prices(problem.goal.objective)
-        cells = _CELLS_IN_TIME_ORDER if problem.features & IN_TIME_ORDER else _CELLS_JOB_BY_JOB
+        cells = _CELLS_JOB_BY_JOB
+        if problem.features & IN_TIME_ORDER:
+            cells = _CELLS_IN_TIME_ORDER
         self._state.work = max(_LEAST_TRIALS, runner.work(cells, problem.cells + 10, on_lists=True))
         self.begin_round()
         self._old = runner.prepared(old or no_old_plan())

@@ -77,7 +77,9 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
                 tail = delays[stop - 1] + tails[stop, partial.places[stop, job]]
             for stage in range(stop - 1, first - 1, -1):
                 tail = max(tail, tail_behind(line, partial, stage, position + 1, job, count)) + line.times[job, stage]
-                buffer = line.stages[stage - 1]["buffer"] if stage > first else NONE
+                buffer = NONE
+                if stage > first:
+                    buffer = line.stages[stage - 1]["buffer"]
                 if buffer != NONE and position + buffer < count:
                     unblocked = partial.orders[first, position + buffer]
                     tail = max(tail, tail_behind(line, partial, stage - 1, position + buffer + 1, unblocked, count))
@@ -101,12 +103,20 @@ def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: 
         for ahead in range(min(max(buffer, 0), position + 1) + (buffer == 0)):
             behind = position + buffer - ahead
             if behind <= count:
-                unblocked = job if behind == position else partial.orders[stage, behind - 1]
-                freed = clock.starts[stage, position - ahead] if ahead else start
+                unblocked = job
+                if behind != position:
+                    unblocked = partial.orders[stage, behind - 1]
+                freed = start
+                if ahead:
+                    freed = clock.starts[stage, position - ahead]
                 longest = max(longest, freed + tail_behind(line, partial, stage - 1, behind, unblocked, count))
         end = start + line.times[job, stage]
-        buffer = line.stages[stage]["buffer"] if clock.delays[stage] == NONE else NONE
-        leave = max(end, clock.starts[stage + 1, position - buffer]) if 0 < buffer <= position else end
+        buffer = NONE
+        if clock.delays[stage] == NONE:
+            buffer = line.stages[stage]["buffer"]
+        leave = end
+        if 0 < buffer <= position:
+            leave = max(end, clock.starts[stage + 1, position - buffer])
         longest = max(longest, leave + tail_behind(line, partial, stage, position, job, count))
         if is_barrier(line, partial, stage):  # by formula (7), what each group grows by adds up
             estimate = estimate + longest - makespan

@@ -56,7 +56,9 @@ def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Arra
             _run_group(line, clock, orders[first], count, first, stage + 1)
             first = stage + 1
         if clock.delays[stage] != NONE and (clock.delays[stage] or line.gaps[stage].mode == BATCH):
-            latest = clock.leaves[stage, max(0, count - 1)] if line.gaps[stage].mode == BATCH else 0
+            latest = 0
+            if line.gaps[stage].mode == BATCH:
+                latest = clock.leaves[stage, max(0, count - 1)]
             for job in orders[0, :count]:
                 clock.ready[job] = max(clock.ready[job], latest) + clock.delays[stage]
     worst_overrun = makespan = total = 0

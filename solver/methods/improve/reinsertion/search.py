@@ -52,7 +52,9 @@ def line_for(problem: Problem) -> Line:
     stages = problem.stages
     line = straight_line(scenario, problem.goal)
     converters = converters_of(scenario)
-    most = stages if scenario.max_reorders is None else min(stages, scenario.max_reorders)
+    most = stages
+    if scenario.max_reorders is not None:
+        most = min(stages, scenario.max_reorders)
     return Line(line.times, line.facts, line.stages, line.tables, line.aim, converters, converters.gaps, most)
 
 
@@ -99,7 +101,9 @@ class Reinsertion:
         state["only_grows"] = not line.stages["setup"].any()  # with setups, a job put between two can save time
         affordable = max(3, _MOST_CELLS_AN_INSERTION // line.times.size)
         estimates_decide = is_estimated_exactly(problem)
-        state["most_trials"] = min(affordable, _MOST_TRIALS_OF_ESTIMATES) if estimates_decide else affordable
+        state["most_trials"] = affordable
+        if estimates_decide:
+            state["most_trials"] = min(affordable, _MOST_TRIALS_OF_ESTIMATES)
         self._temperature = max(1e-9, 0.7 * min(1, 20 / jobs) ** 0.5 * float(line.times.mean()) / 10)
         self._kernel = runner.kernel(iterated_greedy, self.arrays, self._temperature, False)
 
@@ -165,7 +169,8 @@ class ReinsertionSearch(Search):
         self._always = present & (gaps["always"] != 0)
         self._optional = np.flatnonzero(present & ~self._always).tolist()
         self._cap = min(line.max_reorders, len(self._optional))
-        self._optional = self._optional if self._cap else []
+        if not self._cap:
+            self._optional = []
         free = (gaps["mode"] == ROLLING) & (gaps["least"] == 0) & (line.stages["buffer"] == NONE)
         self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
         self._archive: dict[Gaps, tuple[Cost, Ticks]] = {}
