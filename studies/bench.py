@@ -82,7 +82,10 @@ def instances_of(
         if name in instances:
             raise InputError(f"{source}: the instance {quoted(name)} is there twice; name each once")
         seconds = scenario.ticks.size * (DEFAULT_FACTOR if factor is None else factor) / 1000
-        limited = options if has_limit and factor is None else replace(options, time_limit=seconds)
+        if has_limit and factor is None:
+            limited = options
+        else:
+            limited = replace(options, time_limit=seconds)
         instances[name] = Instance(name, scenario, limited)
     if not instances:
         raise InputError("the set is empty; give taillard, a range such as ta051-ta060, or files")
@@ -134,7 +137,9 @@ class Bench:
         for record in (self.saved[each.name] for each in self.instances if each.name in self.saved):
             best = self.best_known.get(record["name"].casefold())
             value = record["value"]
-            gap = 100 * (value - best) / best if best and value is not None else None
+            gap = None
+            if best and value is not None:
+                gap = 100 * (value - best) / best
             rows.append(
                 {key: item for key, item in record.items() if key not in ("fingerprint", "version")}
                 | {"best_known": best, "gap_percent": gap}

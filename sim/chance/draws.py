@@ -35,7 +35,10 @@ def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> 
 
 def scale_for_draws(scenario: Scenario) -> int:
     """Ticks in a unit of time: fine enough for the draws, and coarse enough that the longest fit in 64 bits."""
-    breakdowns = scenario.uncertainty.breakdowns if scenario.uncertainty else ()
+    if scenario.uncertainty:
+        breakdowns = scenario.uncertainty.breakdowns
+    else:
+        breakdowns = ()
     means = [*np.unique(scenario.ticks)[:2].tolist(), *(time for each in breakdowns for time in (each.mtbf, each.mttr))]
     shortest = min(filter(None, means), default=_FINEST)
     repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)

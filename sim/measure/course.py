@@ -41,7 +41,10 @@ def course_data(metrics: Metrics) -> dict[str, Any]:
     """Return a result's `course`: the record carried on to its ends, and what the timetable lacks of the rest."""
     scenario = metrics.scenario
     time = metrics.scenario.time
-    facts = future_of(scenario).past.facts if scenario.record else []
+    if scenario.record:
+        facts = future_of(scenario).past.facts
+    else:
+        facts = []
     stops: dict[tuple[int, int], list[Stop]] = {}
     for stop in sorted((*metrics.pauses, *metrics.stops), key=lambda each: each.start):
         stops.setdefault((stop.stage, stop.job), []).append(stop)

@@ -117,10 +117,11 @@ class _History:
         for each in self._past.conversions:
             converter = self._scenario.placed_converters.get(each.gap)
             is_batch = len(each.jobs) > 1 or (converter is not None and converter.mode == "batch")
-            for job in each.jobs if is_batch else ():
-                fact = self._past.operations.get((each.gap, job))
-                came = fact.end if fact else self._arrival(each.gap, job)
-                yield Row(min(came, each.start), Kind.COLLECTING, each.gap, job)
+            if is_batch:
+                for job in each.jobs:
+                    fact = self._past.operations.get((each.gap, job))
+                    came = fact.end if fact else self._arrival(each.gap, job)
+                    yield Row(min(came, each.start), Kind.COLLECTING, each.gap, job)
             yield Row(each.start, Kind.CONVERTING, each.gap, NOBODY if is_batch else each.jobs[0])
             yield from (Row(each.end, Kind.RELEASED, each.gap, job) for job in each.jobs)
 

@@ -55,7 +55,9 @@ def first_needless_hold(holds: Ticks, metrics: Metrics) -> str | None:
 
 
 def _holds(scenario: Scenario) -> Ticks:
-    return np.zeros_like(scenario.ticks) if scenario.not_before is None else scenario.not_before
+    if scenario.not_before is None:
+        return np.zeros_like(scenario.ticks)
+    return scenario.not_before
 
 
 def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
@@ -140,7 +142,9 @@ def _on_busy_machines(schedule: Schedule, metrics: Metrics, stage: int) -> Itera
         free = spec.available_of(machines[line[0]])
         family = spec.family_of(machines[line[0]])
         for job in line:
-            setup = spec.setup.between(family, scenario.jobs[job].family) if spec.setup and family else 0
+            setup = 0
+            if spec.setup and family:
+                setup = spec.setup.between(family, scenario.jobs[job].family)
             if starts[job] < free + setup:
                 yield job, "starts on a machine that is not free"
             if spec.named and machines[job] != schedule.assignment[stage][job]:
@@ -162,19 +166,21 @@ def _during_outages(metrics: Metrics, stage: int) -> Iterator[Fault]:
     scenario = metrics.scenario
     starts = metrics.starts[stage]
     ends = metrics.ends[stage]
-    for outage in scenario.uncertainty.outages if scenario.uncertainty else ():
-        if outage.stage == stage:
-            lost = (np.minimum(ends, outage.end) - np.maximum(starts, outage.start)).clip(0)
-            too_short = ends - starts - lost < scenario.ticks_on(metrics.machines)[stage]
-            yield from ((job, "is worked on during an outage") for job in np.flatnonzero(too_short).tolist())
+    if scenario.uncertainty:
+        for outage in scenario.uncertainty.outages:
+            if outage.stage == stage:
+                lost = (np.minimum(ends, outage.end) - np.maximum(starts, outage.start)).clip(0)
+                too_short = ends - starts - lost < scenario.ticks_on(metrics.machines)[stage]
+                yield from ((job, "is worked on during an outage") for job in np.flatnonzero(too_short).tolist())
 
 
 def _while_closed(metrics: Metrics, stage: int) -> Iterator[Fault]:
     scenario = metrics.scenario
-    for job in metrics.orders[stage] if any(scenario.calendars[stage]) else ():
-        calendar = scenario.calendar_of(stage, metrics.machines[stage, job]) or Calendar()
-        start, end, time = (int(each[stage, job]) for each in (metrics.starts, metrics.ends, metrics.worked))
-        if calendar.opening(start) > start or calendar.end_of(start, time) > end:
-            yield job, "is worked on while its machine is closed"
-        if not scenario.stages[stage].resumable and calendar.end_of(start, time) > start + time:
-            yield job, "starts where it does not fit"
+    if any(scenario.calendars[stage]):
+        for job in metrics.orders[stage]:
+            calendar = scenario.calendar_of(stage, metrics.machines[stage, job]) or Calendar()
+            start, end, time = (int(each[stage, job]) for each in (metrics.starts, metrics.ends, metrics.worked))
+            if calendar.opening(start) > start or calendar.end_of(start, time) > end:
+                yield job, "is worked on while its machine is closed"
+            if not scenario.stages[stage].resumable and calendar.end_of(start, time) > start + time:
+                yield job, "starts where it does not fit"

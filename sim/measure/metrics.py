@@ -121,7 +121,10 @@ class Metrics:
         spans = ends - begins
         for stage, calendars in enumerate(self.scenario.calendars):
             for number, calendar in ((number, each) for number, each in enumerate(calendars) if each):
-                jobs = self.machines[stage] == number if self.scenario.stages[stage].named else slice(None)
+                if self.scenario.stages[stage].named:
+                    jobs = self.machines[stage] == number
+                else:
+                    jobs = slice(None)
                 spans[stage, jobs] = calendar.open_before(ends[stage, jobs]) - calendar.open_before(begins[stage, jobs])
         return spans
 

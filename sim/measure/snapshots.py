@@ -74,7 +74,9 @@ class Replay:
 
     def time_of(self, count: int) -> int:
         """Of the last of so many events."""
-        return int(self._times[count - 1]) if count else 0
+        if not count:
+            return 0
+        return int(self._times[count - 1])
 
     def after(self, count: int, now: float) -> Snapshot:
         """`now` lies between the last of these events and the next."""

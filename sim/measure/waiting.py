@@ -40,7 +40,10 @@ class Waits:
         metrics = self._metrics
         start = int(metrics.starts[stage, job])
         came_from = self._stage_before(stage, job)
-        ready = scenario.jobs[job].release if came_from is None else int(metrics.ends[came_from, job])
+        if came_from is None:
+            ready = scenario.jobs[job].release
+        else:
+            ready = int(metrics.ends[came_from, job])
         if start == ready:
             return Wait(0)
         ahead, on_machine = self._ahead[stage][job]

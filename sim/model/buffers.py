@@ -48,7 +48,9 @@ class KeptInOrder(Buffer):
             self._hand_out_one()
 
     def room_for(self, job: int) -> simpy.Event | None:
-        return None if job in self._placed else self._block(job)
+        if job in self._placed:
+            return None
+        return self._block(job)
 
     def moved_on(self, job: int) -> None:
         if job in self._placed:

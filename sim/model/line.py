@@ -36,7 +36,9 @@ def execute(
     floor.process(_release(floor, scenario, schedule.orders[0], route))
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
         stage = Stage(floor, scenario, index, route, stops_of)
-        stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist() if all_holds else None
+        stage.holds = None
+        if all_holds:
+            stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist()
         route.add(stage.queue, scenario.visits[index].tolist())
         if index in in_use and in_use[index].stores:
             route.add(_converter(floor, scenario, schedule, index, route), scenario.crossing(index).tolist())
@@ -89,7 +91,9 @@ def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int,
     order = schedule.orders[index]
     jobs = len(scenario.jobs)
     stages = len(scenario.stages)
-    machine_of = schedule.assignment[index] if stage.spec.named and schedule.assignment else None
+    machine_of = None
+    if stage.spec.named and schedule.assignment:
+        machine_of = schedule.assignment[index]
 
     def rank_at(position: int) -> int:
         """Behind the buffers, whose ranks are their stages' numbers, and one more that follows them all."""

@@ -129,7 +129,9 @@ class Route:
     def for_all_after(self, passed: Stop) -> Stop | None:
         """The next stop, if every job calls there."""
         index = self._next_index[passed]
-        return self._stops[index][0] if index < len(self._stops) and self._is_for_all[index] else None
+        if index < len(self._stops) and self._is_for_all[index]:
+            return self._stops[index][0]
+        return None
 
     def send(self, job: int, passed: Stop | None) -> None:
         if stop := self.after(job, passed):

@@ -47,8 +47,12 @@ class Shifts:
                         yield from self._stand_still((BREAKDOWN, RESUMED), job, stops.repair())
 
     def _left_of_outage(self) -> int:
-        outage = self._stops.next_outage(self._now) if self._stops else None
-        return outage.end - self._now if outage and outage.start <= self._now else 0
+        outage = None
+        if self._stops:
+            outage = self._stops.next_outage(self._now)
+        if outage and outage.start <= self._now:
+            return outage.end - self._now
+        return 0
 
     def _stand_still(self, kinds: tuple[int, int], job: int, duration: int) -> Process:
         self._floor.log(kinds[0], self._stage, job, self._machine)

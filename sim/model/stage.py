@@ -43,7 +43,10 @@ class Stage:
         self.floor = floor
         self.spec = scenario.stages[index]
         self.queue = Queue(floor, index)
-        self.machines = self.spec.machines if self.spec.unlimited else scenario.machines_at(index)
+        if self.spec.unlimited:
+            self.machines = self.spec.machines
+        else:
+            self.machines = scenario.machines_at(index)
         self.taken: dict[int, simpy.Process] = {}  # the machines that jobs are on as the line begins, until they leave
         self.buffer: Buffer | None = None  # None if there is always room
         self._index = index
@@ -114,7 +117,10 @@ class Stage:
         spec = self.spec
         shifts = self._shifts[machine]
         next_stop = self._route.for_all_after(queue)
-        send_on = next_stop.put if next_stop else partial(self._route.send, passed=queue)
+        if next_stop:
+            send_on = next_stop.put
+        else:
+            send_on = partial(self._route.send, passed=queue)
         if spec.states:
             yield from floor.until(spec.available_of(machine))
         for job in jobs:

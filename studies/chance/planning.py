@@ -40,7 +40,9 @@ class Figures:
     @classmethod
     def of(cls, runs: Floats, deadline: float | None) -> "Figures":
         values = runs[~deadlocked(runs), VALUE]
-        on_time = None if deadline is None else float((runs[:, MAKESPAN] <= deadline).mean())
+        on_time = None
+        if deadline is not None:
+            on_time = float((runs[:, MAKESPAN] <= deadline).mean())
         if not len(values):
             return cls(None, None, on_time, len(runs))
         return cls(Estimate.of(values), float(np.percentile(values, 90)), on_time, len(runs) - len(values))
@@ -49,7 +51,10 @@ class Figures:
         return {"mean": self.mean.mean if self.mean else None, "p90": self.p90, "on-time": self.on_time}[aim.name]
 
     def to_dict(self) -> dict[str, Any]:
-        mean = self.mean.to_dict() if self.mean else {"mean": None, "ci95": None}
+        if self.mean:
+            mean = self.mean.to_dict()
+        else:
+            mean = {"mean": None, "ci95": None}
         return mean | {"p90": self.p90, "on_time": self.on_time, "deadlocks": self.deadlocks}
 
 
@@ -105,12 +110,16 @@ def plan_for(
 ) -> tuple[Solution, ChancePlan | None]:
     """The solution's value and bound are those with fixed times. There is no plan if none keeps the limits then."""
     check_can_plan(scenario, options)
-    first = None if options.iterations is None else math.ceil(options.iterations * _SHARE_FOR_FIXED_TIMES)
+    first = None
+    if options.iterations is not None:
+        first = math.ceil(options.iterations * _SHARE_FOR_FIXED_TIMES)
     seconds = options.seconds * _SHARE_FOR_FIXED_TIMES
     fixed = solve(scenario, replace(options, time_limit=seconds, iterations=first), on_progress, start)
     if fixed.schedule is None or fixed.value is None:
         return fixed, None
-    left = None if options.iterations is None else options.iterations - (first or 0)
+    left = None
+    if options.iterations is not None:
+        left = options.iterations - (first or 0)
     rest = replace(options, time_limit=max(0, options.seconds - fixed.seconds), iterations=left)
     budget = budget_for(scenario, rest, on_progress)
     plan = fixed.schedule
@@ -124,7 +133,9 @@ def plan_for(
             with effort.standing_still():  # SciPy is imported here
                 samples = draw_samples(scenario, count, options.seed, timetable(scenario, plan).makespan)
             found = search_for_chance(samples, aim, plan, budget)
-            plan = plan if cost(scenario, found).excess else found  # the samples' ticks may have been rounded
+            # the samples' ticks may have been rounded
+            if not cost(scenario, found).excess:
+                plan = found
     value = scenario.value(cost(scenario, plan).value)
     solution = Solution(
         "feasible",

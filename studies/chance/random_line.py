@@ -31,7 +31,9 @@ class RandomLine:
         self._keys = scrambled(stages[:, None] ^ jobs)
         unbound = tuple(replace(stage, max_lag=None) for stage in planned.stages)
         self._line = replace(planned, stages=unbound, holds=self._lag_holds(scenario))
-        self._begun = future_of(planned).past.begun if planned.record else None
+        self._begun = None
+        if planned.record:
+            self._begun = future_of(planned).past.begun
 
     def _lag_holds(self, scenario: Scenario) -> Ticks | None:
         holds = holds_of(scenario, self._schedule)

@@ -124,7 +124,10 @@ class Summary:
     def of(cls, scenario: Scenario, runs: Floats, baseline: Floats | None, deadline: float | None) -> "Summary":
         ended = runs[~deadlocked(runs)]
         values = ended[:, VALUE]
-        differences = np.empty(0) if baseline is None else runs[:, VALUE] - baseline[:, VALUE]
+        if baseline is None:
+            differences = np.empty(0)
+        else:
+            differences = runs[:, VALUE] - baseline[:, VALUE]
         differences = differences[~np.isnan(differences)]
         counts, edges = np.histogram(values, _BINS, _span(values))
         shares = np.bincount(ended[:, BOTTLENECK].astype(int), minlength=len(scenario.stages)) / len(ended)

@@ -35,7 +35,9 @@ class Before:
             before = old.completions.get(job.name)
             times = [*starts[job.name], scenario.time(end)]
             if job.name in old.starts and not _are_same([*old.starts[job.name], before], times):
-                later_by = None if before is None else round(scenario.time(end) - before, 9)
+                later_by = None
+                if before is not None:
+                    later_by = round(scenario.time(end) - before, 9)
                 moved.append({"name": job.name, "completion": scenario.time(end), "later_by": later_by})
             if job.due is not None and end > job.due and (before is None or before <= scenario.time(job.due)):
                 now_late.append(job.name)

@@ -20,15 +20,17 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
     if not len(stages):
         if "setup_time" in scenario.objectives and formula.setup_time != metrics.setup_time:
             return "the setups do not add up to the same time"
-        return (
-            None if formula.makespan == metrics.makespan else "the terms of formula (7) do not add up to the makespan"
-        )
+        if formula.makespan == metrics.makespan:
+            return None
+        return "the terms of formula (7) do not add up to the makespan"
     # Of several at one moment, one that started on time is the cause, and the others its effects.
     first = np.lexsort(((formula.starts != metrics.starts)[stages, jobs], formula.starts[stages, jobs]))[0]
     at = int(stages[first]), int(jobs[first])
 
     def span(start: int, end: int) -> str:
-        return "never ends" if end == NEVER else f"runs from {scenario.time(start)} to {scenario.time(end)}"
+        if end == NEVER:
+            return "never ends"
+        return f"runs from {scenario.time(start)} to {scenario.time(end)}"
 
     simulated = span(metrics.starts[at], metrics.ends[at])
     analytical = span(formula.starts[at], formula.ends[at])
@@ -43,4 +45,6 @@ def first_stuck(metrics: Metrics) -> str | None:
     # Those that have started somewhere are in the others' way, so they come first.
     jobs.sort(key=lambda job: -int(metrics.ends[:, job].max()))
     places = [operation_name(scenario, int(is_undone[:, job].argmax()), job) for job in jobs]
-    return f"nothing starts for {listing(places, 5)}" if jobs else None
+    if not jobs:
+        return None
+    return f"nothing starts for {listing(places, 5)}"

@@ -105,7 +105,9 @@ def _no_stops(stage: int, machine: int) -> None:
 
 def holds_of(scenario: Scenario, schedule: Schedule) -> Ticks | None:
     """The starts that the plan puts off to keep its lags. The simulation cannot look ahead, so it is given them."""
-    return timetable(scenario, schedule).holds if "maximum lags" in scenario.extensions else None
+    if "maximum lags" in scenario.extensions:
+        return timetable(scenario, schedule).holds
+    return None
 
 
 def _by_formula(metrics: Metrics, schedule: Schedule) -> Timetable:

@@ -72,7 +72,10 @@ def at_moment(
     reports, warnings = ({}, []) if request.progress is None else read_progress(Path(request.progress), scenario)
     progress = {job: scenario.progress.get(job, {}) | reports.get(job, {}) for job in (*scenario.progress, *reports)}
     scenario = replace(scenario, progress={})
-    lines = [scenario] if unchanged is None else [replace(unchanged, progress={}), scenario]
+    if unchanged is None:
+        lines = [scenario]
+    else:
+        lines = [replace(unchanged, progress={}), scenario]
     if not scenario.record and request.now == now_of(scenario):  # that moment is no part of the old plan
         lines = [replace(line, now=0) for line in lines]
     if not (isinstance(given, Saved) and given.fields.get("starts") and order is None):
@@ -155,7 +158,10 @@ def _moment(scenario: Scenario, now: Any, since: Exact) -> Exact:
     moment = time_of_flag(scenario, now, "--now", since=since)
     if moment < since:
         ticks = float(since * scenario.scale)
-        earliest = scenario.date_text(ticks) if scenario.start else decimal_text(since) or f"{float(since):g}"
+        if scenario.start:
+            earliest = scenario.date_text(ticks)
+        else:
+            earliest = decimal_text(since) or f"{float(since):g}"
         raise InputError(
             f"--now: {quoted(now)} lies before {earliest}, from which the plan was made; give a later moment"
         )

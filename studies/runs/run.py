@@ -69,7 +69,9 @@ class Run:
         steadiness: Steadiness | None = None,
     ) -> Self:
         solution = solve(scenario, options, on_progress, start, steadiness=steadiness)
-        execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
+        execution = None
+        if solution.schedule:
+            execution = execute_and_check(scenario, solution.schedule)
         return cls(scenario, solution, execution, options)
 
     @classmethod
@@ -78,7 +80,9 @@ class Run:
     ) -> Self:
         """The run itself has the fixed times."""
         solution, plan = plan_for(scenario, aim, options, on_progress, start)
-        execution = execute_and_check(scenario, solution.schedule) if solution.schedule else None
+        execution = None
+        if solution.schedule:
+            execution = execute_and_check(scenario, solution.schedule)
         return cls(scenario, solution, execution, options, lifts=rules_under_chance(scenario), chance_plan=plan)
 
     def with_replications(self, count: int, on_progress: OnProgress) -> Self:
@@ -155,12 +159,16 @@ class Run:
     @property
     def replanning(self) -> dict[str, Any] | None:
         """What has changed against the plan that was being followed."""
-        return self.before.changes(self.execution.metrics, self.solution) if self.before and self.execution else None
+        if self.before and self.execution:
+            return self.before.changes(self.execution.metrics, self.solution)
+        return None
 
     @property
     def chance(self) -> dict[str, Any] | None:
         """How a plan for chance does beside the one for fixed times."""
-        return self.chance_plan.to_dict(self.scenario) if self.chance_plan else None
+        if not self.chance_plan:
+            return None
+        return self.chance_plan.to_dict(self.scenario)
 
     @property
     def lower_bound(self) -> Number | None:
@@ -173,16 +181,22 @@ class Run:
     @property
     def assignment(self) -> dict[str, dict[str, str]] | None:
         """{stage: {job: machine}}, on a line with named machines."""
-        return assignment_data(self.scenario, self.schedule) if self.schedule else None
+        if not self.schedule:
+            return None
+        return assignment_data(self.scenario, self.schedule)
 
     @property
     def makespan(self) -> Number | None:
-        return self.scenario.time(self.execution.metrics.makespan) if self.execution else None
+        if not self.execution:
+            return None
+        return self.scenario.time(self.execution.metrics.makespan)
 
     @property
     def disagreement(self) -> str | None:
         if not self.execution or self.execution.disagreement:
-            return self.execution.disagreement if self.execution else None
+            if not self.execution:
+                return None
+            return self.execution.disagreement
         simulated = self.scenario.value(self.execution.metrics.objective)
         if simulated != self.value or (self.violations and self.status != "given"):
             return "; ".join(
@@ -192,11 +206,15 @@ class Run:
 
     @property
     def verified(self) -> bool | None:
-        return None if self.execution is None else self.disagreement is None
+        if self.execution is None:
+            return None
+        return self.disagreement is None
 
     @property
     def violations(self) -> list[str]:
-        return self.execution.violations if self.execution else []
+        if not self.execution:
+            return []
+        return self.execution.violations
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
@@ -219,7 +237,9 @@ class Run:
 
     @property
     def events(self) -> list[Event]:
-        return list(self.execution.metrics.log) if self.execution else []
+        if not self.execution:
+            return []
+        return list(self.execution.metrics.log)
 
     @property
     def event_rows(self) -> Table:
@@ -272,7 +292,9 @@ class Run:
     @property
     def timetable(self) -> Table:
         """A row an operation, stage by stage in the order of the work. It keeps the past of dropped jobs."""
-        return timetable_rows(self.execution.metrics) if self.execution else []
+        if not self.execution:
+            return []
+        return timetable_rows(self.execution.metrics)
 
     def _misses_data(self, misses: Iterable[Miss]) -> Table:
         scenario = self.scenario
@@ -293,7 +315,9 @@ class Run:
         execution = self.execution
         constant = solution.constant_order
         terms = execution and not execution.had_stops and execution.formula.terms
-        analytical = scenario.time(execution.formula.makespan) if execution and not execution.had_stops else None
+        analytical = None
+        if execution and not execution.had_stops:
+            analytical = scenario.time(execution.formula.makespan)
         least_wait = {"value": solution.least_max_wait, "proved": solution.least_max_wait_proved}
         return {
             "version": RESULT_VERSION,

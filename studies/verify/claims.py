@@ -73,11 +73,9 @@ def _determinant(case: Scenario) -> Verdict:
         values["staircases (2)"] = longest_staircase(matrix)
     log = execute(replace(case, converters=()), Schedule.constant(order, len(matrix)))
     values["simulation (4)"] = Metrics(log).makespan
-    return (
-        HOLDS
-        if len(set(values.values())) == 1
-        else ", ".join(f"{how} {case.time(each)}" for how, each in values.items())
-    )
+    if len(set(values.values())) == 1:
+        return HOLDS
+    return ", ".join(f"{how} {case.time(each)}" for how, each in values.items())
 
 
 def _decomposition(case: Scenario) -> Verdict:
@@ -142,11 +140,9 @@ def _sufficient_all_pairs(case: Scenario) -> Verdict:
         return None
     earlier, later = np.triu_indices(len(case.jobs), 1)
     meeting = np.asarray(every.sufficient[every.orders[:, earlier], every.orders[:, later]].all(axis=1))
-    return (
-        every.none_of(meeting & ~every.optimal, "meets (11) for all pairs, but is not optimal")
-        if meeting.any()
-        else None
-    )
+    if not meeting.any():
+        return None
+    return every.none_of(meeting & ~every.optimal, "meets (11) for all pairs, but is not optimal")
 
 
 def _necessary(case: Scenario, strict: bool) -> Verdict:

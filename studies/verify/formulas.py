@@ -47,7 +47,8 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
     @lru_cache(maxsize=1)
     def compare(case: Scenario) -> Comparison | None:
         case = replace(case, objective=cast(Objective, objective), later_objectives=())
-        case = replace(case, schedule=case.schedule or case.file_order()) if of == "plan" else case
+        if of == "plan":
+            case = replace(case, schedule=case.schedule or case.file_order())
         if (truth := _simulated(case) if of == "plan" else _optimum(case, on_progress)) is None:
             return None
         claimed = function(case, case.schedule or case.file_order()) if takes_a_plan else function(case)
@@ -72,7 +73,9 @@ def _simulated(case: Scenario) -> float | None:
     """A plan that deadlocks has no value."""
     assert case.schedule
     metrics = Metrics(execute(case, case.schedule, holds=holds_of(case, case.schedule)))
-    return None if first_stuck(metrics) else case.value(measure(case.objective, case, metrics))
+    if first_stuck(metrics):
+        return None
+    return case.value(measure(case.objective, case, metrics))
 
 
 def _optimum(case: Scenario, on_progress: OnProgress) -> float | None:
@@ -81,7 +84,9 @@ def _optimum(case: Scenario, on_progress: OnProgress) -> float | None:
         raise KeyboardInterrupt
     if run.disagreement:
         raise Disagreement(run.disagreement)
-    return run.value if run.status == "optimal" else None
+    if run.status != "optimal":
+        return None
+    return run.value
 
 
 def _takes_a_plan(function: Formula, of: str) -> bool:
@@ -115,7 +120,10 @@ def _from_file(text: str) -> Formula:
         defined = runpy.run_path(str(path))
     if not callable(function := defined.get(name)):
         functions = [key for key, each in defined.items() if inspect.isfunction(each)]
-        remedy = suggest(name, functions) if functions else f"define one, as in 'def {name}(scenario, schedule):'"
+        if functions:
+            remedy = suggest(name, functions)
+        else:
+            remedy = f"define one, as in 'def {name}(scenario, schedule):'"
         raise InputError(f"{path}: has no function {quoted(name)}; {remedy}")
 
     @wraps(function)

@@ -27,9 +27,14 @@ def random_plan(chance: random.Random, scenario: Scenario) -> Schedule:
         order = orders[-1]
         if converter and chance.random() < eagerness:
             listed = [after for before, after in converter.time.table or () if before == order]
-            other = chance.choice(listed) if listed else tuple(chance.sample(jobs, len(jobs)))
-            other = other if converter.stores else _with_some_passing(chance, order)
-            order = other if converter.allows(order, other) else order
+            if listed:
+                other = chance.choice(listed)
+            else:
+                other = tuple(chance.sample(jobs, len(jobs)))
+            if not converter.stores:
+                other = _with_some_passing(chance, order)
+            if converter.allows(order, other):
+                order = other
         orders.append(order)
     machines = np.full(scenario.ticks.shape, UNASSIGNED)
     for stage, times in scenario.machine_ticks.items():
@@ -65,7 +70,9 @@ class Family:
     """Random lines that have some features, and no others."""
 
     def __init__(self, features: str | Iterable[str]) -> None:
-        words = features.split(",") if isinstance(features, str) else features
+        words = features
+        if isinstance(features, str):
+            words = features.split(",")
         self.features = tuple(dict.fromkeys(str(word).strip().casefold().replace("_", "-") for word in words))
         for feature in self.features or [""]:
             if feature not in FEATURES:

@@ -37,7 +37,8 @@ def tidied(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
         replace(job, name=str(number), family=str(number) if job.family == job.name else job.family)
         for number, job in enumerate(case.jobs, start=1)
     )
-    case = renamed if fails(renamed := replace(case, stages=stages, jobs=jobs)) else case
+    if fails(renamed := replace(case, stages=stages, jobs=jobs)):
+        case = renamed
     if any(job.written for job in case.jobs) or case.ticks[case.visits].all():
         return case
     longer = (replace(case, ticks=(factor * case.ticks + 1) * case.visits) for factor in (1, 2, 5))
@@ -85,7 +86,9 @@ def _without_stage(case: Scenario, stage: int) -> Scenario:
     converters = []
     taken: set[int] = set()
     for converter in case.converters:
-        after = None if converter.after is None else tuple(sorted(moved(converter.after) - taken))
+        after = None
+        if converter.after is not None:
+            after = tuple(sorted(moved(converter.after) - taken))
         taken.update(after or ())
         converters.append(replace(converter, after=after))
 

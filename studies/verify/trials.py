@@ -61,7 +61,9 @@ class Finding:
 
     @property
     def tightness(self) -> dict[str, float | None] | None:
-        return self.measured.to_dict() if self.measured.cases else None
+        if not self.measured.cases:
+            return None
+        return self.measured.to_dict()
 
     @property
     def name(self) -> str:
@@ -70,7 +72,9 @@ class Finding:
     @property
     def holds(self) -> bool | None:
         """None if no case put the claim to the test."""
-        return not self.failures if self.cases else None
+        if not self.cases:
+            return None
+        return not self.failures
 
     def to_dict(self) -> dict[str, Any]:
         example = self.counterexample
@@ -145,7 +149,10 @@ def verify(
     trials = trials or usual.trials
     sizes = (jobs or usual.jobs, stages or usual.stages)
     result = Verification([Finding(claim) for claim in claims], seed, source)
-    result.features = () if source else family.features if family else ("batch",)
+    if source:
+        result.features = ()
+    else:
+        result.features = family.features if family else ("batch",)
     try:
         for trial, case in zip(range(trials), _cases(random.Random(seed), source, family, sizes), strict=False):
             for finding in result.claims:
@@ -160,8 +167,12 @@ def verify(
 
 def _usual_size(source: Scenario | None, needs_optima: bool) -> _Size:
     if needs_optima:
-        return _FOR_OPTIMA._replace(trials=1) if source else _FOR_OPTIMA
-    plans = max(2, min(TRIALS // 5, _OPERATIONS_FOR_A_SOURCE // source.ticks.size)) if source else TRIALS
+        if source:
+            return _FOR_OPTIMA._replace(trials=1)
+        return _FOR_OPTIMA
+    plans = TRIALS
+    if source:
+        plans = max(2, min(TRIALS // 5, _OPERATIONS_FOR_A_SOURCE // source.ticks.size))
     return _Size(plans, JOBS, STAGES)
 
 
@@ -188,6 +199,7 @@ def _put_to_test(finding: Finding, case: Scenario, is_of_a_family: bool) -> None
             return bool(claim.test(other))
 
         example = shrink(case if claim.uses_plan else replace(case, schedule=None), fails)
-        example = tidied(example, fails) if is_of_a_family else example
+        if is_of_a_family:
+            example = tidied(example, fails)
         finding.counterexample = replace(example, name=f"Counterexample to {claim.name}")
         finding.reason = claim.test(example)

@@ -19,9 +19,15 @@ def usual_moves(scenario: Scenario) -> Iterator[Move]:
     may_pass = scenario.queues != "fifo" and "maximum lags" not in scenario.extensions and len(scenario.jobs) > 1
     for index, stage in enumerate(stages):
         at = f"stages.{_stage_part(scenario, index)}"
-        place = f"stage {stage.name}" if stage.name.isdigit() else stage.name
+        if stage.name.isdigit():
+            place = f"stage {stage.name}"
+        else:
+            place = stage.name
         if not stage.unlimited:
-            more = _another_named_machine(scenario, index) if stage.named else {f"{at}.machines": stage.machines + 1}
+            if stage.named:
+                more = _another_named_machine(scenario, index)
+            else:
+                more = {f"{at}.machines": stage.machines + 1}
             yield f"another machine at {place}", more
         yield f"10% less time at {place}", {f"{at}.scale": _LESS_TIME}
         if hours := _an_hour_more(scenario, index):
@@ -46,7 +52,10 @@ def _another_named_machine(scenario: Scenario, stage: int) -> dict[str, Any]:
     written = data["stages"][stage]["machines"][model]
     names = [each.name for each in spec.named]
     twin = next(name for number in range(2, len(names) + 3) if (name := f"{names[model]}-{number}") not in names)
-    keys = {key: value for key, value in written.items() if key != "name"} if isinstance(written, dict) else {}
+    if isinstance(written, dict):
+        keys = {key: value for key, value in written.items() if key != "name"}
+    else:
+        keys = {}
     stage_part = _stage_part(scenario, stage)
     twin_part = part_for(twin, names)
     dotted_jobs = [job.name for job in scenario.jobs if "." in job.name]

@@ -40,7 +40,9 @@ class Row:
         """The stages after which the order changes: the shape of the plan."""
         schedule = self.solution.schedule
         stages = self.variant.scenario.stages
-        return [stages[gap].name for gap in schedule.changes] if schedule else []
+        if not schedule:
+            return []
+        return [stages[gap].name for gap in schedule.changes]
 
 
 def answer(
@@ -74,7 +76,9 @@ def answer(
     metrics = run.execution.metrics
     longest_wait = scenario.time(metrics.waits.max())
     bottleneck = scenario.stages[metrics.bottleneck].name
-    end = scenario.date_text(metrics.makespan) if scenario.start else None
+    end = None
+    if scenario.start:
+        end = scenario.date_text(metrics.makespan)
     row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
     return replace(row, objectives=tuple(run.objectives), end=end, chance_plan=run.chance_plan)
 

@@ -66,7 +66,9 @@ class Question:
         """One thread and a count of iterations, so that the seed decides all, unless the user asks otherwise."""
         options = replace(self.options, threads=self.options.threads or 1)
         unlimited = options.time_limit is None and options.iterations is None
-        return replace(options, iterations=DEFAULT_ITERATIONS) if unlimited else options
+        if unlimited:
+            return replace(options, iterations=DEFAULT_ITERATIONS)
+        return options
 
     @property
     def search_of_a_variant(self) -> Options:
@@ -126,7 +128,10 @@ class Study:
 
     @property
     def shown(self) -> list[Row]:
-        first = [self.baseline] if self.baseline and not self.question.sweeps else []
+        if self.baseline and not self.question.sweeps:
+            first = [self.baseline]
+        else:
+            first = []
         if self.question.suggest:
             return [*first, *(each.row for each in self.suggestions)]
         return [*first, *(row for _, row in sorted(self.finished.items()))]
@@ -135,7 +140,9 @@ class Study:
     def suggestions(self) -> list[Suggestion]:
         """The best first."""
         rows = (row for _, row in sorted(self.finished.items()))
-        return ranked(self.baseline, rows, self.noise) if self.baseline and self.question.suggest else []
+        if self.baseline and self.question.suggest:
+            return ranked(self.baseline, rows, self.noise)
+        return []
 
     @property
     def is_replicated(self) -> bool:
@@ -223,7 +230,9 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     on_progress(Progress("rows", 0, total))
     search = None if question.plan else question.search
     result.baseline = baseline = answer(base, search, question.plan, without_solving(on_progress), question.aim)
-    search = None if question.keep_plan else question.search_of_a_variant
+    search = None
+    if not question.keep_plan:
+        search = question.search_of_a_variant
     in_task = executor.for_tasks(on_progress)
     if search and isinstance(executor.workers, ProcessPool):
         _prepare_for(question.variants, search, on_progress)
@@ -232,9 +241,10 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
         for each in question.variants
     )
     needs_controls = question.suggest and not question.plan and baseline.solution.status in ("feasible", "unknown")
-    searches = (
-        [replace(search, seed=search.seed + 1 + each) for each in range(_CONTROLS)] if search and needs_controls else []
-    )
+    if search and needs_controls:
+        searches = [replace(search, seed=search.seed + 1 + each) for each in range(_CONTROLS)]
+    else:
+        searches = []
     total = total + len(searches)
     controls: dict[int, Row] = {}
     on_progress(Progress("rows", 1, total))
@@ -298,7 +308,9 @@ def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) 
         # A row is summed up once it and the baseline are whole, and then its runs are let go.
         for key in [key for key in runs if key in missing and not missing[key] and not missing.get(_BASELINE_KEY)]:
             row = rows[key]
-            paired = runs.get(_BASELINE_KEY) if key != _BASELINE_KEY and result.difference(row) is not None else None
+            paired = None
+            if key != _BASELINE_KEY and result.difference(row) is not None:
+                paired = runs.get(_BASELINE_KEY)
             if deadlocked(runs[key]).all():
                 row = replace(row, violations=(*row.violations, "the plan deadlocks in every replication"))
             else:
@@ -322,7 +334,10 @@ def question_about(
     if rest.get("suggest"):
         rows, rest["moves_not_tried"] = possible_variants(scenario, list(usual_moves(scenario)))
     else:
-        rows = sweep_points(scenario, sweeps) if sweeps else named_variants(scenario, variants)
+        if sweeps:
+            rows = sweep_points(scenario, sweeps)
+        else:
+            rows = named_variants(scenario, variants)
     if rest.get("aim"):
         rest["replications"] = rest.get("replications") or usual_replications(scenario)
     if rest.get("keep_plan"):

@@ -58,7 +58,9 @@ def ranked(baseline: Row, rows: Iterable[Row], noise: Sequence[float]) -> list[S
 
 
 def _suggestion(baseline: Row, row: Row, noise: Sequence[float]) -> Suggestion:
-    paired = row.replications.difference if row.replications else None
+    paired = None
+    if row.replications:
+        paired = row.replications.difference
     mean_gain = paired and Estimate(-paired.mean, paired.ci95 and (-paired.ci95[1], -paired.ci95[0]))
     if not (baseline.objectives and row.objectives):
         return Suggestion(row, 0, None, mean_gain, baseline.solution.status == "unknown")

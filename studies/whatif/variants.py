@@ -110,7 +110,9 @@ def sweep_points(scenario: Scenario, sweeps: Sequence[Sweep]) -> list[Variant]:
 
 
 def value_text(value: Any) -> str:
-    return "null" if value is None else str(value)
+    if value is None:
+        return "null"
+    return str(value)
 
 
 def _check_points(count: int) -> None:
@@ -149,5 +151,7 @@ def _typed(value: Any) -> Any:
         return [_typed(item) for item in value]
     if isinstance(value, str) and looks_numeric(value) and value.replace(".", "", 1).isdecimal():
         number = float(value) if "." in value else int(value)
-        return number if str(number) == value else value
+        if str(number) == value:
+            return number
+        return value
     return value

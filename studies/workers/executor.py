@@ -36,7 +36,9 @@ class Executor:
 
     def for_tasks(self, on_progress: OnProgress) -> OnProgress:
         """The callback that a task may carry. The caller's own cannot travel to another process."""
-        return ignore if self.workers else without_solving(on_progress)
+        if self.workers:
+            return ignore
+        return without_solving(on_progress)
 
     def run(self, tasks: Iterable[Callable[[], Outcome]]) -> Iterator[tuple[int, Outcome]]:
         """Each task's index and outcome, as they finish. Only a few tasks exist at a time."""
