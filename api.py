@@ -64,8 +64,9 @@ def load(
         options, rows=rows and str(rows), skip=None if skip is None else str(skip), per_piece=per_piece or None
     )
     scenario = sources.load(source, options, changes_from(set, "set"), converter, converter_time, start)
-    for message in () if scenario is source else scenario.reading.warnings:
-        warnings.warn(message, InputWarning, stacklevel=2)
+    if scenario is not source:
+        for message in scenario.reading.warnings:
+            warnings.warn(message, InputWarning, stacklevel=2)
     return scenario
 
 
@@ -128,7 +129,9 @@ def run(
         result = Result.plan_for(scenario, aim, options, progress or ignore, start)
         return result.with_replications(count, progress or ignore)
     if request:
-        unchanged = unchanged_line(source, reading) if reading.get("set") else None
+        unchanged = None
+        if reading.get("set"):
+            unchanged = unchanged_line(source, reading)
         return replan(scenario, request, schedule, order, unchanged, options, progress or ignore)
     scenario, start = _started_from(scenario, schedule, order)
     return Result.optimize(scenario, options, progress or ignore, start).with_lifts(progress or ignore)
@@ -167,7 +170,9 @@ def _deadline(scenario: Scenario, given: Any) -> float | None:
 def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | None:
     """The line without `set`, if it can be read so. It is not public; the command needs it for `replan`."""
     with warnings.catch_warnings(action="ignore"), suppress(InputError):
-        return None if isinstance(source, str) and source == "-" else load(source, **{**reading, "set": ()})
+        if isinstance(source, str) and source == "-":
+            return None
+        return load(source, **{**reading, "set": ()})
     return None
 
 
@@ -248,7 +253,9 @@ def verify(
     """
     if formula is None and (claim, of, objective) != ("equal", "plan", "makespan"):
         raise InputError("--claim, --of and --objective say what a formula gives; add --formula FILE.py:NAME")
-    tested = None if formula is None else [formulas.formula_claim(formula, claim, of, objective, progress or ignore)]
+    tested = None
+    if formula is not None:
+        tested = [formulas.formula_claim(formula, claim, of, objective, progress or ignore)]
     scenario = None if source is None else load(source)
     family = None if with_ is None else Family(with_)
     if objective in BY_DUE_DATES and not (scenario or (family and "dues" in family.features)):
@@ -298,7 +305,10 @@ def whatif(
         aim=None if plan_for is None else Aim(plan_for, deadline),
     )
     if workers == "auto":
-        workers = None if cluster is not None or question.is_light else available_cores()
+        if cluster is not None or question.is_light:
+            workers = None
+        else:
+            workers = available_cores()
     with open_executor(workers, cluster) as executor:
         return WhatIf.conduct(question, executor, progress or ignore)
 
@@ -308,7 +318,9 @@ def _given(schedule: Any) -> Schedule | Saved | None:
         schedule = schedule.to_dict()
     elif isinstance(schedule, Solution):
         schedule = schedule.schedule or {}
-    return schedule if schedule is None or isinstance(schedule, Schedule | Saved) else Saved.read(schedule)
+    if schedule is None or isinstance(schedule, Schedule | Saved):
+        return schedule
+    return Saved.read(schedule)
 
 
 def _followed(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:

@@ -41,7 +41,10 @@ def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
         reading = error.reading
     if as_json:
         found = {"jobs": scenario and len(scenario.jobs), "stages": scenario and len(scenario.stages)}
-        calendars = [week.to_dict() for week in weeks_of(scenario)] if scenario else []
+        if scenario:
+            calendars = [week.to_dict() for week in weeks_of(scenario)]
+        else:
+            calendars = []
         messages = {"warnings": list(reading.warnings), "problems": list(fault.problems) if fault else []}
         understood = {"reading": reading.to_dict(), "calendars": calendars}
         sys.stdout.write(json_text({"version": RESULT_VERSION, **found, **understood, **messages}))
@@ -51,7 +54,9 @@ def inspect(source: Source, as_json: Json = False, *, line: LineFlags) -> int:
             show_weeks(stdout(), scenario)
     for warning in reading.warnings:
         say("warning", warning)
-    return report_error(fault) if fault else DONE
+    if fault:
+        return report_error(fault)
+    return DONE
 
 
 @examples_of_use("examples", "examples clinic")
@@ -93,7 +98,10 @@ def init(
 ) -> int:
     """Write a scenario file to start from."""
     text = sources.example_text(example)
-    sheets = sources.example_tables(example) if path.suffix.lower() in (".yaml", ".yml") else []
+    if path.suffix.lower() in (".yaml", ".yml"):
+        sheets = sources.example_tables(example)
+    else:
+        sheets = []
     for target in [path, *(path.with_name(sheet.name) for sheet in sheets)]:
         _check_free(target, force, [])
     for sheet in sheets:

@@ -56,7 +56,10 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
         if shown.trace and result.execution:
             show_trace(stdout(), result.execution.metrics, narrowing)
 
-    more = {"events": trace_rows(result, narrowing)} if shown.trace and shown.as_json else {}
+    if shown.trace and shown.as_json:
+        more = {"events": trace_rows(result, narrowing)}
+    else:
+        more = {}
     delivered = deliver(result, files, shown.as_json, show, **more)
     if result.disagreement:
         raise Disagreement(result.disagreement)
@@ -105,7 +108,9 @@ def run(
                 progress=progress,
             )
         else:
-            unchanged = api.unchanged_line(source, vars(line)) if line.set else None
+            unchanged = None
+            if line.set:
+                unchanged = api.unchanged_line(source, vars(line))
             result = api.replan(scenario, request, plan.schedule, plan.order, unchanged, search.options, progress)
     return _finish_run(result, shown, files)
 

@@ -102,8 +102,9 @@ def verify(
         )
 
     def save_counterexamples() -> None:
-        for path in write_counterexamples(save, result) if save else ():
-            say("note", f"saved {path}")
+        if save:
+            for path in write_counterexamples(save, result):
+                say("note", f"saved {path}")
 
     return gravest(
         status_of(save_counterexamples),
@@ -214,11 +215,9 @@ def bench(
     measured = status_of(measure)
     if measured != DONE and not result.rows:
         return measured
-    remark = (
-        "The gap is to the best known single order of the unchanged line."
-        if line.changes_the_line and not best
-        else None
-    )
+    remark = None
+    if line.changes_the_line and not best:
+        remark = "The gap is to the best known single order of the unchanged line."
     delivered = deliver(result, Files(csv=csv, bom=bom), as_json, lambda: show_bench(stdout(), result, remark))
     if failed := [row["name"] for row in result.rows if row["verified"] is False]:
         raise Disagreement(f"on {', '.join(failed)}; `flowseq run` names the operation")

@@ -16,6 +16,8 @@ def warm() -> int:
     started = time.monotonic()
     with status_line() as on_progress:
         compiled = compile_all(on_progress)
-    work = f"compiled {compiled} in {time.monotonic() - started:.0f} s" if compiled else "there was nothing to compile"
+    work = "there was nothing to compile"
+    if compiled:
+        work = f"compiled {compiled} in {time.monotonic() - started:.0f} s"
     say("note", f"all {len(KERNELS)} kernels are ready in {cache_root()}; {work}")
     return DONE

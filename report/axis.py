@@ -29,7 +29,10 @@ class TimeAxis:
     def __init__(self, executions: Sequence[Execution], end: int) -> None:
         self._scenario = executions[0].scenario
         self.end = end
-        folds = _idle_closures(executions, end) if self._scenario.start else np.zeros((0, 2), np.int64)
+        if self._scenario.start:
+            folds = _idle_closures(executions, end)
+        else:
+            folds = np.zeros((0, 2), np.int64)
         lengths = folds[:, 1] - folds[:, 0]
         width = max(1, end - lengths.sum()) * min(_FOLD, _ALL_FOLDS / max(1, len(folds)))
         self.folds = folds[lengths > width]
@@ -39,7 +42,9 @@ class TimeAxis:
         self.length = float(self.places[-1])
 
     def place(self, ticks: Any) -> Any:
-        return np.interp(ticks, self.knots, self.places) if len(self.folds) else ticks
+        if len(self.folds):
+            return np.interp(ticks, self.knots, self.places)
+        return ticks
 
     def moment_at(self, share: float) -> float:
         """The one that lies so far along."""
@@ -74,7 +79,9 @@ class TimeAxis:
     def _unfolded(self, ticks: float) -> float:
         """The first moment from then on that lies in no fold."""
         index = np.searchsorted(self.folds[:, 1], ticks, "right")
-        return float(self.folds[index, 1]) if index < len(self.folds) and self.folds[index, 0] <= ticks else ticks
+        if index < len(self.folds) and self.folds[index, 0] <= ticks:
+            return float(self.folds[index, 1])
+        return ticks
 
     def _day_marks(self, midnights: Iterator[datetime]) -> Iterator[Mark]:
         for ticks in dict.fromkeys(self._unfolded(self._ticks(midnight)) for midnight in midnights):
@@ -95,9 +102,10 @@ class TimeAxis:
             return mark.place + (len(mark.label) + 1.5) * letter
 
         for distance, marks in self.levels():
-            for mark in marks if distance >= (len(marks[0].label) + 3 if marks else 0) * letter else ():
-                if all(reach(mark) <= other.place or reach(other) <= mark.place for other in kept):
-                    kept.append(mark)
+            if distance >= (len(marks[0].label) + 3 if marks else 0) * letter:
+                for mark in marks:
+                    if all(reach(mark) <= other.place or reach(other) <= mark.place for other in kept):
+                        kept.append(mark)
         return sorted(kept)
 
 

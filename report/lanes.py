@@ -72,8 +72,9 @@ def lanes_of(execution: Execution, until: int) -> list[Lane]:
             for bar in (bar for bar in spans if bar.start != NEVER):
                 lane_of(machine).bars += _while_open(bar, calendar)
         for fact in metrics.log.loose:
-            for bar in _loose_bars(fact) if fact.stage == stage else ():
-                lane_of(fact.machine).bars += _while_open(bar, Calendar(closed=fact.pauses))
+            if fact.stage == stage:
+                for bar in _loose_bars(fact):
+                    lane_of(fact.machine).bars += _while_open(bar, Calendar(closed=fact.pauses))
         for machine, lane in machines.items():
             closures = (scenario.calendar_of(stage, machine) or Calendar()).closures(until).tolist()
             lane.bars += [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]

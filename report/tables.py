@@ -28,7 +28,9 @@ def _cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{text}"
+    return text
 
 
 def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]], bom: bool) -> None:
@@ -50,7 +52,8 @@ def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         elif key in ("schedule", "assignment"):
             continue
         elif isinstance(value, Mapping):
-            flat |= _flat(value, f"{prefix}{key}.") if key != "histogram" else {}
+            if key != "histogram":
+                flat |= _flat(value, f"{prefix}{key}.")
         else:
             flat[prefix + key] = value if value != [] else None
     return flat
@@ -89,7 +92,9 @@ def write_work_lists(path: Path, run: Run) -> None:
 
 
 def _write_work_list(sheet: Any, formats: dict[str, Any], scenario: Scenario, rows: Iterable[dict[str, Any]]) -> None:
-    unit = f" ({printable(scenario.unit)})" if scenario.unit else ""
+    unit = ""
+    if scenario.unit:
+        unit = f" ({printable(scenario.unit)})"
     planned = ["no.", "job", "machine", f"setup{unit}", *(key + ("" if scenario.start else unit) for key in _MOMENTS)]
     quantities = {job.name: float(job.quantity) for job in scenario.jobs}
     for column, title in enumerate([*planned, "quantity", DONE, PIECES_DONE, TIME_LEFT + unit]):

@@ -26,11 +26,9 @@ def analysis_figure(analysis: Analysis) -> Figure:
             (("sufficient (11)", each.sufficient), ("necessary (12)", each.necessary))
         ):
             axes = figure.add_subplot(grid[row, column])
-            paths = (
-                ""
-                if graph.paths is None
-                else f": {count(len(graph.paths), 'path')}{', the best in red' * bool(graph.paths)}"
-            )
+            paths = ""
+            if graph.paths is not None:
+                paths = f": {count(len(graph.paths), 'path')}{', the best in red' * bool(graph.paths)}"
             axes.set_title(f"{short(stage_span(analysis.scenario, each.stages), 36)}\n{name}{paths}", fontsize=9)
             (_draw_nodes if len(graph.arcs) <= _MOST_NODES else _draw_matrix)(axes, analysis.scenario, graph)
     _draw_break_even(figure.add_subplot(grid[-1, :]), analysis)
@@ -78,9 +76,15 @@ def _draw_matrix(axes: Axes, _: Scenario, graph: Graph) -> None:
 def _draw_break_even(axes: Axes, analysis: Analysis) -> None:
     scenario = analysis.scenario
     reordering = analysis.reordering
-    levels = [level for level in reordering.levels if level.instant.schedule] if reordering else []
-    caveats = "" if reordering and reordering.proved else " (not proved)"
-    caveats = "\n".join([caveats, *reordering_assumptions(reordering)]) if reordering else caveats
+    if reordering:
+        levels = [level for level in reordering.levels if level.instant.schedule]
+    else:
+        levels = []
+    caveats = " (not proved)"
+    if reordering and reordering.proved:
+        caveats = ""
+    if reordering:
+        caveats = "\n".join([caveats, *reordering_assumptions(reordering)])
     if reordering is None or reordering.break_even is None:
         names = [f"{level.reorders}" for level in levels]
         axes.plot(names, [level.instant.value or 0 for level in levels], "o-", color=BLUE)
@@ -98,9 +102,9 @@ def _draw_break_even(axes: Axes, analysis: Analysis) -> None:
             reordering.break_even, color=RED, linewidth=1, label=f"break-even {number(reordering.break_even, 3)}"
         )
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8)
-        verdict = (
-            "When reordering stops paying" if reordering.break_even else "Reordering does not pay at any converter time"
-        )
+        verdict = "Reordering does not pay at any converter time"
+        if reordering.break_even:
+            verdict = "When reordering stops paying"
         axes.set(
             xlabel=f"converter time {f'({short(scenario.unit, 20)})' * bool(scenario.unit)}", title=verdict + caveats
         )

@@ -14,7 +14,9 @@ _MOST_QUEUES, _MOST_BARS = 8, 30
 
 
 def _time_label(metrics: Metrics, what: str) -> str:
-    return f"{what} ({short(metrics.scenario.unit, 20)})" if metrics.scenario.unit else what
+    if metrics.scenario.unit:
+        return f"{what} ({short(metrics.scenario.unit, 20)})"
+    return what
 
 
 def queues_figure(metrics: Metrics, axis: TimeAxis) -> Figure:

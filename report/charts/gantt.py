@@ -61,7 +61,10 @@ class Chart:
         makespan = max(each.metrics.makespan for each in executions)
         dues = [job.due for job in scenario.jobs if job.due is not None]
         axis = TimeAxis(executions, max([1, makespan, *(due for due in dues if due <= 1.3 * makespan)]))
-        below = [Lane("due dates", len(scenario.stages))] if dues else []
+        if dues:
+            below = [Lane("due dates", len(scenario.stages))]
+        else:
+            below = []
         colours = job_colours(executions[0])
         return [cls(each, lanes_of(each, axis.end) + below, colours, passes_of(each), axis) for each in executions]
 
@@ -126,7 +129,10 @@ def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
 def draw_bars(axes: Axes, chart: Chart) -> None:
     execution = chart.execution
     scenario = chart.execution.scenario
-    path = critical_path(scenario, execution.schedule, execution.formula) if chart.has_critical_path else []
+    if chart.has_critical_path:
+        path = critical_path(scenario, execution.schedule, execution.formula)
+    else:
+        path = []
     critical = {step[:2] for step in path}
     by_job: dict[int, list[Box]] = defaultdict(list)
     by_kind: dict[str, list[Box]] = defaultdict(list)
@@ -141,7 +147,10 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
             ].append((*span, row, _JOB_HEIGHT))
             if (lane.stage, bar.job) in critical:
                 by_kind["critical"].append((*span, row + 0.41, 0.1))
-    outline = {"edgecolor": "white", "linewidth": 0.5} if len(scenario.jobs) <= 60 else {}
+    if len(scenario.jobs) <= 60:
+        outline = {"edgecolor": "white", "linewidth": 0.5}
+    else:
+        outline = {}
     for job, boxes in by_job.items():
         _boxes(
             axes,
@@ -283,7 +292,10 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 room = (end - start) * points
                 # A legend names the jobs if there are few. Otherwise the start of a name is better than none.
                 may_cut = len(scenario.jobs) > len(PALETTE) and not name[-1].isdigit()
-                cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)] if may_cut else []
+                if may_cut:
+                    cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)]
+                else:
+                    cuts = []
                 if text := next((each for each in [name, *cuts] if _SMALLEST_LABEL * width(each) <= room), None):
                     write((start + end) / 2, row, text, min(1, room / width(text)))
     for time, name in spaced([(chart.x(due), label) for due, label, _ in chart.due_marks]):

@@ -21,9 +21,15 @@ _MOST_VARIANTS = 60
 
 def panels_of(study: Study) -> list[Panel]:
     sweeps = len(study.question.sweeps)
-    main = _curve if sweeps == 1 else _heat_map if sweeps == 2 and not study.interrupted else _variants
+    main = _curve
+    if sweeps != 1:
+        main = _variants
+        if sweeps == 2 and not study.interrupted:
+            main = _heat_map
     has_runs = study.is_replicated and any(level(study, row) is not None for row in study.shown)
-    return [main, _histogram] if has_runs else [main]
+    if has_runs:
+        return [main, _histogram]
+    return [main]
 
 
 def study_figure(study: Study, panels: list[Panel] | None = None, width: float = 7.2) -> Figure:
@@ -55,7 +61,9 @@ def _interval(study: Study, row: Row) -> tuple[float, float]:
 def _interval_name(study: Study) -> str:
     if study.is_replicated:
         return ", with its 95% interval"
-    return ", with the range down to its bound" if any(row.solution.status == "feasible" for row in study.shown) else ""
+    if any(row.solution.status == "feasible" for row in study.shown):
+        return ", with the range down to its bound"
+    return ""
 
 
 def _variants(axes: Axes, study: Study) -> None:

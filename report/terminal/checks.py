@@ -18,7 +18,9 @@ def show_verification(console: Console, result: Verification) -> None:
     if result.source:
         console.print(title(result.source))
     cases = count(result.trials, "plan" if result.source else "random line")
-    family = f" (--with {','.join(result.features)})" if result.features else ""
+    family = ""
+    if result.features:
+        family = f" (--with {','.join(result.features)})"
     ending = ", then interrupted" if result.interrupted else ""
     console.print(Text(f"{cases} with seed {result.seed}{family}{ending}\n"))
     rows: list[list[str | Text]] = [["claim", "says that", "cases", "result"]]
@@ -32,8 +34,12 @@ def show_verification(console: Console, result: Verification) -> None:
         if finding.tightness and finding.holds:
             console.print(Text(f"\n{_tightness_text(finding.tightness)}"))
         if finding.counterexample:
-            known = "flowseq relies on it: please report this" if finding.claim.relied_on else "known to be false"
-            remark = "; a small one:" if finding.claim.is_the_users else f" ({known})"
+            known = "known to be false"
+            if finding.claim.relied_on:
+                known = "flowseq relies on it: please report this"
+            remark = "; a small one:"
+            if not finding.claim.is_the_users:
+                remark = f" ({known})"
             failures = f"{finding.failures:,} of {count(finding.cases, 'case')}"
             console.print(heading(f"{printable(finding.name)} fails in {failures}{remark}"))
             _show_case(console, finding.counterexample)
@@ -51,11 +57,9 @@ def _tightness_text(tightness: dict[str, Any]) -> str:
 def _outcome(finding: Finding) -> Text:
     if finding.holds is None:
         return Text("not tested", "dim")
-    return (
-        Text("✓ holds", "green")
-        if finding.holds
-        else Text("✗ fails", "bold red" if finding.claim.relied_on else "yellow")
-    )
+    if finding.holds:
+        return Text("✓ holds", "green")
+    return Text("✗ fails", "bold red" if finding.claim.relied_on else "yellow")
 
 
 def _show_case(console: Console, case: Scenario) -> None:
@@ -78,7 +82,9 @@ def _show_case(console: Console, case: Scenario) -> None:
 
 def show_bench(console: Console, bench: Bench, remark: str | None) -> None:
     def gap(value: float | None) -> str:
-        return "-" if value is None else f"{value:.3f}%"
+        if value is None:
+            return "-"
+        return f"{value:.3f}%"
 
     def summary(name: str, sums: dict[str, Any]) -> list[str]:
         gaps = gap(sums["mean_gap_percent"]), gap(sums["worst_gap_percent"])

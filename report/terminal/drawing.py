@@ -65,7 +65,10 @@ class Drawing:
         for stage, own in zip(stages, labels, strict=True):
             states = [state for _, state in sorted(snapshot.machines[stage].items())]
             is_each_shown = len(own) == len(states) and not self._scenario.stages[stage].unlimited
-            machines = list(map(self._machine, states)) if is_each_shown else [self._machines(states, middle)]
+            if is_each_shown:
+                machines = list(map(self._machine, states))
+            else:
+                machines = [self._machines(states, middle)]
             after = self._after(snapshot, stage, width - label_width - middle - 5, is_roomy)
             for label, machine, waiting in zip_longest(own, machines, after):
                 name = Text(set_cell_size(label or "", label_width), "bold")
@@ -77,10 +80,14 @@ class Drawing:
     def _machine_rows(self, stage: int) -> int:
         spec = self._scenario.stages[stage]
         machines = self._scenario.machines_at(stage)
-        return 1 if spec.unlimited or machines > _MOST_ROWS_A_STAGE else machines
+        if spec.unlimited or machines > _MOST_ROWS_A_STAGE:
+            return 1
+        return machines
 
     def _lane_rows(self, stage: int) -> int:
-        return 1 + min(_MOST_ROWS_A_STAGE, self._lanes[stage][0]) if stage in self._lanes else 1
+        if stage in self._lanes:
+            return 1 + min(_MOST_ROWS_A_STAGE, self._lanes[stage][0])
+        return 1
 
     def _labels(self, stage: int, is_roomy: bool) -> list[str]:
         spec = self._scenario.stages[stage]
@@ -105,8 +112,14 @@ class Drawing:
 
     def _machine(self, state: MachineState) -> Text:
         job = Text() if state.job == NOBODY else self._job(state.job)
-        progress = " " * _BAR if state.progress is None else bar(state.progress, 1, _BAR)
-        doing = f"{int(100 * (state.progress or 0))}%" if state.doing == "working" else state.doing
+        if state.progress is None:
+            progress = " " * _BAR
+        else:
+            progress = bar(state.progress, 1, _BAR)
+        if state.doing == "working":
+            doing = f"{int(100 * (state.progress or 0))}%"
+        else:
+            doing = state.doing
         style = _STYLES.get(state.doing, "bold red")
         return Text.assemble(_fitted(job, self._job_width), " ", (f"{progress} {doing}", style))
 
@@ -162,4 +175,6 @@ class Drawing:
 def _shortened(name: str) -> str:
     """Orders' names often differ only at the end, so a long one loses its middle."""
     name = short(name, 200)
-    return name if len(name) <= _WIDEST_JOB else f"{name[: _WIDEST_JOB // 2]}…{name[1 - _WIDEST_JOB // 2 :]}"
+    if len(name) <= _WIDEST_JOB:
+        return name
+    return f"{name[: _WIDEST_JOB // 2]}…{name[1 - _WIDEST_JOB // 2 :]}"

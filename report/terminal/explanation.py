@@ -91,7 +91,10 @@ def _show_minors(console: Console, analysis: Analysis, schedule: Schedule) -> No
     terms = [number(scenario.time(term)) for term in analysis.table.terms]
     symbols = [f"{'DB'[index % 2]}{index // 2 + 1}" for index in range(len(terms))]
     total = with_unit(scenario, scenario.time(analysis.table.makespan))
-    sides = [" + ".join(symbols), " + ".join(terms), total] if len(terms) > 1 else [symbols[0], total]
+    if len(terms) > 1:
+        sides = [" + ".join(symbols), " + ".join(terms), total]
+    else:
+        sides = [symbols[0], total]
     console.print(Text.assemble(("\nFormula (7)  ", "bold"), " = ".join(sides)))
 
 
@@ -222,7 +225,9 @@ def _show_swaps(console: Console, analysis: Analysis) -> None:
         swaps = [*allowed[:3], *allowed[3:][-5:]]
     rows = [["stages", "swap", f"change in {objective_name(scenario)}"]]
     for swap in swaps:
-        cost = "not allowed" if swap.cost is None else signed(number(scenario.value(swap.cost), 3))
+        cost = "not allowed"
+        if swap.cost is not None:
+            cost = signed(number(scenario.value(swap.cost), 3))
         pair = " and ".join(named("job", name) for name in scenario.job_names([swap.first, swap.second]))
         if swap.breaks_max_wait:
             cost += ", breaks a limit" if scenario.has_deadlines or scenario.max_wait is None else ", breaks max_wait"
@@ -242,11 +247,13 @@ def _show_reordering(console: Console, scenario: Scenario, reordering: Reorderin
         rows.append([f"at most {level.reorders}", number(level.solution.value, 3), level.solution.status, instant])
     console.print(table(rows, left=(0, 1, 2, 3)))
     if (time := reordering.break_even) is not None:
-        doubt = "" if reordering.proved else " (as far as the search found; not proved)"
-        verdict = (
-            f"reordering pays while a converter takes less than {with_unit(scenario, time)}"
-            if time
-            else "reordering does not pay even at time 0"
-        )
-        lifted = "" if reordering.lifted_cap is None else "with max_reorders lifted, "
+        doubt = " (as far as the search found; not proved)"
+        if reordering.proved:
+            doubt = ""
+        verdict = "reordering does not pay even at time 0"
+        if time:
+            verdict = f"reordering pays while a converter takes less than {with_unit(scenario, time)}"
+        lifted = "with max_reorders lifted, "
+        if reordering.lifted_cap is None:
+            lifted = ""
         console.print(Text.assemble((f"Break-even time {number(time)}", "bold"), f": {lifted}{verdict}{doubt}."))

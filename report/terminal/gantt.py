@@ -39,7 +39,9 @@ class Gantt:
         self._colours = job_colours(execution)
         self._in_colour = console.color_system is not None and not console.no_color
         # Without colour a bar needs an edge, or jobs 1 and 8 would read as 18.
-        self._edge = "" if self._in_colour or all(len(job.name) == 1 for job in self._scenario.jobs) else "|"
+        self._edge = "|"
+        if self._in_colour or all(len(job.name) == 1 for job in self._scenario.jobs):
+            self._edge = ""
         self._dense = len(self._scenario.jobs) > _MOST_LABELLED_JOBS
 
     def render(self) -> Text:
@@ -52,7 +54,10 @@ class Gantt:
         if not 0 < self._scenario.now < self._time.end:
             return []
         cell = self._cell(self._scenario.now)
-        mark = "▼ now".rjust(cell + 5) if cell + 5 <= self._width else "now ▼".rjust(min(cell + 1, self._width))
+        if cell + 5 <= self._width:
+            mark = "▼ now".rjust(cell + 5)
+        else:
+            mark = "now ▼".rjust(min(cell + 1, self._width))
         return [Text(" " * (self._margin + 2) + mark, "red")]
 
     def _across(self, time: int) -> float:
@@ -62,7 +67,10 @@ class Gantt:
         return int(self._across(time) + 0.5)
 
     def _row(self, lane: Lane) -> Text:
-        cells = self._shaded(lane) if self._dense and not lane.is_converter else self._barred(lane)
+        if self._dense and not lane.is_converter:
+            cells = self._shaded(lane)
+        else:
+            cells = self._barred(lane)
         label = set_cell_size(short(lane.label, self._margin), self._margin)
         row = Text.assemble((label, "magenta" if lane.is_converter else ""), (" │", "dim"), *cells)
         row.rstrip()
@@ -78,7 +86,9 @@ class Gantt:
             if bar.kind != "job":
                 cells[first:stop] = [_SIGNS[bar.kind][:2]] * (stop - first)
             elif stop > first:
-                style = f"#000000 on {self._colours[bar.job]}" if self._in_colour else ""
+                style = ""
+                if self._in_colour:
+                    style = f"#000000 on {self._colours[bar.job]}"
                 cells[first:stop] = [(each, style) for each in self._label(bar, lane.stage, stop - first)]
         return cells
 
@@ -86,10 +96,16 @@ class Gantt:
         """One entry a cell. A name that ends in a digit is not cut: 12 must not turn into 1."""
         name = printable(self._scenario.jobs[bar.job].name)
         is_start = bar.start == self._execution.metrics.starts[stage, bar.job]
-        edge = _PASSES if is_start and (stage, bar.job) in self._passes else self._edge
+        if is_start and (stage, bar.job) in self._passes:
+            edge = _PASSES
+        else:
+            edge = self._edge
         room = width - len(edge)
         if cell_len(name) > room:
-            name = "" if name[-1].isdigit() else set_cell_size(name, room).rstrip()
+            if name[-1].isdigit():
+                name = ""
+            else:
+                name = set_cell_size(name, room).rstrip()
         name = edge + name
         cells = [part for each in name for part in [each, ""][: cell_len(each)]]
         return cells + [" " if self._in_colour else "━"] * (width - len(cells))
@@ -118,7 +134,9 @@ class Gantt:
         scenario = self._scenario
         rule = ["─"] * self._width
         labels = ""
-        last = "" if scenario.start else number(scenario.time(self._time.end), 3)
+        last = ""
+        if not scenario.start:
+            last = number(scenario.time(self._time.end), 3)
         for place, label in self._time.marks(self._width):
             cell = round(place / self._time.length * self._width)
             if cell + len(label) < self._width - len(last) + bool(scenario.start):
@@ -134,8 +152,9 @@ class Gantt:
         """Jobs that pass the same ones on their way to a stage share a line."""
         scenario = self._scenario
         passers: dict[tuple[int, tuple[int, ...]], list[int]] = {}
-        for (stage, job), passed in () if self._dense else self._passes.items():
-            passers.setdefault((stage, tuple(passed)), []).append(job)
+        if not self._dense:
+            for (stage, job), passed in self._passes.items():
+                passers.setdefault((stage, tuple(passed)), []).append(job)
         lines = [
             f"{_PASSES} {order_text(scenario, jobs, 6)} {'passes' if len(jobs) == 1 else 'pass'} "
             f"{order_text(scenario, passed, 6)} before {named('stage', scenario.stages[stage].name)}"
@@ -157,4 +176,6 @@ class Gantt:
             parts.append(Text("(nights and days off are folded)", "dim"))
         if self._dense:
             parts.insert(0, Text("░▒▓█ from nearly idle to always busy", "dim"))
-        return [Text(" " * (self._margin + 2)) + Text("  ").join(parts)] if parts else []
+        if not parts:
+            return []
+        return [Text(" " * (self._margin + 2)) + Text("  ").join(parts)]

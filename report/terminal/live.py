@@ -80,7 +80,9 @@ class Player:
         lines = [self._clock(has_keys), self._drawing.ends(snapshot, width), *stages[self._top : self._top + room]]
         lines.append(self._last_event())
         if has_keys:
-            scrolling = f"  ↑ ↓ {len(stages) - room} more stages" if len(stages) > room else ""
+            scrolling = ""
+            if len(stages) > room:
+                scrolling = f"  ↑ ↓ {len(stages) - room} more stages"
             lines.append(Text(f"space pause  ← → one event  + - speed{scrolling}  q leave", "dim"))
         for line in lines:
             line.rstrip()
@@ -94,8 +96,15 @@ class Player:
         if scenario.start:
             clock = f"{moment_text(scenario, self.now)}, until {moment_text(scenario, makespan)}"
         speed = _SPEEDS[self._speed]
-        state = f"speed {speed:.0f}" if speed >= 1 else f"speed 1/{1 / speed:.0f}"
-        state = "the end" if self.is_over else "paused" if self.is_paused else state
+        if speed >= 1:
+            state = f"speed {speed:.0f}"
+        else:
+            state = f"speed 1/{1 / speed:.0f}"
+        if self.is_over:
+            state = "the end"
+        else:
+            if self.is_paused:
+                state = "paused"
         return Text.assemble(bar(self._share, 1), " ", (clock, "bold"), (f"  {state}" if has_keys else "", "cyan"))
 
     def _last_event(self) -> Text:
@@ -142,4 +151,5 @@ def _play(player: Player, screen: Live, keys: Keys) -> None:
         for key in pressed:
             player.press(key)
         is_watched = is_watched or bool(pressed)
-        seconds_over += seconds if player.is_over else 0
+        if player.is_over:
+            seconds_over += seconds

@@ -59,10 +59,14 @@ def _what_goes_on_meanwhile() -> str:
 
 def _text_of(progress: Progress) -> str:
     if progress.what != SOLVING:
-        what = "kernels compiled" if progress.what == COMPILING else printable(progress.what)
+        what = "kernels compiled"
+        if progress.what != COMPILING:
+            what = printable(progress.what)
         return f"{bar(progress.done, progress.total)} {progress.done:,} of {progress.total:,} {what}"
     gap = relative_gap(progress.best, progress.lower_bound)
-    standing = "no schedule yet" if gap is None else f"best {number(progress.best)}"
+    standing = "no schedule yet"
+    if gap is not None:
+        standing = f"best {number(progress.best)}"
     if gap is not None and gap <= LOOSE_GAP:
         standing += f", bound {number(progress.lower_bound)}, gap {percent(gap, 2)}"
     return f"solving {progress.seconds:.1f} s: {standing} (Ctrl-C stops)"

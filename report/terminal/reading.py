@@ -33,7 +33,10 @@ def show_reading(console: Console, reading: Reading, scenario: Scenario | None) 
         console.print(Text("\n").join(lines))
     if len(table.columns) > _MOST_COLUMNS:
         console.print(Text(f"… and {len(table.columns) - _MOST_COLUMNS} more columns; --json has all", "dim"))
-    column_word, row_word = ("row", "column") if table.jobs_in == "columns" else ("column", "row")
+    if table.jobs_in == "columns":
+        column_word, row_word = ("row", "column")
+    else:
+        column_word, row_word = ("column", "row")
     left_out = [
         (f"{column_word} {each.heading or each.place}", each.reason or "") for each in table.columns if not each.role
     ]
@@ -57,7 +60,9 @@ def show_weeks(console: Console, scenario: Scenario) -> None:
         console.print(heading(f"The plan starts on {moment_text(scenario, 0, with_year=True)}{zone}"))
     weeks = weeks_of(scenario)
     for week in weeks[:_MOST_WEEKS]:
-        hours = f": {number(week.hours_a_week, 3)} h a week" if week.calendar.shifts else ""
+        hours = ""
+        if week.calendar.shifts:
+            hours = f": {number(week.hours_a_week, 3)} h a week"
         console.print(heading(f"{week.title()}{hours}"))
         console.print(pairs((Text(f"  {topic}".ljust(10)), Text(text)) for topic, text in week.rows()))
     if len(weeks) > _MOST_WEEKS:
@@ -99,7 +104,9 @@ def _blocks(table: TableReading, width: int) -> Iterator[list[Text]]:
     lines: list[Text] = []
     for index, column in enumerate(table.columns[:_MOST_COLUMNS]):
         texts = [column.role or _LEFT_OUT, *([column.unit or ""] if has_units else []), column.heading or column.place]
-        widest = _WIDEST_DATE if column.role in ("due", "release") else _WIDEST
+        widest = _WIDEST
+        if column.role in ("due", "release"):
+            widest = _WIDEST_DATE
         texts = [short(text, widest) for text in (*texts, *(row.cells[index] if row else "" for row in rows))]
         needed = max(map(cell_len, texts))
         if lines and lines[0].cell_len + 2 + needed > width:

@@ -26,6 +26,7 @@ def show_run(console: Console, run: Run, with_tables: bool = True) -> None:
         console.print(Text("The whole schedule is in --json, -o FILE and --timetable FILE.", "dim"))
     console.print()
     console.print(Gantt(execution, console).render())
-    for cells in (stage_cells(run, _MOST_STAGES), job_cells(run, _MOST_JOBS)) if with_tables else ():
-        console.print()
-        console.print(table(cells))
+    if with_tables:
+        for cells in (stage_cells(run, _MOST_STAGES), job_cells(run, _MOST_JOBS)):
+            console.print()
+            console.print(table(cells))

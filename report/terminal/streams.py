@@ -37,7 +37,9 @@ def output_failure() -> OSError | None:
     """Why standard output is not whole, unless that is because its reader has seen enough."""
     sys.stdout.flush()
     failure: OSError | None = getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "failure", None)
-    return None if failure is None or failure.errno in _READER_HAS_LEFT else failure
+    if failure is None or failure.errno in _READER_HAS_LEFT:
+        return None
+    return failure
 
 
 def _guarded(stream: TextIO | None) -> TextIO:

@@ -110,7 +110,10 @@ def _show_curve(console: Console, study: Study) -> None:
             rule[column] = "▲"
     console.print(heading(f"{comparison.level_name(study)} by {printable(study.question.sweeps[0].path)}"))
     for line, cells in enumerate(canvas):
-        mark = ends[0] if line == 0 else ends[1] if line == height - 1 else ""
+        if line == 0:
+            mark = ends[0]
+        else:
+            mark = ends[1] if line == height - 1 else ""
         console.print(Text.assemble((f"{mark:>{margin}} │", "dim"), ("".join(cells).rstrip(), "cyan")))
     first = short(label(study, rows[0]), 20)
     last = short(label(study, rows[-1]), 20) * (len(rows) > 1)
@@ -120,7 +123,9 @@ def _show_curve(console: Console, study: Study) -> None:
     for index in changes[:8]:
         before = rows[index - 1]
         after = rows[index]
-        doubt = " (not proved)" if "feasible" in (before.solution.status, after.solution.status) else ""
+        doubt = ""
+        if "feasible" in (before.solution.status, after.solution.status):
+            doubt = " (not proved)"
         console.print(
             Text(f"▲ at {label(study, after)}: from {comparison.shape(before)} to {comparison.shape(after)}{doubt}")
         )

@@ -20,12 +20,16 @@ def show_trace(console: Console, metrics: Metrics, narrowing: Narrowing) -> None
     """Plain lines: a long log would take Rich minutes to lay out."""
     scenario = metrics.scenario
     indices = narrowing.indices(metrics)
-    part = f"{len(indices):,} of " if len(indices) < len(metrics.log) else ""
+    part = ""
+    if len(indices) < len(metrics.log):
+        part = f"{len(indices):,} of "
     console.print(heading(f"Trace: {part}{count(len(metrics.log), 'event')}"))
     if not len(indices):
         return
     times, kinds, stages, jobs, machines = metrics.log.rows[indices].T.tolist()
-    unit = f" ({printable(scenario.unit)})" if scenario.unit else ""
+    unit = ""
+    if scenario.unit:
+        unit = f" ({printable(scenario.unit)})"
     moments = {time: moment_text(scenario, time) for time in set(times)}
     places = {each: place_text(scenario, *each) for each in set(zip(kinds, stages, machines, strict=True))}
     time_heading = "time" if scenario.start else f"time{unit}"

@@ -83,16 +83,24 @@ def headline(run: Run) -> Answer:
 def _why_no_schedule(run: Run, rules: str) -> str:
     scenario = run.scenario
     solution = run.solution
-    verdict = "no schedule can keep" if run.status == "infeasible" else "no schedule was found that keeps"
+    verdict = "no schedule was found that keeps"
+    if run.status == "infeasible":
+        verdict = "no schedule can keep"
     if solution.least_max_wait is None:
-        nearest = "the nearest" if solution.is_nearest_proved else "the nearest found"
+        nearest = "the nearest found"
+        if solution.is_nearest_proved:
+            nearest = "the nearest"
         missed = [printable(miss_text(scenario, miss)) for miss in solution.misses]
-        more = f"; and {len(missed) - 3} more by less" if len(missed) > 3 else ""
+        more = ""
+        if len(missed) > 3:
+            more = f"; and {len(missed) - 3} more by less"
         return f"{verdict} all limits{rules}. In {nearest}, {'; '.join(missed[:3])}{more}."
     limit, least = (
         with_unit(scenario, each) for each in (scenario.time(scenario.max_wait or 0), solution.least_max_wait)
     )
-    remedy = "The least limit that can be met" if solution.least_max_wait_proved else "The least limit found"
+    remedy = "The least limit found"
+    if solution.least_max_wait_proved:
+        remedy = "The least limit that can be met"
     return f"{verdict} every wait within {limit}{rules}. {remedy} is {least}."
 
 
@@ -196,7 +204,9 @@ def _gain(run: Run, rule: str, baseline: Baseline) -> str:
 
 def _limits(scenario: Scenario) -> str:
     is_only_waits = scenario.max_wait is not None and not scenario.has_deadlines
-    return "max_wait" if is_only_waits else "the limits"
+    if is_only_waits:
+        return "max_wait"
+    return "the limits"
 
 
 def _bottleneck(execution: Execution) -> str:
@@ -232,17 +242,23 @@ def _reordering(run: Run, execution: Execution) -> str:
     if not scenario.placed_converters:
         return "none: the line has no converters, so one order throughout"
     if constant.value is None:
-        verdict = "can meet" if constant.status == "infeasible" else "found meets"
+        verdict = "found meets"
+        if constant.status == "infeasible":
+            verdict = "can meet"
         return f"needed: no single order {verdict} {_limits(scenario)}"
     if not execution.schedule.changes:
-        return (
-            "does not pay: one order throughout is best" if run.status == "optimal" else "no gain found over one order"
-        )
+        if run.status == "optimal":
+            return "does not pay: one order throughout is best"
+        return "no gain found over one order"
     gain = round(constant.value - run.value, 9)
     if not gain:
         return f"the same {objective_name(scenario)} as with one order throughout; it only breaks the tie"
-    single = "the best single order" if constant.status == "optimal" else "the best single order found"
-    share = percent(gain / constant.value, 1) if constant.value else "0%"
+    single = "the best single order found"
+    if constant.status == "optimal":
+        single = "the best single order"
+    share = "0%"
+    if constant.value:
+        share = percent(gain / constant.value, 1)
     if stored := [lift.one_order_value for lift in run.lifts if lift.rule == "storage"]:
         return f"{_credit(run, constant.value, stored[0])}; within the buffers, {single} gives {number(constant.value)}"
     return f"gains {objective_text(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
@@ -305,7 +321,9 @@ def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
     for group in groups:
         if (gap := group.start - 1) in in_use:
             time = with_unit(scenario, scenario.time(execution.formula.delays[gap]))
-            detail = f", {time if scenario.unit else f'time {time}'}" if in_use[gap].stores else ""
+            detail = ""
+            if in_use[gap].stores:
+                detail = f", {time if scenario.unit else f'time {time}'}"
             if in_use[gap].lanes:
                 detail = f", {lanes_needed(*schedule.orders[gap : gap + 2])} of {count(in_use[gap].lanes or 0, 'lane')}"
             rows.append(("", f"↻ {in_use[gap].mode} converter{detail}"))
@@ -321,7 +339,9 @@ def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[t
     worked = metrics.orders if scenario.queues == "fifo" else execution.schedule.orders
 
     def key(stage: int) -> int | Order:
-        return stage if scenario.stages[stage].named else scenario.visitors(stage, worked[stage])
+        if scenario.stages[stage].named:
+            return stage
+        return scenario.visitors(stage, worked[stage])
 
     for shared, stages in ((shared, list(stages)) for shared, stages in groupby(group, key)):
         if isinstance(shared, tuple):
@@ -343,8 +363,14 @@ def stage_cells(run: Run, most: int) -> list[list[str]]:
         if row["utilisation"] is not None:
             row["utilisation"] = share
     extra = [key for key in ("setup", "blocked") if any(row[key] for row in rows)]
-    caption = "stage" if len(rows) <= most else f"busiest {most // 2} stages"
-    shown = rows if len(rows) <= most else sorted(rows, key=lambda row: -(row["utilisation"] or 0))[: most // 2]
+    if len(rows) <= most:
+        caption = "stage"
+    else:
+        caption = f"busiest {most // 2} stages"
+    if len(rows) <= most:
+        shown = rows
+    else:
+        shown = sorted(rows, key=lambda row: -(row["utilisation"] or 0))[: most // 2]
     return [[caption, "utilisation", "busy", *extra, "peak queue"]] + [
         [
             short(row["name"], 30),
@@ -367,6 +393,8 @@ def job_cells(run: Run, most: int) -> list[list[str]]:
 
     def cell(key: str, time: Number | None) -> str:
         is_moment = key in ("completion", "due") and time is not None and scenario.start
-        return moment_text(scenario, (time or 0) * scenario.scale, is_end=True) if is_moment else number(time, 3)
+        if is_moment:
+            return moment_text(scenario, (time or 0) * scenario.scale, is_end=True)
+        return number(time, 3)
 
     return [[caption, *keys]] + [[short(row["name"], 30), *(cell(key, row.get(key)) for key in keys)] for row in rows]

@@ -65,7 +65,9 @@ def lift_text(scenario: Scenario, lift: Lift, value: Number | None) -> tuple[str
 
 def _outlook(scenario: Scenario, lift: Lift, value: Number | None) -> str:
     if lift.value is None:
-        return "no schedule keeps the limits" if lift.is_proved else "the answer may be another; try it"
+        if lift.is_proved:
+            return "no schedule keeps the limits"
+        return "the answer may be another; try it"
     found = f"{'the best is' if lift.is_proved else 'a quick look finds'} {objective_text(scenario, lift.value)}"
     if value is None or (lift.value > value and (lift.is_proved or lift.rule == "storage")):
         return found

@@ -15,7 +15,9 @@ def aim_text(scenario: Scenario, aim: Aim) -> str:
 def figure_text(aim: Aim, figures: Figures | None) -> str:
     if figures is None or (value := figures.of_aim(aim)) is None:
         return "-"
-    return percent(value, 1) if aim.name == "on-time" else estimate(value)
+    if aim.name == "on-time":
+        return percent(value, 1)
+    return estimate(value)
 
 
 def gain_text(plan: ChancePlan) -> str:
@@ -32,7 +34,9 @@ def judgement(plan: ChancePlan) -> str:
         return "same plan"
     if plan.is_real:
         return "real"
-    return "worse" if plan.gain and plan.gain.ci95 and plan.gain.ci95[1] < 0 else "may be noise"
+    if plan.gain and plan.gain.ci95 and plan.gain.ci95[1] < 0:
+        return "worse"
+    return "may be noise"
 
 
 def chance_texts(scenario: Scenario, plan: ChancePlan) -> list[tuple[str, str]]:
@@ -52,9 +56,10 @@ def chance_texts(scenario: Scenario, plan: ChancePlan) -> list[tuple[str, str]]:
 
 def _all_figures(scenario: Scenario, figures: Figures) -> str:
     unit = objective_unit(scenario)
-    parts = (
-        [f"mean {estimate(figures.mean.mean)} {unit}".strip(), f"p90 {estimate(figures.p90)}"] if figures.mean else []
-    )
+    if figures.mean:
+        parts = [f"mean {estimate(figures.mean.mean)} {unit}".strip(), f"p90 {estimate(figures.p90)}"]
+    else:
+        parts = []
     if figures.on_time is not None:
         parts.append(f"on time {percent(figures.on_time, 1)}")
     if figures.deadlocks:

@@ -44,29 +44,39 @@ def level(study: Study, row: Row) -> float | None:
     if row.variant.scenario.objective != study.question.scenario.objective:
         return None
     if study.is_replicated:
-        return row.replications.estimate.mean if row.replications else None
+        if not row.replications:
+            return None
+        return row.replications.estimate.mean
     return row.solution.value
 
 
 def level_text(study: Study, row: Row) -> str:
     """The level, or why there is none."""
     if (value := level(study, row)) is not None:
-        return estimate(value) if study.is_replicated else number(value, 3)
+        if study.is_replicated:
+            return estimate(value)
+        return number(value, 3)
     if row.solution.schedule is None:
         return row.solution.status
-    return "not replicated" if study.is_replicated and not row.replications else "other objective"
+    if study.is_replicated and not row.replications:
+        return "not replicated"
+    return "other objective"
 
 
 def _level_noun(study: Study) -> str:
     objective = objective_name(study.question.scenario)
     if study.is_replicated:
         return f"mean {objective}"
-    return f"planned {objective}" if study.question.replications else objective
+    if study.question.replications:
+        return f"planned {objective}"
+    return objective
 
 
 def level_name(study: Study) -> str:
     unit = objective_unit(study.question.scenario)
-    return f"{_level_noun(study)} ({unit})" if unit else _level_noun(study)
+    if unit:
+        return f"{_level_noun(study)} ({unit})"
+    return _level_noun(study)
 
 
 def shape(row: Row) -> str:
@@ -75,7 +85,9 @@ def shape(row: Row) -> str:
     after = [printable(name) for name in row.changes_after]
     if not after:
         return "one order"
-    return f"reorders after {', '.join(after)}" if len(after) < 4 else count(len(after), "reordering")
+    if len(after) < 4:
+        return f"reorders after {', '.join(after)}"
+    return count(len(after), "reordering")
 
 
 def shape_changes(study: Study) -> list[int]:
@@ -129,11 +141,15 @@ def _difference(study: Study, row: Row) -> str:
     if study.difference(row) is None:
         return "-"
     text = signed(number(study.difference(row), 3))
-    return text if study.is_certain(row) else f"{text}?"
+    if study.is_certain(row):
+        return text
+    return f"{text}?"
 
 
 def _interval(value: Estimate, show: Callable[[str], str] = str) -> str:
-    half = f" ± {estimate((value.ci95[1] - value.ci95[0]) / 2)}" if value.ci95 else ""
+    half = ""
+    if value.ci95:
+        half = f" ± {estimate((value.ci95[1] - value.ci95[0]) / 2)}"
     return show(estimate(value.mean)) + half
 
 
@@ -151,7 +167,10 @@ def replicated_table(study: Study) -> Cells:
             difference = _interval(paired, signed) if paired else ""
             if paired and paired.may_be_noise:
                 difference += "?"
-            on_time = [] if summary.on_time is None else [percent(summary.on_time)]
+            if summary.on_time is None:
+                on_time = []
+            else:
+                on_time = [percent(summary.on_time)]
             table.append(
                 [
                     label(study, row),
@@ -177,7 +196,9 @@ def chance_table(study: Study) -> Cells:
 
 def chance_title(study: Study) -> str | None:
     aim = study.question.aim
-    return f"Planned for {chance.aim_text(study.question.scenario, aim)}" if aim else None
+    if not aim:
+        return None
+    return f"Planned for {chance.aim_text(study.question.scenario, aim)}"
 
 
 def bottleneck_table(study: Study) -> Cells:
@@ -227,7 +248,9 @@ def remarks(study: Study) -> list[str]:
         found.append("With a time limit or several threads, another run may find other plans.")
     for row in rows:
         if row.solution.least_max_wait is not None:
-            least = "can be met" if row.solution.least_max_wait_proved else "was met"
+            least = "was met"
+            if row.solution.least_max_wait_proved:
+                least = "can be met"
             found.append(
                 f"{label(study, row)}: the least max_wait that {least} is {number(row.solution.least_max_wait)}."
             )
@@ -297,16 +320,22 @@ def verdict(study: Study) -> str:
     others = [row for row in study.shown if row is not baseline and level(study, row) is not None]
     others = [row for row in others if not row.violations]
     has_base = level(study, baseline) is not None
-    base = f"the baseline's is {amount(baseline)}" if has_base else "the baseline has no schedule"
+    base = "the baseline has no schedule"
+    if has_base:
+        base = f"the baseline's is {amount(baseline)}"
     if not others and study.question.variants and not study.interrupted:
         return f"No change gives a {what} to compare; {base}."
     if not others and study.question.variants:
         return f"No change has a {what} yet; {base}."
     if not others:
-        return f"The {what} is {amount(baseline)}." if has_base else "No row has a schedule."
+        if has_base:
+            return f"The {what} is {amount(baseline)}."
+        return "No row has a schedule."
     best = min(others, key=lambda row: level(study, row) or 0)
     paired = best.replications and best.replications.difference
     doubtful = paired.may_be_noise if paired else study.difference(best) and not study.is_certain(best)
     doubt = " That difference may be noise." if doubtful else ""
-    among = "Of the changes that were finished" if study.interrupted else "Of the changes"
+    among = "Of the changes"
+    if study.interrupted:
+        among = "Of the changes that were finished"
     return f"{among}, '{printable(best.variant.name)}' gives the least {what}, {amount(best)}; {base}.{doubt}"

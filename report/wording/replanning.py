@@ -79,5 +79,7 @@ def _with_more_moves(run: Run, best: Number | None) -> str:
 def _gain(scenario: Scenario, objective: dict[str, Any], before: Number) -> str:
     name = objective["name"]
     value = objective["value"]
-    share = f" ({signed(percent((value - before) / before, 1))})" if before else ""
+    share = ""
+    if before:
+        share = f" ({signed(percent((value - before) / before, 1))})"
     return f"the {name.replace('_', ' ')} from {number(before)} to {objective_text(scenario, value, name)}{share}"

@@ -21,7 +21,9 @@ def verdict(study: Study) -> str:
     found = gaining(study)
     assert baseline
     if baseline.solution.value is None:
-        cure = f"{count(len(found), 'move')} would give it one" if found else "no single move gives it one"
+        cure = "no single move gives it one"
+        if found:
+            cure = f"{count(len(found), 'move')} would give it one"
         return f"The line has no schedule that keeps its limits, and {cure}."
     standing = f"The {objective_name(scenario)} is {objective_text(scenario, baseline.solution.value)}"
     if baseline.replications:
@@ -29,7 +31,9 @@ def verdict(study: Study) -> str:
     tried = count(len(study.suggestions), "move")
     if not found:
         return f"{standing}. None of {tried} gains anything."
-    doubt = ", but that may be noise" if found[0].may_be_noise else ""
+    doubt = ""
+    if found[0].may_be_noise:
+        doubt = ", but that may be noise"
     return f"{standing}. Of {tried}, {printable(found[0].row.variant.name)} gains most{doubt}."
 
 
@@ -38,11 +42,18 @@ def table(study: Study) -> list[list[str]]:
     scenario = study.question.scenario
     is_replicated = study.is_replicated
     values = objective_names(scenario)
-    gains = ["mean gain", "planned gain"] if is_replicated else ["gain"]
+    if is_replicated:
+        gains = ["mean gain", "planned gain"]
+    else:
+        gains = ["gain"]
     rows = [["move", *gains, values, "how"]]
     for each in gaining(study):
-        cells = [_mean_gain(each), _gain(study, each)] if is_replicated else [_gain(study, each)]
-        cells[0] += " ?" if each.may_be_noise else ""
+        if is_replicated:
+            cells = [_mean_gain(each), _gain(study, each)]
+        else:
+            cells = [_gain(study, each)]
+        if each.may_be_noise:
+            cells[0] += " ?"
         reached = ", ".join(number(objective["value"], 3) for objective in each.row.objectives)
         rows.append([printable(each.row.variant.name), *cells, reached, printable(each.flags)])
     return rows
@@ -70,12 +81,16 @@ def no_gain(study: Study) -> str | None:
         f"{kind} {', '.join(place for _, place in same)}".strip().replace(", stage ", ", ")
         for kind, same in groupby(parts, key=lambda part: part[0])
     ]
-    return f"No gain: {'; '.join(kinds)}." if kinds else None
+    if not kinds:
+        return None
+    return f"No gain: {'; '.join(kinds)}."
 
 
 def _kind_and_place(name: str) -> tuple[str, str]:
     match = re.fullmatch(r"(.*? (?:at|after)) (.*)", name)
-    return (match[1], match[2]) if match else (name, "")
+    if match:
+        return (match[1], match[2])
+    return (name, "")
 
 
 def remarks(study: Study) -> list[str]:

@@ -21,7 +21,9 @@ def printable(text: object) -> str:
 
 def short(text: str, most: int) -> str:
     text = printable(text)
-    return text if len(text) <= most else text[: most - 1] + "…"
+    if len(text) <= most:
+        return text
+    return text[: most - 1] + "…"
 
 
 def number(value: Number | None, decimals: int = 6) -> str:
@@ -43,7 +45,9 @@ def estimate(value: float | None) -> str:
 
 
 def signed(text: str) -> str:
-    return text if text.startswith("-") or text == "0" else f"+{text}"
+    if text.startswith("-") or text == "0":
+        return text
+    return f"+{text}"
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -60,7 +64,9 @@ def with_unit(scenario: Scenario, value: Number | None) -> str:
 
 def objective_unit(scenario: Scenario, objective: Objective | None = None) -> str:
     """Return the unit of an objective, by default the first. A count of jobs has none."""
-    return "" if (objective or scenario.objective) == "late_jobs" else printable(scenario.unit)
+    if (objective or scenario.objective) == "late_jobs":
+        return ""
+    return printable(scenario.unit)
 
 
 def objective_text(scenario: Scenario, value: Number | None, objective: Objective | None = None) -> str:
@@ -82,7 +88,10 @@ def moment_text(scenario: Scenario, ticks: float, is_end: bool = False, with_yea
     moment = scenario.date(ticks)
     if is_end and moment == beginning(moment.date()):
         return f"{day_text(scenario, moment - DAY, with_year)} 24:00"
-    clock = f"{moment:%H:%M:%S}" if SECONDS_IN[scenario.unit.casefold()] == 1 else f"{moment:%H:%M}"
+    if SECONDS_IN[scenario.unit.casefold()] == 1:
+        clock = f"{moment:%H:%M:%S}"
+    else:
+        clock = f"{moment:%H:%M}"
     if scenario.clock.with_offset_if_unclear(moment).tzinfo:  # the hour comes twice
         clock += f" {moment.replace(tzinfo=scenario.zone):%Z}"
     return f"{day_text(scenario, moment, with_year)} {clock}"
@@ -102,7 +111,9 @@ def size(scenario: Scenario) -> str:
 
 def named(kind: str, name: str) -> str:
     """ "stage 2", but plain "weld"."""
-    return f"{kind} {printable(name)}" if name.isdigit() or len(name) == 1 else printable(name)
+    if name.isdigit() or len(name) == 1:
+        return f"{kind} {printable(name)}"
+    return printable(name)
 
 
 def machine_label(stage: Stage, machine: int, most: int = 24) -> str:
@@ -117,7 +128,9 @@ def machine_label(stage: Stage, machine: int, most: int = 24) -> str:
 def stage_span(scenario: Scenario, stages: range) -> str:
     first, last = (printable(scenario.stages[index].name) for index in (stages[0], stages[-1]))
     span = first if len(stages) == 1 else f"{first} to {last}"
-    return f"stage{'s' * (len(stages) > 1)} {span}" if first.isdigit() else span
+    if first.isdigit():
+        return f"stage{'s' * (len(stages) > 1)} {span}"
+    return span
 
 
 def order_text(scenario: Scenario, order: Sequence[int], most: int = 50) -> str:

@@ -44,8 +44,14 @@ class Narrowing:
 
     @classmethod
     def of(cls, scenario: Scenario, job: str | None, stage: str | None, since: str | None, until: str | None) -> Self:
-        first = -np.inf if since is None else float(time_of_flag(scenario, since, "--from"))
-        last = np.inf if until is None else float(time_of_flag(scenario, until, "--to", True))
+        if since is None:
+            first = -np.inf
+        else:
+            first = float(time_of_flag(scenario, since, "--from"))
+        if until is None:
+            last = np.inf
+        else:
+            last = float(time_of_flag(scenario, until, "--to", True))
         if last < first:
             raise InputError("--to lies before --from; exchange them")
         jobs, stages = ([each.name for each in named] for named in (scenario.jobs, scenario.stages))
@@ -92,7 +98,10 @@ def trace_rows(run: Run, narrowing: Narrowing) -> Table:
     indices = narrowing.indices(metrics)
 
     def fields(wait: Wait | None) -> dict[str, Any]:
-        behind = None if wait is None or wait.other == NOBODY else scenario.jobs[wait.other].name
+        if wait is None or wait.other == NOBODY:
+            behind = None
+        else:
+            behind = scenario.jobs[wait.other].name
         return {"waited": wait and scenario.time(wait.ticks), "waited_for": wait and wait.cause, "behind": behind}
 
     events = zip(indices.tolist(), events_with_waits(metrics, indices), strict=True)
@@ -113,11 +122,15 @@ def kind_text(kind: int) -> str:
 
 
 def job_text(scenario: Scenario, job: int) -> str:
-    return "all jobs" if job == NOBODY else printable(scenario.jobs[job].name)
+    if job == NOBODY:
+        return "all jobs"
+    return printable(scenario.jobs[job].name)
 
 
 def wait_text(scenario: Scenario, wait: Wait) -> str:
     if wait.cause is None:
         return "nothing"
-    other = "" if wait.other == NOBODY else named("job", scenario.jobs[wait.other].name)
+    other = ""
+    if wait.other != NOBODY:
+        other = named("job", scenario.jobs[wait.other].name)
     return f"{_CAUSES[wait.cause].format(other)} ({number(scenario.time(wait.ticks), 3)})"

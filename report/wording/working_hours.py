@@ -48,7 +48,9 @@ class Week:
 
     @property
     def holidays(self) -> tuple[Days, ...]:
-        return self.scenario.holidays if self.calendar.shifts else ()
+        if not self.calendar.shifts:
+            return ()
+        return self.scenario.holidays
 
     def title(self) -> str:
         """Name the machines. A stage stands for all of its own."""
@@ -64,7 +66,10 @@ class Week:
 
     def rows(self) -> list[tuple[str, str]]:
         """Return topics with their texts: the days of the week, and then the exceptions."""
-        rows = self._rows_of_days() if self.calendar.shifts else [("always open", "")]
+        if self.calendar.shifts:
+            rows = self._rows_of_days()
+        else:
+            rows = [("always open", "")]
         exceptions = {
             "also": [f"{self._days_text(days)} {_hours_text(hours)}" for days, hours in self.dated_shifts],
             "holidays": [self._days_text(days) for days in self.holidays],
@@ -111,7 +116,9 @@ class Week:
 
 def _hours_text(all_hours: tuple[Hours, ...]) -> str:
     length = number(sum(hours.length for hours in all_hours) / HOUR, 3)
-    into_next_day = ", into the next day" if any(hours.end > SECONDS_A_DAY for hours in all_hours) else ""
+    into_next_day = ""
+    if any(hours.end > SECONDS_A_DAY for hours in all_hours):
+        into_next_day = ", into the next day"
     return f"{', '.join(map(str, all_hours))} ({length} h{into_next_day})"
 
 
