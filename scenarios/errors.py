@@ -16,6 +16,7 @@ class InputError(ValueError):
 
     @property
     def shown(self) -> list[str]:
+        """The problems as lines for the user, cut short if there are very many."""
         lines = list(self.problems[:MOST_PROBLEMS_SHOWN])
         if len(self.problems) > MOST_PROBLEMS_SHOWN:
             lines.append(f"... and {len(self.problems) - MOST_PROBLEMS_SHOWN} more")
@@ -30,7 +31,7 @@ class Disagreement(Exception):
 
 
 def quoted(value: object) -> str:
-    """A user's value inside a message, cut short if need be."""
+    """Quote a user's value for a message, and cut it short if it is long."""
     text = str(value)
     if len(text) <= 40:
         return f"'{text}'"
@@ -38,8 +39,12 @@ def quoted(value: object) -> str:
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:
-    shown = list(names)
-    return ", ".join(shown[:most]) + (f", ... ({len(shown)} in all)" if len(shown) > most else "")
+    """Join names with commas. Of a long list, give the first few and the count."""
+    everyone = list(names)
+    text = ", ".join(everyone[:most])
+    if len(everyone) > most:
+        text += f", ... ({len(everyone)} in all)"
+    return text
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
@@ -52,7 +57,7 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest known one, or else the choices."""
+    """Word the remedy for an unknown name: the nearest known one, or else the choices."""
     names = list(known)
     if name := nearest(word, names):
         return f"did you mean {quoted(name)}?"

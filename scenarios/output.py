@@ -13,6 +13,7 @@ from .errors import InputError
 
 
 def check_outputs(paths: Iterable[Path | None], inputs: Iterable[str | Path] = ()) -> None:
+    """Raise InputError unless each path can be written, and is neither an input nor named twice."""
     read = [Path(each) for each in inputs]
     written: set[Path] = set()
     for path in filter(None, paths):
@@ -35,7 +36,10 @@ def check_outputs(paths: Iterable[Path | None], inputs: Iterable[str | Path] = (
 
 
 def try_writing_in(folder: Path) -> None:
-    """Raises OSError unless a file can be made there. In a forbidden folder on Windows, `tempfile` tries for ever."""
+    """Raise OSError unless a file can be made in a folder.
+
+    `tempfile` is no use for this: in a forbidden folder on Windows, it tries for ever.
+    """
     probe = folder / f".flowseq-{uuid.uuid4().hex}"
     probe.touch(exist_ok=False)
     probe.unlink()
@@ -43,7 +47,7 @@ def try_writing_in(folder: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a temporary file to write, which takes the place of `path` only once it is whole."""
+    """Yield a temporary file to write, which takes the place of `path` only once it is whole."""
     with _explaining_failure(path):
         if _is_stream(path):
             with suppress(BrokenPipeError):  # the reader has seen enough
@@ -70,8 +74,8 @@ def append_line(path: Path, line: str) -> None:
         file.write(line + "\n")
 
 
-def is_held_open(path: Path, error: OSError) -> bool:
-    """Windows refuses access to a file that another program has open, in the same words as to a forbidden one."""
+def is_open_elsewhere(path: Path, error: OSError) -> bool:
+    """Whether another program may have the file open. Windows reports that as it does a forbidden file."""
     return sys.platform == "win32" and isinstance(error, PermissionError) and os.path.isfile(path)
 
 
@@ -79,7 +83,7 @@ def cannot_write(name: Path | str, error: OSError) -> InputError:
     remedy = "choose a folder that exists and is writable"
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         remedy = "free some space, or write to another disk"
-    elif is_held_open(Path(name), error):
+    elif is_open_elsewhere(Path(name), error):
         remedy = "if it is open in Excel or another program, close it there; or give another name"
     return InputError(f"{name}: cannot be written ({error.strerror or error}); {remedy}")
 
@@ -93,5 +97,5 @@ def _explaining_failure(path: Path) -> Iterator[None]:
 
 
 def _is_stream(path: Path) -> bool:
-    """A device or pipe, such as /dev/null, must be written to and not replaced."""
+    """Whether a path is a device or a pipe, such as /dev/null, which must be written to and not replaced."""
     return path.exists() and not path.is_file() and not path.is_dir()

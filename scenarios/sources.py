@@ -1,4 +1,4 @@
-"""Any SOURCE to a Scenario: a file, standard input, an example, a benchmark, a dict or an array."""
+"""Finds and loads a scenario from any source: a file, standard input, an example, a benchmark, a dict or an array."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -30,7 +30,7 @@ def example_names() -> list[str]:
 
 
 def example_tables(name: str) -> list[Path]:
-    """The files beside an example that it names."""
+    """List the files beside an example that it names."""
     return sorted(EXAMPLES.glob(f"{name}-*.csv"))
 
 
@@ -48,8 +48,11 @@ def load(
     converter_time: Any = None,
     start: Any = None,
 ) -> Scenario:
+    """Read a source, make the changes to it, and build the scenario. Raises InputError for anything wrong."""
     options = replace(options or ReadOptions(), start=str(start or ""))
-    changes = [*([] if start is None else [Change("start", start, "--start")]), *changes]
+    changes = list(changes)
+    if start is not None:
+        changes.insert(0, Change("start", start, "--start"))
     if isinstance(source, Scenario) and not changes and converter is None and converter_time is None:
         options.refuse(source.title, "a scenario that is loaded already", *_TABLE_FLAGS, "decimal", "encoding")
         return source
@@ -70,7 +73,7 @@ def load(
 
 
 def instance_names(path: Path, options: ReadOptions) -> list[str]:
-    """The instances of a file that holds several; nothing for any other."""
+    """List the instances of a file that holds several. For any other file the list is empty."""
     found = read_content(read_bytes(path), str(path), options)
     if not isinstance(found, Instances):
         return []
@@ -78,6 +81,7 @@ def instance_names(path: Path, options: ReadOptions) -> list[str]:
 
 
 def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = False) -> Document:
+    """Read a source as a document, with the tables that it names filled in. Paths are relative to `folder`."""
     if isinstance(source, Scenario):
         return Document(source.reading.source, scenario_data(source), files=list(source.reading.files))
     if isinstance(source, str | os.PathLike):
@@ -86,15 +90,17 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
         found = read_data(source if isinstance(source, Mapping) else _rows(source), "scenario", options)
         path = None
     document = found.choose(options.instance) if isinstance(found, Instances) else found
-    document.files += [str(path)] if path else []
+    if path:
+        document.files.append(str(path))
+        folder = path.parent
     if isinstance(document.data.get("unit"), str):
         document.data["unit"] = unit_name(document.data["unit"])
-    include_setups(document, path.parent if path else folder)
+    include_setups(document, folder)
     jobs = document.data.get("jobs")
     if isinstance(jobs, str | os.PathLike):
         if for_jobs:
             raise document.error(("jobs",), "names yet another file; name the table itself")
-        _include(document, os.fspath(jobs), options, path.parent if path else folder)
+        _include(document, os.fspath(jobs), options, folder)
     elif not isinstance(found, Instances):
         options.refuse(document.source, "a source with one line in it", "instance")
         if not document.is_table:
@@ -111,6 +117,7 @@ def _rows(source: Any) -> Any:
 
 
 def _find(name: str, options: ReadOptions, folder: Path) -> tuple[Document | Instances, Path | None]:
+    """Read the file, example or benchmark of this name. Return its content, and its path if it has one."""
     if name == "-":
         return read_content(read_bytes(None), "standard input", options), None
     path = folder / os.path.expanduser(name)
@@ -141,7 +148,7 @@ def _stages_of(document: Document) -> list[Any]:
 
 
 def _choices_of(document: Document) -> dict[str, Any]:
-    """Takes the keys that say how the table is read out of a scenario."""
+    """Take the keys that say how the table is read out of a scenario's document, and return them."""
     choices: dict[str, Any] = {}
     for key in (key for key in CHOICES if key in document.data):
         value = document.data.pop(key)

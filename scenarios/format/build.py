@@ -1,4 +1,4 @@
-"""From a validated document to a Scenario: names become indices and decimals ticks, and the parts must fit."""
+"""Builds a Scenario from a document: names become indices, decimals become ticks, and the parts must fit."""
 
 import math
 from collections import Counter
@@ -35,6 +35,7 @@ _LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw
 
 
 def build(document: Document, scale: int | None = None) -> Scenario:
+    """Validate a document and build its scenario. `scale` sets the ticks in a unit; by default they are exact."""
     unit = document.data.get("unit")
     if isinstance(unit, str) and unit.strip() and unit != document.numbers.unit:
         document.numbers.unit = unit.strip()
@@ -45,6 +46,8 @@ def build(document: Document, scale: int | None = None) -> Scenario:
 
 
 class _Builder:
+    """Collects the problems of all parts before it raises, so that the user sees them together."""
+
     def __init__(self, document: Document, spec: schema.ScenarioSpec, scale: int | None) -> None:
         self.document = document
         self.spec = spec
@@ -212,6 +215,7 @@ class _Builder:
 
     @contextmanager
     def _at(self, *path: str | int) -> Iterator[None]:
+        """Report a ValueError from the block as a problem of the key at this path."""
         try:
             yield
         except ValueError as error:
@@ -248,7 +252,7 @@ class _Builder:
         self._raise_problems()
 
     def _choose_scale(self) -> int:
-        """Ticks fine enough for every time, as long as the longest schedule's cost fits in 64 bits."""
+        """Choose ticks that are fine enough for every time, as long as the longest schedule's cost fits in 64 bits."""
         spec = self.spec
         count = len(self.spec.jobs)
         times = self.operations.all_times()
@@ -273,7 +277,9 @@ class _Builder:
         weights = int(sum(job.weight for job in spec.jobs.values()) * self.weight_scale)
         if weights >= limits.TICKS:
             raise self.document.error(("jobs",), "the weights are too large or too finely divided; round them")
-        room = Fraction(limits.TICKS) / (longest or 1) / (1 if spec.objective == ["makespan"] else max(1, weights))
+        room = Fraction(limits.TICKS) / (longest or 1)
+        if spec.objective != ["makespan"]:
+            room /= max(1, weights)
         scale = math.lcm(*{time.denominator for time in times})
         if scale < room:
             return scale
@@ -315,12 +321,18 @@ class _Builder:
     def _stage(self, index: int, stage: schema.StageSpec) -> Stage:
         named = tuple(map(self._machine, named_machines(stage)))
         unlimited = stage.machines == schema.UNLIMITED
+        if isinstance(stage.machines, int):
+            machines = stage.machines
+        elif unlimited:
+            machines = len(self.spec.jobs)
+        else:
+            machines = len(named)
         setup = Setup()
         with self._at("stages", index, "setup"):
             setup = stage.setup.in_ticks(self.ticks, self.families)
         return Stage(
             name=stage.name,
-            machines=stage.machines if isinstance(stage.machines, int) else len(self.spec.jobs if unlimited else named),
+            machines=machines,
             buffer=stage.buffer,
             setup=setup if setup.longest else None,
             named=named,
@@ -341,7 +353,10 @@ class _Builder:
                 after = None
                 if spec.after is not None:
                     after = tuple(stage_index(name, self.stage_names) for name in spec.after)
-                for gap in (None,) if after is None else after:
+                gaps: tuple[int | None, ...] = (None,)
+                if after is not None:
+                    gaps = after
+                for gap in gaps:
                     if gap == len(self.stages) - 1:
                         raise ValueError(f"{quoted(self.stage_names[-1])} is the last stage; name an earlier one")
                     if gap in taken:

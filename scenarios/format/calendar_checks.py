@@ -46,7 +46,7 @@ def _calendars_in(scenario: Scenario) -> Iterator[tuple[KeyPath, Calendar, Calen
 
 
 def _warn_of_what_is_lost(scenario: Scenario, path: KeyPath, own: Calendar, around: Calendar, warn: Report) -> None:
-    """A nearer calendar keeps nothing of the one around it. Only an empty one plainly means that."""
+    """Warn where a calendar drops the shifts or closures of the one around it. An empty one plainly means to."""
     if own == Calendar():
         return
     if around.shifts and not own.shifts:
@@ -70,7 +70,7 @@ def _moment_text(scenario: Scenario, ticks: int) -> str:
 
 
 def _warn_of_cut_nights(path: KeyPath, own: Calendar, warn: Report) -> None:
-    """A closed day begins and ends at midnight, which may be in the middle of a shift."""
+    """Warn where a closed day, which begins and ends at midnight, cuts a night shift in two."""
     whole_days = [closure for closure in own.closed if _is_whole_days(closure)]
     if not whole_days:
         return
@@ -116,6 +116,6 @@ def _pauses(scenario: Scenario) -> int:
     for stage, calendars, times in zip(scenario.stages, scenario.calendars, scenario.longest_ticks, strict=True):
         spans = [each.open_spans for each in set(calendars) if each and each.weekly]
         if spans and stage.resumable:
-            work = sum(times.tolist()) + len(times) * (stage.setup.longest if stage.setup else 0)
+            work = sum(times.tolist()) + len(times) * stage.longest_setup
             pauses += max(work * len(lengths) // sum(lengths) for lengths in spans)
     return pauses

@@ -25,6 +25,8 @@ _LISTS = ("times", "breakdowns", "outages")  # under `uncertainty`
 
 @dataclass(frozen=True)
 class Change:
+    """One value to put at one path of a scenario's document."""
+
     path: str
     value: Any
     origin: str  # for messages
@@ -40,7 +42,7 @@ class Change:
 
     @property
     def text(self) -> str:
-        """What `parse` reads; empty for a value that cannot be written so."""
+        """The change as `--set` takes it. It is empty for a value that cannot be written so."""
         import yaml
 
         try:
@@ -50,16 +52,19 @@ class Change:
 
 
 def changes_from(given: Mapping[str, Any] | Iterable[str], origin: str) -> list[Change]:
+    """Read changes from a mapping of paths to values, or from PATH=VALUE texts."""
     if isinstance(given, Mapping):
         return [
             Change(str(path), None if isinstance(value, str) and value == "null" else value, origin)
             for path, value in given.items()
         ]
-    return [Change.parse(text, origin) for text in ([given] if isinstance(given, str) else given)]
+    if isinstance(given, str):
+        given = [given]
+    return [Change.parse(text, origin) for text in given]
 
 
 def change_text(path: str, value: Any) -> str:
-    """What `Change.parse` reads."""
+    """Write a change as PATH=VALUE."""
     import yaml
 
     if isinstance(value, str) and parse_value(value, path) == value:
@@ -105,8 +110,8 @@ def changed(scenario: Scenario, changes: Iterable[Change] = (), scale: int | Non
     return replace(line, reading=replace(scenario.reading, warnings=(*known, *new)))
 
 
-def put_converters_everywhere(document: Document, mode: str | None, time: Any) -> None:
-    """One converter at every gap. What is not given comes from the scenario's own converters if they agree on it.
+def put_converters_everywhere(document: Document, mode: str | None, time: object) -> None:
+    """Put one converter at every gap. What is not given comes from the scenario's own, if they agree on it.
 
     Converters that are `always` at a named gap are part of the line, and stay.
     """
@@ -134,6 +139,7 @@ def put_converters_everywhere(document: Document, mode: str | None, time: Any) -
 
 
 def apply(document: Document, change: Change) -> None:
+    """Make a change in a document."""
     try:
         _Editor(document, change).edit()
     except InputError:
@@ -143,7 +149,7 @@ def apply(document: Document, change: Change) -> None:
 
 
 def _inheriting(part: dict[str, Any], keys: list[str], *around: Mapping[str, Any]) -> dict[str, Any]:
-    """A change within a calendar starts from the one that the stage or machine has had."""
+    """Return a stage or machine with the calendar that it inherits written in, if the keys lead into that."""
     if fold(keys[0]) != "calendar" or not keys[1:]:
         return part
     calendars = (each["calendar"] for each in (part, *around) if each.get("calendar") is not None)
@@ -197,11 +203,12 @@ class _Editor:
                 raise self.document.error(("jobs",), "there are no jobs; add one, as in A: [3, 5]")
             self.data["jobs"] = {name_text(name): long_job(job) for name, job in self.data["jobs"].items()}
             count = len(as_list(next(iter(self.data["jobs"].values())).get("times")))
-            stages = self.data.get("stages") or range(1, count + 1)
-            self.data["stages"] = [
-                long_stage(stage) for stage in (stages if isinstance(stages, range) else as_list(stages))
-            ]
-            (self._edit_jobs if key == "jobs" else self._edit_stages)(rest)
+            stages = self.data.get("stages") or list(range(1, count + 1))
+            self.data["stages"] = [long_stage(stage) for stage in as_list(stages)]
+            if key == "jobs":
+                self._edit_jobs(rest)
+            else:
+                self._edit_stages(rest)
         else:
             self.data = self.document.data = self._set(self.data, [key, *rest], ())
 
@@ -277,7 +284,7 @@ class _Editor:
             self.data[key] = {stage: row for stage, row in self.data[key].items() if row}
 
     def _edit_time(self, name: str, stage: int, machine: list[str]) -> None:
-        """A job's time at a stage, or on one of its machines. The others keep the time that they had."""
+        """Set a job's time at a stage, or on one of its machines. The others keep the time that they had."""
         job = self.data["jobs"][name]
         at = self._stage_names()[stage]
         if not machine:
@@ -313,13 +320,7 @@ class _Editor:
         for name in (names[index] for index in indices):
             if not rest and (value is None or fold(value) == "drop"):
                 del jobs[name]
-                self._edit_plan(lambda order, name=name: [other for other in order if name_text(other) != name])
-                self._unassign(lambda _, job, __: job not in jobs)
-                self._unassign(lambda _, job, __: job not in jobs, "started")
-                if isinstance(progress := self.data.get("progress"), Mapping):
-                    self.data["progress"] = {job: each for job, each in progress.items() if name_text(job) != name}
-                first = as_list(self.data.get("first") or [])
-                self.data["first"] = [other for other in first if name_text(other) != name]
+                self._forget_job(name)
             elif list(map(fold, rest)) == ["scale"]:
                 self._scale(jobs[name], range(len(self.data["stages"])))
             elif len(rest) > 1 and fold(rest[0]) == "times":
@@ -329,7 +330,18 @@ class _Editor:
             else:
                 jobs[name] = self._set(jobs[name], rest, ("jobs", name))
 
-    def _edit_plan(self, edit: Any) -> None:
+    def _forget_job(self, name: str) -> None:
+        """Take a dropped job out of the other keys that name jobs."""
+        jobs = self.data["jobs"]
+        self._edit_plan(lambda order: [other for other in order if name_text(other) != name])
+        self._unassign(lambda _, job, __: job not in jobs)
+        self._unassign(lambda _, job, __: job not in jobs, "started")
+        if isinstance(progress := self.data.get("progress"), Mapping):
+            self.data["progress"] = {job: each for job, each in progress.items() if name_text(job) != name}
+        first = as_list(self.data.get("first") or [])
+        self.data["first"] = [other for other in first if name_text(other) != name]
+
+    def _edit_plan(self, edit: Callable[[list[object]], list[object]]) -> None:
         if isinstance(self.data.get("schedule"), list):
             self.data["schedule"] = [
                 {**group, "order": edit(as_list(group.get("order")))} if isinstance(group, Mapping) else group
@@ -359,7 +371,7 @@ class _Editor:
             ]
 
     def _set(self, node: Any, parts: list[str], path: KeyPath) -> Any:
-        """A copy of `node` with the value at the end of `parts`. A null takes a key back to its default."""
+        """Return a copy of `node` with the value at the end of `parts`. A null takes a key back to its default."""
         if not parts:
             self.document.changed[path] = self.change.origin
             return copy.deepcopy(self.change.value)
@@ -381,8 +393,9 @@ class _Editor:
                     remedy = f"give * or a number from 0 to {len(node) - 1}"
                 raise ValueError(f"{'.'.join(map(str, path))} has no entry {quoted(part)}: {remedy}")
             node = list(node)
-            for index in range(len(node)) if part == "*" else [int(part)]:
-                node[index] = self._set(node[index], rest, (*path, index))
+            for index in range(len(node)):
+                if part == "*" or index == int(part):
+                    node[index] = self._set(node[index], rest, (*path, index))
             return node
         if path[:1] == ("converters",) and path[-1] == "time" and node is not None:
             node = long_converter_time(node)

@@ -56,7 +56,7 @@ class ReadOptions:
         return {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
 
     def refuse(self, source: str, kind: str, *names: str) -> None:
-        """A flag that has no meaning for a source is an error, not something to pass over."""
+        """Raise InputError if one of these flags is given, since it has no meaning for a source of this kind."""
         for name in names:
             if getattr(self, name) is not None:
                 raise InputError(f"{source}: --{name.replace('_', '-')} does not apply to {kind}; leave it out")
@@ -64,6 +64,8 @@ class ReadOptions:
 
 @dataclass
 class Document:
+    """A scenario's keys as plain data, with the notes and warnings that reading them has given."""
+
     source: str
     data: dict[str, Any]
     numbers: NumberReader = field(default_factory=NumberReader)
@@ -76,12 +78,17 @@ class Document:
     changed: dict[KeyPath, str] = field(default_factory=dict)  # the flag or variant that set each path
 
     def problem(self, path: KeyPath, message: str) -> str:
+        """Put before a message where its key comes from: the file and line, or the flag that has set it."""
         key = ".".join(str(part)[:40] for part in path)
         for start, origin in reversed(self.changed.items()):
             if path[: len(start)] == start:
                 return f"{origin}: {key}: {message}"
-        line = self.line_of(path)
-        return f"{self.source}{f', line {line}' if line else ''}: {f'{key}: ' if key else ''}{message}"
+        place = self.source
+        if line := self.line_of(path):
+            place += f", line {line}"
+        if key:
+            place += f": {key}"
+        return f"{place}: {message}"
 
     def warn(self, path: KeyPath, message: str) -> None:
         self.warnings.append(self.problem(path, message))
@@ -91,12 +98,12 @@ class Document:
 
 
 def fold(key: object) -> str:
-    """A key or keyword, whatever its letter case and spacing."""
+    """Bring a key or keyword to one letter case and spacing."""
     return "_".join(str(key).casefold().replace("-", " ").split())
 
 
 def name_text(value: object) -> str:
-    """Names are text. A workbook hands the name 7 over as 7.0."""
+    """Return a name as text. A workbook hands the name 7 over as 7.0, which becomes "7"."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = str(value).strip()
@@ -105,7 +112,7 @@ def name_text(value: object) -> str:
     return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
 
 
-def folded_keys(value: Any) -> Any:
+def folded_keys(value: object) -> Any:
     if not isinstance(value, Mapping):
         return value
     folded = {fold(key): item for key, item in value.items()}
@@ -115,19 +122,21 @@ def folded_keys(value: Any) -> Any:
     return folded
 
 
-def long_job(value: Any) -> Any:
+def long_job(value: object) -> Any:
+    """Bring a job that is written as its times alone to the form with keys."""
     if isinstance(value, Mapping):
         return folded_keys(value)
     return {"times": value}
 
 
-def long_stage(value: Any) -> Any:
+def long_stage(value: object) -> Any:
+    """Bring a stage or machine that is written as its name alone to the form with keys."""
     if isinstance(value, Mapping):
         return folded_keys(value)
     return {"name": value}
 
 
-def as_list(value: Any) -> Any:
+def as_list(value: object) -> Any:
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""From a Scenario back to a document, and to the text of a scenario file."""
+"""Writes a Scenario back as a document, and as the text of a scenario file."""
 
 import json
 import re
@@ -26,8 +26,8 @@ FORMATS = ("yaml", "json", "toml")
 
 
 def scenario_data(scenario: Scenario) -> dict[str, Any]:
-    """The scenario's keys with exact numbers. Whatever has its default is left out."""
-    rows = (scenario.ticks if scenario.skips is None else np.where(scenario.skips, None, scenario.ticks)).T.tolist()  # type: ignore[call-overload]
+    """Return a scenario's keys, with exact numbers. Whatever has its default is left out."""
+    rows = np.ma.masked_array(scenario.ticks, ~scenario.visits).T.tolist()  # None at a skip
     objective = None
     if scenario.objective != "makespan":
         objective = scenario.objective
@@ -68,7 +68,7 @@ def _reports(reports: Mapping[str, Report]) -> dict[str, Any]:
     return data
 
 
-def plain_data(value: Any, unit: str = "") -> Any:
+def plain_data(value: object, unit: str = "") -> Any:
     """Give data the numbers that JSON has; a number that no float holds exactly becomes text."""
     if isinstance(value, Mapping):
         return {key: plain_data(item, unit) for key, item in value.items()}
@@ -107,8 +107,8 @@ def scenario_text(scenario: Scenario, file_format: str) -> str:
     raise InputError(f"cannot write a scenario as '{file_format}'; use one of {', '.join(FORMATS)}")
 
 
-def _json_text(value: Any, depth: int = 0) -> str:
-    """A line for each key and each job."""
+def _json_text(value: object, depth: int = 0) -> str:
+    """Write JSON with a line for each key and each job."""
     if depth == 2 or not isinstance(value, dict) or not value:
         return json.dumps(value, ensure_ascii=False)
     indent = "\n" + "  " * depth
@@ -117,7 +117,7 @@ def _json_text(value: Any, depth: int = 0) -> str:
 
 
 def _toml_text(data: dict[str, Any]) -> str:
-    """A line for each key and each job. TOML libraries move tables behind plain values, which would reorder jobs."""
+    """Write TOML with a line for each key and each job. A library would move tables last, and so reorder jobs."""
     # TOML has no null; as the value of a change, the text "null" means the same.
     for changes in data.get("variants", {}).values():
         changes.update({path: "null" for path, value in changes.items() if value is None})
@@ -129,7 +129,7 @@ def _toml_text(data: dict[str, Any]) -> str:
 
 
 def _toml_pairs(table: Mapping[Any, Any]) -> list[str]:
-    """A key whose value is null is left out, and so has its default."""
+    """Write a table's `key = value` pairs. A key whose value is null is left out, and so has its default."""
     return [
         f"{key if re.fullmatch('[A-Za-z0-9_-]+', str(key)) else _toml_value(str(key))} = {_toml_value(value)}"
         for key, value in table.items()
@@ -137,7 +137,7 @@ def _toml_pairs(table: Mapping[Any, Any]) -> list[str]:
     ]
 
 
-def _toml_value(value: Any) -> str:
+def _toml_value(value: object) -> str:
     if isinstance(value, Mapping):
         return "{" + ", ".join(_toml_pairs(value)) + "}"
     if isinstance(value, list):
@@ -148,7 +148,7 @@ def _toml_value(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\xa0", "\\u00a0")
 
 
-def _present(**values: Any) -> dict[str, Any]:
+def _present(**values: object) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
@@ -161,7 +161,7 @@ def _time(scenario: Scenario, ticks: int | None) -> Exact | date | None:
 
 
 def _start(scenario: Scenario) -> datetime | None:
-    """A zone that is only an offset is written with the start."""
+    """Return the line's start, with its offset if the zone is only that."""
     clock = scenario.clock
     if clock is None:
         return None

@@ -10,6 +10,7 @@ from .document import Report
 
 
 def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
+    """Report each part of a scenario that contradicts another."""
     for index, stage in enumerate(scenario.stages):
         _check_stage(scenario, index, stage, report)
     for index, converter in enumerate(scenario.converters):
@@ -52,7 +53,7 @@ def _check_mode(index: int, converter: Converter, report: Report) -> None:
 
 
 def _check_families(scenario: Scenario, report: Report, warn: Report) -> None:
-    """A table may name a family that no job has today, but it may as well be a typing error."""
+    """Warn of families in a setup table that no job has. That may be meant, or a typing error."""
     families = dict.fromkeys(scenario.families)
     tables = {index: each.setup for index, each in enumerate(scenario.stages) if each.setup and each.setup.varies}
     named = {family: index for index, setup in tables.items() for family in setup.families}

@@ -19,7 +19,7 @@ _LONG_AGO = timedelta(days=5 * 365)
 
 
 class Moments(NamedTuple):
-    """As times since the start. Each list also holds 0."""
+    """A document's moments, as times since the start. Each list also holds 0."""
 
     awaited: list[Exact]  # work may have to wait for these
     due: list[Exact]  # these may lie before the start
@@ -33,8 +33,10 @@ def moments_in(document: Document, spec: ScenarioSpec, stages: list[StageSpec], 
         try:
             if isinstance(value, CalendarSpec):
                 found.awaited.extend(timeline.times_in(value))
+            elif path[-1] in _DUE_KEYS:
+                found.due.append(timeline.time(value))
             else:
-                (found.due if path[-1] in _DUE_KEYS else found.awaited).append(timeline.time(value))
+                found.awaited.append(timeline.time(value))
         except ValueError as error:
             raise document.error(path, str(error)) from None
         if isinstance(value, CalendarSpec):
@@ -64,7 +66,7 @@ def _written_moments(spec: ScenarioSpec, stages: list[StageSpec]) -> Iterator[tu
 
 
 def _warn_of_dates_long_ago(document: Document, dates: list[tuple[KeyPath, date]], start: datetime) -> None:
-    """Such a date is more likely a slip, a placeholder, or has its year where its day was looked for."""
+    """Warn of a date years before the start: it is likely a slip, a placeholder, or has year and day swapped."""
     for path, moment in dates:
         if path[0] == "jobs" and start.toordinal() - moment.toordinal() > _LONG_AGO.days:
             years = start.year - moment.year
@@ -73,7 +75,7 @@ def _warn_of_dates_long_ago(document: Document, dates: list[tuple[KeyPath, date]
 
 
 def _warn_of_offsets(document: Document, dates: list[tuple[KeyPath, date]]) -> None:
-    """On a line without a zone, offsets can be passed over only if they are all the plant's own."""
+    """Warn of offsets on a line without a zone, unless they can all be the plant's own."""
     offsets = {each.utcoffset(): (path, each) for path, each in dates if isinstance(each, datetime) and each.tzinfo}
     if len(offsets) > 1 or timedelta() in offsets:
         path, moment = offsets.get(timedelta()) or list(offsets.values())[-1]
@@ -116,7 +118,10 @@ def _is_placeholder(value: object, key: object) -> bool:
 
 
 def leave_out_dates_without_a_start(document: Document) -> None:
-    """A sheet's dates need not keep anyone from a makespan. An objective that needs them asks for the start."""
+    """Drop a sheet's dates, with a warning, if there is no start to count them from.
+
+    They need not keep anyone from a makespan. An objective that needs them keeps them, and so asks for the start.
+    """
     data = document.data
     needs_dues = any(name in fold(data.get("objective")) for name in BY_DUE_DATES)
     if not document.table or not isinstance(data.get("jobs"), dict):

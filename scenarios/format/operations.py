@@ -1,7 +1,8 @@
-"""From the jobs' times as they are written to how long each operation takes, on each machine that can do it."""
+"""Works out how long each operation takes on each machine that can do it, from the jobs' times as written."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -21,6 +22,8 @@ def named_machines(stage: StageSpec) -> list[MachineSpec]:
 
 
 class Operations:
+    """The times of all operations in the user's units, with quantities, machines' scales and pins applied."""
+
     def __init__(self, stages: Sequence[StageSpec], jobs: Mapping[str, JobSpec], report: Report) -> None:
         self._stages = stages
         self._names = list(jobs)
@@ -54,7 +57,7 @@ class Operations:
         return max(time or 0 for row in self._rows[stage] for time in row)
 
     def in_ticks(self, scale: int, rooms: Sequence[Mapping[int, int]]) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
-        """A scenario's `ticks`, `skips` and `machine_ticks`.
+        """Return a scenario's `ticks`, `skips` and `machine_ticks`.
 
         `rooms` is the longest operation that a machine can take, by its stage and number, where there is such a limit.
         """
@@ -67,7 +70,10 @@ class Operations:
             [np.where(table == CANNOT, longest[stage], table).min(0) for stage, table in enumerate(tables)]
         )
         named = {stage: table for stage, table in enumerate(tables) if named_machines(self._stages[stage])}
-        return least.clip(0), longest == CANNOT if (longest == CANNOT).any() else None, named
+        skips = longest == CANNOT
+        if not skips.any():
+            skips = None
+        return least.clip(0), skips, named
 
     def _rule_out_too_long(self, stage: int, table: Ticks, rooms: Mapping[int, int], scale: int) -> None:
         written = table.max(axis=0)
@@ -82,14 +88,15 @@ class Operations:
             )
 
     def _sized(self, stage: int, rows: list[Row]) -> list[Row]:
-        """fixed + quantity × time."""
+        """Turn a stage's times for one piece into those for the job: fixed + quantity × time."""
         if not self._sizes:
             return rows
         sized = [list(row) for row in rows]
         for row in sized:
             for index, job in self._sizes.items():
                 if (time := row[index]) is not None:
-                    row[index] = (job.fixed[stage % len(job.fixed)] if job.fixed else 0) + job.quantity * time
+                    fixed = job.fixed or [0]
+                    row[index] = fixed[stage % len(fixed)] + job.quantity * time
         return list(sized)
 
     def _rows_of(self, stage: int, column: Sequence[WrittenTime]) -> list[Row]:
@@ -97,7 +104,9 @@ class Operations:
         for job in (by_machine := [job for job, time in enumerate(column) if type(time) is dict]):
             self._check_machines(stage, job, column[job])
         if not machines:
-            return [[0 if isinstance(time, Mapping) else time for time in column] if by_machine else column]  # type: ignore[list-item]
+            if by_machine:  # they have been reported
+                column = [0 if isinstance(time, Mapping) else time for time in column]
+            return [cast(Row, column)]
         for name, count in Counter(machine.name for machine in machines).items():
             if count > 1:
                 self._report(("stages", stage, "machines"), f"{count} machines are named {quoted(name)}; rename")

@@ -25,7 +25,8 @@ class Saved:
     fields: Mapping[str, Any]
 
     @classmethod
-    def read(cls, given: Any) -> "Saved":
+    def read(cls, given: object) -> "Saved":
+        """Read a result from its file or its dict. Raises InputError if it is of a later version."""
         where = "schedule"
         if isinstance(given, str | os.PathLike):
             where = os.fspath(given)
@@ -47,6 +48,7 @@ class Saved:
 
 @contextmanager
 def blaming(where: str) -> Iterator[None]:
+    """Turn a ValueError from the block into an InputError that names this file or flag."""
     try:
         yield
     except InputError:
@@ -55,8 +57,10 @@ def blaming(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def load_plan(scenario: Scenario, order: str | Iterable[Any] | None, given: Schedule | Saved | None) -> Schedule | None:
-    """Without any, the scenario's own, if it has one."""
+def load_plan(
+    scenario: Scenario, order: str | Iterable[object] | None, given: Schedule | Saved | None
+) -> Schedule | None:
+    """Return the plan that an order or a schedule gives. Without either, return the scenario's own, if any."""
     if order is not None and given is not None:
         raise InputError("give --order or --schedule, not both")
     if order is not None:

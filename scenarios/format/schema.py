@@ -53,6 +53,7 @@ _SKIPS = ("-", "–", "—", "null", "n/a", "N/A")  # TOML has no null, so the t
 
 
 def written_time(value: object, numbers: NumberReader) -> WrittenTime:
+    """Read a job's time at a stage: one time, a time by machine, or None for a skip."""
     if type(value) is int or (type(value) is str and value.isdigit()):  # nearly all, so it is tried first
         return numbers.time(value)
     if _is_skip(value):
@@ -62,7 +63,8 @@ def written_time(value: object, numbers: NumberReader) -> WrittenTime:
     by_machine: dict[str, Exact] = {}
     for machine, time in value.items():
         try:
-            by_machine |= {} if _is_skip(time) else {read_name(machine): numbers.time(time)}
+            if not _is_skip(time):
+                by_machine |= {read_name(machine): numbers.time(time)}
         except ValueError as error:
             raise ValueError(f"on {quoted(machine)}: {error}") from None
     if not by_machine:
@@ -222,7 +224,7 @@ class ConverterTimeSpec(Spec):
         return self
 
 
-def long_converter_time(value: Any) -> Any:
+def long_converter_time(value: object) -> Any:
     if isinstance(value, Mapping):
         return folded_keys(value)
     return {"fixed": value}
@@ -327,7 +329,7 @@ else:
     ]
 
 
-def _objectives(value: Any) -> Any:
+def _objectives(value: object) -> Any:
     if isinstance(value, str):
         listed = value.split(",")
     else:

@@ -32,7 +32,7 @@ class WrittenSetup:
         ]
 
     def in_ticks(self, ticks: Callable[[Exact], int], families: Sequence[str]) -> Setup:
-        """`families` are the jobs', in the order in which they first come."""
+        """Convert the setup to ticks. `families` are the jobs', in the order in which they first come."""
         table = self.table
         if self.matrix:
             if len(self.matrix) != len(families):
@@ -55,8 +55,8 @@ def names_a_file(setup: object) -> bool:
     )
 
 
-def written_setup(value: Any, numbers: NumberReader) -> WrittenSetup:
-    """Raises ValueError with the reason."""
+def written_setup(value: object, numbers: NumberReader) -> WrittenSetup:
+    """Read a setup in any of its forms. Raises ValueError with the reason."""
     if isinstance(value, list | tuple | np.ndarray):
         return _from_rows([as_list(row) for row in as_list(value)], numbers)
     if not isinstance(value, Mapping):
@@ -80,7 +80,7 @@ def _time(value: object, numbers: NumberReader, way: str, after: object) -> Exac
 
 
 def _from_rows(rows: list[list[Any]], numbers: NumberReader) -> WrittenSetup:
-    """A row is the family changed from. With names, the first row and column hold them."""
+    """Read a matrix whose rows are the families changed from. Its first row and column may name them."""
     if not rows:
         return WrittenSetup()
     width = len(rows[-1])

@@ -24,7 +24,7 @@ _LEAST_CLOCK_CHANGE = 1800  # seconds
 
 
 class Timeline:
-    """Raises ValueError where a date or a shift has no start or unit to go by."""
+    """Converts dates and shifts to times. Its methods raise ValueError where there is no start or unit to go by."""
 
     def __init__(self, clock: WallClock | None, unit: str, holidays: Sequence[Days] = ()) -> None:
         self._clock = clock
@@ -42,7 +42,9 @@ class Timeline:
         return self._clock
 
     def time(self, moment: WrittenMoment, is_end: bool = False) -> Exact:
-        """A date alone is the beginning of its day, or its end. A date before the start gives a time below 0."""
+        """Return a moment as the time since the start, which may be below 0. A date alone is its day's beginning or
+        end.
+        """
         if not isinstance(moment, date):
             return moment
         clock = self.clock_for(f"the date {quoted(dates.date_text(moment))}")
@@ -51,7 +53,7 @@ class Timeline:
         return self._in_unit(clock.seconds_until(dates.end(moment) if is_end else dates.beginning(moment)))
 
     def ticks(self, moment: WrittenMoment, to_ticks: ToTicks, is_end: bool = False, is_due: bool = False) -> int:
-        """Only what is due can lie before the start."""
+        """Return a moment in ticks. Only what is due can lie before the start; any other date becomes 0 there."""
         ticks = to_ticks(self.time(moment, is_end or is_due))
         if isinstance(moment, date):
             return Dated.at(ticks if is_due else max(0, ticks), moment)

@@ -96,7 +96,7 @@ def _learn_dates(document: Document) -> None:
             numbers.clock = WallClock.starting(start, read_zone(data["timezone"]))
 
 
-def _texts_that_may_be_dates(node: Any, is_under_a_date_key: bool = False) -> Iterator[str]:
+def _texts_that_may_be_dates(node: object, is_under_a_date_key: bool = False) -> Iterator[str]:
     if isinstance(node, str) and is_under_a_date_key:
         yield node
     elif isinstance(node, Mapping):
@@ -109,7 +109,7 @@ def _texts_that_may_be_dates(node: Any, is_under_a_date_key: bool = False) -> It
 
 
 def _place(error: Mapping[str, Any]) -> KeyPath:
-    """One objective is read as a list of one."""
+    """Return the path of an error's key as the user wrote it. A single objective is read as a list of one."""
     path: KeyPath = error["loc"]
     if path[:1] == ("objective",):
         return path[:1]

@@ -34,7 +34,7 @@ def read_count(value: object, info: ValidationInfo) -> int:
 
 
 def _clock_moment(value: object, info: ValidationInfo) -> Exact | date:
-    """On a line with a start, 10:40 is the next time that the clock shows it: for a span's end, after its beginning."""
+    """Read a moment that may be a time of day: the next such since the start, or since its span's beginning."""
     numbers = numbers_of(info)
     if not numbers.clock:
         return numbers.moment(value)

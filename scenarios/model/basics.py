@@ -22,7 +22,7 @@ NO_LIMIT = 2**62  # in place of a latest moment
 
 
 def ratio(numerator: int, denominator: int) -> Number:
-    """An int where the quotient is whole, else the nearest float."""
+    """Divide, to an int where the quotient is whole, and else to the nearest float."""
     if numerator % denominator == 0:
         return numerator // denominator
     return numerator / denominator

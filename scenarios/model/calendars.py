@@ -61,7 +61,10 @@ class _Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """Shifts go by the wall clock, so their spans count the time that it shows. `closed` counts elapsed time."""
+    """The opening hours of a machine.
+
+    Shifts go by the wall clock, so their spans count the time that it shows. `closed` counts elapsed time.
+    """
 
     shifts: tuple[str, ...] = ()  # as they were written
     closed: tuple[Span, ...] = ()
@@ -79,7 +82,7 @@ class Calendar:
 
     @cached_property
     def settled(self) -> int:
-        """From when on no week comes that is unlike all before it."""
+        """The moment after which no week comes that is unlike all before it."""
         last_exception = max((int(span.end) for span in (*self.closed, *self.days_off, *self.extra)), default=0)
         if self.clock:
             return last_exception + _WEEKS_A_YEAR * self.week
@@ -87,7 +90,7 @@ class Calendar:
 
     @cached_property
     def open_spans(self) -> list[int]:
-        """How long each of an ordinary week's open spans is. Without shifts there are none."""
+        """The length of each open span of an ordinary week. Without shifts there are none."""
         if not self.weekly:
             return []
         closings = [*(span.start for span in self.weekly[1:]), self.weekly[0].start + self.week]
@@ -149,6 +152,7 @@ class Calendar:
         return opened
 
     def _table(self, until: int) -> _Table:
+        """Return the closures up to a moment at least, and list more of them if need be."""
         if not self._tables or self._tables[0].complete_until < until:
             self._tables[:] = [self._listed(2 * (until + self.week))]
         return self._tables[0]

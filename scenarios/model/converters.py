@@ -14,7 +14,7 @@ Mode = Literal["batch", "rolling", "passing"]
 
 @dataclass(frozen=True)
 class ConverterTime:
-    """B(P, Q): linear in the swaps and moves from P to Q, or looked up in a table."""
+    """The time B(P, Q) of a change from order P to Q: linear in its swaps and moves, or looked up in a table."""
 
     fixed: int = 0
     per_swap: int = 0
@@ -27,7 +27,7 @@ class ConverterTime:
         return self.table is None and not self.per_swap and not self.per_move
 
     def between(self, before: Order, after: Order) -> int | None:
-        """The time, or None where the table forbids the change."""
+        """Return the time of a change of order, or None where the table forbids it."""
         if self.table is not None:
             unlisted = 0 if self.default is None and before == after else self.default
             return self.table.get((before, after), unlisted)
@@ -38,9 +38,11 @@ class ConverterTime:
         return self.fixed + self.per_swap * swaps + self.per_move * moves
 
     def least(self, changed: bool) -> int:
-        """A lower bound on the time of any real change, or of any unchanged order."""
+        """Return a lower bound on the time of any real change, or of any unchanged order."""
         if self.table is None:
-            return self.fixed + (self.per_swap + self.per_move if changed else 0)
+            if changed:
+                return self.fixed + self.per_swap + self.per_move
+            return self.fixed
         listed = [time for (before, after), time in self.table.items() if (before != after) == changed]
         if self.default is not None:
             return min([*listed, self.default])
@@ -65,7 +67,7 @@ class ConverterTime:
 
 
 def swaps_and_moves(places: Sequence[int]) -> tuple[int, int]:
-    """The inversions of a permutation, and its length less its longest increasing subsequence."""
+    """Count the inversions of a permutation, and the places outside its longest increasing subsequence."""
     seen: list[int] = []
     swaps = 0
     for place in places:
@@ -83,12 +85,12 @@ def _longest_rise(places: Sequence[int]) -> int:
 
 
 def lanes_needed(before: Order, after: Order) -> int:
-    """The most jobs that a change reverses pairwise. No two of them can share a first-in, first-out lane."""
+    """Count the most jobs that a change reverses pairwise. No two of them can share a first-in, first-out lane."""
     return 1 + max(lane_of_each(before, after).values())
 
 
 def lane_of_each(before: Order, after: Order) -> dict[int, int]:
-    """Each job comes out of the first lane whose last job went in before it. That takes the fewest lanes."""
+    """Give each job a lane: the first whose last job went in before it. That takes the fewest lanes."""
     entry = {job: -position for position, job in enumerate(before)}  # negated, so that `lasts` is sorted
     lanes = {}
     lasts: list[int] = []
@@ -100,6 +102,8 @@ def lane_of_each(before: Order, after: Order) -> dict[int, int]:
 
 @dataclass(frozen=True)
 class Converter:
+    """What lets the order of the jobs change between two stages."""
+
     after: tuple[int, ...] | None = None  # None: every gap that no other entry names
     mode: Mode = "batch"
     time: ConverterTime = ConverterTime()
@@ -108,7 +112,7 @@ class Converter:
 
     @property
     def stores(self) -> bool:
-        """Whether it holds any number of jobs while it is in use."""
+        """Whether it has room for any number of jobs while it is in use."""
         return self.mode != "passing"
 
     def allows(self, before: Order, after: Order) -> bool:

@@ -10,7 +10,7 @@ from .scenario import Objective, Scenario
 
 
 class Times(Protocol):
-    """Of one schedule, by formula or by simulation. Tables are by [stage, job]."""
+    """The times of one schedule, by formula or by simulation. Tables are by [stage, job]."""
 
     @property
     def starts(self) -> Ticks: ...
@@ -25,13 +25,14 @@ class Times(Protocol):
 
 
 def lags(scenario: Scenario, times: Times, stage: int) -> Ticks:
-    """From each job's end at a stage to its next start; 0 if it has no such two."""
+    """Return the time from each job's end at a stage to its next start, or 0 if it has no such two."""
     onward = scenario.next_stages[stage]
     spans = times.starts[onward, np.arange(len(onward))] - times.ends[stage]
     return np.where(scenario.visits[stage] & (onward > stage), spans, 0)
 
 
 def waits(scenario: Scenario, completions: Ticks, machines: Ticks) -> Ticks:
+    """Return how long each job is on the line without being worked on. Minimum lags do not count."""
     if scenario.record:
         past = future_of(scenario).past
         own = np.where(past.begun, past.worked, scenario.ticks_on(machines * ~past.begun))
@@ -54,7 +55,7 @@ def ends_by_max_wait(scenario: Scenario, ticks: Ticks) -> Ticks:
 
 
 def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[int], list[int]]:
-    """Each job's `since` and weight."""
+    """Return `since` and `weight` by job, for an objective that sums weight × max(0, completion − since)."""
     jobs = scenario.jobs
     if objective == "flow_time":
         return [job.release for job in jobs], [job.weight for job in jobs]
@@ -64,6 +65,7 @@ def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[
 
 
 def measure(objective: Objective, scenario: Scenario, times: Times) -> int:
+    """Return a timetable's value by an objective, in ticks."""
     if objective == "setup_time":
         return times.setup_time
     return max(value_of(objective, scenario, times.completions), scenario.least_values.get(objective, 0))

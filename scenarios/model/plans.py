@@ -16,7 +16,7 @@ NamedPlan = Sequence[tuple[str, Sequence[str]]]
 
 
 def order_of(names: Sequence[str], index_of: Mapping[str, int]) -> Order:
-    """Raises ValueError unless the names are each job once."""
+    """Turn job names into an order. Raises ValueError unless they name each job once."""
     counts = Counter(names)
     faults = [f"unknown job {quoted(name)} ({suggest(name, index_of)})" for name in list(counts.keys() - index_of)[:3]]
     if twice := [name for name, count in counts.items() if count > 1]:
@@ -35,7 +35,7 @@ def stage_index(name: str, stages: Sequence[str]) -> int:
 
 
 def schedule_of(scenario: Scenario, plan: NamedPlan) -> Schedule:
-    """Raises ValueError unless the plan covers the line and its converters can make every change."""
+    """Turn a plan by names into a Schedule. Raises ValueError unless the line can run it."""
     stages = [stage.name for stage in scenario.stages]
     index_of = {job.name: index for index, job in enumerate(scenario.jobs)}
     firsts = [stage_index(first, stages) for first, _ in plan]
@@ -48,6 +48,7 @@ def schedule_of(scenario: Scenario, plan: NamedPlan) -> Schedule:
 
 
 def checked(scenario: Scenario, schedule: Schedule) -> Schedule:
+    """Return a schedule as it is, or raise ValueError if the line cannot run it."""
     everyone = list(range(len(scenario.jobs)))
     if len(schedule.orders) != len(scenario.stages) or any(sorted(each) != everyone for each in set(schedule.orders)):
         raise ValueError("a schedule must hold an order of all jobs for every stage")
@@ -82,12 +83,13 @@ def _why_impossible(scenario: Scenario, schedule: Schedule, gap: int) -> str:
         return "there is no converter; add one under 'converters', or pass --converter passing"
     if converter.lanes is not None:
         needed = lanes_needed(*schedule.orders[gap : gap + 2])
-        return f"that takes {needed} lanes, and there {'is' if converter.lanes == 1 else 'are'} {converter.lanes}"
+        verb = "is" if converter.lanes == 1 else "are"
+        return f"that takes {needed} lanes, and there {verb} {converter.lanes}"
     return "its converter's table does not list that change; list it, or give the table a default"
 
 
 def _can_do(scenario: Scenario, machines: Ticks) -> Mask:
-    """[stage, job]: whether that is a named machine, and one with a time for the job."""
+    """Tell for each [stage, job] whether its entry in `machines` is a named machine that has a time for the job."""
     able = np.zeros(machines.shape, dtype=bool)
     for stage, times in scenario.machine_ticks.items():
         exists = (machines[stage] >= 0) & (machines[stage] < len(times))
@@ -109,8 +111,8 @@ def _why_not_assignable(scenario: Scenario, stage: int, job: int, machine: int) 
     )
 
 
-def assigned(scenario: Scenario, schedule: Schedule, assignment: Any) -> Schedule:
-    """The schedule with `{stage: {job: machine}}`, which may leave some out. Raises ValueError unless it fits.
+def assigned(scenario: Scenario, schedule: Schedule, assignment: object) -> Schedule:
+    """Return the schedule with the machines of `{stage: {job: machine}}`, or raise ValueError if they do not fit.
 
     A job that is pinned to a machine gets that one.
     """
@@ -138,7 +140,7 @@ def assigned(scenario: Scenario, schedule: Schedule, assignment: Any) -> Schedul
 
 
 def assignment_data(scenario: Scenario, schedule: Schedule) -> dict[str, dict[str, str]] | None:
-    """Each stage's jobs stand in its order."""
+    """Write a schedule's machines as `{stage: {job: machine}}`, with each stage's jobs in its order."""
     data = {
         stage.name: {scenario.jobs[job].name: stage.named[row[job]].name for job in order if row[job] != UNASSIGNED}
         for stage, order, row in zip(scenario.stages, schedule.orders, schedule.assignment, strict=False)
@@ -146,8 +148,8 @@ def assignment_data(scenario: Scenario, schedule: Schedule) -> dict[str, dict[st
     return {stage: by_job for stage, by_job in data.items() if by_job} or None
 
 
-def named_plan(groups: Any) -> NamedPlan:
-    """From the `schedule` of a scenario or result, or from a plain list of names."""
+def named_plan(groups: object) -> NamedPlan:
+    """Read the `schedule` key of a scenario or a result. Raises ValueError if it has another form."""
     if isinstance(groups, list | tuple) and all(
         isinstance(group, Mapping) and "from" in group and isinstance(group.get("order"), list | tuple)
         for group in groups
@@ -157,14 +159,15 @@ def named_plan(groups: Any) -> NamedPlan:
 
 
 def plan_data(scenario: Scenario, schedule: Schedule) -> list[dict[str, Any]]:
+    """Write a schedule as its `schedule` key: an entry for each run of stages with one order."""
     return [
         {"from": scenario.stages[first].name, "order": scenario.job_names(schedule.orders[first])}
         for first in (0, *(gap + 1 for gap in schedule.changes))
     ]
 
 
-def fitted(scenario: Scenario, plan: NamedPlan, assignment: Any) -> Schedule:
-    """A plan that was made before jobs or machines came and went. Dropped jobs leave it, and new ones go last.
+def fitted(scenario: Scenario, plan: NamedPlan, assignment: object) -> Schedule:
+    """Fit a plan that was made before jobs or machines came and went. Dropped jobs leave it, and new ones go last.
 
     The line may no longer be able to make its changes of order.
     """
@@ -185,7 +188,7 @@ def fitted(scenario: Scenario, plan: NamedPlan, assignment: Any) -> Schedule:
 
 
 def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Schedule | None:
-    """A plan for a changed line, or None if the line cannot make its changes of order.
+    """Carry a plan over to a changed line. Return None if that line cannot make its changes of order.
 
     Dropped jobs leave it and new ones go last. A job keeps its machine where that can still do it.
     """

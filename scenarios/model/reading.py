@@ -25,7 +25,7 @@ class RowReading:
 
 @dataclass(frozen=True)
 class TableReading:
-    """With a row for each job or operation, whichever way round the file has them."""
+    """How a table was read. It has a row for each job or operation, whichever way round the file has them."""
 
     jobs_in: str  # rows, columns, or operations
     columns: list[ColumnReading]
@@ -36,12 +36,16 @@ class TableReading:
     def flags(self) -> str:
         words = []
         for key, value in self.choices.items():
-            words += [f"--{key.replace('_', '-')}", *([] if value is True else [value])]
+            words.append(f"--{key.replace('_', '-')}")
+            if value is not True:
+                words.append(value)
         return shlex.join(words)
 
 
 @dataclass(frozen=True)
 class Reading:
+    """Where a scenario came from, and what was noted while it was read."""
+
     source: str = "scenario"
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

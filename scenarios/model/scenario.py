@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..errors import quoted
 from ..parsing.dates import date_text
 from ..parsing.days import Days
 from ..parsing.numbers import SECONDS_IN, Exact
@@ -40,6 +41,8 @@ class Pin:
 
 @dataclass(frozen=True)
 class Job:
+    """One job, but for its times in ticks, which are in `Scenario.ticks`."""
+
     name: str
     family: str
     release: int = 0
@@ -158,35 +161,39 @@ class Scenario:
 
     @property
     def times(self) -> list[list[Any]]:
-        """times[stage][job], in the user's units: None at a skip, and with named machines the least."""
+        """The matrix times[stage][job], in the user's units: None at a skip, and with named machines the least."""
         rows = zip(self.ticks.tolist(), self.visits.tolist(), strict=True)
         return [[self.time(ticks) if visits else None for ticks, visits in zip(*row, strict=True)] for row in rows]
 
     @property
     def releases(self) -> list[Number]:
-        """This and the next four are for users' formulas, and so in the user's units."""
+        """Each job's release time, in the user's units."""
         return [self.time(job.release) for job in self.jobs]
 
     @property
     def due_dates(self) -> list[Number | None]:
+        """Each job's due date in the user's units, or None."""
         return [None if job.due is None else self.time(job.due) for job in self.jobs]
 
     @property
     def weights(self) -> list[Number]:
+        """Each job's weight."""
         return [ratio(job.weight, self.weight_scale) for job in self.jobs]
 
     def setup_between(self, stage: int, before: int, after: int) -> Number:
+        """Return a stage's setup time from one job to another, in the user's units."""
         setup = self.stages[stage].setup
         if not setup:
             return 0
         return self.time(setup.between(self.jobs[before].family, self.jobs[after].family))
 
     def converter_times(self, schedule: Schedule) -> dict[int, Number]:
+        """Return the time of each converter that a schedule uses, by gap, in the user's units."""
         return {gap: self.time(delay) for gap, delay in self.delays(schedule).items()}
 
     @cached_property
     def visits(self) -> Mask:
-        """[stage, job]."""
+        """Whether a job has an operation at a stage, by [stage, job]."""
         if self.skips is None:
             return np.ones(self.ticks.shape, dtype=bool)
         return ~self.skips
@@ -204,17 +211,18 @@ class Scenario:
         return firsts, len(self.stages) - 1 - self.visits[::-1].argmax(axis=0)
 
     def crossing(self, gap: int) -> Mask:
-        """The jobs that visit stages on both sides of a gap."""
+        """Tell for each job whether it visits stages on both sides of a gap."""
         return (self.routes[0] <= gap) & (gap < self.routes[1])
 
     def visitors(self, stage: int, order: Order) -> Order:
+        """Return an order without the jobs that skip a stage."""
         if self.skips is None:
             return order
         visits = self.visits[stage].tolist()
         return tuple(job for job in order if visits[job])
 
     def ticks_on(self, machines: Ticks) -> Ticks:
-        """How long each operation takes on these machines. Both are by [stage, job]."""
+        """Return how long each operation takes on these machines. Both tables are by [stage, job]."""
         if not self.machine_ticks:
             return self.ticks
         ticks = self.ticks.copy()
@@ -224,7 +232,7 @@ class Scenario:
 
     @cached_property
     def longest_ticks(self) -> Ticks:
-        """As `ticks`, but on the slowest machines."""
+        """The time of each operation on its slowest machine, by [stage, job]."""
         slowest = np.zeros_like(self.ticks)
         for stage, times in self.machine_ticks.items():
             slowest[stage] = times.argmax(axis=0)
@@ -245,6 +253,7 @@ class Scenario:
         )
 
     def time(self, ticks: int) -> Number:
+        """Convert ticks to the user's units."""
         return ratio(int(ticks), self.scale)
 
     @property
@@ -256,14 +265,14 @@ class Scenario:
         return any(job.deadline is not None for job in self.jobs)
 
     def value(self, objective_ticks: int, objective: Objective | None = None) -> Number:
-        """A value of an objective, by default the first, in the user's units."""
+        """Convert a value of an objective, by default the first, from ticks to the user's units."""
         both = self.scale * self.weight_scale
         scales = {"flow_time": both, "tardiness": both, "late_jobs": self.weight_scale}
         return ratio(int(objective_ticks), scales.get(objective or self.objective, self.scale))
 
     @property
     def ticks_a_second(self) -> float:
-        """On a line with a `start`."""
+        """How many ticks make a second. Only a line whose unit is one of time has this."""
         return self.scale / SECONDS_IN[self.unit.casefold()]
 
     @cached_property
@@ -300,19 +309,19 @@ class Scenario:
 
     @cached_property
     def families_in_tables(self) -> list[str]:
-        """Those of `families` that some stage's setups tell apart."""
+        """The families that some stage's setups tell apart."""
         setups = [stage.setup for stage in self.stages if stage.setup]
         return [family for family in self.families if any(each.into or family in each.families for each in setups)]
 
     @cached_property
     def min_lags(self) -> Ticks:
-        """[stage, job]: the least time from the end there to the job's next start; 0 if it has none."""
+        """The least time from each operation's end to the job's next start, by [stage, job]. It is 0 after the last."""
         goes_on = self.visits & (np.arange(len(self.stages))[:, None] < self.routes[1])
         return np.where(goes_on, [[stage.min_lag] for stage in self.stages], 0)
 
     @cached_property
     def next_stages(self) -> Ticks:
-        """[stage, job]: the next that the job visits, or 0."""
+        """The next stage that a job visits after each, by [stage, job]. It is 0 after the last."""
         onward = np.zeros_like(self.ticks)
         for stage in reversed(range(len(onward) - 1)):
             onward[stage] = np.where(self.visits[stage + 1], stage + 1, onward[stage + 1])
@@ -320,13 +329,13 @@ class Scenario:
 
     @cached_property
     def not_before(self) -> Ticks | None:
-        """[stage, job]: the moment before which an operation may not start, whatever else allows it."""
+        """The moment before which an operation may not start, by [stage, job]. None if no operation has one."""
         given = [each for each in (self.holds, self._pinned_starts(elsewhere=0)) if each is not None]
         return np.max(given, axis=0) if given else None
 
     @cached_property
     def not_after(self) -> Ticks | None:
-        """[stage, job]: the moment by which an operation must start, or NO_LIMIT."""
+        """The moment by which an operation must start, or NO_LIMIT, by [stage, job]. None if no operation has one."""
         given = [each for each in (self.latest_starts, self._pinned_starts(elsewhere=NO_LIMIT)) if each is not None]
         return np.min(given, axis=0) if given else None
 
@@ -352,11 +361,11 @@ class Scenario:
 
     @cached_property
     def optional_converters(self) -> int:
-        """How many are in use only where the order changes."""
+        """How many converters are in use only where the order changes."""
         return sum(not converter.always for converter in self.placed_converters.values())
 
     def room_after(self, stage: int) -> int | None:
-        """The places in a stage's buffer, or None if they can never run out."""
+        """Return the places in a stage's buffer, or None if they can never run out."""
         buffer = self.stages[stage].buffer
         if buffer is None or buffer >= len(self.jobs) or stage == len(self.gaps):
             return None
@@ -366,12 +375,12 @@ class Scenario:
     def tight_gaps(self) -> frozenset[int]:
         """The gaps that some job crosses on its way out of a buffer that can fill."""
         tight = set()
-        is_held = np.zeros(len(self.jobs), dtype=bool)
+        can_be_blocked = np.zeros(len(self.jobs), dtype=bool)
         if any(stage.buffer is not None for stage in self.stages):
             for gap in range(len(self.gaps)):
                 leaving = [each.job for each in self.carried_that_matter if each.stage == gap and each.needs_room]
-                is_held[self.visits[gap]] = is_held[leaving] = self.room_after(gap) is not None
-                if (is_held & self.crossing(gap)).any():
+                can_be_blocked[self.visits[gap]] = can_be_blocked[leaving] = self.room_after(gap) is not None
+                if (can_be_blocked & self.crossing(gap)).any():
                     tight.add(gap)
         return frozenset(tight)
 
@@ -381,12 +390,12 @@ class Scenario:
         return self.queues == "fifo" or (converter is not None and not converter.stores)
 
     def has_contested_places(self, stage: int) -> bool:
-        """Whether those two rules can differ."""
+        """Whether the places of a stage's buffer can go to jobs in another order than the stage's."""
         return bool(self.gives_places_by_finish(stage) and self.room_after(stage) and self.stages[stage].machines > 1)
 
     @cached_property
     def extensions(self) -> tuple[str, ...]:
-        """What the stages and jobs have beyond a matrix of times."""
+        """The names of what this line has beyond a matrix of times."""
         present = {
             "parallel machines": any(stage.is_pool for stage in self.stages),
             "buffers": any(stage.buffer is not None for stage in self.stages[:-1]),
@@ -429,34 +438,34 @@ class Scenario:
 
     @cached_property
     def horizon_if_always_open(self) -> int:
+        """A time that no schedule would pass if no machine ever closed."""
         jobs = len(self.jobs)
-        return (
-            sum(self.longest_ticks.ravel().tolist())
-            + max(job.release for job in self.jobs)
-            + max(available for stage in self.stages for available, _ in stage.starting_states)
-            + (0 if self.not_before is None else int(self.not_before.max()))
-            + self.now
-            + sum(jobs * (stage.min_lag + (stage.setup.longest if stage.setup else 0)) for stage in self.stages)
-            + sum(converter.time.longest(jobs) for converter in self.placed_converters.values())
-        )
+        horizon = self.now + sum(self.longest_ticks.ravel().tolist())
+        horizon += max(job.release for job in self.jobs)
+        horizon += max(available for stage in self.stages for available, _ in stage.starting_states)
+        if self.not_before is not None:
+            horizon += int(self.not_before.max())
+        horizon += sum(jobs * (stage.min_lag + stage.longest_setup) for stage in self.stages)
+        horizon += sum(converter.time.longest(jobs) for converter in self.placed_converters.values())
+        return horizon
 
     def in_use(self, schedule: Schedule) -> dict[int, Converter]:
-        """The converters that have an effect under a schedule, by gap."""
+        """Return the converters that have an effect under a schedule, by gap."""
         changes = set(schedule.changes)
         return {gap: each for gap, each in self.placed_converters.items() if each.always or gap in changes}
 
     def delays(self, schedule: Schedule) -> dict[int, int]:
-        """B(P, Q) at each gap whose converter is in use."""
+        """Return the time B(P, Q) at each gap whose converter is in use, in ticks."""
         in_use = self.in_use(schedule).items()
         return {gap: each.time.between(*schedule.orders[gap : gap + 2]) or 0 for gap, each in in_use}
 
     def groups(self, schedule: Schedule) -> list[range]:
-        """The runs of stages between the converters in use."""
+        """List the runs of stages between the converters in use."""
         starts = [0, *(gap + 1 for gap in self.in_use(schedule)), len(self.stages)]
         return [range(first, stop) for first, stop in pairwise(starts)]
 
     def picking_ranks(self, schedule: Schedule) -> list[int]:
-        """Where machines of several stages could take a job at one moment, the stage with the lower rank picks first.
+        """Rank the stages: where machines of several could take a job at one moment, the lower rank picks first.
 
         A run of stages with one order shares a rank. A run that can block another picks before it, since that may free
         machines there. Otherwise the earlier run does, since a job that takes no time there may arrive at once.
@@ -476,11 +485,11 @@ class Scenario:
         return ranks
 
     def reorders(self, schedule: Schedule) -> int:
-        """What `max_reorders` caps."""
+        """Count the changes of order that `max_reorders` caps."""
         return sum(not converter.always for converter in self.in_use(schedule).values())
 
     def impossible_changes(self, schedule: Schedule) -> list[int]:
-        """The gaps at which a schedule changes the order without a converter that can do so."""
+        """List the gaps at which a schedule changes the order without a converter that can do so."""
         return [
             gap
             for gap in schedule.changes
@@ -488,15 +497,20 @@ class Scenario:
         ]
 
     def file_order(self) -> Schedule:
+        """Return the schedule that takes the jobs as they are listed, but for the `first` ones."""
         return Schedule.constant(self.led_by_first(np.arange(len(self.jobs))), len(self.stages))
 
     def led_by_first(self, orders: Ticks) -> Ticks:
-        """An order, or one for each stage, with the `first` jobs moved to the front."""
+        """Return an order, or one for each stage, with the `first` jobs moved to the front."""
         if not self.first:
             return orders
         ranks = np.full(len(self.jobs), len(self.first))
         ranks[list(self.first)] = range(len(self.first))
         return np.take_along_axis(orders, np.argsort(ranks[orders], axis=-1, kind="stable"), axis=-1)
+
+    def operation_name(self, stage: int, job: int) -> str:
+        """Name an operation for a message."""
+        return f"job {quoted(self.jobs[job].name)} at stage {quoted(self.stages[stage].name)}"
 
     def job_names(self, order: Sequence[int]) -> list[str]:
         return [self.jobs[job].name for job in order]

@@ -76,6 +76,8 @@ class MachineState(NamedTuple):
 
 @dataclass(frozen=True)
 class Stage:
+    """One stage of the line, with its machines and the buffer and lags after it."""
+
     name: str
     machines: int = 1  # how many; an unlimited stage has one for each job
     buffer: int | None = None
@@ -96,20 +98,25 @@ class Stage:
         """Whether a job takes whichever of several machines is free first."""
         return self.machines > 1 and not self.named and not self.unlimited
 
+    @property
+    def longest_setup(self) -> int:
+        if not self.setup:
+            return 0
+        return self.setup.longest
+
     def available_of(self, machine: int) -> int:
         if self.states:
             return self.states[machine].available
-        own = None
-        if machine < len(self.named):
-            own = self.named[machine].available
-        if own is None:
-            return self.available
-        return own
+        if machine < len(self.named) and (own := self.named[machine].available) is not None:
+            return own
+        return self.available
 
     def family_of(self, machine: int) -> str | None:
         if self.states:
             return self.states[machine].family
-        return (self.named[machine].family if machine < len(self.named) else None) or self.family
+        if machine < len(self.named) and self.named[machine].family:
+            return self.named[machine].family
+        return self.family
 
     def idle_since(self, machine: int) -> int:
         if self.states:
@@ -127,16 +134,18 @@ class Stage:
         return [each.calendar or self.calendar or of_the_line for each in self.named or [self]]
 
     def calendars(self, of_the_line: Calendar | None) -> list[Calendar | None]:
-        """For each named machine, or one for all. None stands for always open."""
+        """Return the calendar of each named machine, or one for all. None stands for always open."""
         return [each if each and each.ever_closes else None for each in self.nearest_calendars(of_the_line)]
 
     def longest_operations(self, of_the_line: Calendar | None) -> dict[int, int]:
-        """By machine as in `calendars`, where operations are not resumable and shifts limit them."""
-        calendars = enumerate([] if self.resumable else self.calendars(of_the_line))
+        """Return the longest operation that fits a shift, for each machine on which work may not pause."""
+        if self.resumable:
+            return {}
+        calendars = enumerate(self.calendars(of_the_line))
         return {number: max(each.open_spans) for number, each in calendars if each and each.weekly}
 
     def machine_name(self, machine: int) -> str | int:
-        """Machines without names count from 1."""
+        """Return a machine's name, or else its number, counted from 1."""
         if machine >= self.machines:
             name = self.retired[machine - self.machines]
             if name.isdecimal() and not self.named:

@@ -1,4 +1,4 @@
-"""What chance does to a line."""
+"""What chance does to a line: random times, random breakdowns, and outages at fixed times."""
 
 from __future__ import annotations
 

@@ -22,7 +22,10 @@ class ClockChange(NamedTuple):
 
 @dataclass(frozen=True)
 class WallClock:
-    """Without a zone, every day has 24 hours, and a date's offset is passed over."""
+    """Converts between dates and the seconds since a line's start.
+
+    Without a zone, every day has 24 hours, and a date's offset is passed over.
+    """
 
     start: datetime  # what the clock shows at time 0. In the hour that comes twice, its `fold` says which is meant
     zone: tzinfo | None = None
@@ -100,9 +103,10 @@ class WallClock:
 
 @lru_cache(maxsize=8)
 def _changes_within(clock: WallClock, fold: int, weeks: int) -> list[ClockChange]:
-    """A zone does not list its changes, so look at each week, and halve those in which the offset differs.
+    """List the clock's changes in so many weeks from its start.
 
-    The start's `fold` is a part of the cache's key, since datetimes that differ only in that are equal.
+    A zone does not list them, so this looks at each week, and bisects those in which the offset differs. The start's
+    `fold` is a part of the cache's key, since datetimes that differ only in that are equal.
     """
     changes = []
     ahead = 0
@@ -142,5 +146,5 @@ def read_zone(written: object) -> tzinfo:
 
 @cache
 def _zones_by_folded_name() -> dict[str, str]:
-    """Abbreviations are left out: EST, for one, is a zone that never has summer time."""
+    """List the zones, without abbreviations: EST, for one, is a zone that never has summer time."""
     return {name.casefold(): name for name in sorted(available_timezones()) if "/" in name or name == "UTC"}

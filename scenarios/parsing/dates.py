@@ -219,7 +219,10 @@ def _only_day(written: str, parts: _Parts, habits: Habits) -> date:
         raise ValueError(f"{quoted(written)}: {days[0]} is a {days[0]:%A}; mend the weekday or the date")
     one, *others = on_weekday
     if others:
-        both = (f"{day.day} {day:%B}" if one.year == others[0].year else f"in {day.year}" for day in (one, others[0]))
+        if one.year == others[0].year:
+            both = [f"{day.day} {day:%B}" for day in (one, others[0])]
+        else:
+            both = [f"in {day.year}" for day in (one, others[0])]
         raise ValueError(f"{quoted(written)} can be {' or '.join(both)}; write {one} or {others[0]}")
     return one
 
@@ -251,10 +254,12 @@ def _is_likelier(year: int, other: int, habits: Habits) -> bool:
 
 
 def _full_year(digits: str) -> int:
-    """Two digits are a year of this century, but for 70 to 99."""
+    """Read a year. One of two digits lies in this century, but for 70 to 99."""
     if len(digits) == 4:
         return int(digits)
-    return int(digits) + (1900 if int(digits) >= 70 else 2000)
+    if int(digits) >= 70:
+        return 1900 + int(digits)
+    return 2000 + int(digits)
 
 
 def _existing(parts: tuple[int, int, int]) -> list[date]:
@@ -305,13 +310,14 @@ def _at_clock(written: str, day: date, text: str) -> datetime:
 
 
 def beginning(moment: date) -> datetime:
+    """Return the beginning of a moment. For a date alone, that is its midnight."""
     if isinstance(moment, datetime):
         return moment
     return datetime.combine(moment, time())
 
 
 def end(moment: date) -> datetime:
-    """A date alone lasts until midnight."""
+    """Return the end of a moment. For a date alone, that is the next midnight."""
     if isinstance(moment, datetime):
         return moment
     return beginning(moment) + DAY
@@ -321,4 +327,6 @@ def date_text(moment: date) -> str:
     """Write a date as ISO 8601 does, with a space for the T unless it has an offset."""
     if not isinstance(moment, datetime):
         return moment.isoformat()
-    return moment.isoformat("T" if moment.tzinfo else " ", "seconds" if moment.second else "minutes")
+    separator = "T" if moment.tzinfo else " "
+    precision = "seconds" if moment.second else "minutes"
+    return moment.isoformat(separator, precision)

@@ -78,7 +78,9 @@ def read_time(written: str) -> TimeOfDay:
     half = parts[4]
     is_valid = minute < 60 and second < 60 and not (half and hour > 12)
     if half:
-        hour = hour % 12 + (12 if half == "p" else 0)
+        hour %= 12
+    if half == "p":
+        hour += 12
     seconds = HOUR * hour + 60 * minute + second
     if not is_valid or seconds > SECONDS_A_DAY:
         raise ValueError(f"{quoted(written)} is not a time of day; give one from 00:00 to 24:00")

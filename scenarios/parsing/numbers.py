@@ -37,7 +37,7 @@ def _plain_text(text: str) -> str:
 
 
 def unit_name(written: object) -> str:
-    """As it is written, but `min.` is `min`."""
+    """Return a unit's name as it is written, but without the point of `min.`."""
     text = str(written).strip()
     plain = _plain_text(text).rstrip(".")
     if plain.casefold() in SECONDS_IN:
@@ -57,7 +57,7 @@ def looks_numeric(cell: object) -> bool:
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
-    """The decimal mark that these cells show beyond doubt, if they agree on one."""
+    """Return the decimal mark that these cells show beyond doubt, if they agree on one."""
     marks = set()
     for cell in cells:
         if not isinstance(cell, str) or cell.isdigit() or _TWO_WAYS.fullmatch(text := _plain_text(cell)):
@@ -73,7 +73,7 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 
 
 def without_float_noise(value: Fraction) -> Exact:
-    """0.30000000000000004 is 0.3: a value within a few parts in 10^14 of one with nine decimals is that one."""
+    """Turn 0.30000000000000004 into 0.3: a value within a few parts in 10^14 of one with nine decimals is that one."""
     if value.denominator > 10**9:
         rounded = round(value, 9)
         if abs(value - rounded) <= min(abs(rounded) / 10**13, Fraction(1, 10**10)):
@@ -84,11 +84,11 @@ def without_float_noise(value: Fraction) -> Exact:
 
 
 def decimal_text(value: Exact) -> str | None:
-    """The exact decimal, if there is one."""
+    """Write a number as an exact decimal. Return None if it has none."""
     places = next((places for places in range(100) if 10**places % value.denominator == 0), None)
-    if not places:
-        if places is None:
-            return None
+    if places is None:
+        return None
+    if places == 0:
         return str(value)
     digits = str(abs(value.numerator) * 10**places // value.denominator).rjust(places + 1, "0")
     return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
@@ -116,6 +116,7 @@ class NumberReader:
         return found
 
     def time(self, value: object) -> Exact:
+        """Read a number or a duration, as a time in the source's unit."""
         if type(value) is str and value.isdecimal() and len(value) < 40:
             value = int(value)
         if type(value) is int and value > 0:  # nearly every time is, and a line may have millions
@@ -131,12 +132,13 @@ class NumberReader:
         return Fraction(seconds, SECONDS_IN[self.unit.casefold()])
 
     def moment(self, value: object) -> Exact | datetime.date:
-        """A time since the start, or a date."""
+        """Read a time since the start, or a date."""
         if looks_like_date(value):
             return read_date(value, self.habits)
         return self.time(value)
 
     def amount(self, value: object) -> Exact:
+        """Read a number that is not negative."""
         number = self._number(value)
         if number < 0:
             raise ValueError(f"{quoted(value)} is negative; give 0 or more")
@@ -196,7 +198,11 @@ class NumberReader:
     def _with_decimal_point(self, text: str) -> str:
         if two_ways := _TWO_WAYS.fullmatch(text):
             mark = two_ways[1]
-            decimal = self.decimal or (self.usual_decimal if two_ways[1] == "," else ".")
+            decimal = "."
+            if self.decimal:
+                decimal = self.decimal
+            elif mark == ",":
+                decimal = self.usual_decimal
             read = text.replace(mark, "." if mark == decimal else "")
             if not self.decimal and (mark == "," or self.doubts_points):
                 self._doubt = self._doubt or (

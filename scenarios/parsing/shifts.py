@@ -74,8 +74,10 @@ def read_shifts(entries: Sequence[object], habits: Habits = NO_HABITS) -> list[S
     shifts: list[Shift] = []
     for written in _put_together(entries):
         weekdays, dates = _read_days(written.days, habits)
-        has_same_days = bool(shifts) and (shifts[-1].weekdays, shifts[-1].dates) == (weekdays, dates)
-        hours, doubts = _read_all_hours(written.hours, shifts[-1].hours[-1] if has_same_days else None)
+        earlier_that_day = None
+        if shifts and (shifts[-1].weekdays, shifts[-1].dates) == (weekdays, dates):
+            earlier_that_day = shifts[-1].hours[-1]
+        hours, doubts = _read_all_hours(written.hours, earlier_that_day)
         days_text = ", ".join(map(str, dates)) or weekdays_text(weekdays)
         if written.later_entries and len(weekdays) < 7:
             entry = written.later_entries[0]
@@ -145,7 +147,8 @@ def _read_all_hours(written: list[tuple[TimeOfDay, TimeOfDay]], before: Hours | 
     found: list[Hours] = []
     doubts = []
     for begin, end in written:
-        hours = read_hours(begin, end, found[-1] if found else before, on_24_hour_clock)
+        last = found[-1] if found else before
+        hours = read_hours(begin, end, last, on_24_hour_clock)
         if doubt := doubt_of(begin, end, hours, stands_alone):
             doubts.append(doubt)
         next_day = Hours(hours.begin + SECONDS_A_DAY, hours.end + SECONDS_A_DAY)

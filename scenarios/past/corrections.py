@@ -28,6 +28,8 @@ def with_progress(line: Scenario, course: Record, record: Record, progress: Repo
 
 
 class _Corrector:
+    """Edits a record's entries, one report at a time."""
+
     def __init__(self, line: Scenario, course: Record, record: Record) -> None:
         self._line = line
         self._now = Fraction(int(line.now), line.scale)
@@ -55,7 +57,10 @@ class _Corrector:
         )
 
     def _way(self, job: str) -> list[str]:
-        visits = self._line.visits[:, self._jobs[job]] if job in self._jobs else [True] * len(self._stages)
+        """List the stages that a job visits. One that has been dropped counts as visiting all."""
+        if job not in self._jobs:
+            return list(self._stages)
+        visits = self._line.visits[:, self._jobs[job]]
         return [stage for stage, is_visited in zip(self._stages, visits, strict=True) if is_visited]
 
     def _take_in(self, job: str, reports: dict[str, Report]) -> None:
@@ -86,6 +91,7 @@ class _Corrector:
                 self._entries[index] = _gap(entry, entry.setup if has_setup else None)
 
     def _finish(self, at: At, report: Report) -> None:
+        """Enter an operation as done."""
         entry = self._entry_for(at, report)
         assert entry.work
         if entry in self._entries and entry.work.end is not None:
@@ -126,6 +132,7 @@ class _Corrector:
         return Entry(at[0], machine, at[1], family, work=Stretch(self._now, self._now))
 
     def _machine_for(self, at: At, report: Report, entry: Entry | None) -> str:
+        """Return the machine of a reported operation: the reported one, or else the recorded or planned one."""
         stage = self._stages[at[0]]
         job = self._jobs[at[1]]
         spec = self._line.stages[stage]
@@ -151,6 +158,7 @@ class _Corrector:
         return entry.is_operation and (entry.stage, entry.job) in self._reports
 
     def _keep_going(self, at: At, report: Report) -> None:
+        """Enter an operation as under way, with the time that it has left."""
         stage = self._stages[at[0]]
         job = self._jobs[at[1]]
         if stage + 1 < len(self._stages):

@@ -1,7 +1,6 @@
 """Warnings about the changes that a replanning is given, and about those that it is not given again."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ..errors import InputError
 from ..format.changes import Change, changed
@@ -15,8 +14,8 @@ _MOST_CHECKED = 50  # each is tried on the line
 _ABOUT_THE_PAST = ("now", "progress", "record", "started", "schedule", "assignment", "start")
 
 
-def doubts_about_changes(line: Scenario, old_changes: Any, unchanged: Scenario | None) -> list[str]:
-    """`old_changes` are those that the old plan was made with, if its result tells them."""
+def doubts_about_changes(line: Scenario, old_changes: object, unchanged: Scenario | None) -> list[str]:
+    """List the warnings. `old_changes` are those that the old plan was made with, if its result tells them."""
     if isinstance(old_changes, list):
         old = [each for each in old_changes if isinstance(each, str)]
     else:
@@ -52,7 +51,9 @@ def _added(line: Scenario, other: Scenario) -> Iterator[Span]:
     """Yield the closures that some machine has on the other line alone, in that line's ticks."""
     for own_row, other_row in zip(line.calendars, other.calendars, strict=True):
         for own, theirs in zip(own_row, other_row, strict=False):
-            known = {(start * other.scale, end * other.scale) for start, end in (own.closed if own else ())}
+            known = set()
+            if own:
+                known = {(start * other.scale, end * other.scale) for start, end in own.closed}
             if theirs:
                 for closure in theirs.closed:
                     if (closure.start * line.scale, closure.end * line.scale) not in known:

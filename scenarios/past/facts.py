@@ -47,6 +47,8 @@ class Fact:
 
 
 class Converted(NamedTuple):
+    """A conversion of the record, in ticks and by index."""
+
     gap: int
     jobs: Order
     start: int
@@ -54,6 +56,8 @@ class Converted(NamedTuple):
 
 
 class Past:
+    """The record of a scenario as facts, with the ways to look them up."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._stages = {stage.name: index for index, stage in enumerate(scenario.stages)}
@@ -66,7 +70,7 @@ class Past:
 
     @cached_property
     def begun(self) -> Mask:
-        """[stage, job]."""
+        """Whether each operation has begun, by [stage, job]."""
         begun = np.zeros(self._scenario.ticks.shape, bool)
         for at in self.operations:
             begun[at] = True
@@ -74,7 +78,7 @@ class Past:
 
     @cached_property
     def worked(self) -> Ticks:
-        """[stage, job]: how long each begun operation takes in all."""
+        """How long each begun operation takes in all, by [stage, job]."""
         worked = np.zeros_like(self._scenario.ticks)
         for at, fact in self.operations.items():
             worked[at] = fact.time_of(fact.work)
@@ -82,7 +86,7 @@ class Past:
 
     @cached_property
     def conversions(self) -> list[Converted]:
-        """Those of the line's jobs, from the first gap to the last."""
+        """The conversions of the line's jobs, from the first gap to the last."""
         found = []
         for each in self._scenario.record.conversions:
             gap = self._stages.get(each.after)
@@ -93,7 +97,7 @@ class Past:
 
     @cached_property
     def by_machine(self) -> dict[tuple[int, int], list[Fact]]:
-        """By stage and machine, in the order of the work."""
+        """The facts by stage and machine, in the order of the work."""
         found: dict[tuple[int, int], list[Fact]] = {}
         for fact in self.facts:
             found.setdefault((fact.stage, fact.machine), []).append(fact)

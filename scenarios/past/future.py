@@ -42,6 +42,8 @@ def future_of(scenario: Scenario) -> "Future":
 
 
 class Future:
+    """What is left of a scenario. `line` is the line to plan, and `jobs` and `index_of` map its jobs to the scenario's."""
+
     def __init__(self, scenario: Scenario) -> None:
         if scenario.progress:
             raise InputError(f"{scenario.reading.source}: 'progress' is for replanning; pass it to `run --now`")
@@ -164,7 +166,7 @@ class Future:
 
     @cached_property
     def _carried(self) -> dict[int, Carried]:
-        """By the scenario's jobs, for all that have begun."""
+        """Each begun job on its way from its last stage, by its index in the scenario."""
         carried = {job: self._from_origin(job, origin) for job, origin in self.origins.items()}
         for stage, facts in enumerate(self.past.by_stage):
             # More jobs than places can wait if a buffer has been made smaller. The first then need none.

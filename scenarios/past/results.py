@@ -34,7 +34,7 @@ class Course(NamedTuple):
 
 
 def course_in(saved: Saved, lines: Sequence[Scenario]) -> Course:
-    """Raises ValueError for a result that is damaged. `lines` are those that it may have been made for."""
+    """Read the course of a result that was made for one of these lines. Raises ValueError if it is damaged."""
     fields = saved.fields
     try:
         starts: Starts = {

@@ -72,7 +72,10 @@ class _Course:
             return ends
         leaves = {}
         earlier: list[int] = []
-        for job in sorted(ends, key=ends.__getitem__) if line.gives_places_by_finish(stage) else ends:
+        claimants = list(ends)
+        if line.gives_places_by_finish(stage):
+            claimants.sort(key=ends.__getitem__)
+        for job in claimants:
             way = range(stage, line.next_stages[stage, job])
             is_stored = not way or any(gap in self._in_use and self._in_use[gap].stores for gap in way)
             moves_on = ends[job] if is_stored else self._next_start(stage, job)
@@ -91,7 +94,10 @@ class _Course:
         ends = {job: self._end(stage, job) for job in order if starts[job] < NO_LIMIT}
         leaves = self._leaves(stage, ends)
         comes_freely = line.queues == "fifo" and stage > 0
-        order.sort(key=self._ready.__getitem__ if comes_freely and not spec.named else starts.__getitem__)
+        if comes_freely and not spec.named:
+            order.sort(key=self._ready.__getitem__)
+        else:
+            order.sort(key=starts.__getitem__)
         machines = range(line.machines_at(stage))
         free = list(map(spec.available_of, machines))
         families = list(map(spec.family_of, machines))
@@ -101,7 +107,9 @@ class _Course:
                 machine = self._named_machine(stage, job)
             else:
                 machine = min(machines, key=free.__getitem__)
-            since = max(free[machine], int(self._setups_from[stage, job]), self._ready[job] if comes_freely else 0)
+            since = max(free[machine], int(self._setups_from[stage, job]))
+            if comes_freely:
+                since = max(since, self._ready[job])
             setup = self._setup(stage, job, families[machine], since)
             if job in ends or setup:
                 entries.append(self._entry(stage, machine, job, setup, ends.get(job), leaves.get(job, NO_LIMIT)))

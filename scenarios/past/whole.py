@@ -69,7 +69,9 @@ def _merged(future: Future, plan: Schedule, machines: Ticks, stages: range) -> O
     is_fifo = scenario.queues == "fifo"
     has_work = np.any(line.visits[stages.start : stages.stop], axis=0)
     chains = [[job for job in planned if is_fifo or has_work[future.index_of[job]] or job not in future.origins]]
-    for stage in stages[: 1 if is_fifo else None]:
+    if is_fifo:  # only the first stage has an order
+        stages = stages[:1]
+    for stage in stages:
         by_machine: dict[int, list[int]] = {}
         to_come = [job for job in planned if line.visits[stage, future.index_of[job]]]
         for job in (*(fact.job for fact in future.past.by_stage[stage]), *to_come):

@@ -8,7 +8,7 @@ from typing import Any
 from .. import limits
 from ..errors import InputError, quoted
 from ..format.document import Document, ReadOptions, folded_keys, long_job
-from ..output import is_held_open
+from ..output import is_open_elsewhere
 from . import structured
 from .benchmarks import parameters, tags
 from .benchmarks.instances import Instances
@@ -39,7 +39,7 @@ def read_bytes(path: Path | None) -> bytes:
         raise InputError(f"{path}: is a folder; name a file in it") from None
     except OSError as error:
         remedy = "check the name and the permissions"
-        if path and is_held_open(path, error):
+        if path and is_open_elsewhere(path, error):
             remedy = "if it is open in Excel or another program, close it there"
         raise InputError(f"{path or 'standard input'}: cannot be read ({error.strerror}); {remedy}") from None
     if len(content) > limits.FILE_BYTES:

@@ -13,7 +13,6 @@ from ...scenarios.model.basics import NEVER, Ticks
 from ...scenarios.model.calendars import Calendar
 from ...scenarios.model.measures import lags
 from ...scenarios.model.scenario import Scenario, Schedule
-from ...studies.runs.check import operation_name
 from .metrics import Metrics
 
 Fault = tuple[int, str]  # a job, and what is wrong with it
@@ -29,7 +28,7 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool =
         ("starts before its hold", scenario.visits & (metrics.starts < _holds(scenario))),
     ):
         if where.any():
-            return f"{operation_name(scenario, *np.argwhere(where)[0])} {fault}"
+            return f"{scenario.operation_name(*np.argwhere(where)[0])} {fault}"
     moved_on = _moved_on(schedule, metrics)
     for stage in range(len(scenario.stages)):
         comes_freely = scenario.queues == "fifo" and stage > 0
@@ -41,7 +40,7 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool =
             _while_closed(metrics, stage),
         ):
             for job, fault in faults:
-                return f"{operation_name(scenario, stage, job)} {fault}"
+                return f"{scenario.operation_name(stage, job)} {fault}"
     return None
 
 
@@ -50,7 +49,7 @@ def first_needless_hold(holds: Ticks, metrics: Metrics) -> str | None:
     scenario = metrics.scenario
     for stage, spec in enumerate(() if "calendars" in scenario.extensions else scenario.stages):
         for job in np.flatnonzero((holds[stage] > 0) & (lags(scenario, metrics, stage) != spec.max_lag)).tolist():
-            return f"{operation_name(scenario, stage, job)} is held back longer than its max_lag needs"
+            return f"{scenario.operation_name(stage, job)} is held back longer than its max_lag needs"
     return None
 
 

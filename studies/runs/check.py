@@ -2,15 +2,10 @@
 
 import numpy as np
 
-from ...scenarios.errors import listing, quoted
+from ...scenarios.errors import listing
 from ...scenarios.model.basics import NEVER
-from ...scenarios.model.scenario import Scenario
 from ...sim.measure.metrics import Metrics
 from ...solver.timing.timetable import Timetable
-
-
-def operation_name(scenario: Scenario, stage: int, job: int) -> str:
-    return f"job {quoted(scenario.jobs[job].name)} at stage {quoted(scenario.stages[stage].name)}"
 
 
 def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
@@ -34,7 +29,7 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
 
     simulated = span(metrics.starts[at], metrics.ends[at])
     analytical = span(formula.starts[at], formula.ends[at])
-    return f"{operation_name(scenario, *at)} {simulated} in the simulation, but {analytical} by the formula"
+    return f"{scenario.operation_name(*at)} {simulated} in the simulation, but {analytical} by the formula"
 
 
 def first_stuck(metrics: Metrics) -> str | None:
@@ -44,7 +39,7 @@ def first_stuck(metrics: Metrics) -> str | None:
     jobs = np.flatnonzero(is_undone.any(axis=0)).tolist()
     # Those that have started somewhere are in the others' way, so they come first.
     jobs.sort(key=lambda job: -int(metrics.ends[:, job].max()))
-    places = [operation_name(scenario, int(is_undone[:, job].argmax()), job) for job in jobs]
+    places = [scenario.operation_name(int(is_undone[:, job].argmax()), job) for job in jobs]
     if not jobs:
         return None
     return f"nothing starts for {listing(places, 5)}"

@@ -63,7 +63,7 @@ def test_the_sdist_holds_all_that_the_tests_need(tmp_path):
 
 def test_the_wheel_holds_every_source_and_data_file_and_no_other_and_runs_elsewhere(tmp_path):
     build(tmp_path, "wheel")
-    data = [ROOT / "py.typed", ROOT / "scenarios/readers/words.toml"]
+    data = [ROOT / "py.typed", ROOT / "scenarios/readers/tables/words.toml"]
     data += [*(ROOT / "scenarios/examples").iterdir(), *(ROOT / "report/templates").iterdir()]
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         packed = {name for name in wheel.namelist() if name.startswith("flowseq/")}
