@@ -12,6 +12,7 @@ from ..model.reading import TableReading
 from ..parsing.numbers import NumberReader
 
 KeyPath = tuple[str | int, ...]
+LineOf = Callable[[KeyPath], int | None]  # finds the line of a key in its file
 Report = Callable[[KeyPath, str], None]  # takes a message about that key
 # The flags that settle how a file is read. A scenario may hold them beside `jobs: FILE`.
 CHOICES = ("sheet", "instance", "encoding", "decimal", "jobs_in", "columns", "rows", "skip", "per_piece")
@@ -69,7 +70,7 @@ class Document:
     source: str
     data: dict[str, Any]
     numbers: NumberReader = field(default_factory=NumberReader)
-    line_of: Callable[[KeyPath], int | None] = lambda _: None
+    line_of: LineOf = lambda _: None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)

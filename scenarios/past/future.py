@@ -42,7 +42,10 @@ def future_of(scenario: Scenario) -> "Future":
 
 
 class Future:
-    """What is left of a scenario. `line` is the line to plan, and `jobs` and `index_of` map its jobs to the scenario's."""
+    """What is left of a scenario at `now`.
+
+    `line` is the line to plan. `jobs` and `index_of` map its jobs to the scenario's, and back.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         if scenario.progress:

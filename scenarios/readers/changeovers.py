@@ -15,8 +15,11 @@ from .files import read_bytes
 
 
 def include_setups(document: Document, folder: Path) -> None:
+    """Put the matrix in the place of each `setup: FILE` in a document. Paths are relative to `folder`."""
     stages = document.data.get("stages")
-    for index, stage in enumerate(stages if isinstance(stages, list | tuple) else ()):
+    if not isinstance(stages, list | tuple):
+        return
+    for index, stage in enumerate(stages):
         try:
             stage = long_stage(stage)
         except ValueError:  # the schema reports it
@@ -32,9 +35,9 @@ def include_setups(document: Document, folder: Path) -> None:
 
 
 def _read(document: Document, name: str, folder: Path) -> Any:
-    if (folder / name).is_file() or "#" not in name:
-        file, sheet = (name, None)
-    else:
+    file = name
+    sheet = None
+    if "#" in name and not (folder / name).is_file():
         file, sheet = name.rsplit("#", 1)
     path = folder / os.path.expanduser(file)
     content = read_bytes(path)

@@ -1,6 +1,6 @@
 """Plain data, from a file or from Python: a scenario's keys, a matrix, records, or several of those."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, listing, quoted
-from ..format.document import CHOICES, Document, KeyPath, ReadOptions, as_list, fold, folded_keys, long_job, name_text
+from ..format.document import CHOICES, Document, LineOf, ReadOptions, as_list, fold, folded_keys, long_job, name_text
 from ..format.schema import ScenarioSpec, keys_of
 from ..parsing.numbers import NumberReader
 from .benchmarks.instances import Instances
@@ -31,28 +31,26 @@ _MATRIX_KEYS = (
 _JOB_COUNTS = ("n", "jobs", "n_jobs", "num_jobs", "njobs", "nb_jobs", "number_of_jobs")
 
 
-def _is_matrix(value: Any) -> bool:
+def _is_matrix(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim == 2
     return isinstance(value, list | tuple) and len(value) > 0 and all(_is_row(row) for row in value)
 
 
-def _is_row(value: Any) -> bool:
+def _is_row(value: object) -> bool:
     return isinstance(value, list | tuple | np.ndarray) and not any(
         isinstance(cell, list | tuple | Mapping) for cell in value
     )
 
 
-def _holds_a_line(value: Any) -> bool:
+def _holds_a_line(value: object) -> bool:
     return _is_matrix(value) or (
         isinstance(value, Mapping) and any(fold(key) == "jobs" or _is_matrix(item) for key, item in value.items())
     )
 
 
-def read_data(
-    data: Any, source: str, options: ReadOptions, line_of: Callable[[KeyPath], int | None] = lambda _: None
-) -> Document | Instances:
-    """A scenario's keys, a matrix (bare or under a key), a list of records, or several of those."""
+def read_data(data: Any, source: str, options: ReadOptions, line_of: LineOf = lambda _: None) -> Document | Instances:
+    """Read a scenario's keys, a matrix (bare or under a key), a list of records, or several of those."""
     if _is_matrix(data):
         return _read_matrix(as_list(data), source, options)
     if isinstance(data, Mapping) and len(data) == 1 and fold(key := next(iter(data))) == "instances":
@@ -101,20 +99,26 @@ def read_data(
     return document
 
 
-def _instances(items: list[tuple[Any, Any]], source: str, options: ReadOptions, line_of: Any) -> Instances:
-    def read(key: Any, item: Any) -> Document:
+def _instances(items: list[tuple[Any, Any]], source: str, options: ReadOptions, line_of: LineOf) -> Instances:
+    def read(key: str | int, item: object) -> Document:
         found = read_data(item, source, options, lambda path: line_of((key, *path)))
         if isinstance(found, Instances):
             return found.choose(None)
         return found
 
-    names = [
-        name_text(key if isinstance(key, str) else item.get("name", key + 1) if isinstance(item, Mapping) else key + 1)
-        for key, item in items
-    ]
+    names = [_instance_name(key, item) for key, item in items]
     if len(set(names)) < len(names):
         names = [str(number + 1) for number in range(len(names))]
     return Instances(source, {name: partial(read, *pair) for name, pair in zip(names, items, strict=True)})
+
+
+def _instance_name(key: str | int, item: object) -> str:
+    """Name an instance by its key. One in a list has its `name`, or else its number."""
+    if isinstance(key, str):
+        return name_text(key)
+    if isinstance(item, Mapping):
+        return name_text(item.get("name", key + 1))
+    return str(key + 1)
 
 
 def _named_jobs(document: Document, jobs: list[Any]) -> dict[str, Any]:
@@ -132,7 +136,7 @@ def _named_jobs(document: Document, jobs: list[Any]) -> dict[str, Any]:
 
 
 def _read_matrix(rows: list[Any], source: str, options: ReadOptions) -> Document:
-    """Data, unlike a typed file, has no titles, size lines or row numbers: without text in it, every cell is a time."""
+    """Read a matrix. Unlike a typed file, it has no titles or row numbers: without text in it, each cell is a time."""
     cells = ([item.item() if isinstance(item, np.generic) else item for item in row] for row in rows)
     grid = Grid(source, tidy_rows(enumerate(cells, start=1), source), "a matrix")
     if len(grid.rows) < len(rows):
@@ -156,8 +160,8 @@ def _read_keyed_matrix(outer: Document, matrices: list[str], options: ReadOption
         raise outer.error(
             (key,), f"is {len(rows)} × {len(rows[0])}, but there should be {stated} jobs; mend one of them"
         )
-    if stated and len(rows) != len(rows[0]):
-        options = replace(options, jobs_in=options.jobs_in or ("rows" if stated == str(len(rows)) else "columns"))
+    if stated and len(rows) != len(rows[0]) and not options.jobs_in:
+        options = replace(options, jobs_in="rows" if stated == str(len(rows)) else "columns")
     document = _read_matrix(rows, outer.source, options)
     document.line_of = outer.line_of
     others = [other for other in data if other != key and other not in _JOB_COUNTS]
@@ -172,5 +176,8 @@ def _read_keyed_matrix(outer: Document, matrices: list[str], options: ReadOption
     if left_out := [other for other in others if other not in own]:
         is_data = any(isinstance(data[other], list | Mapping) for other in left_out)
         text = f"left out {listing(left_out)}"
-        (document.warnings if is_data else document.notes).append(f"{outer.source}: {text}" if is_data else text)
+        if is_data:
+            document.warnings.append(f"{outer.source}: {text}")
+        else:
+            document.notes.append(text)
     return document

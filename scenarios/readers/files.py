@@ -26,7 +26,7 @@ _SPACED_LIST = re.compile(r"\[\s*[0-9]+(?:,[0-9]+)?(?:(?:, |; ?)\s*[0-9]+(?:,[0-
 
 
 def read_bytes(path: Path | None) -> bytes:
-    """A file, or standard input."""
+    """Read a file, or standard input if the path is None."""
     try:
         if path is None:
             content = b""
@@ -81,7 +81,7 @@ def _read_text(text: str, source: str, options: ReadOptions, warnings: list[str]
 
 
 def _read_structured(text: str, source: str, options: ReadOptions, warnings: list[str]) -> Document | Instances:
-    """In `[1,5, 2,25]` the commas without a space may be decimal commas. They are, if only so do the jobs fit."""
+    """Read YAML, JSON or TOML. In `[1,5, 2,25]` the commas without a space are decimal if only so do the jobs fit."""
     parsed = structured.parse(text, source)
     doubtful = [match for match in _SPACED_LIST.finditer(text) if re.search("[0-9],[0-9]|;", match[0])]
     if doubtful:
@@ -109,6 +109,8 @@ def _jobs_fit(data: Any) -> bool:
     try:
         data = folded_keys(data)
         lengths = {len(long_job(job)["times"]) for job in data["jobs"].values()}
-        return len(lengths | ({len(data["stages"])} if data.get("stages") else set())) == 1
+        if data.get("stages"):
+            lengths.add(len(data["stages"]))
+        return len(lengths) == 1
     except (AttributeError, KeyError, TypeError, ValueError):
         return False

@@ -91,6 +91,8 @@ def _header_of(grid: Grid) -> Row | None:
 
 
 class _Table:
+    """One sheet or table of progress, with its columns by role."""
+
     def __init__(self, grid: Grid, header: Row, line: Scenario) -> None:
         self._grid = grid
         self._header = header
@@ -204,7 +206,7 @@ def _is_plain(cell: object) -> bool:
 
 
 def _state(cell: object) -> State:
-    """A tick, a word, or the date or time at which it was done."""
+    """Read whether an operation is done: from a tick, a word, or the date or time at which it was."""
     if isinstance(cell, date | time):
         return "done"
     word = fold(name_text(cell))

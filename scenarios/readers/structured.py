@@ -6,7 +6,6 @@ YAML scalars stay text, so that 007 and NO are names and 0.1 is exact; the schem
 import json
 import re
 import tomllib
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -15,7 +14,7 @@ import yaml
 
 from .. import limits
 from ..errors import InputError, quoted
-from ..format.document import KeyPath, fold
+from ..format.document import KeyPath, LineOf, fold
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -27,10 +26,11 @@ _TOO_DEEP = f"is nested more than {limits.NESTING} deep; a scenario needs far le
 @dataclass
 class Parsed:
     data: Any
-    line_of: Callable[[KeyPath], int | None]
+    line_of: LineOf
 
 
 def parse(text: str, source: str) -> Parsed:
+    """Parse text as YAML, JSON or TOML, by the suffix of its source or else by its first line."""
     suffix = source.casefold().rpartition(".")[2]
     first = next((line for line in text.splitlines() if line.strip() and not line.lstrip().startswith("#")), "")
     if suffix == "toml" or (suffix not in ("json", "yaml", "yml") and _TOML.match(first)):
@@ -49,7 +49,7 @@ def parse(text: str, source: str) -> Parsed:
 
 
 def parse_value(text: str, source: str) -> Any:
-    """The value of a flag: plain text, unless it is a YAML list, mapping, quotation or null."""
+    """Read the value of a flag: plain text, unless it is a YAML list, mapping, quotation or null."""
     text = text.strip()
     if text[:1] in ("[", "{", '"', "'") or text in _NULLS[1:]:
         return parse_yaml(text, source).data
@@ -99,21 +99,21 @@ def _parse_toml(text: str, source: str) -> Parsed:
     check_size(data, source)
 
     def line_of(path: KeyPath) -> int | None:
-        """tomllib keeps no positions, so look for each key in turn, further down the text."""
+        """Find a key's line. tomllib keeps no positions, so this looks for each part in turn, further down."""
         position = None
         previous = ""
         for part in path:
             key = re.escape(str(part))
             if isinstance(part, int):
                 pattern = rf"\[\[[^]\n]*{previous}\s*\]\]"
+                start = max(0, text.rfind("\n", 0, position or 0))
+                index = part
             else:
                 pattern = rf"""(?<![\w-]){key}["']?\s*[].=]"""
-            if isinstance(part, int):
-                start = max(0, text.rfind("\n", 0, position or 0))
-            else:
                 start = position or 0
+                index = 0
             found = [match.start() for match in re.compile(pattern, re.IGNORECASE).finditer(text, start)]
-            index = part if isinstance(part, int) else 0
+
             if index < len(found):
                 position = found[index]
             previous = key
@@ -124,8 +124,8 @@ def _parse_toml(text: str, source: str) -> Parsed:
     return Parsed(data, line_of)
 
 
-def check_size(data: Any, source: str) -> None:
-    level = [data]
+def check_size(data: object, source: str) -> None:
+    level: list[Any] = [data]
     count = 0
     for _ in range(limits.NESTING + 1):
         level = [each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)]
@@ -238,7 +238,7 @@ class _YamlReader:
         self.values = done.values_before
         self._add(done.value, done.line, size, done.anchor)
 
-    def _add(self, value: Any, line: int, size: int, anchor: str | None) -> None:
+    def _add(self, value: object, line: int, size: int, anchor: str | None) -> None:
         self.values += size
         if self.values > limits.VALUES:
             raise self._error(line, f"holds more than {limits.VALUES:,} values, aliases included; make it smaller")

@@ -30,7 +30,7 @@ _VALUE_COLUMNS = (
 
 
 def read_best_known(path: Path | None) -> dict[str, Number]:
-    """By case-folded name: a CSV's values, or else Taillard's."""
+    """Return best-known values by case-folded name: those of a CSV file, or else Taillard's."""
     if path is None:
         return dict(taillard.BEST_KNOWN)
     grid = split_text(decode(read_bytes(path), str(path), None)[0], str(path))
@@ -59,7 +59,7 @@ def read_best_known(path: Path | None) -> dict[str, Number]:
 
 
 def benchmark_name(source: str, instance: str | None, scenario: Scenario) -> str:
-    """An instance's own name; Taillard's number for the instances in his files; else the file's name."""
+    """Name an instance: by its own name, by Taillard's number if it is one of his, or else by its file."""
     if instance is None:
         return taillard.canonical_name(source) or re.sub("_Gap$", "", Path(source).stem)
     if not instance.isdigit():

@@ -10,11 +10,14 @@ from ...format.document import Document
 
 @dataclass
 class Instances:
+    """The lines of a file that holds several, each read only when it is chosen."""
+
     source: str
     readers: dict[str, Callable[[], Document]]
     warnings: list[str] = field(default_factory=list)
 
     def choose(self, wanted: str | None) -> Document:
+        """Read the instance with this name or number. Without one, read the first, and warn of the others."""
         names = list(self.readers)
         by_key = {str(number): name for number, name in enumerate(names, start=1)} | {
             name.casefold(): name for name in names

@@ -1,4 +1,4 @@
-"""Files that state their size: a size line above a matrix, and the benchmark layouts."""
+"""Reads files that state their size: a size line above a matrix, and the layouts of benchmark sets."""
 
 import math
 import re
@@ -18,6 +18,7 @@ from ..tables.region import counts_up
 JOB_SHOP = (
     "this is a job shop, and flowseq plans flow lines, in which all jobs take one route; a job may only skip stages"
 )
+_INSTANCE_NAME = re.compile(r"(?:instance |(?=\S*[0-9]\S*:$))(\S+?):?", re.IGNORECASE)
 _DATE_FIELDS = {"release": 0, "due": 1, "weight": 3}  # by column; -1 stands for none
 
 
@@ -38,7 +39,7 @@ class Block:
 
 
 def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
-    """Every instance in the grid; nothing if it does not begin with a size line."""
+    """List every instance in a grid. The list is empty if the grid does not begin with a size line."""
     blocks: list[Block] = []
     title = _take_name_off_the_size_line(grid)
     rows = [row for row in grid.rows if all(row.numeric)]
@@ -46,16 +47,7 @@ def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
         sum(row.numeric) > 1 and 2 * sum(row.numeric) > row.filled for row in grid.rows[: grid.rows.index(rows[0])]
     ):
         return []
-    names = [
-        (row.number, match[1])
-        for row in grid.rows
-        if not any(row.numeric[:1])
-        and (
-            match := re.fullmatch(
-                r"(?:instance |(?=\S*[0-9]\S*:$))(\S+?):?", " ".join(map(str, row.cells)), re.IGNORECASE
-            )
-        )
-    ] + title
+    names = _instance_names(grid) + title
     labels = [row.number for row in grid.rows if not row.numeric[0]]
     index = 0
     while index < len(rows):
@@ -76,8 +68,17 @@ def sized_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
     return blocks
 
 
+def _instance_names(grid: Grid) -> list[tuple[int, str]]:
+    """List the lines such as "instance car1" or "ta001:", each with its number and the name."""
+    names = []
+    for row in grid.rows:
+        if not any(row.numeric[:1]) and (match := _INSTANCE_NAME.fullmatch(" ".join(map(str, row.cells)))):
+            names.append((row.number, match[1]))
+    return names
+
+
 def _take_name_off_the_size_line(grid: Grid) -> list[tuple[int, str]]:
-    """As in "20 5 tai20_5_1", above rows of nothing but numbers. Returns each such line with its name."""
+    """Remove the name from size lines such as "20 5 tai20_5_1". Return each one's line number and name."""
     found: list[tuple[int, str]] = []
     for index, row in enumerate(grid.rows[:-1]):
         if row.numeric == [False, True, True] and len(grid.rows[index + 1].cells) > 2:  # the name comes first
@@ -94,7 +95,7 @@ def _take_name_off_the_size_line(grid: Grid) -> list[tuple[int, str]]:
 
 
 def _answer_at(grid: Grid, rows: list[Row], index: int, labels: list[int], block: Block) -> int:
-    """How many rows from here on hold an answer to the block, such as a makespan and an order under a label."""
+    """Count the rows from here on that hold an answer to the block, such as a makespan and an order."""
     position = bisect(labels, rows[index].number)
     if not position or labels[position - 1] < rows[index - 1].number:
         return 0
@@ -119,7 +120,7 @@ def _announces_a_size(row: Row) -> bool:
     return bool(re.search(r"\b(?:number|nb\.?|no\.?) of\b", " ".join(map(str, row.cells)), re.IGNORECASE))
 
 
-def _whole(cell: Any) -> int | None:
+def _whole(cell: object) -> int | None:
     text = name_text(cell)
     if text.isdecimal() and len(text) < 30:
         return int(text)
@@ -127,6 +128,7 @@ def _whole(cell: Any) -> int | None:
 
 
 def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> tuple[Block | None, int]:
+    """Read the block whose size line is at `index`. Return it and how many rows it takes, or None and 0."""
     head = rows[index]
     stated = list(head.cells)
     start = index + 1
@@ -138,7 +140,8 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
     first = _whole(stated[0])
     second = _whole(stated[1]) if len(stated) > 1 else None
     is_introduced = grid.rows[0] is not head and _announces_a_size(grid.rows[0])
-    if not first or not second or len(stated) > (6 if is_introduced else 5):
+    most_numbers = 6 if is_introduced else 5
+    if not first or not second or len(stated) > most_numbers:
         return None, 0
     width = len(rows[start].cells) if start < len(rows) else 0
     could_be_a_job = width == len(head.cells)
@@ -183,9 +186,8 @@ def _block_at(grid: Grid, rows: list[Row], index: int, options: ReadOptions) -> 
         return Block(head.number, (first, second), "some pairs", body), start - index + first
     if could_be_a_job and not is_introduced:
         return None, 0
-    if not width and (
-        len(grid.rows) > len(rows) or first * second < 10**4
-    ):  # a labelled table follows, or this is one job
+    has_labelled_rows = len(grid.rows) > len(rows)
+    if not width and (has_labelled_rows or first * second < 10**4):  # a table follows, or this is one job
         return None, 0
     if len(head.cells) > 2 and not is_introduced:
         return None, 0
@@ -200,14 +202,14 @@ def _has_machines(rows: list[Row], jobs: int, stages: int) -> bool:
 
 
 def _has_due_dates(rows: list[Row], jobs: int, stages: int) -> bool:
-    """After the size and a seed, three lines for each job: its number, its due date and its times."""
+    """Whether the size and a seed are followed by three lines for each job: its number, due date and times."""
     if len(rows) != 3 + 3 * jobs or stages < 2 or [len(row.cells) for row in rows] != [1, 1, 1, *[1, 1, stages] * jobs]:
         return False
     return counts_up([row.cells[0] for row in rows[3::3]])
 
 
 def _are_some_pairs(rows: list[Row], jobs: int, stages: int) -> bool:
-    """(stage, time) pairs, in which a job leaves out the stages that it skips."""
+    """Whether the rows are (stage, time) pairs, in which a job leaves out the stages that it skips."""
     routes = [[_whole(cell) for cell in row.cells[::2]] for row in rows]
     if len(rows) < jobs or any(len(row.cells) % 2 for row in rows) or any(None in route for route in routes):
         return False
@@ -245,6 +247,7 @@ def _misfit(grid: Grid, head: Row, first: int, second: int, body: list[Row]) -> 
 
 
 def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
+    """Read one instance, with a note on the layout that it was taken to have."""
     options.refuse(grid.source, "a file with a size line", "columns", "rows", "per_piece")
     cells = Cells(grid, options)
     cells.check_size(*block.size)
@@ -256,7 +259,12 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
         times = [read_row(cells, row)[block.form == "numbered rows" :] for row in block.rows]
     is_taillards = _is_taillards(grid)
     certain = block.form not in ("rows", "columns") or bool(block.setups or block.machines or block.dates)
-    jobs_in = options.jobs_in or ("columns" if block.form == "columns" or (is_taillards and not certain) else "rows")
+    if options.jobs_in:
+        jobs_in = options.jobs_in
+    elif block.form == "columns" or (is_taillards and not certain):
+        jobs_in = "columns"
+    else:
+        jobs_in = "rows"
     if certain and jobs_in == "columns":
         options.refuse(grid.source, "this layout, which always has a row a job", "jobs_in")
     if jobs_in == "columns":
@@ -273,10 +281,11 @@ def read_block(grid: Grid, block: Block, options: ReadOptions) -> Document:
         cells.warn(f"line {block.line} was read as a size line; if it is a job, pass --columns 1,2")
     names = [str(number + 1) for number in range(jobs)]
     stage_list: list[Any] = [str(number + 1) for number in range(stages)]
-    for stage in range(stages if block.setups else 0):
-        matrix = [read_row(cells, row) for row in block.setups[stage * jobs : (stage + 1) * jobs]]
-        table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
-        stage_list[stage] = {"name": stage_list[stage], "setup": table}
+    if block.setups:
+        for stage in range(stages):
+            matrix = [read_row(cells, row) for row in block.setups[stage * jobs : (stage + 1) * jobs]]
+            table = {name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix, strict=True)}
+            stage_list[stage] = {"name": stage_list[stage], "setup": table}
     if "pairs" in block.form:
         form = "(stage, time) pairs, jobs in rows"
     else:
@@ -323,7 +332,7 @@ def _where(grid: Grid, rows: list[Row], column: int, index: int) -> str:
 
 
 def _is_taillards(grid: Grid) -> bool:
-    """Taillard's files say which number is which, and have the stages in rows."""
+    """Whether the file has Taillard's heading, and so the stages in rows."""
     return "number of jobs, number of machines, initial seed" in " ".join(map(str, grid.rows[0].cells)).casefold()
 
 
@@ -346,8 +355,8 @@ def _in_stage_order(cells: Cells, row: Row, line: range) -> list[Any]:
 
 
 def block_readers(grid: Grid, blocks: list[Block], options: ReadOptions) -> dict[str, Callable[[], Document]]:
-    named = len({block.name for block in blocks} - {None}) == len(blocks)
-    return {
-        (block.name if named else None) or str(number): partial(read_block, grid, block, options)
-        for number, block in enumerate(blocks, start=1)
-    }
+    """Return a reader for each block: by its name if all have their own, and else by its number."""
+    names = [block.name or "" for block in blocks]
+    if "" in names or len(set(names)) < len(names):
+        names = [str(number) for number in range(1, len(blocks) + 1)]
+    return {name: partial(read_block, grid, block, options) for name, block in zip(names, blocks, strict=True)}

@@ -32,6 +32,8 @@ _ROUTES = ("machine", "mach", "mc", "route", "routing", "order", "sequence", "re
 
 @dataclass
 class Parameter:
+    """One named number, vector or matrix of a model's data."""
+
     name: str
     line: int
     rows: list[list[str]]  # one number is a row of one, and a vector one row
@@ -44,7 +46,7 @@ class Parameter:
 
     @property
     def counts_jobs(self) -> bool:
-        """As n and n_jobs do, and n_machines does not."""
+        """Whether the name is that of a count of jobs, as n and n_jobs are, and n_machines is not."""
         return bool(self.words & set(_JOB_COUNTS) or "job" in map(kind_of, self.words)) and not self.counts_stages
 
     @property
@@ -61,7 +63,7 @@ def has_parameters(text: str) -> bool:
 
 
 def from_keywords(text: str) -> str | None:
-    """A file such as "JOBS 5, MACHINES 3, [TIMES], rows of numbers" with an = after each name. None for any other."""
+    """Respell a file such as "JOBS 5, MACHINES 3, [TIMES], rows" with an = after each name, or return None."""
     lines = []
     for line in map(str.strip, text.splitlines()):
         if label := _LABEL.fullmatch(line):
@@ -232,7 +234,7 @@ def _times_among(source: str, arrays: list[Parameter]) -> Parameter:
 def _turned_right(
     cells: Cells, matrix: Parameter, jobs: int | None
 ) -> tuple[str, list[list[str]], list[str], list[str]]:
-    """Where the jobs are in the file; a row for each job; and the names of the jobs and of the stages."""
+    """Return where the jobs are in the file, a row for each job, and the names of the jobs and the stages."""
     rows = matrix.rows
     jobs_in = cells.options.jobs_in
     if jobs and len(rows) == 1 and len(rows[0]) > jobs and len(rows[0]) % jobs == 0:  # written out flat

@@ -18,7 +18,7 @@ def has_tags(text: str) -> bool:
 
 
 def read_tags(text: str, source: str, options: ReadOptions) -> Document:
-    """scheptk: [JOBS=n] [MACHINES=m] [PT=a row a stage, with ; between], and DD, R and W for the jobs."""
+    """Read [JOBS=n] [MACHINES=m] [PT=a row a stage, with ; between], and DD, R and W for the jobs."""
     options.refuse(source, "scheptk's tags", "columns", "jobs_in", "rows", "per_piece")
     cells = Cells(Grid(source, [], "scheptk's tags", ","), options)
     cells.document.numbers.decimal = "."

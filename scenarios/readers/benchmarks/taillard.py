@@ -60,7 +60,7 @@ BEST_KNOWN = dict(zip(NAMES, _BEST_KNOWN, strict=True))
 
 
 def canonical_name(text: str) -> str | None:
-    """`ta001` for `ta1`, `TA001` and the like; None for anything else."""
+    """Return `ta001` for `ta1`, `TA001` and the like, and None for anything else."""
     match = re.fullmatch(r"ta([0-9]{1,3})", text, re.IGNORECASE)
     if match and 1 <= int(match[1]) <= len(NAMES):
         return NAMES[int(match[1]) - 1]
@@ -68,7 +68,7 @@ def canonical_name(text: str) -> str | None:
 
 
 def generate(name: str) -> Ticks:
-    """The instance's times, a row a stage."""
+    """Return an instance's times, with a row for each stage."""
     index = NAMES.index(name)
     jobs, stages = _SIZES[index // 10]
     seed = _SEEDS[index]

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -50,13 +51,15 @@ def are_digits(cells: list[Any]) -> bool:
 
 @dataclass
 class Row:
+    """One line of a text file or one row of a sheet, split into cells."""
+
     number: int  # in the file, from 1
     cells: list[Any]  # "" where empty, and none of those at the end
     after_blank: bool = False
 
     @cached_property
     def numeric(self) -> list[bool]:
-        """Where a time stands, or what takes the place of one."""
+        """For each cell, whether it holds a time or what takes the place of one."""
         if are_digits(self.cells[1:]):
             return [looks_numeric(self.cells[0]), *[True] * (len(self.cells) - 1)]
         found = [looks_numeric(cell) for cell in self.cells]
@@ -77,6 +80,8 @@ class Row:
 
 @dataclass
 class Grid:
+    """The cells of a text file or a sheet, before anything is known of what they mean."""
+
     source: str
     rows: list[Row]  # without the blank ones
     kind: str  # in words, for the user
@@ -100,14 +105,21 @@ class Grid:
                 return f"{self.source}, row {row}"
             return f"{self.source}, cell {letters(column)}{row}"
         word = "line" if self.separator else "row"
-        return f"{self.source}, {word} {row}" + ("" if column is None else f", column {column + 1}")
+        if column is None:
+            return f"{self.source}, {word} {row}"
+        return f"{self.source}, {word} {row}, column {column + 1}"
 
 
 def letters(column: int) -> str:
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+    """Name a column, counted from 0, as a spreadsheet does: A to Z, AA, AB and so on."""
+    last = chr(ord("A") + column % 26)
+    if column < 26:
+        return last
+    return letters(column // 26 - 1) + last
 
 
-def tidy_rows(numbered: Any, source: str, may_hold_errors: bool = True) -> list[Row]:
+def tidy_rows(numbered: Iterable[tuple[int, Iterable[object]]], source: str, may_hold_errors: bool = True) -> list[Row]:
+    """Strip the cells, drop blank rows and trailing blank cells, and mark a spreadsheet's errors."""
     rows: list[Row] = []
     after_blank = False
     count = 0
@@ -159,7 +171,7 @@ def split_text(text: str, source: str, separator: str = "") -> Grid:
     return Grid(source, rows, kind, separator, stated=stated, warnings=warnings[:3])
 
 
-def _split(lines: list[tuple[int, str]], separator: str, source: str) -> Any:
+def _split(lines: list[tuple[int, str]], separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
     def prepared(line: str) -> str:
         if ":" in line and (label := _LABEL.match(line)) and (separator == " " or not _has_text(line[label.end() :])):
             line = f'"{label[1]}"{separator}{line[label.end() :]}'
@@ -184,7 +196,9 @@ def _split(lines: list[tuple[int, str]], separator: str, source: str) -> Any:
         for cells in reader:
             if reader.line_num - start > 20:
                 raise csv.Error("a quotation runs on")
-            yield lines[start][0], _with_whole_name(cells) if separator == " " else cells
+            if separator == " ":
+                cells = _with_whole_name(cells)
+            yield lines[start][0], cells
             start = reader.line_num
     except csv.Error as error:
         raise InputError(f"{source}, line {lines[start][0]}: cannot be split ({error}); check its quotes") from None
@@ -195,7 +209,7 @@ def _has_text(rest: str) -> bool:
 
 
 def _with_whole_name(cells: list[str]) -> list[str]:
-    """Between spaces, the words before the first number are one name."""
+    """Join the words before the first number of a line that was split at spaces: they are one name."""
     words = next((index for index, cell in enumerate(cells) if looks_numeric(cell)), 0)
     if words > 1:
         return [" ".join(cells[:words]), *cells[words:]]
@@ -203,7 +217,7 @@ def _with_whole_name(cells: list[str]) -> list[str]:
 
 
 def _guess_separator(lines: list[str], source: str) -> str:
-    """The one that leaves the most numbers. A name may hold spaces and numbers, so other separators come first."""
+    """Return the separator that leaves the most numbers. A name may hold spaces, so other separators come first."""
     sample = [line[:2000] for line in lines[:300] if re.search("[0-9]", line)]
     scores = {}
     for separator in _SEPARATORS:

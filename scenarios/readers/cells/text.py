@@ -22,7 +22,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
 def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list[str]]:
-    """The text with \\n line ends, and a warning if the encoding had to be guessed."""
+    """Return the text with \\n line ends, and a warning if the encoding had to be guessed."""
     warnings = []
     chosen = encoding or _marked(content)
     if chosen is None:
@@ -67,7 +67,7 @@ def _marked(content: bytes) -> str | None:
 
 
 def _mended_or_legacy(content: bytes) -> tuple[bytes, str]:
-    """UTF-8 with a few stray bytes in it stays UTF-8, and those are taken for Western letters."""
+    """Return bytes that are no clean UTF-8 with their encoding. A few stray bytes are taken for Western letters."""
     text = content.decode("utf-8", "surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
     if 3 * len(stray.findall(text[:1_000_000])) <= len(re.findall("[^\x00-\x7f]", text[:1_000_000])) > 0:

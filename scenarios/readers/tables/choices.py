@@ -17,6 +17,8 @@ _RANGE = re.compile(r"([0-9]{1,9})(?:[-:]([0-9]{0,9}))?")
 
 @dataclass
 class Picked:
+    """The columns that are read, by what they are for."""
+
     stages: list[list[Column]] = field(default_factory=list)  # in the order of the line; a stage's columns add up
     roles: dict[str, Column | None] = field(default_factory=dict)
 
@@ -40,6 +42,7 @@ class Columns:
         return self._keys[text.strip().casefold()]
 
     def pick(self, text: str) -> Picked:
+        """Read the value of `--columns`."""
         picked = Picked()
         for item in text.split(","):
             role, _, named = (part.strip() for part in item.partition("="))
@@ -61,7 +64,7 @@ class Columns:
         return picked
 
     def key(self, column: Column, by_place: bool = False) -> str:
-        """Its heading, where that will find it."""
+        """Name a column for `--columns`: by its heading where that will find it, and else by its place."""
         name = column.said.name
         is_safe = name and not set(name) & set(",=+\n") and self._keys.get(name.casefold()) is column
         if is_safe and (not by_place or name.isdigit()):
@@ -71,6 +74,7 @@ class Columns:
         return str(column.number)
 
     def text(self, picked: Picked, by_place: bool = False) -> str:
+        """Write a reading as the value of `--columns`."""
         stages = ["+".join(self.key(column, by_place) for column in stage) for stage in picked.stages]
         if len(stages) > 8 and all(map(str.isdigit, stages)) and not any(stage[0].heading for stage in picked.stages):
             stages = [ranges(map(int, stages))] if stages == sorted(stages, key=int) else stages
@@ -79,14 +83,17 @@ class Columns:
 
 
 def ranges(numbers: Iterable[int]) -> str:
-    """2-6,9."""
+    """Write rising numbers as runs, as in 2-6,9."""
     runs = ([number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
     return ",".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
 
 
 @dataclass
 class RowChoice:
-    """Numbers and names pick jobs, whatever speaks against them. `visible` and `HEADING=VALUE` only narrow."""
+    """The value of `--rows`.
+
+    Numbers and names pick jobs, whatever speaks against them. `visible` and `HEADING=VALUE` only narrow the choice.
+    """
 
     spans: list[tuple[int, float]] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
@@ -99,7 +106,10 @@ class RowChoice:
         for item in filter(None, (item.strip() for item in (text or "").split(","))):
             heading, equals, value = item.partition("=")
             if span := _RANGE.fullmatch("1-" if item.casefold() == "all" else item):
-                choice.spans.append((int(span[1]), float(span[1] if span[2] is None else span[2] or "inf")))
+                last = span[1]
+                if span[2] is not None:
+                    last = span[2] or "inf"
+                choice.spans.append((int(span[1]), float(last)))
             elif item.casefold() == "visible":
                 choice.only_visible = True
             elif equals:
@@ -124,7 +134,7 @@ class RowChoice:
     def passed_over(
         self, source: str, numbers: list[int], names: Column | None, columns: Columns, hidden: set[int]
     ) -> dict[int, str]:
-        """The rows that it leaves out, by index, each with the reason."""
+        """Return the rows that this choice leaves out, by index, each with the reason."""
         left_out = {}
         if self.picks:
             if names:

@@ -22,6 +22,8 @@ _SAMPLE = 200
 
 @dataclass(eq=False)
 class Column:
+    """One column of a table, with a cell for each job. `said` is what its heading says of it."""
+
     heading: str
     number: int  # in the file, from 1; a row's number where jobs are in columns
     cells: list[Any]
@@ -42,21 +44,21 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        """Skips and errors take no side, unless there is nothing else."""
+        """Whether at least half of the cells are numbers. Skips and errors do not count, unless there is nothing else."""
         filled = [cell for cell in self.cells[:_SAMPLE] if cell != ""]
         telling = [cell for cell in filled if not is_skip(cell) and not isinstance(cell, Fault)]
         return 2 * sum(map(looks_numeric, telling)) >= len(telling) and bool(filled)
 
     @cached_property
     def whole_numbers(self) -> list[int] | None:
-        """If every cell is a text of a few digits. Most columns are, and these are read much faster."""
+        """The cells as numbers, if each is a text of a few digits. Such a column is read much faster."""
         if not are_digits(self.cells) or max(map(len, self.cells)) > 15:
             return None
         return list(map(int, self.cells))
 
     @cached_property
     def values(self) -> Floats:
-        """Roughly, for weighing what the column is. A cell without a number is NaN."""
+        """The cells as rough numbers, for weighing what the column is. A cell without a number is NaN."""
         try:
             found = np.array(self.whole_numbers or self.cells, dtype=float)
         except (TypeError, ValueError):
@@ -65,12 +67,12 @@ class Column:
         return np.where(np.abs(found) < 1e100, found, np.nan)
 
 
-def is_a_duration(cell: Any) -> bool:
-    """A time that brings its own unit, such as 1:30:00 or 90 min."""
+def is_a_duration(cell: object) -> bool:
+    """Whether a cell is a time that brings its own unit, such as 1:30:00 or 90 min."""
     return looks_numeric(cell) and bool(set(str(cell).lower()) & set(":smhd"))
 
 
-def _rough(cell: Any, numbers: NumberReader) -> float:
+def _rough(cell: object, numbers: NumberReader) -> float:
     try:
         if cell != "":
             return float(numbers.time(cell))
@@ -129,7 +131,7 @@ class Cells:
             raise InputError(f"{self.grid.source}: {size} is over {limits.OPERATIONS:,} operations; split the line")
 
     def times(self, column: Column, unit: str | None = None, may_be_empty: Iterable[int] = ()) -> list[Any]:
-        """None stands for a skip."""
+        """Read a column of times. None stands for a skip."""
         numbers = self.document.numbers
         skips = self.options.skips
         if column.whole_numbers and unit in (None, "", numbers.unit):
@@ -146,13 +148,13 @@ class Cells:
         return values
 
     def in_unit(self, convert: Callable[[Any], Any], unit: str | None) -> Callable[[Any], Any]:
-        """Gives a plain number the unit of its column."""
+        """Wrap a cell reader so that it gives a plain number the unit of its column."""
         if not unit or unit == self.document.numbers.unit:
             return convert
         return lambda cell: convert(f"{cell} {unit}" if looks_numeric(cell) and not is_a_duration(cell) else cell)
 
     def read(self, column: Column, convert: Callable[[Any], Any]) -> list[Any]:
-        """None stands for an empty cell, a dash, or a fault that has been reported."""
+        """Convert each cell of a column. None stands for an empty cell, a dash, or a fault that has been reported."""
         values: list[Any] = []
         for index, cell in enumerate(column.cells):
             try:
@@ -168,7 +170,7 @@ class Cells:
     def finish(
         self, names: list[str], stages: list[Any], times: Iterable[Any], fields: dict[str, list[Any]]
     ) -> Document:
-        """`times` has a row a job."""
+        """Raise any problems, or else return the document. `times` has a row for each job."""
         self.raise_problems()
         jobs: dict[str, dict[str, Any]] = {name: {"times": list(row)} for name, row in zip(names, times, strict=True)}
         for key, values in fields.items():

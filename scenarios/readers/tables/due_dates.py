@@ -52,7 +52,7 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
             cells.warn(f"{column.title} {doubt}", first)
     holds_dates = any(map(looks_like_date, column.cells))
 
-    def moment(cell: Any) -> Any:
+    def moment(cell: object) -> object:
         if _DAY_AND_MONTH.fullmatch(str(cell)):
             raise ValueError(f"{quoted(cell)} looks like a day and a month; write the date with its year")
         if holds_dates and cell in _PLACEHOLDER_CELLS:
@@ -77,7 +77,7 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
 
 
 def _warn_of_midnights(cells: Cells, column: Column, moments: list[Any]) -> None:
-    """Some exports add 00:00 to a date without a time, and others drop it. A job is then due a day early or late."""
+    """Warn where an export may have added or dropped a time of 00:00. A job is then due a day early or late."""
     timed = [index for index, moment in enumerate(moments) if isinstance(moment, datetime) and moment != _DAY_ZERO]
     alone = [index for index, moment in enumerate(moments) if type(moment) is date and moment.year < date.max.year]
     if timed and all(moments[index].time() == time() and "24:00" not in str(column.cells[index]) for index in timed):
@@ -95,7 +95,7 @@ def _warn_of_midnights(cells: Cells, column: Column, moments: list[Any]) -> None
 
 
 def _warn_of_numbers_among_dates(cells: Cells, column: Column, moments: list[Any]) -> None:
-    """Such a number may be a date that has lost its format."""
+    """Warn of a number in a column of dates: it may be a date that has lost its format."""
     for index, moment in enumerate(moments):
         if isinstance(moment, int | Fraction):
             cells.warn(
@@ -107,7 +107,10 @@ def _warn_of_numbers_among_dates(cells: Cells, column: Column, moments: list[Any
 
 
 def _warn_of_swapped_days(cells: Cells, column: Column) -> None:
-    """A spreadsheet that expects the month first turns 03/04 into 4 March, and leaves 13/04 as text; or vice versa."""
+    """Warn where a spreadsheet may have swapped day and month.
+
+    One that expects the month first turns 03/04 into 4 March, and leaves 13/04 as text.
+    """
     habits = Habits.of(column.cells)
     dated = [(index, cell) for index, cell in enumerate(column.cells) if isinstance(cell, date)]
     swappable = [index for index, cell in dated if cell.day != cell.month]
@@ -130,7 +133,7 @@ def _date_of(number: float, has_times: bool) -> date:
 
 
 def _doubt_of_numbers(column: Column, work: float, line_unit: str) -> str | None:
-    """What speaks against taking plain numbers for times since the start, in the line's unit."""
+    """Say what speaks against taking plain numbers for times since the start, in the line's unit."""
     values = known(column.values)
     if are_days_and_months(values) or _are_dates_with_a_point(column.cells) or _are_dates_without_points(column.cells):
         return "looks like days and months, and was read as numbers; write dates with their year"
@@ -142,7 +145,7 @@ def _doubt_of_numbers(column: Column, work: float, line_unit: str) -> str | None
 
 
 def _are_dates_with_a_point(cells: list[Any]) -> bool:
-    """Such as 28.1 and 2.2, or 1.28 and 2.02, in one to three months that follow each other."""
+    """Whether the cells are like 28.1 and 2.2, or 1.28 and 2.02, in up to three months that follow each other."""
     found = [re.fullmatch(r"([0-9]{1,2})[.,]([0-9]{1,2})", name_text(cell)) for cell in cells if cell != ""]
     pairs = [(int(each[1]), int(each[2])) for each in found if each]
     if len(pairs) < max(3, len(found)) or {second for _, second in pairs} <= {0, 5, 25, 50, 75}:
@@ -155,7 +158,7 @@ def _are_dates_with_a_point(cells: list[Any]) -> bool:
 
 
 def _are_dates_without_points(cells: list[Any]) -> bool:
-    """Such as 2801 and 0202, or 28012027. No time is written with a 0 in front."""
+    """Whether the cells are like 2801 and 0202, or 28012027. No time is written with a 0 in front."""
     texts = [name_text(cell) for cell in cells if cell != ""]
     if not all(map(str.isdecimal, texts)) or max(map(len, texts)) > 8:
         return False

@@ -1,7 +1,4 @@
-"""What the numbers of a column or row say against its holding a stage's or a job's times.
-
-Each sign has points. From 2 on the user is told, and from 4 on the numbers alone decide.
-"""
+"""What the numbers of a column or row say against its holding a stage's or a job's times."""
 
 import warnings
 from collections.abc import Iterator
@@ -11,15 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .columns import Floats
+from .signs import DECISIVE, DOUBTFUL, STRONG, WEAK, Sign
 
-DOUBTFUL, DECISIVE = 2, 4
 SERIAL_DATES = 36_526, 73_050  # a spreadsheet's days from 2000 to 2099
 LAST_SERIAL_DATE = 2_958_465  # 31 December 9999
-
-
-class Sign(NamedTuple):
-    points: int
-    text: str
 
 
 def known(values: Floats) -> Floats:
@@ -36,13 +28,13 @@ def without_placeholders(values: Floats) -> Floats:
 
 
 def are_serial_dates(values: Floats) -> bool:
-    """Within about four years of each other."""
+    """Whether the numbers are a spreadsheet's counts of days, within about four years of each other."""
     first, last = SERIAL_DATES
     return len(values) > 0 and bool(first <= values.min() and values.max() <= min(last, values.min() + 1500))
 
 
 def are_packed_dates(values: Floats) -> bool:
-    """Such as 20270315."""
+    """Whether the numbers are dates such as 20270315."""
     months = values // 100 % 100
     days = values % 100
     is_date = (values // 1_000_000 == 20) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
@@ -50,7 +42,7 @@ def are_packed_dates(values: Floats) -> bool:
 
 
 def are_days_and_months(values: Floats) -> bool:
-    """Such as 28.01 and 2.02, in at most four months."""
+    """Whether the numbers are like 28.01 and 2.02, in at most four months."""
     days = np.floor(values)
     months = np.round(values % 1 * 100, 6)
     is_date = (days >= 1) & (days <= 31) & (months >= 1) & (months <= 12)
@@ -60,7 +52,7 @@ def are_days_and_months(values: Floats) -> bool:
 
 
 def are_identifiers(values: Floats, usual: float) -> bool:
-    """Whole numbers of one length that nearly all differ, and either rise or lie far above the times."""
+    """Whether the numbers are whole, of one length and nearly all different, and rise or lie far above the times."""
     if len(values) < 3 or not are_whole(values) or values.min() < max(100, 4 * usual):
         return False
     is_of_one_length = len(str(int(values.min()))) == len(str(int(values.max())))
@@ -69,7 +61,7 @@ def are_identifiers(values: Floats, usual: float) -> bool:
 
 
 def signs_in_column(column: Floats, others: list[Floats], is_at_the_edge: bool) -> list[Sign]:
-    """`others` are the columns that are most likely stages."""
+    """List the signs against a column's being a stage. `others` are the columns that most likely are stages."""
     values = known(column)
     others = [each for each in map(known, others) if each.any()]
     if not len(values) or not others:
@@ -84,43 +76,46 @@ def signs_in_column(column: Floats, others: list[Floats], is_at_the_edge: bool) 
 
 
 def _of_size(values: Floats, usual: float, longest: float, is_at_the_edge: bool) -> Iterator[Sign]:
-    """A slow stage takes long for every job. Prices, counts and due dates are larger and spread out as well."""
+    """Yield the signs that lie in the size of the numbers.
+
+    A slow stage takes long for every job. Prices, counts and due dates are larger, and spread out as well.
+    """
     if not values.any():
         return
     ratio = float(np.median(values[values > 0])) / usual
     spread = float(values.max() / values[values > 0].min())
     if are_identifiers(values, usual):
-        yield Sign(3, "its numbers look like an order's or an article's")
+        yield Sign(STRONG, "its numbers look like an order's or an article's")
     elif ratio >= 25 or (ratio >= 8 and spread >= 5):
-        yield Sign(3, "its numbers are far larger than the other times")
+        yield Sign(STRONG, "its numbers are far larger than the other times")
     elif is_at_the_edge and (
         (ratio >= 4 and spread >= 2.2) or ratio >= 15 or (values.max() >= 4 * longest and spread >= 8)
     ):
-        yield Sign(2, "its numbers are much larger than the other times")
+        yield Sign(DOUBTFUL, "its numbers are much larger than the other times")
     elif ratio >= 2.5:
-        yield Sign(1, "its numbers are larger than the other times")
+        yield Sign(WEAK, "its numbers are larger than the other times")
     elif ratio <= 1 / 40 or (ratio <= 1 / 10 and values.max() < 1):
-        yield Sign(3, "its numbers are far smaller than the other times")
+        yield Sign(STRONG, "its numbers are far smaller than the other times")
     elif ratio <= 1 / 6 and values.max() <= 5 and are_whole(values) and is_at_the_edge and spread > 1:
-        yield Sign(2, "its numbers look like ranks")
+        yield Sign(DOUBTFUL, "its numbers look like ranks")
 
 
 def _of_shape(values: Floats, rest: Floats, usual: float) -> Iterator[Sign]:
     if set(values) == {0, 1} and usual > 2:
-        yield Sign(3, "it holds only 0 and 1")
+        yield Sign(STRONG, "it holds only 0 and 1")
     elif 5 <= len(values) < 2 * usual and set(values) == set(range(1, len(values) + 1)):
-        yield Sign(2, "it numbers the jobs")
+        yield Sign(DOUBTFUL, "it numbers the jobs")
     elif len(values) >= 7 and (np.diff(values) > 0).all():
-        yield Sign(1, "its numbers only rise")
+        yield Sign(WEAK, "its numbers only rise")
     if are_days_and_months(values) and are_whole(rest):
-        yield Sign(3, "its numbers look like days and months")
+        yield Sign(STRONG, "its numbers look like days and months")
     elif are_whole(rest) and not are_whole(2 * values) and len(rest) >= 8:
-        yield Sign(1, "it alone has decimals")
+        yield Sign(WEAK, "it alone has decimals")
     if len(values) >= 4 and not (values % 5).any() and (rest % 5).astype(bool).mean() > 0.5:
         if values.max() >= 8 * values.min() > 0:
-            yield Sign(2, "it alone has round numbers, small and large, as lot sizes are")
+            yield Sign(DOUBTFUL, "it alone has round numbers, small and large, as lot sizes are")
         elif not (values % 10).any():
-            yield Sign(1, "it alone has round numbers")
+            yield Sign(WEAK, "it alone has round numbers")
 
 
 class Summary(NamedTuple):
@@ -129,7 +124,7 @@ class Summary(NamedTuple):
 
 
 def summary_of(line: Floats, others: Floats) -> Summary | None:
-    """Whether a row is the sum, the largest, the smallest or another statistic of some other rows, in every column."""
+    """Tell whether a row is the sum, the largest, the smallest or another statistic of other rows, in every column."""
     has_number = ~np.isnan(line) & ~np.isnan(others).all(axis=0)
     line = line[has_number]
     others = others[:, has_number]
@@ -169,7 +164,7 @@ def _independent_columns(table: Floats) -> list[int]:
 
 
 def signs_in_row(line: Floats, others: Floats) -> list[Sign]:
-    """For a row at the top or the bottom of the jobs."""
+    """List the signs against a row's being a job, for a row at the top or the bottom of the table."""
     values = known(line)
     rest = known(others)
     if len(values) < 2 or len(others) < 3 or not rest.any():

@@ -12,7 +12,7 @@ from .due_dates import read_moments
 
 
 def read_field(cells: Cells, column: Column, key: str, work: float) -> list[Any]:
-    """`work` is roughly the sum of all times."""
+    """Read the column of one of the jobs' fields. `work` is roughly the sum of all times."""
     numbers = cells.document.numbers
     if key == "family":
         return cells.read(column, lambda cell: None if is_skip(cell) and not cell.isalpha() else name_text(cell))
@@ -22,14 +22,14 @@ def read_field(cells: Cells, column: Column, key: str, work: float) -> list[Any]
 
 
 def require_quantities(cells: Cells, column: Column, rows: Iterable[int]) -> None:
-    """A job without one would count as a single piece."""
+    """Report each of these rows that has no quantity. Its job would count as a single piece."""
     for index in rows:
         if column.cells[index] == "" or is_skip(column.cells[index]):
             cells.report(column.where(index), f"{column.title}: is missing; write the number of pieces")
 
 
 def read_names(cells: Cells, column: Column) -> tuple[list[str], list[str] | None]:
-    """The jobs' names. Where a product comes twice, they are numbered, and the products are returned too."""
+    """Read the jobs' names. Where a product comes twice, they are numbered, and the products are returned too."""
     labels = [label or "" for label in cells.read(column, name_text)]
     for index, cell in enumerate(column.cells):
         if cell == "":

@@ -10,13 +10,13 @@ from .words import kind_of, words_of
 
 @dataclass
 class HeaderRow(Row):
-    """Two rows as one. `groups` holds what stood above each heading."""
+    """A header of two rows, joined into one. `groups` holds what stood above each heading."""
 
     groups: list[str] = field(default_factory=list)
 
 
 def is_row_of_units(row: Row) -> bool:
-    """Such as `,min,min,h`. Its first cell may say so."""
+    """Whether a row is like `,min,min,h`. Its first cell may be a label."""
     cells = [cell for cell in row.cells[1:] or row.cells if cell not in ("", "-")]
     measures = [unit_cell(cell) for cell in cells]
     is_telling = any(each.unit for each in measures) and not any(row.numeric)
@@ -62,7 +62,7 @@ def _is_generic(heading: str) -> bool:
 
 
 def best_header(rows: list[Row], candidates: range) -> int:
-    """Of some rows of text, the one that names the columns."""
+    """Return the index of the one among some rows of text that names the columns."""
 
     def merit(index: int) -> tuple[bool, int, int]:
         cells = {str(cell) for cell in rows[index].cells} - {""}

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...parsing.numbers import SECONDS_IN
+from .signs import DECISIVE, DOUBTFUL, STRONG, WEAK
 from .words import is_a, kind_of, plain, vocabulary, words_of
 
 FIELDS = ("release", "due", "weight", "family", "quantity")
@@ -25,7 +26,7 @@ _OVER_A_UNIT = re.compile(r"([^\W_]+)\s*/\s*([^\W\d_]+)\.?$")
 
 
 def meaning(heading: object) -> str | None:
-    """What a heading says of its column, if all its words are known: "order picking" is a stage, not an order."""
+    """Return what a heading says of its column, if all its words are known: "order picking" is not an order."""
     words = words_of(heading)
     if words[:1] == ["unnamed"]:
         return "number"
@@ -42,12 +43,12 @@ def meaning(heading: object) -> str | None:
 
 
 def corner_meaning(heading: str) -> str | None:
-    """In "job/machine", the first word names the rows."""
+    """Return what a table's corner says of its rows. In "job/machine", that is the first word."""
     return meaning(re.split(r"[/\\]", heading)[0])
 
 
 def numbered(label: object) -> str | None:
-    """Gives "job" for labels such as J3 and "job 3", "stage" for M3 and p_machine3."""
+    """Return "job" for labels such as J3 and "job 3", and "stage" for M3 and p_machine3."""
     words = words_of(label)
     found = set(map(kind_of, words))
     if len(words) < 2 or not (words[-1].isdigit() or len(words[-1]) == 1):
@@ -71,6 +72,8 @@ def _time_unit(token: str) -> str | None:
 
 
 class Measure(NamedTuple):
+    """The unit that a heading gives the numbers below it."""
+
     unit: str | None = None  # of time
     other_unit: str | None = None
     is_per_piece: bool = False
@@ -78,7 +81,7 @@ class Measure(NamedTuple):
 
 
 def measure_in(text: str, letters_count: bool = True) -> Measure:
-    """What "weld (min/pc)", "paint_h", "due in days" or "pcs per hour" says of the numbers below.
+    """Return what "weld (min/pc)", "paint_h", "due in days" or "pcs per hour" says of the numbers below.
 
     Outside brackets a single letter is a unit only if `letters_count`: it may as well be one of stages a, b, c, d.
     """
@@ -127,7 +130,7 @@ def _is_per(token: str) -> bool:
 
 
 def unit_cell(cell: object) -> Measure:
-    """What a cell in a row of units says; nothing if it holds anything else."""
+    """Return what a cell in a row of units says. The measure is empty if the cell holds anything else."""
     text = str(cell).strip("()[]. ")
     tokens = _TOKENS.findall(plain(text))
     are_units = all(
@@ -149,6 +152,8 @@ class Hint(NamedTuple):
 
 @dataclass(frozen=True)
 class Heading:
+    """A column's heading, with what its neighbours show of how to read it."""
+
     text: str
     above: str = ""  # the heading of its group, in a header of two rows
     below: str = ""  # its cell in a row of units
@@ -159,7 +164,7 @@ class Heading:
 
     @cached_property
     def _respelled(self) -> str:
-        """With one spelling of "setup", and a unit in the form that `measure_in` takes for one."""
+        """The text with one spelling of "setup", and with its unit in a form that `measure_in` knows."""
         text = _SETUP_SPELLINGS.sub("setup", self.text)
         if self.slash_names_unit:
             return _OVER_A_UNIT.sub(r"\1 (\2)", text)
@@ -186,7 +191,7 @@ class Heading:
 
     @cached_property
     def name(self) -> str:
-        """Without a unit in brackets."""
+        """The heading without a unit in brackets."""
         bracketed = _BRACKETS.search(self.text)
         if bracketed and self.measure.unit and any(unit_cell(bracketed[1])):
             return self.text[: bracketed.start()]
@@ -198,7 +203,7 @@ class Heading:
 
     @cached_property
     def words(self) -> list[str]:
-        """Without those of its unit."""
+        """The heading's words, without those of its unit."""
         words = words_of(self._respelled)
         measure = self.measure
 
@@ -210,25 +215,31 @@ class Heading:
 
     @cached_property
     def hint(self) -> Hint | None:
-        """The last word of a heading counts for more: "unit price" is a price, and "price tag" may be a stage."""
+        """The word that speaks most against a stage. The last counts for more: "price tag" may be one, "unit price"
+        not.
+        """
         words = [word for word in self.words if len(word) > 1 or word == "#"]
         if len(words) > 2 and is_a("process", words[0]) and words[1] in ("to", "by"):  # "Cut to length"
             return None
         by_kind = {kind_of(word): word for word in words}
         if "precedence" in by_kind:
-            return Hint("precedence", by_kind["precedence"], 4)
+            return Hint("precedence", by_kind["precedence"], DECISIVE)
         if "date" in by_kind:
             ends = by_kind.keys() & {"due", "finishing"}
             starts = by_kind.keys() & {"release", "starting"}
-            return Hint("due" if ends else "release" if starts else "other", by_kind["date"], 4)
+            if ends:
+                return Hint("due", by_kind["date"], DECISIVE)
+            if starts:
+                return Hint("release", by_kind["date"], DECISIVE)
+            return Hint("other", by_kind["date"], DECISIVE)
         for kind in ("due", "release", "quantity", "other", "weight", "total", "statistic", "capacity", "number"):
             if kind in by_kind:
-                return Hint(kind, by_kind[kind], 3 if by_kind[kind] == self.words[-1] else 2)
+                return Hint(kind, by_kind[kind], STRONG if by_kind[kind] == self.words[-1] else DOUBTFUL)
         if "either" in by_kind:
-            return Hint("either", by_kind["either"], 2)
+            return Hint("either", by_kind["either"], DOUBTFUL)
         for kind, role in (("finishing", "due"), ("starting", "release"), ("family", "family"), ("job", "name")):
             if kind in by_kind:
-                return Hint(role, by_kind[kind], 1)
+                return Hint(role, by_kind[kind], WEAK)
         return None
 
     @cached_property
@@ -253,7 +264,7 @@ class Heading:
 
 
 def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
-    """From each column's text, and what stands above and below it."""
+    """Read a table's headings together, from each column's text and what stands above and below it."""
     last_words = [(words_of(text) or ["no"])[-1] for text, _, _ in texts]
     is_lettered = any(len(word) == 1 and word.isalpha() and not _time_unit(word) for word in last_words)
     units = [word for word in last_words if len(word) > 1 and _time_unit(word)]
@@ -264,7 +275,7 @@ def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
 
 
 def _over_units(texts: list[str]) -> set[str]:
-    """The headings in which a stage's name stands over its unit. In rates, the same things stand there, or pieces."""
+    """Find the headings in which a stage's name stands over its unit, as in "Cut / min". Those are no rates."""
     found = {text: _OVER_A_UNIT.search(text) for text in texts}
     names = {text: plain(parts[1]) for text, parts in found.items() if parts and _time_unit(plain(parts[2]))}
     names = {text: name for text, name in names.items() if not (is_a("piece", name) or vocabulary("units").find(name))}

@@ -22,7 +22,7 @@ Roles = dict[str, Column]
 
 
 def long_form(sheet: Sheet) -> Roles | None:
-    """The columns by role, if this is a table of operations."""
+    """Return the columns by role if this is a table of operations, and else None."""
     options = sheet.cells.options
     columns = sheet.columns
     chosen: dict[str, Column | None] = {}
@@ -64,7 +64,9 @@ def _meaning(column: Column) -> str:
         return "setup"
     if not said.meaning and not said.stem and said.words and column.is_numeric:  # such as "Run time per piece"
         return "time"
-    return said.meaning or ("place" if "place" in map(kind_of, said.words) else "")
+    if not said.meaning and "place" in map(kind_of, said.words):
+        return "place"
+    return said.meaning or ""
 
 
 def _repeats(column: Column | None) -> bool:
@@ -77,7 +79,7 @@ def _differ_within(jobs: Column, column: Column) -> bool:
 
 
 def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
-    """A job's rows stand together, each with another stage, and there is one time. No heading need say so."""
+    """Find the roles where no heading says them: a job's rows each have another stage, and there is one time."""
     name = roles.get("name") or columns[0]
     free = [column for column in columns if column is not name and column not in roles.values()]
     texts = [each for each in free if not each.is_numeric]
@@ -96,7 +98,9 @@ def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
         return None
     if not _differ_within(name, stage):
         return None
-    return ({"step": steps[0]} if steps else {}) | roles | {"name": name, "stage": stage, "time": times[0]}
+    if steps:
+        roles = {"step": steps[0]} | roles
+    return roles | {"name": name, "stage": stage, "time": times[0]}
 
 
 def read_long(sheet: Sheet, roles: Roles) -> Document:
@@ -138,7 +142,7 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
         message = f"job {quoted(job)} has no row for {quoted(stage)}, and so skips it; {remedy}"
         cells.warn(message, job_column.where(jobs.index(job)))
 
-    def by_stage(values: list[Any], missing: Any) -> list[list[Any]]:
+    def by_stage(values: list[Any], missing: int | None) -> list[list[Any]]:
         return [[values[row_of[job, stage]] if (job, stage) in row_of else missing for job in names] for stage in line]
 
     times = Times(by_stage(read.times[0], None), by_stage(read.fixed[0], 0) if read.fixed else None)
@@ -154,7 +158,7 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
 
 
 def _spelled_alike(names: list[str], partners: list[str]) -> list[str]:
-    """Cut, CUT and "cut." are one stage, unless a job goes to two of them. The same holds for jobs."""
+    """Give Cut, CUT and "cut." one spelling, unless one partner (a stage's job, a job's stage) has two of them."""
     keys = {name: plain(name).strip(". ") for name in dict.fromkeys(names)}
     first = {key: name for name, key in reversed(keys.items())}
     alike = [first[keys[name]] for name in names]
@@ -173,9 +177,9 @@ def _give_account(sheet: Sheet, roles: Roles) -> None:
         f"{cells.grid.kind}, a row an operation",
         *(f"{role.replace('name', 'job')} from {each.title}" for role, each in used.items()),
     ]
-    cells.document.notes.insert(
-        0, "; ".join([*parts, f"left out {listing(each.title for each in left_out)}"] if left_out else parts)
-    )
+    if left_out:
+        parts.append(f"left out {listing(each.title for each in left_out)}")
+    cells.document.notes.insert(0, "; ".join(parts))
     if cells.options.columns:
         return
     sheet.warn_of_hidden(list(used.values()))
@@ -189,11 +193,14 @@ def _give_account(sheet: Sheet, roles: Roles) -> None:
 
 
 def _line(cells: Cells, jobs: list[str], stages: list[str], roles: Roles) -> list[str]:
-    """The stages in an order that every job's route keeps: by the step column, or else as its rows stand."""
+    """Return the stages in an order that every job's route keeps: by the step column, or else as its rows stand."""
     step = roles.get("step")
     has_steps = step is not None and not np.isnan(step.values).any()
     routes: dict[str, list[str]] = {job: [] for job in jobs}
-    for index in np.argsort(step.values, kind="stable") if step and has_steps else range(len(jobs)):
+    rows = list(range(len(jobs)))
+    if step and has_steps:
+        rows = np.argsort(step.values, kind="stable").tolist()
+    for index in rows:
         routes[jobs[index]].append(stages[index])
     names = list(dict.fromkeys(stages))
     if step and not has_steps:  # steps such as S1 and S2
@@ -219,7 +226,7 @@ def _line(cells: Cells, jobs: list[str], stages: list[str], roles: Roles) -> lis
 
 
 def _by_their_numbers(labels: dict[str, str]) -> list[str] | None:
-    """The keys in the order of their labels, if those differ only in a number at the end."""
+    """Return the keys in the order of their labels, if those differ only in a number at the end."""
     stems = {label.rstrip("0123456789") for label in labels.values()}
     numbers = {key: label.removeprefix(min(stems)) for key, label in labels.items()}
     if len(stems) > 1 or not all(number.isdecimal() and len(number) < 10 for number in numbers.values()):

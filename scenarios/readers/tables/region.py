@@ -16,6 +16,8 @@ _SAMPLE = 1000
 
 @dataclass
 class Region:
+    """Where the table lies in a grid, and what was left out around it."""
+
     header: Row | None
     rows: list[Row]
     columns: list[int]
@@ -36,7 +38,7 @@ def counts_up(cells: list[object]) -> bool:
 
 
 def find_region(grid: Grid, keep_all_columns: bool, wanted: Callable[[int], bool] | None = None) -> Region:
-    """`wanted` picks the rows by their numbers. They may lie in a second table, further down."""
+    """Find the table. `wanted` picks rows by their numbers, and these may lie in a second table, further down."""
     region = _first_table(grid, keep_all_columns)
     if wanted is None:
         return region
@@ -98,7 +100,7 @@ def _first_table(grid: Grid, keep_all_columns: bool) -> Region:
 
 
 def _unit_of_title(row: Row) -> str | None:
-    """As in "All times in hours"."""
+    """Return the unit of a title such as "All times in hours"."""
     text = " ".join(dict.fromkeys(str(cell) for cell in row.cells if cell != ""))
     is_of_times = not any(map(str.isdigit, text)) and "time" in map(kind_of, words_of(text))
     measure = measure_in(text, letters_count=False)
@@ -108,7 +110,7 @@ def _unit_of_title(row: Row) -> str | None:
 
 
 def _usual_shape(rows: list[Row]) -> tuple[int, int]:
-    """The filled cells and the numbers in a typical row of the first sizeable table. Wide rows count for more."""
+    """Count the filled cells and the numbers in a typical row of the first table. Wide rows count for more."""
     votes: Counter[tuple[int, int]] = Counter()
     for row in rows[:_SAMPLE]:
         if numbers := sum(row.numeric):
@@ -145,7 +147,7 @@ def _first_data_row(rows: list[Row], width: int, numbers: int) -> int:
 
 
 def _is_numbered_header(row: Row) -> bool:
-    """Stages may be named by numbers; the corner gives such a header away."""
+    """Whether a row of numbers is a header that names the stages. Its corner gives it away."""
     cells = [cell for cell in row.cells if cell != ""]
     if len(cells) < len(row.cells) and row.cells[0] == "" and counts_up(cells) and len(cells) > 1:
         return True
@@ -158,7 +160,7 @@ def _is_numbered_header(row: Row) -> bool:
 
 
 def _names_stages(row: Row) -> bool:
-    """Numbers that repeat name no stages, as in "Machines, 1, 2, 1"."""
+    """Whether a row's numbers could name stages. Those that repeat, as in "Machines, 1, 2, 1", cannot."""
     numbers = [name_text(cell) for cell, is_number in zip(row.cells, row.numeric, strict=True) if is_number]
     return len(set(numbers)) == len(numbers)
 
@@ -183,7 +185,7 @@ def _is_remark(row: Row, job: Row, numbers: int) -> bool:
 
 
 def _choose_header(region: Region, rows: list[Row], last: int, width: int) -> int:
-    """Of the rows of text that end at `last`, take the one that names the columns. Returns where the jobs begin.
+    """Take the header from among the rows of text that end at `last`, and return where the jobs begin.
 
     Below it may stand a row of units. Any other row there is a job, even one without a single number.
     """
@@ -205,7 +207,7 @@ def _choose_header(region: Region, rows: list[Row], last: int, width: int) -> in
 
 
 def _end_of_data(rows: list[Row], first: int, width: int, numbers: int) -> int:
-    """A blank row ends the table if what follows is no job; so does a sentence. Anything else is a job, or a fault."""
+    """Return where the table ends: at a sentence, or at a blank row that no job follows."""
     for index in range(first + 1, len(rows)):
         row = rows[index]
         if row.filled >= width and sum(row.numeric) >= numbers and not row.after_blank:
@@ -222,7 +224,7 @@ def _end_of_data(rows: list[Row], first: int, width: int, numbers: int) -> int:
 
 
 def _drop_side_blocks(grid: Grid, region: Region) -> None:
-    """Columns that are empty from top to bottom divide a sheet into blocks. A mere spacer does not end the table."""
+    """Leave out the blocks beside the table, which empty columns set apart. A mere spacer does not end it."""
     rows = grid.rows
     wide = [row for row in rows if row.filled > 1] or rows
     used = sorted({column for row in wide for column, cell in enumerate(row.cells) if cell != ""})

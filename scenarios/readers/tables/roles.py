@@ -15,9 +15,10 @@ from ...format.document import name_text
 from ...parsing.dates import looks_like_date
 from ...parsing.numbers import SECONDS_IN
 from .columns import Column, is_a_duration
-from .evidence import DECISIVE, DOUBTFUL, Sign, are_identifiers, are_whole, known, signs_in_column, summary_of
+from .evidence import are_identifiers, are_whole, known, signs_in_column, summary_of
 from .headings import FIELDS, NAMING, corner_meaning, meaning, names_a_process, numbered
 from .region import counts_up
+from .signs import DECISIVE, DOUBTFUL, STRONG, Sign
 
 _OF_TIMES = (None, "stage", "step", "time", "setup")
 _MOST_WEIGHED = 60  # columns at either end of a very wide table; those between are stages if they hold numbers
@@ -25,13 +26,15 @@ _NO_PRECEDENCE = "it says which job must come first, and precedence between jobs
 
 
 class Verdict(NamedTuple):
+    """What a column is taken for. The user is warned of a doubtful one, with the reason."""
+
     role: str | None  # stage, name or a field; None leaves the column out
     reason: str = ""
     is_doubtful: bool = False
 
 
 def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> list[Verdict]:
-    """`named_stages` are those that a scenario lists."""
+    """Decide what each column is for. `named_stages` are those that a scenario lists."""
     table = _Table(columns)
     verdicts: list[Verdict] = []
     for index, column in enumerate(columns):
@@ -49,7 +52,7 @@ def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> 
         claims = [index for index, verdict in enumerate(verdicts) if verdict.role == role]
         for index in sorted(claims, key=lambda index: verdicts[index].is_doubtful)[1:]:
             if verdicts[index].is_doubtful or role == "quantity":
-                verdicts[index] = Verdict(None, f"another column gives the {role}", True)
+                verdicts[index] = Verdict(None, f"another column gives the {role}", is_doubtful=True)
     return verdicts
 
 
@@ -64,7 +67,7 @@ def _points(signs: list[Sign]) -> int:
 
 
 class _Table:
-    """`_likely` are the columns that the others are compared with: numbers under a heading that says no more."""
+    """Weighs each column against the likely stages: the columns of numbers whose heading says no more."""
 
     def __init__(self, columns: list[Column]) -> None:
         self._columns = columns
@@ -77,7 +80,7 @@ class _Table:
         # A word that most headings share, as in "Pos 1, Pos 2", tells nothing.
         shared = Counter(hint.word for index in numeric if (hint := columns[index].said.hint))
         self._shared_words = {word for word, count in shared.items() if count > 1 and 2 * count > len(numeric)}
-        self._likely = [index for index in numeric if _points(self._in_heading(index)) < 3] or numeric
+        self._likely = [index for index in numeric if _points(self._in_heading(index)) < STRONG] or numeric
 
     def weigh(self, index: int, is_leading: bool, has_names: bool) -> Verdict:
         column = self._columns[index]
@@ -86,26 +89,28 @@ class _Table:
         if said == "total":
             return Verdict(None, "it is a total")
         if said == "precedence" or (column.said.hint and column.said.hint.kind == "precedence"):
-            return Verdict(None, _NO_PRECEDENCE, True)
+            return Verdict(None, _NO_PRECEDENCE, is_doubtful=True)
         if not column.is_numeric:
             return self._of_text(index, is_leading, is_between)
         if index == 0 and len(self._columns) > 1 and said in _OF_TIMES and (verdict := self._of_job_numbers()):
             return verdict
         if said in NAMING and (is_leading or not (is_between or has_names)):
-            return Verdict("name", "its heading says so", not is_leading)
+            return Verdict("name", "its heading says so", is_doubtful=not is_leading)
         if said in FIELDS and not (said == "weight" and column.said.measure.other_unit):
             return self._of_a_field(index, said, is_between)
         return self._of_numbers(index, is_between, has_names)
 
     def passed_over(self, index: int) -> Verdict:
-        """Of a column that could name the jobs, where another does so better. Label may well be a stage."""
+        """Decide on a column that could name the jobs, where another does so better. "Label" may well be a stage."""
         column = self._columns[index]
         rises = column.is_numeric and (counts_up(column.cells) or (np.diff(column.values) > 0).all())
         if not column.is_numeric or rises or self._in_numbers(index, is_at_the_edge=True):
             return Verdict(None, "another column names the jobs")
         if column.said.meaning == "number":
-            return Verdict(None, "its heading names a number, though its numbers are like the times", index > 0)
-        return Verdict("stage", "its heading could name the jobs", not names_a_process(column.heading))
+            return Verdict(
+                None, "its heading names a number, though its numbers are like the times", is_doubtful=index > 0
+            )
+        return Verdict("stage", "its heading could name the jobs", is_doubtful=not names_a_process(column.heading))
 
     def _of_text(self, index: int, is_leading: bool, is_between: bool) -> Verdict:
         column = self._columns[index]
@@ -117,7 +122,7 @@ class _Table:
         if filled and 2 * sum(map(looks_like_date, filled)) > len(filled) and said not in NAMING and index:
             if hint and hint.kind in ("due", "release"):
                 return Verdict(hint.kind, f"it holds dates, and its heading has the word {quoted(hint.word)}")
-            return Verdict(None, "it holds dates, but its heading does not say of what", said != "other")
+            return Verdict(None, "it holds dates, but its heading does not say of what", is_doubtful=said != "other")
         # Text between times, or under a heading like M3, is a fault and not a remark.
         has_a_number = bool(len(known(column.values))) or not filled
         if said in _OF_TIMES and ((is_between and has_a_number) or numbered(column.heading) == "stage"):
@@ -125,21 +130,25 @@ class _Table:
         if said in NAMING or (is_leading and said not in ("other", "quantity")):
             return Verdict("name")
         if index and filled and set(filled) <= set(map(name_text, self._columns[0].cells)):
-            return Verdict(None, _NO_PRECEDENCE, True)
-        return Verdict(None, "it holds no times", said not in ("other", "quantity") and bool(column.heading))
+            return Verdict(None, _NO_PRECEDENCE, is_doubtful=True)
+        return Verdict(
+            None, "it holds no times", is_doubtful=said not in ("other", "quantity") and bool(column.heading)
+        )
 
     def _of_a_field(self, index: int, role: str, is_between: bool) -> Verdict:
-        """A stage may well be called Colour, Release or Weight."""
+        """Decide on a column whose heading names a field. A stage may well be called Colour, Release or Weight."""
         values = known(self._columns[index].values)
         others = [known(self._columns[other].values) for other in self._likely[:_MOST_WEIGHED]]
         longest = max((each.max(initial=0) for each in others), default=0)
         if role == "family":
-            return Verdict("stage" if is_between else role, "its heading names a family, but it holds numbers", True)
+            return Verdict(
+                "stage" if is_between else role, "its heading names a family, but it holds numbers", is_doubtful=True
+            )
         is_like_times = len(values) > 2 and 0 < values.min() <= values.max() <= 1.5 * longest
         is_usual = role == "quantity" or (role == "weight" and values.max(initial=0) <= 10)
         has_a_unit = self._columns[index].said.measure.unit
         if is_like_times and not (is_usual or has_a_unit or self._in_numbers(index, is_at_the_edge=True)):
-            return Verdict(role, "its heading says so, but its numbers are like the times", True)
+            return Verdict(role, "its heading says so, but its numbers are like the times", is_doubtful=True)
         return Verdict(role, "its heading says so")
 
     def _of_numbers(self, index: int, is_between: bool, has_names: bool) -> Verdict:
@@ -149,11 +158,11 @@ class _Table:
         by_heading = self._in_heading(index)
         if measure.is_rate:
             has_quantity = "quantity" in self._meanings and bool(column.said.stem) and not hint
-            return Verdict("stage" if has_quantity else None, "it holds a rate, and not a time", True)
+            return Verdict("stage" if has_quantity else None, "it holds a rate, and not a time", is_doubtful=True)
         others = self._others(index)
         lacks_pieces = others and all(each.said.measure.is_per_piece for each in others) and not any(measure)
         if lacks_pieces and "quantity" not in self._meanings and not hint and are_whole(known(column.values)):
-            return Verdict("quantity", "the times are for one piece, and it alone is no time", True)
+            return Verdict("quantity", "the times are for one piece, and it alone is no time", is_doubtful=True)
         is_sure = numbered(column.heading) == "stage" and not by_heading
         if is_sure or (measure.unit and not by_heading):
             by_numbers = []
@@ -161,22 +170,22 @@ class _Table:
             by_numbers = self._in_numbers(index, not is_between)
         signs = [*by_heading, *self._beside_its_neighbours(index), *by_numbers, *self._as_a_summary(index)]
         points = _points(signs) - is_between
-        if names_a_process(column.heading) and not (hint and hint.points >= 3):
+        if names_a_process(column.heading) and not (hint and hint.points >= STRONG):
             points -= 2
         reason = " and ".join(sign.text for sign in sorted(signs, reverse=True)[:2])
         if points < DOUBTFUL:
             return Verdict("stage")
-        may_be_either = hint is not None and hint.kind == "either" and points < 5
-        is_settled = (by_heading and points > 3 and not may_be_either) or max(signs).points >= DECISIVE
-        if not (is_settled or (hint and hint.points == points == 3)):
-            return Verdict("stage", reason, True)
+        may_be_either = hint is not None and hint.kind == "either" and points <= DECISIVE
+        is_settled = (by_heading and points >= DECISIVE and not may_be_either) or max(signs).points >= DECISIVE
+        if not (is_settled or (hint and hint.points == points == STRONG)):
+            return Verdict("stage", reason, is_doubtful=True)
         role = None
         if hint and hint.kind in ("due", "release", "quantity"):
             role = hint.kind
         if hint and hint.kind in ("number", "name") and not has_names and index == 0:
             role = "name"
-        is_plain = measure.other_unit or (hint and hint.points >= 3 and _points(by_numbers) >= DOUBTFUL)
-        return Verdict(role, reason, not is_plain or role in ("due", "release"))
+        is_plain = measure.other_unit or (hint and hint.points >= STRONG and _points(by_numbers) >= DOUBTFUL)
+        return Verdict(role, reason, is_doubtful=not is_plain or role in ("due", "release"))
 
     def _in_heading(self, index: int) -> list[Sign]:
         said = self._columns[index].said
@@ -196,13 +205,13 @@ class _Table:
         column = self._columns[index]
         others = self._others(index)
         if len(others) > 1 and not column.said.measure.unit and all(each.said.measure.unit for each in others):
-            return [Sign(3, "it alone has no unit of time")]
+            return [Sign(STRONG, "it alone has no unit of time")]
         in_days = [SECONDS_IN.get(each.said.measure.unit or "") == SECONDS_IN["d"] for each in (column, *others)]
         if in_days[0] and not any(in_days[1:]) and others and index >= self._likely[-1]:
-            return [Sign(3, "it alone is in days")]
+            return [Sign(STRONG, "it alone is in days")]
         is_numbered = [numbered(each.heading) == "stage" for each in others]
         if numbered(column.heading) != "stage" and 2 * sum(is_numbered) > len(others) + 1:
-            return [Sign(3, "it is named unlike the rest")]
+            return [Sign(STRONG, "it is named unlike the rest")]
         return []
 
     def _in_numbers(self, index: int, is_at_the_edge: bool) -> list[Sign]:
@@ -216,11 +225,11 @@ class _Table:
         names = self._columns[0].values
         values = np.nan_to_num(column.values)
         if index and 0 not in self._likely[1:] and 1 / 3 <= (values == 0).mean() < 1 and set(values) <= {0, *names}:
-            signs.append(Sign(3, "its numbers are those of other jobs"))
+            signs.append(Sign(STRONG, "its numbers are those of other jobs"))
         return signs
 
     def _as_a_summary(self, index: int) -> list[Sign]:
-        """Of the stages before it, if it is among the last."""
+        """List the signs that one of the last columns is a total or a statistic of the stages before it."""
         column = self._columns[index]
         before = [self._columns[other] for other in self._likely if other < index]
         if index < len(self._columns) - 6 or len(before) < 2 or len(column.cells) < 2:
@@ -237,7 +246,7 @@ class _Table:
         return []
 
     def _of_job_numbers(self) -> Verdict | None:
-        """Whether a first column of numbers names the jobs."""
+        """Decide whether a first column of numbers names the jobs. Return None if nothing says so."""
         columns = self._columns
         (first, second) = self._columns[:2]
         labels = [
@@ -255,7 +264,7 @@ class _Table:
         are_long = len(texts) > 2 and all(text.isdigit() and len(text) >= digits for text in texts)
         may_name = bool(first.heading) and not names_a_process(first.heading) and second.is_numeric
         if all_differ and (are_long or (may_name and are_identifiers(known(first.values), longest / 2))):
-            return Verdict("name", "its numbers look like those of orders", True)
+            return Verdict("name", "its numbers look like those of orders", is_doubtful=True)
         if first.heading and all(numbered(column.heading) == "stage" for column in columns[1:3]) and len(columns) > 2:
             in_order = sorted(labels, key=lambda each: (len(str(each)), str(each)))
             if all_differ and counts_up(in_order):
@@ -270,13 +279,13 @@ class _Table:
             is_suspect = may_name and rises and first.values[0] > longest
             if not is_suspect:
                 return None
-            return Verdict("stage", "its numbers rise, as those of orders do", True)
+            return Verdict("stage", "its numbers rise, as those of orders do", is_doubtful=True)
         role = "stage"
         if not first.heading or len(labels) > 5:
             role = "name"
-        return Verdict(role, "it counts up", len(labels) <= 5 or bool(first.heading))
+        return Verdict(role, "it counts up", is_doubtful=len(labels) <= 5 or bool(first.heading))
 
 
 def label_stem(text: object) -> str:
-    """What J1 and J2 share."""
+    """Return what labels such as J1 and J2 share."""
     return re.sub("[0-9]+|^.$", "#", name_text(text))

@@ -19,7 +19,7 @@ _FIRST_ROWS, _MOST_LEFT_OUT = 6, 20
 
 @dataclass
 class Sheet:
-    """`numbers` are the file's numbers of its rows; with jobs in columns, those of the file's columns."""
+    """A table as columns. `numbers` are the file's numbers of its rows, or of its columns if it has been turned."""
 
     cells: Cells
     region: Region
@@ -41,7 +41,9 @@ class Sheet:
             above = ""
             if isinstance(header, HeaderRow) and column < len(header.groups):
                 above = header.groups[column]
-            return name_text(header.cell(column)) if header else "", above, str(units.cell(column)) if units else ""
+            text = name_text(header.cell(column)) if header else ""
+            below = str(units.cell(column)) if units else ""
+            return text, above, below
 
         by_column = dict(enumerate(zip_longest(*(row.cells for row in region.rows), fillvalue="")))
         columns = [
@@ -76,7 +78,7 @@ class Sheet:
 
     @property
     def usual_unit(self) -> str:
-        """That a title names, or a row of units for all stages at once: that begins below the first."""
+        """The unit of columns that name none: that of a title, or of a row of units that is for all stages at once."""
         labelled = [each.said for each in self.columns if each.is_numeric and each.said.below not in ("", "-")]
         below = {said.measure.unit for said in labelled if not (said.measure.other_unit or said.meaning in FIELDS)}
         first = next((each.said for each in self.columns[1:] if each.is_numeric and not each.said.meaning), None)
@@ -114,8 +116,9 @@ class Sheet:
 
     def warn_of_hidden(self, used: list[Column]) -> None:
         grid = self.cells.grid
+        hidden = grid.hidden_rows if self.is_turned else grid.hidden_columns
         for column in used:
-            if column.number in (grid.hidden_rows if self.is_turned else grid.hidden_columns):
+            if column.number in hidden:
                 self.cells.warn(
                     f"{column.title} is hidden, and was read too; --columns names those to read", column.head
                 )
@@ -140,7 +143,8 @@ class Sheet:
                 [name_text(row.cell(column)) for column in self.region.columns],
                 f"it stands {place} the table",
             )
-            for row, place in ([] if self.is_turned else self.region.left_out[:_MOST_LEFT_OUT])
+            for row, place in self.region.left_out[:_MOST_LEFT_OUT]
+            if not self.is_turned
         ]
         rows = [*map(self._row, range(min(_FIRST_ROWS, len(self.numbers)))), *self.left_out, *around]
         choices: dict[str, Any] = {"sheet": grid.sheet} if grid.sheet else {}

@@ -1,6 +1,6 @@
 """Which rows of a table are no jobs: totals and the like, what follows them, and rows that describe the stages."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +24,10 @@ class RowVerdict(NamedTuple):
 
 
 def weigh_rows(labelling: list[Column], names: Column | None, stages: list[Column]) -> dict[int, RowVerdict]:
-    """By index, for the rows that are not plainly jobs. A label may stand in any of the `labelling` columns."""
+    """Decide on the rows that are not plainly jobs, by index. A label may stand in any `labelling` column."""
     count = len(stages[0].cells)
     verdicts = {
-        index: RowVerdict(False, f"{quoted(cell)} is a total")
+        index: RowVerdict(is_job=False, reason=f"{quoted(cell)} is a total")
         for column in labelling
         for index, cell in enumerate(column.cells)
         if isinstance(cell, str) and cell and not cell[-1].isdigit() and meaning(cell) == "total"
@@ -57,11 +57,11 @@ class _Rows:
         self._labels = labels
         self._values = values
 
-    def _kinds(self, index: int) -> set[Any]:
+    def _kinds(self, index: int) -> set[str | None]:
         return {kind_of(word) for word in words_of(self._labels[index]) if not is_a("fillers", word)}
 
     def _is_named_like(self, index: int, jobs: list[int]) -> bool:
-        """As J7 is like J1 and J2."""
+        """Whether a row's label is like those of some jobs, as J7 is like J1 and J2."""
         stem = label_stem(self._labels[index])
         return stem != "" and any(stem == label_stem(self._labels[other]) for other in jobs[:50] if other != index)
 
@@ -72,9 +72,14 @@ class _Rows:
         words = words_of(label)
         says_machines = any(is_a("machines", word) for word in words) and not words[-1].isdigit()
         if says_machines and are_whole(values) and 1 <= values.min() <= values.max() <= 99:
-            return RowVerdict(False, f"{quoted(label)} gives each stage's machines", True, holds_machines=True)
+            return RowVerdict(
+                is_job=False,
+                reason=f"{quoted(label)} gives each stage's machines",
+                is_doubtful=True,
+                holds_machines=True,
+            )
         if kinds & {"capacity", "setup"} and None not in kinds:
-            return RowVerdict(False, f"{quoted(label)} describes the stages", True)
+            return RowVerdict(is_job=False, reason=f"{quoted(label)} describes the stages", is_doubtful=True)
         return None
 
     def _as_a_summary(self, index: int, jobs: list[int]) -> RowVerdict | None:
@@ -86,16 +91,16 @@ class _Rows:
             return None
         reason = f"its numbers are the {summary.kind} of the jobs'"
         if self._kinds(index) & {"statistic", "total", "quantity"}:
-            return RowVerdict(False, reason)
+            return RowVerdict(is_job=False, reason=reason)
         stands_out = not label and any(self._labels)
         if stands_out or (summary.chance <= _SURE and (label or summary.kind == "sum")):
-            return RowVerdict(False, reason, True)
+            return RowVerdict(is_job=False, reason=reason, is_doubtful=True)
         if label and summary.chance <= _POSSIBLE:
-            return RowVerdict(True, reason, True)
+            return RowVerdict(is_job=True, reason=reason, is_doubtful=True)
         return None
 
     def from_the_first_summary(self, jobs: list[int], last_total: int | None) -> dict[int, RowVerdict]:
-        """The jobs end where their summaries begin. Many rows after a total make it a subtotal."""
+        """Decide on the rows from the first summary on, where the jobs end. A subtotal has many rows after it."""
         for cut in range(max(1, len(jobs) - _MOST_AT_AN_END), len(jobs)):
             first = self._as_a_summary(jobs[cut], jobs[:cut])
             follows_total = (
@@ -108,7 +113,9 @@ class _Rows:
     def _below_the_jobs(self, index: int, jobs: list[int]) -> RowVerdict:
         if verdict := self._as_a_summary(index, jobs):
             return verdict._replace(is_job=False)
-        return RowVerdict(self._is_named_like(index, jobs), "it stands below the totals", True)
+        return RowVerdict(
+            is_job=self._is_named_like(index, jobs), reason="it stands below the totals", is_doubtful=True
+        )
 
     def at_an_end(self, index: int, jobs: list[int]) -> RowVerdict | None:
         label = self._labels[index]
@@ -117,8 +124,8 @@ class _Rows:
         if not label or self._is_named_like(index, jobs):
             return None
         if self._kinds(index) == {"statistic"}:
-            return RowVerdict(True, f"{quoted(label)} could name a summary", True)
+            return RowVerdict(is_job=True, reason=f"{quoted(label)} could name a summary", is_doubtful=True)
         signs = signs_in_row(self._values[index], self._values[jobs])
         if not signs:
             return None
-        return RowVerdict(True, signs[0].text, True)
+        return RowVerdict(is_job=True, reason=signs[0].text, is_doubtful=True)

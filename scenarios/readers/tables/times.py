@@ -11,7 +11,7 @@ from .headings import may_be_units
 
 
 def paired(columns: list[Column]) -> list[list[Column]]:
-    """Each stage's columns: a setup goes with the run time of the same name, or if it has none, with its neighbour."""
+    """Group columns by stage: a setup goes with the run time of its name, or if it has none, with its neighbour."""
     runs = [column for column in columns if not column.said.is_setup]
     nameless = [index for index, column in enumerate(columns) if column.said.is_setup and not column.said.stem]
     partners = {column: _run_named_like(column, runs) for column in columns if column.said.is_setup}
@@ -26,7 +26,7 @@ def paired(columns: list[Column]) -> list[list[Column]]:
 
 
 def _run_named_like(setup: Column, runs: list[Column]) -> Column | None:
-    """The one with the fewest further words."""
+    """Return the run time whose heading has a setup's name in it, and the fewest further words."""
     name = _stem_words(setup)
     fitting = [run for run in runs if name == _stem_words(run) or (name and name < _stem_words(run))]
     return min(fitting, key=lambda run: len(_stem_words(run)), default=None)
@@ -48,7 +48,7 @@ def may_be_pairs(stages: list[list[Column]]) -> bool:
 
 
 def run_of(stage: list[Column]) -> Column:
-    """The others are its setups."""
+    """Return the column of a stage's run time. Its other columns are setups."""
     return next((column for column in reversed(stage) if not column.said.is_setup), stage[-1])
 
 
@@ -69,14 +69,14 @@ def stage_names(cells: Cells, stages: list[list[Column]]) -> list[str]:
 
 @dataclass
 class Times:
-    """By stage, then by job. `fixed` is None unless the quantities multiply the times."""
+    """A table's times, by stage and then by job. `fixed` is None unless the quantities multiply the times."""
 
     times: list[list[Any]]
     fixed: list[list[Any]] | None
 
 
 def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None, usual_unit: str) -> Times:
-    """`usual_unit` is for the columns that name none."""
+    """Read the times of all stages. `usual_unit` is for the columns that name none."""
     columns = [column for stage in stages for column in stage]
     numbers = cells.document.numbers
     units = [column.said.measure.unit or usual_unit or None for column in columns]
@@ -107,7 +107,7 @@ def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None
 
 
 def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None) -> list[bool]:
-    """For each stage, whether the quantity multiplies its run times."""
+    """Tell for each stage whether the quantity multiplies its run times."""
     runs = [run_of(stage) for stage in stages]
     marked = [run.said.measure.is_per_piece or run.said.measure.is_rate for run in runs]
     if not quantity:
@@ -133,7 +133,7 @@ def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None
 
 
 def _read_stage(cells: Cells, stage: list[Column], usual_unit: str) -> tuple[list[Any], list[Any]]:
-    """Its run times, with None for a skip, and its setups."""
+    """Return a stage's run times, with None for a skip, and its setups."""
     run = run_of(stage)
     numbers = cells.document.numbers
     measure = run.said.measure
@@ -151,7 +151,7 @@ def _read_stage(cells: Cells, stage: list[Column], usual_unit: str) -> tuple[lis
 
 
 def fields_of_quantities(times: Times, amounts: list[Any] | None) -> dict[str, list[Any]]:
-    """A job's `quantity` and `fixed`, where the quantities multiply."""
+    """Return the jobs' `quantity` and `fixed`, where the quantities multiply the times."""
     if times.fixed is None or amounts is None:
         return {}
     return {"quantity": amounts, "fixed": [list(row) if any(row) else None for row in zip(*times.fixed, strict=True)]}

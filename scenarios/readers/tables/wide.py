@@ -31,7 +31,10 @@ _TAKEN_FOR = {
 
 def read_wide(sheet: Sheet) -> Document:
     cells = sheet.cells
-    jobs_in, doubt = (cells.options.jobs_in, None) if cells.options.jobs_in else _orientation(sheet.columns)
+    jobs_in = cells.options.jobs_in
+    doubt = None
+    if not jobs_in:
+        jobs_in, doubt = _orientation(sheet.columns)
     if jobs_in == "columns":
         sheet = _turned(sheet)
     picked, verdicts = _roles(sheet)
@@ -64,7 +67,8 @@ def read_wide(sheet: Sheet) -> Document:
     if "name" in roles:
         names, products = read_names(cells, roles["name"])
     else:
-        names, products = (list(map(str, range(1, count + 1))), None)
+        names = list(map(str, range(1, count + 1)))
+        products = None
     if products:
         fields.setdefault("family", products)
     stages: list[Any] = stage_names(cells, picked.stages)
@@ -77,7 +81,7 @@ def read_wide(sheet: Sheet) -> Document:
 
 
 def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
-    """What `--columns` picks, and for the rest what the table suggests."""
+    """Give each column its role: the one that `--columns` says, or else the one that the table suggests."""
     options = sheet.cells.options
     columns = sheet.columns
     if options.columns:
@@ -182,7 +186,7 @@ def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Col
 
 
 def _remedy(sheet: Sheet, picked: Picked, column: Column) -> str:
-    """The flag for the other reading."""
+    """Word the flag that gives the other reading of a column."""
     others = [stage for stage in picked.stages if column not in stage]
     is_stage = len(others) < len(picked.stages)
     stages = others
@@ -204,7 +208,7 @@ def _titles(stages: list[list[Column]], word: str) -> str:
 
 
 def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
-    """Where the jobs are, if the labels say; and the doubt, if they only suggest it."""
+    """Return where the jobs are, if the labels say; and the doubt, if they only suggest it."""
 
     def kind(labels: list[Any]) -> str | None:
         kinds = [numbered(label) for label in labels[:50]]
@@ -240,6 +244,7 @@ def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
 
 
 def _turned(sheet: Sheet) -> Sheet:
+    """Turn a table with jobs in columns into one with jobs in rows."""
     first = sheet.columns[0]
     region = sheet.region
     grid = sheet.cells.grid

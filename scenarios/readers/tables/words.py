@@ -20,12 +20,14 @@ class Vocabulary:
         return self._exact.get(word)
 
     def find(self, word: str) -> str | None:
-        fitting = (
-            name
-            for entry, name in self._patterns
-            if (word.startswith(entry[:-1]) if entry[-1] == "*" else word.endswith(entry[1:]))
-        )
-        return self._exact.get(word) or next(fitting, None)
+        if word in self._exact:
+            return self._exact[word]
+        for entry, name in self._patterns:
+            if entry.endswith("*") and word.startswith(entry[:-1]):
+                return name
+            if not entry.endswith("*") and word.endswith(entry[1:]):
+                return name
+        return None
 
 
 @cache
@@ -35,7 +37,7 @@ def _file() -> dict[str, dict[str, str]]:
 
 @cache
 def vocabulary(section: str, name: str | None = None) -> Vocabulary:
-    """Of all lists in a section, or of one."""
+    """Return the words of one list in a section of `words.toml`, or of all its lists."""
     return Vocabulary({name: _file()[section][name]} if name else _file()[section])
 
 
@@ -49,7 +51,7 @@ def kind_of(word: str) -> str | None:
 
 
 def plain(text: str) -> str:
-    """In lower case and without accents."""
+    """Return text in lower case and without accents."""
     text = text.casefold()
     if text.isascii():
         return text
@@ -58,7 +60,7 @@ def plain(text: str) -> str:
 
 
 def words_of(heading: object) -> list[str]:
-    """Without what stands in brackets. Two words that belong together, as in "work center", become one."""
+    """Split a heading into words, without what stands in brackets. A pair such as "work center" becomes one."""
     text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*?[)\]]", " ", str(heading)[:200])))
     words = re.findall(r"[^\W\d_]+|[0-9]+|[#∑]", text)
     for index, pair in reversed(list(enumerate(pairwise(words)))):

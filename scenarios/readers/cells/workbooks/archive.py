@@ -15,7 +15,7 @@ _CONTROL_CHARACTERS = bytes(set(range(32)) - set(b"\t\n\r"))  # XML forbids them
 
 
 class Archive:
-    """Parts are found whatever the letter case of their names, and with either kind of slash."""
+    """A workbook's zip file. Parts are found whatever the letter case of their names, and with either slash."""
 
     def __init__(self, content: bytes, source: str) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(content))

@@ -12,7 +12,7 @@ _MOST_REPEATED = 100_000  # rows, columns or cells that are marked for one eleme
 
 
 class OdsScan:
-    """Elements are known by their usual prefixes, as calamine knows them."""
+    """Scans all sheets of an ods file. Elements are known by their usual prefixes, as calamine knows them."""
 
     counts_from_1904 = False
 
@@ -23,7 +23,9 @@ class OdsScan:
         self._numbers_at_the_top = Counter[str]()
         self._name = ""
         self._marks = Marks()
-        self._row = self._rows = self._column = self._columns = self._declared_columns = 0
+        self._row = self._rows = 0  # the current element's first row, and how many it stands for
+        self._column = self._columns = 0
+        self._declared_columns = 0
         self._cell: Attributes = {}
         self._text: list[str] = []
         self._parser = expat.ParserCreate()

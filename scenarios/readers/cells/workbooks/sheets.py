@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .... import limits
 from ....errors import InputError, listing, quoted, suggest
@@ -16,6 +16,9 @@ from .archive import Archive
 from .marks import ROWS_AT_THE_TOP, Cell, Marks, Scan, Size
 from .ods import OdsScan
 from .xlsx import XlsxScan
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DURATION = re.compile(r"P(?:([0-9]{1,6})D)?T(?:([0-9]{1,7})H)(?:([0-9]{1,7})M)?(?:([0-9]{1,7}(?:\.[0-9]+)?)S)?")
@@ -167,7 +170,7 @@ def _named(names: list[str], wanted: str, source: str) -> str:
     return by_key[wanted.casefold()]
 
 
-def _grid(sheet: Any, marks: Marks, source: str, counts_from_1904: bool) -> Grid:
+def _grid(sheet: "CalamineSheet", marks: Marks, source: str, counts_from_1904: bool) -> Grid:
     last_row, last_column = sheet.end or (0, 0)
     _check_area(Marks((last_row + 1, last_column + 1)), source)
     values: list[list[Any]] = [
@@ -195,13 +198,15 @@ def _grid(sheet: Any, marks: Marks, source: str, counts_from_1904: bool) -> Grid
     )
 
 
-def _value(cell: Any, counts_from_1904: bool) -> Any:
-    """A duration of a day or more comes as text from an ods file, and from the others as a date soon after day 0."""
+def _value(cell: object, counts_from_1904: bool) -> object:
+    """Recover a duration of a day or more: ods gives it as text, and the other formats as a date soon after day 0."""
     if isinstance(cell, date) and cell.year < _FIRST_YEAR_OF_DATES:
         moment = beginning(cell)
         if counts_from_1904 and moment >= _DAY_ZERO_FROM_1904:
             return moment - _DAY_ZERO_FROM_1904
-        return moment - _DAY_ZERO + (DAY if moment >= _AFTER_THE_MISSING_LEAP_DAY else timedelta())
+        if moment >= _AFTER_THE_MISSING_LEAP_DAY:
+            return moment - _DAY_ZERO + DAY
+        return moment - _DAY_ZERO
     if isinstance(cell, str) and cell.startswith("P") and (match := _DURATION.fullmatch(cell)):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
         return timedelta(days, seconds, hours=hours, minutes=minutes)
@@ -209,7 +214,7 @@ def _value(cell: Any, counts_from_1904: bool) -> Any:
 
 
 def _spread(values: list[list[Any]], first: Cell, last: Cell) -> None:
-    """A merged cell holds for all its rows. Across columns only a heading does: a time would be counted twice."""
+    """Copy a merged cell's value to all its rows. Across columns only a heading is copied: a time would count twice."""
     (top, left) = first
     (bottom, right) = last
     if top >= len(values) or left >= len(values[top]):
@@ -217,13 +222,17 @@ def _spread(values: list[list[Any]], first: Cell, last: Cell) -> None:
     value = values[top][left]
     is_alone = sum(cell != "" for cell in values[top]) == 1
     is_heading = not looks_numeric(value) and not is_alone and not any(map(looks_numeric, values[top]))
-    columns = slice(left, right + 1 if is_heading else left + 1)
-    for row in values[top : top + 1 if is_alone else bottom + 1]:
+    if not is_heading:
+        right = left
+    if is_alone:
+        bottom = top
+    columns = slice(left, right + 1)
+    for row in values[top : bottom + 1]:
         row[columns] = [value] * len(row[columns])
 
 
 def _check_area(marks: Marks, source: str) -> None:
-    """One far-off cell makes the reader lay out all before it."""
+    """Refuse a sheet with a far-off cell, for which the reader would lay out all cells before it."""
     if marks.area > _MOST_AREA:
         rows, columns = marks.extent
         raise InputError(f"{source}: a sheet spans {rows:,} rows and {columns:,} columns; delete the far-off cells")
