@@ -19,7 +19,7 @@ from ...solver.analysis.network import critical_path
 from ...studies.runs.execution import Execution
 from ...studies.runs.run import Run
 from ..axis import TimeAxis
-from ..lanes import PALETTE, Lane, job_colours, lanes_of, passes_of
+from ..machine_rows import PALETTE, Lane, job_colours, lanes_of, passes_of
 from ..wording.answers import headline
 from ..wording.text import printable, short
 from .figure import INK, RED, date_axis, new_figure

@@ -14,7 +14,7 @@ from ...scenarios.model.converters import lane_of_each
 from ...sim.measure.events import NOBODY
 from ...sim.measure.snapshots import MachineState, Snapshot
 from ...studies.runs.execution import Execution
-from ..lanes import job_colours
+from ..machine_rows import job_colours
 from ..wording.text import machine_label, named, short
 from .console import bar
 

@@ -10,20 +10,7 @@ from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
 from ...studies.runs.run import Run
 from ..wording.answers import caveats, headline, reordering_assumptions
-from ..wording.text import (
-    count,
-    machine_label,
-    moment_text,
-    named,
-    number,
-    objective_name,
-    order_text,
-    printable,
-    short,
-    signed,
-    stage_span,
-    with_unit,
-)
+from ..wording.text import count, machine_label, moment_text, named, number, objective_name, order_text, printable, short, signed, stage_span, with_unit
 from .console import answer_rows, heading, pairs, table, title
 
 _MOST_LISTED = 10

@@ -6,7 +6,7 @@ from rich.text import Text
 
 from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
-from ..lanes import Bar, Lane, job_colours, lanes_of, passes_of
+from ..machine_rows import Bar, Lane, job_colours, lanes_of, passes_of
 from ..wording.text import named, number, order_text, printable, short
 
 _SIGNS = {

@@ -16,21 +16,7 @@ from ...studies.runs.run import Baseline, Run
 from .caveats import lift_text, under_rules
 from .chance import aim_text, chance_texts
 from .replanning import replanning_texts
-from .text import (
-    count,
-    machine_label,
-    moment_text,
-    named,
-    number,
-    objective_name,
-    objective_text,
-    order_text,
-    percent,
-    printable,
-    short,
-    stage_span,
-    with_unit,
-)
+from .text import count, machine_label, moment_text, named, number, objective_name, objective_text, order_text, percent, printable, short, stage_span, with_unit
 
 Tone = Literal["good", "open", "bad", "plain"]
 

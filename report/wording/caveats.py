@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...scenarios.errors import listing
 from ...scenarios.model.basics import Number
 from ...scenarios.model.scenario import Scenario
-from ...solver.analysis.lifts import Lift
+from ...solver.analysis.lifted_rules import Lift
 from .text import number, objective_text, percent, printable
 
 

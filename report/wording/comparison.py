@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from ...scenarios.errors import listing
-from ...solver.analysis.lifts import keeps_one_order_needlessly, storing_gaps
+from ...solver.analysis.lifted_rules import keeps_one_order_needlessly, storing_gaps
 from ...solver.timing.violations import miss_text
 from ...studies.chance.replications import Estimate
 from ...studies.whatif.rows import Row
@@ -12,20 +12,7 @@ from ...studies.whatif.study import Study
 from ...studies.whatif.variants import value_text
 from . import chance, suggestions
 from .caveats import lift_text
-from .text import (
-    count,
-    estimate,
-    moment_text,
-    named,
-    number,
-    objective_name,
-    objective_names,
-    objective_text,
-    objective_unit,
-    percent,
-    printable,
-    signed,
-)
+from .text import count, estimate, moment_text, named, number, objective_name, objective_names, objective_text, objective_unit, percent, printable, signed
 
 Cells = list[list[str]]  # the header first
 

@@ -21,7 +21,7 @@ from ..solve import Options, Solution, budget_for, solve
 from ..timing.determinant import minors
 from ..timing.timetable import Timetable, fully_assigned, timetable
 from ..timing.violations import violations
-from .lifts import Lift, lifts_of
+from .lifted_rules import Lift, lifts_of
 from .network import Network, Step, critical_path, why_no_slack
 from .overtaking import may_overtake, passed_by
 from .reordering import OUT_OF_TIME, Reordering, reordering

@@ -10,7 +10,7 @@ from ..progress import OnProgress
 from ..search.budget import Spent
 from ..solve import Options, Solution, solve
 from ..timing.timetable import cost
-from .lifts import storing_gaps
+from .lifted_rules import storing_gaps
 
 OUT_OF_TIME = "the search's limit was reached first; raise --time-limit or --iterations"
 _MOST_REORDERS_LISTED = 5

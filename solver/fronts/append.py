@@ -11,11 +11,11 @@ code.
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import add, maximum, read, select, splat, write
+from ..native.vectors import add, maximum, read, select, splat, write
 from .buffers import make_room, make_room_backwards, take_notes
 from .earliest import after_min_lag, not_before
 from .hours import in_hours
-from .lags import hold_back
+from .max_lags import hold_back
 from .named import is_pool, on_own_machine
 from .pools import first_free, in_turn, take_turn
 from .records import Rules

@@ -5,7 +5,7 @@ yet to move on, or when it moves on itself.
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import equal, load, maximum, minimum, read, select, splat, store, write
+from ..native.vectors import equal, load, maximum, minimum, read, select, splat, store, write
 from .records import END, MACHINE, NAMED, NONE, START
 from .skips import visitors
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import add, maximum, read, select, splat
+from ..native.vectors import add, maximum, read, select, splat
 from .records import NONE
 from .skips import crossers
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...scenarios.model.calendars import Calendar
 from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, inline_kernel, records
-from ..native.lanes import above, add, greatest, least, less, maximum, select, splat
+from ..native.vectors import above, add, greatest, least, less, maximum, select, splat
 from .records import NONE
 
 CLOSES, OPENS = range(2)

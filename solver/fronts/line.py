@@ -12,23 +12,7 @@ from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers, records
 from ..timing.cost import Goal, latest_ends
 from .hours import hours_of
-from .records import (
-    DEADLINE,
-    FACTS,
-    FAMILY,
-    NAMED,
-    NONE,
-    NOTES,
-    POOL,
-    RELEASE,
-    SETUP_FROM,
-    SETUP_TO,
-    SINCE,
-    STAGE,
-    UNLIMITED,
-    WEIGHT,
-    Rules,
-)
+from .records import DEADLINE, FACTS, FAMILY, NAMED, NONE, NOTES, POOL, RELEASE, SETUP_FROM, SETUP_TO, SINCE, STAGE, UNLIMITED, WEIGHT, Rules
 from .recurrence import AIM, Line
 
 UNIFORM_RULES = frozenset({"pools", "buffers", "setups", "lags"})

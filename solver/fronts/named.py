@@ -7,7 +7,7 @@ spend on the job and its setup then counts so many more times, since other jobs 
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import above, add, equal, maximum, minimum, read, select, splat, write
+from ..native.vectors import above, add, equal, maximum, minimum, read, select, splat, write
 from .hours import in_hours
 from .records import NAMED, POOL, Rules
 from .setups import set_up_by, setup_end, setup_on

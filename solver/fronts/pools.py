@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import add, less, load, maximum, minimum, read, select, splat, store, write
+from ..native.vectors import add, less, load, maximum, minimum, read, select, splat, store, write
 from .records import NAMED, NONE, POOL
 
 

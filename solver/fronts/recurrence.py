@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import above, read
+from ..native.vectors import above, read
 from ..timing.measures import Pair
 from .hours import Hours
 from .records import DEADLINE, SINCE

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import add, equal, lookup, read, select, splat, write
+from ..native.vectors import add, equal, lookup, read, select, splat, write
 from .hours import in_hours
 from .records import FAMILY, NONE, SETUP_FROM, SETUP_TO, Rules
 

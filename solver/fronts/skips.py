@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import equal, less, read, select, splat
+from ..native.vectors import equal, less, read, select, splat
 from .records import ENTERS, EXITS
 
 

@@ -13,7 +13,7 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-from . import base, lanes_llvm  # noqa: F401  (importing lanes_llvm registers the vector operations)
+from . import base, vectors_llvm as lanes_llvm  # noqa: F401  (importing lanes_llvm registers the vector operations)
 from .cache import cache_root, digest
 from .linking import only_linking
 

@@ -15,7 +15,7 @@ from ...scenarios.sources import load
 from ..methods.construct.forward import search as forward
 from ..methods.exact import exhaustive, prefixes
 from ..methods.improve.annealing import search as annealing
-from ..methods.improve.annealing.routes import routes_for
+from ..methods.improve.annealing.decoders import routes_for
 from ..methods.improve.chance import search as chance
 from ..methods.improve.chance.aim import Aim
 from ..methods.improve.placing import search as placing

@@ -6,7 +6,7 @@ from ..methods.construct import bare_matrix
 from ..methods.construct.forward import search as forward
 from ..methods.exact import cuts, exhaustive, prefixes
 from ..methods.improve.annealing import search as annealing
-from ..methods.improve.annealing.routes import gaps_in_use, routes_for
+from ..methods.improve.annealing.decoders import gaps_in_use, routes_for
 from ..methods.improve.placing import search as placing
 from ..methods.improve.plans.search import arrival_gaps
 from ..methods.improve.reinsertion.search import is_accelerated, is_estimated_exactly

@@ -12,27 +12,7 @@ from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers
 from ..native.records import table_of
 from .cost import Goal, latest_ends
-from .floor import (
-    BATCH,
-    IN_BUFFER,
-    NAMED,
-    NONE,
-    OBJECTIVES,
-    ON_MACHINE,
-    PASSING,
-    POOL,
-    ROLLING,
-    UNLIMITED,
-    Converters,
-    Floor,
-    Gap,
-    Heap,
-    Job,
-    Machine,
-    Operation,
-    Stage,
-    State,
-)
+from .floor import BATCH, IN_BUFFER, NAMED, NONE, OBJECTIVES, ON_MACHINE, PASSING, POOL, ROLLING, UNLIMITED, Converters, Floor, Gap, Heap, Job, Machine, Operation, Stage, State
 
 _MODES = {"batch": BATCH, "rolling": ROLLING, "passing": PASSING}
 

@@ -19,7 +19,7 @@ from ...sim.chance.draws import uncertainty_of
 from ...sim.measure.course import course_data, started_data, starts_data
 from ...sim.measure.events import Event
 from ...sim.measure.timetable import timetable_rows
-from ...solver.analysis.lifts import Lift, lifts_of, rules_under_chance
+from ...solver.analysis.lifted_rules import Lift, lifts_of, rules_under_chance
 from ...solver.methods.construct.dispatching import by_due_date
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore

@@ -13,7 +13,7 @@ from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import assignment_data, plan_data
 from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
-from ...solver.analysis.lifts import Lift, rules_under_chance
+from ...solver.analysis.lifted_rules import Lift, rules_under_chance
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method, prepare

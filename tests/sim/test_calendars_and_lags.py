@@ -20,7 +20,7 @@ from flowseq.sim.measure.log_checks import first_broken_rule
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.methods.exact.prefixes import PrefixSearch
 from flowseq.solver.methods.exact.tour import search_tours
-from flowseq.solver.methods.improve.annealing.routes import routes_for
+from flowseq.solver.methods.improve.annealing.decoders import routes_for
 from flowseq.solver.methods.improve.annealing.search import Walker
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.search.budget import Budget

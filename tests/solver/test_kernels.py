@@ -23,7 +23,7 @@ from flowseq.solver.methods.improve.reinsertion.search import Reinsertion
 from flowseq.solver.methods.matrix import greedy, tree
 from flowseq.solver.methods.matrix.arrays import Matrix
 from flowseq.solver.native.kernels import COMPILED, PYTHON
-from flowseq.solver.native.lanes import LANES, padded
+from flowseq.solver.native.vectors import LANES, padded
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.portfolio import Portfolio
 from flowseq.solver.search.stand_in import stand_in

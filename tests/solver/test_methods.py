@@ -15,17 +15,17 @@ from problems import problem_of, run_out, value_of_its_offer
 import flowseq
 from flowseq.solver.bounds.table import BOUNDS
 from flowseq.solver.fronts.append import append_job
-from flowseq.solver.fronts.lanes import GENERAL, UNIFORM, Fitted, vectors
+from flowseq.solver.fronts.forms import GENERAL, UNIFORM, Fitted, vectors
 from flowseq.solver.fronts.line import straight_line
 from flowseq.solver.fronts.records import RELEASE
 from flowseq.solver.methods.construct.forward.search import search_forward
 from flowseq.solver.methods.exact.prefixes import PrefixSearch
-from flowseq.solver.methods.improve.annealing.routes import routes_for
+from flowseq.solver.methods.improve.annealing.decoders import routes_for
 from flowseq.solver.methods.improve.annealing.search import Walker
 from flowseq.solver.methods.improve.placing import search as placing
 from flowseq.solver.methods.improve.plans import search as plans
 from flowseq.solver.native.base import random_stream
-from flowseq.solver.native.lanes import LANES
+from flowseq.solver.native.vectors import LANES
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.timing.cost import ILLEGAL
 

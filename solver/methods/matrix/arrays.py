@@ -8,7 +8,7 @@ from ....scenarios.model.basics import Ticks
 from ...bounds.matrix import least_heads, least_tails
 from ...native.base import Array, integers
 from ...native.kernels import PYTHON
-from ...native.lanes import aligned_zeros, lane_type, padded
+from ...native.vectors import aligned_zeros, lane_type, padded
 from ...search.budget import Budget
 from ...search.problem import Problem
 from .tree import BACK, FRONT, REST, Children

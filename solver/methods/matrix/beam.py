@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
-from ...native.lanes import LANES, add, add_quotient, bits, least, less, load, lowest_bit, maximum, padded, splat, store
+from ...native.vectors import LANES, add, add_quotient, bits, least, less, load, lowest_bit, maximum, padded, splat, store
 from ...search.budget import Budget
 from ...search.portfolio import Search
 from ...search.problem import Problem

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...native.base import Array, inline_kernel, integers, kernel, records
-from ...native.lanes import LANES, bits, less, load, lowest_bit, padded, splat
+from ...native.vectors import LANES, bits, less, load, lowest_bit, padded, splat
 from ...search.budget import Budget
 from ...search.portfolio import Search
 from ...search.problem import Problem

@@ -5,20 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...native.base import (
-    Array,
-    accepts,
-    copy,
-    inline_kernel,
-    integers,
-    kernel,
-    move,
-    random_below,
-    random_stream,
-    records,
-    shuffle,
-)
-from ...native.lanes import LANES, add, ceiling, least, less, load, maximum, minimum, select, splat, store
+from ...native.base import Array, accepts, copy, inline_kernel, integers, kernel, move, random_below, random_stream, records, shuffle
+from ...native.vectors import LANES, add, ceiling, least, less, load, maximum, minimum, select, splat, store
 from ...search.budget import Budget
 from ...search.portfolio import Search
 from ...search.problem import Problem

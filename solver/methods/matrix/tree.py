@@ -9,7 +9,7 @@ max_i(s[i] + REST[i] + BACK[i]). Prepending mirrors that. One lane bounds one ch
 from typing import NamedTuple
 
 from ...native.base import Array, inline_kernel
-from ...native.lanes import LANES, add, less, load, maximum, select, shortfall, splat, store
+from ...native.vectors import LANES, add, less, load, maximum, select, shortfall, splat, store
 
 FRONT, BACK, REST = 0, 1, 2
 NO_SIDE = -1

@@ -16,7 +16,7 @@ from ....fronts.append import append_job
 from ....fronts.records import RELEASE, Rules
 from ....fronts.recurrence import lateness
 from ....native.base import Array, copy, inline_kernel, kernel
-from ....native.lanes import LANES, bits, floats, less, load, lowest_bit, read, splat, store
+from ....native.vectors import LANES, bits, floats, less, load, lowest_bit, read, splat, store
 
 COST, WEIGHT_LEFT, SIZES, WORK = range(4)  # the columns of `Nodes.sums`; from WORK on, the work on each stage
 COUNTS = ("depth", "parents", "next", "listed", "children", "width", "work", "by_smith")

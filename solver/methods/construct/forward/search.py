@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from .....scenarios.model.basics import Ticks
-from ....fronts.lanes import BUFFERS, PLAIN, UNIFORM_WIDE, Fitted, vectors
+from ....fronts.forms import BUFFERS, PLAIN, UNIFORM_WIDE, Fitted, vectors
 from ....fronts.line import straight_line
 from ....fronts.records import WEIGHT
 from ....native.base import Array, integers, records
-from ....native.lanes import LANES, padded
+from ....native.vectors import LANES, padded
 from ....search.budget import Budget, Stopwatch
 from ....search.features import MATRIX, Feature, features
 from ....search.portfolio import Search, run_alone

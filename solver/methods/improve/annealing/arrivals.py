@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ....fronts.append import append_job
-from ....fronts.lanes import LaneLine, fetch
+from ....fronts.forms import LaneLine, fetch
 from ....fronts.records import ENTERS, EXITS, FAMILY, FIRST_OF_STAGES, NAMED, NONE, RELEASE, SETUP_TO
 from ....fronts.recurrence import Line
 from ....native.base import Array, inline_kernel, records
-from ....native.lanes import ceiling, less, load, lookup, maximum, minimum, select, splat, store
+from ....native.vectors import ceiling, less, load, lookup, maximum, minimum, select, splat, store
 
 # `row` is the first slot of the row after the leg: a time and a job for each of its `places`. On a varied line,
 # its stages have the columns of the facts from `first_fact` on.

@@ -8,29 +8,11 @@ trial begins where its orders first differ from the current one, and ends as soo
 from typing import Any, NamedTuple
 
 from ....fronts.append import append_job
-from ....fronts.lanes import LaneLine, fetch
+from ....fronts.forms import LaneLine, fetch
 from ....fronts.records import DEADLINE, NONE, RELEASE, SINCE, WEIGHT
 from ....fronts.recurrence import lateness, overrun
 from ....native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
-from ....native.lanes import (
-    LANES,
-    above,
-    add,
-    bits,
-    equal,
-    first_lane,
-    floats,
-    less,
-    load,
-    lookup,
-    lowest_bit,
-    maximum,
-    minimum,
-    read,
-    select,
-    splat,
-    store,
-)
+from ....native.vectors import LANES, above, add, bits, equal, first_lane, floats, less, load, lookup, lowest_bit, maximum, minimum, read, select, splat, store
 from .arrivals import through_legs
 
 VALUE, FAULT, OWN_STAKE, STAKE = range(4)

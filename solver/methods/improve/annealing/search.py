@@ -6,17 +6,17 @@ import numpy as np
 
 from .....scenarios.model.basics import Ticks
 from ....fronts.hours import with_own_hints
-from ....fronts.lanes import vectors
+from ....fronts.forms import vectors
 from ....fronts.records import NONE, UNLIMITED, WEIGHT
 from ....native.base import Array, records
 from ....native.kernels import Runner
-from ....native.lanes import LANES
+from ....native.vectors import LANES
 from ....search import cooling
 from ....search.budget import Budget
 from ....search.features import FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, Feature, features
 from ....search.problem import Problem
 from .kernel import AMOUNTS, COUNTS, STAKE, Walk, anneal
-from .routes import Route, routes_for
+from .decoders import Route, routes_for
 
 # Under these, lanes give the times of one order, or an estimate that is worth searching by.
 HANDLES = features(

@@ -14,7 +14,7 @@ from ....fronts.append import append_job
 from ....fronts.records import RELEASE, WEIGHT, Rules
 from ....fronts.recurrence import lateness
 from ....native.base import HUGE, Array, accepted_rise, copy, inline_kernel, kernel, random_below
-from ....native.lanes import LANES, add, floats, load, maximum, read, splat, store
+from ....native.vectors import LANES, add, floats, load, maximum, read, splat, store
 from ....timing.converters import crosses, time_converters
 from ....timing.evaluator import evaluate
 from ....timing.floor import BATCH, MAKESPAN, NONE, Floor

@@ -10,12 +10,12 @@ from .....scenarios.model.basics import Ticks
 from .....scenarios.model.measures import summed_terms
 from .....scenarios.model.scenario import Scenario, Schedule
 from ....fronts.hours import with_own_hints
-from ....fronts.lanes import GENERAL, PLAIN, Fitted, vectors
+from ....fronts.forms import GENERAL, PLAIN, Fitted, vectors
 from ....fronts.line import straight_line
 from ....native import kernels
 from ....native.base import Array, random_stream
 from ....native.kernels import PYTHON, Runner
-from ....native.lanes import LANES
+from ....native.vectors import LANES
 from ....native.records import table_of
 from ....search.budget import Budget, Stopwatch
 from ....search.equivalents import simplest_form

@@ -12,7 +12,7 @@ import math
 from typing import Any, NamedTuple
 
 from ....native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
-from ....native.lanes import LANES, above, add, floats, less, load, lookup, maximum, minimum, select, splat, store
+from ....native.vectors import LANES, above, add, floats, less, load, lookup, maximum, minimum, select, splat, store
 
 FAR = 2**29  # above any path; a machine without a next job has a tail of -FAR
 CURRENT, BEST = range(2)

@@ -9,7 +9,7 @@ from .....scenarios.model.scenario import Scenario
 from ....bounds.workload import least_span, speeds_of
 from ....native.base import Array, integers, records
 from ....native.kernels import Runner
-from ....native.lanes import LANES, aligned_zeros, padded
+from ....native.vectors import LANES, aligned_zeros, padded
 from ....search import cooling, tuning
 from ....search.budget import Budget
 from ....search.features import MATRIX, UNEVEN, Feature, features

@@ -6,7 +6,7 @@ This works on the job's notes in the front, and then tells its machines. With ca
 from typing import Any
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import above, add, equal, read, select, splat, write
+from ..native.vectors import above, add, equal, read, select, splat, write
 from .records import END, MACHINE, NAMED, NONE, START, UNLIMITED
 from .skips import visitors
 

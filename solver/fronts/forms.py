@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..native.base import Array, inline_kernel
-from ..native.lanes import LANES, aligned_zeros, lookup, store
+from ..native.vectors import LANES, aligned_zeros, lookup, store
 from .hours import CLOSES
 from .line import EVERY_RULE, UNIFORM_RULES, rules_needed, rules_of
 from .records import FAMILY, FIRST_OF_STAGES, RELEASE, UNLIMITED, WEIGHT, Rules

@@ -7,7 +7,7 @@ import numpy as np
 from .....scenarios.model.basics import Ticks
 from .....scenarios.model.converters import Converter
 from .....scenarios.model.scenario import Scenario
-from ....fronts.lanes import GENERAL, MOST_MACHINES, PLAIN, POOLS, SHIFTS, UNIFORM, UNIFORM_WIDE, Fitted
+from ....fronts.forms import GENERAL, MOST_MACHINES, PLAIN, POOLS, SHIFTS, UNIFORM, UNIFORM_WIDE, Fitted
 from ....fronts.line import straight_line
 from ....native.records import column
 from ....search import tuning

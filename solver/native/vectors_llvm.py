@@ -11,8 +11,8 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
-from . import lanes
-from .lanes import LANES
+from . import vectors as lanes
+from .vectors import LANES
 
 Emit = Callable[[Any, Any, Any, Any], Any]
 
