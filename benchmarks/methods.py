@@ -38,7 +38,7 @@ SEARCHES = {
             "ta111, blocking": flowseq.load("ta111", set=BLOCKING),
         },
     ),
-    "lanes": (
+    "vectors": (
         patch.object(shares, "routes_for", lambda _: []),
         {
             "200 × 10 with calendars": flowseq.load(dated_line()),

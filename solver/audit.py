@@ -9,11 +9,14 @@ from .timing.timetable import cost
 
 
 def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
-    """Raises Disagreement unless both schedules are legal, cost what is claimed, and lie above their bounds."""
+    """Raise Disagreement unless both schedules are legal, cost what is claimed, and lie above their bounds."""
     if constant.schedule.changes:
         raise Disagreement("the solver's best single order changes on the way")
     is_ruled_out = constant.cost == ILLEGAL and scenario.turns is not None  # by a change of order in the past
-    for outcome in dict.fromkeys([best] if is_ruled_out else [best, constant]):
+    outcomes = [best]
+    if constant != best and not is_ruled_out:
+        outcomes.append(constant)
+    for outcome in outcomes:
         try:
             checked(scenario, outcome.schedule)
         except ValueError as error:

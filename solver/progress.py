@@ -29,11 +29,11 @@ OnProgress = Callable[[Progress], None]
 
 
 def ignore(*_: object) -> None:
-    """A callback for nobody. Unlike a lambda, it can be sent to another process."""
+    """Do nothing. Unlike a lambda, this callback can be sent to another process."""
 
 
 def without_solving(on_progress: OnProgress) -> OnProgress:
-    """For the many solves of an experiment, which has a count of its own."""
+    """Wrap a callback so that it hears nothing of single solves. An experiment has a count of its own."""
     return partial(_unless_solving, on_progress)
 
 

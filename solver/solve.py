@@ -22,7 +22,7 @@ from .search.budget import Budget, Effort
 from .search.equivalents import simplest_form, with_one_order
 from .search.features import PAPER, Feature, features, features_of
 from .search.outcome import Outcome
-from .search.problem import GLANCE
+from .search.problem import QUICK
 from .search.resuming import line_to_search, search_future
 from .search.steadiness import Steadiness
 from .search.table import FLAGS
@@ -33,7 +33,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
 DEFAULT_TIME_LIMIT = 10.0
 _MOST_THREADS = 256
-_ITERATIONS_OF_A_GLANCE, _SHARE_OF_A_GLANCE = 200, 0.05
+_ITERATIONS_OF_A_QUICK_SOLVE, _SHARE_OF_A_QUICK_SOLVE = 200, 0.05
 _SECONDS_BEFORE_A_REPORT, _SECONDS_BETWEEN_REPORTS = 0.3, 0.1
 _NEEDS = {
     **dict.fromkeys(
@@ -46,6 +46,8 @@ _NEEDS = {
 
 @dataclass(frozen=True)
 class Options:
+    """The limits and settings of one search."""
+
     time_limit: float | None = None
     iterations: int | None = None
     seed: int = 0
@@ -71,7 +73,7 @@ class Options:
 
     @property
     def seconds(self) -> float:
-        """A count of iterations is there to be repeatable, so it lifts the default time limit."""
+        """The time limit. A count of iterations is there to be repeatable, so it lifts the default one."""
         if self.time_limit is not None:
             return self.time_limit
         if self.iterations is None:
@@ -81,7 +83,7 @@ class Options:
 
 @dataclass(frozen=True)
 class ConstantOrder:
-    """The best found with one order throughout."""
+    """The best schedule that was found with one order throughout."""
 
     status: Status
     schedule: Schedule | None
@@ -117,7 +119,7 @@ class Solution:
 
 
 def relative_gap(value: Number | None, lower_bound: Number | None) -> float | None:
-    """The share of the value that a better schedule could save at most."""
+    """Return the share of the value that a better schedule could save at most."""
     if value is None or lower_bound is None:
         return None
     if not value:
@@ -151,7 +153,7 @@ def _line_ahead(scenario: Scenario) -> Scenario:
 
 
 def budget_for(scenario: Scenario, options: Options, on_progress: OnProgress) -> Budget:
-    """The options' limits, counted from now."""
+    """Return a budget with the options' limits, counted from now."""
     if options.iterations is None:
         iterations = math.inf
     else:
@@ -180,15 +182,17 @@ def solve(
     return _solution(scenario, options.method, budget, start, break_ties, steadiness)
 
 
-def glance(scenario: Scenario, options: Options, on_progress: OnProgress, start: Schedule | None) -> Solution:
-    """A short and repeatable search, within a small share of the options' limits."""
-    iterations = _ITERATIONS_OF_A_GLANCE
+def quick_solve(scenario: Scenario, options: Options, on_progress: OnProgress, start: Schedule | None) -> Solution:
+    """Run a short and repeatable search, within a small share of the options' limits."""
+    iterations = _ITERATIONS_OF_A_QUICK_SOLVE
     if options.iterations is not None:
         iterations = options.iterations
-    short = Options(options.seconds * _SHARE_OF_A_GLANCE, min(iterations, _ITERATIONS_OF_A_GLANCE), options.seed, 1)
+    short = Options(
+        options.seconds * _SHARE_OF_A_QUICK_SOLVE, min(iterations, _ITERATIONS_OF_A_QUICK_SOLVE), options.seed, 1
+    )
     budget = budget_for(scenario, short, on_progress)
     budget.effort.waits = options.waits_for_kernels
-    return _solution(scenario, GLANCE, budget, start, break_ties=False)
+    return _solution(scenario, QUICK, budget, start, break_ties=False)
 
 
 def prepare(scenario: Scenario, options: Options, on_progress: OnProgress) -> None:

@@ -21,7 +21,7 @@ from ..solve import Options, Solution, budget_for, solve
 from ..timing.determinant import minors
 from ..timing.timetable import Timetable, fully_assigned, timetable
 from ..timing.violations import violations
-from .lifted_rules import Lift, lifts_of
+from .lifted_rules import LiftedRule, lifted_rules
 from .network import Network, Step, critical_path, why_no_slack
 from .overtaking import may_overtake, passed_by
 from .reordering import OUT_OF_TIME, Reordering, reordering
@@ -48,6 +48,8 @@ class Graphs:
 
 @dataclass(repr=False)
 class Analysis:
+    """All that `explain` has found out about a plan."""
+
     scenario: Scenario
     solution: Solution
     table: Timetable | None = None
@@ -60,12 +62,12 @@ class Analysis:
     reordering: Reordering | None = None
     not_applicable: dict[str, str] = field(default_factory=dict)  # the reason, by analysis
     interrupted: bool = False
-    lifts: tuple[Lift, ...] = ()
+    lifts: tuple[LiftedRule, ...] = ()
     machines_filled_in: bool = False
 
     @cached_property
     def passed(self) -> list[list[int]]:
-        """For each step of the critical path, the jobs that its job has just passed."""
+        """The jobs that each step of the critical path has just passed."""
         schedule = self.solution.schedule
         table = self.table
         if not (schedule and table and may_overtake(self.scenario, schedule)):
@@ -126,12 +128,7 @@ class Analysis:
                 }
                 for each in self.graphs
             ],
-            "slack": None
-            if self.slack is None
-            else {
-                stages[stage]: {jobs[job]: time(row[job]) for job in np.flatnonzero(scenario.visits[stage]).tolist()}
-                for stage, row in enumerate(self.slack.tolist())
-            },
+            "slack": self._slack_data(),
             "shortening": [
                 {"stage": stages[stage], "job": jobs[job], "gain": time(gain)}
                 for (stage, job), gain in self.gains.items()
@@ -152,7 +149,7 @@ class Analysis:
                     "status": level.solution.status,
                     "value_at_time_0": level.instant.value,
                 }
-                for level in (self.reordering.levels if self.reordering else ())
+                for level in (self.reordering or Reordering()).levels
             ],
             "break_even": self.break_even,
             "break_even_proved": bool(self.reordering and self.reordering.proved and self.break_even is not None),
@@ -164,6 +161,16 @@ class Analysis:
             "warnings": list(scenario.reading.warnings),
             "reading": scenario.reading.to_dict(),
         }
+
+    def _slack_data(self) -> dict[str, dict[str, Number]] | None:
+        if self.slack is None:
+            return None
+        scenario = self.scenario
+        data = {}
+        for stage, visits, row in zip(scenario.stages, scenario.visits, self.slack.tolist(), strict=True):
+            jobs = np.flatnonzero(visits).tolist()
+            data[stage.name] = {scenario.jobs[job].name: scenario.time(row[job]) for job in jobs}
+        return data
 
     def _graph_data(self, graph: Graph) -> dict[str, Any]:
         names = self.scenario.job_names
@@ -181,7 +188,7 @@ class Analysis:
 
 
 def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_progress: OnProgress = ignore) -> Analysis:
-    """Of the plan, or else of the optimum.
+    """Analyse a plan, or else the optimum.
 
     There are three parts: the optimum, its analysis, and what reordering is worth. Each of the first two gets at most
     half of the time that is left, and a count of iterations holds for each part.
@@ -194,7 +201,7 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_prog
         analysis = Analysis(scenario, solution, table, machines_filled_in=whole != plan)
     else:
         solution = solve(scenario, replace(options, time_limit=options.seconds / 2), on_progress)
-        analysis = Analysis(scenario, solution, lifts=lifts_of(scenario, solution, options, on_progress))
+        analysis = Analysis(scenario, solution, lifts=lifted_rules(scenario, solution, options, on_progress))
     seconds_left = max(0, options.seconds - solution.seconds)
     budget = budget_for(scenario, replace(options, time_limit=seconds_left / 2), on_progress)
     budget.effort.interrupted = solution.interrupted

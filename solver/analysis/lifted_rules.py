@@ -15,7 +15,7 @@ from ...scenarios.model.scenario import Scenario, Schedule
 from ...scenarios.model.stages import Machine, Stage
 from ..progress import OnProgress, without_solving
 from ..search.equivalents import simplest_form
-from ..solve import Options, Solution, glance
+from ..solve import Options, Solution, quick_solve
 
 Rule = Literal["one_order", "no_passing", "fifo", "first_free_machine", "zeros_queue", "storage", "planned_machines"]
 
@@ -24,7 +24,9 @@ _MOST_OPERATIONS_IN_PYTHON = 1000
 
 
 @dataclass(frozen=True)
-class Lift:
+class LiftedRule:
+    """A rule that applies to a line, with the value that a quick solve finds without it."""
+
     rule: Rule
     stages: tuple[str, ...]  # where it applies
     remedy: str  # what lifts it, as the user would write it
@@ -58,16 +60,18 @@ def _could_pass_without_a_converter(scenario: Scenario) -> bool:
     return could_pass and None in scenario.gaps
 
 
-def rules_under_chance(scenario: Scenario) -> tuple[Lift, ...]:
+def rules_under_chance(scenario: Scenario) -> tuple[LiftedRule, ...]:
     """Return the rule that a plan keeps when times vary, though `fifo` suggests that the floor decides."""
     named = [stage for stage in scenario.stages if len(stage.named) > 1]
     if scenario.queues != "fifo" or not named:
         return ()
-    return (Lift("planned_machines", tuple(stage.name for stage in named), f"machines: {named[0].machines}"),)
+    return (LiftedRule("planned_machines", tuple(stage.name for stage in named), f"machines: {named[0].machines}"),)
 
 
-def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progress: OnProgress) -> tuple[Lift, ...]:
-    """All that apply, but for those that the look proves to make no difference."""
+def lifted_rules(
+    scenario: Scenario, solution: Solution, options: Options, on_progress: OnProgress
+) -> tuple[LiftedRule, ...]:
+    """Return the rules that apply, but for those that a quick solve proves to make no difference."""
 
     def look(line: Scenario, plan: Schedule | None) -> Solution:
         most = _MOST_OPERATIONS
@@ -75,7 +79,7 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
             most = _MOST_OPERATIONS_IN_PYTHON
         if solution.interrupted or scenario.record or line.ticks.size > most:
             return Solution("unknown", None, None, None)
-        return glance(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
+        return quick_solve(line, options, without_solving(on_progress), plan and carried_over(plan, scenario, line))
 
     found = []
     for lift, line in _candidates(scenario, solution.schedule):
@@ -92,7 +96,7 @@ def lifts_of(scenario: Scenario, solution: Solution, options: Options, on_progre
     return tuple(found)
 
 
-def _candidates(scenario: Scenario, schedule: Schedule | None) -> Iterator[tuple[Lift, Scenario]]:
+def _candidates(scenario: Scenario, schedule: Schedule | None) -> Iterator[tuple[LiftedRule, Scenario]]:
     def names(stages: list[int]) -> tuple[str, ...]:
         return tuple(scenario.stages[stage].name for stage in stages)
 
@@ -100,29 +104,29 @@ def _candidates(scenario: Scenario, schedule: Schedule | None) -> Iterator[tuple
         yield _passing(scenario)
     if simplest_form(scenario).queues == "fifo" and len(scenario.jobs) > 1:
         line = replace(scenario, queues="planned", converters=(Converter(mode="passing"),))
-        yield Lift("fifo", (), "--set queues=planned --converter passing"), line
+        yield LiftedRule("fifo", (), "--set queues=planned --converter passing"), line
     if pools := [index for index, stage in enumerate(scenario.stages) if _machines_can_differ(scenario, stage)]:
         line = _with_named_machines(scenario, pools)
         remedy = f"machines: [{listing([machine.name for machine in line.stages[pools[0]].named])}]"
-        yield Lift("first_free_machine", names(pools), remedy), line
+        yield LiftedRule("first_free_machine", names(pools), remedy), line
     if (zeros := _zeros_that_queue(scenario)).any():
-        lift = Lift("zeros_queue", names(np.flatnonzero(zeros.any(axis=1)).tolist()), "null in place of 0")
+        lift = LiftedRule("zeros_queue", names(np.flatnonzero(zeros.any(axis=1)).tolist()), "null in place of 0")
         yield lift, _skipping(scenario, zeros)
     if schedule and (gaps := storing_gaps(scenario, schedule)):
-        yield Lift("storage", names(gaps), "mode: passing"), _without_storage(scenario)
+        yield LiftedRule("storage", names(gaps), "mode: passing"), _without_storage(scenario)
 
 
-def _passing(scenario: Scenario) -> tuple[Lift, Scenario]:
+def _passing(scenario: Scenario) -> tuple[LiftedRule, Scenario]:
     """Let jobs pass each other at every gap that has no converter."""
     line = replace(scenario, converters=(*scenario.converters, Converter(mode="passing")))
     if scenario.converters:
         free_gaps = tuple(stage.name for stage, each in zip(scenario.stages, scenario.gaps, strict=False) if not each)
-        return Lift("no_passing", free_gaps, "--set 'converters.+={mode: passing}'"), line
+        return LiftedRule("no_passing", free_gaps, "--set 'converters.+={mode: passing}'"), line
     if "maximum lags" not in scenario.extensions:
-        return Lift("one_order", (), "--converter passing"), line
+        return LiftedRule("one_order", (), "--converter passing"), line
     without_lags = tuple(replace(stage, max_lag=None) for stage in scenario.stages)
     remedy = "--converter passing in place of max_lag"
-    return Lift("one_order", (), remedy), replace(line, stages=without_lags)
+    return LiftedRule("one_order", (), remedy), replace(line, stages=without_lags)
 
 
 def _machines_can_differ(scenario: Scenario, stage: Stage) -> bool:
@@ -144,7 +148,7 @@ def _with_named_machines(scenario: Scenario, pools: list[int]) -> Scenario:
 
 
 def _zeros_that_queue(scenario: Scenario) -> Mask:
-    """A job with nothing but zeros has to stay somewhere, so it keeps them."""
+    """Mark the operations that take no time and yet queue. A job with only zeros has to stay somewhere."""
     has_queue = np.array([not stage.unlimited for stage in scenario.stages])[:, None]
     zeros: Mask = scenario.visits & has_queue & (scenario.longest_ticks == 0) & scenario.longest_ticks.any(axis=0)
     return zeros
@@ -161,7 +165,7 @@ def _lifts_a_limit(scenario: Scenario, gap: int) -> bool:
 
 
 def storing_gaps(scenario: Scenario, schedule: Schedule) -> list[int]:
-    """Where a change of order also takes the limit off a buffer."""
+    """List the gaps at which a change of order also takes the limit off a buffer."""
     return [gap for gap in schedule.changes if _lifts_a_limit(scenario, gap)]
 
 
@@ -174,7 +178,7 @@ def _without_storage(scenario: Scenario) -> Scenario:
 
 
 def _with_storage(scenario: Scenario, schedule: Schedule) -> Scenario:
-    """The storage of the schedule's converters, without their change of order or their time."""
+    """Return the line with the storage of a schedule's converters, but not their change of order or time."""
     gaps = storing_gaps(scenario, schedule)
     stages = tuple(replace(each, buffer=None) if gap in gaps else each for gap, each in enumerate(scenario.stages))
     return replace(scenario, stages=stages, max_reorders=0)

@@ -20,7 +20,7 @@ _BATCH = -1  # in place of a job: the moment at which a batch converter after th
 
 
 class Arc(NamedTuple):
-    """The start that has to come `lag` earlier."""
+    """A start that has to come `lag` before another."""
 
     stage: int
     job: int
@@ -35,7 +35,7 @@ class Step(NamedTuple):
 
 
 def why_no_slack(scenario: Scenario) -> str | None:
-    """Slack needs a network that stays the same whatever the times."""
+    """Say why slack cannot be given, if so. It needs a network that stays the same whatever the times."""
     if "parallel machines" in scenario.extensions:
         return "with parallel machines, another time can send later jobs to other machines"
     if {"calendars", "maximum lags", "holds", "past"} & set(scenario.extensions):
@@ -63,7 +63,7 @@ def critical_path(scenario: Scenario, schedule: Schedule, table: Timetable) -> l
 
 
 def _moves_on_in_order(scenario: Scenario) -> bool:
-    is_uneven = not {*UNEVEN, Feature.MAX_LAGS, Feature.HOLDS}.isdisjoint(scenario.extensions)
+    is_uneven = not {*UNEVEN, Feature.MAX_LAGS, Feature.CONFIRMED}.isdisjoint(scenario.extensions)
     return not (is_uneven or needs_time_order(scenario) or has_lags_beside_converters(scenario))
 
 
@@ -120,7 +120,7 @@ class Network:
         return spec.setup.between(family, jobs[job].family)
 
     def _way_in(self, stage: int, job: int, lag: int, reason: str) -> Iterator[Arc]:
-        """From the job's last operation before a stage, or from a batch converter that has held it since."""
+        """Yield the arc from a job's last operation before a stage, or from a batch converter that has had it since."""
         for earlier in reversed(range(self._scenario.routes[0][job], stage)):
             if converter := self._in_use.get(earlier):
                 lag = lag + self._table.delays[earlier]
@@ -157,7 +157,7 @@ class Network:
             yield Arc(stage, self._orders[stage][position - 1], 0, "order")
 
     def _making_room(self, stage: int, blocked: int, lag: int) -> Iterator[Arc]:
-        """The starts that let a finished job leave its machine."""
+        """Yield the arcs from the starts that let a finished job leave its machine."""
         if (places := self._scenario.room_after(stage)) is None:
             return
         if self._is_orderly:
@@ -172,7 +172,7 @@ class Network:
                 yield Arc(stage, job, self._times[stage][job] + lag, "blocking")
 
     def critical_path(self) -> list[Step]:
-        """Operations from the start to the makespan, each of which starts as soon as the one before lets it."""
+        """List operations from the start to the makespan, each of which starts as soon as the one before lets it."""
         completions = self._table.completions
         path = []
         seen = set()
@@ -189,7 +189,7 @@ class Network:
             job = cause.job
 
     def _cause(self, stage: int, job: int, seen: set[tuple[int, int]]) -> Arc | None:
-        """The arc that decides a start, if any does."""
+        """Return the arc that decides a start, if any does."""
         start = self._start(stage, job)
         onward = int(self._scenario.next_stages[stage, job])
         if self._is_held(stage, job) and (onward, job) not in seen:
@@ -210,7 +210,7 @@ class Network:
             return self._allows(arc)
 
         latest = max(arcs, key=allows_in_hours)
-        if allows_in_hours(latest) >= self._floor(stage, job):
+        if allows_in_hours(latest) >= self._earliest_alone(stage, job):
             return latest._replace(reason="open hours")
         return None
 
@@ -220,8 +220,8 @@ class Network:
     def _calendar(self, stage: int, job: int) -> Calendar | None:
         return self._scenario.calendar_of(stage, self._table.machines[stage, job])
 
-    def _floor(self, stage: int, job: int) -> int:
-        """The earliest start that needs no other operation."""
+    def _earliest_alone(self, stage: int, job: int) -> int:
+        """Return the earliest start that needs no other operation."""
         scenario = self._scenario
         machine = self._table.machines[stage, job]
         hold = 0
@@ -232,7 +232,7 @@ class Network:
     def _first_cause(self, stage: int, job: int) -> str:
         start = self._start(stage, job)
         release = self._scenario.jobs[job].release
-        if start > self._floor(stage, job):
+        if start > self._earliest_alone(stage, job):
             if self._setup(stage, job):
                 return "setup"
             return "open hours"
@@ -245,7 +245,7 @@ class Network:
         return "release" if start else "start"
 
     def slack(self, meter: Meter) -> Ticks:
-        """[stage, job]: how much longer an operation may take before the makespan grows. See `why_no_slack`."""
+        """Return how much longer each operation may take before the makespan grows, by [stage, job]."""
         times = self._times
         makespan = self._table.makespan
         jobs = len(self._scenario.jobs)
@@ -259,9 +259,8 @@ class Network:
                 nodes.append((group[-1], _BATCH))
             for stage, job in reversed(nodes):
                 meter.count()
-                start = min(
-                    latest_start[stage][job], latest_end[stage][job] - (0 if job == _BATCH else times[stage][job])
-                )
+                time = 0 if job == _BATCH else times[stage][job]
+                start = min(latest_start[stage][job], latest_end[stage][job] - time)
                 for arc in self._arcs_into(stage, job):
                     if arc.reason == "blocking" or arc.job == _BATCH:
                         latest_start[arc.stage][arc.job] = min(latest_start[arc.stage][arc.job], start - arc.lag)

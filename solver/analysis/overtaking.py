@@ -7,14 +7,14 @@ from ...scenarios.model.scenario import Scenario, Schedule
 
 
 def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:
-    """A batch converter's new order is no overtaking: all jobs stand still for it."""
+    """Whether jobs can pass each other. A batch converter's new order is no overtaking: all stand still for it."""
     converters = scenario.placed_converters
     is_free = scenario.queues == "fifo" or any(stage.named or stage.unlimited for stage in scenario.stages)
     return is_free or any(gap not in converters or converters[gap].mode != "batch" for gap in schedule.changes)
 
 
 def passed_by(scenario: Scenario, starts: Ticks, stage: int, job: int) -> list[int]:
-    """The jobs that start after this one here, but started before it at the last stage that both have visited."""
+    """List the jobs that start after this one here, but started before it at the last stage that both visited."""
     visits = scenario.visits
     passed = []
     behind = visits[stage] & (starts[stage] > starts[stage, job])

@@ -33,7 +33,10 @@ def rearranged_jobs(line: Scenario, old: Schedule, new: Schedule, is_new: Mask) 
 
 def _queues(line: Scenario, old: Schedule, new: Schedule, is_left_out: Mask) -> Iterator[Queue]:
     """Yield the queues whose order a plan decides."""
-    for stage, spec in enumerate(line.stages[: 1 if line.queues == "fifo" else None]):
+    stages = line.stages
+    if line.queues == "fifo":
+        stages = stages[:1]
+    for stage, spec in enumerate(stages):
         places = np.argsort(old.orders[stage]).tolist()
         by_machine: dict[int, Queue] = {}
         for job in line.visitors(stage, new.orders[stage]):

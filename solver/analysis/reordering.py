@@ -43,7 +43,7 @@ class _Findings:
         self._found: list[tuple[Solution, int | None]] = []
 
     def add(self, solution: Solution, cap: int | None) -> None:
-        """`cap` is the one under which the status holds; None if only the schedule is of use."""
+        """Note a solution. `cap` is the one under which its status holds, or None if only its schedule is of use."""
         self._found.append((solution, cap))
 
     def proved(self, cap: int) -> Solution | None:
@@ -92,7 +92,7 @@ class _Solves:
 
 
 def reordering(scenario: Scenario, known: Solution, options: Options, on_progress: OnProgress) -> Reordering:
-    """`known` is the scenario's own solution, or a given plan."""
+    """Solve the line under each cap on reorderings. `known` is the scenario's own solution, or a given plan."""
     line = scenario
     if scenario.queues == "fifo":
         return Reordering(no_break_even_because="under fifo the orders come about by themselves, without converters")
@@ -123,7 +123,7 @@ def reordering(scenario: Scenario, known: Solution, options: Options, on_progres
 
 
 def _findings_from(known: Solution, scenario: Scenario, line: Scenario) -> _Findings:
-    """`line` is the scenario, perhaps with more converters."""
+    """Begin the findings for `line`, which is the scenario with perhaps more converters, from a known solution."""
     findings = _Findings(line)
     optional = scenario.optional_converters
     if known.status != "given":  # a given plan may break a limit
@@ -178,7 +178,7 @@ def _why_no_break_even(scenario: Scenario, optional: int) -> str | None:
 
 
 def _break_even(scenario: Scenario, levels: list[Level]) -> Number:
-    """With time B at every converter, k reorderings take M(k) + kB, so they pay while B < (M(0) - M(k)) / k."""
+    """Return the time B below which reordering pays: k of them take M(k) + kB, so B < (M(0) - M(k)) / k."""
     values = [Fraction(str(level.instant.value)) for level in levels]
     gains = [
         (values[0] - value) / max(1, scenario.reorders(level.instant.schedule))

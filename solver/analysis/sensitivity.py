@@ -40,7 +40,7 @@ def _evaluator(scenario: Scenario, budget: Budget) -> Evaluator:
 def shortening_gains(
     scenario: Scenario, schedule: Schedule, slack: Ticks, budget: Budget
 ) -> Iterator[tuple[tuple[int, int], int]]:
-    """For critical operations, longest first: how far shortening one shortens the makespan, tick for tick."""
+    """Yield each critical operation, the longest first, with how far shortening it shortens the makespan."""
     meter = Meter(budget)
     meter.count(scenario.ticks.size)
     evaluate = _evaluator(replace(scenario, objective="makespan"), budget)
@@ -62,7 +62,7 @@ def shortening_gains(
 
 
 def neighbour_swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[Swap]:
-    """Each pair of neighbours, swapped on all the stages that share their order."""
+    """Yield what it costs to swap each pair of neighbours, on all the stages that share their order."""
     if not scenario.has_past:
         yield from _swaps(scenario, schedule, budget)
     elif (future := future_of(scenario)).jobs:

@@ -9,13 +9,13 @@ _MOST_PAIR_CELLS = 1_000_000  # keeps the two-stage bound to about a tenth of a 
 
 
 def johnson_order(first: Ticks, second: Ticks) -> Ticks:
-    """Optimal for two stages: jobs that are quicker at the first by rising first time, then by falling second."""
+    """Return the best order for two stages: jobs quicker at the first by rising first time, then by falling second."""
     late = first > second
     return np.lexsort((np.where(late, -second, first), late), axis=-1)
 
 
 def least_heads(times: Ticks) -> Ticks:
-    """For each stage, the least time that a job needs to reach it."""
+    """Return for each stage the least time that a job needs to reach it."""
     heads: Ticks = (np.cumsum(times, axis=0) - times).min(axis=1)
     return heads
 
@@ -25,7 +25,7 @@ def least_tails(times: Ticks) -> Ticks:
 
 
 def one_stage_bound(times: Ticks) -> int:
-    """A stage's work with the least head and tail; or one job's work, with every other job before or behind it."""
+    """Bound by a stage's work with the least head and tail, or by a job's work with all others around it."""
     by_stage = least_heads(times) + times.sum(axis=1) + least_tails(times)
     outside = np.minimum(times[0], times[-1])
     by_job = times.sum(axis=0) + outside.sum() - outside
@@ -33,7 +33,7 @@ def one_stage_bound(times: Ticks) -> int:
 
 
 def two_stage_bound(times: Ticks, most_stages: int = 100) -> int:
-    """Johnson's optimum for the best pair of stages, those between being mere delays (Lageweg et al. 1978)."""
+    """Bound by Johnson's optimum for the best pair of stages, with mere delays between (Lageweg et al. 1978)."""
     heads = least_heads(times)
     tails = least_tails(times)
     through = np.cumsum(times, axis=0)

@@ -1,4 +1,4 @@
-"""A bound on the cost of every order that begins in a given way, for the search over beginnings.
+"""A bound on the cost of every order that begins in a given way, for the search over prefixes.
 
 It holds with one order and the features of `IN_FRONTS`. Each job that is left is first taken
 through the line as if it were alone. Then each stage is looked at as if it were the only one on which jobs can be in
@@ -22,7 +22,7 @@ from .workload import heads_and_tails, least_setups
 
 class Remainder(NamedTuple):
     times: Array  # [job, stage]
-    facts: Array  # [job, fact]
+    attributes: Array  # [job, attribute]
     stages: Array
     aim: Array
     visits: Array  # [stage, job]
@@ -40,7 +40,7 @@ def remainder_for(scenario: Scenario, line: Line) -> Remainder:
     jobs = scenario.jobs
     families = {job.family for job in scenario.jobs}
     setups = integers(*scenario.ticks.shape)
-    weights = line.facts[:, WEIGHT].tolist()
+    weights = line.attributes[:, WEIGHT].tolist()
     for stage, spec in enumerate(scenario.stages):
         if spec.setup:
             least = least_setups(spec.setup, families | {spec.family or jobs[0].family})
@@ -58,7 +58,7 @@ def remainder_for(scenario: Scenario, line: Line) -> Remainder:
         setups=setups,
         by_time=np.ascontiguousarray(np.argsort(scenario.ticks, axis=1)),
         by_ratio=np.array(by_ratio, dtype=np.int64),
-        by_since=np.argsort(line.facts[:, SINCE]),
+        by_since=np.argsort(line.attributes[:, SINCE]),
         alone=integers(len(jobs)),
         ranked=integers(len(jobs)),
     )
@@ -66,7 +66,7 @@ def remainder_for(scenario: Scenario, line: Line) -> Remainder:
 
 @kernel
 def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total: int) -> Pair:
-    """`left` has a bit for each job that is left; the last two are of the jobs that are placed."""
+    """Bound every order with this prefix. `left` has a bit for each job left; the last two are the prefix's."""
     jobs = len(rest.times)
     last = rest.stages[len(rest.stages) - 1]
     makespan = more = 0
@@ -78,7 +78,7 @@ def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total
     if not left:
         return cost_from(rest.aim[0], worst_overrun, makespan, total)
     for job in range(jobs):
-        rest.alone[job] = rest.facts[job, RELEASE]
+        rest.alone[job] = rest.attributes[job, RELEASE]
         rest.ranked[job] = 0
     for stage in range(len(rest.stages)):
         opens, stage_makespan = _through_stage(rest, front, left, stage)
@@ -90,20 +90,23 @@ def bound_of(rest: Remainder, front: Array, left: int, worst_overrun: int, total
     least_weight = HUGE
     for job in range(jobs):
         if left >> job & 1:
-            facts = rest.facts[job]
+            attributes = rest.attributes[job]
             completion = rest.alone[job]
             makespan = max(makespan, completion)
-            worst_overrun = max(worst_overrun, overrun(facts, completion))
-            own_total += facts[WEIGHT] * lateness(facts, completion)
-            last_deadline = max(last_deadline, facts[DEADLINE])
-            least_weight = min(least_weight, facts[WEIGHT] if facts[WEIGHT] else HUGE)
+            worst_overrun = max(worst_overrun, overrun(attributes, completion))
+            own_total += attributes[WEIGHT] * lateness(attributes, completion)
+            last_deadline = max(last_deadline, attributes[DEADLINE])
+            if attributes[WEIGHT]:
+                least_weight = min(least_weight, attributes[WEIGHT])
     # The earliest completions do least harm if they go to the earliest due dates. That counts for the least weight.
     rank = gain = 0
     for job in rest.by_since:
-        if left >> job & 1 and rest.facts[job, WEIGHT]:
-            gain += lateness(rest.facts[job], rest.ranked[rank]) - lateness(rest.facts[job], rest.alone[job])
+        if left >> job & 1 and rest.attributes[job, WEIGHT]:
+            gain += lateness(rest.attributes[job], rest.ranked[rank]) - lateness(rest.attributes[job], rest.alone[job])
             rank += 1
-    more = max(more, own_total + (least_weight * gain if gain > 0 else 0))
+    if gain > 0:
+        own_total += least_weight * gain
+    more = max(more, own_total)
     worst_overrun = max(worst_overrun, rest.ranked[_count(left) - 1] - last_deadline)
     return cost_from(rest.aim[0], worst_overrun, makespan, total + more)
 
@@ -137,14 +140,17 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
             left = left ^ 1 << job
             rank = rank + 1
         elif left >> job & 1:
-            facts = rest.facts[job]
+            attributes = rest.attributes[job]
             setup = 0
-            if set_up and facts[set_up_by(rules)] != set_up:
+            if set_up and attributes[set_up_by(rules)] != set_up:
                 setup = rest.setups[stage, job]
-            setups += 0 if families >> facts[FAMILY] & 1 else setup
-            families |= 1 << facts[FAMILY]
+            if not families >> attributes[FAMILY] & 1:
+                setups += setup
+            families |= 1 << attributes[FAMILY]
             start = max(rest.alone[job], free + setup)
-            rest.alone[job] = start + rest.times[job, stage] + (rules["lag"] if stage < rest.exits[job] else 0)
+            rest.alone[job] = start + rest.times[job, stage]
+            if stage < rest.exits[job]:
+                rest.alone[job] += rules["lag"]
             opens = min(opens, start)
             shortest_tail = min(shortest_tail, tails[job])
     if not left:
@@ -164,15 +170,16 @@ def _through_stage(rest: Remainder, front: Array, left: int, stage: int) -> tupl
 
 @inline_kernel
 def _by_smith(rest: Remainder, left: int, stage: int, opens: int) -> int:
-    """One machine does best on Σ weight × (end + tail − since) by Smith's rule. That holds for any of the jobs, so
-    those that would not be late are left out.
+    """Return one machine's least Σ weight × (end + tail − since), by Smith's rule.
+
+    That holds for any of the jobs, so those that would not be late are left out.
     """
     end = opens
     total = 0
     for job in rest.by_ratio[stage]:
         if left >> job & 1 and rest.visits[stage, job]:
-            late = end + rest.times[job, stage] + rest.tails[stage, job] - rest.facts[job, SINCE]
+            late = end + rest.times[job, stage] + rest.tails[stage, job] - rest.attributes[job, SINCE]
             if late > 0:
                 end = end + rest.times[job, stage]
-                total = total + rest.facts[job, WEIGHT] * late
+                total = total + rest.attributes[job, WEIGHT] * late
     return total

@@ -18,7 +18,8 @@ _EXACT_IN_A_FLOAT = 2**53
 
 
 def smith_bound(scenario: Scenario, objective: Objective) -> int:
-    """Each job's own way; or one machine's best, which is by Smith's rule: rising time over weight.
+    """Bound by each job's own way, or by one machine's best order, which is Smith's: rising time over weight. The rule
+    bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left out.
 
     The rule bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left out.
     """
@@ -40,7 +41,7 @@ def smith_bound(scenario: Scenario, objective: Objective) -> int:
 
 
 def late_anyway(scenario: Scenario) -> int:
-    """The weight of the jobs that are late even with the line to themselves."""
+    """Return the weight of the jobs that are late even with the line to themselves."""
     return value_of("late_jobs", scenario, heads_and_tails(scenario)[0][-1] + scenario.ticks[-1])
 
 
@@ -58,7 +59,7 @@ class _Bottleneck(NamedTuple):
 
 
 def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]:
-    """In groups, within each of which a job has the same rank: with one order, it has on all single machines.
+    """List bottlenecks in groups, within each of which a job has one rank, as on single machines in one order.
 
     There the mean of several stages is a bottleneck too, and a better one: few jobs are short on all stages. A stage
     that some job skips is left out.
@@ -91,7 +92,7 @@ def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]
 
 
 def matching_bound(scenario: Scenario, objective: Objective, one_order: bool) -> int:
-    """The earliest that so many jobs can be complete, matched in order with the due dates, at the least weight."""
+    """Bound by the earliest that so many jobs can be complete, matched with the due dates at the least weight."""
     since, weights = map(np.array, summed_terms(objective, scenario))
     ranked = np.zeros(len(since), dtype=np.int64)
     for each in chain.from_iterable(_bottlenecks(scenario, one_order)):
@@ -120,7 +121,7 @@ def assignment_bound(scenario: Scenario, objective: Objective, one_order: bool) 
 
 
 def _work_up_to(times: Ticks) -> Ticks:
-    """[job, rank]: the job's own time, and that of as many of the shortest others as end before it."""
+    """Return a job's time with that of as many of the shortest others as end before it, by [job, rank]."""
     rising = np.sort(times)
     work: Ticks = np.cumsum(rising) - rising + np.maximum(times[:, None], rising)
     return work

@@ -13,52 +13,54 @@ from . import matrix, sums, workload
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rule:
+class BoundRule:
     value: Callable[[Problem], int]
-    holds_with: Features  # any other feature rules it out
+    valid_with: Features  # any other feature rules it out
     suits: Callable[[Problem], bool] = lambda _: True  # whether it is worth its time
-    of: tuple[str, ...] = ("makespan",)  # the objectives that it bounds
+    objectives: tuple[str, ...] = ("makespan",)  # the objectives that it bounds
     is_quick: bool = True  # enough to be worked out under any limit
     imports: str | None = None  # a library, which is loaded while the clock stands still
 
 
 BOUNDS = (
-    Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks, most_stages=4), holds_with=ONLY_DELAYS),
-    Rule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), holds_with=ONLY_DELAYS, is_quick=False),
-    Rule(
+    BoundRule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks, most_stages=4), valid_with=ONLY_DELAYS),
+    BoundRule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), valid_with=ONLY_DELAYS, is_quick=False),
+    BoundRule(
         value=lambda it: workload.stage_bound(it.scenario),
-        holds_with=ONE_JOB_A_MACHINE,
+        valid_with=ONE_JOB_A_MACHINE,
         suits=lambda it: not it.features <= MATRIX,
     ),
-    Rule(
+    BoundRule(
         value=lambda it: workload.blocking_bound(it.scenario),
-        holds_with=features(ONLY_DELAYS, OVERTAKING),
+        valid_with=features(ONLY_DELAYS, OVERTAKING),
         suits=lambda it: Feature.BUFFERS in it.features,
     ),
-    Rule(value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), holds_with=ONE_JOB_A_MACHINE, of=SUMS),
-    Rule(
-        value=lambda it: sums.matching_bound(it.scenario, it.goal.objective, it.one_order),
-        holds_with=ONE_JOB_A_MACHINE,
-        of=SUMS,
+    BoundRule(
+        value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), valid_with=ONE_JOB_A_MACHINE, objectives=SUMS
     ),
-    Rule(
+    BoundRule(
+        value=lambda it: sums.matching_bound(it.scenario, it.goal.objective, it.one_order),
+        valid_with=ONE_JOB_A_MACHINE,
+        objectives=SUMS,
+    ),
+    BoundRule(
         value=lambda it: sums.assignment_bound(it.scenario, it.goal.objective, it.one_order),
-        holds_with=ONE_JOB_A_MACHINE,
+        valid_with=ONE_JOB_A_MACHINE,
         suits=lambda it: it.jobs <= sums.MOST_JOBS_TO_ASSIGN,
-        of=SUMS,
+        objectives=SUMS,
         is_quick=False,
         imports="scipy.optimize",
     ),
-    Rule(value=lambda it: sums.late_anyway(it.scenario), holds_with=ONE_JOB_A_MACHINE, of=("late_jobs",)),
-    Rule(
+    BoundRule(value=lambda it: sums.late_anyway(it.scenario), valid_with=ONE_JOB_A_MACHINE, objectives=("late_jobs",)),
+    BoundRule(
         value=lambda it: workload.lateness_bound(it.scenario, [job.due for job in it.scenario.jobs]),
-        holds_with=ONE_JOB_A_MACHINE,
-        of=("max_tardiness",),
+        valid_with=ONE_JOB_A_MACHINE,
+        objectives=("max_tardiness",),
     ),
-    Rule(
+    BoundRule(
         value=lambda it: sum(workload.least_setup_time(it.scenario, stage) for stage in range(it.stages)),
-        holds_with=ONE_JOB_A_MACHINE,
-        of=("setup_time",),
+        valid_with=ONE_JOB_A_MACHINE,
+        objectives=("setup_time",),
     ),
 )
 
@@ -81,16 +83,18 @@ def apply_slow_bounds(problem: Problem, budget: Budget) -> None:
             _apply(rule, problem)
 
 
-def _applies(rule: Rule, problem: Problem) -> bool:
-    is_objective = problem.goal.objective in rule.of
-    bounds_the_waits = "makespan" in rule.of and problem.scenario.max_wait is not None
-    return (is_objective or bounds_the_waits) and problem.features <= rule.holds_with and rule.suits(problem)
+def _applies(rule: BoundRule, problem: Problem) -> bool:
+    is_objective = problem.goal.objective in rule.objectives
+    bounds_the_waits = "makespan" in rule.objectives and problem.scenario.max_wait is not None
+    return (is_objective or bounds_the_waits) and problem.features <= rule.valid_with and rule.suits(problem)
 
 
-def _apply(rule: Rule, problem: Problem) -> None:
+def _apply(rule: BoundRule, problem: Problem) -> None:
     scenario = problem.scenario
     value = rule.value(problem)
-    if problem.goal.objective in rule.of:
+    if problem.goal.objective in rule.objectives:
         problem.raise_bound(Bound(value=value))
-    if "makespan" in rule.of and scenario.max_wait is not None:  # some job ends last, and it has waited for the rest
+    if (
+        "makespan" in rule.objectives and scenario.max_wait is not None
+    ):  # some job ends last, and it has waited for the rest
         problem.raise_bound(Bound(excess=value - int(ends_by_max_wait(scenario, scenario.longest_ticks).max())))

@@ -13,7 +13,7 @@ _FINEST_SPEED = 64
 
 
 def heads_and_tails(scenario: Scenario) -> tuple[Ticks, Ticks]:
-    """[stage, job]: the earliest start of each operation, and the least time from its end to the job's completion."""
+    """Return each operation's earliest start, and the least time from its end to the job's, by [stage, job]."""
     steps = scenario.ticks.copy()
     for gap, converter in scenario.placed_converters.items():
         steps[gap] += converter.least_time * converter.always * scenario.crossing(gap)
@@ -29,7 +29,7 @@ def heads_and_tails(scenario: Scenario) -> tuple[Ticks, Ticks]:
 
 
 def least_setups(setup: Setup, families: set[str]) -> dict[str, int]:
-    """For each family, the least time in which a machine can change to it from another of these."""
+    """Return for each family the least time in which a machine can change to it from another of these."""
     if len(families) == 1:
         return dict.fromkeys(families, setup.constant)
     if not setup.table:
@@ -43,7 +43,7 @@ def least_setups(setup: Setup, families: set[str]) -> dict[str, int]:
 
 
 def stage_bound(scenario: Scenario) -> int:
-    """Any job's own way; or a stage's work and setups, shared among its machines, with their least heads and tails.
+    """Bound by any job's own way, or by a stage's work and setups, shared among its machines.
 
     Each family is changed to at least once, but for the one that each machine begins with. A batch converter that is
     always there ends one stage before the next begins, so the bounds on either side of it add up.
@@ -66,7 +66,7 @@ def stage_bound(scenario: Scenario) -> int:
 
 
 def least_span(scenario: Scenario, stage: int) -> int:
-    """From the stage's first start to its last end.
+    """Return the least time from a stage's first start to its last end.
 
     With any weights on named machines, the weighted mean of their loads is at most the longest. Weights by speed count
     a slow machine as only a part of one.
@@ -94,7 +94,7 @@ def least_setup_time(scenario: Scenario, stage: int) -> int:
 
 
 def lateness_bound(scenario: Scenario, dates: list[int | None]) -> int:
-    """On the most by which a job passes its date: any job's own way, or a stage that goes by the dates (Jackson)."""
+    """Bound the most by which a job passes its date: by its own way, or by a stage in Jackson's order."""
     heads, tails = heads_and_tails(scenario)
     has_date = np.array([date is not None for date in dates])
     latest_ends = np.array([date or 0 for date in dates]) - tails
@@ -110,7 +110,7 @@ def lateness_bound(scenario: Scenario, dates: list[int | None]) -> int:
 
 
 def speeds_of(times: Ticks) -> Array:
-    """From times by [machine, job]: how quick each machine is on the jobs that it can do, beside the quickest."""
+    """Return how quick each machine is beside the quickest, on the jobs that it can do. Times are [machine, job]."""
     able = times != CANNOT
     quickest = np.where(able, times, times.max(axis=0)).min(axis=0)
     speeds: Array = (1 + (quickest * able).sum(axis=1)) / (1 + (times * able).sum(axis=1))
@@ -118,7 +118,7 @@ def speeds_of(times: Ticks) -> Array:
 
 
 def blocking_bound(scenario: Scenario) -> int:
-    """Two single machines with no room between them move on together: each step takes the longer of two jobs' times.
+    """Bound by two single machines with no room between them, where each step takes the longer of two times.
 
     The first job is alone on the one and the last on the other. Pairing both machines' times by size costs least.
     """

@@ -8,10 +8,8 @@ Each rule is a function whose first argument is None in a form without that rule
 code.
 """
 
-from typing import Any
-
 from ..native.base import Array, inline_kernel
-from ..native.vectors import add, maximum, read, select, splat, write
+from ..native.vectors import Values, add, maximum, read, select, splat, write
 from .buffers import make_room, make_room_backwards, take_notes
 from .earliest import after_min_lag, not_before
 from .hours import in_hours
@@ -25,50 +23,50 @@ from .skips import crossers, visitors
 
 @inline_kernel
 def append_job(
-    rules: Rules, front: Array, times: Array, facts: Array, ready: Any, position: int, span: tuple[int, int]
-) -> Any:
+    rules: Rules, front: Array, times: Array, attributes: Array, ready: Values, position: int, span: tuple[int, int]
+) -> Values:
     """Take a job through the stages of `span`, bring the front up to date, and return when the job can go on.
 
     In a pool, on the machine that is free first, start = max(ready, free + setup, the start of the job before).
     """
     first, stop = span
     for stage in range(first, stop):
-        visited = visitors(rules.varied, facts, stage, ready)
-        earliest = not_before(rules.holds, facts, stage, ready)
-        if is_pool(rules.varied, stage):
+        visited = visitors(rules.general, attributes, stage, ready)
+        earliest = not_before(rules.start_limits, attributes, stage, ready)
+        if is_pool(rules.general, stage):
             slot = first_free(rules.pools, front, stage, ready)
             free = read(front, slot, ready)
             machine = splat(0, ready)
-            prepared = after_setup(rules.setups, rules, front, facts, stage, free, visited)
+            prepared = after_setup(rules.setups, rules, front, attributes, stage, free, visited)
             earliest = in_turn(rules.pools, front, stage, maximum(earliest, prepared))
             start, end = in_hours(rules.hours, (stage, 0), earliest, read(times, stage, ready), False)
             take_turn(rules.pools, front, stage, start, visited)
             write(select(visited, end, free), front, slot)
         else:
-            start, end, machine = on_own_machine(rules.varied, rules, front, (times, facts), stage, earliest)
+            start, end, machine = on_own_machine(rules.general, rules, front, (times, attributes), stage, earliest)
         if stage > first:
             make_room(rules.buffers, front, stage - 1, position, start)
-        take_notes(rules.varied_buffers, front, stage, start, end, machine)
-        onward = after_min_lag(rules.holds, rules.varied, facts, stage, end)
-        ready = _after_lag(rules.lags, rules.varied, facts, stage, select(visited, onward, ready))
-    hold_back(rules.max_lags, front, facts, ready)
-    make_room_backwards(rules.varied_buffers, front, facts, span, ready)
-    _note_completion(rules.varied, front, stop, ready)
+        take_notes(rules.general_buffers, front, stage, start, end, machine)
+        onward = after_min_lag(rules.start_limits, rules.general, attributes, stage, end)
+        ready = _after_lag(rules.lags, rules.general, attributes, stage, select(visited, onward, ready))
+    hold_back(rules.max_lags, front, attributes, ready)
+    make_room_backwards(rules.general_buffers, front, attributes, span, ready)
+    _note_completion(rules.general, front, stop, ready)
     return ready
 
 
 @inline_kernel
-def _after_lag(lags: Any, varied: Any, facts: Array, stage: int, end: Any) -> Any:
+def _after_lag(lags: Array | None, general: Array | None, attributes: Array, stage: int, end: Values) -> Values:
     if lags is None:
         return end
-    return select(crossers(varied, facts, stage, end), add(end, splat(lags[stage]["lag"], end)), end)
+    return select(crossers(general, attributes, stage, end), add(end, splat(lags[stage]["lag"], end)), end)
 
 
 @inline_kernel
-def _note_completion(varied: Any, front: Array, stop: int, completion: Any) -> None:
-    """On a varied line, the machines of the last stage do not tell the makespan."""
-    if varied is None:
+def _note_completion(general: Array | None, front: Array, stop: int, completion: Values) -> None:
+    """Note the latest completion of a general line, where the last stage's machines do not tell the makespan."""
+    if general is None:
         return
-    if stop == len(varied):
-        slot = varied[stop - 1]["latest"]
+    if stop == len(general):
+        slot = general[stop - 1]["latest"]
         write(maximum(read(front, slot, completion), completion), front, slot)

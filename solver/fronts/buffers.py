@@ -1,18 +1,18 @@
-"""Buffers whose places are kept in order: a job leaves its machine once fewer than `buffer` of the jobs before it have
-yet to move on, or when it moves on itself.
+"""Limited buffers, whose places are kept in order.
+
+A job leaves its machine once fewer than `buffer` of the jobs before it have yet to move on, or when it moves on
+itself.
 """
 
-from typing import Any
-
 from ..native.base import Array, inline_kernel
-from ..native.vectors import equal, load, maximum, minimum, read, select, splat, store, write
+from ..native.vectors import Values, equal, maximum, minimum, read, select, splat, write
 from .records import END, MACHINE, NAMED, NONE, START
 from .skips import visitors
 
 
 @inline_kernel
-def make_room(buffers: Any, front: Array, stage: int, position: int, next_start: Any) -> None:
-    """Where jobs move on in order, that is when the job `buffer` places ahead starts at the next stage."""
+def make_room(buffers: Array | None, front: Array, stage: int, position: int, next_start: Values) -> None:
+    """Keep a stage's machine until there is room: until the job `buffer` places ahead starts at the next stage."""
     if buffers is None:
         return
     rules = buffers[stage]
@@ -26,10 +26,12 @@ def make_room(buffers: Any, front: Array, stage: int, position: int, next_start:
 
 
 @inline_kernel
-def take_notes(varied_buffers: Any, front: Array, stage: int, start: Any, end: Any, machine: Any) -> None:
-    if varied_buffers is None:
+def take_notes(
+    general_buffers: Array | None, front: Array, stage: int, start: Values, end: Values, machine: Values
+) -> None:
+    if general_buffers is None:
         return
-    slot = varied_buffers[stage]["notes"]
+    slot = general_buffers[stage]["notes"]
     if slot != NONE:
         write(start, front, slot + START)
         write(end, front, slot + END)
@@ -37,26 +39,30 @@ def take_notes(varied_buffers: Any, front: Array, stage: int, start: Any, end: A
 
 
 @inline_kernel
-def make_room_backwards(varied_buffers: Any, front: Array, facts: Array, span: tuple[int, int], like: Any) -> None:
-    """On a varied line, it is the earliest of the `buffer` latest moments at which jobs have moved on.
+def make_room_backwards(
+    general_buffers: Array | None, front: Array, attributes: Array, span: tuple[int, int], like: Values
+) -> None:
+    """Keep a job's machines until there is room, on a general line: until the earliest of the `buffer` latest moments
+    at which jobs have moved on. A job's own moment is its start at the next stage that it visits, so this goes back
+    over the notes of its way.
 
     A job's own moment is its start at the next stage that it visits, so this goes back over the notes of its way.
     """
-    if varied_buffers is None:
+    if general_buffers is None:
         return
-    if varied_buffers[0]["notes"] == NONE:  # no buffer can fill
+    if general_buffers[0]["notes"] == NONE:  # no buffer can fill
         return
     onward = nothing = splat(0, like)
     for stage in range(span[1] - 1, span[0] - 1, -1):
-        rules = varied_buffers[stage]
-        visited = visitors(varied_buffers, facts, stage, like)
+        rules = general_buffers[stage]
+        visited = visitors(general_buffers, attributes, stage, like)
         slot = rules["notes"]
         if rules["stores"]:
             onward = nothing
         start = read(front, slot + START, like)
         end = read(front, slot + END, like)
         machine = read(front, slot + MACHINE, like)
-        take_notes(varied_buffers, front, stage, nothing, nothing, nothing)  # so that they tell no fronts apart
+        take_notes(general_buffers, front, stage, nothing, nothing, nothing)  # so that they tell no fronts apart
         if rules["buffer"] != NONE:
             room = onward
             if rules["buffer"] > 0:
@@ -71,7 +77,7 @@ def make_room_backwards(varied_buffers: Any, front: Array, facts: Array, span: t
 
 
 @inline_kernel
-def _keep_latest(front: Array, first: int, count: int, moment: Any) -> None:
+def _keep_latest(front: Array, first: int, count: int, moment: Values) -> None:
     """Put a moment in the place of the earliest of some slots, if it is later, and bring the earliest to the first."""
     moment = maximum(moment, read(front, first, moment))
     if front.ndim == 1:  # a heap, since a buffer may have thousands of places
@@ -87,7 +93,7 @@ def _keep_latest(front: Array, first: int, count: int, moment: Any) -> None:
         front[first + index] = moment
     else:  # a sorted row
         for slot in range(first + 1, first + count):
-            other = load(front, slot, 0)
-            store(minimum(moment, other), front, slot - 1, 0)
+            other = read(front, slot, moment)
+            write(minimum(moment, other), front, slot - 1)
             moment = maximum(moment, other)
-        store(moment, front, first + count - 1, 0)
+        write(moment, front, first + count - 1)

@@ -1,6 +1,7 @@
-"""A line in lanes. Kernels are compiled for a few *forms*, and a line takes the first that has its rules and its size.
+"""Fits a line to vectors of 16 schedules.
 
-A form with every rule makes six times fewer steps on a simple line than a form with none.
+Kernels are compiled for a few *forms*, and a line takes the first that has its rules and its size. A form with every
+rule makes six times fewer steps on a simple line than a form with none.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..native.base import Array, inline_kernel
-from ..native.vectors import LANES, aligned_zeros, lookup, store
+from ..native.vectors import VECTOR_SIZE, aligned_zeros, lookup, store
 from .hours import CLOSES
 from .line import EVERY_RULE, UNIFORM_RULES, rules_needed, rules_of
 from .records import FAMILY, FIRST_OF_STAGES, RELEASE, UNLIMITED, WEIGHT, Rules
 from .recurrence import Line
 
 MOST_SLOTS = 4000  # a front is copied for every trial, so it must stay in the processor's cache
-MOST_MACHINES = 32  # of a stage; lanes look at every one for every job
+MOST_MACHINES = 32  # of a stage; vectors look at every one for every job
 _MOST_IN_16_BITS = np.iinfo(np.uint16).max - 1
 _MOST_IN_32_BITS = np.iinfo(np.int32).max // 3 - 1  # leaves room for sums of three
 
@@ -37,12 +38,12 @@ UNIFORM_WIDE = Form("uniform-wide", UNIFORM_RULES, np.int32)
 GENERAL = Form("general", EVERY_RULE, np.int32)
 
 
-class LaneLine(NamedTuple):
+class VectorLine(NamedTuple):
     rules: Rules
     times: Array  # [job, stage]
-    facts: Array  # [job, fact]
+    attributes: Array  # [job, attribute]
     times_by_job: Array  # [stage, job]
-    facts_by_job: Array  # [fact, job]
+    attributes_by_job: Array  # [attribute, job]
     empty_front: Array
 
 
@@ -57,7 +58,7 @@ class Fitted:
 
     @classmethod
     def of(cls, lay_out: Callable[..., Line], makespan: int, forms: Sequence[Form]) -> "Fitted | None":
-        """Return None if no form serves. `lay_out` takes the last two arguments of `straight_line`."""
+        """Fit a line to the first form that serves, if any. `lay_out` is `straight_line` for that line."""
         line = lay_out()
         needs = rules_needed(line)
         is_short = _fits_16_bits(line, makespan)
@@ -70,12 +71,12 @@ class Fitted:
         unit = 1
         if form.entries is not np.uint16:
             unit = 1 + _horizon(line, makespan) // _MOST_IN_32_BITS
-        if unit > 1 or (form is GENERAL and not line.is_varied):
-            line = lay_out(as_varied=form is GENERAL, unit=unit)
+        if unit > 1 or (form is GENERAL and not line.is_general):
+            line = lay_out(as_general=form is GENERAL, unit=unit)
         return cls(form, line, makespan // unit, unit)
 
-    def in_lanes(self) -> LaneLine:
-        """In 16 bits, a schedule that takes much longer than the known one saturates, and so just looks bad."""
+    def as_vectors(self) -> VectorLine:
+        """Return the line in the form's type of elements. In 16 bits, a very long schedule saturates, and looks bad."""
         line = self.line
         entries = self.form.entries
         largest = np.iinfo(entries).max
@@ -87,20 +88,22 @@ class Fitted:
             stages=stages, tables=line.tables.astype(entries), hours=line.hours._replace(closures=near)
         )
         times = line.times.astype(entries)
-        facts = line.facts.clip(0, largest).astype(entries)
+        attributes = line.attributes.clip(0, largest).astype(entries)
         rules = rules_of(line, self.form.rules)
-        return LaneLine(rules, times, facts, times.T.copy(), facts.T.copy(), line.empty_front.astype(entries))
+        return VectorLine(
+            rules, times, attributes, times.T.copy(), attributes.T.copy(), line.empty_front.astype(entries)
+        )
 
 
 def _are_near(closures: Array, makespan: int) -> Array:
-    """Closures that come much later than the known schedule ends are left out."""
+    """Tell which closures come before, or not long after, the known schedule ends. The others are left out."""
     near: Array = closures[:, CLOSES] <= 2 * makespan
     return near
 
 
 def _largest_label(line: Line) -> int:
-    """Return the largest number that a lane must hold, and that is no time."""
-    return max(int(line.facts[:, [WEIGHT, FAMILY]].max()), line.tables.shape[1], *line.times.shape)
+    """Return the largest number that an element must hold, and that is no time."""
+    return max(int(line.attributes[:, [WEIGHT, FAMILY]].max()), line.tables.shape[1], *line.times.shape)
 
 
 def _fits_16_bits(line: Line, makespan: int) -> bool:
@@ -109,23 +112,23 @@ def _fits_16_bits(line: Line, makespan: int) -> bool:
 
 
 def _horizon(line: Line, makespan: int) -> int:
-    """Return a time that no lane passes, even in the score of a machine under `thrift`."""
+    """Return a time that no element passes, even in the score of a machine under `machine_time_weight`."""
     stages = line.stages
     closures = line.hours.closures
-    own_times = line.facts[:, FIRST_OF_STAGES:].max(axis=1, initial=0)[:, None]
+    own_times = line.attributes[:, FIRST_OF_STAGES:].max(axis=1, initial=0)[:, None]
     steps = np.maximum(line.times, own_times) + stages["setup"] + stages["lag"] + stages["min_lag"]
     last_opening = int(closures[_are_near(closures, makespan)].max(initial=0))
-    beginning = int(line.facts[:, RELEASE].max()) + int(line.empty_front.max())
+    beginning = int(line.attributes[:, RELEASE].max()) + int(line.empty_front.max())
     return 2 * (beginning + int(steps.sum(dtype=float)) + last_opening)
 
 
 @inline_kernel
-def fetch(by_job: Array, jobs: Any, own: Array, first: int, stop: int) -> None:
-    """Copy some rows of a table into `own`, for the job that each lane has."""
+def fetch(by_job: Array, jobs: Array, own: Array, first: int, stop: int) -> None:
+    """Copy some rows of a table into `own`, for the job that each element has."""
     for row in range(first, stop):
         store(lookup(by_job[row], jobs), own, row, 0)
 
 
-def vectors(like: Array, *shape: int) -> Array:
+def vector_zeros(like: Array, *shape: int) -> Array:
     """Return an array of vectors with the type of entries that `like` has."""
-    return aligned_zeros((*shape, LANES), like.dtype)
+    return aligned_zeros((*shape, VECTOR_SIZE), like.dtype)

@@ -1,14 +1,14 @@
 """Working hours: when an operation starts and ends on a machine that closes now and then."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...scenarios.model.calendars import Calendar
 from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, inline_kernel, records
-from ..native.vectors import above, add, greatest, least, less, maximum, select, splat
+from ..native.vectors import Values, above, add, greatest, least, less, maximum, select, splat
 from .records import NONE
 
 CLOSES, OPENS = range(2)
@@ -17,7 +17,7 @@ _MOST_BUCKETS = 2**21
 
 
 class Hours(NamedTuple):
-    """Time is cut into buckets of 2^shift ticks, so that the next closure is found without a search."""
+    """The closures of all machines. Time is cut into buckets of 2^shift ticks, to find the next without a search."""
 
     firsts: Array  # [stage]: the record of its first named machine, or of all; NONE if none ever closes
     machines: Array  # records. The `hint` is the closure that came next the last time; it is checked before it is used
@@ -33,12 +33,12 @@ def hours_of(scenario: Scenario, unit: int) -> Hours:
     horizon = 0
     if any(calendars):
         horizon = 2 ** scenario.horizon.bit_length()
-    own: Hours = with_own_hints(_hours(calendars, resumable, horizon, unit))
-    return own
+    hours = _hours(calendars, resumable, horizon, unit)
+    return hours._replace(machines=hours.machines.copy())
 
 
-def with_own_hints(hours: Any) -> Any:
-    """Threads that wrote to the same hints would slow each other down."""
+def with_own_hints(hours: Hours | None) -> Hours | None:
+    """Copy the hours for one thread. Threads that wrote to the same hints would slow each other down."""
     return hours and hours._replace(machines=hours.machines.copy())
 
 
@@ -71,8 +71,10 @@ def _hours(
 
 
 @inline_kernel
-def in_hours(hours: Any, at: tuple[int, int], ready: Any, time: Any, is_setup: bool) -> tuple[Any, Any]:
-    """The start and the end of work on a machine, which is given by its stage and its number among the named ones."""
+def in_hours(
+    hours: Hours | None, at: tuple[int, int], ready: Values, time: Values, is_setup: bool
+) -> tuple[Values, Values]:
+    """Return the start and the end of work on the machine `at` a stage and a number among its named ones."""
     end = add(ready, time)
     if hours is None:
         return ready, end
@@ -90,11 +92,10 @@ def in_hours(hours: Any, at: tuple[int, int], ready: Any, time: Any, is_setup: b
 
 
 @inline_kernel
-def _around_closures(closures: Array, index: int, start: Any, time: Any, pauses: bool) -> tuple[Any, Any, int]:
-    """Each closure that the work meets either pauses it or puts its start off. Even no time needs an open instant.
-
-    Also returns the next closure.
-    """
+def _around_closures(
+    closures: Array, index: int, start: Values, time: Values, pauses: bool
+) -> tuple[Values, Values, int]:
+    """Return the start and end of work that each closure pauses or puts off, and the next closure after it."""
     end = add(start, time)
     while True:
         reach = maximum(end, add(start, splat(1, start)))

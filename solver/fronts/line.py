@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,16 +12,32 @@ from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers, records
 from ..timing.cost import Goal, latest_ends
 from .hours import hours_of
-from .records import DEADLINE, FACTS, FAMILY, NAMED, NONE, NOTES, POOL, RELEASE, SETUP_FROM, SETUP_TO, SINCE, STAGE, UNLIMITED, WEIGHT, Rules
+from .records import (
+    ATTRIBUTES,
+    DEADLINE,
+    FAMILY,
+    NAMED,
+    NONE,
+    NOTES,
+    POOL,
+    RELEASE,
+    SETUP_FROM,
+    SETUP_TO,
+    SINCE,
+    STAGE,
+    UNLIMITED,
+    WEIGHT,
+    Rules,
+)
 from .recurrence import AIM, Line
 
 UNIFORM_RULES = frozenset({"pools", "buffers", "setups", "lags"})
-EVERY_RULE = UNIFORM_RULES | {"holds", "hours", "varied"}
+EVERY_RULE = UNIFORM_RULES | {"start_limits", "hours", "general"}
 _VARYING = {"skips", "named machines", "unlimited machines", "maximum lags", "holds"}
 
 
 class Layout(NamedTuple):
-    """A front holds times, then set-ups, then machines' numbers. These are the slots at which each part ends."""
+    """The slots at which each part of a front ends: its times, then its set-ups, then its machines' numbers."""
 
     times: int
     set_ups: int
@@ -29,7 +45,7 @@ class Layout(NamedTuple):
 
 
 def straight_line(
-    scenario: Scenario, goal: Goal, in_use: Collection[int] = (), as_varied: bool = False, unit: int = 1
+    scenario: Scenario, goal: Goal, in_use: Collection[int] = (), as_general: bool = False, unit: int = 1
 ) -> Line:
     """Return the line as a job sees it that goes through in one piece, with its times counted in `unit` ticks.
 
@@ -42,42 +58,44 @@ def straight_line(
             lags[gap] = converter.time.least(changed=gap in in_use)
     unlimited = tuple(replace(each, buffer=None) if gap in lags else each for gap, each in enumerate(scenario.stages))
     scenario = replace(scenario, stages=unlimited)
-    is_varied = as_varied or not _VARYING.isdisjoint(scenario.extensions)
+    is_general = as_general or not _VARYING.isdisjoint(scenario.extensions)
     families = _Families.of(scenario)
     stages, tables = _stages(scenario, families.table_rows, lags, unit)
-    facts = _facts(scenario, goal, families, unit)
-    if is_varied:
-        facts = _with_columns_of_stages(scenario, stages, facts, unit)
-    front = _lay_out(stages, is_varied)
+    attributes = _attributes(scenario, goal, families, unit)
+    if is_general:
+        attributes = _with_columns_of_stages(scenario, stages, attributes, unit)
+    front = _lay_out(stages, is_general)
     if "starting states" in scenario.extensions:
         _set_starting_states(scenario, stages, families, front, unit)
     times = np.ascontiguousarray(scenario.ticks.T // unit)
-    return Line(times, facts, stages, _aim(goal, unit), tables, hours_of(scenario, unit), front, is_varied)
+    return Line(times, attributes, stages, _aim(goal, unit), tables, hours_of(scenario, unit), front, is_general)
 
 
 def rules_needed(line: Line) -> frozenset[str]:
+    """Return those of `EVERY_RULE` that a line has."""
     stages = line.stages
     is_needed = {
         "pools": (stages["machines"] > 1).any(),
         "buffers": (stages["buffer"] != NONE).any(),
         "setups": stages["setup"].any(),
         "lags": stages["lag"].any(),
-        "holds": stages["min_lag"].any(),
+        "start_limits": stages["min_lag"].any(),
         "hours": (line.hours.firsts != NONE).any(),
-        "varied": line.is_varied,
+        "general": line.is_general,
     }
     return frozenset(name for name, is_so in is_needed.items() if is_so)
 
 
 def rules_of(line: Line, names: frozenset[str]) -> Rules:
-    """Return some of `EVERY_RULE` in the form that `append_job` takes. With "varied", the line must be so."""
-    rules = Rules(**dict.fromkeys(names - {"hours"}, line.stages))
+    """Return some of `EVERY_RULE` in the form that `append_job` takes. With "general", the line must be so."""
+    records_by_rule: dict[str, Any] = dict.fromkeys(names - {"hours"}, line.stages)
+    rules = Rules(**records_by_rule)
     if "setups" in names:
         rules = rules._replace(tables=line.tables)
     if "hours" in names:
         rules = rules._replace(hours=line.hours)
-    if "varied" in names:
-        rules = rules._replace(buffers=None, varied_buffers=line.stages, max_lags=line.stages)
+    if "general" in names:
+        rules = rules._replace(buffers=None, general_buffers=line.stages, max_lags=line.stages)
     return rules
 
 
@@ -115,17 +133,17 @@ class _Families(NamedTuple):
         return self.table_rows.get(family, 0) * (len(self.table_rows) + 1)
 
 
-def _lay_out(stages: Array, is_varied: bool) -> Ticks:
+def _lay_out(stages: Array, is_general: bool) -> Ticks:
     """Give each stage its slots, and return a front of idle machines."""
     machines = np.where(stages["kind"] == UNLIMITED, 1, stages["machines"])
     is_pool = (machines > 1) & (stages["kind"] == POOL)
-    has_notes = is_varied and ((stages["buffer"] != NONE).any() or stages["holds_back"].any())
+    has_notes = is_general and ((stages["buffer"] != NONE).any() or stages["holds_back"].any())
     sizes = {
         "free": machines,
         "last_start": is_pool,
         "ring": stages["buffer"].clip(0),
         "notes": np.full(len(stages), NOTES * has_notes),
-        "latest": (np.arange(len(stages)) == len(stages) - 1) & is_varied,
+        "latest": (np.arange(len(stages)) == len(stages) - 1) & is_general,
         "set_up": machines * (stages["setup"] > 0),
         "numbers": machines * is_pool,
     }
@@ -142,7 +160,9 @@ def _lay_out(stages: Array, is_varied: bool) -> Ticks:
 def _set_starting_states(scenario: Scenario, stages: Array, families: _Families, front: Ticks, unit: int) -> None:
     for stage, rules in zip(scenario.stages, stages, strict=True):
         slots = 1 if stage.unlimited else rules["machines"]
-        machines = sorted(range(slots), key=stage.available_of) if stage.is_pool else range(slots)
+        machines = list(range(slots))
+        if stage.is_pool:
+            machines.sort(key=stage.available_of)
         for slot, machine in enumerate(machines):
             front[rules["free"] + slot] = stage.available_of(machine) // unit
             if stage.setup and (family := stage.family_of(machine)):
@@ -153,23 +173,23 @@ def _set_starting_states(scenario: Scenario, stages: Array, families: _Families,
                 front[rules["set_up"] + slot] = set_up
 
 
-def _facts(scenario: Scenario, goal: Goal, families: _Families, unit: int) -> Array:
+def _attributes(scenario: Scenario, goal: Goal, families: _Families, unit: int) -> Array:
     jobs = scenario.jobs
-    facts = integers(len(scenario.jobs), FACTS)
-    facts[:, RELEASE] = [job.release for job in jobs]
-    facts[:, SINCE], facts[:, WEIGHT] = summed_terms(goal.summed, scenario)
+    attributes = integers(len(scenario.jobs), ATTRIBUTES)
+    attributes[:, RELEASE] = [job.release for job in jobs]
+    attributes[:, SINCE], attributes[:, WEIGHT] = summed_terms(goal.summed, scenario)
     # A job that keeps max_wait as on its quickest machines keeps it on any.
-    facts[:, DEADLINE] = np.minimum(latest_ends(scenario, goal), ends_by_max_wait(scenario, scenario.ticks))
-    facts[:, [RELEASE, SINCE, DEADLINE]] //= unit
-    facts[:, FAMILY] = [families.numbers[job.family] for job in jobs]
-    facts[:, SETUP_TO] = [families.table_rows.get(job.family, 0) for job in jobs]
-    facts[:, SETUP_FROM] = facts[:, SETUP_TO] * (len(families.table_rows) + 1)
-    return facts
+    attributes[:, DEADLINE] = np.minimum(latest_ends(scenario, goal), ends_by_max_wait(scenario, scenario.ticks))
+    attributes[:, [RELEASE, SINCE, DEADLINE]] //= unit
+    attributes[:, FAMILY] = [families.numbers[job.family] for job in jobs]
+    attributes[:, SETUP_TO] = [families.table_rows.get(job.family, 0) for job in jobs]
+    attributes[:, SETUP_FROM] = attributes[:, SETUP_TO] * (len(families.table_rows) + 1)
+    return attributes
 
 
-def _with_columns_of_stages(scenario: Scenario, stages: Array, facts: Array, unit: int) -> Array:
-    """Return the facts of a varied line, and tell each stage where its own columns are."""
-    columns = [*facts.T, *scenario.routes]
+def _with_columns_of_stages(scenario: Scenario, stages: Array, attributes: Array, unit: int) -> Array:
+    """Return the attributes of a general line, and tell each stage where its own columns are."""
+    columns = [*attributes.T, *scenario.routes]
     stages["visit"] = FAMILY  # which is never 0
     for stage, rules in enumerate(stages):
         if not scenario.visits[stage].all():

@@ -3,16 +3,14 @@
 This works on the job's notes in the front, and then tells its machines. With calendars it is only an estimate.
 """
 
-from typing import Any
-
-from ..native.base import Array, inline_kernel
-from ..native.vectors import above, add, equal, read, select, splat, write
+from ..native.base import Array, Record, inline_kernel
+from ..native.vectors import Values, above, add, equal, read, select, splat, write
 from .records import END, MACHINE, NAMED, NONE, START, UNLIMITED
 from .skips import visitors
 
 
 @inline_kernel
-def hold_back(max_lags: Any, front: Array, facts: Array, like: Any) -> None:
+def hold_back(max_lags: Array | None, front: Array, attributes: Array, like: Values) -> None:
     if max_lags is None:
         return
     if not max_lags[0]["holds_back"]:
@@ -20,7 +18,7 @@ def hold_back(max_lags: Any, front: Array, facts: Array, like: Any) -> None:
     onward = splat(0, like)
     for stage in range(len(max_lags) - 1, -1, -1):
         record = max_lags[stage]
-        visited = visitors(max_lags, facts, stage, like)
+        visited = visitors(max_lags, attributes, stage, like)
         slot = record["notes"]
         start = read(front, slot + START, like)
         end = read(front, slot + END, like)
@@ -35,8 +33,8 @@ def hold_back(max_lags: Any, front: Array, facts: Array, like: Any) -> None:
 
 
 @inline_kernel
-def _tell_machines(record: Any, front: Array, visited: Any, like: Any) -> None:
-    """In a pool, the job's machine is still in the first slot."""
+def _tell_machines(record: Record, front: Array, visited: Values, like: Values) -> None:
+    """Keep a job's machine until its held end. In a pool, that machine is still in the first slot."""
     slot = record["notes"]
     nobody = splat(record["machines"], like)
     machine = select(visited, read(front, slot + MACHINE, like), nobody)

@@ -1,14 +1,12 @@
 """Parallel machines without names: a job takes the one that is free first."""
 
-from typing import Any
-
-from ..native.base import Array, inline_kernel
-from ..native.vectors import add, less, load, maximum, minimum, read, select, splat, store, write
+from ..native.base import Array, Record, inline_kernel
+from ..native.vectors import Values, add, less, load, maximum, minimum, read, select, splat, store, write
 from .records import NAMED, NONE, POOL
 
 
 @inline_kernel
-def first_free(pools: Any, front: Array, stage: int, like: Any) -> int:
+def first_free(pools: Array | None, front: Array, stage: int, like: Values) -> int:
     """Bring the machine that is free first into the stage's first slot, and return that slot.
 
     The machine there now has had the last job. The others are still in order, so it only has to sink to its place.
@@ -23,7 +21,7 @@ def first_free(pools: Any, front: Array, stage: int, like: Any) -> int:
 
 
 @inline_kernel
-def _sink(front: Array, rules: Any, like: Any) -> None:
+def _sink(front: Array, rules: Record, like: Values) -> None:
     machines = rules["machines"]
     if front.ndim == 1:  # one schedule keeps a heap, since a stage may have thousands of machines
         index = 0
@@ -34,7 +32,7 @@ def _sink(front: Array, rules: Any, like: Any) -> None:
             if not _put_in_order(front, rules, index, below, like):
                 break
             index = below
-    elif rules["setup"]:  # lanes cannot go different ways, so they keep a sorted row
+    elif rules["setup"]:  # elements cannot go different ways, so they keep a sorted row
         for index in range(machines - 1):
             _put_in_order(front, rules, index, index + 1, like)
     else:  # without setups it makes no difference which machine is which
@@ -48,7 +46,7 @@ def _sink(front: Array, rules: Any, like: Any) -> None:
 
 
 @inline_kernel
-def _is_sooner(front: Array, rules: Any, one: int, other: int, like: Any) -> Any:
+def _is_sooner(front: Array, rules: Record, one: int, other: int, like: Values) -> Values:
     """Whether a machine is free before another. On a tie, the one with the lower number is."""
     lower_number = less(read(front, rules["numbers"] + one, like), read(front, rules["numbers"] + other, like))
     limit = add(read(front, rules["free"] + other, like), select(lower_number, splat(1, like), splat(0, like)))
@@ -56,7 +54,7 @@ def _is_sooner(front: Array, rules: Any, one: int, other: int, like: Any) -> Any
 
 
 @inline_kernel
-def _put_in_order(front: Array, rules: Any, upper: int, lower: int, like: Any) -> Any:
+def _put_in_order(front: Array, rules: Record, upper: int, lower: int, like: Values) -> Values:
     """Exchange two machines where the lower is free sooner, and return where that was."""
     exchanged = _is_sooner(front, rules, lower, upper, like)
     for slot in (rules["free"], rules["numbers"], rules["set_up"]):
@@ -69,8 +67,8 @@ def _put_in_order(front: Array, rules: Any, upper: int, lower: int, like: Any) -
 
 
 @inline_kernel
-def in_turn(pools: Any, front: Array, stage: int, ready: Any) -> Any:
-    """No job starts before the one ahead of it. On a single machine that goes without saying."""
+def in_turn(pools: Array | None, front: Array, stage: int, ready: Values) -> Values:
+    """Put a start off until that of the job ahead. On a single machine that goes without saying."""
     if pools is None:
         return ready
     if pools[stage]["machines"] > 1:
@@ -79,7 +77,7 @@ def in_turn(pools: Any, front: Array, stage: int, ready: Any) -> Any:
 
 
 @inline_kernel
-def take_turn(pools: Any, front: Array, stage: int, start: Any, visited: Any) -> None:
+def take_turn(pools: Array | None, front: Array, stage: int, start: Values, visited: Values) -> None:
     if pools is None:
         return
     if pools[stage]["machines"] > 1:
@@ -88,8 +86,8 @@ def take_turn(pools: Any, front: Array, stage: int, start: Any, visited: Any) ->
 
 
 @inline_kernel
-def earliest_start(rules: Any, front: Array) -> int:
-    """A moment before which no further job of one schedule can start at this stage."""
+def earliest_start(rules: Record, front: Array) -> int:
+    """Return a moment before which no further job of one schedule can start at this stage."""
     earliest: int = front[rules["free"]]
     if rules["kind"] == NAMED:
         for index in range(1, rules["machines"]):

@@ -1,9 +1,9 @@
 """A line as the arrays that fronts work on, and what a job's completion adds to the cost."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..native.base import Array, inline_kernel
-from ..native.vectors import above, read
+from ..native.base import Array, Record, inline_kernel
+from ..native.vectors import Values, above, read
 from ..timing.measures import Pair
 from .hours import Hours
 from .records import DEADLINE, SINCE
@@ -13,27 +13,30 @@ AIM = ("by_makespan", "most_sum")
 
 class Line(NamedTuple):
     times: Array  # [job, stage]
-    facts: Array  # [job, (RELEASE, SINCE, ...)]
+    attributes: Array  # [job, (RELEASE, SINCE, ...)]
     stages: Array  # STAGE records
     aim: Array  # one AIM record
     tables: Array  # see `Rules`
     hours: Hours
     empty_front: Array
-    is_varied: bool
+    is_general: bool
 
 
 @inline_kernel
-def lateness(facts: Array, completion: Any) -> Any:
+def lateness(attributes: Array, completion: Values) -> Values:
     """Return what a job adds to the flow time or the tardiness, before its weight."""
-    return above(completion, read(facts, SINCE, completion))
+    return above(completion, read(attributes, SINCE, completion))
 
 
 @inline_kernel
-def overrun(facts: Array, completion: Any) -> Any:
+def overrun(attributes: Array, completion: Values) -> Values:
     """Return by how much a job ends later than the limits allow."""
-    return above(completion, read(facts, DEADLINE, completion))
+    return above(completion, read(attributes, DEADLINE, completion))
 
 
 @inline_kernel
-def cost_from(aim: Any, worst_overrun: int, makespan: int, total: int) -> Pair:
-    return max(worst_overrun, total - aim["most_sum"]), (makespan if aim["by_makespan"] else total)
+def cost_from(aim: Record, worst_overrun: int, makespan: int, total: int) -> Pair:
+    excess = max(worst_overrun, total - aim["most_sum"])
+    if aim["by_makespan"]:
+        return excess, makespan
+    return excess, total

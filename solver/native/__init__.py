@@ -1,1 +1,1 @@
-"""Running kernels as machine code: vector lanes, the compiler and its cache."""
+"""Running kernels as machine code: vectors, the compiler and its cache."""

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Record: TypeAlias = np.void  # one row of a structured array, whose fields are read by name
 Row = Array | list[int]  # a kernel that also runs on lists gets either
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 
 def inline_kernel(function: Function) -> Function:
-    """A kernel that is copied into its callers, because a call would cost as much as its body."""
+    """Mark a kernel that is copied into its callers, because a call would cost as much as its body."""
     unregistered.append((function, True))
     return function
 
@@ -46,12 +47,16 @@ def integers(*shape: int) -> Array:
 
 
 def random_stream(*seed: int) -> Array:
+    """Return the state of a stream of random numbers, for `random_below`."""
     return np.random.default_rng(seed).integers(1, _MODULUS, size=1)
 
 
 @inline_kernel
 def random_below(stream: Row, limit: int) -> int:
-    """Park and Miller's generator: it never overflows, so Python and compiled code draw the same numbers."""
+    """Draw a whole number below a limit.
+
+    This is Park and Miller's generator. It never overflows, so Python and compiled code draw the same numbers.
+    """
     stream[0] = stream[0] * 48271 % _MODULUS
     drawn: int = stream[0] * limit >> 31
     return drawn
@@ -59,7 +64,7 @@ def random_below(stream: Row, limit: int) -> int:
 
 @inline_kernel
 def accepts(stream: Row, worse_by: float, temperature: float) -> bool:
-    """Metropolis' rule: true with probability exp(-worse_by / temperature)."""
+    """Decide by Metropolis' rule: true with the probability exp(-worse_by / temperature)."""
     return bool(worse_by <= 0 or random_below(stream, 2**30) < 2**30 * math.exp(-worse_by / temperature))
 
 

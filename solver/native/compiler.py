@@ -13,7 +13,7 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-from . import base, vectors_llvm as lanes_llvm  # noqa: F401  (importing lanes_llvm registers the vector operations)
+from . import base, vectors_llvm  # noqa: F401  (importing vectors_llvm registers the vector operations)
 from .cache import cache_root, digest
 from .linking import only_linking
 
@@ -25,7 +25,7 @@ _loaded: dict[tuple[Any, ...], Any] = {}
 compiled_here: list[str] = []  # the functions that were not in the cache
 
 
-def load_kernel(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def load_kernel(function: Callable[..., Any], arguments: tuple[object, ...]) -> Any:
     """Return `function` compiled for arguments like these."""
     if numba.config.DISABLE_JIT:  # by Numba's own configuration file, which is read only now
         return function
@@ -41,19 +41,20 @@ def load_kernel(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any
                 dispatcher = _compile(function, signature, folder)
             except Exception:  # a damaged or unwritable cache; a real fault fails again
                 shutil.rmtree(folder, ignore_errors=True)
-                dispatcher = _compile(function, signature, folder if _can_make(folder) else None)
+                dispatcher = _compile(function, signature, _made(folder))
             if not dispatcher.stats.cache_hits:
                 compiled_here.append(function.__name__)
             _loaded[function, signature] = dispatcher
         return _loaded[function, signature]
 
 
-def _can_make(folder: Path) -> bool:
+def _made(folder: Path) -> Path | None:
+    """Make a folder and return it, or return None if that fails."""
     try:
         folder.mkdir(parents=True)
     except OSError:
-        return False
-    return True
+        return None
+    return folder
 
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: Path | None) -> Any:

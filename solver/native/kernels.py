@@ -40,6 +40,7 @@ def can_compile() -> bool:
 
 
 def may_finish_in_the_background() -> bool:
+    """Whether a compiler's process may go on after the run that has started it."""
     return os.environ.get(BACKGROUND_VARIABLE, "").strip().casefold() not in ("0", "no", "off", "false")
 
 
@@ -66,13 +67,13 @@ class Runner:
             return arguments
         return as_plain(arguments)
 
-    def kernel(self, function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
+    def kernel(self, function: Callable[..., Any], *arguments: object) -> Callable[..., Any]:
         """Return the function, ready for arguments like these."""
         if self.load:
             return self.load(function, arguments)
         return function
 
-    def bind(self, function: Callable[..., Any], *arguments: Any) -> partial[Any]:
+    def bind(self, function: Callable[..., Any], *arguments: object) -> partial[Any]:
         """Return a call that is ready to be repeated."""
         return partial(self.kernel(function, *arguments), *arguments)
 
@@ -123,7 +124,9 @@ def request(names: Iterable[str], is_urgent: bool) -> None:
     with _requests.lock:
         missing = [name for name in dict.fromkeys(names) if _needs_a_process(name)]
         cores = subprocesses.available_cores()
-        count = min(len(missing), cores if is_urgent else max(1, cores - 1))
+        if not is_urgent:
+            cores = max(1, cores - 1)
+        count = min(len(missing), cores)
         # Each process goes through the whole list, from a place of its own.
         lists = [missing[first:] + missing[:first] for first in (each * len(missing) // count for each in range(count))]
         started = [process for own in lists if (process := _start(own, is_urgent))]

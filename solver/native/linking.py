@@ -33,11 +33,11 @@ class _OnlyLinked(JITCodeLibrary):  # type: ignore[misc]
 
 @contextmanager
 def only_linking(is_inner: Callable[[str], bool]) -> Iterator[None]:
-    """For the functions whose names pass the test. With a Numba that works otherwise, this does nothing."""
+    """Only link the functions whose names pass the test. With a Numba that works otherwise, this does nothing."""
     codegen = cpu_target.target_context.codegen()
     usual = codegen.create_library
 
-    def create_library(name: str, **options: Any) -> Any:
+    def create_library(name: str, **options: object) -> Any:
         if is_inner(name):
             return _OnlyLinked(codegen, name, **options)
         return usual(name, **options)

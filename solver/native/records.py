@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .base import Array
 
-Record = TypeVar("Record")
+Fields = TypeVar("Fields")
 Arguments = TypeVar("Arguments")
 
 _MOST_NUMBERS_COPIED = 4096  # a longer table is shared through a memoryview, which is nearly as quick as a list
@@ -29,7 +29,7 @@ def _dtype_of(kind: type) -> np.dtype[Any]:
     return dtype
 
 
-def table_of(kind: type[Record], shape: int | tuple[int, int], **columns: ArrayLike) -> Any:
+def table_of(kind: type[Fields], shape: int | tuple[int, int], **columns: ArrayLike) -> Any:
     """Make a structured array of records. Fields that are not given are 0."""
     table = np.zeros(shape, _dtype_of(cast(type, kind)))
     for name, values in columns.items():
@@ -48,7 +48,9 @@ def as_plain(value: Arguments) -> Arguments:
     if value.dtype.names:
         kind = _classes[value.dtype]
         return cast(Arguments, [kind(*row) for row in value.tolist()])
-    return cast(Arguments, value.tolist() if len(value) <= _MOST_NUMBERS_COPIED else np.array(value).data)
+    if len(value) > _MOST_NUMBERS_COPIED:
+        return cast(Arguments, np.array(value).data)
+    return cast(Arguments, value.tolist())
 
 
 def column(records: Sequence[Any], name: str) -> Array:
@@ -69,7 +71,7 @@ def fill(records: Sequence[Any], name: str, values: ArrayLike) -> None:
         setattr(record, name, value)
 
 
-def overwrite(rows: Any, values: ArrayLike) -> None:
+def overwrite(rows: Array | Sequence[Any], values: ArrayLike) -> None:
     """Set a table of numbers, in either form. One row of values serves for all rows."""
     if isinstance(rows, np.ndarray):
         rows[:] = values

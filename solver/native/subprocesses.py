@@ -31,7 +31,7 @@ def start(module: str, *arguments: str, **options: Any) -> subprocess.Popen[byte
 
 
 def _import_path() -> list[str]:
-    """Return the caller's, less the folders where the user's own files lie: the current one, and the script's."""
+    """Return the caller's import path, less the folders of the user's own files: the current one and the script's."""
     own = {os.path.realpath(os.curdir)}
     if script := getattr(sys.modules["__main__"], "__file__", None):
         own.add(os.path.dirname(os.path.realpath(script)))

@@ -115,11 +115,10 @@ class Budget:
 
     def part(self, share: float = 1.0, iterations: float = math.inf) -> Budget:
         """Return a share of what is left, and at most so many iterations."""
-        seconds = self.effort.seconds + share * self.seconds_left if share else 0
-        if share:
-            iterations = min(iterations, share * self.iterations_left)
-        else:
-            iterations = 0
+        if not share:
+            return replace(self, seconds=0, iterations=self.effort.iterations)
+        seconds = self.effort.seconds + share * self.seconds_left
+        iterations = min(iterations, share * self.iterations_left)
         return replace(self, seconds=seconds, iterations=self.effort.iterations + iterations)
 
     def until(self, is_called_off: Callable[[], bool]) -> Budget:
@@ -203,7 +202,7 @@ class Budget:
 
 
 class Stopwatch:
-    """How much has been used of what a budget had left when the watch was made."""
+    """Tells how much has been used of what a budget had left when the watch was made."""
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
@@ -238,7 +237,7 @@ class Meter:
         self._cells = 0
 
     def count(self, cells: int = 0) -> None:
-        """Call before working on so many cells. Raises Spent if the budget does not allow it."""
+        """Count cells before working on them. Raises Spent if the budget does not allow the work."""
         self._cells += cells + self._CELLS_A_CALL
         if self._cells >= self.CELLS_AN_ITERATION:
             if self._budget.spent:

@@ -15,7 +15,7 @@ from ...scenarios.sources import load
 from ..methods.construct.forward import search as forward
 from ..methods.exact import exhaustive, prefixes
 from ..methods.improve.annealing import search as annealing
-from ..methods.improve.annealing.decoders import routes_for
+from ..methods.improve.annealing.decoders import decoders_for
 from ..methods.improve.chance import search as chance
 from ..methods.improve.chance.aim import Aim
 from ..methods.improve.placing import search as placing
@@ -55,7 +55,7 @@ def _problem(first_stage: dict[str, Any], time: int = 1, in_any_order: bool = Fa
 
 def _core(problem: Problem) -> None:
     Evaluator(problem.scenario, problem.goal, COMPILED)
-    plans.Walker(problem, COMPILED, False, problem.orders, None, random_stream(0))
+    plans.PlanWalker(problem, COMPILED, by_arrival=False, orders=problem.orders, machines=None, stream=random_stream(0))
 
 
 def _exact(problem: Problem) -> None:
@@ -74,7 +74,7 @@ def _matrix(problem: Problem) -> None:
 
 
 def _annealing(problem: Problem) -> None:
-    annealing.Walker(problem, COMPILED, routes_for(problem)[0], problem.orders[0], random_stream(0))
+    annealing.OrderWalker(problem, COMPILED, decoders_for(problem)[0], problem.orders[0], random_stream(0))
 
 
 def _forward(problem: Problem) -> None:
@@ -82,7 +82,7 @@ def _forward(problem: Problem) -> None:
 
 
 def _placing(problem: Problem) -> None:
-    placing.Walker(problem, COMPILED, problem.orders[0], np.zeros_like(problem.orders), random_stream(0))
+    placing.PlacingWalker(problem, COMPILED, problem.orders[0], np.zeros_like(problem.orders), random_stream(0))
 
 
 def _reinsertion(problem: Problem) -> None:
@@ -93,8 +93,8 @@ def _chance(problem: Problem) -> None:
     line = problem.scenario
     ticks = np.repeat(line.ticks[None], chance.LEAST_SAMPLES, axis=0)
     own = {stage: np.repeat(times[None], len(ticks), axis=0) for stage, times in line.machine_ticks.items()}
-    course = chance.Course(chance.Samples(line, ticks, own), Aim("mean"), problem.outcome.schedule)
-    chance.Walker(course, COMPILED, course.start, random_stream(0))
+    sampled = chance.SampledLine(chance.Samples(line, ticks, own), Aim("mean"), problem.outcome.schedule)
+    chance.ChanceWalker(sampled, COMPILED, sampled.start, random_stream(0))
 
 
 # Neighbours share most of their code, so one process compiles them sooner than two would.

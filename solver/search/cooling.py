@@ -24,7 +24,7 @@ class Walker:
     """A kernel with its arrays. Its subclass sets it up, and then calls `begin_round`."""
 
     def __init__(self, problem: Problem, state: Any, weights: Array, unit: int = 1) -> None:
-        """The kernel counts in `unit` ticks."""
+        """Take the state record of a kernel that counts in `unit` ticks."""
         scenario = problem.scenario
         objective = problem.goal.objective
         self._state = state
@@ -35,7 +35,7 @@ class Walker:
             self._weight = max(1.0, float(weights.sum()))
         self._operation = (float(scenario.ticks[scenario.visits].mean()) or 1.0) / unit
         if objective == "setup_time":
-            longest = max(each.setup.longest if each.setup else 1 for each in scenario.stages)
+            longest = max(each.longest_setup or 1 for each in scenario.stages)
             self._operation = COOLING.setups_an_operation * longest
         # In place of a count, which gives the search no direction: for a late job's weight, and for each tick of it.
         late_job = COOLING.worth_of_a_late_job * self._operation * problem.jobs
@@ -48,7 +48,7 @@ class Walker:
         raise NotImplementedError
 
     def fork(self, stream: Array) -> Walker:
-        """A new walk from that schedule."""
+        """Return a new walk that begins at this one's best schedule."""
         raise NotImplementedError
 
     def _walk_on(self) -> None:
@@ -73,12 +73,14 @@ class Walker:
     def step(self, heat: float) -> None:
         """Do an iteration's work at a heat, which as a rule runs from 1 down to 0."""
         state = self._state
-        stake = self._weight
+        delay_cost = self._weight
         cold = COOLING.cold_for_makespan
         if self._is_weighted:
             cold = COOLING.cold_for_sums
-            stake = COOLING.least_stake * stake + (1 - COOLING.least_stake) * min(stake, self._late_weight())
-        state.temperature = self._operation * stake * cold * (COOLING.hot / cold) ** heat
+            delay_cost = COOLING.least_delay_cost * delay_cost + (1 - COOLING.least_delay_cost) * min(
+                delay_cost, self._late_weight()
+            )
+        state.temperature = self._operation * delay_cost * cold * (COOLING.hot / cold) ** heat
         self._walk_on()
         if state.has_limits:  # dearer while the walk breaks them, and cheaper again while it does not
             if state.fault > state.allowance:
@@ -92,10 +94,10 @@ class Walker:
 
 
 class Population:
-    """`starts` each make a walk from a stream of random numbers. They take turns until there are enough."""
+    """Some walks that cool together. Each of `starts` makes one from a random stream, in turns until enough."""
 
     def __init__(self, problem: Problem, budget: Budget, starts: Sequence[Callable[[Array], Walker]], speed: float = 1):
-        """`speed` is how many schedules a walk tries, as a share of what one in lanes does."""
+        """Make the walks. `speed` is how many schedules one tries, as a share of what one in vectors does."""
         self._problem = problem
         self._budget = budget
         self._streams: Iterator[Array] = map(partial(random_stream, budget.seed, budget.effort.iterations), count())

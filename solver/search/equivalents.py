@@ -16,7 +16,7 @@ def simplest_form(scenario: Scenario) -> Scenario:
 
 
 def with_one_order(scenario: Scenario) -> Scenario:
-    """Without the converters that only a change of order would give an effect."""
+    """Return the line without the converters that only a change of order would give an effect."""
     kept = (
         replace(converter, after=(gap,))
         for gap, converter in scenario.placed_converters.items()

@@ -40,7 +40,7 @@ class Feature(StrEnum):
     RELEASES = "release times"
     SKIPS = "skips"
     FIRST_JOBS = "first jobs"
-    HOLDS = "holds"
+    CONFIRMED = "holds"
     LATEST_STARTS = "latest starts"
     CARRIED_JOBS = "jobs on their way"
     TURNS = "settled turns"
@@ -74,7 +74,7 @@ PAPER = features(PAPER_IN_ONE_ORDER, Feature.SEVERAL_ORDERS)
 # Here a job's times can depend on jobs behind it in the plan.
 IN_TIME_ORDER = features(Feature.PASSING_IN_BUFFERS, Feature.FIFO)
 
-# With these, `fronts.stages.append_job` gives a job's completion exactly, and the cost follows from the completions.
+# With these, `fronts.append.append_job` gives a job's completion exactly, and the cost follows from the completions.
 # Its jobs choose their named machines, which is a feature of its own.
 IN_FRONTS = features(
     *(Feature.MAKESPAN, Feature.FLOW_TIME, Feature.TARDINESS, LIMITS),
@@ -90,7 +90,14 @@ FROM_THE_PAST = features(Feature.CARRIED_JOBS, Feature.TURNS, Feature.POOLS_WITH
 # whole time, after the job's operation before. Bounds and relaxations rest on just that. An oven would not belong here.
 ONLY_DELAYS = features(
     *(Feature.MAKESPAN, Feature.FLOW_TIME, BY_DUE_DATES, Feature.SETUP_TIME, LIMITS, Feature.CAPS_BEYOND_ONE_SUM),
-    *(Feature.STARTING_STATES, Feature.BUFFERS, Feature.SETUPS, Feature.RELEASES, Feature.FIRST_JOBS, Feature.HOLDS),
+    *(
+        Feature.STARTING_STATES,
+        Feature.BUFFERS,
+        Feature.SETUPS,
+        Feature.RELEASES,
+        Feature.FIRST_JOBS,
+        Feature.CONFIRMED,
+    ),
     *(Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
     *(Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES, Feature.LAGS_BESIDE_CONVERTERS),
     FROM_THE_PAST,

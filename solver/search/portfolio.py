@@ -88,7 +88,7 @@ class Portfolio:
 
     @property
     def kernels(self) -> list[str]:
-        """Those of the methods that have yet to begin. The core judges their offers, unless a determinant can."""
+        """The kernels of the methods that have yet to begin, and the core, which judges their offers."""
         names = [name for method in (*self._openings, *self._unstarted) for name in method.kernels(self.problem)]
         if names and not self.problem.features <= PAPER:
             names.append(CORE)
@@ -130,7 +130,7 @@ class Portfolio:
 
 
 def run_alone(problem: Problem, searches: Sequence[Search], budget: Budget) -> None:
-    """For an opening: run each search on a thread of its own, until it is finished or the budget is spent."""
+    """Run an opening's searches, each on a thread of its own, until they are finished or the budget is spent."""
 
     def work(thread: int) -> None:
         for search in searches[thread : thread + 1]:

@@ -20,11 +20,14 @@ from .features import MATRIX, features_of
 from .outcome import Outcome
 from .tuning import CELLS, JOBS, USUAL_OFFERS
 
-GLANCE = "glance"  # a method that users cannot choose: a short search on the core alone
+QUICK = "quick"  # a method that users cannot choose: a short search on the core alone
 
 
 class Problem:
-    """`twin` is the same line with one order throughout. Without one, this problem is the one with one order."""
+    """A line with a goal, its best schedule so far and its bound.
+
+    `twin` is the same line with one order throughout. Without a twin, this problem is the one with one order.
+    """
 
     def __init__(
         self,
@@ -73,7 +76,7 @@ class Problem:
 
     @cached_property
     def usual_makespan(self) -> int:
-        """That of the best single order when this is first asked. It decides how wide lanes must be."""
+        """The makespan of the best single order when this is first asked. It decides how wide elements must be."""
         if self.twin and self.twin.cost != ILLEGAL:
             return self.twin.usual_makespan
         if self.cost == ILLEGAL:  # no plan that keeps the past has been offered yet
@@ -142,7 +145,7 @@ class Problem:
             self.bound = Bound(*self.cost)
 
     def cost_of(self, orders: Ticks, machines: Ticks | None = None) -> Cost:
-        """ILLEGAL unless each order holds every job once, and the line can make every change between them."""
+        """Return a plan's cost: ILLEGAL unless each order has every job once, and the line can make the changes."""
         is_constant = orders.ndim == 1 or (orders == orders[0]).all()
         if is_constant:
             orders = orders.reshape(-1, self.jobs)[0]
@@ -168,7 +171,7 @@ class Problem:
 
     def core_runner(self, budget: Budget) -> Runner:
         """Return how a search can run the core just now."""
-        if self.is_tiny or (self.method == GLANCE and self.cells <= CELLS.glance_in_python):
+        if self.is_tiny or (self.method == QUICK and self.cells <= CELLS.quick_solve_in_python):
             return PYTHON
         return budget.runner_at_hand([KERNEL])
 

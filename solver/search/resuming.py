@@ -16,7 +16,7 @@ from ..timing.timetable import cost, fully_assigned, timetable
 from . import strategy
 from .budget import Budget
 from .outcome import Outcome
-from .problem import GLANCE
+from .problem import QUICK
 from .steadiness import Steadiness, SteadySearch
 from .tuning import ITERATIONS, SHARE
 
@@ -36,7 +36,8 @@ def search_future(
         return _all_settled(future, old)
     line, followed = line_to_search(future, old)
     may_rearrange = steadiness is None or steadiness.max_moves is None
-    line, in_time = _with_lags_to_keep(future, line, followed, budget if may_rearrange else None)
+    lags_budget = budget if may_rearrange else None
+    line, in_time = _with_lags_to_keep(future, line, followed, lags_budget)
     past_values = _past_values(future, line, followed)
     budget.effort.past_value = past_values[scenario.objective]
     if steadiness:
@@ -78,7 +79,7 @@ def _with_lags_to_keep(
 
     if budget and worst_miss(plan):
         look = budget.part(SHARE.lags_after_the_past, ITERATIONS.lags_after_the_past)
-        nearest, _ = strategy.search(replace(line, latest_starts=latest), GLANCE, look, plan, False)
+        nearest, _ = strategy.search(replace(line, latest_starts=latest), QUICK, look, plan, False)
         plan = min(plan, nearest.schedule, key=worst_miss)
     return replace(line, latest_starts=np.maximum(latest, timetable(line, plan).starts)), plan
 

@@ -6,7 +6,7 @@ from ..methods.construct import bare_matrix
 from ..methods.construct.forward import search as forward
 from ..methods.exact import cuts, exhaustive, prefixes
 from ..methods.improve.annealing import search as annealing
-from ..methods.improve.annealing.decoders import gaps_in_use, routes_for
+from ..methods.improve.annealing.decoders import decoders_for, gaps_in_use
 from ..methods.improve.placing import search as placing
 from ..methods.improve.plans.search import arrival_gaps
 from ..methods.improve.reinsertion.search import is_accelerated, is_estimated_exactly
@@ -14,13 +14,13 @@ from ..timing.cost import SUMS
 from . import tuning
 from .budget import Budget
 from .features import FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
-from .problem import GLANCE, Problem
+from .problem import QUICK, Problem
 from .tuning import CELLS, COOLING, HEATS, ITERATIONS, JOBS, SHARE, Heat
 
 ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
-# Lanes do not know these, or only estimate them.
-_BEYOND_LANES = features(
-    *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.HOLDS),
+# Vectors do not know these, or only estimate them.
+_BEYOND_VECTORS = features(
+    *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.CONFIRMED),
     *(Feature.LATE_JOBS, Feature.MAX_TARDINESS, Feature.SETUP_TIME, Feature.CAPS_BEYOND_ONE_SUM),
     *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS, FROM_THE_PAST),
 )
@@ -40,18 +40,19 @@ def _enough(problem: Problem, least: int, rate: float) -> float:
     return least + rate * problem.jobs**4 * problem.stages
 
 
-def is_general(problem: Problem) -> bool:
+def is_beyond_a_matrix(problem: Problem) -> bool:
+    """Whether the problem is more than the makespan of a plain matrix in one order."""
     return not problem.features <= MATRIX
 
 
 def needs_plans(problem: Problem) -> bool:
     """Whether only the annealing over whole plans can reach every schedule in good time."""
-    return bool(problem.features & _BEYOND_LANES or (problem.features & _BEYOND_ARRIVALS and not problem.one_order))
+    return bool(problem.features & _BEYOND_VECTORS or (problem.features & _BEYOND_ARRIVALS and not problem.one_order))
 
 
 def has_prefixes(problem: Problem) -> bool:
     """Whether the search over prefixes serves the problem, so that the one over all plans need not."""
-    return is_general(problem) and problem.features <= IN_FRONTS and problem.jobs <= prefixes.MOST_JOBS
+    return is_beyond_a_matrix(problem) and problem.features <= IN_FRONTS and problem.jobs <= prefixes.MOST_JOBS
 
 
 def may_be_proved_by_prefixes(problem: Problem) -> bool:
@@ -59,7 +60,7 @@ def may_be_proved_by_prefixes(problem: Problem) -> bool:
 
 
 def is_proved_in_python(problem: Problem) -> bool:
-    if not is_general(problem) and problem.method != GLANCE:
+    if not is_beyond_a_matrix(problem) and problem.method != QUICK:
         return False
     is_small = problem.jobs <= JOBS.prefixes_in_python and problem.cells <= CELLS.prefixes_in_python
     return problem.is_tiny or (has_prefixes(problem) and is_small)
@@ -98,14 +99,15 @@ def turns_on_a_matrix(name: str, problem: Problem, turns_so_far: int) -> float:
 
 
 def is_beamed(problem: Problem) -> bool:
-    is_wanted = problem.method == "auto" and is_general(problem) and problem.jobs >= JOBS.fewest_for_the_beam
+    """Whether the forward beam runs."""
+    is_wanted = problem.method == "auto" and is_beyond_a_matrix(problem) and problem.jobs >= JOBS.fewest_for_the_beam
     if not is_wanted and problem.method != "forward":
         return False
     return problem.features <= forward.HANDLES and forward.fit(problem) is not None
 
 
 def is_led_by_the_beam(problem: Problem) -> bool:
-    """Its guide sees idle time, so it does best where that is what counts, and not setups."""
+    """Whether the forward beam gets most of the time. Its guide sees idle time, and not setups."""
     if not is_beamed(problem) or Feature.SETUPS in problem.features:
         return False
     if problem.goal.objective == "makespan":
@@ -113,7 +115,7 @@ def is_led_by_the_beam(problem: Problem) -> bool:
     return True
 
 
-def of_the_beam(problem: Problem, budget: Budget) -> Budget:
+def budget_for_the_beam(problem: Problem, budget: Budget) -> Budget:
     by_makespan = problem.goal.objective == "makespan"
     if problem.method == "forward":
         return budget
@@ -125,11 +127,12 @@ def of_the_beam(problem: Problem, budget: Budget) -> Budget:
 
 
 def is_placed(problem: Problem) -> bool:
+    """Whether jobs are annealed together with their named machines."""
     single = problem.twin or problem
     return single.method in ANNEALING_FLAGS and placing.suits(single)
 
 
-def of_placing(problem: Problem, budget: Budget) -> Budget:
+def budget_for_placing(problem: Problem, budget: Budget) -> Budget:
     if problem.jobs <= JOBS.plans:
         enough = _enough(problem, ITERATIONS.least_annealing, ITERATIONS.rate_of_placing)
         return budget.part(SHARE.placing_before_a_proof, enough)
@@ -137,7 +140,7 @@ def of_placing(problem: Problem, budget: Budget) -> Budget:
 
 
 def is_annealed(problem: Problem) -> bool:
-    """Where reinsertion or placing knows each place's makespan in advance, it does better than annealing."""
+    """Whether one order is annealed in vectors. Reinsertion and placing do better where they know each makespan."""
     single = problem.twin or problem
     if not single.features <= annealing.HANDLES or not problem.features <= annealing.HANDLES_BY_ARRIVAL:
         return False
@@ -146,13 +149,13 @@ def is_annealed(problem: Problem) -> bool:
     if problem.twin:
         is_wanted = bool(gaps_in_use(problem)) and not _has_a_fixed_front(problem)
     else:
-        is_wanted = problem.method == "annealing" or (is_general(problem) and not is_estimated_exactly(problem))
-    return is_wanted and bool(routes_for(problem))
+        is_wanted = problem.method == "annealing" or (is_beyond_a_matrix(problem) and not is_estimated_exactly(problem))
+    return is_wanted and bool(decoders_for(problem))
 
 
 def _has_a_fixed_front(problem: Problem) -> bool:
-    """Taking jobs as they arrive would seldom keep it."""
-    return bool(problem.features & {Feature.FIRST_JOBS, Feature.HOLDS, Feature.TURNS})
+    """Whether some jobs must lead, which taking jobs as they arrive would seldom keep."""
+    return bool(problem.features & {Feature.FIRST_JOBS, Feature.CONFIRMED, Feature.TURNS})
 
 
 def _runs_in_campaigns(problem: Problem) -> bool:
@@ -165,7 +168,7 @@ def _runs_in_campaigns(problem: Problem) -> bool:
     )
 
 
-def of_annealing(problem: Problem, budget: Budget) -> Budget:
+def budget_for_annealing(problem: Problem, budget: Budget) -> Budget:
     enough = math.inf
     if may_be_proved_by_prefixes(problem) or problem.jobs <= JOBS.short_annealing:
         enough = _enough(problem, ITERATIONS.least_annealing, ITERATIONS.rate_of_annealing)
@@ -204,15 +207,15 @@ def heats_of_annealing(problem: Problem) -> Heat:
 
 
 def is_reinserted(problem: Problem) -> bool:
-    return is_general(problem) and is_accelerated(problem) and not (problem.one_order and is_annealed(problem))
+    return is_beyond_a_matrix(problem) and is_accelerated(problem) and not (problem.one_order and is_annealed(problem))
 
 
 def is_searched_by_arrival(problem: Problem) -> bool:
-    """Lanes take jobs as they arrive too, and faster, but not within limited buffers."""
+    """Whether the core anneals the first order alone. Vectors do that faster, but not within limited buffers."""
     gaps = arrival_gaps(problem)
     if problem.jobs == 1:
         return False
-    if problem.method == GLANCE:
+    if problem.method == QUICK:
         return bool(gaps or problem.scenario.machine_ticks)
     if is_placed(problem) or (problem.twin and _has_a_fixed_front(problem)):
         return False
@@ -229,7 +232,7 @@ def _enough_for_plans(problem: Problem) -> float:
     return _enough(problem, ITERATIONS.least_plans, ITERATIONS.rate_of_plans)
 
 
-def of_arrivals(problem: Problem, budget: Budget) -> Budget:
+def budget_for_arrivals(problem: Problem, budget: Budget) -> Budget:
     if problem.jobs <= JOBS.melted_plans:
         share = SHARE.arrivals_of_few_jobs
     else:
@@ -239,37 +242,39 @@ def of_arrivals(problem: Problem, budget: Budget) -> Budget:
 
 def is_left_to_the_core(problem: Problem) -> bool:
     """Whether no shortcut searches all schedules. A line of the paper's kind gets no search just to break a tie."""
-    if needs_plans(problem) or problem.method == GLANCE:
+    if needs_plans(problem) or problem.method == QUICK:
         return True
     if _runs_in_campaigns(problem) and problem.method != "annealing":
         return True
     if "makespan" in dict(problem.goal.caps) and problem.features <= _PAPER_WITH_TIES:
         return False
-    return is_general(problem) and not is_accelerated(problem) and not (problem.one_order and is_annealed(problem))
+    return (
+        is_beyond_a_matrix(problem) and not is_accelerated(problem) and not (problem.one_order and is_annealed(problem))
+    )
 
 
 def is_built_by_insertion(problem: Problem) -> bool:
     if problem.method in ("johnson", "neh"):
-        return is_general(problem) and (problem.is_tiny or not is_accelerated(problem))
+        return is_beyond_a_matrix(problem) and (problem.is_tiny or not is_accelerated(problem))
     return is_left_to_the_core(problem) and (
         problem.method == "greedy" or not (needs_plans(problem) or is_annealed(problem))
     )
 
 
-def of_insertion(problem: Problem, budget: Budget) -> Budget:
+def budget_for_insertion(problem: Problem, budget: Budget) -> Budget:
     if problem.method in ("johnson", "neh"):
         return budget
     return budget.part(SHARE.insertion)
 
 
-def of_plans(problem: Problem, budget: Budget) -> Budget:
+def budget_for_plans(problem: Problem, budget: Budget) -> Budget:
     may_be_proved = problem.jobs <= JOBS.plans or may_be_proved_by_prefixes(problem) or problem.method == "exact"
-    if may_be_proved and problem.method != GLANCE:
+    if may_be_proved and problem.method != QUICK:
         return with_an_end(budget).part(SHARE.plans_before_a_proof, _enough_for_plans(problem))
     return with_an_end(budget)
 
 
-def of_nearby_plans(problem: Problem, budget: Budget) -> Budget:
+def budget_for_nearby_plans(problem: Problem, budget: Budget) -> Budget:
     return with_an_end(budget).part(iterations=_enough_for_plans(problem))
 
 
@@ -278,15 +283,16 @@ def heats_of_plans(problem: Problem) -> Heat:
         return HEATS.plans_of_campaigns
     if problem.jobs > JOBS.melted_plans:
         if is_annealed(problem) and not needs_plans(problem):
-            return HEATS.plans_after_lanes
+            return HEATS.plans_after_vectors
         return HEATS.large_plans
     if problem.jobs > JOBS.plans and problem.features & IN_TIME_ORDER:
         return HEATS.middling_plans
     return HEATS.small_plans
 
 
-def of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
-    if best.method == GLANCE:
+def budget_for_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
+    """Return what the best single order gets, on a line whose order may change."""
+    if best.method == QUICK:
         return budget.part(0)
     if is_placed(best) and best.jobs > JOBS.melted_plans:
         return budget.part(SHARE.one_order_placed)
@@ -296,7 +302,7 @@ def of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
         return budget.part(SHARE.one_order_of_few_jobs)
     if needs_plans(best):
         return budget.part(SHARE.one_order_before_plans)
-    if is_general(single):
+    if is_beyond_a_matrix(single):
         return budget.part(SHARE.one_order if is_accelerated(best) else SHARE.one_order_to_be_polished)
     if best.features <= PAPER and best.stages <= cuts.MOST_STAGES and cuts.is_exact(best.scenario):
         return budget.part(SHARE.one_order, ITERATIONS.before_cuts)
@@ -311,18 +317,15 @@ def of_one_order(best: Problem, single: Problem, budget: Budget) -> Budget:
 
 def is_modelled(problem: Problem, budget: Budget) -> bool:
     """Whether CP-SAT gets the whole line. Where a shortcut proves the same, that is far quicker."""
-    if not is_general(problem) or may_be_proved_by_prefixes(problem) or problem.features <= _PAPER_WITH_TIES:
+    if not is_beyond_a_matrix(problem) or may_be_proved_by_prefixes(problem) or problem.features <= _PAPER_WITH_TIES:
         return False
     seconds = min(budget.seconds_left, budget.iterations_left / COOLING.iterations_a_second)
     is_hurried = seconds < tuning.LEAST_SECONDS_FOR_A_LARGE_MODEL
-    return (
-        problem.jobs <= (JOBS.likely_model if is_hurried else JOBS.model)
-        and problem.cells <= CELLS.model
-        and not problem.is_tiny
-    )
+    most_jobs = JOBS.likely_model if is_hurried else JOBS.model
+    return problem.jobs <= most_jobs and problem.cells <= CELLS.model and not problem.is_tiny
 
 
-def of_the_model(problem: Problem, budget: Budget) -> Budget:
+def budget_for_the_model(problem: Problem, budget: Budget) -> Budget:
     is_near = problem.bound.value >= (1 - tuning.GAP_OF_A_LIKELY_MODEL) * problem.cost.value
     is_likely = problem.jobs <= JOBS.likely_model or is_near or problem.method == "exact"
     return with_an_end(budget).part(SHARE.likely_model if is_likely else SHARE.hopeless_model)

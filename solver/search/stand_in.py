@@ -20,8 +20,8 @@ def stand_in(problem: Problem, budget: Budget, awaited: Sequence[str]) -> None:
         def has_more(is_in_python: bool = is_in_python) -> bool:
             return budget.has(awaited) or (is_in_python and budget.has([KERNEL]))
 
-        spell = with_an_end(budget).on_threads_but_one().until(has_more)
-        cool_plans(problem, spell, _heats_in_python(problem) if is_in_python else HEATS.arrivals, by_arrival)
+        phase = with_an_end(budget).on_threads_but_one().until(has_more)
+        cool_plans(problem, phase, _heats_in_python(problem) if is_in_python else HEATS.arrivals, by_arrival)
 
 
 def _heats_in_python(problem: Problem) -> Heat:

@@ -158,7 +158,9 @@ class SteadySearch:
             apply_quick_bounds(problem)
             share = 1 if objective == objectives[-1] else SHARE.next_objective
             moved = rearranged_jobs(line, nearby.old, plan, nearby.is_free)
-            cool_nearby(problem, shares.of_nearby_plans(problem, budget.part(share)), HEATS.nearby, nearby, moved)
+            cool_nearby(
+                problem, shares.budget_for_nearby_plans(problem, budget.part(share)), HEATS.nearby, nearby, moved
+            )
             plan = problem.outcome.schedule
             if problem.cost.excess:
                 break
@@ -180,7 +182,7 @@ class SteadySearch:
                 break
             problem = self._problem(self._line.objective, caps, fewest.plan)
             found: list[Schedule] = []
-            part = shares.of_nearby_plans(problem, budget.part(1 / (len(rounds) - number)))
+            part = shares.budget_for_nearby_plans(problem, budget.part(1 / (len(rounds) - number)))
             cool_nearby(problem, part, heats, replace(nearby, most_moved=len(moved), found=found), moved)
             candidates = [fewest, *map(self._candidate, dict.fromkeys(found))]
             fewest = min(candidates, key=lambda each: (len(each.moved), each.values))

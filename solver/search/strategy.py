@@ -40,9 +40,7 @@ def search(
         later = tie_breaker(scenario)
         share = SHARE.ties
         most_iterations = ITERATIONS.ties
-    if break_ties and method not in ("johnson", "neh"):
-        later = later
-    else:
+    if not break_ties or method in ("johnson", "neh"):
         later = ()
     _search(best, single, budget.part(1 - share) if later else budget, start)
     last = best
@@ -76,7 +74,7 @@ def _is_enumerated(problem: Problem) -> bool:
 
 
 def tie_breaker(scenario: Scenario) -> tuple[Objective, ...]:
-    """What decides between equally good schedules."""
+    """Return the objective that decides between equally good schedules, if any."""
     if scenario.objective != "makespan":
         return ("makespan",)
     weights = sum(job.weight for job in scenario.jobs if job.due is not None)
@@ -97,7 +95,7 @@ def _problems(scenario: Scenario, goal: Goal, method: str, budget: Budget) -> tu
 
 
 def _one_order_suffices(best: Problem, single: Problem) -> bool:
-    """On a plain line the first two stages can share an order and so can the last two, so three need only one."""
+    """Whether no change of order can gain. On a plain line, the first two and the last two stages share one."""
     return best is single or (single.features <= MATRIX and single.stages <= 3)
 
 
@@ -117,14 +115,14 @@ def _search(best: Problem, single: Problem, budget: Budget, start: Schedule | No
 
 
 def _find_and_prove(best: Problem, single: Problem, budget: Budget) -> None:
-    """CP-SAT needs a good plan to beat. On a small line it comes early, since a proof ends the whole search."""
+    """Search, and let CP-SAT try to beat the result. On a small line it comes early, as a proof ends the search."""
     target = single if _one_order_suffices(best, single) else best
     breaks_a_tie = bool(target.goal.caps) and not target.scenario.later_objectives  # nobody is told of that proof
     may_prove = target.method in PROVING and target.features <= relaxed.HANDLES and not breaks_a_tie
     if may_prove and shares.is_modelled(target, budget):
         _find(best, single, shares.with_an_end(budget).part(SHARE.before_the_model))
         relaxed.bound_by_few_jobs(target, shares.with_an_end(budget).part(SHARE.few_jobs))
-        relaxed.solve_whole(target, shares.of_the_model(target, budget))
+        relaxed.solve_whole(target, shares.budget_for_the_model(target, budget))
     if may_prove and relaxed.may_blame_few_jobs(target) and not shares.may_be_proved_by_prefixes(target):
         _find(best, single, budget.part(1 - SHARE.few_jobs_at_the_end))
         relaxed.bound_by_few_jobs(target, shares.with_an_end(budget))
@@ -143,7 +141,7 @@ def _find(best: Problem, single: Problem, budget: Budget) -> None:
         portfolio_for(single, budget).advance()
     elif not best.proved:
         if single.cost != ILLEGAL:  # the past may have changed the order already
-            portfolio_for(single, shares.of_one_order(best, single, budget)).advance()
+            portfolio_for(single, shares.budget_for_one_order(best, single, budget)).advance()
         best.take_from(single)
         portfolio_for(best, budget).advance()
 

@@ -20,8 +20,8 @@ from . import shares
 from .budget import Budget
 from .features import ALL, IN_FRONTS, MATRIX, ONE_JOB_A_MACHINE, PAPER, PAPER_IN_ONE_ORDER, Feature, features
 from .portfolio import Method, Portfolio, Search, run_alone
-from .problem import GLANCE, Problem
-from .shares import is_general
+from .problem import QUICK, Problem
+from .shares import is_beyond_a_matrix
 from .stand_in import stand_in
 from .tuning import HEATS, ITERATIONS, SHARE
 
@@ -52,15 +52,19 @@ def _on_each_thread(search: Callable[[Problem, Budget, int], Search]) -> Callabl
 
 
 def _exact_search(problem: Problem, runner: Runner) -> Search:
-    return (prefixes.PrefixSearch if shares.has_prefixes(problem) else exhaustive.ExactSearch)(problem, runner)
+    if shares.has_prefixes(problem):
+        return prefixes.PrefixSearch(problem, runner)
+    return exhaustive.ExactSearch(problem, runner)
 
 
 def _exact_kernels(problem: Problem) -> list[str]:
-    return [prefixes.kernel_for(problem) if shares.has_prefixes(problem) else exhaustive.KERNEL]
+    if shares.has_prefixes(problem):
+        return [prefixes.kernel_for(problem)]
+    return [exhaustive.KERNEL]
 
 
 def _core_kernels(problem: Problem) -> list[str]:
-    if problem.is_tiny or problem.method == GLANCE:
+    if problem.is_tiny or problem.method == QUICK:
         return []
     return [CORE]
 
@@ -75,7 +79,7 @@ def _prove_quickly(problem: Problem, budget: Budget) -> None:
 
 
 def _anneal(problem: Problem, budget: Budget) -> None:
-    annealing.cool(problem, shares.of_annealing(problem, budget), shares.heats_of_annealing(problem))
+    annealing.cool(problem, shares.budget_for_annealing(problem, budget), shares.heats_of_annealing(problem))
 
 
 def _begins_by_reinsertion(problem: Problem) -> bool:
@@ -97,7 +101,7 @@ METHODS = (
         name="the bare matrix",
         handles=features(PAPER_IN_ONE_ORDER, Feature.ROLLING),
         flags=FLAGS,
-        suits=is_general,
+        suits=is_beyond_a_matrix,
         opening=partial(bare_matrix.search_bare_matrix, open_portfolio=open_portfolio),
     ),
     Method(
@@ -124,7 +128,7 @@ METHODS = (
     Method(
         name="proof in plain Python",
         handles=ONE_JOB_A_MACHINE,
-        flags=_IMPROVING | {GLANCE},
+        flags=_IMPROVING | {QUICK},
         suits=shares.is_proved_in_python,
         opening=_prove_in_python,
     ),
@@ -132,7 +136,7 @@ METHODS = (
         name="quick proof",
         handles=ONE_JOB_A_MACHINE,
         flags=PROVING,
-        suits=lambda problem: is_general(problem) and shares.has_a_quick_proof(problem),
+        suits=lambda problem: is_beyond_a_matrix(problem) and shares.has_a_quick_proof(problem),
         kernels=_exact_kernels,
         opening=_prove_quickly,
     ),
@@ -143,7 +147,7 @@ METHODS = (
         flags={"auto", "forward"},
         suits=shares.is_beamed,
         kernels=forward.kernels_for,
-        opening=lambda problem, budget: forward.search_forward(problem, shares.of_the_beam(problem, budget)),
+        opening=lambda problem, budget: forward.search_forward(problem, shares.budget_for_the_beam(problem, budget)),
     ),
     Method(
         name="annealing",
@@ -159,7 +163,7 @@ METHODS = (
         flags=shares.ANNEALING_FLAGS,
         suits=shares.is_placed,
         kernels=lambda _: [placing.KERNEL],
-        opening=lambda problem, budget: placing.place(problem, shares.of_placing(problem, budget)),
+        opening=lambda problem, budget: placing.place(problem, shares.budget_for_placing(problem, budget)),
     ),
     Method(
         name="NEH with estimates",
@@ -174,23 +178,25 @@ METHODS = (
         handles=ALL,
         flags=set(FLAGS) - {"forward"},
         suits=lambda problem: problem.one_order and shares.is_built_by_insertion(problem),
-        opening=lambda problem, budget: insertion.construct(problem, shares.of_insertion(problem, budget)),
+        opening=lambda problem, budget: insertion.construct(problem, shares.budget_for_insertion(problem, budget)),
     ),
     Method(
         name="annealing by arrival",
         handles=ALL,
-        flags=_IMPROVING - {"forward"} | {GLANCE},
+        flags=_IMPROVING - {"forward"} | {QUICK},
         suits=shares.is_searched_by_arrival,
         kernels=_core_kernels,
-        opening=lambda it, budget: plans.cool_plans(it, shares.of_arrivals(it, budget), HEATS.arrivals, True),
+        opening=lambda it, budget: plans.cool_plans(
+            it, shares.budget_for_arrivals(it, budget), HEATS.arrivals, by_arrival=True
+        ),
     ),
     Method(
         name="annealing over whole plans",
         handles=ALL,
-        flags=_IMPROVING - {"forward"} | {GLANCE},
+        flags=_IMPROVING - {"forward"} | {QUICK},
         suits=shares.is_left_to_the_core,
         kernels=_core_kernels,
-        opening=lambda it, budget: plans.cool_plans(it, shares.of_plans(it, budget), shares.heats_of_plans(it)),
+        opening=lambda it, budget: plans.cool_plans(it, shares.budget_for_plans(it, budget), shares.heats_of_plans(it)),
     ),
     Method(
         name="iterated greedy",
@@ -252,7 +258,9 @@ METHODS = (
         handles=ONE_JOB_A_MACHINE,
         flags=PROVING,
         suits=lambda it: (
-            is_general(it) and not shares.has_prefixes(it) and (it.jobs <= exhaustive.MOST_JOBS or it.method == "exact")
+            is_beyond_a_matrix(it)
+            and not shares.has_prefixes(it)
+            and (it.jobs <= exhaustive.MOST_JOBS or it.method == "exact")
         ),
         kernels=_exact_kernels,
         searches=lambda problem, budget: [exhaustive.ExactSearch(problem, budget.runner)],

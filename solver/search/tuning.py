@@ -43,7 +43,7 @@ class Cells:
 
     tiny: int = 48
     prefixes_in_python: int = 32
-    glance_in_python: int = 60
+    quick_solve_in_python: int = 60
     model: int = 400
 
 
@@ -119,7 +119,7 @@ class Heats:
     annealing: Heat = (1.0, 0.0)
     after_a_beam: Heat = (0.6, 0.0)
     before_a_polish: Heat = (0.8, 0.3)  # of a sum, on 200 × 10 with every feature
-    plans_after_lanes: Heat = (-0.3, -0.8)
+    plans_after_vectors: Heat = (-0.3, -0.8)
     polishing: Heat = (0.3, 0.0)
     in_calendars: Heat = (1.2, 0.35)  # a small delay can cost a night
     campaigns: Heat = (1.4, -0.3)  # on the steel plant
@@ -151,13 +151,15 @@ class Cooling:
     hot: float = 0.11
     cold_for_sums: float = 0.003
     cold_for_makespan: float = 0.011
-    least_stake: float = 0.25  # that cost is the late jobs' weight, but at least about this share of all jobs' weight
+    least_delay_cost: float = (
+        0.25  # that cost is the late jobs' weight, but at least about this share of all jobs' weight
+    )
     setups_an_operation: int = 3  # where the setups are the objective
     worth_of_a_late_job: float = 0.03  # in operations of all jobs
     worth_of_its_lateness: float = 0.02  # for each tick
 
 
-class Turns(NamedTuple):
+class MatrixShares(NamedTuple):
     """How the searches of a plain matrix share the turns."""
 
     greedy: float
@@ -166,17 +168,17 @@ class Turns(NamedTuple):
     branch: float
 
 
-def turns_on_a_matrix(jobs: int, stages: int, is_exact: bool, turns_so_far: int) -> Turns:
-    """Found on Taillard's and the VRF instances."""
+def turns_on_a_matrix(jobs: int, stages: int, is_exact: bool, turns_so_far: int) -> MatrixShares:
+    """Return the shares of a plain matrix's searches, as found on Taillard's and the VRF instances."""
     if is_exact or jobs <= JOBS.matrix:  # iterated greedy finds the optimum at once; the rest is proof
-        return Turns(greedy=0.01 + 5 / (turns_so_far + 1), bound=0, idle=0, branch=1)
+        return MatrixShares(greedy=0.01 + 5 / (turns_so_far + 1), bound=0, idle=0, branch=1)
     if stages <= 12:
-        return Turns(greedy=1, bound=2, idle=0.3, branch=1.5 if jobs <= 1000 else 0)
+        return MatrixShares(greedy=1, bound=2, idle=0.3, branch=1.5 if jobs <= 1000 else 0)
     if jobs < 4 * stages:
-        return Turns(greedy=1, bound=0.02, idle=0.15 if jobs < 80 else 1, branch=0.3 if jobs <= 35 else 0)
+        return MatrixShares(greedy=1, bound=0.02, idle=0.15 if jobs < 80 else 1, branch=0.3 if jobs <= 35 else 0)
     if stages > 30:
-        return Turns(greedy=1, bound=0.05, idle=1, branch=0)
-    return Turns(greedy=1, bound=min(2, jobs / stages / 15), idle=0.15, branch=0)
+        return MatrixShares(greedy=1, bound=0.05, idle=1, branch=0)
+    return MatrixShares(greedy=1, bound=min(2, jobs / stages / 15), idle=0.15, branch=0)
 
 
 JOBS = Jobs()
@@ -189,9 +191,9 @@ COOLING = Cooling()
 TURNS_OF_A_LIKELY_PROOF, TURNS_OF_AN_UNLIKELY_PROOF = 9.0, 0.4  # beside one turn of a local search
 GAP_OF_A_LIKELY_MODEL = 0.03  # with a bound this near, CP-SAT often closes the gap even on more jobs
 LEAST_SECONDS_FOR_A_LARGE_MODEL = 3.0  # with less, the first look is too short to find a plan worth proving
-SPEED_OF_PLACING, SPEED_OF_THE_CORE = 0.3, 0.025  # the schedules that they try, beside annealing in lanes
+SPEED_OF_PLACING, SPEED_OF_THE_CORE = 0.3, 0.025  # the schedules that they try, beside annealing in vectors
 USUAL_OFFERS = 50  # the plans that a search has judged, which decides whether that is worth loading Numba
 LONG_SETUP = 2  # times the mean operation of its stage
-THRIFT = 1  # see `timing.floor.State`. With due dates, an urgent job had better take the machine that ends first
+MACHINE_TIME_WEIGHT = 1  # see `timing.floor.State`. With due dates it is 0: an urgent job had better end first
 SHARE_OF_THE_MEAN = 0.3  # how much the mean of some ends counts, to tell equal maxima apart
 PRICE_OF_A_MOVE, PRICE_OF_A_MOVE_TO_UNDO = 2.0, 20.0  # of a rearranged job, in temperatures

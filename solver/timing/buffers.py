@@ -1,4 +1,4 @@
-"""In the order of time: who gets a place in a buffer, and so leaves its machine."""
+"""Who gets a place in a buffer, and so leaves its machine, in a run in the order of time."""
 
 from ..native.base import HUGE, inline_kernel
 from .agenda import GIVE_PLACE, REFILL, at_once, at_time
@@ -8,7 +8,7 @@ from .queues import set_free
 
 @inline_kernel
 def stores(gap: Gap) -> bool:
-    """Whether a gap's converter holds any number of jobs, when it is in use."""
+    """Whether a gap's converter has room for any number of jobs, when it is in use."""
     return gap.mode == BATCH or gap.mode == ROLLING
 
 
@@ -35,6 +35,7 @@ def leave(floor: Floor, stage: int, job: int) -> None:
 
 @inline_kernel
 def move_on(floor: Floor, stage: int, job: int) -> None:
+    """Let a job give up its place or its machine at a stage, since it has started elsewhere or needs neither."""
     operation = floor.operations[stage][job]
     if operation.place == HAS_PLACE:
         floor.stages[stage].places_taken -= 1

@@ -96,7 +96,7 @@ def _swaps_and_moves(scratch: list[list[int]], before: list[int], after: list[in
 
 @inline_kernel
 def _lanes_needed(scratch: list[list[int]], before: list[int], after: list[int], count: int) -> int:
-    """Each job comes out of the first lane whose last job went in before it. That takes the fewest lanes."""
+    """Count the lanes that a change of order takes: each job leaves the first whose last job went in before it."""
     place = scratch[0]
     last_out = scratch[1]
     lanes = 0

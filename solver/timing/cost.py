@@ -15,7 +15,7 @@ SUMS = ("flow_time", "tardiness")  # of weight × max(0, completion − since)
 
 
 class Cost(NamedTuple):
-    """Less is better, in the order of the parts: first keep the limits, then lower the objective."""
+    """The cost of a schedule. Less is better, in the order of the parts: first the limits, then the objective."""
 
     excess: int  # by how much the worst limit is passed; 0 if all are kept
     value: int
@@ -26,7 +26,7 @@ ILLEGAL = Cost(HUGE, HUGE)  # of a schedule that the line cannot run
 
 @dataclass(frozen=True)
 class Bound:
-    """No schedule has less excess, and none with that excess has a lower value."""
+    """What is proved of the least cost: no schedule has less excess, and none with that excess a lower value."""
 
     excess: int = 0
     value: int = 0
@@ -39,6 +39,8 @@ class Bound:
 
 
 class Cap(NamedTuple):
+    """The most that an objective may be."""
+
     objective: Objective
     most: int
 
@@ -59,7 +61,7 @@ class Goal:
 
     @property
     def has_simple_caps(self) -> bool:
-        """Whether each is a deadline for every job, or a limit on the one sum."""
+        """Whether each cap is a deadline for every job, or a limit on the one sum."""
         own_sum = None
         if self.objective in ("makespan", *SUMS):
             own_sum = self.summed

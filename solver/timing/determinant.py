@@ -6,7 +6,7 @@ from ...scenarios.model.basics import Order, Ticks
 
 
 def next_minors(above: Ticks, row: Ticks) -> Ticks:
-    """One step of (3), D[s] = max(above[s], D[s-1]) + row[s], along the last axis.
+    """Take one step of (3), D[s] = max(above[s], D[s-1]) + row[s], along the last axis.
 
     Unrolled, D[s] is the best of above[t] + row[t] + ... + row[s], which is a running maximum.
     """
@@ -16,7 +16,7 @@ def next_minors(above: Ticks, row: Ticks) -> Ticks:
 
 
 def minors(matrix: Ticks) -> Ticks:
-    """The table of (3): the determinant of every top left corner, which is when each job ends each stage."""
+    """Return the table of (3): the determinant of every top left corner, which is when each job ends each stage."""
     if matrix.shape[0] > matrix.shape[1]:  # the recurrence is symmetric, and long rows are quicker
         return minors(matrix.T).T
     table = np.empty(matrix.shape, dtype=np.int64)
@@ -31,5 +31,5 @@ def determinant(matrix: Ticks) -> int:
 
 
 def makespan(times: Ticks, order: Order | Ticks) -> int:
-    """Formula (4): the determinant with the columns in the given order."""
+    """Return formula (4): the determinant with the columns in the given order."""
     return determinant(times[:, np.asarray(order)])

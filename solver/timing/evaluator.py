@@ -71,7 +71,8 @@ def sort_by_arrival(floor: Floor, scenario: Scenario, reaches: Mapping[int, int]
 def plan_machines(floor: Floor, scenario: Scenario, machines: Ticks | None) -> None:
     """Tell a floor the plan's named machines, by [stage, job]. With None, each job chooses its own."""
     for stage in scenario.machine_ticks:
-        fill(floor.operations[stage], "planned", NONE if machines is None else machines[stage])
+        planned = NONE if machines is None else machines[stage]
+        fill(floor.operations[stage], "planned", planned)
 
 
 def machines_taken(floor: Floor) -> Ticks:
@@ -87,7 +88,7 @@ def named_operations(scenario: Scenario) -> Mask:
 
 
 class Evaluator:
-    """Gives the cost of any schedule of one line. Its `floor` holds the times of the last."""
+    """Gives the cost of any schedule of one line. Its `floor` has the times of the last one."""
 
     def __init__(self, scenario: Scenario, goal: Goal, runner: Runner) -> None:
         self._scenario = scenario
@@ -97,13 +98,15 @@ class Evaluator:
         self._has_no_converter = np.array([converter is None for converter in scenario.gaps], bool)
 
     def __call__(self, orders: Ticks, machines: Ticks | None = None, count: int | None = None) -> Cost:
-        """Takes an order for each stage, or one for all. Jobs without a named machine choose one."""
+        """Return the cost of an order for each stage, or of one for all. Jobs without a named machine choose one."""
         # The kernel does not look at these gaps, since no move of a search changes the order there.
         if orders.ndim == 2 and (orders[:-1] != orders[1:])[self._has_no_converter].any():
             return ILLEGAL
         overwrite(self.floor.orders, orders)
         plan_machines(self.floor, self._scenario, machines)
-        cost = Cost(*map(int, self._evaluate(self.floor, orders.shape[-1] if count is None else count)))
+        if count is None:
+            count = orders.shape[-1]
+        cost = Cost(*map(int, self._evaluate(self.floor, count)))
         if cost.excess == HUGE:
             return ILLEGAL
         return cost

@@ -72,6 +72,7 @@ def _ends_a_run(floor: Floor, gap: int) -> bool:
 
 @inline_kernel
 def _begin(floor: Floor) -> None:
+    """Empty the line, and put the machines' openings and the jobs' releases on the agenda."""
     state = floor.state[0]
     jobs = len(floor.jobs)
     state.now = state.stacked = state.finished = state.missed = state.setup_time = 0
@@ -80,7 +81,7 @@ def _begin(floor: Floor) -> None:
     for index in range(len(floor.machines)):
         reset_machine(floor.machines[index])
         floor.machines[index].job = NOT_AVAILABLE
-        if not floor.machines[index].is_held:
+        if not floor.machines[index].is_occupied:
             at_time(floor, floor.machines[index].idle_since, OPEN, index)
     for position in range(jobs - 1, -1, -1):  # the stack turns them round again
         job = floor.orders[0][position]
@@ -217,6 +218,7 @@ def _try_to_start(floor: Floor, job: int) -> None:
 
 @inline_kernel
 def _finish(floor: Floor, job: int) -> None:
+    """End a job's operation, let it leave its machine if it can, and send it on."""
     record = floor.jobs[job]
     stage = floor.stages[record.stage]
     operation = floor.operations[record.stage][job]

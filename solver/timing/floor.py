@@ -71,7 +71,7 @@ class Machine:
     times: int  # where its jobs' times begin in `Floor.times`
     available: int
     idle_since: int  # see `MachineState`
-    is_held: int  # by a job that is on its way, until that has room
+    is_occupied: int  # by a job that is on its way, until that has room
     first_family: int
     first_closure: int  # NONE if it never closes
 
@@ -93,7 +93,7 @@ class Job:
     weight: int
     due: int  # HUGE if it has none
     latest_end: int  # that the limits allow, even on the slowest machines
-    patience: int  # its completion less its own times may be at most this, by max_wait
+    max_wait_end: int  # its completion less its own times may be at most this, by max_wait
     first_stage: int
     last_stage: int
     comes_from: int  # the stage that it is on its way from as the line begins
@@ -149,7 +149,8 @@ class State:
     has_buffers: int
     has_turns: int
     tabled_families: int  # those up to this number have a row in the setup tables
-    thrift: int  # in choosing a named machine, its time and setup count so many more times: others must do without it
+    # In choosing a named machine, its time and setup count so many more times, since other jobs must do without it.
+    machine_time_weight: int
     keeps_delays: int  # the converters' times are given, since some orders are only known after a run
     settled: int  # see `Calendar.settled`
     week: int

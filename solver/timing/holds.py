@@ -11,7 +11,9 @@ from .machines import work_from
 
 @kernel
 def hold_back(floor: Floor, job: int) -> None:
-    """A held operation may run into closed hours and so push the next ones on, until all fit.
+    """Put a job's operations off until each max_lag is kept. One may then run into closed hours and push the next on,
+    so this repeats until all fit. If the shifts never let them, the job goes unheld, and the state notes by how much
+    it misses a lag.
 
     If the shifts never let them, the job goes unheld, and the state notes by how much it misses a lag.
     """

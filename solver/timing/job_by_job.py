@@ -70,7 +70,7 @@ def run_group(floor: Floor, order: list[int], count: int, first: int, stop: int)
 
 @inline_kernel
 def convert(floor: Floor, order: list[int], count: int, gap: int, delay: int) -> None:
-    """Batch: every job that goes through is ready at max(C) + B. Otherwise it is at its own C + B."""
+    """Take jobs through a converter. After a batch one each is ready at max(C) + B, and else at its own C + B."""
     latest = 0
     if floor.converters.gaps[gap].mode == BATCH:
         for position in range(count):
@@ -99,7 +99,7 @@ def _empty(floor: Floor, stage: Stage) -> None:
     floor.heaps[stage.idle_machines].size = floor.heaps[stage.places].size = 0
     for index in range(stage.first_machine, stage.first_machine + stage.machines):
         reset_machine(floor.machines[index])
-        if stage.kind == POOL and stage.machines > 1 and not floor.machines[index].is_held:
+        if stage.kind == POOL and stage.machines > 1 and not floor.machines[index].is_occupied:
             push(floor, stage.idle_machines, floor.machines[index].idle_since, index)
 
 
@@ -138,7 +138,7 @@ def _leave(floor: Floor, stage: Stage, operation: Operation, moment: int) -> Non
 
 @inline_kernel
 def _leave_all(floor: Floor, job: int, first: int, stop: int) -> None:
-    """A job leaves its machine as it moves on, or once fewer than `buffer` jobs before it have yet to move on."""
+    """Let a job leave each machine: as it moves on, or once fewer than `buffer` jobs ahead have yet to move on."""
     next_start = 0  # at the end of a group it moves on at once
     for index in range(stop - 1, first - 1, -1):
         stage = floor.stages[index]

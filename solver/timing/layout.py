@@ -12,7 +12,27 @@ from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers
 from ..native.records import table_of
 from .cost import Goal, latest_ends
-from .floor import BATCH, IN_BUFFER, NAMED, NONE, OBJECTIVES, ON_MACHINE, PASSING, POOL, ROLLING, UNLIMITED, Converters, Floor, Gap, Heap, Job, Machine, Operation, Stage, State
+from .floor import (
+    BATCH,
+    IN_BUFFER,
+    NAMED,
+    NONE,
+    OBJECTIVES,
+    ON_MACHINE,
+    PASSING,
+    POOL,
+    ROLLING,
+    UNLIMITED,
+    Converters,
+    Floor,
+    Gap,
+    Heap,
+    Job,
+    Machine,
+    Operation,
+    Stage,
+    State,
+)
 
 _MODES = {"batch": BATCH, "rolling": ROLLING, "passing": PASSING}
 
@@ -140,7 +160,7 @@ def times_in_a_row(ticks: Ticks, machine_ticks: Mapping[int, Ticks]) -> Ticks:
 
 
 def _horizon(scenario: Scenario) -> int:
-    """A power of two, so that the runs of a line under chance share their closures."""
+    """Return how far closures are listed: a power of two, so that the runs of a line under chance share them."""
     return 1 << scenario.horizon.bit_length()
 
 
@@ -172,7 +192,7 @@ def _jobs(scenario: Scenario, goal: Goal, families: dict[str, int]) -> Array:
         weight=[job.weight for job in scenario.jobs],
         due=[HUGE if job.due is None else job.due for job in scenario.jobs],
         latest_end=latest_ends(scenario, goal),
-        patience=ends_by_max_wait(scenario, np.zeros_like(scenario.ticks)),
+        max_wait_end=ends_by_max_wait(scenario, np.zeros_like(scenario.ticks)),
         first_stage=scenario.routes[0],
         last_stage=scenario.routes[1],
         comes_from=NONE,
@@ -189,13 +209,20 @@ def _operations(scenario: Scenario, stages: Array, machines: Array) -> Array:
         Operation,
         scenario.ticks.shape,
         is_visited=scenario.visits,
-        not_before=0 if scenario.not_before is None else scenario.not_before,
-        not_after=HUGE if scenario.not_after is None else scenario.not_after,
-        turn_on_machine=scenario.turns.on_machine if scenario.turns else NONE,
-        turn_at_stage=scenario.turns.at_stage if scenario.turns else NONE,
+        not_after=HUGE,
+        turn_on_machine=NONE,
+        turn_at_stage=NONE,
         planned=NONE,
-        machine=stages["first_machine"][:, None] + (scenario.turns.machines if scenario.turns else 0),
+        machine=stages["first_machine"][:, None],
     )
+    if scenario.not_before is not None:
+        operations["not_before"] = scenario.not_before
+    if scenario.not_after is not None:
+        operations["not_after"] = scenario.not_after
+    if scenario.turns:
+        operations["turn_on_machine"] = scenario.turns.on_machine
+        operations["turn_at_stage"] = scenario.turns.at_stage
+        operations["machine"] += scenario.turns.machines
     for each in scenario.carried_that_matter:
         if each.needs_room and scenario.room_after(each.stage) is not None:
             operation = operations[each.stage, each.job]
@@ -203,7 +230,7 @@ def _operations(scenario: Scenario, stages: Array, machines: Array) -> Array:
             operation["past_end"] = each.end
             if not each.has_place:
                 operation["machine"] = stages["first_machine"][each.stage] + each.machine
-                machines["is_held"][operation["machine"]] = 1
+                machines["is_occupied"][operation["machine"]] = 1
     return operations
 
 

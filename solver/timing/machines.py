@@ -17,7 +17,7 @@ def span_of_work(floor: Floor, machine: Machine, ready: int, time: int, may_paus
 def _around_closures(
     machine: Machine, closes: list[int], opens: list[int], start: int, time: int, may_pause: int
 ) -> tuple[int, int]:
-    """Each closure that the work meets either pauses it or puts its start off. Even no time needs an open instant."""
+    """Return the start and end of work that each closure pauses or puts off. Even no time needs an open instant."""
     index = machine.next_closure
     while opens[index - 1] > start:
         index -= 1
@@ -87,7 +87,7 @@ def book_machine(floor: Floor, stage: Stage, operation: Operation, job: int, rea
             setup = setup_between(floor, stage, machine.booked_family, family)
             prepared = span_of_work(floor, machine, prepared, setup, 1)[1]
         end = span_of_work(floor, machine, max(ready, prepared), time, stage.is_resumable)[1]
-        score = end + floor.state[0].thrift * (setup + time)
+        score = end + floor.state[0].machine_time_weight * (setup + time)
         if score < best_score:
             best_score = score
             best_end = end

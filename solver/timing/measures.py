@@ -51,5 +51,5 @@ def longest_overwait(floor: Floor, order: list[int], count: int) -> int:
     worst = 0
     for position in range(count):
         job = floor.jobs[order[position]]
-        worst = max(worst, job.ready - job.worked - job.patience)
+        worst = max(worst, job.ready - job.worked - job.max_wait_end)
     return worst

@@ -1,4 +1,4 @@
-"""In the order of time: the jobs that wait for a machine, and which of them it takes next."""
+"""The jobs that wait for a machine, and which of them it takes next, in a run in the order of time."""
 
 from ..native.base import inline_kernel
 from .agenda import CALL, PICK, TRY, at_once, at_time
@@ -45,7 +45,7 @@ def enlist(floor: Floor, index: int, job: int) -> None:
 
 @inline_kernel
 def line_up(floor: Floor, job: int) -> None:
-    """Under fifo, a job stands behind those that were ready before it. On a tie, the plan decides."""
+    """Put a job into a fifo queue, behind those that were ready before it. On a tie, the plan decides."""
     record = floor.jobs[job]
     record.is_waiting = 1
     stage = floor.stages[record.stage]
@@ -123,7 +123,7 @@ def pick(floor: Floor, number: int) -> int:
 
 @inline_kernel
 def take_next(floor: Floor, index: int) -> None:
-    """A free machine takes the first job that waits. Its setup began when it came free; under fifo it begins now."""
+    """Let a free machine take the first job that waits. Its setup began when it came free, or under fifo now."""
     machine = floor.machines[index]
     stage = floor.stages[machine.stage]
     operations = floor.operations[machine.stage]

@@ -20,7 +20,7 @@ from .with_past import beside_the_past, leaves_beside_the_past, spread
 
 @dataclass(frozen=True)
 class Timetable:
-    """Arrays are by [stage, job]."""
+    """The times and machines of all operations under one schedule. Arrays are by [stage, job]."""
 
     starts: Ticks
     ends: Ticks
@@ -48,10 +48,12 @@ def paper_applies(scenario: Scenario, schedule: Schedule) -> bool:
 
 
 def timetable(scenario: Scenario, schedule: Schedule) -> Timetable:
-    """Raises Deadlock if some job never finishes."""
+    """Work out a schedule's times. Raises Deadlock if some job never finishes."""
     if scenario.has_past:
         return _after_the_past(scenario, schedule)
-    return (by_determinants if paper_applies(scenario, schedule) else by_recurrence)(scenario, schedule)
+    if paper_applies(scenario, schedule):
+        return by_determinants(scenario, schedule)
+    return by_recurrence(scenario, schedule)
 
 
 def _after_the_past(scenario: Scenario, schedule: Schedule) -> Timetable:
@@ -78,7 +80,7 @@ def _after_the_past(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 
 def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
-    """Formula (7): each group's table of minors, shifted by all the terms before it."""
+    """Work the times out by formula (7): each group's table of minors, shifted by all the terms before it."""
     ends = np.empty_like(scenario.ticks)
     delays = scenario.delays(schedule)
     terms: list[int] = []
@@ -95,7 +97,7 @@ def by_determinants(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 @lru_cache(maxsize=2)  # the audit, the check and a baseline ask for the same plan, and plain Python takes its time
 def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
-    """Ask the optimizer's own evaluator."""
+    """Work the times out with the evaluator, which knows every rule."""
     # In a replication, a weighted sum may pass 64 bits. A plan with too many reorderings still has its times.
     evaluator = Evaluator(replace(scenario, max_reorders=None), Goal("makespan"), runner_for(scenario.operations))
     evaluator(np.array(schedule.orders), schedule.machines)
@@ -123,9 +125,9 @@ def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
         needs = needs & ~future_of(scenario).past.begun
     if not needs.any() or (given is not None and (given[needs] != UNASSIGNED).all()):
         return schedule
-    return schedule.assigning(
-        np.where(needs, timetable(scenario, schedule).machines, UNASSIGNED if given is None else given)
-    )
+    if given is None:
+        given = np.full(needs.shape, UNASSIGNED)
+    return schedule.assigning(np.where(needs, timetable(scenario, schedule).machines, given))
 
 
 def cost(scenario: Scenario, schedule: Schedule) -> Cost:

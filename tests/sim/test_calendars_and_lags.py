@@ -20,8 +20,8 @@ from flowseq.sim.measure.log_checks import first_broken_rule
 from flowseq.solver.analysis.network import Network
 from flowseq.solver.methods.exact.prefixes import PrefixSearch
 from flowseq.solver.methods.exact.tour import search_tours
-from flowseq.solver.methods.improve.annealing.decoders import routes_for
-from flowseq.solver.methods.improve.annealing.search import Walker
+from flowseq.solver.methods.improve.annealing.decoders import decoders_for
+from flowseq.solver.methods.improve.annealing.search import OrderWalker
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.timing import holds
@@ -113,7 +113,7 @@ def test_annealing_knows_the_true_value_with_calendars_and_lags(in_python, seed)
     features = {"machines", "setup", "buffer", "release", "skips", "named", "unlimited", "min_lag", "quantity", "first"}
     data = weeks.random_week(seed, features | {"calendars" if seed % 3 else "max_lag"}, (3, 8), (2, 4))
     problem = problem_of(data)
-    walker = Walker(problem, Budget().runner, routes_for(problem)[0], problem.orders[0], random_stream(0))
+    walker = OrderWalker(problem, Budget().runner, decoders_for(problem)[0], problem.orders[0], random_stream(0))
     assert value_of_its_offer(problem, walker) == walker.standing[1]
 
 

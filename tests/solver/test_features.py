@@ -25,9 +25,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::flowseq.InputWarning")
 SOLVER = Path(flowseq.__file__).parent / "solver"
 WITHOUT_HOURS = {"calendar": None, "stages.bend.calendar": None, "stages.paint.min_lag": 0}
 SHORTCUTS = {
-    annealing.Walker: annealing.HANDLES_BY_ARRIVAL,
+    annealing.OrderWalker: annealing.HANDLES_BY_ARRIVAL,
     forward.ForwardBeam: forward.HANDLES,
-    placing.Walker: placing.HANDLES,
+    placing.PlacingWalker: placing.HANDLES,
     reinsertion.Reinsertion: reinsertion.HANDLES,
     arrays.Matrix: features.MATRIX,
     prefixes.PrefixSearch: features.IN_FRONTS,
@@ -50,7 +50,7 @@ def test_every_shortcut_and_bound_gets_only_the_features_that_it_lists(monkeypat
         monkeypatch.setattr(shortcut, "__init__", checked)
 
     def checked_bound(rule, problem, apply=bounds._apply):
-        assert problem.features <= rule.holds_with
+        assert problem.features <= rule.valid_with
         apply(rule, problem)
 
     for shortcut, listed in SHORTCUTS.items():

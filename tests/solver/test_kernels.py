@@ -1,4 +1,4 @@
-"""Each fast kernel against a plain computation, at every lane width and at the edges between widths."""
+"""Each fast kernel against a plain computation, at every width of elements and at the edges between widths."""
 
 import os
 import random
@@ -23,7 +23,7 @@ from flowseq.solver.methods.improve.reinsertion.search import Reinsertion
 from flowseq.solver.methods.matrix import greedy, tree
 from flowseq.solver.methods.matrix.arrays import Matrix
 from flowseq.solver.native.kernels import COMPILED, PYTHON
-from flowseq.solver.native.vectors import LANES, padded
+from flowseq.solver.native.vectors import VECTOR_SIZE, padded
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.search.portfolio import Portfolio
 from flowseq.solver.search.stand_in import stand_in
@@ -60,24 +60,24 @@ def problem_with(times, method="auto"):
 @pytest.mark.parametrize("bind", [PYTHON.bind, COMPILED.bind], ids=["in Python", "compiled"])
 @pytest.mark.parametrize(("longest", "width"), WIDTHS)
 @pytest.mark.parametrize("jobs", [2, 15, 16, 17, 35])
-class TestLanes:
+class TestVectors:
     def test_insertion_gives_the_makespan_of_every_move(self, jobs, longest, width, bind):
         times = times_reaching(longest, jobs, 4)
         matrix = Matrix(problem_with(times), Budget())
-        assert matrix.lane_type == width
+        assert matrix.element_type == width
         chance, insertions = np.random.default_rng(0), greedy.insertions_for(matrix)
-        order, insertions.taken[:] = chance.permutation(jobs), chance.integers(0, jobs, LANES)
+        order, insertions.taken[:] = chance.permutation(jobs), chance.integers(0, jobs, VECTOR_SIZE)
         bind(greedy.try_insertions, insertions, order, jobs)()
-        for lane, source in enumerate(insertions.taken):
+        for element, source in enumerate(insertions.taken):
             moved = [
                 makespan(times, np.insert(np.delete(order, source), target, order[source])) for target in range(jobs)
             ]
-            assert insertions.makespans[:, lane].tolist() == moved
+            assert insertions.makespans[:, element].tolist() == moved
 
     def test_bounding_gives_the_one_stage_bound_of_every_child(self, jobs, longest, width, bind):
         times = times_reaching(longest, jobs, 4)
         matrix = Matrix(problem_with(times), Budget())
-        children, places = matrix.children(), matrix.lanes(padded(jobs))
+        children, places = matrix.children(), matrix.zeros(padded(jobs))
         front, back, free = [0], list(range(1, jobs // 3)), list(range(max(1, jobs // 3), jobs))
         places[:], places[free] = 1, 0
 

@@ -15,17 +15,17 @@ from problems import problem_of, run_out, value_of_its_offer
 import flowseq
 from flowseq.solver.bounds.table import BOUNDS
 from flowseq.solver.fronts.append import append_job
-from flowseq.solver.fronts.forms import GENERAL, UNIFORM, Fitted, vectors
+from flowseq.solver.fronts.forms import GENERAL, UNIFORM, Fitted, vector_zeros
 from flowseq.solver.fronts.line import straight_line
 from flowseq.solver.fronts.records import RELEASE
 from flowseq.solver.methods.construct.forward.search import search_forward
 from flowseq.solver.methods.exact.prefixes import PrefixSearch
-from flowseq.solver.methods.improve.annealing.decoders import routes_for
-from flowseq.solver.methods.improve.annealing.search import Walker
+from flowseq.solver.methods.improve.annealing.decoders import decoders_for
+from flowseq.solver.methods.improve.annealing.search import OrderWalker
 from flowseq.solver.methods.improve.placing import search as placing
 from flowseq.solver.methods.improve.plans import search as plans
 from flowseq.solver.native.base import random_stream
-from flowseq.solver.native.vectors import LANES
+from flowseq.solver.native.vector_zeros import VECTOR_SIZE
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.timing.cost import ILLEGAL
 
@@ -63,13 +63,15 @@ def test_sixteen_schedules_in_lanes_keep_the_rules_as_each_would_alone(seed):
     data = one_order_line(seed)
     problem, chance = problem_of(data), np.random.default_rng(seed)
     lay_out, forms = partial(straight_line, problem.scenario, problem.goal), [GENERAL if seed % 2 else UNIFORM]
-    line = Fitted.of(lay_out, problem.scenario.horizon, forms).in_lanes()
-    orders = np.array([chance.permutation(problem.jobs) for _ in range(LANES)])
-    front, ends = vectors(line.times, len(line.empty_front)), []
+    line = Fitted.of(lay_out, problem.scenario.horizon, forms).as_vectors()
+    orders = np.array([chance.permutation(problem.jobs) for _ in range(VECTOR_SIZE)])
+    front, ends = vector_zeros(line.times, len(line.empty_front)), []
     front[:] = line.empty_front[:, None]
     for position, jobs in enumerate(orders.T):
-        times, facts = line.times_by_job[:, jobs], line.facts_by_job[:, jobs]
-        ends.append(append_job(line.rules, front, times, facts, facts[RELEASE], position, (0, problem.stages)))
+        times, attributes = line.times_by_job[:, jobs], line.attributes_by_job[:, jobs]
+        ends.append(
+            append_job(line.rules, front, times, attributes, attributes[RELEASE], position, (0, problem.stages))
+        )
     assert np.array(ends).T.tolist() == [list(ends_under(data, order).values()) for order in orders]
 
 
@@ -115,7 +117,7 @@ def test_no_bound_passes_the_optimum(seed, one_order):
     data = lines.random_scenario(seed, lines.EVERYTHING - {"max_wait", "decimals"}, jobs=(1, 4), stages=(1, 3))
     problem, optima = problem_of(data, one_order), lines.enumerate_all(data)
     for rule in BOUNDS:
-        if problem.features <= rule.holds_with and problem.goal.objective in rule.of:
+        if problem.features <= rule.valid_with and problem.goal.objective in rule.of:
             assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
 
 
@@ -143,7 +145,7 @@ def test_a_large_lines_tardiness_has_a_bound_above_nothing():
 
 def walk(problem, route, steps):
     """A walk's best order, and the value that the kernel has worked out for it."""
-    walker = Walker(problem, Budget().runner, route, np.arange(problem.jobs), random_stream(0))
+    walker = OrderWalker(problem, Budget().runner, route, np.arange(problem.jobs), random_stream(0))
     for step in range(steps):
         walker.step(1 - step / steps)
     return walker.best.astype(int), walker.standing[1]
@@ -154,7 +156,7 @@ def walk(problem, route, steps):
 def test_annealing_knows_the_true_value_of_its_order(in_python, seed):
     data = one_order_line(seed, lines.EXTENSIONS, jobs=(2, 22))
     problem = problem_of(data)
-    order, value = walk(problem, routes_for(problem)[0], 3)
+    order, value = walk(problem, decoders_for(problem)[0], 3)
     assert problem.scenario.value(value) == lines.longest_wait_and_value(data, ends_under(data, order))[1]
 
 
@@ -165,7 +167,7 @@ def test_taking_jobs_as_they_arrive_gives_a_schedule_of_that_value_in_either_dir
     data = lines.random_scenario(seed, features, jobs=(3, 18), stages=(2, 4))
     data["stages"][0]["machines"], data["converters"] = 2, [{"mode": "rolling"}]
     problem = problem_of(data, one_order=False)
-    route = routes_for(problem)[backwards]
+    route = decoders_for(problem)[backwards]
     order, value = walk(problem, route, 2)
     problem.cost = ILLEGAL
     route.offer(order)
@@ -223,7 +225,7 @@ def test_no_bound_passes_the_optimum_of_a_shop(seed, one_order):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "decimals"}, jobs=(2, 3), stages=(1, 2))
     problem, optima = problem_of(data, one_order), shops.enumerate_all(data)
     for rule in BOUNDS:
-        if problem.features <= rule.holds_with and problem.goal.objective in rule.of:
+        if problem.features <= rule.valid_with and problem.goal.objective in rule.of:
             assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
 
 
@@ -233,8 +235,8 @@ def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken
     features = {"machines", "setup", "release", "objective", "skips", "named", "unlimited", "starting"}
     data = shops.random_shop(seed, features | ({"passing", "lanes"} if seed % 2 else {"buffer"}), (3, 9), (2, 4))
     problem = problem_of(data, one_order=not seed % 2)
-    route = routes_for(problem)[0]
-    walker = Walker(problem, Budget().runner, route, np.arange(problem.jobs), random_stream(0))
+    route = decoders_for(problem)[0]
+    walker = OrderWalker(problem, Budget().runner, route, np.arange(problem.jobs), random_stream(0))
     assert value_of_its_offer(problem, walker) == walker.standing[1]
 
 
@@ -243,7 +245,7 @@ def test_annealing_knows_the_true_value_with_skips_named_machines_and_jobs_taken
 def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, seed):
     data = shops.random_shop(seed, {"setup", "release", "skips", "named", "unlimited", "starting"}, (2, 20), (2, 4))
     if placing.suits(problem := problem_of(data)):
-        walker = placing.Walker(problem, Budget().runner, problem.orders[0], problem.machines, random_stream(0))
+        walker = placing.PlacingWalker(problem, Budget().runner, problem.orders[0], problem.machines, random_stream(0))
         assert value_of_its_offer(problem, walker) == walker.standing[1]
 
 
@@ -252,5 +254,5 @@ def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, se
 def test_the_annealing_over_plans_offers_a_plan_that_is_worth_what_it_thinks(in_python, seed, by_arrival):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "converters", "max_reorders"}, (2, 6), (2, 4))
     problem = problem_of(data, one_order=False)
-    walker = plans.Walker(problem, Budget().runner, by_arrival, problem.orders, problem.machines, random_stream(0))
+    walker = plans.PlanWalker(problem, Budget().runner, by_arrival, problem.orders, problem.machines, random_stream(0))
     assert value_of_its_offer(problem, walker) == walker.standing[1]

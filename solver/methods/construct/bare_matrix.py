@@ -12,6 +12,7 @@ FEW_JOBS, ITERATIONS_FOR_FEW_JOBS = 25, 400  # the best order is found by then; 
 
 
 def search_bare_matrix(problem: Problem, budget: Budget, open_portfolio: Open) -> None:
+    """Search the line without its converters and limits, and take over that order and bound."""
     if problem.jobs <= FEW_JOBS:
         share = budget.part(_SHARE, ITERATIONS_FOR_FEW_JOBS)
     else:

@@ -19,11 +19,12 @@ _SHARE_OF_LISTED_CHANGES = 0.2
 
 
 def by_due_date(scenario: Scenario) -> Ticks:
-    """Jobs without a due date go last."""
+    """Return the jobs by rising due date. Those without one go last."""
     return np.argsort([HUGE if job.due is None else job.due for job in scenario.jobs], kind="stable")
 
 
 def dispatch(problem: Problem, budget: Budget) -> None:
+    """Offer the order of each dispatching rule that fits the problem."""
     for order in _dispatching_orders(problem):
         problem.offer(order)
         if budget.is_overdrawn:
@@ -49,7 +50,7 @@ def _dispatching_orders(problem: Problem) -> Iterator[Ticks]:
 
 
 def johnson(problem: Problem, _: Budget) -> None:
-    """Johnson's rule on the first k against the last k stages, for the best k (Campbell, Dudek and Smith 1970)."""
+    """Offer Johnson's order on the first k against the last k stages, for the best k (Campbell et al. 1970)."""
     times = problem.scenario.ticks
     front = np.cumsum(times, axis=0)
     back = np.cumsum(times[::-1], axis=0)
@@ -59,7 +60,7 @@ def johnson(problem: Problem, _: Budget) -> None:
 
 
 def try_listed_changes(problem: Problem, budget: Budget) -> None:
-    """A schedule for each change in a converter's table: among n! orders a search would never come upon them."""
+    """Offer a schedule for each change in a converter's table: among n! orders, a search would never find them."""
     meter = Meter(budget.part(_SHARE_OF_LISTED_CHANGES))
     with suppress(Spent):
         for gap, converter in problem.scenario.placed_converters.items():

@@ -17,7 +17,9 @@ def construct(problem: Problem, budget: Budget) -> None:
         return
     runner = problem.core_runner(budget)
     evaluate = Evaluator(problem.scenario, problem.goal, runner)
-    cells_a_job = problem.stages * (1 if runner.is_compiled else _CELLS_A_PYTHON_CELL)
+    cells_a_job = problem.stages
+    if not runner.is_compiled:
+        cells_a_job *= _CELLS_A_PYTHON_CELL
     by_rule = problem.orders[0]
     longest_first = np.argsort(-problem.scenario.ticks.sum(axis=0), kind="stable")
     problem.offer(_inserted(longest_first, evaluate, Meter(budget.part(_SHARE_OF_THE_FIRST_PASS)), cells_a_job))
@@ -25,7 +27,7 @@ def construct(problem: Problem, budget: Budget) -> None:
 
 
 def _inserted(priority: Ticks, evaluate: Evaluator, meter: Meter, cells_a_job: int) -> Ticks:
-    """Jobs for which there is no time go last."""
+    """Insert the jobs in the order of a priority. Those for which there is no time go last."""
     order = priority.copy()
     for count in range(2, len(order) + 1):
         trial = order.copy()

@@ -33,7 +33,7 @@ class Path:
 
 
 def group_bounds(times: Ticks) -> Ticks:
-    """bounds[first, stop]: the one-stage bound of every group at once."""
+    """Return the one-stage bound of every group at once, by [first, stop]."""
     stages = len(times)
     through = np.vstack([np.zeros_like(times[0]), np.cumsum(times, axis=0)])
     least = np.zeros((stages + 1, stages + 1), dtype=np.int64)  # least[a, b]: the quickest job from a to before b
@@ -48,7 +48,7 @@ def group_bounds(times: Ticks) -> Ticks:
 
 
 def bare_matrix(scenario: Scenario, stages: slice = slice(None)) -> Scenario:
-    """Some stages of a line with no extensions, without converters and limits."""
+    """Return some stages of a line that has no extensions, without its converters and limits."""
     return Scenario(scenario.stages[stages], scenario.jobs, scenario.ticks[stages])
 
 
@@ -134,7 +134,7 @@ class Cuts:
             problem.twin.raise_bound(whole.problem.bound)
 
     def _unexplored(self, budget: Budget) -> list[Group]:
-        """With a method that proves nothing, the next cuts to try: finished groups count with what they gave."""
+        """Return the groups to try next with a method that proves nothing. Finished ones count with what they gave."""
         while not budget.spent:
             lengths = self._lower.copy()
             for group, portfolio in self._portfolios.items():
@@ -170,7 +170,7 @@ class Cuts:
         )
 
     def _shortest(self, lengths: Ticks | None = None) -> Path:
-        """With a cap, distance[stop, k] uses at most k converters that count."""
+        """Return the shortest path of groups. With a cap, layer k of the distances uses k converters that count."""
         if lengths is None:
             lengths = self._lower
         layers = 1 if self._cap is None else self._cap + 1

@@ -39,7 +39,7 @@ _CELLS_AN_ITERATION = 200_000
 
 @dataclass(slots=True)
 class Group:
-    """It is known by its first stage."""
+    """A run of stages with one order. It is known by its first stage."""
 
     stop: int
     previous: int
@@ -208,7 +208,9 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
     is_exact = tree.state[0].is_exact != 0
     for job in range(jobs):
         floor.jobs[job].ready = tree.arrivals[first][job]
-        floor.jobs[job].lagged = floor.jobs[job].first_lag if is_exact else 0
+        floor.jobs[job].lagged = 0
+        if is_exact:
+            floor.jobs[job].lagged = floor.jobs[job].first_lag
     if first > 0:
         gap = floor.converters.gaps[first - 1]
         before = tree.orders[group.previous]
@@ -244,7 +246,9 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
     for record in floor.jobs:
         last_end = max(last_end, record.latest_end)
     excess = max(excess, makespan - last_end)  # some job ends last
-    return excess, (max(value, makespan) if state.objective == MAKESPAN else value)
+    if state.objective == MAKESPAN:
+        value = max(value, makespan)
+    return excess, value
 
 
 @inline_kernel
@@ -276,7 +280,8 @@ def _finish_alone(floor: Floor, tree: Tree, placed: int, stop: int) -> int:
             work += tree.least[index][job]
         finish = 0
         if earliest < HUGE:
-            finish = earliest - (-work // (jobs if stage.kind == UNLIMITED else stage.machines))
+            machines = jobs if stage.kind == UNLIMITED else stage.machines
+            finish = earliest - (-work // machines)
             makespan = max(makespan, finish + shortest_tail)
         gap = floor.converters.gaps[index]
         if gap.mode != NO_CONVERTER and (gap.always or index == stop - 1):

@@ -33,7 +33,7 @@ def all_orders(jobs: int) -> Ticks:
 
 
 def completions_of_all(times: Ticks) -> Ticks:
-    """[order, position]: the ends at the last stage, under each single order."""
+    """Return the ends at the last stage under each single order, by [order, position]."""
     orders = all_orders(times.shape[1])
     ends = np.zeros_like(orders)
     for row in times:
@@ -65,7 +65,7 @@ def enumerate_all(problem: Problem, budget: Budget) -> None:
 
 
 def best_of_all(scenario: Scenario, budget: Budget, *, one_order: bool) -> Outcome | None:
-    """The optimum, or None if the budget ran out first."""
+    """Return the optimum, or None if the budget ran out first."""
     try:
         return _best_of_all(scenario, Meter(budget), one_order)
     except Spent:
@@ -133,7 +133,7 @@ def _best_of_all(scenario: Scenario, meter: Meter, one_order: bool) -> Outcome:
 
 
 def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool, meter: Meter) -> tuple[Ticks, Ticks]:
-    """For each order Q, the least finish[P] + B(P, Q), and its P."""
+    """Return for each order Q the least finish[P] + B(P, Q), and its P."""
     time = converter.time
     count = len(orders)
     moment = np.full(count, HUGE)
@@ -188,7 +188,7 @@ def _convert(converter: Converter, orders: Ticks, finish: Ticks, one_order: bool
 
 
 def _unchanged_times(time: ConverterTime, orders: Ticks) -> Ticks:
-    """B(P, P) for each order P."""
+    """Return B(P, P) for each order P."""
     times = np.full(len(orders), time.fixed if time.table is None else time.default or 0)
     for (before, after), duration in (time.table or {}).items():
         if before == after:
@@ -202,7 +202,7 @@ def _indices(jobs: int) -> dict[Order, int]:
 
 
 def _relative_codes(before: Ticks, after: Ticks) -> Ticks:
-    """[P, Q]: the places in P of Q's jobs, as the digits of one number. Swaps and moves depend on nothing else."""
+    """Return the places in P of Q's jobs as one number, by [P, Q]. Swaps and moves depend on nothing else."""
     jobs = before.shape[1]
     digits = np.argsort(before, axis=1).astype(np.float64)
     return (digits @ (float(jobs) ** np.argsort(after, axis=1)).T).astype(np.int64)
@@ -210,7 +210,7 @@ def _relative_codes(before: Ticks, after: Ticks) -> Ticks:
 
 @cache
 def _distances(jobs: int) -> Ticks:
-    """[(swaps, moves), relative code]."""
+    """Return the distance of every change of order, by [(swaps, moves), relative code]."""
     orders = all_orders(jobs)
     table = np.zeros((2, jobs**jobs), dtype=np.int64)
     table[:, _relative_codes(orders[:1], orders)[0]] = np.array([swaps_and_moves(each) for each in orders.tolist()]).T

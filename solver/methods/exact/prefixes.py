@@ -1,11 +1,11 @@
-"""Branch and bound over the beginnings of one order, which remembers the beginnings that it has met.
+"""Branch and bound over the prefixes of one order, which remembers the prefixes that it has met.
 
-Two beginnings with the same jobs leave the same jobs to do. One *dominates* the other if its front is nowhere later
+Two prefixes with the same jobs leave the same jobs to do. One *dominates* the other if its front is nowhere later
 and it has cost no more; the other is then dropped. Where a sum is to be lowered without limits or calendars, a front
 that is up to d later may still dominate, since that costs at most d for each unit of weight that is left.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ...fronts.append import append_job
 from ...fronts.line import EVERY_RULE, UNIFORM_RULES, is_monotone, layout_of, rules_needed, rules_of, straight_line
 from ...fronts.records import RELEASE, WEIGHT, Rules
 from ...fronts.recurrence import lateness, overrun
-from ...native.base import Array, copy, inline_kernel, integers, kernel, records
+from ...native.base import Array, Record, copy, inline_kernel, integers, kernel, records
 from ...native.kernels import Runner
 from ...search.features import LIMITS, Feature
 from ...search.portfolio import Search
@@ -72,13 +72,13 @@ def search_prefixes(search: Prefixes) -> int:
 def _descend(search: Prefixes, depth: int, job: int) -> None:
     node = search.path[depth + 1]
     times = search.remainder.times[job]
-    facts = search.remainder.facts[job]
+    attributes = search.remainder.attributes[job]
     copy(search.path[depth], node, len(node))
-    completion = append_job(search.rules, node[FRONT:], times, facts, facts[RELEASE], depth, (0, len(times)))
+    completion = append_job(search.rules, node[FRONT:], times, attributes, attributes[RELEASE], depth, (0, len(times)))
     node[LEFT] ^= 1 << job
-    node[OVERRUN] = max(node[OVERRUN], overrun(facts, completion))
-    node[TOTAL] += facts[WEIGHT] * lateness(facts, completion)
-    node[WEIGHT_LEFT] -= facts[WEIGHT]
+    node[OVERRUN] = max(node[OVERRUN], overrun(attributes, completion))
+    node[TOTAL] += attributes[WEIGHT] * lateness(attributes, completion)
+    node[WEIGHT_LEFT] -= attributes[WEIGHT]
 
 
 @inline_kernel
@@ -111,7 +111,7 @@ def _expand(search: Prefixes, depth: int) -> None:
 
 
 @inline_kernel
-def _dominates(state: Any, one: Array, other: Array) -> bool:
+def _dominates(state: Record, one: Array, other: Array) -> bool:
     if one[TOTAL] > other[TOTAL] or one[LEFT] != other[LEFT] or one[OVERRUN] > other[OVERRUN]:
         return False
     lag = 0
@@ -127,7 +127,7 @@ def _dominates(state: Any, one: Array, other: Array) -> bool:
 
 @inline_kernel
 def _is_dominated(search: Prefixes, node: Array) -> bool:
-    """A node that dominates moves to the head of its bucket, since it is likely to do so again."""
+    """Whether a remembered node dominates this one. It then moves to its bucket's head, as it may do so again."""
     state = search.state[0]
     memory = search.memory
     bucket = node[LEFT] % len(search.buckets)
@@ -148,7 +148,7 @@ def _is_dominated(search: Prefixes, node: Array) -> bool:
 
 @inline_kernel
 def _remember(search: Prefixes, node: Array) -> None:
-    """In place of the nodes that it dominates. Once the memory is full, only there."""
+    """Remember a node, in place of those that it dominates. Once the memory is full, it is kept only there."""
     state = search.state[0]
     memory = search.memory
     bucket = node[LEFT] % len(search.buckets)
@@ -190,7 +190,7 @@ class PrefixSearch(Search):
         self._problem = problem
         jobs = problem.jobs
         is_uniform = _is_uniform(problem)
-        line = straight_line(problem.scenario, problem.goal, as_varied=not is_uniform)
+        line = straight_line(problem.scenario, problem.goal, as_general=not is_uniform)
         layout = layout_of(line)
         size = FRONT + len(line.empty_front)
         self._arrays = arrays = Prefixes(
@@ -207,11 +207,15 @@ class PrefixSearch(Search):
         root = arrays.path[0]
         state = arrays.state[0]
         root[LEFT] = 2**jobs - 1
-        root[WEIGHT_LEFT] = line.facts[:, WEIGHT].sum()
+        root[WEIGHT_LEFT] = line.attributes[:, WEIGHT].sum()
         root[FRONT:] = line.empty_front
         state["is_unexpanded"] = 1
         # Times may be earlier and set-ups must be the same; but where being later can help, all must be the same.
-        state["loose_slots"], state["compared_slots"] = layout[:2] if is_monotone(line) else (0, layout.slots)
+        if is_monotone(line):
+            state["loose_slots"] = layout.times
+            state["compared_slots"] = layout.set_ups
+        else:
+            state["compared_slots"] = layout.slots
         state["trades_time"] = not problem.features & {Feature.MAKESPAN, Feature.CALENDARS, *LIMITS}
         self._work = runner.work(200_000, problem.cells + 40)
         self._search = runner.bind(search_prefixes, arrays)

@@ -8,7 +8,6 @@ only the arcs with a low reduced cost: a tour with any other is longer than the 
 
 import importlib
 import math
-from typing import Any
 
 import numpy as np
 
@@ -34,7 +33,7 @@ def suits(problem: Problem) -> bool:
 
 
 def distances(scenario: Scenario) -> Ticks:
-    """[from, to]. The last node is the empty line."""
+    """Return the least distance between two jobs' starts, by [from, to]. The last node is the empty line."""
     jobs = len(scenario.jobs)
     steps = scenario.ticks + scenario.min_lags
     starts = np.cumsum(steps, axis=0) - steps
@@ -89,7 +88,7 @@ def _own(table: Ticks, successors: Ticks) -> Ticks:
 
 
 def _reduced_costs(lengths: Ticks, successors: Ticks) -> Ticks:
-    """What each arc adds to the best assignment at least. The nodes' prices are shortest paths, by Bellman and Ford."""
+    """Return what each arc adds to the best assignment at least. Bellman and Ford's method gives the prices."""
     detours = lengths - _own(lengths, successors)[:, None]
     prices = np.zeros(len(lengths), np.int64)
     while ((lower := (detours + prices[successors][:, None]).min(axis=0)) < prices).any():
@@ -122,8 +121,10 @@ def _offer(problem: Problem, lengths: Ticks, successors: Ticks) -> None:
     problem.offer(np.roll(cycles[0], -cycles[0].index(problem.jobs))[1:])
 
 
-def _shortest_without(cycles: list[list[int]], costs: Ticks, allowed: Mask, seconds: float) -> tuple[Any, int, bool]:
-    """The best successors without these cycles, or None; a bound on their cost; and whether the two meet."""
+def _shortest_without(
+    cycles: list[list[int]], costs: Ticks, allowed: Mask, seconds: float
+) -> tuple[Ticks | None, int, bool]:
+    """Return the best successors without these cycles, or None; a bound on their cost; and whether they meet."""
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array, eye_array
 

@@ -8,7 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...native.base import HUGE, Array, copy, inline_kernel, integers, kernel, records
-from ...native.vectors import LANES, add, add_quotient, bits, least, less, load, lowest_bit, maximum, padded, splat, store
+from ...native.vectors import (
+    VECTOR_SIZE,
+    add,
+    add_quotient,
+    bits,
+    least,
+    less,
+    load,
+    lowest_bit,
+    maximum,
+    padded,
+    splat,
+    store,
+)
 from ...search.budget import Budget
 from ...search.portfolio import Search
 from ...search.problem import Problem
@@ -33,7 +46,7 @@ class Beam(NamedTuple):
     ranks: Array  # [heap index]
     slots: Array  # [heap index]: the row of `kept`
     kept: Array  # [slot, (PARENT, SIDE, JOB, BOUND)]
-    busy: Array  # [lane], floats
+    busy: Array  # [element], floats
     state: Array
 
 
@@ -48,7 +61,7 @@ def beam_search(beam: Beam, jobs: int) -> bool:
         if state["next"] < state["size"]:
             _offer_children(beam, state["next"], jobs)
             state["next"] += 1
-            work -= jobs + LANES
+            work -= jobs + VECTOR_SIZE
         else:
             _next_generation(beam, jobs)
     return False
@@ -56,7 +69,7 @@ def beam_search(beam: Beam, jobs: int) -> bool:
 
 @inline_kernel
 def rank(guide: int, bound: int, idle: float, upper: int, placed_share: float) -> float:
-    """Lower is better. `idle` is the sum over both sides and all stages of the share of the time that is idle."""
+    """Rank a child; lower is better. `idle` sums the idle shares of the time over both sides and all stages."""
     if guide == BY_IDLE:
         return bound * (placed_share + (1 - placed_share) * idle)
     # The order of LB/g + g·W with g = (UB - LB)/UB, which does not shift as the upper bound falls during a pass.
@@ -80,33 +93,33 @@ def _offer_children(beam: Beam, parent: int, jobs: int) -> None:
     most_idle = 2.0 * stages
     for stage in range(stages):
         most_idle -= node[WORK + 1 - side, stage] / max(1, node[1 - side, stage])
-    for block in range(0, jobs, LANES):
+    for block in range(0, jobs, VECTOR_SIZE):
         bounds = load(children.bounds, side, block)
-        lanes = bits(less(bounds, splat(upper, bounds)))
-        if not lanes:
+        survivors = bits(less(bounds, splat(upper, bounds)))
+        if not survivors:
             continue
         if state["kept"] == len(beam.ranks) and rank(guide, least(bounds), 0.0, upper, placed_share) >= beam.ranks[0]:
             state["least_dropped"] = min(state["least_dropped"], least(bounds))
             continue
         _busy_shares(beam, node, side, block)
-        while lanes:
-            lane = lowest_bit(lanes)
-            lanes &= lanes - 1
-            bound = 0 + children.bounds[side, block + lane]
-            child_rank = rank(guide, bound, most_idle - beam.busy[lane], upper, placed_share)
+        while survivors:
+            element = lowest_bit(survivors)
+            survivors &= survivors - 1
+            bound = 0 + children.bounds[side, block + element]
+            child_rank = rank(guide, bound, most_idle - beam.busy[element], upper, placed_share)
             if state["kept"] == len(beam.ranks) and child_rank >= beam.ranks[0]:
                 state["least_dropped"] = min(state["least_dropped"], bound)
                 continue
             child = beam.kept[_make_room(beam, child_rank)]
             child[PARENT] = parent
             child[SIDE] = side
-            child[JOB] = block + lane
+            child[JOB] = block + element
             child[BOUND] = bound
 
 
 @inline_kernel
 def _busy_shares(beam: Beam, node: Array, side: int, block: int) -> None:
-    """For each child, the sum over the stages of work / time on its side."""
+    """Put each child's sum of work / time over the stages, on its side, into `busy`."""
     times = beam.children.times
     busy = splat(0, beam.busy)
     end = splat(0, times)
@@ -169,8 +182,12 @@ def _next_generation(beam: Beam, jobs: int) -> None:
             child[WORK + 1 - side, stage] = source[WORK + 1 - side, stage]
         copy(beam.places[old, parent], beam.places[new, slot], times.shape[1])
         in_front = beam.in_front[old, parent]
-        beam.places[new, slot, job] = in_front + (1 if side == FRONT else jobs - state["depth"])
-        beam.in_front[new, slot] = in_front + (side == FRONT)
+        if side == FRONT:
+            beam.places[new, slot, job] = in_front + 1
+            beam.in_front[new, slot] = in_front + 1
+        else:
+            beam.places[new, slot, job] = in_front + jobs - state["depth"]
+            beam.in_front[new, slot] = in_front
     state["depth"] += 1
     state["size"] = state["kept"]
     state["next"] = 0
@@ -194,12 +211,12 @@ class BeamSearch(Search):
         self._beam = Beam(
             children=self._children,
             nodes=integers(2, width, ROWS, matrix.stages),
-            places=matrix.lanes(2, width, padded(matrix.jobs)),
+            places=matrix.zeros(2, width, padded(matrix.jobs)),
             in_front=integers(2, width),
             ranks=np.zeros(width),
             slots=integers(width),
             kept=integers(width, 4),
-            busy=np.zeros(LANES, dtype=np.float32),
+            busy=np.zeros(VECTOR_SIZE, dtype=np.float32),
             state=records(1, STATE),
         )
         self._beam.nodes[0, 0, :WORK] = matrix.root()

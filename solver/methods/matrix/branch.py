@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...native.base import Array, inline_kernel, integers, kernel, records
-from ...native.vectors import LANES, bits, less, load, lowest_bit, padded, splat
+from ...native.vectors import VECTOR_SIZE, bits, less, load, lowest_bit, padded, splat
 from ...search.budget import Budget
 from ...search.portfolio import Search
 from ...search.problem import Problem
@@ -51,7 +51,7 @@ def branch_and_bound(dive: Dive) -> int:
             if levels[depth, NEXT] + free > len(dive.pending):
                 return OUT_OF_MEMORY
             _expand(dive, depth, state["upper"])
-            work -= free + LANES
+            work -= free + VECTOR_SIZE
         index = levels[depth, NEXT]
         if index == levels[depth, STOP] or dive.pending[index, 0] >= state["upper"]:
             if depth == 0:
@@ -107,11 +107,11 @@ def _expand(dive: Dive, depth: int, upper: int) -> None:
     if side == NO_SIDE:
         return
     first = stop = dive.levels[depth, NEXT]
-    for block in range(0, free, LANES):
-        lanes = bits(less(load(children.bounds, side, block), splat(upper, children.times)))
-        while lanes:
-            column = block + lowest_bit(lanes)
-            lanes &= lanes - 1
+    for block in range(0, free, VECTOR_SIZE):
+        survivors = bits(less(load(children.bounds, side, block), splat(upper, children.times)))
+        while survivors:
+            column = block + lowest_bit(survivors)
+            survivors &= survivors - 1
             bound = children.bounds[side, column]
             index = stop
             while index > first and pending[index - 1, 0] > bound:
@@ -133,7 +133,7 @@ class Tree:
         matrix = Matrix(problem, budget)
         root = Dive(
             children=matrix.children(),
-            places=matrix.lanes(padded(jobs)),
+            places=matrix.zeros(padded(jobs)),
             job_in=np.arange(jobs),
             column_of=np.arange(jobs),
             nodes=integers(jobs + 1, 3, problem.stages),

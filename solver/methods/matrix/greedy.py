@@ -5,8 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...native.base import Array, accepts, copy, inline_kernel, integers, kernel, move, random_below, random_stream, records, shuffle
-from ...native.vectors import LANES, add, ceiling, least, less, load, maximum, minimum, select, splat, store
+from ...native.base import (
+    Array,
+    accepts,
+    copy,
+    inline_kernel,
+    integers,
+    kernel,
+    move,
+    random_below,
+    random_stream,
+    records,
+    shuffle,
+)
+from ...native.vectors import VECTOR_SIZE, add, ceiling, least, less, load, maximum, minimum, select, splat, store
 from ...search.budget import Budget
 from ...search.portfolio import Search
 from ...search.problem import Problem
@@ -16,15 +28,15 @@ STATE = ("placed", "makespan", "untried", "turn", "current", "best", "rounds", "
 
 
 class Insertions(NamedTuple):
-    """Each lane takes one job out of the order and tries it at every position."""
+    """Each element takes one job out of the order and tries it at every position."""
 
     times: Array  # [job, stage]
-    taken: Array  # [lane]: the position of the lane's job
-    own: Array  # [stage, lane]: that job's times
-    heads: Array  # [stage, lane]
-    tails: Array  # [position, stage, lane]
-    makespans: Array  # [position, lane]
-    shortest: Array  # [lane]: the least makespan with the job anywhere but where it stands
+    taken: Array  # [element]: the position of the element's job
+    own: Array  # [stage, element]: that job's times
+    heads: Array  # [stage, element]
+    tails: Array  # [position, stage, element]
+    makespans: Array  # [position, element]
+    shortest: Array  # [element]: the least makespan with the job anywhere but where it stands
 
 
 class Greedy(NamedTuple):
@@ -48,14 +60,14 @@ def try_insertions(insertions: Insertions, order: Array, placed: int) -> int:
     stages = times.shape[1]
     zero = splat(0, times)
     taken = load(insertions.taken, 0)
-    for lane in range(LANES):
-        job = order[insertions.taken[lane]]
+    for element in range(VECTOR_SIZE):
+        job = order[insertions.taken[element]]
         for stage in range(stages):
-            own[stage, lane] = times[job, stage]
+            own[stage, element] = times[job, stage]
     for stage in range(stages):
         store(zero, heads, stage, 0)
         store(zero, tails, placed - 1, stage, 0)
-    # Without its own job, a lane has order[k] at position k before that job's place and order[k + 1] from there on.
+    # Without its own job, an element has order[k] at position k before that job's place and order[k + 1] from there on.
     for position in range(placed - 2, -1, -1):
         before = less(splat(position, times), taken)
         here = times[order[position]]
@@ -97,8 +109,8 @@ def iterated_greedy(greedy: Greedy, temperature: float) -> None:
             _improve(greedy)
         elif state["placed"] < jobs:
             state["placed"] += 1
-            for lane in range(LANES):
-                greedy.insertions.taken[lane] = state["placed"] - 1
+            for element in range(VECTOR_SIZE):
+                greedy.insertions.taken[element] = state["placed"] - 1
             _make_best_move(greedy)
             if state["placed"] == jobs:
                 state["untried"] = jobs
@@ -115,38 +127,38 @@ def _improve(greedy: Greedy) -> None:
     jobs = len(greedy.order)
     for position in range(jobs):
         greedy.position_of[greedy.order[position]] = position
-    lane = 0
+    element = 0
     turn = state["turn"]
-    while lane < LANES:
+    while element < VECTOR_SIZE:
         position = greedy.position_of[greedy.turns[turn]]
         turn = turn + 1 if turn + 1 < jobs else 0
         if position < state["placed"]:
-            greedy.insertions.taken[lane] = position
-            lane += 1
+            greedy.insertions.taken[element] = position
+            element += 1
     state["turn"] = turn
     if _make_best_move(greedy):
         state["untried"] = state["placed"]
     else:
-        state["untried"] = state["untried"] - LANES
+        state["untried"] = state["untried"] - VECTOR_SIZE
 
 
 @kernel
 def _make_best_move(greedy: Greedy) -> bool:
-    """Make the best move of any lane unless it loses: equal moves walk the plateau. True if it gained."""
+    """Make the best move of any element unless it loses: equal moves walk the plateau. True if it gained."""
     state = greedy.state[0]
     insertions = greedy.insertions
     shortest = try_insertions(insertions, greedy.order, state["placed"])
     standing = 0 + insertions.makespans[insertions.taken[0], 0]
     state["makespan"] = min(shortest, standing)
     if shortest <= standing:
-        lane = 0
-        while insertions.shortest[lane] != shortest:
-            lane += 1
-        source = insertions.taken[lane]
+        element = 0
+        while insertions.shortest[element] != shortest:
+            element += 1
+        source = insertions.taken[element]
         target = 0
         ties = 0
         for position in range(state["placed"]):
-            if insertions.makespans[position, lane] == shortest and position != source:
+            if insertions.makespans[position, element] == shortest and position != source:
                 ties += 1
                 if random_below(greedy.stream, ties) == 0:
                     target = position
@@ -174,17 +186,17 @@ def _next_round(greedy: Greedy, temperature: float) -> None:
 def insertions_for(matrix: Matrix) -> Insertions:
     jobs = matrix.jobs
     stages = matrix.stages
-    lanes = matrix.lanes
-    times = lanes(jobs, stages)
+    zeros = matrix.zeros
+    times = zeros(jobs, stages)
     times[:] = matrix.times.T
     return Insertions(
         times=times,
-        taken=lanes(LANES),
-        own=lanes(stages, LANES),
-        heads=lanes(stages, LANES),
-        tails=lanes(jobs, stages, LANES),
-        makespans=lanes(jobs, LANES),
-        shortest=lanes(LANES),
+        taken=zeros(VECTOR_SIZE),
+        own=zeros(stages, VECTOR_SIZE),
+        heads=zeros(stages, VECTOR_SIZE),
+        tails=zeros(jobs, stages, VECTOR_SIZE),
+        makespans=zeros(jobs, VECTOR_SIZE),
+        shortest=zeros(VECTOR_SIZE),
     )
 
 

@@ -16,7 +16,7 @@ _CELLS_AN_ITERATION = 1_000_000
 
 
 @dataclass(slots=True)
-class Progress:
+class InsertionState:
     placed: int
     work: int
 
@@ -26,7 +26,7 @@ class Construction(NamedTuple):
     order: list[int]  # the placed jobs, then the others in the order in which they will be placed
     heads: list[list[int]]  # [k, stage]: when the first k jobs are through the stage
     tails: list[list[int]]  # [k, stage]: the time from the stage to the end for the last k jobs
-    state: list[Progress]  # one
+    state: list[InsertionState]  # one
 
 
 @kernel
@@ -76,7 +76,7 @@ def insert_jobs(construction: Construction) -> bool:
 
 
 def construct(problem: Problem, budget: Budget) -> None:
-    """Longest job first. Jobs for which there is no time go last."""
+    """Insert the jobs, the longest first. Those for which there is no time go last."""
     if budget.spent:
         return
     runner = PYTHON
@@ -84,7 +84,7 @@ def construct(problem: Problem, budget: Budget) -> None:
         runner = budget.runner_at_hand(kernels_for(problem))
     times = problem.scenario.ticks
     heads, tails = integers(2, problem.jobs + 1, problem.stages)
-    state = table_of(Progress, 1, work=runner.work(_CELLS_AN_ITERATION, problem.stages + 4, on_lists=True))
+    state = table_of(InsertionState, 1, work=runner.work(_CELLS_AN_ITERATION, problem.stages + 4, on_lists=True))
     tables = times.T.copy(), np.argsort(-times.sum(axis=0), kind="stable"), heads, tails, state
     construction = runner.prepared(Construction(*tables))  # type: ignore[arg-type]
     insert_more = runner.bind(insert_jobs, construction)

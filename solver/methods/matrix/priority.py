@@ -18,14 +18,14 @@ _MOST_JOBS = 3000  # a graph has jobs² arcs
 
 @dataclass(frozen=True)
 class PriorityGraphs:
-    """arcs[i, j] says that job i may go before job j."""
+    """The paper's two graphs. arcs[i, j] says that job i may go before job j."""
 
     sufficient: Arcs  # (11): A_sr(i, j) <= A_sr(j, i) for every s < r
     necessary: Arcs  # (12): the same for at least one s < r
 
 
 def pair_conditions(times: Ticks) -> Iterator[Arcs]:
-    """For each s < r, whether A_sr(i, j) <= A_sr(j, i), for all pairs of jobs at once."""
+    """Yield for each pair of stages s < r whether A_sr(i, j) <= A_sr(j, i), for all pairs of jobs at once."""
     for top in range(len(times) - 1):
         first = times[top][:, None]
         second = first + times[top]
@@ -36,14 +36,14 @@ def pair_conditions(times: Ticks) -> Iterator[Arcs]:
 
 
 def building_graphs(times: Ticks) -> Iterator[PriorityGraphs]:
-    """The graphs as they stand after each condition. The last are the true ones."""
+    """Yield the graphs as they stand after each condition. The last are the true ones."""
     jobs = times.shape[1]
     distinct = ~np.eye(jobs, dtype=bool)
     # One stage has no pair of rows, and every order is as good as any other.
     graphs = PriorityGraphs(distinct.copy(), distinct & (len(times) == 1))
     yield graphs
-    for holds in pair_conditions(times):
-        graphs = PriorityGraphs(graphs.sufficient & holds, graphs.necessary | (holds & distinct))
+    for is_met in pair_conditions(times):
+        graphs = PriorityGraphs(graphs.sufficient & is_met, graphs.necessary | (is_met & distinct))
         yield graphs
 
 
@@ -54,7 +54,7 @@ def priority_graphs(times: Ticks) -> PriorityGraphs:
 
 
 def all_pairs_order(arcs: Arcs) -> Order | None:
-    """An order in which every job has an arc to every later one. Under (11), that is optimal."""
+    """Return an order in which every job has an arc to every later one, if any. Under (11), that is optimal."""
     lacking = (~arcs).sum(axis=1) - 1
     order: list[int] = []
     for _ in arcs:
@@ -101,7 +101,7 @@ class PathSearch(Search):
         problem.prove()
 
     def _walk(self, arcs: Arcs) -> Iterator[bool]:
-        """Depth first along the arcs, leaving a path once some stage's remaining work rules it out."""
+        """Go depth first along the arcs, and leave a path once some stage's remaining work rules it out."""
         problem = self._problem
         times = self._problem.scenario.ticks.T
         tails = np.cumsum(times[:, ::-1], axis=1)[:, ::-1] - times

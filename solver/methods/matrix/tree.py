@@ -3,13 +3,13 @@
 A node fixes a prefix and a suffix of the order. It is a matrix with a column a stage and these rows:
 FRONT, the earliest that a free job can start; BACK, the least time from a free job's end to the makespan;
 REST, the free jobs' work. Appending job j starts it at s[i] = max(FRONT[i], s[i-1] + p[i-1][j]), with the bound
-max_i(s[i] + REST[i] + BACK[i]). Prepending mirrors that. One lane bounds one child.
+max_i(s[i] + REST[i] + BACK[i]). Prepending mirrors that. One element bounds one child.
 """
 
 from typing import NamedTuple
 
 from ...native.base import Array, inline_kernel
-from ...native.vectors import LANES, add, less, load, maximum, select, shortfall, splat, store
+from ...native.vectors import VECTOR_SIZE, add, less, load, maximum, select, shortfall, splat, store
 
 FRONT, BACK, REST = 0, 1, 2
 NO_SIDE = -1
@@ -39,7 +39,7 @@ def choose_side(children: Children, node: Array, places: Array, columns: int, up
     zero = splat(0, times)
     limit = splat(upper, times)
     front_room = back_room = 0.0
-    for block in range(0, columns, LANES):
+    for block in range(0, columns, VECTOR_SIZE):
         front_bound = back_bound = select(less(zero, load(places, block)), limit, zero)
         head = tail = zero
         for stage in range(stages):

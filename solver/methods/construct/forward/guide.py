@@ -11,7 +11,7 @@ _PREFERENCE_FOR_BUSY_STAGES = 2  # a stage counts by this power of its load
 
 
 class Shape(NamedTuple):
-    """A pair holds the values for the first and the last layer.
+    """How the weights change along the stages and the order. A pair has the values for the first and last layer.
 
     With a tilt of t, the first stage counts e^t times as much as the last. Early on it is the first stages' idle time
     that holds all later jobs up, and towards the end it is the last stages'.
@@ -31,11 +31,12 @@ _SPREAD_OF_FURTHER_SHAPES = 0.15
 
 
 class Weigher:
-    """`number` picks the shape: each thread has its own."""
+    """Gives the weights of the rank at each depth. `number` picks the shape: each thread has its own."""
 
     def __init__(self, line: Line, number: int) -> None:
         self.is_sum = not line.aim["by_makespan"][0]
-        self._shape = shape = (_FOR_SUMS if self.is_sum else _FOR_MAKESPAN)[number % 2]
+        shapes = _FOR_SUMS if self.is_sum else _FOR_MAKESPAN
+        self._shape = shape = shapes[number % 2]
         self._machines = line.stages["machines"]
         self._times = line.times.astype(np.float64)
         loads = self._times.sum(axis=0) / self._machines + 1e-9
@@ -46,7 +47,7 @@ class Weigher:
         self.sizes = shape.size * self._by_job(self._stage_weights(shape.size_tilt))
 
     def at(self, depth: int) -> tuple[Array, Array, Array]:
-        """The weights of each machine's and each stage's time in the clock, and each job's credit."""
+        """Return the weights of each machine's and each stage's time in the clock, and each job's credit."""
         done = depth / len(self._times)
         idle, tilt = (first + (last - first) * done for first, last in (self._shape.idle, self._shape.tilt))
         stage_weights = idle * self._stage_weights(tilt)

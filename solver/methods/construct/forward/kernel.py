@@ -1,6 +1,6 @@
 """One layer of a beam search that appends jobs (after Libralesso et al. 2022), 16 children at a time.
 
-A node is a beginning of an order. Its rank is an estimate of the best order that begins so:
+A node is a prefix of an order. Its rank is an estimate of the best order that begins so:
 
     cost so far + weight left × clock + smith
 
@@ -16,7 +16,7 @@ from ....fronts.append import append_job
 from ....fronts.records import RELEASE, Rules
 from ....fronts.recurrence import lateness
 from ....native.base import Array, copy, inline_kernel, kernel
-from ....native.vectors import LANES, bits, floats, less, load, lowest_bit, read, splat, store
+from ....native.vectors import VECTOR_SIZE, bits, floats, less, load, lowest_bit, read, splat, store
 
 COST, WEIGHT_LEFT, SIZES, WORK = range(4)  # the columns of `Nodes.sums`; from WORK on, the work on each stage
 COUNTS = ("depth", "parents", "next", "listed", "children", "width", "work", "by_smith")
@@ -30,10 +30,10 @@ class Nodes(NamedTuple):
 
 
 class Jobs(NamedTuple):
-    """In Smith's order, and in blocks of 16."""
+    """The jobs in Smith's order, and in blocks of 16."""
 
-    times: Array  # [block, stage, lane]
-    facts: Array  # [block, fact, lane]
+    times: Array  # [block, stage, element]
+    attributes: Array  # [block, attribute, element]
     weights: Array  # [job]
     sizes: Array  # [job]
     keys: Array  # [(as a placed job, as the last one), job]
@@ -52,21 +52,21 @@ class Layer(NamedTuple):
     rules: Rules
     jobs: Jobs
     guide: Guide
-    front: Array  # [slot, lane]
+    front: Array  # [slot, element]
     ranks: Array  # of the listed children
-    codes: Array  # of the listed children: parent × all lanes + job
+    codes: Array  # of the listed children: parent × all columns + job
     state: Array
 
 
 @kernel
 def list_children(layer: Layer, parents: Nodes) -> None:
-    """List those with a rank below `threshold`, until the parents, the room or the `work` run out."""
+    """List the children with a rank below `threshold`, until the parents, the room or the `work` run out."""
     state = layer.state[0]
     jobs = layer.jobs
     guide = layer.guide
     columns = len(jobs.weights)
     listed = state["listed"]
-    while state["next"] < state["parents"] and state["work"] > 0 and listed + columns + LANES <= len(layer.ranks):
+    while state["next"] < state["parents"] and state["work"] > 0 and listed + columns + VECTOR_SIZE <= len(layer.ranks):
         parent = state["next"]
         sums = parents.sums[parent]
         left = parents.left[parent]
@@ -81,25 +81,27 @@ def list_children(layer: Layer, parents: Nodes) -> None:
         smith = 0.0
         if state["by_smith"]:
             smith = _smith(jobs, left, sums[WEIGHT_LEFT], guide.savings)
-        # Lanes hold only the difference from the parent, since they have few digits.
+        # Vectors hold only the difference from the parent, since they have few digits.
         base = sums[COST] + sums[WEIGHT_LEFT] * clock + smith
         limit = splat(state["threshold"] - base, guide.savings)
         for block in range(len(left)):
             if not left[block]:
                 continue
             late = _append_block(layer, front, block)
-            weight = load(jobs.weights, block * LANES)
-            tick = splat(-load_before, guide.savings) - load(guide.credits, block * LANES)
+            weight = load(jobs.weights, block * VECTOR_SIZE)
+            tick = splat(-load_before, guide.savings) - load(guide.credits, block * VECTOR_SIZE)
             for slot in range(len(guide.slot_weights)):
                 tick = tick + floats(load(layer.front, slot, 0)) * guide.slot_weights[slot]
-            change = weight * (late - tick - clock) + tick * sums[WEIGHT_LEFT] - load(guide.savings, block * LANES)
+            change = (
+                weight * (late - tick - clock) + tick * sums[WEIGHT_LEFT] - load(guide.savings, block * VECTOR_SIZE)
+            )
             wanted = bits(less(change, limit)) & int(left[block])
             store(change, guide.savings, columns)
             while wanted:
-                lane = lowest_bit(wanted)
+                element = lowest_bit(wanted)
                 wanted &= wanted - 1
-                layer.ranks[listed] = base + guide.savings[columns + lane]
-                layer.codes[listed] = parent * columns + block * LANES + lane
+                layer.ranks[listed] = base + guide.savings[columns + element]
+                layer.codes[listed] = parent * columns + block * VECTOR_SIZE + element
                 listed += 1
             state["work"] -= 1
         state["next"] += 1
@@ -108,13 +110,13 @@ def list_children(layer: Layer, parents: Nodes) -> None:
 
 @inline_kernel
 def _smith(jobs: Jobs, left: Array, weight_left: float, savings: Array) -> float:
-    """Σ weight × end on one machine. Without a job, its own term goes, and all behind it end sooner by its size."""
+    """Return Σ weight × end on one machine, and put what it falls by without each job into `savings`."""
     total = end = 0.0
     for block in range(len(left)):
-        lanes = int(left[block])
-        while lanes:
-            job = block * LANES + lowest_bit(lanes)
-            lanes &= lanes - 1
+        members = int(left[block])
+        while members:
+            job = block * VECTOR_SIZE + lowest_bit(members)
+            members &= members - 1
             end = end + jobs.sizes[job]
             weight_left = weight_left - jobs.weights[job]
             total += jobs.weights[job] * end
@@ -126,13 +128,13 @@ def _smith(jobs: Jobs, left: Array, weight_left: float, savings: Array) -> float
 def _append_block(layer: Layer, front: Array, block: int) -> Array:
     """Put the fronts of a block's 16 children into `layer.front`, and return their jobs' lateness."""
     times = layer.jobs.times[block]
-    facts = layer.jobs.facts[block]
-    release = load(facts, RELEASE, 0)
+    attributes = layer.jobs.attributes[block]
+    release = load(attributes, RELEASE, 0)
     for slot in range(len(front)):
         store(read(front, slot, release), layer.front, slot, 0)
     depth = layer.state[0]["depth"]
     span = (0, len(times))
-    return floats(lateness(facts, append_job(layer.rules, layer.front, times, facts, release, depth, span)))
+    return floats(lateness(attributes, append_job(layer.rules, layer.front, times, attributes, release, depth, span)))
 
 
 @kernel
@@ -155,20 +157,20 @@ def make_children(layer: Layer, parents: Nodes, children: Nodes, seen: Array) ->
             continue
         seen[mark % len(seen)] = mark
         child = state["children"]
-        block = job // LANES
-        lane = job % LANES
+        block = job // VECTOR_SIZE
+        element = job % VECTOR_SIZE
         store(_append_block(layer, parents.fronts[parent], block), layer.guide.savings, columns)
         for slot in range(children.fronts.shape[1]):
-            children.fronts[child, slot] = layer.front[slot, lane]
+            children.fronts[child, slot] = layer.front[slot, element]
         copy(parents.left[parent], children.left[child], children.left.shape[1])
-        children.left[child, block] ^= 1 << lane
+        children.left[child, block] ^= 1 << element
         before = parents.sums[parent]
         sums = children.sums[child]
-        sums[COST] = before[COST] + jobs.weights[job] * layer.guide.savings[columns + lane]
+        sums[COST] = before[COST] + jobs.weights[job] * layer.guide.savings[columns + element]
         sums[WEIGHT_LEFT] = before[WEIGHT_LEFT] - jobs.weights[job]
         sums[SIZES] = before[SIZES] + jobs.sizes[job]
         for stage in range(jobs.times.shape[1]):
-            sums[WORK + stage] = before[WORK + stage] + jobs.times[block, stage, lane]
+            sums[WORK + stage] = before[WORK + stage] + jobs.times[block, stage, element]
         children.keys[child] = key
         layer.codes[child] = code
         state["children"] += 1

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from .....scenarios.model.basics import Ticks
-from ....fronts.forms import BUFFERS, PLAIN, UNIFORM_WIDE, Fitted, vectors
+from ....fronts.forms import BUFFERS, PLAIN, UNIFORM_WIDE, Fitted, vector_zeros
 from ....fronts.line import straight_line
 from ....fronts.records import WEIGHT
 from ....native.base import Array, integers, records
-from ....native.vectors import LANES, padded
+from ....native.vectors import VECTOR_SIZE, padded
 from ....search.budget import Budget, Stopwatch
 from ....search.features import MATRIX, Feature, features
 from ....search.portfolio import Search, run_alone
@@ -35,7 +35,7 @@ def fit(problem: Problem) -> Fitted | None:
 
 
 def kernels_for(problem: Problem) -> list[str]:
-    """Return none if the line does not fit into lanes."""
+    """Name the kernel that the line needs, or none if it does not fit into vectors."""
     fitted = fit(problem)
     if not fitted:
         return []
@@ -49,18 +49,20 @@ class ForwardBeam(Search):
         line = fitted.line
         runner = budget.runner
         self._weigher = weigher = Weigher(line, thread)
-        lanes = fitted.in_lanes()
+        vector_line = fitted.as_vectors()
         columns = padded(problem.jobs)
-        self._job_in = np.argsort(weigher.sizes / np.maximum(line.facts[:, WEIGHT], 1e-9), kind="stable")
+        self._job_in = np.argsort(weigher.sizes / np.maximum(line.attributes[:, WEIGHT], 1e-9), kind="stable")
         slots = len(line.empty_front)
-        blocks = columns // LANES
-        node_bytes = 2 * (slots * lanes.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
+        blocks = columns // VECTOR_SIZE
+        node_bytes = (
+            2 * (slots * vector_line.times.itemsize + 2 * blocks + 8 * (WORK + problem.stages)) + 4 * problem.jobs
+        )
         most_bytes = min(_MOST_BYTES, _MOST_BYTES_IN_ALL // budget.threads)
         self._widest = widest = max(1, min(most_bytes // (node_bytes + 200), 2**31 // columns))
         jobs = Jobs(
-            times=self._in_blocks(lanes.times),
-            facts=self._in_blocks(lanes.facts),
-            weights=self._in_columns(line.facts[:, WEIGHT]),
+            times=self._in_blocks(vector_line.times),
+            attributes=self._in_blocks(vector_line.attributes),
+            weights=self._in_columns(line.attributes[:, WEIGHT]),
             sizes=self._in_columns(weigher.sizes),
             keys=np.random.default_rng(0).integers(1, 2**62, (2, columns)),
         )
@@ -68,25 +70,31 @@ class ForwardBeam(Search):
             slot_weights=np.zeros(weigher.machines, np.float32),
             stage_weights=np.zeros(problem.stages, np.float32),
             credits=np.zeros(columns, np.float32),
-            savings=np.zeros(columns + LANES, np.float32),
+            savings=np.zeros(columns + VECTOR_SIZE, np.float32),
         )
         room = self._room_for(_SPARE * widest)
         state = records(1, COUNTS, ("threshold", "lead"))
         self._layer = Layer(
-            lanes.rules, jobs, guide, vectors(lanes.times, slots), np.zeros(room), integers(room), state
+            vector_line.rules,
+            jobs,
+            guide,
+            vector_zeros(vector_line.times, slots),
+            np.zeros(room),
+            integers(room),
+            state,
         )
         self._parents, self._children = (
             Nodes(
-                np.zeros((widest, slots), lanes.times.dtype),
+                np.zeros((widest, slots), vector_line.times.dtype),
                 np.zeros((widest, blocks), np.uint16),
                 np.zeros((widest, WORK + problem.stages)),
                 integers(widest),
             )
             for _ in range(2)
         )
-        self._parents.fronts[0] = lanes.empty_front
+        self._parents.fronts[0] = vector_line.empty_front
         self._parents.left[0] = np.packbits(np.arange(columns) < problem.jobs, bitorder="little").view("<u2")
-        self._parents.sums[0, WEIGHT_LEFT] = line.facts[:, WEIGHT].sum() if weigher.is_sum else 1
+        self._parents.sums[0, WEIGHT_LEFT] = line.attributes[:, WEIGHT].sum() if weigher.is_sum else 1
         self._seen = integers(4 * widest + 1)
         self._work = runner.work(600_000, slots + 8)
         self._list = runner.kernel(list_children, self._layer, self._parents)
@@ -95,8 +103,8 @@ class ForwardBeam(Search):
         self._steps = self._search()
 
     def _room_for(self, count: int) -> int:
-        """The length of a list that is cut down to the best `count` whenever it is about full."""
-        return 2 * (count + padded(self._problem.jobs) + LANES)
+        """Return the length of a list that is cut down to the best `count` whenever it is about full."""
+        return 2 * (count + padded(self._problem.jobs) + VECTOR_SIZE)
 
     def _in_columns(self, values: Array) -> Array:
         columns = np.zeros(padded(len(values)), np.float32)
@@ -106,8 +114,8 @@ class ForwardBeam(Search):
     def _in_blocks(self, table: Array) -> Array:
         rows = np.zeros((padded(len(table)), table.shape[1]), table.dtype)
         rows[: len(table)] = table[self._job_in]
-        blocks = vectors(table, len(rows) // LANES, table.shape[1])
-        blocks[:] = rows.reshape(-1, LANES, table.shape[1]).transpose(0, 2, 1)
+        blocks = vector_zeros(table, len(rows) // VECTOR_SIZE, table.shape[1])
+        blocks[:] = rows.reshape(-1, VECTOR_SIZE, table.shape[1]).transpose(0, 2, 1)
         return blocks
 
     def step(self) -> None:
@@ -115,7 +123,7 @@ class ForwardBeam(Search):
         self.finished = next(self._steps, True)
 
     def _search(self) -> Iterator[bool]:
-        """Yields whenever an iteration's work is done."""
+        """Build the layers one after another, and yield whenever an iteration's work is done."""
         state = self._layer.state[0]
         jobs = self._problem.jobs
         state["parents"] = 1
@@ -141,7 +149,7 @@ class ForwardBeam(Search):
         return len(self._layer.jobs.times) * (1 - depth / self._problem.jobs / 2) + _OVERHEAD_IN_BLOCKS
 
     def _affordable_width(self, watch: Stopwatch, effort: float, depth: int) -> float:
-        """The width with which the remaining layers would just use the budget up, at the speed so far."""
+        """Return the width with which the remaining layers would just use the budget up, at the speed so far."""
         used = watch.share_used
         layers = self._problem.jobs - depth
         return effort * (_AIM - used) / max(used, 1e-9) / (layers * self._effort_at(depth + layers // 2))
@@ -185,14 +193,17 @@ class ForwardBeam(Search):
             self._make(self._layer, self._parents, self._children, self._seen)
 
     def offer_best(self) -> None:
-        """If the pass has not got to the end, the jobs that are left follow in the order of the best schedule."""
+        """Offer the best node's order. Jobs that the pass has not got to follow as in the best schedule so far."""
         node = 0
         columns = []
         is_whole = len(self._history) == self._problem.jobs
         if is_whole:
             count = len(self._history[-1])
-            last = self._parents.fronts[:count, : self._weigher.machines].max(axis=1)
-            node = int((self._parents.sums[:count, COST] if self._weigher.is_sum else last).argmin())
+            if self._weigher.is_sum:
+                costs = self._parents.sums[:count, COST]
+            else:
+                costs = self._parents.fronts[:count, : self._weigher.machines].max(axis=1)
+            node = int(costs.argmin())
         for codes in reversed(self._history):
             node, column = divmod(int(codes[node]), len(self._layer.jobs.weights))
             columns.append(column)

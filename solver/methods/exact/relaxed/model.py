@@ -35,7 +35,7 @@ Precedences = dict[tuple[int, int], IntVar]  # for two jobs, whether the first i
 
 
 class Model:
-    """It asks for the least value from `least` to `most` that these jobs can have."""
+    """The model that asks for the least value from `least` to `most` that some jobs can have."""
 
     def __init__(self, problem: Problem, jobs: Sequence[int], least: int, most: int) -> None:
         self._problem = problem
@@ -145,7 +145,10 @@ class Model:
         scenario = self._scenario
         count = self._problem.stages
         is_fifo = scenario.queues == "fifo"
-        cuts = range(count - 1) if is_fifo else [gap for gap in self._in_use if not self._problem.one_order]
+        if is_fifo:
+            cuts = list(range(count - 1))
+        else:
+            cuts = [gap for gap in self._in_use if not self._problem.one_order]
         is_tied = {gap: not is_fifo and self._in_use[gap] is not self._true for gap in cuts}
         orders: list[Precedences | None] = []
         for first, stop in pairwise([0, *(gap + 1 for gap in cuts), count]):
@@ -256,7 +259,10 @@ class Model:
             if crosses[job]:
                 before = np.flatnonzero(scenario.visits[: gap + 1, job]).tolist()
                 onward = self._operations[scenario.next_stages[gap, job]][job]
-                model.add(is_full >= (self._operations[before[-1]][job].end if before else scenario.jobs[job].release))
+                if before:
+                    model.add(is_full >= self._operations[before[-1]][job].end)
+                else:
+                    model.add(is_full >= scenario.jobs[job].release)
                 model.add(onward.start >= is_full + converter.least_time).only_enforce_if(self._in_use[gap])
 
     def _completion(self, job: int) -> IntVar:
@@ -300,4 +306,6 @@ class Model:
             else:
                 behind = [other if solver.value(is_before) else one for (one, other), is_before in order.items()]
                 orders[stage] = np.argsort(np.bincount(np.array(behind, int), minlength=len(spans)), kind="stable")
-        return (orders[0] if scenario.queues == "fifo" else orders), machines
+        if scenario.queues == "fifo":
+            return orders[0], machines
+        return orders, machines

@@ -86,6 +86,7 @@ def least_value(problem: Problem, jobs: Sequence[int], least: int, to_beat: int,
 
 
 def solve_whole(problem: Problem, budget: Budget) -> None:
+    """Give CP-SAT all jobs, and take over its plan and its bound."""
     if not _can_begin(problem, budget):
         return
     if problem.cost.excess:
@@ -106,7 +107,7 @@ def may_blame_few_jobs(problem: Problem) -> bool:
 
 
 def bound_by_few_jobs(problem: Problem, budget: Budget) -> None:
-    """Add jobs while the bound rises, and then take out those that it does not need."""
+    """Bound the value by a few jobs: add jobs while the bound rises, and take out those that it does not need."""
     if not may_blame_few_jobs(problem) or problem.cost.excess or problem.proved or budget.spent:
         return
     suspects = _suspects(problem)

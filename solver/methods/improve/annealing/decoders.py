@@ -1,4 +1,4 @@
-"""How the one order that annealing works on becomes a schedule."""
+"""Decoders: how the one order that annealing works on becomes a schedule."""
 
 from functools import cached_property, partial
 
@@ -14,10 +14,10 @@ from ....search import tuning
 from ....search.features import MATRIX, Feature, features
 from ....search.problem import Problem
 from ....timing.evaluator import Evaluator, runner_for, sort_by_arrival
-from .arrivals import legs_of
+from .arrivals import segments_of
 
 STRAIGHT_FORMS = PLAIN, SHIFTS, UNIFORM, UNIFORM_WIDE, GENERAL
-FORMS_WITH_LEGS = POOLS, UNIFORM, GENERAL
+FORMS_WITH_SEGMENTS = POOLS, UNIFORM, GENERAL
 _REVERSIBLE = features(MATRIX, Feature.POOLS, Feature.ROLLING, Feature.SEVERAL_ORDERS)
 _ANY_ORDER = Converter(mode="rolling")
 _EXTRA_PLACES = 3  # a job on a quick machine, or one that skips, overtakes more jobs than there are machines
@@ -25,10 +25,12 @@ _PLACES_TRIED = 10  # for the one swap that brings a converter into use
 
 
 def gaps_in_use(problem: Problem) -> list[int]:
-    """Where a change of order pays in nearly any schedule: where jobs overtake, or for a limited buffer.
+    """List the gaps where a change of order pays in nearly any schedule: where jobs overtake, or buffers fill. If
+    `max_reorders` allows only some, those behind the most machines go first, and then those for the least room. Jobs
+    that pass within a limited buffer delay each other in a way that vectors do not know, so such gaps stay out.
 
     If `max_reorders` allows only some, those behind the most machines go first, and then those for the least room.
-    Jobs that pass within a limited buffer hold each other up in a way that lanes do not know, so such gaps stay out.
+    Jobs that pass within a limited buffer hold each other up in a way that vectors do not know, so such gaps stay out.
     """
     scenario = problem.scenario
     stages = problem.scenario.stages
@@ -60,25 +62,25 @@ def _places(scenario: Scenario, gap: int) -> int:
     return min(places, converter.lanes or places, len(scenario.jobs), MOST_MACHINES)
 
 
-def routes_for(problem: Problem) -> list["Route"]:
-    """Return none if the line does not fit into lanes."""
+def decoders_for(problem: Problem) -> list["Decoder"]:
+    """List the decoders that are worth annealing with. There is none if the line does not fit into vectors."""
     ways = [(False, 0)]
     if _can_turn_round(problem):
         ways.append((True, 0))
     elif problem.scenario.machine_ticks:
-        ways.append((False, tuning.THRIFT))
-    routes = []
-    for is_backwards, thrift in ways:
+        ways.append((False, tuning.MACHINE_TIME_WEIGHT))
+    decoders = []
+    for is_backwards, machine_time_weight in ways:
         scenario = problem.scenario
         in_use = gaps_in_use(problem)
         if is_backwards:
             scenario = Scenario(scenario.stages[::-1], scenario.jobs, scenario.ticks[::-1], converters=(_ANY_ORDER,))
             in_use = [gap for gap in scenario.placed_converters if _places(scenario, gap) > 1]
-        has_legs = any(_places(scenario, gap) > 1 for gap in in_use)
-        forms = FORMS_WITH_LEGS if has_legs else STRAIGHT_FORMS
+        has_segments = any(_places(scenario, gap) > 1 for gap in in_use)
+        forms = FORMS_WITH_SEGMENTS if has_segments else STRAIGHT_FORMS
         if fitted := Fitted.of(partial(straight_line, scenario, problem.goal, in_use), problem.usual_makespan, forms):
-            routes.append(Route(problem, scenario, in_use, fitted, thrift))
-    return routes
+            decoders.append(Decoder(problem, scenario, in_use, fitted, machine_time_weight))
+    return decoders
 
 
 def _can_turn_round(problem: Problem) -> bool:
@@ -89,22 +91,25 @@ def _can_turn_round(problem: Problem) -> bool:
     return Feature.POOLS in problem.features and all(is_free) and problem.scenario.max_reorders is None
 
 
-class Route:
-    """The line with the converters at some gaps taken to be in use. `scenario` is the problem's, or its reverse."""
+class Decoder:
+    """Turns an order into a schedule, with some converters in use. `scenario` is the problem's, or its reverse."""
 
-    def __init__(self, problem: Problem, scenario: Scenario, in_use: list[int], fitted: Fitted, thrift: int) -> None:
+    def __init__(
+        self, problem: Problem, scenario: Scenario, in_use: list[int], fitted: Fitted, machine_time_weight: int
+    ) -> None:
         self._problem = problem
         self._scenario = scenario
         self._in_use = in_use
-        self._thrift = thrift
+        self._machine_time_weight = machine_time_weight
         self._is_backwards = scenario is not problem.scenario
         self.fitted = fitted
-        fitted.line.stages["thrift"] = thrift
-        self.lanes = fitted.in_lanes()
+        fitted.line.stages["machine_time_weight"] = machine_time_weight
+        self.vector_line = fitted.as_vectors()
         rows = {gap: places for gap in in_use if (places := _places(scenario, gap)) > 1}
-        legs, self.slots = legs_of(fitted.line, rows)
-        self.legs = legs if rows else None
-        self.kernel = f"{'arrivals' if rows else 'annealing'}-{fitted.form.name}"
+        segments, self.slots = segments_of(fitted.line, rows)
+        self.segments = segments if rows else None
+        kind = "arrivals" if rows else "annealing"
+        self.kernel = f"{kind}-{fitted.form.name}"
 
     def order_from(self, orders: Ticks) -> Ticks:
         first: Ticks = orders[-1, ::-1] if self._is_backwards else orders[0]
@@ -115,7 +120,7 @@ class Route:
         order = order.astype(np.int64)
         orders = np.broadcast_to(order, problem.orders.shape)
         machines = None
-        if self.legs is not None or self._is_backwards or problem.scenario.machine_ticks:
+        if self.segments is not None or self._is_backwards or problem.scenario.machine_ticks:
             orders, machines = self._decoded(order)
         if problem.scenario.queues == "fifo":
             orders = order
@@ -125,7 +130,7 @@ class Route:
         problem.offer(orders, machines)
 
     def _decoded(self, order: Ticks) -> tuple[Ticks, Ticks | None]:
-        """Return each stage's order and the named machines, as they come about in the lanes."""
+        """Return each stage's order and the named machines, as they come about in the vectors."""
         evaluator = self._evaluator
         evaluator(order)
         orders = np.array(evaluator.floor.orders)
@@ -139,12 +144,12 @@ class Route:
         scenario = self._scenario
         evaluator = Evaluator(scenario, self._problem.goal, runner_for(scenario.operations))
         sort_by_arrival(evaluator.floor, scenario, {gap: _places(scenario, gap) for gap in self._in_use})
-        evaluator.floor.state[0].thrift = self._thrift
-        evaluator.floor.state[0].needs_time_order = 0  # as in the lanes
+        evaluator.floor.state[0].machine_time_weight = self._machine_time_weight
+        evaluator.floor.state[0].needs_time_order = 0  # as in the vectors
         return evaluator
 
     def _with_a_change(self, orders: Ticks, gap: int) -> Ticks:
-        """A converter lifts the buffer's limit only where the order changes, so swap two neighbours if need be."""
+        """Make sure that the order changes at a gap, since only then does its converter lift the buffer's limit."""
         problem = self._problem
         if gap not in problem.scenario.tight_gaps or (orders[gap] != orders[gap + 1]).any():
             return orders

@@ -14,7 +14,7 @@ SHARE_BELOW_P90 = 0.9
 
 @dataclass(frozen=True)
 class Aim:
-    """`mean` and `p90` are of the objective. `on-time` is the chance that the makespan meets the deadline."""
+    """The mean or the 90th percentile of the objective, or the chance that the makespan meets a deadline."""
 
     name: str
     deadline: float | None = None  # in the user's units
@@ -26,13 +26,15 @@ class Aim:
             raise InputError("--plan-for on-time: say by when, with --deadline TIME")
 
     def figure(self, values: Array) -> Any:
-        """Of the runs along the last axis."""
+        """Return the aim's figure for the runs along the last axis."""
         if self.name == "p90":
             return np.quantile(values, SHARE_BELOW_P90, axis=-1)
-        return (values if self.name == "mean" else values <= self.deadline).mean(axis=-1)
+        if self.name == "mean":
+            return values.mean(axis=-1)
+        return (values <= self.deadline).mean(axis=-1)
 
     def gain(self, values: Array, others: Array) -> Any:
-        """By how much the first runs are better."""
+        """Return by how much the first runs are better than the others."""
         difference = self.figure(others) - self.figure(values)
         if self.name == "on-time":
             return -difference

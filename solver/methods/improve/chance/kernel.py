@@ -8,13 +8,13 @@ For the mean, the loss is the value itself. For a quantile or a deadline it is a
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ....fronts.append import append_job
 from ....fronts.records import RELEASE, WEIGHT, Rules
 from ....fronts.recurrence import lateness
-from ....native.base import HUGE, Array, accepted_rise, copy, inline_kernel, kernel, random_below
-from ....native.vectors import LANES, add, floats, load, maximum, read, splat, store
+from ....native.base import HUGE, Array, Row, accepted_rise, copy, inline_kernel, kernel, random_below
+from ....native.vectors import VECTOR_SIZE, add, floats, load, maximum, read, splat, store
 from ....timing.converters import crosses, time_converters
 from ....timing.evaluator import evaluate
 from ....timing.floor import BATCH, MAKESPAN, NONE, Floor
@@ -40,20 +40,20 @@ class RaceState:
     if_stuck: float  # the value of a sample in which the plan deadlocks
 
 
-class InLanes(NamedTuple):
-    """The samples of a line that can be run job by job, one in each lane."""
+class SampleVectors(NamedTuple):
+    """The samples of a line that can be run job by job, one in each element."""
 
     rules: Rules
-    times: Array  # [block, job, stage, lane]
-    facts: Array  # [job, fact]
+    times: Array  # [block, job, stage, element]
+    attributes: Array  # [job, attribute]
     empty_front: Array
-    front: Array  # [slot, lane]
-    ready: Array  # [job, lane]
+    front: Array  # [slot, element]
+    ready: Array  # [job, element]
 
 
 class Race(NamedTuple):
-    in_lanes: Any  # one of these two is None
-    one_by_one: Any  # [sample]: `Floor.times`; the last holds the fixed times
+    in_vectors: SampleVectors | None  # one of these two is None
+    one_by_one: Array | None  # [sample]: `Floor.times`; the last holds the fixed times
     values: Array  # [2, sample]
     losses: Array
     state: list[RaceState]  # one
@@ -69,7 +69,7 @@ def anneal_for_chance(floor: Floor, moves: Moves, kept: Kept, race: Race) -> Non
         first, stop = 0, len(floor.stages)
         if not state.is_new:
             first, stop = change(floor, moves)
-            if is_unchanged(floor, kept, first, stop, True):
+            if is_unchanged(floor, kept, first, stop, with_machines=True):
                 continue
         if _is_allowed(race.one_by_one, floor, kept, first, stop) or state.is_new:
             wins, blocks = _race(floor, moves.stream, race)
@@ -77,13 +77,13 @@ def anneal_for_chance(floor: Floor, moves: Moves, kept: Kept, race: Race) -> Non
             if wins:
                 keep(floor, kept, CURRENT, first, stop)
                 state.current = 1 - state.current
-        restore(floor, kept, CURRENT, first, stop, True)
+        restore(floor, kept, CURRENT, first, stop, with_machines=True)
         if state.is_new:
             state.is_new = left = 0
 
 
 @inline_kernel
-def _is_allowed(one_by_one: Any, floor: Floor, kept: Kept, first: int, stop: int) -> bool:
+def _is_allowed(one_by_one: Array | None, floor: Floor, kept: Kept, first: int, stop: int) -> bool:
     """Whether the plan keeps the limits with fixed times. Jobs choose machines then, and keep them in all samples."""
     if one_by_one is None:
         reorders = time_converters(floor.converters, floor.orders, len(floor.jobs))
@@ -91,7 +91,7 @@ def _is_allowed(one_by_one: Any, floor: Floor, kept: Kept, first: int, stop: int
     excess, _ = _run_sample(floor, one_by_one[len(one_by_one) - 1])
     if excess <= 0:
         keep(floor, kept, _ON_TRIAL, first, stop)
-        restore(floor, kept, _ON_TRIAL, first, stop, True)
+        restore(floor, kept, _ON_TRIAL, first, stop, with_machines=True)
     return excess <= 0
 
 
@@ -108,15 +108,15 @@ def _race(floor: Floor, stream: list[int], race: Race) -> tuple[bool, int]:
     squares = 0.0
     for done in range(1, blocks + 1):
         block = (start + done) % blocks
-        _run_in_lanes(race.in_lanes, floor, block, race.values[trial])
+        _run_in_vectors(race.in_vectors, floor, block, race.values[trial])
         _run_one_by_one(race.one_by_one, floor, block, race.values[trial], state.if_stuck)
-        for sample in range(block * LANES, (block + 1) * LANES):
+        for sample in range(block * VECTOR_SIZE, (block + 1) * VECTOR_SIZE):
             race.losses[trial, sample] = _loss(state, float(race.values[trial, sample]))
             difference = race.losses[trial, sample] - race.losses[current, sample]
             total = total + difference
             squares = squares + difference * difference
-        mean = total / (done * LANES)
-        count = done * LANES
+        mean = total / (done * VECTOR_SIZE)
+        count = done * VECTOR_SIZE
         doubt = _Z * math.sqrt(max(0.0, squares / count - mean * mean) * (1 - done / blocks) / count)
         if not state.is_new and done >= min(blocks, _LEAST_BLOCKS) and mean - doubt > threshold:
             return False, done
@@ -132,43 +132,45 @@ def _loss(state: RaceState, value: float) -> float:
 
 
 @inline_kernel
-def _run_in_lanes(lanes: Any, floor: Floor, block: int, values: Array) -> None:
+def _run_in_vectors(samples: SampleVectors | None, floor: Floor, block: int, values: Array) -> None:
     """Run the floor's plan job by job in 16 samples, with the delays that the gaps have."""
-    if lanes is None:
+    if samples is None:
         return
     stages = len(floor.stages)
     jobs = len(floor.jobs)
-    like = load(lanes.ready, 0, 0)
-    for slot in range(len(lanes.front)):
-        store(read(lanes.empty_front, slot, like), lanes.front, slot, 0)
+    like = load(samples.ready, 0, 0)
+    for slot in range(len(samples.front)):
+        store(read(samples.empty_front, slot, like), samples.front, slot, 0)
     for job in range(jobs):
-        store(read(lanes.facts[job], RELEASE, like), lanes.ready, job, 0)
+        store(read(samples.attributes[job], RELEASE, like), samples.ready, job, 0)
     first = 0
     for stage in range(stages):
         is_in_use = floor.converters.gaps[stage].delay != NONE
         if is_in_use or stage == stages - 1:
-            _run_group(lanes, lanes.times[block], floor.orders[first], (first, stage + 1))
+            _run_group(samples, samples.times[block], floor.orders[first], (first, stage + 1))
             first = stage + 1
         if is_in_use:
-            _convert(floor, lanes.ready, stage)
+            _convert(floor, samples.ready, stage)
     latest = splat(0, like)
     by_makespan = floor.state[0].objective == MAKESPAN
     total = floats(latest)
     for job in range(jobs):
-        completion = load(lanes.ready, job, 0)
+        completion = load(samples.ready, job, 0)
         latest = maximum(latest, completion)
         if not by_makespan:
-            total = total + floats(lateness(lanes.facts[job], completion)) * float(lanes.facts[job, WEIGHT])
-    store(floats(latest) if by_makespan else total, values, block * LANES)
+            total = total + floats(lateness(samples.attributes[job], completion)) * float(
+                samples.attributes[job, WEIGHT]
+            )
+    store(floats(latest) if by_makespan else total, values, block * VECTOR_SIZE)
 
 
 @inline_kernel
-def _run_group(lanes: InLanes, times: Array, order: list[int], span: tuple[int, int]) -> None:
+def _run_group(samples: SampleVectors, times: Array, order: list[int], span: tuple[int, int]) -> None:
     for position in range(len(order)):
         job = order[position]
-        ready = load(lanes.ready, job, 0)
-        ready = append_job(lanes.rules, lanes.front, times[job], lanes.facts[job], ready, position, span)
-        store(ready, lanes.ready, job, 0)
+        ready = load(samples.ready, job, 0)
+        ready = append_job(samples.rules, samples.front, times[job], samples.attributes[job], ready, position, span)
+        store(ready, samples.ready, job, 0)
 
 
 @inline_kernel
@@ -184,15 +186,15 @@ def _convert(floor: Floor, ready: Array, index: int) -> None:
 
 
 @inline_kernel
-def _run_one_by_one(samples: Any, floor: Floor, block: int, values: Array, if_stuck: float) -> None:
+def _run_one_by_one(samples: Array | None, floor: Floor, block: int, values: Array, if_stuck: float) -> None:
     if samples is None:
         return
-    for sample in range(block * LANES, (block + 1) * LANES):
+    for sample in range(block * VECTOR_SIZE, (block + 1) * VECTOR_SIZE):
         value = _run_sample(floor, samples[sample])[1]
         values[sample] = if_stuck if value == HUGE else value
 
 
 @kernel
-def _run_sample(floor: Floor, times: list[int]) -> Pair:
+def _run_sample(floor: Floor, times: Row) -> Pair:
     copy(times, floor.times, len(times))
     return evaluate(floor, len(floor.jobs))

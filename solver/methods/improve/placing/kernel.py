@@ -9,21 +9,35 @@ keep a job from wasting a machine that is not critical yet.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ....native.base import Array, accepted_rise, copy, inline_kernel, kernel, move, random_below
-from ....native.vectors import LANES, above, add, floats, less, load, lookup, maximum, minimum, select, splat, store
+from ....native.vectors import (
+    VECTOR_SIZE,
+    above,
+    add,
+    floats,
+    less,
+    load,
+    lookup,
+    maximum,
+    minimum,
+    select,
+    splat,
+    store,
+)
 
 FAR = 2**29  # above any path; a machine without a next job has a tail of -FAR
 CURRENT, BEST = range(2)
+TO_JOB, FROM_JOB, DIRECT = range(3)  # the setups at a cut: to the job, from it, and between its neighbours
 # `heads_known` cuts have their heads, and those from `tails_known` on their tails. The job that is out was at `home`.
 COUNTS = ("heads_known", "tails_known", "home")
 NOISES = 4096
-_PERCENT_EVERYWHERE, _NEAR = 20, 2 * LANES  # otherwise a job looks at so many cuts around its own
+_PERCENT_EVERYWHERE, _NEAR = 20, 2 * VECTOR_SIZE  # otherwise a job looks at so many cuts around its own
 
 
 class Shop(NamedTuple):
-    """Machines are numbered through all stages. Families count from 1, and 0 stands for no job."""
+    """The line for this kernel. Machines are numbered through all stages. Families count from 1; 0 is no job."""
 
     times: Array  # [job, machine]; -1 where it does not do the job
     families: Array
@@ -44,17 +58,17 @@ class Side(NamedTuple):
     apart: Array  # [cut]: the longest path that does not cross the cut
 
 
-class Walk(NamedTuple):
+class PlacingWalk(NamedTuple):
     shop: Shop
     before: Side
     behind: Side
     orders: Array  # [(CURRENT, BEST), position]; in the current one, the job that is out stands last
     machines: Array  # [(CURRENT, BEST), job, stage]; -1 at a skip
     trial: Array  # [stage]: machines for the job that is out
-    chosen: Array  # [stage, lane]
-    onward: Array  # [stage, lane]: the job's least tail from its arrival there
-    setups: Array  # [machine, (to the job, from it, between its neighbours), lane]
-    scores: Array  # [lane]
+    chosen: Array  # [stage, element]
+    onward: Array  # [stage, element]: the job's least tail from its arrival there
+    setups: Array  # [machine, (TO_JOB, FROM_JOB, DIRECT), element]
+    scores: Array  # [element]
     jitter: Array  # [machine]
     noises: Array  # drawn from Gumbel's distribution
     stream: Array
@@ -62,7 +76,7 @@ class Walk(NamedTuple):
 
 
 @kernel
-def place_jobs(walk: Walk) -> None:
+def place_jobs(walk: PlacingWalk) -> None:
     """Go on until `work` cuts have been looked at."""
     state = walk.state[0]
     order = walk.orders[CURRENT]
@@ -91,15 +105,16 @@ def place_jobs(walk: Walk) -> None:
             state["best_value"] = makespan
             _keep_as_best(walk)
         # The next job is a near one, so that most heads and tails still hold.
-        following = (state["home"] + jobs - LANES // 2 + random_below(stream, LANES + 3)) % jobs
+        following = (state["home"] + jobs - VECTOR_SIZE // 2 + random_below(stream, VECTOR_SIZE + 3)) % jobs
         move(order, following, jobs - 1)
         state["heads_known"] = min(state["heads_known"], min(home, following) + 1)
         state["tails_known"] = max(state["tails_known"], home, following)
-        state["home"], state["work"] = following, state["work"] - (stop - first)
+        state["home"] = following
+        state["work"] -= stop - first
 
 
 @inline_kernel
-def _keep_as_best(walk: Walk) -> None:
+def _keep_as_best(walk: PlacingWalk) -> None:
     copy(walk.orders[CURRENT], walk.orders[BEST], walk.orders.shape[1])
     for job in range(walk.orders.shape[1]):
         copy(walk.machines[CURRENT, job], walk.machines[BEST, job], len(walk.trial))
@@ -119,7 +134,7 @@ def _carry_over(side: Side, source: int, target: int) -> None:
 
 
 @inline_kernel
-def _extend_heads(walk: Walk, stop: int) -> None:
+def _extend_heads(walk: PlacingWalk, stop: int) -> None:
     shop = walk.shop
     side = walk.before
     state = walk.state[0]
@@ -142,7 +157,7 @@ def _extend_heads(walk: Walk, stop: int) -> None:
 
 
 @inline_kernel
-def _extend_tails(walk: Walk, first: int) -> None:
+def _extend_tails(walk: PlacingWalk, first: int) -> None:
     shop = walk.shop
     side = walk.behind
     state = walk.state[0]
@@ -168,8 +183,8 @@ def _extend_tails(walk: Walk, first: int) -> None:
 
 
 @kernel
-def _cost_at(walk: Walk, job: int, cut: int, machines: Array) -> tuple[int, float]:
-    """The makespan with the job in this cut on these machines, and the energy but for the other jobs' prices."""
+def _cost_at(walk: PlacingWalk, job: int, cut: int, machines: Array) -> tuple[int, float]:
+    """Return the makespan with the job in this cut on these machines, and the energy but for other jobs' prices."""
     shop = walk.shop
     before = walk.before
     behind = walk.behind
@@ -194,8 +209,8 @@ def _cost_at(walk: Walk, job: int, cut: int, machines: Array) -> tuple[int, floa
 
 
 @inline_kernel
-def _best_cut(walk: Walk, job: int, cuts: tuple[int, int], makespan: int) -> int:
-    """With some noise, so that it is not always the same. Its machines are left in `trial`."""
+def _best_cut(walk: PlacingWalk, job: int, cuts: tuple[int, int], makespan: int) -> int:
+    """Return the best cut for a job, with some noise, and leave its machines there in `trial`."""
     state = walk.state[0]
     best_score = math.inf
     best_cut = 0
@@ -204,25 +219,25 @@ def _best_cut(walk: Walk, job: int, cuts: tuple[int, int], makespan: int) -> int
         walk.jitter[machine] = walk.noises[(drawn + machine) % NOISES] * state["temperature"]
     home = state["home"]
     without = _cost_without(walk, home)
-    for first in range(cuts[0], cuts[1], LANES):
+    for first in range(cuts[0], cuts[1], VECTOR_SIZE):
         _look_ahead(walk, job, first)
         _weigh(walk, job, first, without)
-        drawn = random_below(walk.stream, NOISES - LANES)
-        best_lane = -1
-        for lane in range(min(LANES, cuts[1] - first)):
-            score = walk.scores[lane] + walk.noises[drawn + lane] * state["temperature"]
+        drawn = random_below(walk.stream, NOISES - VECTOR_SIZE)
+        best_element = -1
+        for element in range(min(VECTOR_SIZE, cuts[1] - first)):
+            score = walk.scores[element] + walk.noises[drawn + element] * state["temperature"]
             if score < best_score:
                 best_score = score
-                best_lane = lane
-        if best_lane >= 0:
-            best_cut = first + best_lane
+                best_element = element
+        if best_element >= 0:
+            best_cut = first + best_element
             for stage in range(len(walk.trial)):
-                walk.trial[stage] = walk.chosen[stage, best_lane]
+                walk.trial[stage] = walk.chosen[stage, best_element]
     return best_cut
 
 
 @inline_kernel
-def _cost_without(walk: Walk, cut: int) -> int:
+def _cost_without(walk: PlacingWalk, cut: int) -> int:
     shop = walk.shop
     before = walk.before
     behind = walk.behind
@@ -235,7 +250,7 @@ def _cost_without(walk: Walk, cut: int) -> int:
 
 
 @inline_kernel
-def _look_ahead(walk: Walk, job: int, first: int) -> None:
+def _look_ahead(walk: PlacingWalk, job: int, first: int) -> None:
     """Fill in `setups` and `onward` for 16 cuts."""
     shop = walk.shop
     like = load(walk.chosen, 0, 0)
@@ -249,55 +264,57 @@ def _look_ahead(walk: Walk, job: int, first: int) -> None:
                 tail = load(walk.behind.paths, machine, first)
                 if table >= 0:
                     _look_up_setups(walk, table, shop.families[job], machine, first)
-                    tail = add(tail, load(walk.setups, machine, 1, 0))
+                    tail = add(tail, load(walk.setups, machine, FROM_JOB, 0))
                 least = minimum(least, add(maximum(tail, onward), splat(shop.times[job, machine], like)))
         if walk.machines[CURRENT, job, stage] >= 0:
             onward = least
 
 
 @inline_kernel
-def _look_up_setups(walk: Walk, table: int, family: int, machine: int, first: int) -> None:
+def _look_up_setups(walk: PlacingWalk, table: int, family: int, machine: int, first: int) -> None:
     shop = walk.shop
     last = load(walk.before.families, machine, first)
     following = load(walk.behind.families, machine, first)
-    store(lookup(shop.setups_to[table, family], last), walk.setups, machine, 0, 0)
-    store(lookup(shop.setups_from[table, family], following), walk.setups, machine, 1, 0)
-    for lane in range(LANES):
-        pair = walk.before.families[machine, first + lane], walk.behind.families[machine, first + lane]
-        walk.setups[machine, 2, lane] = shop.setups_from[table, pair[0], pair[1]]
+    store(lookup(shop.setups_to[table, family], last), walk.setups, machine, TO_JOB, 0)
+    store(lookup(shop.setups_from[table, family], following), walk.setups, machine, FROM_JOB, 0)
+    for element in range(VECTOR_SIZE):
+        pair = walk.before.families[machine, first + element], walk.behind.families[machine, first + element]
+        walk.setups[machine, DIRECT, element] = shop.setups_from[table, pair[0], pair[1]]
 
 
 @inline_kernel
-def _weigh(walk: Walk, job: int, first: int, without: int) -> None:
-    """At each stage, take the machine with the least price and the shortest path that can still be had."""
+def _weigh(walk: PlacingWalk, job: int, first: int, without: int) -> None:
+    """Score 16 cuts. At each stage, take the machine with the least price and the shortest path that can be had."""
     shop = walk.shop
     like = load(walk.chosen, 0, 0)
     end = splat(shop.releases[job], like)
     longest = splat(without, like)
     paid = splat(0, walk.scores)
     for stage in range(len(walk.trial)):
-        best: Any = splat(-1, like), end, longest, paid, splat(math.inf, walk.scores)
+        best_machine = splat(-1, like)
+        best_end = end
+        best_path = longest
+        best_price = paid
+        best_score = splat(math.inf, walk.scores)
         for machine in range(shop.firsts[stage], shop.firsts[stage + 1]):
             if shop.times[job, machine] >= 0:
                 time = splat(shop.times[job, machine], like)
-                to_job = load(walk.setups, machine, 0, 0)
-                from_job = load(walk.setups, machine, 1, 0)
-                direct = load(walk.setups, machine, 2, 0)
+                to_job = load(walk.setups, machine, TO_JOB, 0)
+                from_job = load(walk.setups, machine, FROM_JOB, 0)
+                direct = load(walk.setups, machine, DIRECT, 0)
                 own_end = add(maximum(end, add(load(walk.before.paths, machine, first), to_job)), time)
                 tail = maximum(add(load(walk.behind.paths, machine, first), from_job), load(walk.onward, stage, 0))
                 path = maximum(longest, add(own_end, tail))
                 price = paid + floats(above(add(add(to_job, time), from_job), direct)) * shop.prices[machine]
                 score = floats(path) + price + walk.jitter[machine]
-                wins = less(score, best[4])
-                best = (
-                    select(wins, splat(machine, like), best[0]),
-                    select(wins, own_end, best[1]),
-                    select(wins, path, best[2]),
-                    select(wins, price, best[3]),
-                    select(wins, score, best[4]),
-                )
-        store(best[0], walk.chosen, stage, 0)
-        end = best[1]
-        longest = best[2]
-        paid = best[3]
+                wins = less(score, best_score)
+                best_machine = select(wins, splat(machine, like), best_machine)
+                best_end = select(wins, own_end, best_end)
+                best_path = select(wins, path, best_path)
+                best_price = select(wins, price, best_price)
+                best_score = select(wins, score, best_score)
+        store(best_machine, walk.chosen, stage, 0)
+        end = best_end
+        longest = best_path
+        paid = best_price
     store(floats(longest) + paid, walk.scores, 0)

@@ -9,12 +9,12 @@ from .....scenarios.model.scenario import Scenario
 from ....bounds.workload import least_span, speeds_of
 from ....native.base import Array, integers, records
 from ....native.kernels import Runner
-from ....native.vectors import LANES, aligned_zeros, padded
+from ....native.vectors import VECTOR_SIZE, aligned_zeros, padded
 from ....search import cooling, tuning
 from ....search.budget import Budget
 from ....search.features import MATRIX, UNEVEN, Feature, features
 from ....search.problem import Problem
-from .kernel import BEST, COUNTS, FAR, NOISES, Shop, Side, Walk, place_jobs
+from .kernel import BEST, COUNTS, FAR, NOISES, PlacingWalk, Shop, Side, place_jobs
 
 KERNEL = "placing"
 HANDLES = features(
@@ -23,7 +23,7 @@ HANDLES = features(
 )
 _MOST_SETUP_CELLS, _MOST_MACHINES = 4_000_000, 500
 _PRICE = 0.3  # of a tick at the busiest stage, shared among its machines by their speed
-_STAKE_POWER = 4  # a stage with 85% of the busiest one's load has half its price
+_LOAD_POWER = 4  # a stage with 85% of the busiest one's load has half its price
 _SHARE_OF_LONGEST_SETUP = 0.2  # that a job is expected to need
 
 
@@ -72,9 +72,11 @@ def _narrow(values: object) -> Array:
 
 def _prices(scenario: Scenario, rows: list[Ticks]) -> Array:
     loads = np.array([_load(scenario, stage) for stage in range(len(rows))])
-    stakes = (loads / max(1, loads.max())) ** _STAKE_POWER
+    importances = (loads / max(1, loads.max())) ** _LOAD_POWER
     speeds = map(speeds_of, rows)
-    return np.concatenate([_PRICE * stake * each / each.sum() for stake, each in zip(stakes, speeds, strict=True)])
+    return np.concatenate(
+        [_PRICE * importance * each / each.sum() for importance, each in zip(importances, speeds, strict=True)]
+    )
 
 
 def _load(scenario: Scenario, stage: int) -> float:
@@ -88,9 +90,9 @@ def _load(scenario: Scenario, stage: int) -> float:
     return float(least_span(scenario, stage) + setups / spec.machines)
 
 
-class Walker(cooling.Walker):
+class PlacingWalker(cooling.Walker):
     def __init__(self, problem: Problem, runner: Runner, order: Ticks, machines: Ticks, stream: Array) -> None:
-        """`machines` is by [stage, job], and counts within each stage."""
+        """Begin with an order and its machines, which are by [stage, job] and count within each stage."""
         self._problem = problem
         self._like = partial(type(self), problem, runner)
         (shop, starts, unit) = shop_of(problem.scenario)
@@ -98,22 +100,22 @@ class Walker(cooling.Walker):
         stages = problem.stages
         count = shop.times.shape[1]
         narrow = np.dtype(np.int32)
-        cuts = count, padded(jobs) + LANES
+        cuts = count, padded(jobs) + VECTOR_SIZE
         before, behind = (Side(np.zeros(cuts, narrow), np.zeros(cuts, narrow), integers(jobs)) for _ in range(2))
         before.paths[:, 0], before.families[:, 0] = starts.T
         behind.paths[:, jobs - 1] = -FAR
         through_all = np.where(problem.scenario.visits, machines.clip(0) + shop.firsts[:-1, None], -1).T
-        self._walk = Walk(
+        self._walk = PlacingWalk(
             shop=shop,
             before=before,
             behind=behind,
             orders=np.array([order, order]),
             machines=np.array([through_all, through_all], order="C"),
             trial=integers(stages),
-            chosen=aligned_zeros((stages, LANES), narrow),
-            onward=aligned_zeros((stages, LANES), narrow),
-            setups=aligned_zeros((count, 3, LANES), narrow),
-            scores=np.zeros(LANES, np.float32),
+            chosen=aligned_zeros((stages, VECTOR_SIZE), narrow),
+            onward=aligned_zeros((stages, VECTOR_SIZE), narrow),
+            setups=aligned_zeros((count, 3, VECTOR_SIZE), narrow),
+            scores=np.zeros(VECTOR_SIZE, np.float32),
             jitter=np.zeros(count),
             noises=-np.random.default_rng(stream).gumbel(size=NOISES),
             stream=stream,
@@ -146,5 +148,5 @@ class Walker(cooling.Walker):
 def place(problem: Problem, budget: Budget) -> None:
     if not budget.spent:
         assert problem.machines is not None
-        start = partial(Walker, problem, budget.runner, problem.orders[0], problem.machines)
+        start = partial(PlacingWalker, problem, budget.runner, problem.orders[0], problem.machines)
         cooling.Population(problem, budget, [start], tuning.SPEED_OF_PLACING).cool(*tuning.HEATS.placing)

@@ -15,7 +15,7 @@ CURRENT, BEST = range(2)
 
 @dataclass(slots=True)
 class WalkState:
-    """It has the fields that `search/cooling.py` asks of every walk."""
+    """The state of a walk over plans. It has the fields that `search/cooling.py` asks of every walk."""
 
     work: int
     is_new: int

@@ -169,7 +169,7 @@ def _change_machine(floor: Floor, moves: Moves, stage: int) -> None:
     position = random_below(moves.stream, len(order))
     job = order[position]
     if chance(moves.stream, 50):
-        _exchange_machines(floor, stage, job, order[random_target(floor, moves, order, position, False)])
+        _exchange_machines(floor, stage, job, order[random_target(floor, moves, order, position, is_whole_way=False)])
     else:
         change_machine_of(floor, moves.stream, stage, job)
 

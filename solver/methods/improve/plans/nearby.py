@@ -18,7 +18,7 @@ from ....search.problem import Problem
 from ....search.tuning import PRICE_OF_A_MOVE, PRICE_OF_A_MOVE_TO_UNDO
 from ....timing.floor import NONE
 from .kernel import BEST
-from .search import Walker, cool
+from .search import PlanWalker, cool
 from .steady import FREE, KEPT, MOVED, Allowance, OldPlan
 
 
@@ -33,11 +33,11 @@ class Nearby:
     found: list[Schedule] | None = None
 
 
-class SteadyWalker(Walker):
+class SteadyWalker(PlanWalker):
     def __init__(
         self, problem: Problem, runner: Runner, nearby: Nearby, plan: tuple[Ticks, Ticks, Ticks], stream: Array
     ) -> None:
-        """`plan` holds the orders, the machines and the marks that the walk begins with."""
+        """Begin with the orders, the machines and the marks in `plan`."""
         orders, machines, marks = plan
         seeks_fewest = nearby.found is not None
         price = PRICE_OF_A_MOVE
@@ -60,7 +60,7 @@ class SteadyWalker(Walker):
             orders, machines = self._best()
             self._nearby.found.append(Schedule.from_array(orders).assigning(machines))
 
-    def fork(self, stream: Array) -> Walker:
+    def fork(self, stream: Array) -> PlanWalker:
         plan = *self._best(), np.array(self._old.marks[BEST])
         return SteadyWalker(self._problem, self._runner, self._nearby, plan, stream)
 

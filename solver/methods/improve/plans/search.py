@@ -67,7 +67,7 @@ def no_old_plan() -> OldPlan:
     return OldPlan(table_of(Allowance, 1), integers(0, 0), integers(0, 0), integers(3, 0))  # type: ignore[arg-type]
 
 
-class Walker(cooling.Walker):
+class PlanWalker(cooling.Walker):
     def __init__(
         self,
         problem: Problem,
@@ -82,7 +82,7 @@ class Walker(cooling.Walker):
         self._like = partial(type(self), problem, runner, by_arrival)
         scenario = problem.scenario
         floor = floor_of(problem.scenario, problem.goal)
-        floor.state[0].thrift = 0 if problem.features & BY_DUE_DATES else tuning.THRIFT
+        floor.state[0].machine_time_weight = 0 if problem.features & BY_DUE_DATES else tuning.MACHINE_TIME_WEIGHT
         if by_arrival:
             gaps = arrival_gaps(problem)
             sort_by_arrival(floor, scenario, dict.fromkeys(gaps, problem.jobs))
@@ -145,12 +145,12 @@ def cool_plans(problem: Problem, budget: Budget, heats: tuple[float, float], by_
             budget,
             heats,
             runner,
-            partial(Walker, problem, runner, by_arrival, problem.orders, problem.machines),
+            partial(PlanWalker, problem, runner, by_arrival, problem.orders, problem.machines),
         )
 
 
 def cool(
-    problem: Problem, budget: Budget, heats: tuple[float, float], runner: Runner, start: Callable[[Array], Walker]
+    problem: Problem, budget: Budget, heats: tuple[float, float], runner: Runner, start: Callable[[Array], PlanWalker]
 ) -> None:
     """Cool as many walks on the core as the budget is good for."""
     speed = tuning.SPEED_OF_THE_CORE

@@ -1,1 +1,1 @@
-"""Iterated greedy for any line, with any number of orders."""
+"""Iterated greedy for lines with one machine a stage, with any number of orders."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....fronts.records import NONE, RELEASE
 from ....native.base import Array, inline_kernel, kernel
 from ....timing.floor import BATCH
-from .heads import Clock, Line, setup
+from .heads import Clock, SerialLine, setup
 
 END, REACH, LEAD, RISK = range(4)
 
@@ -27,13 +27,13 @@ class Partial(NamedTuple):
 
 
 @inline_kernel
-def is_barrier(line: Line, partial: Partial, gap: int) -> bool:
+def is_barrier(line: SerialLine, partial: Partial, gap: int) -> bool:
     return bool(partial.clock.delays[gap] != NONE and line.gaps[gap].mode == BATCH)
 
 
 @inline_kernel
-def free_after(line: Line, partial: Partial, stage: int, position: int, job: int) -> int:
-    """When the machine can start `job` after the first `position` jobs."""
+def free_after(line: SerialLine, partial: Partial, stage: int, position: int, job: int) -> int:
+    """Return when the machine can start `job` after the first `position` jobs."""
     if position == 0:
         return 0
     leave: int = partial.clock.leaves[stage, position - 1]
@@ -41,8 +41,8 @@ def free_after(line: Line, partial: Partial, stage: int, position: int, job: int
 
 
 @inline_kernel
-def tail_behind(line: Line, partial: Partial, stage: int, position: int, job: int, count: int) -> int:
-    """The longest path from `job` leaving the machine, if the jobs from `position` on follow it."""
+def tail_behind(line: SerialLine, partial: Partial, stage: int, position: int, job: int, count: int) -> int:
+    """Return the longest path from `job` leaving the machine, if the jobs from `position` on follow it."""
     tail: int = partial.exits[stage]
     if position < count:
         tail = partial.tails[stage, position] + setup(line, stage, job, partial.orders[stage, position])
@@ -50,8 +50,8 @@ def tail_behind(line: Line, partial: Partial, stage: int, position: int, job: in
 
 
 @kernel
-def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> None:
-    """The recurrence on the reversed line, group by group."""
+def compute_tails(line: SerialLine, partial: Partial, count: int, makespan: int) -> None:
+    """Fill in the tails, by the recurrence on the reversed line, group by group."""
     delays = partial.clock.delays
     tails = partial.tails
     stages = len(line.stages)
@@ -89,12 +89,12 @@ def compute_tails(line: Line, partial: Partial, count: int, makespan: int) -> No
 
 
 @inline_kernel
-def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: int, makespan: int) -> int:
+def estimate_route(line: SerialLine, partial: Partial, job: int, route: Array, count: int, makespan: int) -> int:
     """Estimate the makespan with `job` at route[i] on stage i: max_i(f[i] + setup + tail[i]), and the buffer arcs."""
     clock = partial.clock
     estimate = 0
     longest = 0
-    end = line.facts[job, RELEASE]
+    end = line.attributes[job, RELEASE]
     buffer = NONE
     for stage in range(len(line.stages)):
         position = route[stage]
@@ -128,7 +128,7 @@ def estimate_route(line: Line, partial: Partial, job: int, route: Array, count: 
 
 
 @inline_kernel
-def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: int) -> None:
+def prepare_passes(line: SerialLine, partial: Partial, job: int, anchor: int, count: int) -> None:
     """Put both orders of two jobs in the anchor's place, for `estimate_pass` (Benavides and Ritt 2016).
 
     END is the second job's end and REACH the longest path that has left the pair up to a stage. LEAD is the first
@@ -139,8 +139,8 @@ def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: i
     for leader in range(2):
         first, second = (job, anchor) if leader == 0 else (anchor, job)
         pair = partial.pairs[leader]
-        first_end = line.facts[first, RELEASE]
-        second_end = line.facts[second, RELEASE]
+        first_end = line.attributes[first, RELEASE]
+        second_end = line.attributes[second, RELEASE]
         longest = 0
         for stage in range(stages):
             position = partial.places[stage, anchor]
@@ -166,7 +166,7 @@ def prepare_passes(line: Line, partial: Partial, job: int, anchor: int, count: i
 
 @inline_kernel
 def estimate_pass(partial: Partial, leader: int, gap: int) -> int:
-    """One job leads up to the gap and the other after it: max(max(E + q), max(e + Q), E[gap] + Q[gap + 1])."""
+    """Estimate the makespan if one job leads up to a gap and the other after it, from `prepare_passes`."""
     before = partial.pairs[leader]
     after = partial.pairs[1 - leader]
     estimate: int = max(before[REACH, gap], after[RISK, gap + 1], before[END, gap] + after[LEAD, gap + 1])

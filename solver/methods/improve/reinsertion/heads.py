@@ -11,11 +11,11 @@ from ....timing.floor import BATCH, NO_CONVERTER, Converters, Gap
 from ....timing.measures import Pair
 
 
-class Line(NamedTuple):
-    """The first five are as in `fronts`."""
+class SerialLine(NamedTuple):
+    """A line with one machine a stage. Its first five fields are as in `fronts`."""
 
     times: Array
-    facts: Array
+    attributes: Array
     stages: Array
     tables: Array
     aim: Array
@@ -32,23 +32,23 @@ class Clock(NamedTuple):
 
 
 @inline_kernel
-def setup(line: Line, stage: int, before: int, after: int) -> int:
+def setup(line: SerialLine, stage: int, before: int, after: int) -> int:
     """Return the setup between two jobs."""
     rules = line.stages[stage]
     if not rules["setup"]:
         return 0
-    return int(setup_time(rules, line.tables, line.facts[before, set_up_by(rules)], line.facts[after]))
+    return int(setup_time(rules, line.tables, line.attributes[before, set_up_by(rules)], line.attributes[after]))
 
 
 @kernel
-def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> Pair:
+def evaluate(line: SerialLine, clock: Clock, orders: Array, count: int, required: Array) -> Pair:
     """Run the first `count` jobs of each stage's order, and return the cost; HUGE if the schedule is not allowed.
 
     A gap that is `required` has its converter in use, and a whole schedule must really change the order there.
     """
     is_allowed = _time_converters(line, clock, orders, count, required)
     for job in orders[0, :count]:
-        clock.ready[job] = line.facts[job, RELEASE]
+        clock.ready[job] = line.attributes[job, RELEASE]
     first = 0
     stages = len(line.stages)
     for stage in range(stages):
@@ -63,17 +63,19 @@ def evaluate(line: Line, clock: Clock, orders: Array, count: int, required: Arra
                 clock.ready[job] = max(clock.ready[job], latest) + clock.delays[stage]
     worst_overrun = makespan = total = 0
     for job in orders[0, :count]:
-        facts = line.facts[job]
+        attributes = line.attributes[job]
         completion = clock.ready[job]
-        worst_overrun = max(worst_overrun, overrun(facts, completion))
+        worst_overrun = max(worst_overrun, overrun(attributes, completion))
         makespan = max(makespan, completion)
-        total += facts[WEIGHT] * lateness(facts, completion)
+        total += attributes[WEIGHT] * lateness(attributes, completion)
     excess, value = cost_from(line.aim[0], worst_overrun, makespan, total)
-    return (excess if is_allowed else HUGE), value
+    if not is_allowed:
+        excess = HUGE
+    return excess, value
 
 
 @inline_kernel
-def _run_group(line: Line, clock: Clock, order: Array, count: int, first: int, stop: int) -> None:
+def _run_group(line: SerialLine, clock: Clock, order: Array, count: int, first: int, stop: int) -> None:
     for position in range(count):
         job = order[position]
         ready = clock.ready[job]
@@ -92,7 +94,7 @@ def _run_group(line: Line, clock: Clock, order: Array, count: int, first: int, s
 
 
 @inline_kernel
-def _time_converters(line: Line, clock: Clock, orders: Array, count: int, required: Array) -> bool:
+def _time_converters(line: SerialLine, clock: Clock, orders: Array, count: int, required: Array) -> bool:
     is_allowed = True
     reorders = 0
     for stage in range(len(line.stages)):

@@ -11,7 +11,7 @@ from ....native.base import HUGE, Array, accepts, copy, inline_kernel, kernel, r
 from ....timing.floor import BATCH, ROLLING
 from ....timing.measures import Pair
 from .estimates import Partial, compute_tails, estimate_pass, estimate_route, prepare_passes
-from .heads import Clock, Line, evaluate
+from .heads import Clock, SerialLine, evaluate
 from .swaps import swap_while_it_gains
 
 BEFORE, BEHIND, HOME = range(3)
@@ -23,7 +23,7 @@ STATE = (*_ROUND, *_INSERTION, "most_trials", "only_grows", "swapping")
 
 
 class Workbench(NamedTuple):
-    line: Line
+    line: SerialLine
     partial: Partial
     orders: Array  # [(WORKING, CURRENT, BEST), stage, position]
     costs: Array  # [(WORKING, CURRENT, BEST), 2]
@@ -97,8 +97,10 @@ def _next_round(bench: Workbench, temperature: float) -> None:
     stream = bench.stream
     jobs = len(bench.turns)
     deciding = 0 if costs[WORKING, 0] != costs[CURRENT, 0] else 1
-    accepted = accepts(stream, costs[WORKING, deciding] - costs[CURRENT, deciding], temperature)
-    _keep(bench, WORKING if accepted else CURRENT, CURRENT if accepted else WORKING)
+    if accepts(stream, costs[WORKING, deciding] - costs[CURRENT, deciding], temperature):
+        _keep(bench, WORKING, CURRENT)
+    else:
+        _keep(bench, CURRENT, WORKING)
     _choose_span(bench)
     for _ in range(min(jobs - 1, 2 + random_below(stream, 3))):
         _take_out(bench, bench.orders[WORKING, 0, random_below(stream, state["placed"])])
@@ -109,7 +111,7 @@ def _next_round(bench: Workbench, temperature: float) -> None:
 
 @inline_kernel
 def _choose_span(bench: Workbench) -> None:
-    """A round works on the whole line or, half the time, on some of the groups that batch converters make of it."""
+    """Choose the stages of a round: all or, half the time, some of the groups that batch converters make."""
     state = bench.state[0]
     stages = len(bench.trial)
     state["first"] = 0

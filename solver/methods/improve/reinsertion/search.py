@@ -18,7 +18,7 @@ from ....timing.cost import ILLEGAL, Cost
 from ....timing.floor import NO_CONVERTER, ROLLING
 from ....timing.layout import converters_of
 from .estimates import Partial
-from .heads import Clock, Line
+from .heads import Clock, SerialLine
 from .kernel import BEST, STATE, WORKING, Workbench, iterated_greedy
 
 Gaps = frozenset[int]
@@ -47,7 +47,7 @@ def is_estimated_exactly(problem: Problem) -> bool:
     return problem.features <= _ESTIMATED_EXACTLY and is_accelerated(problem)
 
 
-def line_for(problem: Problem) -> Line:
+def line_for(problem: Problem) -> SerialLine:
     scenario = problem.scenario
     stages = problem.stages
     line = straight_line(scenario, problem.goal)
@@ -55,7 +55,9 @@ def line_for(problem: Problem) -> Line:
     most = stages
     if scenario.max_reorders is not None:
         most = min(stages, scenario.max_reorders)
-    return Line(line.times, line.facts, line.stages, line.tables, line.aim, converters, converters.gaps, most)
+    return SerialLine(
+        line.times, line.attributes, line.stages, line.tables, line.aim, converters, converters.gaps, most
+    )
 
 
 def clock_for(scenario: Scenario) -> Clock:
@@ -129,14 +131,14 @@ class Reinsertion:
             self.problem.offer(orders)
 
     def start_empty(self, priority: Ticks) -> None:
-        """The jobs will be inserted in this order."""
+        """Take all jobs out, to be inserted in the order of a priority."""
         self.start_from(priority)
         self.state["placed"] = 0
         self.arrays.waiting[:] = priority
         self.arrays.homes[:] = self.problem.jobs
 
     def construct(self, priority: Ticks, budget: Budget) -> None:
-        """NEH. Jobs for which there is no time go last."""
+        """Build a schedule by NEH. Jobs for which there is no time go last."""
         self.start_empty(priority)
         while self.state["placed"] < self.problem.jobs and not budget.spent:
             self.advance(constructing=True)
@@ -145,7 +147,7 @@ class Reinsertion:
 
 
 def construct(problem: Problem, budget: Budget) -> None:
-    """NEH: once with the longest job first, and once in the order of the best schedule so far."""
+    """Run NEH: once with the longest job first, and once in the order of the best schedule so far."""
     if not budget.spent:
         reinsertion = Reinsertion(problem, budget, 0)
         by_rule = problem.orders[0]
@@ -154,7 +156,7 @@ def construct(problem: Problem, budget: Budget) -> None:
 
 
 class ReinsertionSearch(Search):
-    """Works in spells, each with its own set of gaps at which the order must change.
+    """Works in phases, each with its own set of gaps at which the order must change.
 
     A converter that costs something pays only after several moves, so single moves would never bring it into use.
     """
@@ -172,7 +174,7 @@ class ReinsertionSearch(Search):
         if not self._cap:
             self._optional = []
         free = (gaps["mode"] == ROLLING) & (gaps["least"] == 0) & (line.stages["buffer"] == NONE)
-        self._needs_spells = self._cap < len(self._optional) or not free[self._optional].all()
+        self._needs_phases = self._cap < len(self._optional) or not free[self._optional].all()
         self._archive: dict[Gaps, tuple[Cost, Ticks]] = {}
         self._most_rounds = 50 * math.factorial(min(problem.jobs, 12)) * (1 + len(self._optional))
         self._known = problem.cost
@@ -181,9 +183,9 @@ class ReinsertionSearch(Search):
 
     def step(self) -> None:
         self._steps_left -= 1
-        if self._needs_spells and self._steps_left < 0:
-            self._next_spell()
-        elif not self._needs_spells:
+        if self._needs_phases and self._steps_left < 0:
+            self._next_phase()
+        elif not self._needs_phases:
             self._follow_or_restart()
         self._search.advance()
         self.finished = self._search.state["rounds"] > self._most_rounds
@@ -204,7 +206,7 @@ class ReinsertionSearch(Search):
 
     def _take_incumbent(self) -> None:
         orders, cost = self._problem.incumbent()
-        self._begin(self._changes(orders) if self._needs_spells else frozenset(), orders, cost)
+        self._begin(self._changes(orders) if self._needs_phases else frozenset(), orders, cost)
 
     def _changes(self, orders: Ticks) -> Gaps:
         return frozenset(gap for gap in self._optional if (orders[gap] != orders[gap + 1]).any())
@@ -224,7 +226,7 @@ class ReinsertionSearch(Search):
             10 + 30 * self._problem.jobs // self._search.work + self._random.randrange(1 + len(self._archive))
         )
 
-    def _next_spell(self) -> None:
+    def _next_phase(self) -> None:
         orders, cost = self._search.best
         self._remember(self._gaps, orders.copy(), cost)
         orders, cost = self._problem.incumbent()

@@ -5,16 +5,17 @@ from ....native.base import Array, inline_kernel, kernel
 from ....timing.floor import ROLLING
 from ....timing.measures import Pair
 from .estimates import Partial, compute_tails, free_after, tail_behind
-from .heads import Clock, Line, evaluate, setup
+from .heads import Clock, SerialLine, evaluate, setup
 
 _MOST_CELLS = 12_000_000  # in one call, so that a long line keeps its time limit
 
 
 @kernel
 def swap_while_it_gains(
-    line: Line, whole: Partial, trial_clock: Clock, allowed: Array, required: Array, cost: Pair
+    line: SerialLine, whole: Partial, trial_clock: Clock, allowed: Array, required: Array, cost: Pair
 ) -> tuple[Pair, int]:
-    """Returns the new cost, and the runs of the recurrence that it took.
+    """Swap neighbours until none gains. Return the new cost, and the runs of the recurrence that it took. A swap that
+    keeps the makespan is made too, since it leaves one critical path fewer.
 
     A swap that keeps the makespan is made too, since it leaves one critical path fewer.
     """
@@ -54,7 +55,7 @@ def swap_while_it_gains(
 
 @inline_kernel
 def _swap(whole: Partial, leader: int, first: int, stop: int) -> None:
-    """Leaves `places` alone, so that a second call undoes the first."""
+    """Swap a job with its follower over some stages. This leaves `places` alone, so a second call undoes the first."""
     for stage in range(first, stop):
         order = whole.orders[stage]
         position = whole.places[stage, leader]
@@ -62,8 +63,8 @@ def _swap(whole: Partial, leader: int, first: int, stop: int) -> None:
 
 
 @inline_kernel
-def _may_pass(line: Line, whole: Partial, allowed: Array, gap: int) -> bool:
-    """At the ends of the line, and at rolling converters that are in use or cost nothing."""
+def _may_pass(line: SerialLine, whole: Partial, allowed: Array, gap: int) -> bool:
+    """Whether a swap may end at a gap: at the line's ends, or at a rolling converter that is in use or free."""
     if gap < 0 or gap == len(line.stages) - 1:
         return True
     rules = line.gaps[gap]
@@ -72,9 +73,9 @@ def _may_pass(line: Line, whole: Partial, allowed: Array, gap: int) -> bool:
 
 @inline_kernel
 def _best_span(
-    line: Line, whole: Partial, allowed: Array, leader: int, follower: int, stage: int, makespan: int
+    line: SerialLine, whole: Partial, allowed: Array, leader: int, follower: int, stage: int, makespan: int
 ) -> tuple[int, int]:
-    """The span around `stage` over which the swap makes the longest path through the two shortest; empty if none."""
+    """Return the span around `stage` over which a swap most shortens the longest path through the two, if any."""
     stages, jobs = whole.orders.shape
     places = whole.places
     delays = whole.clock.delays
@@ -87,8 +88,8 @@ def _best_span(
             break
         if not _may_pass(line, whole, allowed, first - 1):
             continue
-        ahead = line.facts[follower, RELEASE]
-        behind = line.facts[leader, RELEASE]
+        ahead = line.attributes[follower, RELEASE]
+        behind = line.attributes[leader, RELEASE]
         if first > 0:
             ahead = (
                 starts[first - 1, places[first - 1, follower]] + times[follower, first - 1] + max(0, delays[first - 1])
