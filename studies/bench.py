@@ -1,4 +1,4 @@
-"""The solver against best-known values. Those values stay here: the solver gets only the line."""
+"""Measures the solver against best-known values. Those values stay here: the solver gets only the line."""
 
 import hashlib
 import json
@@ -39,7 +39,7 @@ class Instance:
 
     @property
     def fingerprint(self) -> str:
-        """A saved result counts on resuming only for the same line and the same limits."""
+        """A digest of the line and the limits. On resuming, a saved result counts only if it has the same."""
         options = {name: value for name, value in asdict(self.options).items() if name != "waits"}
         return hashlib.sha256(repr((scenario_data(self.scenario), options)).encode()).hexdigest()[:16]
 
@@ -70,7 +70,7 @@ def instances_of(
     options: Options,
     factor: float | None,
 ) -> list[Instance]:
-    """Each instance gets jobs × stages × `factor` milliseconds, unless the options set a limit."""
+    """List the instances of a set. Each gets jobs × stages × `factor` milliseconds, unless a limit is given."""
     has_limit = options.time_limit is not None or options.iterations is not None
     if factor is not None and (options.time_limit is not None or not 0 <= factor < np.inf):
         raise InputError("--time-factor: give milliseconds for each operation, 0 or more, and leave --time-limit out")
@@ -81,11 +81,12 @@ def instances_of(
         name = benchmark_name(source, how.instance, scenario)
         if name in instances:
             raise InputError(f"{source}: the instance {quoted(name)} is there twice; name each once")
-        seconds = scenario.ticks.size * (DEFAULT_FACTOR if factor is None else factor) / 1000
-        if has_limit and factor is None:
+        if factor is not None:
+            limited = replace(options, time_limit=scenario.ticks.size * factor / 1000)
+        elif has_limit:
             limited = options
         else:
-            limited = replace(options, time_limit=seconds)
+            limited = replace(options, time_limit=scenario.ticks.size * DEFAULT_FACTOR / 1000)
         instances[name] = Instance(name, scenario, limited)
     if not instances:
         raise InputError("the set is empty; give taillard, a range such as ta051-ta060, or files")
@@ -116,6 +117,8 @@ def measure(instance: Instance, on_progress: OnProgress) -> dict[str, Any]:
 
 @dataclass
 class Bench:
+    """A set of instances, with the results so far."""
+
     instances: Sequence[Instance]
     best_known: dict[str, Number]  # by case-folded name
     path: Path | None = None  # where results are saved
@@ -189,7 +192,7 @@ class Bench:
             append_line(path, "")
 
     def run(self, executor: Executor, on_progress: OnProgress) -> None:
-        """Each result is added to the file as it comes, so that Ctrl-C or a crash loses only the one at hand."""
+        """Solve the instances that have no result. Each is saved as it comes, so Ctrl-C loses only the one at hand."""
         left = [each for each in self.instances if each.name not in self.saved]
         done = len(self.instances) - len(left)
         try:

@@ -25,6 +25,7 @@ _HEADROOM = 1000  # a draw is cut off at this many times its mean
 
 
 def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> Uncertainty:
+    """Return a scenario's uncertainty, or raise InputError if it has none."""
     if scenario.uncertainty is None or scenario.uncertainty == Uncertainty():
         raise InputError(
             f"{scenario.reading.source}: {who_needs} an 'uncertainty' section; add one, or pass "
@@ -34,7 +35,7 @@ def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> 
 
 
 def scale_for_draws(scenario: Scenario) -> int:
-    """Ticks in a unit of time: fine enough for the draws, and coarse enough that the longest fit in 64 bits."""
+    """Return the ticks in a unit of time: fine enough for the draws, and coarse enough for 64 bits."""
     if scenario.uncertainty:
         breakdowns = scenario.uncertainty.breakdowns
     else:
@@ -53,16 +54,16 @@ def scale_for_draws(scenario: Scenario) -> int:
 
 
 def cut_to_fit(line: Scenario, stage: int, times: Ticks) -> None:
-    """An operation that is not resumable could never start if it were drawn longer than every shift.
+    """Shorten drawn times, in place, that would fit no shift of a stage that is not resumable.
 
-    `times` are by named machine first, and are changed in place.
+    `times` are by named machine first.
     """
     for machine, longest in line.stages[stage].longest_operations(line.calendar).items():
         times[machine].clip(max=longest, out=times[machine])
 
 
 def factors(times: RandomTimes, uniform: Floats) -> Floats:
-    """Draws with mean 1 and the given cv, by inversion, so that the same number is as lucky under any distribution."""
+    """Draw factors with mean 1 and the given cv. By inversion, one number is as lucky under any distribution."""
     cv = times.cv
     drawn: Floats
     if cv == 0:
@@ -91,7 +92,7 @@ def keys_of(names: Iterable[str]) -> Bits:
 
 
 def scrambled(bits: Bits) -> Bits:
-    """The output function of SplitMix64 (Steele, Lea and Flood 2014)."""
+    """Apply the output function of SplitMix64 (Steele, Lea and Flood 2014)."""
     bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return bits ^ bits >> np.uint64(31)

@@ -19,11 +19,11 @@ class Stops:
         self.life = self._draw(self.breakdown.mtbf) if self.breakdown else math.inf
 
     def next_outage(self, now: int) -> Outage | None:
-        """The earliest one that is not over."""
+        """Return the earliest outage that is not over."""
         return min((each for each in self.outages if each.end > now), key=lambda each: each.start, default=None)
 
     def repair(self) -> int:
-        """How long the repair takes; the machine is then as good as new."""
+        """Draw how long the repair takes. The machine is then as good as new."""
         assert self.breakdown
         duration = self._draw(self.breakdown.mttr)
         self.life = self._draw(self.breakdown.mtbf)

@@ -10,6 +10,7 @@ from ...scenarios.model.scenario import Scenario
 from ...scenarios.past.facts import Fact
 
 NOBODY = -1
+TIME, KIND, STAGE, JOB, MACHINE = range(5)  # the columns of the log
 
 
 class Kind(IntEnum):
@@ -45,7 +46,7 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class EventLog:
-    """Held as one array, since millions of small objects would cost more than the simulation."""
+    """All events of one run. They are one array, since millions of objects would cost more than the simulation."""
 
     scenario: Scenario
     rows: Ticks  # time, kind, stage, job, machine; in the order in which they happened
@@ -68,5 +69,5 @@ class EventLog:
                 )
 
     def of_kind(self, kind: Kind) -> Ticks:
-        rows: Ticks = self.rows[self.rows[:, 1] == kind.value]
+        rows: Ticks = self.rows[self.rows[:, KIND] == kind.value]
         return rows

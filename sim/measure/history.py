@@ -25,7 +25,10 @@ class Row(NamedTuple):
 
 def whole_log(future: Future, simulated: EventLog | None) -> EventLog:
     """Return the log of the whole scenario. Without a simulation, it is that of the record alone."""
-    return _History(future, [] if simulated is None else list(map(Row._make, simulated.rows.tolist()))).log()
+    rows = []
+    if simulated is not None:
+        rows = list(map(Row._make, simulated.rows.tolist()))
+    return _History(future, rows).log()
 
 
 class _History:
@@ -40,7 +43,7 @@ class _History:
         self._setups = self._setups_by_operation()
 
     def _job_of(self, row: Row) -> int:
-        """Work that was under way is simulated as nobody's, and is known by its machine."""
+        """Return the scenario's job of a simulated event. Work under way is nobody's, and known by its machine."""
         if row.job != NOBODY:
             return self._future.jobs[row.job]
         return self._going_on.get((row.stage, row.machine), NOBODY)

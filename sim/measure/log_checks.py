@@ -1,11 +1,11 @@
-"""Holds an event log against the rules of the line.
+"""Checks an event log against the rules of the line.
 
 With stops there is no formula for the times, so this is the whole check. Under fifo it is made on every run, since
 there the orders are not given but come about.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -19,7 +19,7 @@ Fault = tuple[int, str]  # a job, and what is wrong with it
 
 
 def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool = True) -> str | None:
-    """Only a run under chance has the outages."""
+    """Describe the first rule that a run breaks, if any. Only a run under chance has the outages."""
     scenario = metrics.scenario
     ready = _ready(schedule, metrics)
     for fault, where in (
@@ -31,23 +31,26 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool =
             return f"{scenario.operation_name(*np.argwhere(where)[0])} {fault}"
     moved_on = _moved_on(schedule, metrics)
     for stage in range(len(scenario.stages)):
-        comes_freely = scenario.queues == "fifo" and stage > 0
-        for faults in (
-            _out_of_line(schedule, metrics, stage, ready) if comes_freely else _out_of_order(schedule, metrics, stage),
-            _on_busy_machines(schedule, metrics, stage),
-            _in_full_buffers(metrics, stage, moved_on[stage]),
-            _during_outages(metrics, stage) if with_outages else (),
-            _while_closed(metrics, stage),
-        ):
-            for job, fault in faults:
-                return f"{scenario.operation_name(stage, job)} {fault}"
+        if scenario.queues == "fifo" and stage > 0:
+            checks = [_out_of_line(schedule, metrics, stage, ready)]
+        else:
+            checks = [_out_of_order(schedule, metrics, stage)]
+        checks.append(_on_busy_machines(schedule, metrics, stage))
+        checks.append(_in_full_buffers(metrics, stage, moved_on[stage]))
+        if with_outages:
+            checks.append(_during_outages(metrics, stage))
+        checks.append(_while_closed(metrics, stage))
+        for job, fault in chain(*checks):
+            return f"{scenario.operation_name(stage, job)} {fault}"
     return None
 
 
 def first_needless_hold(holds: Ticks, metrics: Metrics) -> str | None:
-    """Without calendars, a held operation ends as early as its max_lag allows."""
+    """Describe the first operation that is held back for longer than its max_lag needs, on a line without calendars."""
     scenario = metrics.scenario
-    for stage, spec in enumerate(() if "calendars" in scenario.extensions else scenario.stages):
+    if "calendars" in scenario.extensions:
+        return None
+    for stage, spec in enumerate(scenario.stages):
         for job in np.flatnonzero((holds[stage] > 0) & (lags(scenario, metrics, stage) != spec.max_lag)).tolist():
             return f"{scenario.operation_name(stage, job)} is held back longer than its max_lag needs"
     return None
@@ -60,7 +63,7 @@ def _holds(scenario: Scenario) -> Ticks:
 
 
 def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
-    """[stage, job]: when the job could start there, for all that its own way says."""
+    """Return when each job could start at each stage, for all that its own way says."""
     scenario = metrics.scenario
     delays = metrics.scenario.delays(schedule)
     ready = np.empty_like(metrics.starts)
@@ -71,13 +74,14 @@ def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
         at_hand = np.where(scenario.visits[stage], ends, at_hand)
         lagged = np.where(scenario.visits[stage], ends + scenario.stages[stage].min_lag, lagged)
         if stage in delays and (crossing := scenario.crossing(stage)).any():
-            is_batch = scenario.placed_converters[stage].mode == "batch"
-            at_hand[crossing] = (at_hand[crossing].max() if is_batch else at_hand[crossing]) + delays[stage]
+            if scenario.placed_converters[stage].mode == "batch":
+                at_hand[crossing] = at_hand[crossing].max()
+            at_hand[crossing] += delays[stage]
     return ready
 
 
 def _moved_on(schedule: Schedule, metrics: Metrics) -> Ticks:
-    """[stage, job]: from when the job needs no place after the stage."""
+    """Return from when each job needs no place after each stage."""
     in_use = metrics.scenario.in_use(schedule)
     moved_on = np.empty_like(metrics.starts)
     onward = np.full(len(metrics.scenario.jobs), NEVER)
@@ -89,24 +93,27 @@ def _moved_on(schedule: Schedule, metrics: Metrics) -> Ticks:
     return moved_on
 
 
-def _lines(metrics: Metrics, stage: int, order: tuple[int, ...], by_machine: bool) -> list[list[int]]:
-    lines: dict[int, list[int]] = {}
+def _queues(metrics: Metrics, stage: int, order: tuple[int, ...], by_machine: bool) -> list[list[int]]:
+    """Split an order into one for each machine, or keep it whole."""
+    queues: dict[int, list[int]] = {}
     machines = metrics.machines[stage].tolist()
     for job in order:
-        lines.setdefault(machines[job] if by_machine else 0, []).append(job)
-    return list(lines.values())
+        queues.setdefault(machines[job] if by_machine else 0, []).append(job)
+    return list(queues.values())
 
 
 def _out_of_order(schedule: Schedule, metrics: Metrics, stage: int) -> Iterator[Fault]:
     spec = metrics.scenario.stages[stage]
     starts = metrics.starts[stage].tolist()
-    order = () if spec.unlimited else metrics.scenario.visitors(stage, schedule.orders[stage])
-    for line in _lines(metrics, stage, order, by_machine=bool(spec.named)):
-        yield from ((job, "starts out of order") for ahead, job in pairwise(line) if starts[job] < starts[ahead])
+    if spec.unlimited:
+        return
+    order = metrics.scenario.visitors(stage, schedule.orders[stage])
+    for queue in _queues(metrics, stage, order, by_machine=bool(spec.named)):
+        yield from ((job, "starts out of order") for ahead, job in pairwise(queue) if starts[job] < starts[ahead])
 
 
 def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ticks) -> Iterator[Fault]:
-    """Under fifo, jobs are taken in the order in which they were ready, and as soon as a machine is free."""
+    """Yield the jobs that are not taken in the order in which they were ready, or as soon as a machine is free."""
     scenario = metrics.scenario
     spec = metrics.scenario.stages[stage]
     ready = all_ready[stage].tolist()
@@ -114,20 +121,22 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
     for stop in metrics.stops:
         if stop.stage == stage:
             taken[stop.job] = min(taken[stop.job], stop.start)
-    is_held = scenario.not_before is not None or scenario.resumes_at or scenario.carried
-    if is_held or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
+    may_be_put_off = scenario.not_before is not None or scenario.resumes_at or scenario.carried
+    if may_be_put_off or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
         return  # a job that has been taken may then wait, and the log does not show since when
     waiting = tuple(sorted(scenario.visitors(stage, schedule.orders[stage]), key=ready.__getitem__))
-    for line in _lines(metrics, stage, () if spec.unlimited else waiting, by_machine=bool(spec.named)):
-        for ahead, job in pairwise(line):
+    if spec.unlimited:
+        waiting = ()
+    for queue in _queues(metrics, stage, waiting, by_machine=bool(spec.named)):
+        for ahead, job in pairwise(queue):
             # Where an operation takes no time, a job may be ready at an instant at which another has just been taken.
             if taken[job] < taken[ahead] and (taken[job] > ready[ahead] or scenario.ticks[scenario.visits].all()):
                 yield job, "is taken before a job that has been ready longer"
     leaves = metrics.leaves[stage].tolist()
     machines = metrics.machines[stage].tolist()
-    for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
-        frees = [spec.available_of(machines[line[0]]), *(leaves[job] for job in line)]
-        for job, free in zip(line, frees, strict=False):
+    for queue in _queues(metrics, stage, metrics.orders[stage], by_machine=True):
+        frees = [spec.available_of(machines[queue[0]]), *(leaves[job] for job in queue)]
+        for job, free in zip(queue, frees, strict=False):
             calendar = scenario.calendar_of(stage, machines[job]) or Calendar()
             if taken[job] > calendar.opening(max(free, ready[job])):
                 yield job, "is left waiting by a free machine"
@@ -137,10 +146,10 @@ def _on_busy_machines(schedule: Schedule, metrics: Metrics, stage: int) -> Itera
     scenario = metrics.scenario
     spec = metrics.scenario.stages[stage]
     starts, leaves, machines = (each[stage].tolist() for each in (metrics.starts, metrics.leaves, metrics.machines))
-    for line in _lines(metrics, stage, metrics.orders[stage], by_machine=True):
-        free = spec.available_of(machines[line[0]])
-        family = spec.family_of(machines[line[0]])
-        for job in line:
+    for queue in _queues(metrics, stage, metrics.orders[stage], by_machine=True):
+        free = spec.available_of(machines[queue[0]])
+        family = spec.family_of(machines[queue[0]])
+        for job in queue:
             setup = 0
             if spec.setup and family:
                 setup = spec.setup.between(family, scenario.jobs[job].family)

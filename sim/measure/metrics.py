@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.model.basics import NEVER, Order, Ticks
 from ...scenarios.model.measures import measure, waits
-from .events import IN_A_CONVERTER, NOBODY, EventLog, Kind
+from .events import IN_A_CONVERTER, JOB, KIND, MACHINE, NOBODY, STAGE, TIME, EventLog, Kind
 
 
 class Stop(NamedTuple):
@@ -29,7 +29,7 @@ class Conversion(NamedTuple):
 
 
 class Metrics:
-    """In ticks. Arrays are by [stage, job] or by stage. What did not happen, as at a skip, is at NEVER."""
+    """The measures of one run, in ticks. Arrays are by [stage, job] or by stage, with NEVER where nothing happened."""
 
     def __init__(self, log: EventLog) -> None:
         self.log = log
@@ -39,16 +39,17 @@ class Metrics:
         self.completions: Ticks = self.ends.max(axis=0)
         self.makespan = int(self.completions.max(initial=0))
 
-    def _when(self, kind: Kind, column: int = 0) -> Ticks:
+    def _when(self, kind: Kind, column: int = TIME) -> Ticks:
+        """Return a column of the events of one kind, by [stage, job]."""
         rows = self.log.of_kind(kind)
-        rows = rows[rows[:, 3] != NOBODY]
+        rows = rows[rows[:, JOB] != NOBODY]
         table = np.full(self.scenario.ticks.shape, NEVER)
-        table[rows[:, 2], rows[:, 3]] = rows[:, column]
+        table[rows[:, STAGE], rows[:, JOB]] = rows[:, column]
         return table
 
     @cached_property
     def machines(self) -> Ticks:
-        return self._when(Kind.STARTED, column=4)
+        return self._when(Kind.STARTED, column=MACHINE)
 
     @cached_property
     def queued(self) -> Ticks:
@@ -60,7 +61,7 @@ class Metrics:
 
     @cached_property
     def released(self) -> Ticks:
-        """From the converter after each stage."""
+        """When each job left the converter after each stage."""
         return self._when(Kind.RELEASED)
 
     @cached_property
@@ -70,18 +71,18 @@ class Metrics:
 
     @cached_property
     def stops(self) -> list[Stop]:
-        """Breakdowns and outages."""
+        """The breakdowns and outages."""
         return self._standstills(Kind.BREAKDOWN, Kind.RESUMED)
 
     @cached_property
     def pauses(self) -> list[Stop]:
-        """Of work, while its machine is closed."""
+        """The pauses of work and setups while a machine is closed."""
         return self._standstills(Kind.CLOSED, Kind.OPENED)
 
     def _standstills(self, first_kind: Kind, ending: Kind) -> list[Stop]:
         began: dict[tuple[int, int], tuple[int, int]] = {}
         found = []
-        kinds = self.log.rows[:, 1]
+        kinds = self.log.rows[:, KIND]
         for time, kind, stage, job, machine in self.log.rows[
             (first_kind.value <= kinds) & (kinds <= ending.value)
         ].tolist():
@@ -94,11 +95,11 @@ class Metrics:
 
     @cached_property
     def conversions(self) -> dict[int, list[Conversion]]:
-        """By gap."""
+        """The conversions at each gap."""
         found: dict[int, list[Conversion]] = {}
         collecting: dict[int, int] = {}  # by gap: since when
         running: dict[tuple[int, int], Conversion] = {}  # by gap and job
-        rows = self.log.rows[np.isin(self.log.rows[:, 1], IN_A_CONVERTER)]
+        rows = self.log.rows[np.isin(self.log.rows[:, KIND], IN_A_CONVERTER)]
         for time, kind, gap, job, _ in rows.tolist():
             if kind == Kind.COLLECTING:
                 collecting.setdefault(gap, time)
@@ -117,7 +118,7 @@ class Metrics:
         return measure(self.scenario.objective, self.scenario, self)
 
     def _open_time(self, begins: Ticks, ends: Ticks) -> Ticks:
-        """[stage, job]: how much of each span the job's machine was open."""
+        """Return how much of each span the job's machine was open, by [stage, job]."""
         spans = ends - begins
         for stage, calendars in enumerate(self.scenario.calendars):
             for number, calendar in ((number, each) for number, each in enumerate(calendars) if each):
@@ -129,19 +130,19 @@ class Metrics:
         return spans
 
     @cached_property
-    def held(self) -> Ticks:
-        """How long jobs were on open machines between start and end, stops included."""
-        held: Ticks = self._open_time(self.starts, self.ends).sum(axis=1)
-        return held
+    def occupied(self) -> Ticks:
+        """How long each stage's open machines had jobs between their start and their end, stops included."""
+        occupied: Ticks = self._open_time(self.starts, self.ends).sum(axis=1)
+        return occupied
 
     @cached_property
     def worked(self) -> Ticks:
-        """[stage, job]: how long each operation did not stand still between its start and its end."""
+        """How long each operation was worked on, without its pauses and stops."""
         return self._running(self.starts, self.ends)
 
     @cached_property
     def setup_times(self) -> Ticks:
-        """The same for its setup."""
+        """How long the setup before each operation ran, without its pauses and stops."""
         return self._running(*self.setups)
 
     def _running(self, begins: Ticks, ends: Ticks) -> Ticks:
@@ -171,7 +172,7 @@ class Metrics:
         return total
 
     def share(self, times: Ticks) -> list[float]:
-        """Each stage's time as a share of its machines' open time. Unlimited machines never run short, and have 0."""
+        """Return each stage's time as a share of its machines' open time. Unlimited machines have 0."""
         return [time / had if had else 0.0 for time, had in zip(times.tolist(), self._capacities, strict=True)]
 
     @cached_property
@@ -181,25 +182,32 @@ class Metrics:
             spans = []
             for (available, _), calendar in zip(stage.starting_states, calendars, strict=True):
                 edges = np.array([min(available, self.makespan), self.makespan])
-                spans.append(int(np.diff(calendar.open_before(edges) if calendar else edges)[0]))
-            capacities.append(0 if stage.unlimited else sum(spans) if stage.named else stage.machines * spans[0])
+                if calendar:
+                    edges = calendar.open_before(edges)
+                spans.append(int(edges[1] - edges[0]))
+            if stage.unlimited:
+                capacities.append(0)
+            elif stage.named:
+                capacities.append(sum(spans))
+            else:
+                capacities.append(stage.machines * spans[0])
         return capacities
 
     @cached_property
     def orders(self) -> list[Order]:
         """Each stage's jobs in the order in which they started."""
         started = self.log.of_kind(Kind.STARTED)
-        by_stage = started[np.argsort(started[:, 2], kind="stable"), 3]
-        counts = np.bincount(started[:, 2], minlength=len(self.scenario.stages))
+        by_stage = started[np.argsort(started[:, STAGE], kind="stable"), JOB]
+        counts = np.bincount(started[:, STAGE], minlength=len(self.scenario.stages))
         return [tuple(jobs.tolist()) for jobs in np.split(by_stage, np.cumsum(counts)[:-1])]
 
     @cached_property
     def bottleneck(self) -> int:
         """The stage whose machines spend the largest share of the time on jobs and setups."""
-        return int(np.argmax(self.share(self.held + self.setting_up)))
+        return int(np.argmax(self.share(self.occupied + self.setting_up)))
 
     def queue_lengths(self, stage: int) -> tuple[Ticks, Ticks]:
-        """The moments at which the queue changes, and its length from each on. A stay of no time does not count."""
+        """Return the moments at which a queue changes, and its length from each on. A stay of no time is none."""
         joined, left = (np.sort(each[stage, self.scenario.visits[stage]]) for each in (self.queued, self.starts))
         moments = np.unique(np.concatenate([[0], joined, left]))
         return moments, np.searchsorted(joined, moments, "right") - np.searchsorted(left, moments, "right")

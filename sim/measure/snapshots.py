@@ -27,7 +27,7 @@ class MachineState(NamedTuple):
 
 @dataclass
 class Snapshot:
-    """Lists of jobs are in the order of their coming."""
+    """Where all jobs are at one moment. Lists of jobs are in the order of their coming."""
 
     machines: list[dict[int, MachineState]]  # by stage and number. Unlimited stages list only those in use
     waiting: list[list[int]]  # in the buffer after each stage
@@ -46,7 +46,7 @@ class _LastEvents:
         self._owners = np.unique(owners[counted])
 
     def among_first(self, count: int) -> dict[int, int]:
-        """Each owner's event, by its index in the log; in the order of the log."""
+        """Return each owner's last event among the first so many, by its index and in the order of the log."""
         firsts = self._owners * self._size
         indices = self._keys[np.searchsorted(self._keys, firsts + count) - 1] - firsts
         order = np.argsort(indices)[np.count_nonzero(indices < 0) :]
@@ -54,6 +54,8 @@ class _LastEvents:
 
 
 class Replay:
+    """Gives a snapshot of a run after any of its events."""
+
     def __init__(self, metrics: Metrics) -> None:
         self._metrics = metrics
         self._scenario = metrics.scenario
@@ -73,13 +75,13 @@ class Replay:
         return int(self._times.searchsorted(now, "right"))
 
     def time_of(self, count: int) -> int:
-        """Of the last of so many events."""
+        """Return the time of the last of so many events."""
         if not count:
             return 0
         return int(self._times[count - 1])
 
     def after(self, count: int, now: float) -> Snapshot:
-        """`now` lies between the last of these events and the next."""
+        """Return the line after so many events, at a moment between the last of them and the next."""
         stages = range(len(self._scenario.stages))
         last_of_job = self._of_jobs.among_first(count)
         snapshot = Snapshot(self._machines(count, now, last_of_job), [[] for _ in stages], [[] for _ in stages])
@@ -89,7 +91,10 @@ class Replay:
                 snapshot.converters[stage].append(job)
             elif kind == Kind.QUEUED:
                 origin = self._origin(job, stage)
-                (snapshot.to_start if origin is None else snapshot.waiting[origin]).append(job)
+                if origin is None:
+                    snapshot.to_start.append(job)
+                else:
+                    snapshot.waiting[origin].append(job)
             elif kind == Kind.FINISHED and stage == self._scenario.routes[1][job]:
                 snapshot.done.append(job)
             elif snapshot.machines[stage].get(machine, MachineState()).job != job:  # it is just being handed on
@@ -97,7 +102,7 @@ class Replay:
         return snapshot
 
     def _origin(self, job: int, stage: int) -> int | None:
-        """The last stage before this one that the job visits, or after which a converter holds it."""
+        """Return the last stage before this one that the job visits, or after which a converter has had it."""
         if stage == self._scenario.routes[0][job]:
             return None
         earlier = reversed(range(stage))
@@ -109,9 +114,13 @@ class Replay:
             began, kind, stage, job, machine = self._rows[index].tolist()
             goes_on = stage < self._scenario.routes[1][job]
             if kind in (Kind.SETUP, Kind.STARTED):
-                whole = (self._metrics.setup_times if kind == Kind.SETUP else self._metrics.worked)[stage, job]
+                doing: Doing = "working"
+                whole = self._metrics.worked[stage, job]
+                if kind == Kind.SETUP:
+                    doing = "setup"
+                    whole = self._metrics.setup_times[stage, job]
                 share = min(1, self._worked(stage, job, began, now) / int(whole)) if whole else 0
-                found[stage][machine] = MachineState("setup" if kind == Kind.SETUP else "working", job, share)
+                found[stage][machine] = MachineState(doing, job, share)
             elif last_of_job.get(job) == index and goes_on:
                 found[stage][machine] = MachineState("blocked" if kind == Kind.BLOCKED else "finished", job)
         for index in self._of_stops.among_first(count).values():
@@ -124,7 +133,8 @@ class Replay:
         scenario = self._scenario
         spec = self._scenario.stages[stage]
         states = {}
-        for machine in range(1 if spec.unlimited else scenario.machines_at(stage)):
+        machines = 1 if spec.unlimited else scenario.machines_at(stage)
+        for machine in range(machines):
             calendar = scenario.calendar_of(stage, machine)
             is_closed = now < spec.available_of(machine) or (calendar and calendar.opening(int(now)) > now)
             states[machine] = MachineState("closed" if is_closed else "idle")

@@ -23,7 +23,7 @@ Cause = Literal[
 
 
 class Wait(NamedTuple):
-    """From the job's release, or from its end at the stage before."""
+    """A job's wait before a start: from its release, or from its end at the stage before."""
 
     ticks: int
     cause: Cause | None = None  # None if it has not waited
@@ -31,6 +31,8 @@ class Wait(NamedTuple):
 
 
 class Waits:
+    """Tells the wait before any start of a run."""
+
     def __init__(self, metrics: Metrics) -> None:
         self._metrics = metrics
         self._scenario = metrics.scenario
@@ -90,7 +92,7 @@ class Waits:
 
     @cached_property
     def _last_release(self) -> list[dict[int, int]]:
-        """By stage and job: when a converter before that stage last let the job go."""
+        """When a converter before a stage last let a job go, by stage and job."""
         found: list[dict[int, int]] = [{}]
         for released in self._metrics.released.tolist():
             found.append(found[-1] | {job: time for job, time in enumerate(released) if time >= 0})
@@ -98,7 +100,7 @@ class Waits:
 
     @cached_property
     def _ahead(self) -> list[dict[int, tuple[int, int]]]:
-        """By stage and job: the job that started there before it, and the one that did so on its machine."""
+        """The job that started before another at a stage, and the one that did so on its machine, by stage and job."""
         found = []
         for order, machines in zip(self._metrics.orders, self._metrics.machines.tolist(), strict=True):
             ahead = {}

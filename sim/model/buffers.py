@@ -9,19 +9,19 @@ from .floor import Floor, Settled
 
 
 class Buffer:
-    """A job gives its place back, or its claim to one, when it moves on."""
+    """The places after a stage. A job gives its place back, or its claim to one, when it moves on."""
 
     is_contested = False  # whether a job must wait for the end of the instant to learn if it has a place
 
     def __init__(self, floor: Floor, places: int, placed: set[int]) -> None:
-        """Some jobs may be `placed` in it from the beginning."""
+        """Make a buffer in which some jobs may be `placed` from the beginning."""
         self._floor = floor
         self._places = places
         self._placed = set(placed)
         self._blocked: dict[int, simpy.Event] = {}
 
     def room_for(self, job: int) -> simpy.Event | None:
-        """What a finished job must wait for, unless it can leave its machine now."""
+        """Return what a finished job must wait for, or None if it can leave its machine now."""
         raise NotImplementedError
 
     def moved_on(self, job: int) -> None:
@@ -73,7 +73,7 @@ class FirstFinished(Buffer):
     """A free place goes to the job that finished first, and on a tie to the earlier in the order."""
 
     def __init__(self, floor: Floor, places: int, placed: set[int], order: Sequence[int], rank: int | None) -> None:
-        """`rank` is that of its choices at one instant. After a single machine there is no choice, and it is None."""
+        """Make a buffer whose choices at one instant have this `rank`. After a single machine, that is None."""
         super().__init__(floor, places, placed)
         self._position = {job: position for position, job in enumerate(order)}
         self._rank = rank

@@ -41,7 +41,7 @@ class PoolInOrder:
         stage.floor.process(self._hand_out(order, rank_of))
 
     def _hand_out(self, order: Sequence[int], rank_of: RankOf) -> Process:
-        """Which machine was free first is known only once earlier jobs have done all they can at this instant."""
+        """Give each job a machine, once earlier jobs have done all they can at this instant."""
         floor = self._stage.floor
         for turn, job in enumerate(order):
             if not self._idle:

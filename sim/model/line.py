@@ -1,4 +1,4 @@
-"""The line in SimPy: queues, stages and converters that pass jobs on. The parts are in `parts/`.
+"""The line in SimPy: queues, stages and converters that pass jobs on.
 
 Nothing here knows when anything will end. Each part waits for events and lets time pass, and none imports anything
 from the solver: only so is agreement with the formula worth something.
@@ -36,7 +36,6 @@ def execute(
     floor.process(_release(floor, scenario, schedule.orders[0], route))
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
         stage = Stage(floor, scenario, index, route, stops_of)
-        stage.holds = None
         if all_holds:
             stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist()
         route.add(stage.queue, scenario.visits[index].tolist())
@@ -84,7 +83,8 @@ def _buffer(floor: Floor, scenario: Scenario, schedule: Schedule, stage: int) ->
     order = [job for job in schedule.orders[stage] if visits[job] or job in waiting]
     if not scenario.gives_places_by_finish(stage):
         return KeptInOrder(floor, places, placed, order)
-    return FirstFinished(floor, places, placed, order, stage if scenario.has_contested_places(stage) else None)
+    rank = stage if scenario.has_contested_places(stage) else None
+    return FirstFinished(floor, places, placed, order, rank)
 
 
 def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int, rank: int) -> None:
@@ -96,7 +96,7 @@ def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int,
         machine_of = schedule.assignment[index]
 
     def rank_at(position: int) -> int:
-        """Behind the buffers, whose ranks are their stages' numbers, and one more that follows them all."""
+        """Rank a stage's choice behind the buffers', whose ranks are their stages' numbers, and one after those."""
         return stages + 1 + (rank * jobs + position) * stages + index
 
     if stage.spec.unlimited:

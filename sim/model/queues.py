@@ -17,8 +17,8 @@ class Queue:
         self._floor = floor
         self._stage = stage
         self._waiting: set[int] = set()
-        self._held: set[int] = set()  # done at the stage before, but still on its machine
-        self._lagging: set[int] = set()  # here or held, but not to be started yet
+        self._offered: set[int] = set()  # done at the stage before, but still on its machine
+        self._lagging: set[int] = set()  # here or offered, but not to be started yet
         self._wanted: dict[int, simpy.Event] = {}
         self.on_arrival: Callable[[int], None] | None = None  # for a stage that takes jobs as they come
 
@@ -29,13 +29,13 @@ class Queue:
             self._announce(job)
 
     def offer(self, job: int) -> None:
-        """There is no room for the job, but the stage may take it straight from the machine before."""
-        self._held.add(job)
+        """Let the stage take a job, for which there is no room, straight from the machine before."""
+        self._offered.add(job)
         self._announce(job)
 
     def admit(self, job: int) -> None:
-        if job in self._held:
-            self._held.remove(job)
+        if job in self._offered:
+            self._offered.remove(job)
             self._floor.log(QUEUED, self._stage, job)
             self._waiting.add(job)
 
@@ -54,14 +54,14 @@ class Queue:
         self._announce(job)
 
     def arrival(self, job: int) -> simpy.Event | None:
-        """What to wait for, unless the job is here."""
-        if (job in self._waiting or job in self._held) and job not in self._lagging:
+        """Return what to wait for, or None if the job is here."""
+        if (job in self._waiting or job in self._offered) and job not in self._lagging:
             return None
         self._wanted[job] = event = simpy.Event(self._floor)
         return event
 
     def take(self, job: int) -> None:
-        if job in self._held:
+        if job in self._offered:
             self.admit(job)
         self._waiting.remove(job)
 
@@ -88,7 +88,7 @@ class Converter:
 
 
 class BatchConverter(Converter):
-    """Starts only when it holds every job that goes through it, and lets them go at once in the new order."""
+    """Starts only when it has every job that goes through it, and lets them go at once in the new order."""
 
     def __init__(self, floor: Floor, stage: int, duration: int, route: Route, order: Sequence[int]) -> None:
         super().__init__(floor, stage, duration, route)
@@ -119,7 +119,7 @@ class Route:
         self._next_index[stop] = len(self._stops)
 
     def after(self, job: int, passed: Stop | None) -> Stop | None:
-        """A job's next stop, if it has one. A job that has passed none gets its first."""
+        """Return a job's next stop, if it has one. A job that has passed none gets its first."""
         for index in range(self._next_index[passed], len(self._stops)):
             stop, callers = self._stops[index]
             if callers[job]:
@@ -127,7 +127,7 @@ class Route:
         return None
 
     def for_all_after(self, passed: Stop) -> Stop | None:
-        """The next stop, if every job calls there."""
+        """Return the next stop, if every job calls there."""
         index = self._next_index[passed]
         if index < len(self._stops) and self._is_for_all[index]:
             return self._stops[index][0]

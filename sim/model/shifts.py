@@ -6,6 +6,8 @@ from .floor import BREAKDOWN, CLOSED, OPENED, OUTAGE, RESUMED, Floor, Process
 
 
 class Shifts:
+    """Lets one machine's work and setups wait for, and pause at, its closures and stops."""
+
     def __init__(self, floor: Floor, stage: int, machine: int, calendar: Calendar | None, stops: Stops | None) -> None:
         self._floor = floor
         self._stage = stage
@@ -28,6 +30,7 @@ class Shifts:
             yield from self.until_open(in_one_span)
 
     def work(self, job: int, left: int, wears: bool) -> Process:
+        """Work for so long, with pauses. Only work that `wears` the machine can make it break down."""
         stops = self._stops
         while left:
             closure = self._calendar.next_closure(self._now)
@@ -38,11 +41,12 @@ class Shifts:
             else:
                 outage = stops.next_outage(self._now) if stops else None
                 until_pauses = (each.start - self._now for each in (closure, outage) if each)
-                spell = int(min(left, stops.life if stops and wears else left, *until_pauses))
-                yield self._floor.timeout(spell)
-                left -= spell
+                life = stops.life if stops and wears else left
+                stretch = int(min(left, life, *until_pauses))
+                yield self._floor.timeout(stretch)
+                left -= stretch
                 if stops and wears:
-                    stops.life -= spell
+                    stops.life -= stretch
                     if left and not stops.life:
                         yield from self._stand_still((BREAKDOWN, RESUMED), job, stops.repair())
 

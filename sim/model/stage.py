@@ -37,7 +37,7 @@ class Turns:
 
 
 class Stage:
-    """Its discipline says which job goes onto which machine, and when."""
+    """The machines of one stage. Its discipline says which job goes onto which machine, and when."""
 
     def __init__(self, floor: Floor, scenario: Scenario, index: int, route: Route, stops_of: StopsOf) -> None:
         self.floor = floor
@@ -109,7 +109,7 @@ class Stage:
         floor.log(FINISHED, *at)
 
     def operate(self, machine: int, jobs: Iterable[int], turns: Turns | None = None, turn: int = 0) -> Process:
-        """For each job, from the moment that the machine takes it until it has left."""
+        """Do each job on a machine, from the moment that the machine takes it until it has left."""
         floor = self.floor
         index = self._index
         queue = self.queue

@@ -30,7 +30,7 @@ _RESAMPLES = 1000
 
 @dataclass(frozen=True)
 class Figures:
-    """Of one plan's replications. Those that deadlock miss the deadline, and are left out of the rest."""
+    """The figures of one plan's replications. Those that deadlock miss the deadline, and count in no other."""
 
     mean: Estimate | None
     p90: float | None
@@ -101,14 +101,17 @@ def check_can_plan(scenario: Scenario, options: Options) -> None:
 
 
 def usual_replications(scenario: Scenario) -> int:
-    """A few seconds' worth."""
+    """Return as many replications as take a few seconds."""
     return int(np.clip(round(_OPERATIONS_OF_ALL // scenario.operations, -1), _LEAST_REPLICATIONS, _MOST_REPLICATIONS))
 
 
 def plan_for(
     scenario: Scenario, aim: Aim, options: Options, on_progress: OnProgress, start: Schedule | None
 ) -> tuple[Solution, ChancePlan | None]:
-    """The solution's value and bound are those with fixed times. There is no plan if none keeps the limits then."""
+    """Solve with fixed times, and then search over samples.
+
+    The solution's value and bound are those with fixed times. There is no plan if none keeps the limits then.
+    """
     check_can_plan(scenario, options)
     first = None
     if options.iterations is not None:
@@ -164,7 +167,7 @@ def _reporting(watch: Stopwatch, on_progress: OnProgress) -> Callable[[], None]:
 def judged(
     scenario: Scenario, plan: ChancePlan, count: int, seed: int, executor: Executor, on_progress: OnProgress
 ) -> ChancePlan:
-    """Both plans meet the same replications, which the search has not seen."""
+    """Add both plans' figures from the same replications, which the search has not seen."""
     schedules = list(dict.fromkeys([plan.schedule, plan.fixed_schedule]))
     work = [(schedule, numbers) for schedule in schedules for numbers in batches(scenario, count)]
     results = {}

@@ -27,13 +27,13 @@ def check_count(count: int, least: int) -> None:
 
 
 def batches(scenario: Scenario, count: int) -> list[range]:
-    """Replications count from 1."""
+    """Split the replications, which count from 1, into tasks."""
     size = min(500, max(1, _OPERATIONS_A_TASK // scenario.ticks.size))
     return [range(first, min(first + size, count + 1)) for first in range(1, count + 1, size)]
 
 
 def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range) -> Floats:
-    """A row a replication. Other times can make a plan deadlock, and that run's row holds no numbers."""
+    """Run some replications, and return a row for each. One that deadlocks has NaN throughout."""
     line = RandomLine(scenario, schedule, seed)
     rows: list[tuple[float, ...]] = []
     for number in numbers:
@@ -57,7 +57,7 @@ def deadlocked(runs: Floats) -> Mask:
 
 
 def _span(values: Floats) -> tuple[float, float]:
-    """From the least to the greatest; wider where floats could not tell the edges of the bins apart."""
+    """Return the range of a histogram. It is wider than the values' where floats could not tell its bins apart."""
     low, high = float(values.min()), float(values.max())
     least_width = 4 * _BINS * float(np.spacing(high))
     if high - low >= least_width:
@@ -68,12 +68,14 @@ def _span(values: Floats) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Estimate:
+    """A mean with its 95% confidence interval."""
+
     mean: float
     ci95: tuple[float, float] | None  # None for a single replication
 
     @classmethod
     def of(cls, values: Floats) -> "Estimate":
-        """Student's interval for the mean."""
+        """Estimate a mean, with Student's interval."""
         from scipy.special import stdtrit
 
         mean = float(values.mean())
@@ -103,7 +105,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Summary:
-    """Of the objective, but for the deadline, which the makespan must meet. A run that deadlocks only misses that."""
+    """The objective over a plan's replications. The deadline is the makespan's, and a deadlock misses it."""
 
     count: int
     deadlocks: int

@@ -16,13 +16,13 @@ from ...scenarios.model.uncertainty import Breakdown, Outage
 from ...sim.chance.draws import Floats, cut_to_fit, factors, scale_for_draws, uncertainty_of
 from ...solver.methods.improve.chance.search import Samples
 
-_TICKS_A_MAKESPAN = 20_000  # leaves room for unlucky samples in lanes of 16 bits
+_TICKS_A_MAKESPAN = 20_000  # leaves room for unlucky samples in vectors of 16 bits
 _LEAST_TICKS_AN_OPERATION = 20
 _STRATA = 256
 
 
 def draw_samples(scenario: Scenario, count: int, seed: int, makespan: int) -> Samples:
-    """`makespan` is that of a good plan, and sets how fine the ticks are."""
+    """Draw sets of times. `makespan` is that of a good plan, and sets how fine the ticks are."""
     operation = float(scenario.ticks[scenario.visits].mean()) or 1
     finer = max(1, _TICKS_A_MAKESPAN // max(1, makespan), math.ceil(_LEAST_TICKS_AN_OPERATION / operation))
     line = changed(scenario, scale=min(scenario.scale * finer, scale_for_draws(scenario)))
@@ -49,7 +49,7 @@ def draw_samples(scenario: Scenario, count: int, seed: int, makespan: int) -> Sa
 
 
 def _spread_evenly(chance: np.random.Generator, count: int, jobs: int) -> Floats:
-    """A Latin hypercube: of 256 samples in a row, each job has one in every 256th of (0, 1). So none is just lucky."""
+    """Draw a Latin hypercube: of 256 samples in a row, each job has one in every 256th of (0, 1)."""
     strata = min(count, _STRATA)
     ranks = chance.permuted(np.broadcast_to(np.arange(strata)[:, None], (count // strata, strata, jobs)), axis=1)
     uniform: Floats = (ranks + chance.uniform(1e-9, 1 - 1e-9, ranks.shape)) / strata
@@ -57,7 +57,7 @@ def _spread_evenly(chance: np.random.Generator, count: int, jobs: int) -> Floats
 
 
 def _repairs(chance: np.random.Generator, breakdown: Breakdown, work: Ticks) -> Ticks:
-    """Exponential lives make the failures during some work a Poisson count, and their repairs add up to a gamma."""
+    """Draw the repair time during some work: a Poisson count of failures, whose repairs add up to a gamma."""
     return np.rint(chance.gamma(chance.poisson(work / breakdown.mtbf), breakdown.mttr)).astype(np.int64)
 
 

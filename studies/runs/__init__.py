@@ -1,1 +1,1 @@
-"""One plan: optimized, simulated, held against the formula, and made again in the middle of things."""
+"""One plan: optimized, simulated, checked against the formula, and made again in the middle of things."""

@@ -19,6 +19,8 @@ from .execution import Execution, as_simulated
 
 @dataclass(frozen=True)
 class Before:
+    """The plan that a replanning starts from."""
+
     course: Course
     plan: Schedule  # for today's jobs
     reported: int  # how many operations the floor has said something about

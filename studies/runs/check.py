@@ -1,4 +1,4 @@
-"""Holds a simulation against the formula, operation by operation."""
+"""Checks a simulation against the formula, operation by operation."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ...solver.timing.timetable import Timetable
 
 
 def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
-    """The earliest operation whose start or end differs, in words."""
+    """Describe the earliest operation whose start or end differs, if any."""
     scenario = metrics.scenario
     stages, jobs = np.nonzero((formula.starts != metrics.starts) | (formula.ends != metrics.ends))
     if not len(stages):
@@ -33,7 +33,7 @@ def first_difference(formula: Timetable, metrics: Metrics) -> str | None:
 
 
 def first_stuck(metrics: Metrics) -> str | None:
-    """The jobs that never finish, in words."""
+    """Describe the jobs that never finish, if any."""
     scenario = metrics.scenario
     is_undone = metrics.scenario.visits & (metrics.ends == NEVER)
     jobs = np.flatnonzero(is_undone.any(axis=0)).tolist()

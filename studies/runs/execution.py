@@ -22,6 +22,8 @@ from .check import first_difference, first_stuck
 
 @dataclass(frozen=True)
 class Execution:
+    """A schedule with its times by formula and by simulation, and their first difference."""
+
     scenario: Scenario
     schedule: Schedule
     formula: Timetable  # with stops there is none, and this holds the simulated times
@@ -56,7 +58,7 @@ class Execution:
 
 
 def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | None = None) -> Execution:
-    """Raises Deadlock if some job never finishes."""
+    """Simulate a schedule, and check it against the formula. Raises Deadlock if some job never finishes."""
     schedule = fully_assigned(scenario, schedule)
     if scenario.has_past:
         return _after_the_past(scenario, schedule, stops_of)
@@ -80,7 +82,7 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
 
 
 def _after_the_past(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | None) -> Execution:
-    """Simulate and check the future alone, and then hold the whole against the formula too."""
+    """Simulate and check the future alone, and then check the whole against the formula too."""
     future = future_of(scenario)
     plan = ahead_of_now(future, schedule)
     if future.jobs:
@@ -104,7 +106,7 @@ def _no_stops(stage: int, machine: int) -> None:
 
 
 def holds_of(scenario: Scenario, schedule: Schedule) -> Ticks | None:
-    """The starts that the plan puts off to keep its lags. The simulation cannot look ahead, so it is given them."""
+    """Return the starts that a plan puts off to keep its lags. The simulation cannot look ahead, so it gets them."""
     if "maximum lags" in scenario.extensions:
         return timetable(scenario, schedule).holds
     return None

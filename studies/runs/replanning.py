@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.format.changes import Change, changed
@@ -33,9 +32,9 @@ _USUAL_MIN_GAIN = Fraction(1, 100)
 class Request:
     """The flags of a replanning, as the user gives them."""
 
-    now: Any = None
+    now: object = None
     progress: str | os.PathLike[str] | None = None
-    min_gain: Any = None
+    min_gain: object = None
     max_moves: int | None = None
 
     def steadiness(self, new_jobs: Iterable[str]) -> Steadiness:
@@ -44,7 +43,7 @@ class Request:
         return Steadiness(_share(self.min_gain), self.max_moves, frozenset(new_jobs))
 
 
-def _share(min_gain: Any) -> Fraction:
+def _share(min_gain: object) -> Fraction:
     """Read `1%` or `0.01`."""
     if min_gain is None:
         return _USUAL_MIN_GAIN
@@ -61,7 +60,7 @@ def _share(min_gain: Any) -> Fraction:
 def at_moment(
     scenario: Scenario,
     request: Request,
-    order: str | Iterable[Any] | None,
+    order: str | Iterable[object] | None,
     given: Schedule | Saved | None,
     unchanged: Scenario | None,
 ) -> tuple[Scenario, Before]:
@@ -69,7 +68,10 @@ def at_moment(
 
     A result holds its own times. For any other plan they are worked out, on the line as it was before its changes.
     """
-    reports, warnings = ({}, []) if request.progress is None else read_progress(Path(request.progress), scenario)
+    reports: Reports = {}
+    warnings: list[str] = []
+    if request.progress is not None:
+        reports, warnings = read_progress(Path(request.progress), scenario)
     progress = {job: scenario.progress.get(job, {}) | reports.get(job, {}) for job in (*scenario.progress, *reports)}
     scenario = replace(scenario, progress={})
     if unchanged is None:
@@ -123,7 +125,8 @@ def as_reported(scenario: Scenario) -> Scenario:
     return _warned(_with_record(line, now_of(line), record, "progress"), warnings)
 
 
-def _timed(lines: Sequence[Scenario], order: Any, given: Schedule | Saved | None) -> Saved:
+def _timed(lines: Sequence[Scenario], order: str | Iterable[object] | None, given: Schedule | Saved | None) -> Saved:
+    """Run a plan that has no times of its own, on the first of these lines that it fits."""
     try:
         line = lines[0]
         plan = load_plan(lines[0], order, given)
@@ -153,7 +156,7 @@ def _is_same_unit(one: object, other: str) -> bool:
     return SECONDS_IN.get(str(one).casefold()) == SECONDS_IN.get(other.casefold())
 
 
-def _moment(scenario: Scenario, now: Any, since: Exact) -> Exact:
+def _moment(scenario: Scenario, now: object, since: Exact) -> Exact:
     """Read `now`, which never goes back."""
     moment = time_of_flag(scenario, now, "--now", since=since)
     if moment < since:

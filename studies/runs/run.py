@@ -19,7 +19,7 @@ from ...sim.chance.draws import uncertainty_of
 from ...sim.measure.course import course_data, started_data, starts_data
 from ...sim.measure.events import Event
 from ...sim.measure.timetable import timetable_rows
-from ...solver.analysis.lifted_rules import Lift, lifts_of, rules_under_chance
+from ...solver.analysis.lifted_rules import LiftedRule, lifted_rules, rules_under_chance
 from ...solver.methods.construct.dispatching import by_due_date
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
@@ -47,14 +47,14 @@ class Baseline(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Run:
-    """Values are in the user's units. The tables are lists of dicts, as `pandas.DataFrame` takes them."""
+    """A solution with its execution. Values are in the user's units, and tables are lists of dicts."""
 
     scenario: Scenario
     solution: Solution
     execution: Execution | None
     options: Options | None = None
     replication: tuple[int, int] | None = None  # its number and seed
-    lifts: tuple[Lift, ...] = ()
+    lifts: tuple[LiftedRule, ...] = ()
     machines_filled_in: bool = False  # the given plan left some jobs without a named machine
     before: Before | None = None  # of a replanning
     chance_plan: ChancePlan | None = None
@@ -68,6 +68,7 @@ class Run:
         start: Schedule | None = None,
         steadiness: Steadiness | None = None,
     ) -> Self:
+        """Solve a scenario, and simulate and check the schedule."""
         solution = solve(scenario, options, on_progress, start, steadiness=steadiness)
         execution = None
         if solution.schedule:
@@ -78,7 +79,7 @@ class Run:
     def plan_for(
         cls, scenario: Scenario, aim: Aim, options: Options, on_progress: OnProgress, start: Schedule | None
     ) -> Self:
-        """The run itself has the fixed times."""
+        """Plan for chance, and simulate and check the schedule with the fixed times."""
         solution, plan = plan_for(scenario, aim, options, on_progress, start)
         execution = None
         if solution.schedule:
@@ -97,10 +98,11 @@ class Run:
 
     def with_lifts(self, on_progress: OnProgress = ignore) -> Self:
         """Look at what the line would give without the rules that the user may not have meant."""
-        return replace(self, lifts=lifts_of(self.scenario, self.solution, self.options or Options(), on_progress))
+        return replace(self, lifts=lifted_rules(self.scenario, self.solution, self.options or Options(), on_progress))
 
     @classmethod
     def follow(cls, scenario: Scenario, schedule: Schedule) -> Self:
+        """Simulate and check a given schedule."""
         schedule = after_the_past(scenario, schedule)
         return cls._given(execute_and_check(scenario, schedule), schedule)
 
@@ -134,6 +136,7 @@ class Run:
 
     @property
     def status(self) -> Status:
+        """`optimal` or `infeasible` if that is proved; else `feasible`, `unknown`, or `given` for a given plan."""
         return self.solution.status
 
     @property
@@ -143,7 +146,7 @@ class Run:
 
     @property
     def objectives(self) -> Table:
-        """A later one has a bound only if all before it are proved."""
+        """A row for each objective, with its value. A later one has a bound only if all before it are proved."""
         scenario = self.scenario
         metrics = self.execution.metrics if self.execution else None
         bounds = zip_longest(scenario.objectives, (self.lower_bound, *self.solution.later_bounds))
@@ -172,53 +175,58 @@ class Run:
 
     @property
     def lower_bound(self) -> Number | None:
+        """A value that no schedule goes below."""
         return self.solution.lower_bound
 
     @property
     def schedule(self) -> Schedule | None:
+        """The plan, or None if none was found that keeps the limits."""
         return self.solution.schedule
 
     @property
     def assignment(self) -> dict[str, dict[str, str]] | None:
-        """{stage: {job: machine}}, on a line with named machines."""
+        """The plan's named machines, as {stage: {job: machine}}."""
         if not self.schedule:
             return None
         return assignment_data(self.scenario, self.schedule)
 
     @property
     def makespan(self) -> Number | None:
+        """When the last job is complete in the simulation."""
         if not self.execution:
             return None
         return self.scenario.time(self.execution.metrics.makespan)
 
     @property
     def disagreement(self) -> str | None:
-        if not self.execution or self.execution.disagreement:
-            if not self.execution:
-                return None
+        """The first difference between the solver and the simulation, in words. There should be none."""
+        if not self.execution:
+            return None
+        if self.execution.disagreement:
             return self.execution.disagreement
         simulated = self.scenario.value(self.execution.metrics.objective)
         if simulated != self.value or (self.violations and self.status != "given"):
-            return "; ".join(
-                [f"the solver claims {self.value}, and the simulation gives {simulated}", *self.violations]
-            )
+            claim = f"the solver claims {self.value}, and the simulation gives {simulated}"
+            return "; ".join([claim, *self.violations])
         return None
 
     @property
     def verified(self) -> bool | None:
+        """Whether the simulation agrees with the formula on every operation. It is None without a schedule."""
         if self.execution is None:
             return None
         return self.disagreement is None
 
     @property
     def violations(self) -> list[str]:
+        """The limits that a given plan breaks, in words."""
         if not self.execution:
             return []
         return self.execution.violations
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        """File order and, with due dates, earliest due date first. Only a plain search has them."""
+        """What file order gives and, with due dates, earliest due date first. Only a plain search has them."""
         if not self.execution or self.status == "given" or self.scenario.has_past or self.chance_plan:
             return {}
         scenario = self.scenario
@@ -237,6 +245,7 @@ class Run:
 
     @property
     def events(self) -> list[Event]:
+        """The simulation's events, in the order in which they happened."""
         if not self.execution:
             return []
         return list(self.execution.metrics.log)
@@ -247,12 +256,13 @@ class Run:
         return [event._asdict() | self._dates(date=event.time * scale) for event in self.events]
 
     def _dates(self, **ticks: float | None) -> dict[str, str]:
-        """Further fields, on a line with a start."""
+        """Return fields with these moments as dates. A line without a start has none."""
         scenario = self.scenario
         return {key: scenario.date_text(at) for key, at in ticks.items() if at is not None and scenario.start}
 
     @property
     def jobs(self) -> Table:
+        """A row for each job: its completion, its wait and, with a due date, its lateness."""
         if not self.execution:
             return []
         metrics = self.execution.metrics
@@ -271,6 +281,7 @@ class Run:
 
     @property
     def stages(self) -> Table:
+        """A row for each stage: its busy, blocked and setup time, its utilisation and its longest queue."""
         if not self.execution:
             return []
         metrics = self.execution.metrics
@@ -291,7 +302,7 @@ class Run:
 
     @property
     def timetable(self) -> Table:
-        """A row an operation, stage by stage in the order of the work. It keeps the past of dropped jobs."""
+        """A row for each operation, stage by stage in the order of the work. It keeps the past of dropped jobs."""
         if not self.execution:
             return []
         return timetable_rows(self.execution.metrics)
@@ -309,7 +320,7 @@ class Run:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return what `--json` prints."""
         scenario = self.scenario
         solution = self.solution
         execution = self.execution

@@ -21,8 +21,8 @@ from ...solver.timing.determinant import determinant
 from ...solver.timing.timetable import paper_applies
 from ..runs.execution import execute_and_check
 
-HOLDS = ""
-Verdict = str | None  # HOLDS, or what went wrong; None where the case does not test the claim
+CONFIRMED = ""
+Verdict = str | None  # CONFIRMED, or what went wrong; None where the case does not test the claim
 
 MOST_JOBS = 8  # for the claims that enumerate every order
 _MOST_STAIRCASES = 20_000
@@ -49,7 +49,7 @@ def _plan(case: Scenario) -> Schedule:
 
 
 def longest_staircase(matrix: Ticks) -> int:
-    """Definition (2), path by path."""
+    """Work the determinant out by definition (2), path by path."""
     rows, columns = matrix.shape
     cells = matrix.tolist()
     best = 0
@@ -74,23 +74,23 @@ def _determinant(case: Scenario) -> Verdict:
     log = execute(replace(case, converters=()), Schedule.constant(order, len(matrix)))
     values["simulation (4)"] = Metrics(log).makespan
     if len(set(values.values())) == 1:
-        return HOLDS
+        return CONFIRMED
     return ", ".join(f"{how} {case.time(each)}" for how, each in values.items())
 
 
 def _decomposition(case: Scenario) -> Verdict:
     if not case.in_use(_plan(case)) or not paper_applies(case, _plan(case)):
         return None
-    return execute_and_check(case, _plan(case)).disagreement or HOLDS
+    return execute_and_check(case, _plan(case)).disagreement or CONFIRMED
 
 
 def _recurrence(case: Scenario) -> Verdict:
     if paper_applies(case, _plan(case)):
         return None
     try:
-        return execute_and_check(case, _plan(case)).disagreement or HOLDS
+        return execute_and_check(case, _plan(case)).disagreement or CONFIRMED
     except Deadlock:  # in both
-        return HOLDS
+        return CONFIRMED
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class _Enumeration:
 
     def none_of(self, offenders: Arcs, fault: str) -> str:
         if not offenders.any():
-            return HOLDS
+            return CONFIRMED
         index = offenders.argmax()
         case = self.case
         names = ",".join(case.job_names(self.orders[index]))
@@ -149,12 +149,12 @@ def _necessary(case: Scenario, strict: bool) -> Verdict:
     if not (every := _enumerate(case)) or (paths := every.paths(every.necessary)).all():
         return None  # where every order is a path, the claim cannot fail
     if not strict and (paths & every.optimal).any():
-        return HOLDS
+        return CONFIRMED
     return every.none_of(every.optimal & ~paths, "is optimal, but no path of (12)")
 
 
 def _reorder_cap(case: Scenario) -> Verdict:
-    """Only where the cap forbids something, and reordering is allowed at every gap at a constant time."""
+    """Test the cap where it forbids something, and reordering is allowed at every gap at a constant time."""
     cap = max(0, len(case.stages) // 2 - 1)
     simple = all(each and each.mode == "batch" and each.time.is_constant and not each.always for each in case.gaps)
     if case.extensions or not simple or len(case.gaps) <= cap or len(case.jobs) < 2 or not orders.within_reach(case):
@@ -165,7 +165,7 @@ def _reorder_cap(case: Scenario) -> Verdict:
     )
     assert free and capped
     if free.cost == capped.cost:
-        return HOLDS
+        return CONFIRMED
     return f"the optimum is {case.time(free.cost.value)}, but {case.time(capped.cost.value)} with {cap} reorderings"
 
 
@@ -176,7 +176,10 @@ PAPER = (
     Claim("sufficient-all-pairs", "(11) for all pairs makes an order optimal", _sufficient_all_pairs),
     Claim("necessary", "some optimal order is a path of (12)", lambda case: _necessary(case, strict=False)),
     Claim(
-        "necessary-strict", "every optimal order is a path of (12)", lambda case: _necessary(case, strict=True), False
+        "necessary-strict",
+        "every optimal order is a path of (12)",
+        lambda case: _necessary(case, strict=True),
+        relied_on=False,
     ),
     Claim("reorder-cap", "⌊m/2⌋ − 1 reorderings are enough", _reorder_cap),
 )

@@ -22,7 +22,7 @@ from ...solver.solve import Options
 from ..runs.check import first_stuck
 from ..runs.execution import holds_of
 from ..runs.run import Run
-from .claims import HOLDS, Claim, Comparison, Verdict
+from .claims import CONFIRMED, Claim, Comparison, Verdict
 
 Formula = Callable[..., float | None]  # of a scenario, and perhaps of a schedule; None where it claims nothing
 
@@ -32,7 +32,7 @@ _PROOF = Options(iterations=10_000, threads=1)  # a line whose optimum this does
 
 
 def formula_claim(formula: Formula | str, relation: str, of: str, objective: str, on_progress: OnProgress) -> Claim:
-    """A formula may work in floats, so it need only come within rounding of the truth."""
+    """Make a claim of a user's formula. It may work in floats, so it need only come within rounding."""
     for flag, value, choices in (
         ("claim", relation, list(_RELATIONS)),
         ("of", of, list(_TRUTHS)),
@@ -49,7 +49,10 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
         case = replace(case, objective=cast(Objective, objective), later_objectives=())
         if of == "plan":
             case = replace(case, schedule=case.schedule or case.file_order())
-        if (truth := _simulated(case) if of == "plan" else _optimum(case, on_progress)) is None:
+            truth = _simulated(case)
+        else:
+            truth = _optimum(case, on_progress)
+        if truth is None:
             return None
         claimed = function(case, case.schedule or case.file_order()) if takes_a_plan else function(case)
         if claimed is not None and not isinstance(claimed, SupportsFloat):
@@ -61,16 +64,23 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
             return None
         is_within = {"equal": False, "lower": found.claimed < found.truth, "upper": found.claimed > found.truth}
         if is_within[relation] or math.isclose(*found, rel_tol=1e-12):
-            return HOLDS
+            return CONFIRMED
         return f"the formula gives {found.claimed}, and {_TRUTHS[of]} {found.truth}"
 
-    value = f"the {'simulated' if of == 'plan' else 'least'} {objective.replace('_', ' ')}"
-    statement = f"the formula {_RELATIONS[relation]} {value}"
-    return Claim(name, statement, test, False, of == "plan", True, None if relation == "equal" else compare)
+    which = "simulated" if of == "plan" else "least"
+    return Claim(
+        name,
+        f"the formula {_RELATIONS[relation]} the {which} {objective.replace('_', ' ')}",
+        test,
+        relied_on=False,
+        uses_plan=of == "plan",
+        is_the_users=True,
+        compare=None if relation == "equal" else compare,
+    )
 
 
 def _simulated(case: Scenario) -> float | None:
-    """A plan that deadlocks has no value."""
+    """Return the simulated value of a line's plan, or None if it deadlocks."""
     assert case.schedule
     metrics = Metrics(execute(case, case.schedule, holds=holds_of(case, case.schedule)))
     if first_stuck(metrics):
@@ -90,12 +100,13 @@ def _optimum(case: Scenario, on_progress: OnProgress) -> float | None:
 
 
 def _takes_a_plan(function: Formula, of: str) -> bool:
-    """A bound that holds for every plan needs no schedule, and one on the optimum may take one and leave it alone."""
+    """Whether a formula gets the schedule too. If it can take either, it does when it is about a plan."""
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         return of == "plan"
-    for count in (2, 1) if of == "plan" else (1, 2):
+    counts = (2, 1) if of == "plan" else (1, 2)
+    for count in counts:
         try:
             signature.bind(*[None] * count)
         except TypeError:
@@ -105,7 +116,7 @@ def _takes_a_plan(function: Formula, of: str) -> bool:
 
 
 def file_of(text: str) -> tuple[Path, str]:
-    """FILE.py:NAME."""
+    """Split FILE.py:NAME into its file and its name."""
     file, _, name = text.rpartition(":")
     if not file or not name.isidentifier():
         raise InputError(f"--formula {quoted(text)}: write FILE.py:NAME, with the name of a function in that file")
@@ -137,7 +148,7 @@ def _from_file(text: str) -> Formula:
 
 @contextmanager
 def _as_the_users_code(path: Path, occasion: str = "") -> Iterator[None]:
-    """It may import its neighbours, what it prints stays out of the result, and its errors are the user's to mend."""
+    """Run a user's code: it may import its neighbours, prints to standard error, and its errors become InputError."""
     sys.path.insert(0, folder := str(path.resolve().parent))
     try:
         with redirect_stdout(sys.stderr):

@@ -44,7 +44,7 @@ def random_plan(chance: random.Random, scenario: Scenario) -> Schedule:
 
 
 def _with_some_passing(chance: random.Random, order: Order) -> Order:
-    """A whole new order would nearly always need more lanes or room than there is."""
+    """Let one or two jobs pass others. A whole new order would nearly always need more lanes or room."""
     passed = list(order)
     for _ in range(chance.randint(1, 2)):
         place = chance.randrange(len(order))
@@ -53,7 +53,7 @@ def _with_some_passing(chance: random.Random, order: Order) -> Order:
 
 
 def random_line(chance: random.Random, most_jobs: int, most_stages: int) -> Scenario:
-    """Most lines draw from a few small values, so that ties are common; some mix short and long times."""
+    """Draw a line of the paper's kind. Most have a few small values, so that ties are common."""
     jobs = chance.randint(min(2, most_jobs), most_jobs)
     stages = chance.randint(min(2, most_stages), most_stages)
     values = chance.choice([range(3), range(1, 4), range(1, 5), range(10), [1, 1, 2, 3, 20, 30]])
@@ -137,4 +137,6 @@ def _converter(chance: random.Random, modes: list[str], after: str) -> dict[str,
     mode = chance.choice(modes)
     if mode == "lanes":
         return {"after": after, "mode": "passing", "lanes": 2}
-    return {"after": after, "mode": mode} | ({} if mode == "passing" else {"time": chance.choice([0, 0, 1, 3])})
+    if mode == "passing":
+        return {"after": after, "mode": mode}
+    return {"after": after, "mode": mode, "time": chance.choice([0, 0, 1, 3])}

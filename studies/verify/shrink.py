@@ -14,6 +14,7 @@ _MOST_TRIES = 20_000
 
 
 def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
+    """Drop jobs and stages and shorten times, for as long as the case still fails."""
     case = replace(case, variants={}, uncertainty=None)
     tries = 0
     if case.has_past:
@@ -31,7 +32,7 @@ def shrink(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
 
 
 def tidied(case: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
-    """Easier to read, as far as it still fails: numbered from 1 again, and without times of 0."""
+    """Make a case easier to read, as far as it still fails: numbered from 1 again, and without times of 0."""
     stages = tuple(replace(stage, name=str(number)) for number, stage in enumerate(case.stages, start=1))
     jobs = tuple(
         replace(job, name=str(number), family=str(number) if job.family == job.name else job.family)
@@ -77,7 +78,7 @@ def _without_jobs(case: Scenario, dropped: range) -> Scenario:
 
 
 def _without_stage(case: Scenario, stage: int) -> Scenario:
-    """The two gaps around the stage become one, which keeps a converter if either had one."""
+    """Drop a stage. The two gaps around it become one, which keeps a converter if either had one."""
     last = len(case.stages) - 2
 
     def moved(gaps: tuple[int, ...]) -> set[int]:

@@ -13,7 +13,7 @@ from ...scenarios.model.scenario import Scenario
 from ...solver.progress import OnProgress, Progress, ignore
 from ...solver.timing.timetable import fully_assigned
 from ..runs.run import RESULT_VERSION
-from .claims import HOLDS, MOST_JOBS, PAPER, RECURRENCE, Claim
+from .claims import CONFIRMED, MOST_JOBS, PAPER, RECURRENCE, Claim
 from .random_lines import Family, random_line, random_plan
 from .shrink import shrink, tidied
 
@@ -52,6 +52,8 @@ class Tightness:
 
 @dataclass
 class Finding:
+    """How one claim has fared, with its smallest counterexample."""
+
     claim: Claim
     cases: int = 0
     failures: int = 0
@@ -71,7 +73,7 @@ class Finding:
 
     @property
     def holds(self) -> bool | None:
-        """None if no case put the claim to the test."""
+        """Whether the claim has held in every case. It is None if no case put it to the test."""
         if not self.cases:
             return None
         return not self.failures
@@ -93,6 +95,8 @@ class Finding:
 
 @dataclass
 class Verification:
+    """The findings of one `verify`, with a `Finding` for each of its `claims`."""
+
     claims: list[Finding]
     seed: int
     source: Scenario | None
@@ -132,7 +136,7 @@ def verify(
     family: Family | None = None,
     on_progress: OnProgress = ignore,
 ) -> Verification:
-    """Without a `family`, the random lines are the paper's: a matrix, with a batch converter at every gap."""
+    """Test claims. Without a `family`, the random lines are the paper's: a batch converter at every gap."""
     if source and (jobs is not None or stages is not None or family):
         raise InputError("--jobs, --stages and --with describe the random lines; leave them out with a SOURCE")
     for flag, value, most in (
@@ -149,10 +153,10 @@ def verify(
     trials = trials or usual.trials
     sizes = (jobs or usual.jobs, stages or usual.stages)
     result = Verification([Finding(claim) for claim in claims], seed, source)
-    if source:
-        result.features = ()
-    else:
-        result.features = family.features if family else ("batch",)
+    if family:
+        result.features = family.features
+    elif not source:
+        result.features = ("batch",)
     try:
         for trial, case in zip(range(trials), _cases(random.Random(seed), source, family, sizes), strict=False):
             for finding in result.claims:
@@ -183,7 +187,10 @@ def _cases(
     if source:
         yield replace(source, schedule=fully_assigned(source, source.schedule or source.file_order()))
     while True:
-        yield replace(source, schedule=random_plan(chance, source)) if source else line(chance, *sizes)
+        if source:
+            yield replace(source, schedule=random_plan(chance, source))
+        else:
+            yield line(chance, *sizes)
 
 
 def _put_to_test(finding: Finding, case: Scenario, is_of_a_family: bool) -> None:
@@ -191,7 +198,7 @@ def _put_to_test(finding: Finding, case: Scenario, is_of_a_family: bool) -> None
     verdict = claim.test(case)
     finding.cases += verdict is not None
     finding.failures += bool(verdict)
-    if verdict == HOLDS and claim.compare and (comparison := claim.compare(case)):
+    if verdict == CONFIRMED and claim.compare and (comparison := claim.compare(case)):
         finding.measured.add(*comparison)
     if verdict and finding.counterexample is None:
 

@@ -44,7 +44,7 @@ def _stage_part(scenario: Scenario, stage: int) -> str:
 
 
 def _another_named_machine(scenario: Scenario, stage: int) -> dict[str, Any]:
-    """A twin of the one that can do the most jobs, and of those the quickest."""
+    """Return the changes that add a twin of the machine that can do the most jobs, and of those the quickest."""
     spec = scenario.stages[stage]
     times = scenario.machine_ticks[stage]
     data = plain_data(scenario_data(scenario), scenario.unit)
@@ -80,5 +80,8 @@ def _an_hour_more(scenario: Scenario, stage: int) -> dict[str, Any]:
     for whose, calendar in calendars.items():
         if calendar and calendar.weekly and (extra := hours_after(calendar.shifts)):
             path = f"stages.{_stage_part(scenario, stage)}.{whose}calendar.shifts"
-            changes |= {f"{path}.+": extra[0]} if len(extra) == 1 else {path: [*calendar.shifts, *extra]}
+            if len(extra) == 1:
+                changes[f"{path}.+"] = extra[0]
+            else:
+                changes[path] = [*calendar.shifts, *extra]
     return changes

@@ -88,7 +88,7 @@ def plan_in(row: Row, target: Scenario) -> Schedule | None:
 
 
 def better_with(row: Row, other: Row) -> Row:
-    """The row with the other's plan, if that beats what its own search found."""
+    """Return a row with another's plan, if that beats what its own search found."""
     if row.solution.status != "feasible" or row.chance_plan or not (plan := plan_in(other, row.variant.scenario)):
         return row
     trial = answer(replace(row.variant, name=""), None, plan)

@@ -13,7 +13,7 @@ from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import assignment_data, plan_data
 from ...scenarios.model.scenario import Scenario, Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
-from ...solver.analysis.lifted_rules import Lift, rules_under_chance
+from ...solver.analysis.lifted_rules import LiftedRule, rules_under_chance
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving
 from ...solver.solve import Options, Solution, check_method, prepare
@@ -35,6 +35,8 @@ _BASELINE_KEY = -1  # beside the variants' indices
 
 @dataclass(frozen=True)
 class Question:
+    """All that a what-if study is asked: its lines, how to search them, and how often to replicate."""
+
     scenario: Scenario
     variants: Sequence[Variant] = ()
     sweeps: Sequence[Sweep] = ()
@@ -63,7 +65,7 @@ class Question:
 
     @property
     def search(self) -> Options:
-        """One thread and a count of iterations, so that the seed decides all, unless the user asks otherwise."""
+        """The baseline's options. By default one thread and a count of iterations, so that the seed decides all."""
         options = replace(self.options, threads=self.options.threads or 1)
         unlimited = options.time_limit is None and options.iterations is None
         if unlimited:
@@ -72,7 +74,7 @@ class Question:
 
     @property
     def search_of_a_variant(self) -> Options:
-        """Many suggestions share a count of iterations, so that the answer comes soon."""
+        """A variant's options. Many suggestions share a count of iterations, so that the answer comes soon."""
         if not self.suggest or self.options.iterations is not None or self.options.time_limit is not None:
             return self.search
         share = _ITERATIONS_OF_ALL_SUGGESTIONS // (len(self.variants) + _CONTROLS)
@@ -89,7 +91,7 @@ class Question:
         return [each if quoted(name) in each else f"in {quoted(name)}: {each}" for each, name in first_rows.items()]
 
     @property
-    def rules_under_chance(self) -> list[Lift]:
+    def rules_under_chance(self) -> list[LiftedRule]:
         """List what the replications keep to, of the baseline or else of the first variant that has such a rule."""
         if not self.replications:
             return []
@@ -106,6 +108,8 @@ class Question:
 
 @dataclass(repr=False)
 class Study:
+    """The rows of a what-if study, as far as they are finished."""
+
     question: Question
     baseline: Row | None = None
     finished: dict[int, Row] = field(default_factory=dict)  # by index among the variants
@@ -114,7 +118,7 @@ class Study:
 
     @classmethod
     def conduct(cls, question: Question, executor: Executor, on_progress: OnProgress = ignore) -> Self:
-        """Ctrl-C ends the study with the rows that are finished."""
+        """Plan and replicate all rows. Ctrl-C ends the study with those that are finished."""
         study = cls(question)
         try:
             _plan_rows(study, executor, on_progress)
@@ -138,7 +142,7 @@ class Study:
 
     @property
     def suggestions(self) -> list[Suggestion]:
-        """The best first."""
+        """The suggested moves, the best first."""
         rows = (row for _, row in sorted(self.finished.items()))
         if self.baseline and self.question.suggest:
             return ranked(self.baseline, rows, self.noise)
@@ -165,6 +169,7 @@ class Study:
 
     @property
     def rows(self) -> Table:
+        """A row of figures for the baseline and for each variant."""
         return [self._row_data(row) for row in self.shown]
 
     def _row_data(self, row: Row) -> dict[str, Any]:
@@ -191,6 +196,7 @@ class Study:
         }
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
         baseline = self.baseline and self._row_data(self.baseline)
         return {
             "version": RESULT_VERSION,
@@ -212,7 +218,9 @@ class Study:
 
 def _range(solution: Solution) -> tuple[Number, Number]:
     value = solution.value or 0
-    return value if solution.lower_bound is None else solution.lower_bound, value
+    if solution.lower_bound is None:
+        return value, value
+    return solution.lower_bound, value
 
 
 def _prepare_for(variants: Sequence[Variant], search: Options, on_progress: OnProgress) -> None:
@@ -249,7 +257,10 @@ def _plan_rows(result: Study, executor: Executor, on_progress: OnProgress) -> No
     controls: dict[int, Row] = {}
     on_progress(Progress("rows", 1, total))
     for index, row in executor.run(chain(tasks, (partial(answer, base, each, None, in_task) for each in searches))):
-        (result.finished if index < len(question.variants) else controls)[index] = row
+        if index < len(question.variants):
+            result.finished[index] = row
+        else:
+            controls[index] = row
         on_progress(Progress("rows", 1 + len(result.finished) + len(controls), total))
     # A variant's search goes on from the baseline's plan, and what it finds may suit the baseline just as well.
     rows = [row for _, row in sorted(result.finished.items())]
@@ -326,18 +337,17 @@ def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) 
 def question_about(
     scenario: Scenario, variants: Sequence[tuple[str, Mapping[str, Any]]], sweeps: Sequence[Sweep], **rest: Any
 ) -> Question:
-    """A sweep or the usual moves take the place of the scenario's own variants. `keep_plan` prefers its schedule."""
+    """Build a question. A sweep or the usual moves take the place of the scenario's own variants."""
     if variants and sweeps:
         raise InputError("give --variant or --sweep, not both; --set changes the baseline of either")
     if rest.get("suggest") and (variants or sweeps):
         raise InputError("--suggest makes its own rows; leave out --variant and --sweep, or change the line with --set")
     if rest.get("suggest"):
         rows, rest["moves_not_tried"] = possible_variants(scenario, list(usual_moves(scenario)))
+    elif sweeps:
+        rows = sweep_points(scenario, sweeps)
     else:
-        if sweeps:
-            rows = sweep_points(scenario, sweeps)
-        else:
-            rows = named_variants(scenario, variants)
+        rows = named_variants(scenario, variants)
     if rest.get("aim"):
         rest["replications"] = rest.get("replications") or usual_replications(scenario)
     if rest.get("keep_plan"):

@@ -44,7 +44,7 @@ class Suggestion:
 
 
 def noise_of(baseline: Row, controls: Iterable[Row]) -> tuple[float, ...]:
-    """By objective: how far apart searches of the unchanged line end."""
+    """Return for each objective how far apart searches of the unchanged line end."""
     found = [row.values for row in (baseline, *controls) if row.objectives]
     return tuple(round(max(values) - min(values), 9) for values in zip(*found, strict=True))
 

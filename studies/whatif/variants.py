@@ -54,15 +54,19 @@ class Sweep:
 
 
 def sweeps_from(given: Mapping[str, Any] | Sequence[str]) -> list[Sweep]:
+    if isinstance(given, str):
+        given = [given]
     if not isinstance(given, Mapping):
-        return [Sweep.parse(text) for text in ([given] if isinstance(given, str) else given)]
+        return [Sweep.parse(text) for text in given]
     return [Sweep(path, tuple(each.tolist() if hasattr(each, "tolist") else each)) for path, each in given.items()]
 
 
 def variants_from(given: Mapping[str, Mapping[str, Any]] | Sequence[str]) -> list[tuple[str, Mapping[str, Any]]]:
     if isinstance(given, Mapping):
         return list(given.items())
-    return [_parse_variant(text) for text in ([given] if isinstance(given, str) else given)]
+    if isinstance(given, str):
+        given = [given]
+    return [_parse_variant(text) for text in given]
 
 
 def _parse_variant(text: str) -> tuple[str, dict[str, Any]]:
@@ -76,7 +80,7 @@ def _parse_variant(text: str) -> tuple[str, dict[str, Any]]:
 
 
 def named_variants(scenario: Scenario, extra: Iterable[tuple[str, Mapping[str, Any]]]) -> list[Variant]:
-    """The scenario's own, then the given ones. A given one takes the place of the scenario's of that name."""
+    """Build the scenario's own variants and then the given ones, which replace any of the same name."""
     extra = list(extra)
     names = [name for name, _ in extra]
     if repeated := [name for name in [*scenario.variants, *names] if name == BASELINE or names.count(name) > 1]:
@@ -109,7 +113,7 @@ def sweep_points(scenario: Scenario, sweeps: Sequence[Sweep]) -> list[Variant]:
     return _build(scenario, named, "--sweep")
 
 
-def value_text(value: Any) -> str:
+def value_text(value: object) -> str:
     if value is None:
         return "null"
     return str(value)
@@ -126,7 +130,7 @@ def _check_size(scenario: Scenario, rows: int) -> None:
 
 
 def _build(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]], kind: str) -> list[Variant]:
-    """All at once, so that a faulty one is refused before any work is done."""
+    """Build all variants at once, so that a faulty one is refused before any work is done."""
     _check_size(scenario, len(named))
     variants = []
     problems = []
@@ -143,8 +147,8 @@ def _build(scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]], k
     return variants
 
 
-def _typed(value: Any) -> Any:
-    """Text that is exactly a number's own spelling becomes that number, for JSON and for the axis of a curve."""
+def _typed(value: object) -> Any:
+    """Turn text that is exactly a number's own spelling into that number, for JSON and for the axis of a curve."""
     if isinstance(value, Mapping):
         return {key: _typed(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -153,5 +157,4 @@ def _typed(value: Any) -> Any:
         number = float(value) if "." in value else int(value)
         if str(number) == value:
             return number
-        return value
     return value

@@ -8,9 +8,12 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...scenarios.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _CONNECT_SECONDS = 3
 _WORKER_SECONDS = 15
@@ -18,10 +21,10 @@ _POLL_SECONDS = 1
 
 
 def _remote_functions() -> tuple[Callable[[], str | None], Callable[[str | None, bytes], tuple[str | None, bytes]]]:
-    """Nested functions travel as code and not by name, so these run where flowseq is missing or is another."""
+    """Return the two functions that workers run. Nested ones travel as code, so they run even without flowseq."""
 
     def build() -> str | None:
-        """The version, and a digest of the code that figures come from; None if there is no flowseq."""
+        """Return flowseq's version with a digest of the code that figures come from, or None if it is missing."""
         import hashlib
         import importlib
         import pathlib
@@ -33,7 +36,9 @@ def _remote_functions() -> tuple[Callable[[], str | None], Callable[[str | None,
         if not hasattr(package, "_build"):  # kept, since files that change later are not what this process runs
             root = pathlib.Path(package.__path__[0])
             digest = hashlib.sha256()
-            files = [file for layer in ("scenarios", "solver", "sim") for file in (root / layer).rglob("*.py")]
+            files = [
+                file for layer in ("scenarios", "solver", "sim", "studies") for file in (root / layer).rglob("*.py")
+            ]
             for file in sorted(files, key=lambda file: file.parts):
                 digest.update(file.read_text(encoding="utf-8").encode())
             version = getattr(package, "__version__", "?")
@@ -41,7 +46,7 @@ def _remote_functions() -> tuple[Callable[[], str | None], Callable[[str | None,
         return str(package._build)
 
     def run(wanted: str | None, task: bytes) -> tuple[str | None, bytes]:
-        """The worker's build and, if that is the wanted one, the pickled (outcome, error)."""
+        """Return the worker's build and, if that is the wanted one, the pickled (outcome, error)."""
         import pickle
 
         if (found := build()) != wanted:
@@ -55,7 +60,7 @@ def _remote_functions() -> tuple[Callable[[], str | None], Callable[[str | None,
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str) -> None:
+    def __init__(self, client: "Client", address: str) -> None:
         self._client = client
         self._address = address
         build, self._run = _remote_functions()
@@ -107,7 +112,7 @@ class Cluster:
 
 
 def _check_dask(address: str, place: str, versions: dict[str, Any]) -> None:
-    """Dask and Python must be the same everywhere, since code travels between them."""
+    """Refuse another Dask or Python than this one, since code travels between them."""
     from distributed.versions import get_versions
 
     ours, theirs = (
@@ -119,7 +124,7 @@ def _check_dask(address: str, place: str, versions: dict[str, Any]) -> None:
 
 
 def _scheduler_versions(address: str) -> dict[str, Any] | None:
-    """Asked for without a client, which a scheduler of another version may not understand."""
+    """Ask for the scheduler's versions without a client, which one of another version may not understand."""
     import distributed
 
     async def ask() -> Any:
@@ -137,7 +142,7 @@ def _error(address: str, message: str) -> InputError:
 
 @contextmanager
 def _without_dasks_own_reports() -> Iterator[None]:
-    """They are tracebacks of what is reported here in a line."""
+    """Silence Dask's logs. They are tracebacks of what is reported here in a line."""
     loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado.application")]
     levels = [logger.level for logger in loggers]
     try:
@@ -180,7 +185,7 @@ def connected(address: str) -> Iterator[Cluster]:
                 client.close(timeout=_CONNECT_SECONDS)
 
 
-def _still_answers(client: Any) -> bool:
+def _still_answers(client: "Client") -> bool:
     try:
         client.sync(client.scheduler.identity, callback_timeout=_CONNECT_SECONDS)
     except Exception:

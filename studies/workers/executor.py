@@ -22,26 +22,26 @@ class Workers(Protocol):
     in_flight: int  # how many tasks it takes to keep them all busy
 
     def submit(self, task: Callable[[], Any]) -> Any:
-        """Returns a ticket for the outcome."""
+        """Start a task, and return a ticket for its outcome."""
 
     def first_done(self, tickets: list[Any]) -> Iterable[tuple[Any, Any]]:
-        """Waits for some of the tasks, and gives their tickets and outcomes. Raises what a task has raised."""
+        """Wait for some of the tasks, and give their tickets and outcomes. Raises what a task has raised."""
 
 
 @dataclass(frozen=True)
 class Executor:
-    """Without workers, tasks run in this process."""
+    """Runs tasks on its workers, or in this process if it has none."""
 
     workers: Workers | None = None
 
     def for_tasks(self, on_progress: OnProgress) -> OnProgress:
-        """The callback that a task may carry. The caller's own cannot travel to another process."""
+        """Return the callback that a task may carry. The caller's own cannot travel to another process."""
         if self.workers:
             return ignore
         return without_solving(on_progress)
 
     def run(self, tasks: Iterable[Callable[[], Outcome]]) -> Iterator[tuple[int, Outcome]]:
-        """Each task's index and outcome, as they finish. Only a few tasks exist at a time."""
+        """Yield each task's index and outcome, as they finish. Only a few tasks exist at a time."""
         numbered = enumerate(tasks)
         workers = self.workers
         if workers is None:

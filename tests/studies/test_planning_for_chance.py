@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import flowseq
 from flowseq.solver.methods.improve.chance.aim import Aim
-from flowseq.solver.methods.improve.chance.search import Course, Walker
+from flowseq.solver.methods.improve.chance.search import ChanceWalker, SampledLine
 from flowseq.solver.native.base import random_stream
 from flowseq.solver.native.kernels import PYTHON
 from flowseq.studies.chance.planning import ChancePlan, judged
@@ -31,8 +31,8 @@ LEVIN = ("levin-1", "--set", "uncertainty.times.distribution=exponential")
 
 @given(st.integers(0, 10**9), st.booleans())
 @examples(25)
-def test_the_search_gives_each_sample_the_value_that_the_simulation_does(seed, in_lanes):
-    left_out = {"max_lag"} | ({"named", "fifo", "max_wait", "deadline"} if in_lanes else set())
+def test_the_search_gives_each_sample_the_value_that_the_simulation_does(seed, in_vectors):
+    left_out = {"max_lag"} | ({"named", "fifo", "max_wait", "deadline"} if in_vectors else set())
     data = weeks.random_week(seed, weeks.EVERYTHING - left_out, jobs=(2, 4), stages=(2, 3))
     data["uncertainty"] = {"times": {"distribution": "uniform", "cv": 0.4}}
     try:
@@ -42,7 +42,9 @@ def test_the_search_gives_each_sample_the_value_that_the_simulation_does(seed, i
     if planned.violations:
         return
     samples = draw_samples(planned.scenario, 16, seed, planned.execution.metrics.makespan)
-    walker = Walker(Course(samples, Aim("mean"), planned.schedule), PYTHON, planned.schedule, random_stream(0))
+    walker = ChanceWalker(
+        SampledLine(samples, Aim("mean"), planned.schedule), PYTHON, planned.schedule, random_stream(0)
+    )
     for index, value in enumerate(walker.values(16)[:4]):
         own = {stage: times[index] for stage, times in samples.machine_ticks.items()}
         with suppress(flowseq.InputError):  # these times make it deadlock
