@@ -16,7 +16,20 @@ from ..report.wording.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model.scenario import Scenario
 from ..studies.runs.replanning import Request
-from .options import Deadline, Json, LineFlags, Output, PlanFlags, PlanFor, Plot, ReplanFlags, RunFlags, SearchFlags, Source, flag
+from .options import (
+    Deadline,
+    Json,
+    LineFlags,
+    Output,
+    PlanFlags,
+    PlanFor,
+    Plot,
+    ReplanFlags,
+    RunFlags,
+    SearchFlags,
+    Source,
+    flag,
+)
 from .status import gravest, status_of_search
 from .steps import deliver, examples_of_use, inputs_of, load
 

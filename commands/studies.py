@@ -19,7 +19,23 @@ from ..studies.verify import trials as verification
 from ..studies.verify.formulas import file_of
 from ..studies.verify.random_lines import FEATURES
 from ..studies.workers.executor import open_executor
-from .options import SOURCE, Bom, Csv, Deadline, Json, LineFlags, Output, PlanFlags, PlanFor, Plot, Report, SearchFlags, Source, WorkerFlags, flag
+from .options import (
+    SOURCE,
+    Bom,
+    Csv,
+    Deadline,
+    Json,
+    LineFlags,
+    Output,
+    PlanFlags,
+    PlanFor,
+    Plot,
+    Report,
+    SearchFlags,
+    Source,
+    WorkerFlags,
+    flag,
+)
 from .status import DISAGREEMENT, DONE, INTERRUPTED, NEGATIVE, gravest, status_of, status_of_search
 from .steps import deliver, examples_of_use, inputs_of, load
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..scenarios.model.basics import Ticks
 from ..scenarios.model.calendars import between, merged
 from ..scenarios.parsing.dates import DAY, beginning
+from ..solver.native.base import Array
 from ..studies.runs.execution import Execution
 from .wording.text import day_text, number
 
@@ -24,7 +25,7 @@ class Mark(NamedTuple):
 
 
 class TimeAxis:
-    """A *place* is a distance along the axis, in the ticks of its unfolded parts."""
+    """Maps moments to *places*: distances along the axis, in the ticks of its unfolded parts."""
 
     def __init__(self, executions: Sequence[Execution], end: int) -> None:
         self._scenario = executions[0].scenario
@@ -41,17 +42,17 @@ class TimeAxis:
         self.places = self.knots - np.repeat([0, *saved], 2)
         self.length = float(self.places[-1])
 
-    def place(self, ticks: Any) -> Any:
+    def place(self, ticks: float | Array) -> Any:
         if len(self.folds):
             return np.interp(ticks, self.knots, self.places)
         return ticks
 
     def moment_at(self, share: float) -> float:
-        """The one that lies so far along."""
+        """Return the moment that lies a share of the way along the axis."""
         return float(np.interp(share * self.length, self.places, self.knots))
 
     def levels(self) -> list[tuple[float, list[Mark]]]:
-        """For dates: marks from the coarsest kind to the finest, each kind with its usual distance."""
+        """List the marks of dates from the coarsest kind to the finest, each kind with its usual distance."""
         scenario = self._scenario
         assert scenario.start
         midnight = beginning(scenario.start.date())
@@ -77,7 +78,7 @@ class TimeAxis:
         return self._scenario.clock.seconds_until(moment) * self._scenario.ticks_a_second
 
     def _unfolded(self, ticks: float) -> float:
-        """The first moment from then on that lies in no fold."""
+        """Return the first moment from then on that lies in no fold."""
         index = np.searchsorted(self.folds[:, 1], ticks, "right")
         if index < len(self.folds) and self.folds[index, 0] <= ticks:
             return float(self.folds[index, 1])
@@ -89,7 +90,7 @@ class TimeAxis:
                 yield Mark(float(self.place(ticks)), day_text(self._scenario, self._scenario.date(ticks)))
 
     def marks(self, letters: int) -> list[Mark]:
-        """As many as fit an axis that is so many letters long. A label begins at its mark."""
+        """Return as many marks as fit an axis that is so many letters long. A label begins at its mark."""
         scenario = self._scenario
         letter = self.length / letters
         if not scenario.start:
@@ -102,7 +103,7 @@ class TimeAxis:
             return mark.place + (len(mark.label) + 1.5) * letter
 
         for distance, marks in self.levels():
-            if distance >= (len(marks[0].label) + 3 if marks else 0) * letter:
+            if marks and distance >= (len(marks[0].label) + 3) * letter:
                 for mark in marks:
                     if all(reach(mark) <= other.place or reach(other) <= mark.place for other in kept):
                         kept.append(mark)
@@ -110,7 +111,7 @@ class TimeAxis:
 
 
 def _idle_closures(executions: Sequence[Execution], end: int) -> Ticks:
-    """The spans in which all machines with a calendar are closed, cut where an operation starts or ends."""
+    """Return the spans in which all machines with a calendar are closed, cut where an operation starts or ends."""
     calendars = {each for row in executions[0].scenario.calendars for each in row if each}
     if not calendars:
         return np.zeros((0, 2), np.int64)
@@ -124,6 +125,6 @@ def _idle_closures(executions: Sequence[Execution], end: int) -> Ticks:
 
 
 def tick_step(span: float, most_ticks: int) -> float:
-    """1, 2 or 5 times a power of ten."""
+    """Return the distance between an axis's marks: 1, 2 or 5 times a power of ten."""
     power = 10.0 ** (int(f"{span / most_ticks:e}".split("e")[1]))
     return next(step * power for step in (1, 2, 5, 10) if span / (step * power) <= most_ticks)

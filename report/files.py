@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from ..scenarios.errors import InputError
 from ..scenarios.format.dump import scenario_text
@@ -25,7 +24,7 @@ _NOT_TEXT = (*_PICTURES, ".xlsx", ".xls", ".ods", ".html")
 AnyResult = Run | Study | Analysis | Verification | Bench
 
 
-def json_text(data: Any) -> str:
+def json_text(data: object) -> str:
     return json.dumps(data, indent=2) + "\n"
 
 
@@ -51,7 +50,7 @@ class Files:
         return [path for path in (self.events, self.timetable, self.csv) if path and path.suffix.lower() != ".xlsx"]
 
     def check(self, inputs: Iterable[str | Path] = ()) -> None:
-        """Before the work starts."""
+        """Refuse paths that could not be written, before the work starts."""
         for flag, path in self._paths.items():
             ending = path.suffix.lower()
             if flag in _ENDINGS and ending not in _ENDINGS[flag]:
@@ -64,7 +63,7 @@ class Files:
         check_outputs(self._paths.values(), inputs)
 
     def write(self, result: AnyResult, command: str = "") -> None:
-        """A file that cannot be written does not keep the others from being written."""
+        """Write all files. One that cannot be written does not keep the others from being written."""
         problems: list[str] = []
         for flag, path in self._paths.items():
             try:
@@ -75,7 +74,7 @@ class Files:
             raise InputError(*problems)
 
     def garbled_in_excel(self) -> list[Path]:
-        """The CSV files that were written with letters beyond ASCII, and no byte-order mark to say so."""
+        """List the CSV files that were written with letters beyond ASCII, and no byte-order mark to say so."""
         return [path for path in self._csv_paths if not self.bom and path.is_file() and not path.read_bytes().isascii()]
 
     def _write_one(self, flag: str, path: Path, result: AnyResult, command: str) -> None:
@@ -128,6 +127,7 @@ def write_counterexamples(folder: Path, result: Verification) -> list[Path]:
     for finding in result.claims:
         if finding.counterexample:
             paths.append(folder / f"{re.sub(r'[^A-Za-z0-9_-]', '', finding.name)}.yaml")
-            check_outputs(paths[-1:], result.source.reading.files if result.source else ())
+            inputs = result.source.reading.files if result.source else ()
+            check_outputs(paths[-1:], inputs)
             write_text(paths[-1], scenario_text(finding.counterexample, "yaml"))
     return paths

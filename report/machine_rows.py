@@ -1,4 +1,4 @@
-"""A run as the lanes and bars of a Gantt chart, whatever draws them."""
+"""A run as the rows and bars of a Gantt chart, whatever draws them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting",
 PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
 
 _MOST_JOBS_WITH_PASSES = 100
-_MOST_PLACES = 8  # lanes of a stage with unlimited machines; beyond them, its bars overlap
+_MOST_PLACES = 8  # rows of a stage with unlimited machines; beyond them, its bars overlap
 
 
 class Bar(NamedTuple):
@@ -29,7 +29,7 @@ class Bar(NamedTuple):
 
 
 @dataclass
-class Lane:
+class ChartRow:
     label: str
     stage: int
     is_converter: bool = False
@@ -37,32 +37,32 @@ class Lane:
 
 
 def job_colours(execution: Execution) -> list[str]:
-    """By the job's place in the first order, so that neighbours differ."""
+    """Colour the jobs by their places in the first order, so that neighbours differ."""
     place = {job: position for position, job in enumerate(execution.schedule.orders[0])}
     return [PALETTE[place[job] % len(PALETTE)] for job in range(len(place))]
 
 
-def lanes_of(execution: Execution, until: int) -> list[Lane]:
-    """A lane for each machine and each converter in use. Stops come last in theirs, to be drawn over the rest.
+def chart_rows(execution: Execution, until: int) -> list[ChartRow]:
+    """List a row for each machine and each converter in use. Stops come last in theirs, to be drawn on top.
 
     Bars are cut where their machine closes, and closed hours are shown `until` some moment.
     """
     scenario = execution.scenario
     metrics = execution.metrics
-    lanes: list[Lane] = []
+    rows: list[ChartRow] = []
     for stage, spec in enumerate(scenario.stages):
         numbers = scenario.machines_shown(stage)
         if spec.unlimited:
             numbers = numbers[: min(_MOST_PLACES, max(1, int(metrics.machines[stage].max()) + 1))]
-        machines = {each: Lane(machine_label(spec, each), stage) for each in numbers}
+        machines = {each: ChartRow(machine_label(spec, each), stage) for each in numbers}
 
-        def lane_of(machine: int, machines: dict[int, Lane] = machines) -> Lane:
+        def row_of(machine: int, machines: dict[int, ChartRow] = machines) -> ChartRow:
             return machines.get(machine) or machines[machine % len(machines)]
 
         tables = (metrics.machines, *metrics.setups, metrics.starts, metrics.ends, metrics.leaves)
-        rows = list(zip(*(table[stage].tolist() for table in tables), strict=True))
+        operations = list(zip(*(table[stage].tolist() for table in tables), strict=True))
         for job in metrics.orders[stage]:
-            machine, setup_start, setup_end, start, end, leave = rows[job]
+            machine, setup_start, setup_end, start, end, leave = operations[job]
             spans: list[Bar] = [
                 Bar("setup", job, setup_start, setup_end),
                 Bar("job", job, start, end),
@@ -70,25 +70,25 @@ def lanes_of(execution: Execution, until: int) -> list[Lane]:
             ]
             calendar = scenario.calendar_of(stage, machine) or Calendar()
             for bar in (bar for bar in spans if bar.start != NEVER):
-                lane_of(machine).bars += _while_open(bar, calendar)
+                row_of(machine).bars += _while_open(bar, calendar)
         for fact in metrics.log.loose:
             if fact.stage == stage:
                 for bar in _loose_bars(fact):
-                    lane_of(fact.machine).bars += _while_open(bar, Calendar(closed=fact.pauses))
-        for machine, lane in machines.items():
+                    row_of(fact.machine).bars += _while_open(bar, Calendar(closed=fact.pauses))
+        for machine, row in machines.items():
             closures = (scenario.calendar_of(stage, machine) or Calendar()).closures(until).tolist()
-            lane.bars += [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]
+            row.bars += [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]
         for stop in metrics.stops:
             if stop.stage == stage:
-                lane_of(stop.machine).bars.append(Bar("stopped", stop.job, stop.start, stop.end))
-        lanes += machines.values()
+                row_of(stop.machine).bars.append(Bar("stopped", stop.job, stop.start, stop.end))
+        rows += machines.values()
         if stage in metrics.conversions:
-            lanes.append(Lane("converter", stage, is_converter=True))
+            rows.append(ChartRow("converter", stage, is_converter=True))
             for each in metrics.conversions[stage]:
                 if each.start > each.collecting:
-                    lanes[-1].bars.append(Bar("collecting", NOBODY, each.collecting, each.start))
-                lanes[-1].bars.append(Bar("converting", each.job, each.start, each.end))
-    return lanes
+                    rows[-1].bars.append(Bar("collecting", NOBODY, each.collecting, each.start))
+                rows[-1].bars.append(Bar("converting", each.job, each.start, each.end))
+    return rows
 
 
 def _loose_bars(fact: Fact) -> Iterator[Bar]:
@@ -107,7 +107,7 @@ def _while_open(bar: Bar, calendar: Calendar) -> Iterator[Bar]:
 
 
 def passes_of(execution: Execution) -> dict[tuple[int, int], list[int]]:
-    """By stage and job, whom the job has just passed. A chart with many jobs has no room for that."""
+    """Return whom each job has just passed, by stage and job. A chart with many jobs has no room for that."""
     scenario = execution.scenario
     metrics = execution.metrics
     if len(scenario.jobs) > _MOST_JOBS_WITH_PASSES or not may_overtake(scenario, execution.schedule):

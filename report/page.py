@@ -36,7 +36,8 @@ def _sentence(run: Run) -> str:
     constant = run.solution.constant_order
     if run.value is None:
         return answer.text[0].upper() + answer.text[1:]
-    sentence = f"The {answer.topic.lower()} {'are' if run.scenario.objective == 'late_jobs' else 'is'} {answer.text}"
+    verb = "are" if run.scenario.objective == "late_jobs" else "is"
+    sentence = f"The {answer.topic.lower()} {verb} {answer.text}"
     if constant and constant.value not in (None, run.value) and not run.scenario.has_past:
         sentence += f"; with one order throughout it is {objective_text(run.scenario, constant.value)}"
     return sentence + "."
@@ -56,14 +57,14 @@ def _dates(scenario: Scenario, axis: TimeAxis) -> dict[str, Any] | None:
 
 
 def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[str, Any]:
-    """Gantt charts on one time axis, and the data from which the page labels them and answers the pointer."""
+    """Return Gantt charts on one time axis, and the data from which the page labels them and answers the pointer."""
     scenario = titled[0][1].scenario
     axis = charts[0].axis
     return {
         "gantts": [
             {
                 "title": title,
-                "lanes": [lane.label for lane in chart.lanes],
+                "rows": [row.label for row in chart.rows],
                 "picture": _picture(partial(bars_only, chart), stretch=True),
                 "orders": answers.orders(chart.execution, most_jobs=1000),
             }
@@ -82,11 +83,11 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
             "dueMarks": [(float(axis.place(due)), label) for due, label, _ in charts[0].due_marks],
             "charts": [
                 {
-                    "names": [lane.label for lane in chart.lanes],
-                    "lanes": [[bar[1:] for bar in lane.bars if bar.kind == "job"] for lane in chart.lanes],
+                    "names": [row.label for row in chart.rows],
+                    "rows": [[bar[1:] for bar in row.bars if bar.kind == "job"] for row in chart.rows],
                     "passes": [
-                        {job: passed for (stage, job), passed in chart.passes.items() if stage == lane.stage}
-                        for lane in chart.lanes
+                        {job: passed for (stage, job), passed in chart.passes.items() if stage == row.stage}
+                        for row in chart.rows
                     ],
                     "waits": chart.execution.metrics.waits.tolist(),
                     "completions": chart.execution.metrics.completions.tolist(),
@@ -126,8 +127,7 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
     )
 
 
-def _page(run: Run | None, title: str, **parts: Any) -> str:
-    scenario = parts.pop("scenario")
+def _page(run: Run | None, title: str, scenario: Scenario, **parts: object) -> str:
     return (
         _templates()
         .get_template("page.html")
@@ -143,9 +143,14 @@ def _page(run: Run | None, title: str, **parts: Any) -> str:
 
 def run_page(run: Run, command: str) -> str:
     seed = run.options.seed if run.options else run.replication and run.replication[1]
-    title = {"given": "Given plan"}.get(run.status, "Plan for chance" if run.chance_plan else "Best schedule")
     if run.before:
         title = "The new plan"
+    elif run.status == "given":
+        title = "Given plan"
+    elif run.chance_plan:
+        title = "Plan for chance"
+    else:
+        title = "Best schedule"
     repeats = run.status in ("given", "optimal", "infeasible")
     return _page(
         run,

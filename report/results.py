@@ -11,7 +11,7 @@ PathLike = str | os.PathLike[str]
 
 
 def _save(result: Run | Study, path: PathLike, flags: dict[str, str], inputs: tuple[str, ...], bom: bool) -> None:
-    """The ending says what to write; with one that names no kind of table, page or picture, it is JSON."""
+    """Write what the path's ending asks for. With one that names no table, page or picture, write JSON."""
     endings = {".html": "report", ".htm": "report", ".png": "plot", ".svg": "plot", ".pdf": "plot", **flags}
     files = Files(**{endings.get(Path(path).suffix.lower(), "output"): Path(path)}, bom=bom)
     files.check(inputs)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..scenarios.errors import InputError
 from ..scenarios.format.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_names
@@ -16,13 +16,16 @@ from ..scenarios.output import replacing
 from ..studies.runs.run import Run, Table
 from .wording.text import printable
 
+if TYPE_CHECKING:
+    from xlsxwriter.worksheet import Worksheet
+
 _MOMENTS = ("start", "end", "leaves")
 _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
 _ROWS_IN_A_SHEET = 2**20
 
 
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
+def _cell(value: object) -> object:
+    """Prepare a value for CSV. A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
     if isinstance(value, list | dict):
         value = json.dumps(value, ensure_ascii=False)
     if not isinstance(value, str):
@@ -34,7 +37,7 @@ def _cell(value: Any) -> Any:
 
 
 def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]], bom: bool) -> None:
-    """Excel takes a file for UTF-8 only by its byte-order mark, which most programs take for a part of the header."""
+    """Write a CSV file. Excel needs the byte-order mark for UTF-8, and most programs take it for text."""
     encoding = "utf-8-sig" if bom else "utf-8"
     with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file)
@@ -60,7 +63,7 @@ def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def write_table(path: Path, table: Table, bom: bool) -> None:
-    """Nested fields become columns with dotted names."""
+    """Write rows as CSV. Nested fields become columns with dotted names."""
     rows = [_flat(row) for row in table]
     keys = dict.fromkeys(key for row in rows for key in row)
     parents = {key.rpartition(".")[0] for key in keys}
@@ -91,7 +94,9 @@ def write_work_lists(path: Path, run: Run) -> None:
         temporary.write_bytes(content.getvalue())
 
 
-def _write_work_list(sheet: Any, formats: dict[str, Any], scenario: Scenario, rows: Iterable[dict[str, Any]]) -> None:
+def _write_work_list(
+    sheet: "Worksheet", formats: dict[str, Any], scenario: Scenario, rows: Iterable[dict[str, Any]]
+) -> None:
     unit = ""
     if scenario.unit:
         unit = f" ({printable(scenario.unit)})"

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 
 def _import_matplotlib() -> None:
-    """Matplotlib cannot be imported if MPLBACKEND names a backend that is not installed. Ours need none."""
+    """Import Matplotlib, even if MPLBACKEND names a backend that is not installed. These charts need none."""
     if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", None)):
         return
     try:

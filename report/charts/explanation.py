@@ -30,7 +30,10 @@ def analysis_figure(analysis: Analysis) -> Figure:
             if graph.paths is not None:
                 paths = f": {count(len(graph.paths), 'path')}{', the best in red' * bool(graph.paths)}"
             axes.set_title(f"{short(stage_span(analysis.scenario, each.stages), 36)}\n{name}{paths}", fontsize=9)
-            (_draw_nodes if len(graph.arcs) <= _MOST_NODES else _draw_matrix)(axes, analysis.scenario, graph)
+            if len(graph.arcs) <= _MOST_NODES:
+                _draw_nodes(axes, analysis.scenario, graph)
+            else:
+                _draw_matrix(axes, graph)
     _draw_break_even(figure.add_subplot(grid[-1, :]), analysis)
     return figure
 
@@ -59,7 +62,7 @@ def _draw_nodes(axes: Axes, scenario: Scenario, graph: Graph) -> None:
     axes.set_axis_off()
 
 
-def _draw_matrix(axes: Axes, _: Scenario, graph: Graph) -> None:
+def _draw_matrix(axes: Axes, graph: Graph) -> None:
     size = len(graph.arcs)
     axes.imshow(
         graph.arcs,

@@ -58,7 +58,7 @@ def save(draw: Draw, path: Path) -> None:
 
 
 def svg(draw: Draw, stretch: bool = False) -> str:
-    """For use inside HTML: it takes the size of its container, and refers to nothing outside itself."""
+    """Draw a figure as SVG for a page. It takes the size of its container, and refers to nothing outside itself."""
     content = io.StringIO()
     with _styled():
         draw().savefig(content, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
@@ -70,7 +70,7 @@ def svg(draw: Draw, stretch: bool = False) -> str:
 
 
 def date_axis(axes: Axes, axis: TimeAxis, scale: int, letters: int) -> None:
-    """Dates and clock times in place of numbers, on an axis that is so many letters long."""
+    """Put dates and clock times in place of numbers, on an axis that is so many letters long."""
     limits = axes.get_xlim()
     marks = axis.marks(letters)
     axes.set_xticks([mark.place / scale for mark in marks], [mark.label for mark in marks], ha="left")

@@ -20,7 +20,7 @@ def _time_label(metrics: Metrics, what: str) -> str:
 
 
 def queues_figure(metrics: Metrics, axis: TimeAxis) -> Figure:
-    """For a long line, the stages with the longest queues."""
+    """Draw each stage's queue over time. On a long line, draw only the longest queues."""
     scenario = metrics.scenario
     stages = sorted(sorted(range(len(scenario.stages)), key=lambda stage: -metrics.peak_queue(stage))[:_MOST_QUEUES])
     figure = new_figure(_WIDTH, 0.8 + 0.55 * len(stages))

@@ -19,14 +19,14 @@ from ...solver.analysis.network import critical_path
 from ...studies.runs.execution import Execution
 from ...studies.runs.run import Run
 from ..axis import TimeAxis
-from ..machine_rows import PALETTE, Lane, job_colours, lanes_of, passes_of
+from ..machine_rows import PALETTE, ChartRow, chart_rows, job_colours, passes_of
 from ..wording.answers import headline
 from ..wording.text import printable, short
 from .figure import INK, RED, date_axis, new_figure
 
 Box = tuple[float, float, float, float]  # left, right, middle, height
 
-# The bar's height as a share of its lane, its colour, and its name in the legend.
+# The bar's height as a share of its row, its colour, and its name in the legend.
 KINDS = {
     "setup": (0.4, "#555B66", "setup"),
     "dropped": (0.72, "#C9CDD4", "dropped or broken off"),
@@ -45,10 +45,10 @@ _MOST_JOBS_APART = 1000  # beyond this, jobs of one colour share a path
 
 @dataclass
 class Chart:
-    """A run, laid out."""
+    """A run, laid out in rows on a time axis."""
 
     execution: Execution
-    lanes: list[Lane]
+    rows: list[ChartRow]
     colours: list[str]
     passes: dict[tuple[int, int], list[int]]
     axis: TimeAxis
@@ -56,17 +56,17 @@ class Chart:
 
     @classmethod
     def all_of(cls, executions: list[Execution]) -> list["Chart"]:
-        """On one axis, and with the first one's colours."""
+        """Lay some runs out on one axis, with the first one's colours."""
         scenario = executions[0].scenario
         makespan = max(each.metrics.makespan for each in executions)
         dues = [job.due for job in scenario.jobs if job.due is not None]
         axis = TimeAxis(executions, max([1, makespan, *(due for due in dues if due <= 1.3 * makespan)]))
         if dues:
-            below = [Lane("due dates", len(scenario.stages))]
+            below = [ChartRow("due dates", len(scenario.stages))]
         else:
             below = []
         colours = job_colours(executions[0])
-        return [cls(each, lanes_of(each, axis.end) + below, colours, passes_of(each), axis) for each in executions]
+        return [cls(each, chart_rows(each, axis.end) + below, colours, passes_of(each), axis) for each in executions]
 
     @property
     def has_critical_path(self) -> bool:
@@ -74,7 +74,7 @@ class Chart:
 
     @property
     def dues(self) -> dict[int, int]:
-        """Those that fall within the chart. What is overdue at the start stands there."""
+        """The due dates that fall within the chart, by job. What is overdue at the start stands there."""
         jobs = self.execution.scenario.jobs
         end = self.axis.end
         return {index: max(0, job.due) for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
@@ -86,19 +86,20 @@ class Chart:
         sharing = defaultdict[int, list[int]](list)
         for job, due in self.dues.items():
             sharing[due].append(job)
-        return [
-            (due, f"{len(due_then)} jobs", INK)
-            if due_then[1:]
-            else (due, short(jobs[due_then[0]].name, 14), self.colours[due_then[0]])
-            for due, due_then in sorted(sharing.items())
-        ]
+        marks = []
+        for due, due_then in sorted(sharing.items()):
+            if len(due_then) > 1:
+                marks.append((due, f"{len(due_then)} jobs", INK))
+            else:
+                marks.append((due, short(jobs[due_then[0]].name, 14), self.colours[due_then[0]]))
+        return marks
 
     def x(self, ticks: float) -> float:
         return float(self.axis.place(ticks) / self.execution.scenario.scale)
 
     def legend(self) -> list[tuple[str, str, float]]:
-        """Name, colour and height of whatever is on the chart besides jobs."""
-        kinds = {bar.kind for lane in self.lanes for bar in lane.bars}
+        """List the name, colour and height of whatever is on the chart besides jobs."""
+        kinds = {bar.kind for chart_row in self.rows for bar in chart_row.bars}
         entries = [(name, colour, height) for kind, (height, colour, name) in KINDS.items() if kind in kinds]
         if self.passes:
             entries.append(("tab: has passed the job of that colour", "#B8BEC8", 0.18))
@@ -115,7 +116,7 @@ class Chart:
 
 
 def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
-    """One path for many boxes: ten thousand artists would take a minute."""
+    """Draw many boxes as one path. Ten thousand artists would take a minute."""
     if boxes:
         left, right, middle, height = np.array(boxes).T
         top, bottom = middle - height / 2, middle + height / 2
@@ -136,16 +137,17 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
     critical = {step[:2] for step in path}
     by_job: dict[int, list[Box]] = defaultdict(list)
     by_kind: dict[str, list[Box]] = defaultdict(list)
-    for row, lane in enumerate(chart.lanes):
-        for bar in lane.bars:
+    for row, chart_row in enumerate(chart.rows):
+        for bar in chart_row.bars:
             span = chart.x(bar.start), chart.x(bar.end)
             if bar.kind != "job":
                 by_kind[bar.kind].append((*span, row, KINDS[bar.kind][0]))
                 continue
-            by_job[
-                bar.job if len(scenario.jobs) <= _MOST_JOBS_APART else chart.colours.index(chart.colours[bar.job])
-            ].append((*span, row, _JOB_HEIGHT))
-            if (lane.stage, bar.job) in critical:
+            owner = bar.job
+            if len(scenario.jobs) > _MOST_JOBS_APART:
+                owner = chart.colours.index(chart.colours[bar.job])
+            by_job[owner].append((*span, row, _JOB_HEIGHT))
+            if (chart_row.stage, bar.job) in critical:
                 by_kind["critical"].append((*span, row + 0.41, 0.1))
     if len(scenario.jobs) <= 60:
         outline = {"edgecolor": "white", "linewidth": 0.5}
@@ -164,7 +166,7 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
     _boxes(axes, by_kind["critical"], INK)
     _draw_passes(axes, chart)
     if dues := chart.dues:
-        row = len(chart.lanes) - 1
+        row = len(chart.rows) - 1
         ends = execution.metrics.completions
         axes.vlines(
             [chart.x(due) for due, _, _ in chart.due_marks],
@@ -178,16 +180,20 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
     if scenario.now:
         axes.axvline(chart.x(scenario.now), color=RED, linewidth=1.2)
     axes.set_xlim(0, chart.x(chart.axis.end))
-    axes.set_ylim(len(chart.lanes) - 0.45, -0.5)
+    axes.set_ylim(len(chart.rows) - 0.45, -0.5)
 
 
 def _draw_passes(axes: Axes, chart: Chart) -> None:
-    """On top of a job's bar, a tab in the colour of each job that it has passed."""
+    """Draw on top of each job's bar a tab in the colour of each job that it has passed."""
     tabs = defaultdict[str, list[Box]](list)
     starts = chart.execution.metrics.starts
-    for row, lane in enumerate(chart.lanes if chart.passes else ()):
-        for bar in (bar for bar in lane.bars if bar.kind == "job" and bar.start == starts[lane.stage, bar.job]):
-            passed = chart.passes.get((lane.stage, bar.job), [])[:_MOST_TABS]
+    if not chart.passes:
+        return
+    for row, chart_row in enumerate(chart.rows):
+        for bar in (
+            bar for bar in chart_row.bars if bar.kind == "job" and bar.start == starts[chart_row.stage, bar.job]
+        ):
+            passed = chart.passes.get((chart_row.stage, bar.job), [])[:_MOST_TABS]
             width = min((chart.x(bar.end) - chart.x(bar.start)) / max(1, len(passed)), chart.x(chart.axis.end) / 60)
             for index, job in enumerate(passed):
                 left = chart.x(bar.start) + index * width
@@ -209,16 +215,16 @@ def gantt_figure(run: Run) -> Figure:
     assert run.execution
     scenario = run.scenario
     chart = Chart.all_of([run.execution])[0]
-    lanes = len(chart.lanes)
+    row_count = len(chart.rows)
     figure = new_figure(
-        7.2 if len(scenario.jobs) <= 8 else 11 if len(scenario.jobs) <= 60 else 14,
-        min(24, max(1.5 + 0.32 * lanes, 1.2 + 0.18 * min(len(scenario.jobs), len(PALETTE)))),
+        _inches_wide(len(scenario.jobs)),
+        min(24, max(1.5 + 0.32 * row_count, 1.2 + 0.18 * min(len(scenario.jobs), len(PALETTE)))),
     )
     axes = figure.subplots()
     draw_bars(axes, chart)
     axes.set_xlim(0, 1.01 * chart.x(chart.axis.end))
-    every = -(-lanes // 120)
-    axes.set_yticks(range(0, lanes, every), [lane.label for lane in chart.lanes[::every]])
+    every = -(-row_count // 120)
+    axes.set_yticks(range(0, row_count, every), [chart_row.label for chart_row in chart.rows[::every]])
     axes.tick_params(axis="y", length=0)
     axes.set_xlabel(f"time ({short(scenario.unit, 30)})" if scenario.unit else "time")
     if scenario.start:
@@ -247,8 +253,16 @@ def gantt_figure(run: Run) -> Figure:
     return figure
 
 
+def _inches_wide(jobs: int) -> float:
+    if jobs <= 8:
+        return 7.2
+    if jobs <= 60:
+        return 11
+    return 14
+
+
 def _label_jobs(axes: Axes, chart: Chart) -> None:
-    """A name goes on its bar where it fits. Where none does, some names go above the first lane, as signposts."""
+    """Write each name on its bar where it fits. With many jobs, some go above the first row, as signposts."""
     scenario = chart.execution.scenario
     points = axes.bbox.width * 72 / axes.figure.dpi / axes.get_xlim()[1]  # in a unit of the axis
     font = FontProperties(size=_LABEL_POINTS)
@@ -275,16 +289,16 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
         return kept
 
     if len(scenario.jobs) > 60:
-        bars = [bar for bar in chart.lanes[0].bars if bar.kind == "job"]
+        bars = [bar for bar in chart.rows[0].bars if bar.kind == "job"]
         bars = bars[:: max(1, len(bars) // 40)]
         marks = spaced([(chart.x((bar.start + bar.end) / 2), short(scenario.jobs[bar.job].name, 14)) for bar in bars])
         top = axes.secondary_xaxis("top")
         top.set_xticks([time for time, _ in marks], [name for _, name in marks], fontsize=_LABEL_POINTS)
         top.set_xlabel("job at the first stage")
     else:
-        for row, lane in enumerate(chart.lanes):
-            stops = [time for bar in lane.bars if bar.kind == "stopped" for time in (bar.start, bar.end)]
-            for bar in (bar for bar in lane.bars if bar.kind == "job"):
+        for row, chart_row in enumerate(chart.rows):
+            stops = [time for bar in chart_row.bars if bar.kind == "stopped" for time in (bar.start, bar.end)]
+            for bar in (bar for bar in chart_row.bars if bar.kind == "job"):
                 inside = (time for time in stops if bar.start < time < bar.end)
                 edges = [chart.x(time) for time in (bar.start, *inside, bar.end)]
                 start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda span: span[1] - span[0])
@@ -299,4 +313,4 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 if text := next((each for each in [name, *cuts] if _SMALLEST_LABEL * width(each) <= room), None):
                     write((start + end) / 2, row, text, min(1, room / width(text)))
     for time, name in spaced([(chart.x(due), label) for due, label, _ in chart.due_marks]):
-        write(time, len(chart.lanes) - 1.27, name)
+        write(time, len(chart.rows) - 1.27, name)

@@ -49,13 +49,15 @@ def _plotted(study: Study, row: Row) -> float:
 
 
 def _interval(study: Study, row: Row) -> tuple[float, float]:
-    """Of the mean; or from the bound to the value, where that is not proved."""
+    """Return a row's interval: that of its mean, or from its bound to its value where that is not proved."""
     value = _plotted(study, row)
     if np.isnan(value):
         return value, value
     if row.replications:
         return row.replications.estimate.ci95 or (value, value)
-    return (row.solution.lower_bound or 0) if row.solution.status == "feasible" else value, value
+    if row.solution.status == "feasible":
+        return row.solution.lower_bound or 0, value
+    return value, value
 
 
 def _interval_name(study: Study) -> str:
@@ -132,7 +134,7 @@ def _heat_map(axes: Axes, study: Study) -> None:
 
 
 def _histogram(axes: Axes, study: Study) -> None:
-    """The first row against the best of the others."""
+    """Draw the replications of the first row against those of the best of the others."""
     first, *others = [row for row in study.shown if row.replications and level(study, row) is not None]
     for row, colour in zip(
         [first, *sorted(others, key=lambda row: level(study, row) or 0)[:1]],

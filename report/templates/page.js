@@ -33,13 +33,13 @@ function moment(ticks) {
 }
 
 // Each bar gets the places of its start and end.
-for (const chart of data.charts) chart.lanes.flat().forEach((bar) => bar.push(placeOf(bar[1]), placeOf(bar[2])));
+for (const chart of data.charts) chart.rows.flat().forEach((bar) => bar.push(placeOf(bar[1]), placeOf(bar[2])));
 
-function place(parent, text, at, lane) {
+function place(parent, text, at, row) {
   const span = document.createElement("span");
   span.textContent = text;
   span.style.left = `${100 * share(at)}%`;
-  if (lane !== undefined) span.style.top = `calc(${lane} * var(--lane))`;
+  if (row !== undefined) span.style.top = `calc(${row} * var(--row))`;
   parent.append(span);
 }
 
@@ -47,18 +47,18 @@ function drawLabels(plot, chart) {
   const labels = plot.querySelector(".labels");
   const pixels = plot.clientWidth / view.span;
   labels.replaceChildren();
-  chart.lanes.forEach((bars, lane) => {
+  chart.rows.forEach((bars, row) => {
     for (const [job, , , start, end] of bars) {
       const left = Math.max(start, view.from);
       const right = Math.min(end, view.from + view.span);
-      if ((right - left) * pixels >= nameWidths[job]) place(labels, data.jobs[job], (left + right) / 2, lane);
+      if ((right - left) * pixels >= nameWidths[job]) place(labels, data.jobs[job], (left + right) / 2, row);
     }
   });
   let free = view.from;
   for (const [due, label] of data.dueMarks) {
     const half = (ruler.measureText(label).width + 3) / 2 / pixels;
     if (due - half < free || due + half > view.from + view.span) continue;
-    place(labels, label, due, chart.lanes.length - 1.27);
+    place(labels, label, due, chart.rows.length - 1.27);
     free = due + half + 4 / pixels;
   }
 }
@@ -105,15 +105,15 @@ function zoom(factor, around = 0.5) {
   look(view.from + around * (view.span - span), span);
 }
 
-function describe(job, chart, pointedLane) {
+function describe(job, chart, pointedRow) {
   const unit = data.unit ? ` ${data.unit}` : "";
   const lines = [data.jobs[job], `done at ${moment(chart.completions[job])}${data.dates ? "" : unit}, waits ${shown(chart.waits[job])}${unit}`];
   if (data.dues[job] !== null) lines.push(`due at ${moment(data.dues[job])}${data.dates ? "" : unit}`);
-  chart.lanes.forEach((bars, lane) => {
-    const pieces = Math.abs(lane - pointedLane) <= 20 ? bars.filter(([each]) => each === job) : [];
-    const passed = (chart.passes[lane][job] || []).map((other) => data.jobs[other]).join(", ");
+  chart.rows.forEach((bars, row) => {
+    const pieces = Math.abs(row - pointedRow) <= 20 ? bars.filter(([each]) => each === job) : [];
+    const passed = (chart.passes[row][job] || []).map((other) => data.jobs[other]).join(", ");
     const span = pieces.length && `${moment(pieces[0][1])} to ${moment(pieces.at(-1)[2])}${passed ? `, has passed ${passed}` : ""}`;
-    if (span) lines.push(`${lane === pointedLane ? "▸ " : ""}${chart.names[lane]}: ${span}`);
+    if (span) lines.push(`${row === pointedRow ? "▸ " : ""}${chart.names[row]}: ${span}`);
   });
   return lines.join("\n");
 }
@@ -128,12 +128,12 @@ function highlight(job) {
 
 function point(event, plot, chart) {
   const box = plot.getBoundingClientRect();
-  const lane = Math.floor(((event.clientY - box.top) / box.height) * chart.lanes.length);
+  const row = Math.floor(((event.clientY - box.top) / box.height) * chart.rows.length);
   const time = view.from + ((event.clientX - box.left) / box.width) * view.span;
-  const bar = (chart.lanes[lane] || []).find(([, , , start, end]) => start <= time && time < end);
+  const bar = (chart.rows[row] || []).find(([, , , start, end]) => start <= time && time < end);
   highlight(bar && bar[0]);
   if (!bar) return;
-  tip.textContent = describe(bar[0], chart, lane);
+  tip.textContent = describe(bar[0], chart, row);
   tip.style.left = `${Math.max(4, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
   tip.style.top = `${Math.max(4, Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4))}px`;
 }

@@ -23,7 +23,7 @@ def stderr() -> Console:
 
 
 def say(kind: str, message: str) -> None:
-    """An error, warning or note, on standard error and not wrapped, so that it can be searched for."""
+    """Print an error, warning or note on standard error. It is not wrapped, so that it can be searched for."""
     style = {"error": "bold red", "warning": "yellow"}.get(kind, "dim")
     stderr().print(Text.assemble((f"{kind}: ", style), printable(message)), soft_wrap=True)
 
@@ -57,7 +57,7 @@ def bar(done: float, total: float, width: int = 20) -> str:
 
 
 def table(cells: Sequence[Sequence[str | Text]], left: Sequence[int] = (0,)) -> Table:
-    """The first row is the header. In a crowded table the headers and the `left` columns wrap; figures never do."""
+    """Make a table whose first row is the header. If it is crowded, headers and `left` columns wrap; figures never."""
     result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style="dim")
     columns = [[str(cell) for cell in column] for column in zip(*cells, strict=True)]
     crowded = sum(2 + max(map(len, column)) for column in columns) > 80
@@ -65,7 +65,8 @@ def table(cells: Sequence[Sequence[str | Text]], left: Sequence[int] = (0,)) -> 
         if index in left:
             result.add_column(Text(header), overflow="fold")
         else:
-            width = max(map(len, [" ", *values, *(header.split() if crowded else [header])]))
+            header_lines = header.split() if crowded else [header]
+            width = max(map(len, [" ", *values, *header_lines]))
             result.add_column(Text(header), justify="right", width=width, no_wrap=width >= len(header))
     for row in cells[1:]:
         result.add_row(*(cell if isinstance(cell, Text) else Text(cell) for cell in row))

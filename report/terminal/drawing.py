@@ -47,15 +47,17 @@ class Drawing:
         }
 
     def ends(self, snapshot: Snapshot, width: int) -> Text:
-        """The jobs that have yet to start, and those that are done."""
+        """Draw the jobs that have yet to start, and those that are done."""
         half = width // 2
         left = f"to start {len(snapshot.to_start)} "
         right = f"done {len(snapshot.done)} "
         to_start = Text(left) + self._jobs(snapshot.to_start, half - len(left) - 2, is_counted=True)
-        return _fitted(to_start, half) + Text(right) + self._jobs(snapshot.done[::-1], half - len(right), True)
+        return (
+            _fitted(to_start, half) + Text(right) + self._jobs(snapshot.done[::-1], half - len(right), is_counted=True)
+        )
 
     def stages(self, snapshot: Snapshot, width: int, height: int) -> list[Text]:
-        """With a row for each machine and lane if that fits the height, and otherwise with one for each stage."""
+        """Draw a row for each machine and lane if that fits the height, and otherwise one for each stage."""
         stages = range(len(self._scenario.stages))
         is_roomy = sum(max(self._machine_rows(stage), self._lane_rows(stage)) for stage in stages) <= height
         labels = [self._labels(stage, is_roomy) for stage in stages]
@@ -100,7 +102,7 @@ class Drawing:
         return Text.assemble((f"[{self._names[job]}]", f"#000000 on {self._colours[job]}"))
 
     def _jobs(self, jobs: Sequence[int], width: int, is_counted: bool = False) -> Text:
-        """As many as fit, and a mark for the rest."""
+        """Draw as many jobs as fit, and a mark for the rest."""
         text = Text()
         for shown, job in enumerate(jobs):
             rest = "…" if is_counted else f"+{len(jobs) - shown}"
@@ -124,7 +126,7 @@ class Drawing:
         return Text.assemble(_fitted(job, self._job_width), " ", (f"{progress} {doing}", style))
 
     def _machines(self, states: list[MachineState], width: int) -> Text:
-        """Several in one row: their jobs, and what is amiss with how many."""
+        """Draw several machines in one row: their jobs, and what is amiss with how many."""
         counts = Counter(state.doing for state in states if state.doing not in ("working", "finished", "idle"))
         amiss = Text(" ").join(
             Text(f"{count} {doing}", _STYLES.get(doing, "bold red")) for doing, count in counts.items()
@@ -135,13 +137,15 @@ class Drawing:
         return self._jobs(jobs, width - amiss.cell_len - 1) + Text(" ") + amiss
 
     def _after(self, snapshot: Snapshot, stage: int, width: int, is_roomy: bool) -> list[Text]:
-        """The converter, the buffer or the lanes after a stage."""
+        """Draw the converter, the buffer or the lanes after a stage."""
         waiting = snapshot.waiting[stage]
-        held = snapshot.converters[stage]
-        if stage in self._stores and held:
+        inside = snapshot.converters[stage]
+        if stage in self._stores and inside:
             title = Text("↻ converting " if stage in snapshot.converting else "↻ collecting ", "magenta")
-            text = title + self._jobs(held, (width - len(title)) // (2 if waiting else 1))
-            return [text + Text(" → ") + self._jobs(waiting, width - text.cell_len - 3) if waiting else text]
+            if not waiting:
+                return [title + self._jobs(inside, width - len(title))]
+            text = title + self._jobs(inside, (width - len(title)) // 2)
+            return [text + Text(" → ") + self._jobs(waiting, width - text.cell_len - 3)]
         title = Text()
         places = self._scenario.room_after(stage)
         if stage in self._stores:
@@ -173,7 +177,7 @@ class Drawing:
 
 
 def _shortened(name: str) -> str:
-    """Orders' names often differ only at the end, so a long one loses its middle."""
+    """Cut the middle out of a long name, since orders' names often differ only at the end."""
     name = short(name, 200)
     if len(name) <= _WIDEST_JOB:
         return name

@@ -10,7 +10,20 @@ from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
 from ...studies.runs.run import Run
 from ..wording.answers import caveats, headline, reordering_assumptions
-from ..wording.text import count, machine_label, moment_text, named, number, objective_name, order_text, printable, short, signed, stage_span, with_unit
+from ..wording.text import (
+    count,
+    machine_label,
+    moment_text,
+    named,
+    number,
+    objective_name,
+    order_text,
+    printable,
+    short,
+    signed,
+    stage_span,
+    with_unit,
+)
 from .console import answer_rows, heading, pairs, table, title
 
 _MOST_LISTED = 10
@@ -25,7 +38,10 @@ def show_analysis(console: Console, analysis: Analysis) -> None:
     run = Run(scenario, analysis.solution, None, lifts=analysis.lifts, machines_filled_in=analysis.machines_filled_in)
     console.print(answer_rows([headline(run), *caveats(run)]))
     if schedule:
-        (_show_minors if analysis.minors else _show_path)(console, analysis, schedule)
+        if analysis.minors:
+            _show_minors(console, analysis, schedule)
+        else:
+            _show_path(console, analysis)
         _show_graphs(console, analysis)
         _show_times(console, analysis)
         _show_swaps(console, analysis)
@@ -44,7 +60,7 @@ def _matrix(
     cells: Ticks,
     marked: set[tuple[int, int]],
 ) -> bool:
-    """Prints a stage a row and a job a column, if that fits."""
+    """Print a row for each stage and a column for each job. Return False, and print nothing, if that does not fit."""
     if len(stages) > _MOST_STAGES or len(order) > 20:
         return False
     rows: list[list[str | Text]] = [["stage", *(f"{short(name, 8)} " for name in scenario.job_names(order))]]
@@ -116,7 +132,7 @@ def _show_path_by_stage(console: Console, analysis: Analysis, stages: range) -> 
         )
 
 
-def _show_path(console: Console, analysis: Analysis, _: Schedule) -> None:
+def _show_path(console: Console, analysis: Analysis) -> None:
     scenario = analysis.scenario
     times = analysis.table
     assert times
@@ -138,7 +154,9 @@ def _show_path(console: Console, analysis: Analysis, _: Schedule) -> None:
                 order_text(scenario, passed, 6),
             ]
         )
-    console.print(table(rows if any(analysis.passed) else [row[:-1] for row in rows], left=(0, 1, 4, 5)))
+    if not any(analysis.passed):
+        rows = [row[:-1] for row in rows]
+    console.print(table(rows, left=(0, 1, 4, 5)))
 
 
 def _graph_text(scenario: Scenario, graph: Graph) -> str:

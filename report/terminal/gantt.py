@@ -6,7 +6,7 @@ from rich.text import Text
 
 from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
-from ..machine_rows import Bar, Lane, job_colours, lanes_of, passes_of
+from ..machine_rows import Bar, ChartRow, chart_rows, job_colours, passes_of
 from ..wording.text import named, number, order_text, printable, short
 
 _SIGNS = {
@@ -21,7 +21,7 @@ _SIGNS = {
 _SHADES = " ░▒▓█"
 _PASSES = "»"
 _MOST_PASSES = 8
-_MOST_LANES = 64
+_MOST_ROWS = 64
 _MOST_LABELLED_JOBS = 36
 
 
@@ -30,10 +30,10 @@ class Gantt:
         self._execution = execution
         self._scenario = execution.scenario
         self._time = TimeAxis([execution], max(1, execution.metrics.makespan))
-        self._lanes = lanes_of(execution, self._time.end)
+        self._rows = chart_rows(execution, self._time.end)
         self._passes = passes_of(execution)
         self._margin = min(
-            18 if self._scenario.machine_ticks else 14, max(cell_len(lane.label) for lane in self._lanes)
+            18 if self._scenario.machine_ticks else 14, max(cell_len(chart_row.label) for chart_row in self._rows)
         )
         self._width = max(20, min(console.width, 160) - self._margin - 2)
         self._colours = job_colours(execution)
@@ -45,9 +45,9 @@ class Gantt:
         self._dense = len(self._scenario.jobs) > _MOST_LABELLED_JOBS
 
     def render(self) -> Text:
-        rows = [self._row(lane) for lane in self._lanes[:_MOST_LANES]]
-        if len(self._lanes) > _MOST_LANES:
-            rows.append(Text(f"… and {len(self._lanes) - _MOST_LANES} more lanes; --gantt FILE draws them all", "dim"))
+        rows = [self._row(chart_row) for chart_row in self._rows[:_MOST_ROWS]]
+        if len(self._rows) > _MOST_ROWS:
+            rows.append(Text(f"… and {len(self._rows) - _MOST_ROWS} more rows; --gantt FILE draws them all", "dim"))
         return Text("\n").join([*self._now_mark(), *rows, *self._axis(), *self._legend(), *self._who_passed_whom()])
 
     def _now_mark(self) -> list[Text]:
@@ -66,19 +66,19 @@ class Gantt:
     def _cell(self, time: int) -> int:
         return int(self._across(time) + 0.5)
 
-    def _row(self, lane: Lane) -> Text:
-        if self._dense and not lane.is_converter:
-            cells = self._shaded(lane)
+    def _row(self, chart_row: ChartRow) -> Text:
+        if self._dense and not chart_row.is_converter:
+            cells = self._shaded(chart_row)
         else:
-            cells = self._barred(lane)
-        label = set_cell_size(short(lane.label, self._margin), self._margin)
-        row = Text.assemble((label, "magenta" if lane.is_converter else ""), (" │", "dim"), *cells)
+            cells = self._barred(chart_row)
+        label = set_cell_size(short(chart_row.label, self._margin), self._margin)
+        row = Text.assemble((label, "magenta" if chart_row.is_converter else ""), (" │", "dim"), *cells)
         row.rstrip()
         return row
 
-    def _barred(self, lane: Lane) -> list[tuple[str, str]]:
+    def _barred(self, chart_row: ChartRow) -> list[tuple[str, str]]:
         cells = [(" ", "")] * self._width
-        for bar in lane.bars:
+        for bar in chart_row.bars:
             first, stop = self._cell(bar.start), self._cell(bar.end)
             if bar.kind in ("converting", "stopped"):  # these must show, however short
                 first = min(first, self._width - 1)
@@ -89,11 +89,11 @@ class Gantt:
                 style = ""
                 if self._in_colour:
                     style = f"#000000 on {self._colours[bar.job]}"
-                cells[first:stop] = [(each, style) for each in self._label(bar, lane.stage, stop - first)]
+                cells[first:stop] = [(each, style) for each in self._label(bar, chart_row.stage, stop - first)]
         return cells
 
     def _label(self, bar: Bar, stage: int, width: int) -> list[str]:
-        """One entry a cell. A name that ends in a digit is not cut: 12 must not turn into 1."""
+        """Return a bar's label, with an entry for each cell. A name that ends in a digit is not cut: 12 is not 1."""
         name = printable(self._scenario.jobs[bar.job].name)
         is_start = bar.start == self._execution.metrics.starts[stage, bar.job]
         if is_start and (stage, bar.job) in self._passes:
@@ -110,13 +110,13 @@ class Gantt:
         cells = [part for each in name for part in [each, ""][: cell_len(each)]]
         return cells + [" " if self._in_colour else "━"] * (width - len(cells))
 
-    def _shaded(self, lane: Lane) -> list[tuple[str, str]]:
-        """Each cell shows the share of its time that the machine works, in the colour of that tenth of the order."""
+    def _shaded(self, chart_row: ChartRow) -> list[tuple[str, str]]:
+        """Shade each cell by the share of its time that the machine works, in the colour of that tenth of the order."""
         busy = [0.0] * self._width
         styles = [""] * self._width
         order = self._execution.schedule.orders[0]
         tenth = {job: order[10 * position // len(order)] for position, job in enumerate(order)}
-        for bar in (bar for bar in lane.bars if bar.kind == "job"):
+        for bar in (bar for bar in chart_row.bars if bar.kind == "job"):
             start, end = self._across(bar.start), self._across(bar.end)
             for cell in range(int(start), min(self._width, int(end) + 1)):
                 busy[cell] += min(end, cell + 1) - max(start, cell)
@@ -125,7 +125,7 @@ class Gantt:
             (_SHADES[min(4, max(share > 0, int(share * 4.2)))], style)
             for share, style in zip(busy, styles, strict=True)
         ]
-        for bar in (bar for bar in lane.bars if bar.kind == "closed"):
+        for bar in (bar for bar in chart_row.bars if bar.kind == "closed"):
             first, stop = self._cell(bar.start), self._cell(bar.end)
             cells[first:stop] = [_SIGNS["closed"][:2]] * (stop - first)
         return cells
@@ -149,7 +149,7 @@ class Gantt:
         return [Text(f"{' ' * self._margin} └{''.join(rule)}", "dim"), Text(f"{unit}  {labels}", "dim")]
 
     def _who_passed_whom(self) -> list[Text]:
-        """Jobs that pass the same ones on their way to a stage share a line."""
+        """List who passed whom. Jobs that pass the same ones on their way to a stage share a line."""
         scenario = self._scenario
         passers: dict[tuple[int, tuple[int, ...]], list[int]] = {}
         if not self._dense:
@@ -165,8 +165,10 @@ class Gantt:
         return [Text(" " * (self._margin + 2) + short(line, self._width), "dim") for line in lines]
 
     def _legend(self) -> list[Text]:
-        bars = ((lane, bar) for lane in self._lanes for bar in lane.bars)
-        kinds = {bar.kind for lane, bar in bars if lane.is_converter or not self._dense or bar.kind == "closed"}
+        bars = ((chart_row, bar) for chart_row in self._rows for bar in chart_row.bars)
+        kinds = {
+            bar.kind for chart_row, bar in bars if chart_row.is_converter or not self._dense or bar.kind == "closed"
+        }
         parts = [
             Text.assemble((sign, style), (f" {meaning}", "dim"))
             for kind, (sign, style, meaning) in _SIGNS.items()

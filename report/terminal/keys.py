@@ -22,7 +22,7 @@ def no_keys(seconds: float) -> list[str]:
 
 
 def _in_text(typed: str) -> list[str]:
-    """An arrow comes as an escape sequence. Other sequences stay whole, so that none passes for a letter."""
+    """Split typed text into keys. Escape sequences other than arrows stay whole, so none passes for a letter."""
     found = re.finditer(r"\x1b[\[O][0-9;]*(.)|.", typed, re.DOTALL)
     return [_ARROWS.get(match[1], match[0]) for match in found]
 
@@ -46,7 +46,7 @@ else:
 
     @contextmanager
     def pressed_keys() -> Iterator[Keys]:
-        """Gives `no_keys` where standard input is no terminal of ours."""
+        """Yield a function that reads keys, or `no_keys` where standard input is no terminal of ours."""
         if not (sys.stdin and sys.stdin.isatty()) or _is_in_the_background(terminal := sys.stdin.fileno()):
             yield no_keys
             return

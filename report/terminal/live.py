@@ -24,7 +24,7 @@ _SECONDS_AT_THE_END = 1
 
 
 class Player:
-    """`shown` events have happened, and the clock is at `now`. Nights and weekends pass quickly."""
+    """Plays an event log: `shown` events have happened, and the clock is at `now`. Closed hours pass quickly."""
 
     def __init__(self, execution: Execution) -> None:
         self._metrics = execution.metrics
@@ -43,7 +43,7 @@ class Player:
         return self.shown == len(self._metrics.log)
 
     def go_to(self, share: float) -> None:
-        """Of the whole run."""
+        """Set the clock to a share of the whole run."""
         self._share = min(1.0, share)
         self.now: float = self._metrics.makespan if share >= 1 else self._axis.moment_at(share)
         self.shown = self._replay.events_by(int(self.now))
@@ -61,7 +61,8 @@ class Player:
         elif key in ("left", "right"):
             self._step(1 if key == "right" else -1)
         elif key in ("+", "=", "-"):
-            self._speed = int(np.clip(self._speed + (-1 if key == "-" else 1), 0, len(_SPEEDS) - 1))
+            step = -1 if key == "-" else 1
+            self._speed = int(np.clip(self._speed + step, 0, len(_SPEEDS) - 1))
         elif key in ("up", "down"):
             self._top += 1 if key == "down" else -1
 
@@ -72,7 +73,7 @@ class Player:
         self._share = float(self._axis.place(self.now)) / self._axis.length
 
     def frame(self, width: int, height: int | None = None, has_keys: bool = False) -> list[Text]:
-        """Its lines. Without a height, it is as high as the line needs."""
+        """Return the lines of the screen. Without a height, there are as many as the stages need."""
         snapshot = self._replay.after(self.shown, self.now)
         room = max(1, (height or 10**9) - _LINES_AROUND)
         stages = self._drawing.stages(snapshot, width, room)
@@ -102,9 +103,8 @@ class Player:
             state = f"speed 1/{1 / speed:.0f}"
         if self.is_over:
             state = "the end"
-        else:
-            if self.is_paused:
-                state = "paused"
+        elif self.is_paused:
+            state = "paused"
         return Text.assemble(bar(self._share, 1), " ", (clock, "bold"), (f"  {state}" if has_keys else "", "cyan"))
 
     def _last_event(self) -> Text:
@@ -118,7 +118,7 @@ class Player:
 
 
 def show_live(console: Console, execution: Execution) -> None:
-    """Anywhere but on a terminal it prints a few frames, one below the other."""
+    """Play a run on the terminal. Anywhere else, print a few frames, one below the other."""
     player = Player(execution)
     if not console.is_terminal or console.is_dumb_terminal:
         for part in range(6):
@@ -131,7 +131,7 @@ def show_live(console: Console, execution: Execution) -> None:
 
 
 def _play(player: Player, screen: Live, keys: Keys) -> None:
-    """Until q. If no key is ever pressed, nobody may be watching, and it ends by itself."""
+    """Play until q is pressed. If no key ever is, nobody may be watching, and it ends by itself."""
     is_watched = False
     drawn = None
     seconds_over = 0.0

@@ -33,10 +33,10 @@ def show_reading(console: Console, reading: Reading, scenario: Scenario | None) 
         console.print(Text("\n").join(lines))
     if len(table.columns) > _MOST_COLUMNS:
         console.print(Text(f"… and {len(table.columns) - _MOST_COLUMNS} more columns; --json has all", "dim"))
+    column_word = "column"
+    row_word = "row"
     if table.jobs_in == "columns":
-        column_word, row_word = ("row", "column")
-    else:
-        column_word, row_word = ("column", "row")
+        column_word, row_word = row_word, column_word
     left_out = [
         (f"{column_word} {each.heading or each.place}", each.reason or "") for each in table.columns if not each.role
     ]
@@ -70,7 +70,7 @@ def show_weeks(console: Console, scenario: Scenario) -> None:
 
 
 def _table_of(scenario: Scenario) -> TableReading:
-    """For a source that is no table."""
+    """Show the first jobs of a source that is no table as one."""
     jobs = scenario.jobs[:_FIRST_JOBS]
     time = scenario.time
     cells = {ColumnReading("", "job", "name"): [job.name for job in jobs]}
@@ -91,13 +91,15 @@ def _table_of(scenario: Scenario) -> TableReading:
 
 
 def _blocks(table: TableReading, width: int) -> Iterator[list[Text]]:
-    """As many columns as fit, then the next ones."""
+    """Yield the lines of as many columns as fit the width, and then those of the next ones."""
     has_units = any(column.unit for column in table.columns)
     margins = ["role", *(["unit"] if has_units else []), ""]
     styles = ["cyan", *(["cyan"] if has_units else []), "bold"]
     rows: list[RowReading | None] = []
     for row in table.rows:
-        rows += [None, row] if rows and rows[-1] and row.number > rows[-1].number + 2 else [row]
+        if rows and rows[-1] and row.number > rows[-1].number + 2:
+            rows.append(None)  # stands for those between
+        rows.append(row)
     margins += ["…" if row is None else f"{_LEFT_OUT if row.left_out_because else ''} {row.number}" for row in rows]
     styles += ["dim" if row is None or row.left_out_because else "" for row in rows]
     margin = max(map(len, margins))

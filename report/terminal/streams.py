@@ -34,7 +34,7 @@ def guard_streams() -> None:
 
 
 def output_failure() -> OSError | None:
-    """Why standard output is not whole, unless that is because its reader has seen enough."""
+    """Return why standard output is not whole, unless that is because its reader has seen enough."""
     sys.stdout.flush()
     failure: OSError | None = getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "failure", None)
     if failure is None or failure.errno in _READER_HAS_LEFT:

@@ -43,7 +43,7 @@ def show_study(console: Console, study: Study) -> None:
 
 
 def _show_suggestions(console: Console, study: Study) -> None:
-    """Each move's flags stand below it, unbroken, so that they can be copied."""
+    """Print the moves, each with its flags below it and unbroken, so that they can be copied."""
     header, *rows = suggestions.table(study)
     widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
 

@@ -17,7 +17,7 @@ _WIDEST = 36  # a longer name is written whole, and pushes the rest of its line 
 
 
 def show_trace(console: Console, metrics: Metrics, narrowing: Narrowing) -> None:
-    """Plain lines: a long log would take Rich minutes to lay out."""
+    """Print the events as plain lines. A long log would take Rich minutes to lay out."""
     scenario = metrics.scenario
     indices = narrowing.indices(metrics)
     part = ""

@@ -16,7 +16,21 @@ from ...studies.runs.run import Baseline, Run
 from .caveats import lift_text, under_rules
 from .chance import aim_text, chance_texts
 from .replanning import replanning_texts
-from .text import count, machine_label, moment_text, named, number, objective_name, objective_text, order_text, percent, printable, short, stage_span, with_unit
+from .text import (
+    count,
+    machine_label,
+    moment_text,
+    named,
+    number,
+    objective_name,
+    objective_text,
+    order_text,
+    percent,
+    printable,
+    short,
+    stage_span,
+    with_unit,
+)
 
 Tone = Literal["good", "open", "bad", "plain"]
 
@@ -26,12 +40,15 @@ _RULES = {"file_order": "file order", "earliest_due_date": "earliest due date fi
 
 @dataclass(frozen=True)
 class Answer:
+    """One line of a result: its topic, what there is to say, and whether that is good news."""
+
     topic: str
     text: str
     tone: Tone = "plain"
 
 
 def headline(run: Run) -> Answer:
+    """Word the value and the status."""
     scenario = run.scenario
     solution = run.solution
     topic = objective_name(scenario).capitalize()
@@ -91,7 +108,7 @@ def _why_no_schedule(run: Run, rules: str) -> str:
 
 
 def caveats(run: Run) -> list[Answer]:
-    """What the headline covers."""
+    """Say what the headline covers: the rules under which it holds, and the machines that were not as given."""
     found = [Answer(*lift_text(run.scenario, lift, run.value), "open") for lift in run.lifts]
     if run.machines_filled_in:
         found.append(Answer("Machines", "where the plan names none, a job has the one on which it ends first", "open"))
@@ -127,7 +144,7 @@ def _has_loose_bound(run: Run) -> bool:
 
 
 def answers(run: Run) -> list[Answer]:
-    """All but the headline."""
+    """Return all lines of a result but the headline."""
     found = caveats(run)
     if run.solution.interrupted:
         found.append(Answer("Interrupted", "this is the best so far", "open"))
@@ -251,7 +268,7 @@ def _reordering(run: Run, execution: Execution) -> str:
 
 
 def _credit(run: Run, within_buffers: Number, with_storage: Number | None) -> str:
-    """Shares the gain over one order out between the converters' storage and their change of order."""
+    """Share the gain over one order out between the converters' storage and their change of order."""
     assert run.value is not None
     gain = objective_text(run.scenario, round(within_buffers - run.value, 9))
     if with_storage is None:
@@ -263,7 +280,7 @@ def _credit(run: Run, within_buffers: Number, with_storage: Number | None) -> st
 
 
 def reordering_assumptions(reordering: Reordering) -> list[str]:
-    """How the line that `explain` tried for its reorderings differs from the user's."""
+    """Say how the line that `explain` tried for its reorderings differs from the user's."""
     found = []
     if reordering.assumed:
         found.append("Assuming a batch converter with time 0 at every free gap.")
@@ -276,7 +293,7 @@ def reordering_assumptions(reordering: Reordering) -> list[str]:
 
 
 def formula_text(execution: Execution) -> str:
-    """`12 + 3 + 12 = 27`."""
+    """Write the formula with its terms, as in `12 + 3 + 12 = 27`."""
     time = execution.scenario.time
     formula = execution.formula
     total = number(time(formula.makespan))
@@ -285,7 +302,9 @@ def formula_text(execution: Execution) -> str:
     if len(formula.terms) == 1:
         return f"determinant = {total}"
     terms = [number(time(term)) for term in formula.terms]
-    return f"{' + '.join(terms if len(terms) < 16 else [*terms[:6], '…', *terms[-3:]])} = {total}"
+    if len(terms) >= 16:
+        terms = [*terms[:6], "…", *terms[-3:]]
+    return f"{' + '.join(terms)} = {total}"
 
 
 def check(run: Run, execution: Execution) -> Answer:
@@ -298,7 +317,7 @@ def check(run: Run, execution: Execution) -> Answer:
 
 
 def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
-    """Each run of stages with its order, and the converters between them."""
+    """List each run of stages with its order, and the converters between them."""
     scenario = execution.scenario
     schedule = execution.schedule
     rows = []
@@ -318,7 +337,7 @@ def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
 
 
 def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[tuple[str, str]]:
-    """Stages with the same jobs in the same order share a row, and each named machine has its own."""
+    """List the orders of a group. Stages with the same jobs in one order share a row; named machines do not."""
     scenario = execution.scenario
     metrics = execution.metrics
     rows = []
@@ -351,11 +370,9 @@ def stage_cells(run: Run, most: int) -> list[list[str]]:
     extra = [key for key in ("setup", "blocked") if any(row[key] for row in rows)]
     if len(rows) <= most:
         caption = "stage"
-    else:
-        caption = f"busiest {most // 2} stages"
-    if len(rows) <= most:
         shown = rows
     else:
+        caption = f"busiest {most // 2} stages"
         shown = sorted(rows, key=lambda row: -(row["utilisation"] or 0))[: most // 2]
     return [[caption, "utilisation", "busy", *extra, "peak queue"]] + [
         [

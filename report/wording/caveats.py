@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...scenarios.errors import listing
 from ...scenarios.model.basics import Number
 from ...scenarios.model.scenario import Scenario
-from ...solver.analysis.lifted_rules import Lift
+from ...solver.analysis.lifted_rules import LiftedRule
 from .text import number, objective_text, percent, printable
 
 
@@ -48,14 +48,14 @@ _WORDINGS = {
 }
 
 
-def under_rules(lifts: Sequence[Lift]) -> str:
-    """The end of a headline."""
+def under_rules(lifts: Sequence[LiftedRule]) -> str:
+    """Word the end of a headline, which names the rules that it holds under."""
     *others, last = [_WORDINGS[lift.rule].in_a_headline for lift in lifts] or [""]
     return last and f" with {', '.join(others)}{' and ' if others else ''}{last}"
 
 
-def lift_text(scenario: Scenario, lift: Lift, value: Number | None) -> tuple[str, str]:
-    """A topic and its sentences."""
+def lift_text(scenario: Scenario, lift: LiftedRule, value: Number | None) -> tuple[str, str]:
+    """Return a rule's topic, and the sentences on what lifting it would give."""
     wording = _WORDINGS[lift.rule]
     rule = wording.in_full.format(stages=printable(listing(list(lift.stages), 4)), remedy=lift.remedy)
     if lift.rule == "planned_machines":  # no search can look at this one
@@ -63,7 +63,7 @@ def lift_text(scenario: Scenario, lift: Lift, value: Number | None) -> tuple[str
     return wording.topic, f"{rule}, {_outlook(scenario, lift, value)}"
 
 
-def _outlook(scenario: Scenario, lift: Lift, value: Number | None) -> str:
+def _outlook(scenario: Scenario, lift: LiftedRule, value: Number | None) -> str:
     if lift.value is None:
         if lift.is_proved:
             return "no schedule keeps the limits"

@@ -21,12 +21,16 @@ def figure_text(aim: Aim, figures: Figures | None) -> str:
 
 
 def gain_text(plan: ChancePlan) -> str:
-    """With its interval; for `on-time` in percentage points."""
+    """Word a plan's gain with its interval. For `on-time` it is in percentage points."""
     if not plan.gain or plan.schedule == plan.fixed_schedule:
         return "-"
     factor = 100 if plan.aim.name == "on-time" else 1
     gain, *ends = (estimate(factor * each) for each in (plan.gain.mean, *(plan.gain.ci95 or ())))
-    return f"{gain}{' points' if factor == 100 else ''}" + (f" ({ends[0]} to {ends[1]})" if ends else "")
+    if plan.aim.name == "on-time":
+        gain += " points"
+    if ends:
+        gain += f" ({ends[0]} to {ends[1]})"
+    return gain
 
 
 def judgement(plan: ChancePlan) -> str:
@@ -40,7 +44,7 @@ def judgement(plan: ChancePlan) -> str:
 
 
 def chance_texts(scenario: Scenario, plan: ChancePlan) -> list[tuple[str, str]]:
-    """Topics, each with its text."""
+    """Return the figures of both plans and the verdict, each with its topic."""
     if not (plan.own and plan.fixed):
         return [("Under chance", "the plan was not tried on replications")]
     runs = f"{count(plan.replications, 'fresh run')}, at 95% confidence"

@@ -12,7 +12,20 @@ from ...studies.whatif.study import Study
 from ...studies.whatif.variants import value_text
 from . import chance, suggestions
 from .caveats import lift_text
-from .text import count, estimate, moment_text, named, number, objective_name, objective_names, objective_text, objective_unit, percent, printable, signed
+from .text import (
+    count,
+    estimate,
+    moment_text,
+    named,
+    number,
+    objective_name,
+    objective_names,
+    objective_text,
+    objective_unit,
+    percent,
+    printable,
+    signed,
+)
 
 Cells = list[list[str]]  # the header first
 
@@ -24,7 +37,7 @@ def label(study: Study, row: Row) -> str:
 
 
 def level(study: Study, row: Row) -> float | None:
-    """What rows are compared and plotted by: the mean if any has replications, else the planned value.
+    """Return what rows are compared and plotted by: the mean if any has replications, else the planned value.
 
     None for a row that has no such figure, or has another objective.
     """
@@ -38,7 +51,7 @@ def level(study: Study, row: Row) -> float | None:
 
 
 def level_text(study: Study, row: Row) -> str:
-    """The level, or why there is none."""
+    """Word a row's level, or why it has none."""
     if (value := level(study, row)) is not None:
         if study.is_replicated:
             return estimate(value)
@@ -78,7 +91,7 @@ def shape(row: Row) -> str:
 
 
 def shape_changes(study: Study) -> list[int]:
-    """The points of a sweep at which the order changes at other gaps than at the point before."""
+    """List the points of a sweep at which the order changes at other gaps than at the point before."""
     if len(study.question.sweeps) != 1:
         return []
     shapes = [(row.solution.schedule is None, row.changes_after) for row in study.shown]
@@ -122,7 +135,7 @@ def planned_table(study: Study) -> Cells:
 
 
 def _difference(study: Study, row: Row) -> str:
-    """From the baseline, with a question mark if it may be the search's noise."""
+    """Word a row's difference from the baseline, with a question mark if it may be the search's noise."""
     if row is study.baseline:
         return ""
     if study.difference(row) is None:
@@ -145,9 +158,10 @@ def replicated_table(study: Study) -> Cells:
     deadline = study.question.deadline
     table = [[_first_heading(study), "mean", "diff.", "median", "p90"]]
     if deadline is not None:
-        table[0].append(
-            f"by {moment_text(scenario, deadline * scenario.scale, True) if scenario.start else number(deadline)}"
-        )
+        moment = number(deadline)
+        if scenario.start:
+            moment = moment_text(scenario, deadline * scenario.scale, is_end=True)
+        table[0].append(f"by {moment}")
     for row in study.shown:
         if summary := row.replications:
             paired = summary.difference
@@ -172,7 +186,7 @@ def replicated_table(study: Study) -> Cells:
 
 
 def chance_table(study: Study) -> Cells:
-    """Each row's plan for chance beside its plan for fixed times. Only the header, if there is none."""
+    """Set each row's plan for chance beside its plan for fixed times. Without any, there is only the header."""
     table = [[_first_heading(study), "for chance", "for fixed times", "gain (95% interval)", ""]]
     for row in study.shown:
         if (plan := row.chance_plan) and plan.own:
@@ -271,7 +285,7 @@ def replication_remark(study: Study) -> str:
 
 
 def _verdict_on_the_aim(study: Study) -> str | None:
-    """Where the rows are planned for something else than the mean."""
+    """Word the verdict where the rows are planned for something else than the mean."""
     aim = study.question.aim
     baseline = study.baseline
     figures = {label(study, row): row.chance_plan.own for row in study.shown if row.chance_plan and row is not baseline}
@@ -282,13 +296,16 @@ def _verdict_on_the_aim(study: Study) -> str | None:
     values = {name: value for name, each in figures.items() if each and (value := each.of_aim(aim)) is not None}
     if not values:
         return f"{what[0].upper()}{what[1:]} is {base}."
-    best = (max if aim.name == "on-time" else min)(values, key=lambda name: values[name])
+    if aim.name == "on-time":
+        best = max(values, key=values.__getitem__)
+    else:
+        best = min(values, key=values.__getitem__)
     figure = chance.figure_text(aim, figures[best])
     return f"Of the changes, '{best}' does best: {what} is {figure}; the baseline's is {base}."
 
 
 def verdict(study: Study) -> str:
-    """The answer in a sentence."""
+    """Give the study's answer in a sentence."""
     scenario = study.question.scenario
     baseline = study.baseline
     what = _level_noun(study)

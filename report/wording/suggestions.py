@@ -15,7 +15,7 @@ def gaining(study: Study) -> list[Suggestion]:
 
 
 def verdict(study: Study) -> str:
-    """The answer in a sentence."""
+    """Give the answer in a sentence."""
     scenario = study.question.scenario
     baseline = study.baseline
     found = gaining(study)
@@ -38,7 +38,7 @@ def verdict(study: Study) -> str:
 
 
 def table(study: Study) -> list[list[str]]:
-    """The header first. The last column holds the flags."""
+    """List the moves that gain, below a header. The last column has the flags."""
     scenario = study.question.scenario
     is_replicated = study.is_replicated
     values = objective_names(scenario)
@@ -73,7 +73,7 @@ def _mean_gain(suggestion: Suggestion) -> str:
 
 
 def no_gain(study: Study) -> str | None:
-    """One line, as in "a converter after cut, weld; another machine at pack"."""
+    """Name the moves that gain nothing in one line, as in "a converter after cut, weld; another machine at pack"."""
     idle = [each.row.variant.name for each in study.suggestions if not each.gains]
     in_order = [variant.name for variant in study.question.variants if variant.name in idle]
     parts = sorted((_kind_and_place(printable(name)) for name in in_order), key=lambda part: part[0])

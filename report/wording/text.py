@@ -15,7 +15,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 
 def printable(text: object) -> str:
-    """A user's text with its control characters spelled out."""
+    """Return a user's text with its control characters spelled out."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
@@ -34,11 +34,15 @@ def number(value: Number | None, decimals: int = 6) -> str:
     if 0 < abs(value) < 0.01 and decimals > 2:
         return f"{value:.4g}"
     text = f"{value:.{decimals}f}"
-    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-0", "0", float(text) == 0)
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    if text == "-0":
+        return "0"
+    return text
 
 
 def estimate(value: float | None) -> str:
-    """A figure from random runs, with no more digits than it deserves."""
+    """Write a figure from random runs, with no more digits than it deserves."""
     if value is None or 1 <= abs(value) < 10:
         return number(value, 2)
     return number(value, 3 if abs(value) < 1 else 1)
@@ -110,14 +114,14 @@ def size(scenario: Scenario) -> str:
 
 
 def named(kind: str, name: str) -> str:
-    """ "stage 2", but plain "weld"."""
+    """Name a job or stage. A bare number or letter gets its kind, as in "stage 2"; a name such as "weld" does not."""
     if name.isdigit() or len(name) == 1:
         return f"{kind} {printable(name)}"
     return printable(name)
 
 
 def machine_label(stage: Stage, machine: int, most: int = 24) -> str:
-    """ "weld: robot", "oven #2", or plain "saw"."""
+    """Name a machine, as in "weld: robot", "oven #2", or plain "saw"."""
     if stage.named:
         return f"{short(stage.name, most // 2)}: {short(str(stage.machine_name(machine)), most // 2)}"
     if stage.machines > 1 or stage.retired:

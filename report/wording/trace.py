@@ -11,7 +11,7 @@ from ...scenarios.format.changes import split_list
 from ...scenarios.format.timeline import time_of_flag
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.scenario import Scenario
-from ...sim.measure.events import IN_A_CONVERTER, NOBODY, Kind
+from ...sim.measure.events import IN_A_CONVERTER, JOB, KIND, NOBODY, STAGE, Kind
 from ...sim.measure.metrics import Metrics
 from ...sim.measure.waiting import Wait, Waits
 from ...studies.runs.run import Run, Table
@@ -35,7 +35,7 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Narrowing:
-    """An empty tuple stands for all. Times are in the user's units, and both ends count."""
+    """The part of the log that is asked for. An empty tuple stands for all, and both ends of the time count."""
 
     jobs: tuple[int, ...] = ()
     stages: tuple[int, ...] = ()
@@ -58,15 +58,15 @@ class Narrowing:
         return cls(_indices(job, jobs, "job"), _indices(stage, stages, "stage"), first, last)
 
     def indices(self, metrics: Metrics) -> Ticks:
-        """Into the log. What a converter does to its whole batch concerns each job in it."""
+        """Return the indices of these events in the log. What a converter does to its batch concerns each job in it."""
         times, _, stages, jobs, _ = metrics.log.rows.T
         times = times / metrics.scenario.scale
         is_kept = (self.since <= times) & (times <= self.until)
         if self.stages:
             is_kept &= np.isin(stages, self.stages)
         if self.jobs:
-            has_held_one = metrics.released[:, self.jobs].max(axis=1) >= 0
-            is_kept &= np.isin(jobs, self.jobs) | ((jobs == NOBODY) & has_held_one[stages])
+            has_had_one = metrics.released[:, self.jobs].max(axis=1) >= 0
+            is_kept &= np.isin(jobs, self.jobs) | ((jobs == NOBODY) & has_had_one[stages])
         return np.flatnonzero(is_kept)
 
 
@@ -81,15 +81,18 @@ def _indices(text: str | None, names: list[str], kind: str) -> tuple[int, ...]:
 
 
 def events_with_waits(metrics: Metrics, indices: Ticks) -> Iterator[tuple[list[int], Wait | None]]:
-    """Rows of the log. A start comes with what its job had waited for."""
+    """Yield rows of the log. A start comes with what its job had waited for."""
     waits = Waits(metrics)
     for first in range(0, len(indices), 10_000):
         for row in metrics.log.rows[indices[first : first + 10_000]].tolist():
-            yield row, waits.before(row[2], row[3]) if row[1] == Kind.STARTED else None
+            wait = None
+            if row[KIND] == Kind.STARTED:
+                wait = waits.before(row[STAGE], row[JOB])
+            yield row, wait
 
 
 def trace_rows(run: Run, narrowing: Narrowing) -> Table:
-    """For JSON."""
+    """Return the events with their waits, for JSON."""
     if not run.execution:
         return []
     scenario = run.scenario

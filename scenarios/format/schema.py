@@ -29,7 +29,23 @@ from ..parsing.shifts import Shift, read_shifts
 from ..past.record import Record, Report, State
 from .document import as_list, fold, folded_keys, long_job, long_stage
 from .setups import WrittenSetup, written_setup
-from .values import Amount, ClockMoment, Count, Keyword, Label, Moment, Name, Names, Spec, Time, numbers_of, one_or_many, read_count, read_name, whole_numbers
+from .values import (
+    Amount,
+    ClockMoment,
+    Count,
+    Keyword,
+    Label,
+    Moment,
+    Name,
+    Names,
+    Spec,
+    Time,
+    numbers_of,
+    one_or_many,
+    read_count,
+    read_name,
+    whole_numbers,
+)
 
 FORMAT_VERSION = 1
 UNLIMITED, IN_SETUP = "unlimited", "setup"

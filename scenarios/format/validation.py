@@ -12,7 +12,25 @@ from ..errors import InputError, quoted, suggest
 from ..model.wall_clock import WallClock, read_zone
 from ..parsing.dates import Habits, beginning, read_date
 from .document import Document, KeyPath, fold
-from .schema import BreakdownSpec, CalendarSpec, ChangeSpec, ClosureSpec, ConverterSpec, ConverterTimeSpec, GroupSpec, JobSpec, MachineSpec, OutageSpec, PinSpec, RandomTimesSpec, ReportSpec, ScenarioSpec, StageSpec, UncertaintySpec, keys_of
+from .schema import (
+    BreakdownSpec,
+    CalendarSpec,
+    ChangeSpec,
+    ClosureSpec,
+    ConverterSpec,
+    ConverterTimeSpec,
+    GroupSpec,
+    JobSpec,
+    MachineSpec,
+    OutageSpec,
+    PinSpec,
+    RandomTimesSpec,
+    ReportSpec,
+    ScenarioSpec,
+    StageSpec,
+    UncertaintySpec,
+    keys_of,
+)
 from .values import Spec
 
 _SPEC_UNDER: dict[str, type[Spec]] = {

@@ -13,7 +13,20 @@ from datetime import datetime, timedelta
 from ..errors import quoted
 from .dates import DAY, NO_HABITS, WEEKDAYS, Habits, beginning, plain_text, weekday_of
 from .days import UNTIL, Days, read_days
-from .daytimes import HALF_A_DAY, HOUR, SECONDS_A_DAY, TIME_OF_DAY, Hours, TimeOfDay, doubt_of, follows_after_a_break, is_bare, read_hours, read_lone_time, read_time
+from .daytimes import (
+    HALF_A_DAY,
+    HOUR,
+    SECONDS_A_DAY,
+    TIME_OF_DAY,
+    Hours,
+    TimeOfDay,
+    doubt_of,
+    follows_after_a_break,
+    is_bare,
+    read_hours,
+    read_lone_time,
+    read_time,
+)
 
 SECONDS_A_WEEK = 7 * SECONDS_A_DAY
 

@@ -25,7 +25,7 @@ from flowseq.solver.methods.improve.annealing.search import OrderWalker
 from flowseq.solver.methods.improve.placing import search as placing
 from flowseq.solver.methods.improve.plans import search as plans
 from flowseq.solver.native.base import random_stream
-from flowseq.solver.native.vector_zeros import VECTOR_SIZE
+from flowseq.solver.native.vectors import VECTOR_SIZE
 from flowseq.solver.search.budget import Budget
 from flowseq.solver.timing.cost import ILLEGAL
 

@@ -44,7 +44,7 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        """Whether at least half of the cells are numbers. Skips and errors do not count, unless there is nothing else."""
+        """Whether half of the cells or more are numbers. Skips and errors count only if there is nothing else."""
         filled = [cell for cell in self.cells[:_SAMPLE] if cell != ""]
         telling = [cell for cell in filled if not is_skip(cell) and not isinstance(cell, Fault)]
         return 2 * sum(map(looks_numeric, telling)) >= len(telling) and bool(filled)

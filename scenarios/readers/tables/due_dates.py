@@ -13,7 +13,14 @@ from ...format.document import name_text
 from ...parsing.dates import DAY, Habits, NoDate, UnreadDate, looks_like_date
 from ...parsing.numbers import looks_numeric
 from .columns import Cells, Column
-from .evidence import LAST_SERIAL_DATE, are_days_and_months, are_packed_dates, are_serial_dates, known, without_placeholders
+from .evidence import (
+    LAST_SERIAL_DATE,
+    are_days_and_months,
+    are_packed_dates,
+    are_serial_dates,
+    known,
+    without_placeholders,
+)
 
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}(?:\.[0-9]{1,2}\.|[/-][0-9]{1,2})")
 _WITH_A_YEAR = re.compile(r"(?<![0-9])20[0-9]{2}(?![0-9])|[0-9][/-][0-9]{1,2}[/-][0-9]{2}")
