@@ -28,10 +28,11 @@ __all__ = [
 # Nothing is imported before it is used, not even `typing`, so that `__main__` is in charge from the first moment.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .api import InputWarning, explain, load, run, simulate, solve, verify, whatif
+    from .api import explain, load, run, simulate, solve, verify, whatif
     from .report.results import Result, WhatIf
-    from .scenarios.errors import Disagreement, InputError
-    from .scenarios.model.scenario import Scenario, Schedule
+    from .scenarios.errors import Disagreement, InputError, InputWarning
+    from .scenarios.model.scenario import Scenario
+    from .scenarios.model.schedule import Schedule
     from .solver.progress import Progress
     from .solver.solve import Solution
 else:
@@ -41,10 +42,10 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from . import api
         from .scenarios import errors
-        from .scenarios.model import scenario as model
+        from .scenarios.model import schedule
         from .solver import progress
 
-        return next(getattr(module, name) for module in (api, errors, model, progress) if hasattr(module, name))
+        return next(getattr(module, name) for module in (api, errors, progress, schedule) if hasattr(module, name))
 
     def __dir__():
         return sorted({*globals(), *__all__})

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 from .report.results import Result, WhatIf
 from .scenarios import sources
-from .scenarios.errors import InputError
+from .scenarios.errors import InputError, InputWarning
 from .scenarios.format.changes import changes_from
 from .scenarios.format.document import ReadOptions
-from .scenarios.format.saved import Saved, load_plan
+from .scenarios.format.saved import load_plan
 from .scenarios.format.timeline import time_of_flag
-from .scenarios.model.scenario import BY_DUE_DATES, Scenario, Schedule
+from .scenarios.model.scenario import BY_DUE_DATES, Scenario
 from .scenarios.sources import Source
 from .solver import solve as solver
 from .solver.analysis import explanation
@@ -26,6 +26,7 @@ from .solver.solve import Options, Solution
 from .studies.chance.planning import usual_replications
 from .studies.chance.replications import check_count
 from .studies.runs import replanning
+from .studies.runs.given import Names, Plan, followed, given_plan, request_to_replan, started_from, with_warnings
 from .studies.runs.replanning import Request
 from .studies.verify import formulas
 from .studies.verify import trials as verification
@@ -33,12 +34,6 @@ from .studies.verify.random_lines import Family
 from .studies.whatif import variants
 from .studies.whatif.study import question_about
 from .studies.workers.executor import open_executor
-
-Names = str | Iterable[Any]
-
-
-class InputWarning(UserWarning):
-    """A source could be read in more than one way, or part of it was left out."""
 
 
 def load(
@@ -72,7 +67,7 @@ def load(
 
 def solve(
     source: Source,
-    schedule: Any = None,
+    schedule: Plan | None = None,
     *,
     order: Names | None = None,
     time_limit: float | None = None,
@@ -85,13 +80,13 @@ def solve(
 ) -> Solution:
     """Optimize without simulating, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
     options = Options(time_limit, iterations, seed, threads, method)
-    scenario, start = _started_from(load(source, **reading), schedule, order)
+    scenario, start = started_from(load(source, **reading), schedule, order)
     return solver.solve(scenario, options, progress or ignore, start)
 
 
 def run(
     source: Source,
-    schedule: Any = None,
+    schedule: Plan | None = None,
     *,
     order: Names | None = None,
     time_limit: float | None = None,
@@ -125,7 +120,7 @@ def run(
         count = usual_replications(scenario) if replications is None else replications
         check_count(count, least=1)
         aim = Aim(plan_for, _deadline(scenario, deadline))
-        start = load_plan(scenario, order, _given(schedule))
+        start = load_plan(scenario, order, given_plan(schedule))
         result = Result.plan_for(scenario, aim, options, progress or ignore, start)
         return result.with_replications(count, progress or ignore)
     if request:
@@ -133,20 +128,8 @@ def run(
         if reading.get("set"):
             unchanged = unchanged_line(source, reading)
         return replan(scenario, request, schedule, order, unchanged, options, progress or ignore)
-    scenario, start = _started_from(scenario, schedule, order)
+    scenario, start = started_from(scenario, schedule, order)
     return Result.optimize(scenario, options, progress or ignore, start).with_lifts(progress or ignore)
-
-
-def request_to_replan(scenario: Scenario, flags: Request, schedule: Any, order: Names | None) -> Request | None:
-    """Return what a replanning is asked for, or None if `run` is to plan anew. This is not public."""
-    if flags.now is not None:
-        return flags
-    has_a_plan = schedule is not None or order is not None
-    if replanning.has_progress_on_a_plan(scenario, has_a_plan) or (scenario.now and flags != Request()):
-        return replace(flags, now=replanning.now_of(scenario))
-    if flags != Request():
-        raise InputError("--progress, --min-gain and --max-moves are for replanning; add --now, and the old plan")
-    return None
 
 
 def check_chance_flags(plan_for: str | None, deadline: Any, replications: int | None, now: Any) -> None:
@@ -179,22 +162,22 @@ def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | Non
 def replan(
     scenario: Scenario,
     request: Request,
-    schedule: Any,
+    schedule: Plan | None,
     order: Names | None,
     unchanged: Scenario | None,
     options: Options,
     progress: OnProgress,
 ) -> Result:
     """What `run` does with `now`. It is not public."""
-    line, before = replanning.at_moment(scenario, request, order, _given(schedule), unchanged)
+    line, before = replanning.at_moment(scenario, request, order, given_plan(schedule), unchanged)
     steadiness = request.steadiness(job.name for job in line.jobs if job.name not in before.course.starts)
-    result = Result.optimize(_with_warnings(line, scenario), options, progress, before.plan, steadiness)
+    result = Result.optimize(with_warnings(line, scenario), options, progress, before.plan, steadiness)
     return replace(result.with_lifts(progress), before=before)
 
 
 def simulate(
     source: Source,
-    schedule: Any = None,
+    schedule: Plan | None = None,
     *,
     order: Names | None = None,
     replication: int | None = None,
@@ -205,12 +188,12 @@ def simulate(
 
     With none of these it is the scenario's own `schedule`, or else file order.
     """
-    return Result.simulate(*_followed(load(source, **reading), schedule, order), replication, seed)
+    return Result.simulate(*followed(load(source, **reading), schedule, order), replication, seed)
 
 
 def explain(
     source: Source,
-    schedule: Any = None,
+    schedule: Plan | None = None,
     *,
     order: Names | None = None,
     time_limit: float | None = None,
@@ -227,10 +210,10 @@ def explain(
 
 
 def analyse(
-    scenario: Scenario, schedule: Any, order: Names | None, options: Options, progress: OnProgress
+    scenario: Scenario, schedule: Plan | None, order: Names | None, options: Options, progress: OnProgress
 ) -> explanation.Analysis:
     """What `explain` is made of, before it becomes a dict. It is not public; the command draws it."""
-    return explanation.explain(*_followed(scenario, schedule, order), options, progress)
+    return explanation.explain(*followed(scenario, schedule, order), options, progress)
 
 
 def verify(
@@ -266,7 +249,7 @@ def verify(
 
 def whatif(
     source: Source,
-    schedule: Any = None,
+    schedule: Plan | None = None,
     *,
     order: Names | None = None,
     variant: Mapping[str, Mapping[str, Any]] | Sequence[str] | None = None,
@@ -290,7 +273,7 @@ def whatif(
 
     Both may also be lists of texts, as the flags take them. `suggest` tries the usual moves instead.
     """
-    scenario, plan = _followed(load(source, **reading), schedule, order)
+    scenario, plan = followed(load(source, **reading), schedule, order)
     deadline = _deadline(scenario, deadline)
     question = question_about(
         scenario,
@@ -311,41 +294,3 @@ def whatif(
             workers = available_cores()
     with open_executor(workers, cluster) as executor:
         return WhatIf.conduct(question, executor, progress or ignore)
-
-
-def _given(schedule: Any) -> Schedule | Saved | None:
-    if isinstance(schedule, Result):  # by name, so that it fits a changed line too
-        schedule = schedule.to_dict()
-    elif isinstance(schedule, Solution):
-        schedule = schedule.schedule or {}
-    if schedule is None or isinstance(schedule, Schedule | Saved):
-        return schedule
-    return Saved.read(schedule)
-
-
-def _followed(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:
-    """Return the line and the plan to follow on it. A plan that was made with `now` brings its record along."""
-    given = _given(schedule)
-    if isinstance(given, Saved) and any(map(given.fields.get, ("now", "started", "replanning"))):
-        line = _with_warnings(replanning.as_it_stood(scenario, given), scenario)
-        return line, load_plan(line, order, given)
-    return _started_from(scenario, given, order)
-
-
-def _started_from(scenario: Scenario, schedule: Any, order: Names | None) -> tuple[Scenario, Schedule | None]:
-    """Return the line, with any `progress` entered into its record, and the plan that is given for it."""
-    given = _given(schedule)
-    line = scenario
-    if replanning.has_progress_on_a_plan(scenario, has_a_plan=given is not None or order is not None):
-        line, before = replanning.at_moment(scenario, Request(replanning.now_of(scenario)), order, given, None)
-        return _with_warnings(line, scenario), before.plan
-    if scenario.progress:
-        line = _with_warnings(replanning.as_reported(scenario), scenario)
-    return line, load_plan(line, order, given)
-
-
-def _with_warnings(line: Scenario, loaded: Scenario) -> Scenario:
-    """Issue the warnings that a line has come by since it was loaded."""
-    for message in line.reading.warnings[len(loaded.reading.warnings) :]:
-        warnings.warn(message, InputWarning, stacklevel=4)
-    return line

@@ -15,6 +15,7 @@ from ..report.terminal.trace import show_trace
 from ..report.wording.trace import trace_rows
 from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model.scenario import Scenario
+from ..studies.runs.given import request_to_replan
 from ..studies.runs.replanning import Request
 from .options import (
     Deadline,
@@ -95,7 +96,7 @@ def run(
     api.check_chance_flags(plan_for, deadline, replications, replan.now)
     scenario = load(line, source, uses_uncertainty=plan_for is not None)
     files = _run_files(shown, scenario, plan, replan.progress)
-    request = api.request_to_replan(scenario, Request(**vars(replan)), plan.schedule, plan.order)
+    request = request_to_replan(scenario, Request(**vars(replan)), plan.schedule, plan.order)
     with status_line() as progress:
         if request is None or plan_for is not None:
             result = api.run(

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..api import InputWarning
 from ..report.terminal.console import say
-from ..scenarios.errors import Disagreement, InputError
+from ..scenarios.errors import Disagreement, InputError, InputWarning
 
 # NEGATIVE is an answer: no schedule keeps the limits, or a formula is false.
 DONE, NEGATIVE, BAD_INPUT, DISAGREEMENT, UNFORESEEN, INTERRUPTED = 0, 1, 2, 3, 4, 130

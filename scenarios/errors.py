@@ -1,4 +1,4 @@
-"""The two errors that flowseq raises, and the parts of their messages."""
+"""The errors and the warning that flowseq raises, and the parts of their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -24,6 +24,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.shown)
+
+
+class InputWarning(UserWarning):
+    """A source could be read in more than one way, or part of it was left out."""
 
 
 class Disagreement(Exception):

@@ -8,7 +8,8 @@ from ..scenarios.errors import Disagreement, InputError, quoted, suggest
 from ..scenarios.model.basics import Number
 from ..scenarios.model.measures import measure
 from ..scenarios.model.misses import Miss, lost_limits, misses
-from ..scenarios.model.scenario import Scenario, Schedule
+from ..scenarios.model.scenario import Scenario
+from ..scenarios.model.schedule import Schedule
 from ..scenarios.past.future import future_of
 from ..scenarios.past.record import Record
 from ..scenarios.past.turns import ahead_of_now

@@ -5,7 +5,8 @@ from rich.console import Console
 from rich.text import Text
 
 from ...scenarios.model.basics import Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...solver.analysis.explanation import Analysis, Graph
 from ...solver.analysis.reordering import Reordering
 from ...studies.runs.run import Run

@@ -12,9 +12,10 @@ from ..errors import InputError, quoted, suggest
 from ..model.basics import Order
 from ..model.calendars import Calendar
 from ..model.converters import Converter, ConverterTime
+from ..model.jobs import Job, Pin
 from ..model.plans import assigned, order_of, schedule_of, stage_index
 from ..model.reading import Reading
-from ..model.scenario import Job, Pin, Scenario
+from ..model.scenario import Scenario
 from ..model.stages import Machine, Setup, Stage
 from ..model.uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 from ..parsing.numbers import Exact

@@ -13,8 +13,9 @@ import numpy as np
 from ..errors import InputError
 from ..model.calendars import Calendar
 from ..model.converters import Converter
+from ..model.jobs import Job, Pin
 from ..model.plans import assignment_data, plan_data
-from ..model.scenario import Job, Pin, Scenario
+from ..model.scenario import Scenario
 from ..model.stages import Machine, Stage
 from ..model.uncertainty import Uncertainty
 from ..parsing.dates import Dated, date_text

@@ -10,7 +10,8 @@ from typing import Any
 
 from ..errors import InputError, quoted
 from ..model.plans import NamedPlan, assigned, checked, named_plan, schedule_of
-from ..model.scenario import Scenario, Schedule
+from ..model.scenario import Scenario
+from ..model.schedule import Schedule
 from ..readers import structured
 from ..readers.cells.text import decode
 from ..readers.files import read_bytes

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..past.future import EXEMPT, future_of
 from .basics import Mask
+from .jobs import Job
 from .measures import Times, lags, waits
-from .scenario import Job, Scenario
+from .scenario import Scenario
 
 
 class Miss(NamedTuple):

@@ -10,7 +10,8 @@ from ..errors import listing, quoted, suggest
 from ..format.document import name_text
 from .basics import CANNOT, UNASSIGNED, Mask, Order, Ticks
 from .converters import lanes_needed
-from .scenario import Scenario, Schedule
+from .scenario import Scenario
+from .schedule import Schedule
 
 NamedPlan = Sequence[tuple[str, Sequence[str]]]
 

@@ -14,13 +14,15 @@ import numpy as np
 from ..errors import quoted
 from ..parsing.dates import date_text
 from ..parsing.days import Days
-from ..parsing.numbers import SECONDS_IN, Exact
+from ..parsing.numbers import SECONDS_IN
 from ..past.handover import Carried, Turns
 from ..past.record import Record, Reports
-from .basics import NO_LIMIT, UNASSIGNED, Mask, Number, Order, Ticks, WrittenTime, ratio
+from .basics import NO_LIMIT, Mask, Number, Order, Ticks, ratio
 from .calendars import Calendar
 from .converters import Converter
+from .jobs import Job
 from .reading import Reading
+from .schedule import Schedule
 from .stages import Stage
 from .uncertainty import Uncertainty
 from .wall_clock import WallClock
@@ -28,68 +30,6 @@ from .wall_clock import WallClock
 Objective = Literal["makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time"]
 BY_DUE_DATES = ("tardiness", "late_jobs", "max_tardiness")
 Queues = Literal["planned", "fifo"]
-
-
-@dataclass(frozen=True)
-class Pin:
-    """What is fixed of one of a job's operations."""
-
-    stage: int
-    machine: str | None = None
-    start: int | None = None
-
-
-@dataclass(frozen=True)
-class Job:
-    """One job, but for its times in ticks, which are in `Scenario.ticks`."""
-
-    name: str
-    family: str
-    release: int = 0
-    due: int | None = None
-    weight: int = 1  # in 1 / Scenario.weight_scale
-    written: tuple[WrittenTime, ...] = ()  # its times in the user's units, if `Scenario.ticks` does not tell them
-    quantity: Exact = 1
-    fixed: tuple[Exact, ...] = ()  # by stage, in the user's units
-    deadline: int | None = None
-    pins: tuple[Pin, ...] = ()
-    waited: int = 0  # before its release, on a line that begins in the middle of things
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """The order of the jobs at each stage, as indices into `Scenario.jobs`.
-
-    `assignment[stage][job]` is an index into the stage's named machines, or UNASSIGNED. Without any, it is empty.
-    """
-
-    orders: tuple[Order, ...]
-    assignment: tuple[tuple[int, ...], ...] = ()
-
-    @classmethod
-    def constant(cls, order: Sequence[int] | Ticks, stages: int) -> Schedule:
-        return cls((tuple(int(job) for job in order),) * stages)
-
-    @classmethod
-    def from_array(cls, orders: Ticks) -> Schedule:
-        return cls(tuple(map(tuple, orders.tolist())))
-
-    def assigning(self, machines: Ticks | None) -> Schedule:
-        """Return a schedule with these orders and other machines, by [stage, job]."""
-        if machines is None or (machines == UNASSIGNED).all():
-            return Schedule(self.orders)
-        return Schedule(self.orders, tuple(map(tuple, machines.tolist())))
-
-    @property
-    def machines(self) -> Ticks | None:
-        if not self.assignment:
-            return None
-        return np.array(self.assignment)
-
-    @cached_property
-    def changes(self) -> tuple[int, ...]:
-        """The gaps at which the order changes; gap g lies after stage g."""
-        return tuple(gap for gap, (before, after) in enumerate(pairwise(self.orders)) if before != after)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

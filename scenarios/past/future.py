@@ -13,7 +13,8 @@ import numpy as np
 from ..errors import InputError
 from ..model.basics import CANNOT, NO_LIMIT, Order
 from ..model.converters import Converter
-from ..model.scenario import Job, Objective, Scenario
+from ..model.jobs import Job
+from ..model.scenario import Objective, Scenario
 from ..model.stages import MachineState, Setup, Stage
 from .facts import Converted, Fact, Past
 from .handover import NO_JOB, NO_MACHINE, Carried

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..model.basics import CANNOT, NO_LIMIT, Mask, Ticks
 from ..model.calendars import Calendar
-from ..model.scenario import Scenario, Schedule
+from ..model.scenario import Scenario
+from ..model.schedule import Schedule
 from ..parsing.numbers import Exact
 from .record import Conversion, Entry, Record, Stretch
 

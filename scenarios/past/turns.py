@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.basics import NO_LIMIT, UNASSIGNED, Order, Ticks
-from ..model.scenario import Scenario, Schedule
+from ..model.scenario import Scenario
+from ..model.schedule import Schedule
 from .facts import Fact
 from .future import Future
 from .handover import ANYWHERE, BEHIND, Turns

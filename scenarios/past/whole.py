@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..model.basics import CANNOT, UNASSIGNED, Order, Ticks
-from ..model.scenario import Scenario, Schedule
+from ..model.scenario import Scenario
+from ..model.schedule import Schedule
 from .future import Future, future_of
 from .turns import ahead_of_now, is_order_free
 

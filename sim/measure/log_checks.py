@@ -12,7 +12,8 @@ import numpy as np
 from ...scenarios.model.basics import NEVER, Ticks
 from ...scenarios.model.calendars import Calendar
 from ...scenarios.model.measures import lags
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from .metrics import Metrics
 
 Fault = tuple[int, str]  # a job, and what is wrong with it

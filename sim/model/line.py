@@ -12,7 +12,8 @@ import gc
 import numpy as np
 
 from ...scenarios.model.basics import Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ..measure.events import EventLog
 from .buffers import Buffer, FirstFinished, KeptInOrder
 from .disciplines import FirstComeFirstServed, OwnJobsInOrder, PlaceForAll, PoolInOrder

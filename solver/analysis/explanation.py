@@ -12,7 +12,8 @@ import numpy as np
 from ...scenarios.model.basics import Number, Order, Ticks
 from ...scenarios.model.measures import measure
 from ...scenarios.model.plans import assignment_data, plan_data
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ..methods.exact.orders import all_orders, completions_of_all
 from ..methods.matrix.priority import Arcs, all_pairs_order, building_graphs, hamiltonian_paths
 from ..progress import OnProgress, ignore

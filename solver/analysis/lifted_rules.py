@@ -11,7 +11,8 @@ from ...scenarios.errors import listing
 from ...scenarios.model.basics import CANNOT, Mask, Number
 from ...scenarios.model.converters import Converter
 from ...scenarios.model.plans import carried_over
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.model.stages import Machine, Stage
 from ..progress import OnProgress, without_solving
 from ..search.equivalents import simplest_form

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.calendars import Calendar
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Meter

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...scenarios.model.basics import Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 
 
 def may_overtake(scenario: Scenario, schedule: Schedule) -> bool:

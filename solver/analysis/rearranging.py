@@ -11,7 +11,8 @@ from itertools import combinations
 import numpy as np
 
 from ...scenarios.model.basics import Mask
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 
 _MOST_JOBS_FOR_A_PROOF = 150  # of those in some pair; beyond them, the count may be a little too high
 _MOST_NODES = 200

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from ...scenarios.model.basics import Number
 from ...scenarios.model.converters import Converter, ConverterTime
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ..progress import OnProgress
 from ..search.budget import Spent
 from ..solve import Options, Solution, solve

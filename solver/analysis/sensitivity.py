@@ -10,7 +10,8 @@ from itertools import islice, pairwise
 import numpy as np
 
 from ...scenarios.model.basics import Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Budget, Meter

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...scenarios.model.scenario import Schedule
+from ...scenarios.model.schedule import Schedule
 from ..timing.cost import Bound, Cost
 
 

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ...scenarios.model.basics import Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.handover import ANYWHERE, BEHIND
 from ..native.kernels import PYTHON, Runner
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...scenarios.model.basics import NO_LIMIT
 from ...scenarios.model.measures import measure
-from ...scenarios.model.scenario import Objective, Scenario, Schedule
+from ...scenarios.model.scenario import Objective, Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import Future, future_of
 from ...scenarios.past.turns import ahead_of_now, in_one_order, led_by_first, with_turns
 from ...scenarios.past.whole import whole_plan

@@ -14,7 +14,8 @@ from typing import NamedTuple
 from ...scenarios import limits
 from ...scenarios.model.basics import Mask
 from ...scenarios.model.measures import measure
-from ...scenarios.model.scenario import Objective, Scenario, Schedule
+from ...scenarios.model.scenario import Objective, Scenario
+from ...scenarios.model.schedule import Schedule
 from ..analysis.rearranging import rearranged_jobs
 from ..bounds.table import apply_quick_bounds
 from ..methods.improve.plans.nearby import Nearby, cool_nearby

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...scenarios import limits
-from ...scenarios.model.scenario import Objective, Scenario, Schedule
+from ...scenarios.model.scenario import Objective, Scenario
+from ...scenarios.model.schedule import Schedule
 from ..methods.exact import orders as all_orders
 from ..methods.exact.relaxed import search as relaxed
 from ..timing.cost import ILLEGAL, Cap, Goal

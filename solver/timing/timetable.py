@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from ...scenarios.model.basics import NEVER, UNASSIGNED, Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..native.records import column

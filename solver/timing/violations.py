@@ -3,7 +3,8 @@
 from ...scenarios.errors import listing
 from ...scenarios.model.measures import Times
 from ...scenarios.model.misses import Miss, misses
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now, keeps_first
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...scenarios.format.changes import changed
 from ...scenarios.model.basics import CANNOT, Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.model.uncertainty import Uncertainty
 from ...scenarios.past.future import future_of
 from ...sim.chance.draws import cut_to_fit, factors, keys_of, scale_for_draws, scrambled

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model.basics import Mask
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...sim.chance.draws import Floats
 from ...solver.timing.deadlock import Deadlock
 from .random_line import RandomLine

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.results import Course
 from ...scenarios.past.stated import with_retired

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from ...scenarios.errors import Disagreement
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.misses import Miss, lost_limits, misses
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ...sim.measure.history import whole_log

@@ -12,7 +12,8 @@ from ...scenarios.format.changes import Change, changed
 from ...scenarios.format.saved import Saved, blaming, load_plan
 from ...scenarios.format.timeline import time_of_flag
 from ...scenarios.model.plans import fitted
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.parsing.dates import beginning, read_date
 from ...scenarios.parsing.numbers import SECONDS_IN, Exact, NumberReader, decimal_text
 from ...scenarios.past.corrections import with_progress

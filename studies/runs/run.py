@@ -13,7 +13,8 @@ from ...scenarios.model.basics import Number
 from ...scenarios.model.measures import measure
 from ...scenarios.model.misses import Miss
 from ...scenarios.model.plans import assignment_data, plan_data
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.whole import after_the_past
 from ...sim.chance.draws import uncertainty_of
 from ...sim.measure.course import course_data, started_data, starts_data

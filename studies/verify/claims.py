@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios.model.basics import Ticks
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...sim.measure.metrics import Metrics
 from ...sim.model.line import execute
 from ...solver.methods.exact import orders

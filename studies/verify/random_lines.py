@@ -10,7 +10,9 @@ import numpy as np
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model.basics import CANNOT, UNASSIGNED, Order
 from ...scenarios.model.converters import Converter, ConverterTime
-from ...scenarios.model.scenario import Job, Scenario, Schedule
+from ...scenarios.model.jobs import Job
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...scenarios.model.stages import Stage
 from ...scenarios.sources import load
 

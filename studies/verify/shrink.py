@@ -8,7 +8,8 @@ import numpy as np
 
 from ...scenarios.model.converters import ConverterTime
 from ...scenarios.model.plans import carried_over
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 
 _MOST_TRIES = 20_000
 

@@ -6,7 +6,8 @@ from typing import Any
 from ...scenarios.errors import Disagreement
 from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import carried_over
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.solve import Options, Solution

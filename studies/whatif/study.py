@@ -11,7 +11,8 @@ import numpy as np
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import assignment_data, plan_data
-from ...scenarios.model.scenario import Scenario, Schedule
+from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
 from ...solver.analysis.lifted_rules import LiftedRule, rules_under_chance
 from ...solver.methods.improve.chance.aim import Aim

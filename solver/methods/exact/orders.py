@@ -13,7 +13,8 @@ import numpy as np
 
 from ....scenarios.model.basics import Order, Ticks
 from ....scenarios.model.converters import Converter, ConverterTime, swaps_and_moves
-from ....scenarios.model.scenario import Scenario, Schedule
+from ....scenarios.model.scenario import Scenario
+from ....scenarios.model.schedule import Schedule
 from ...native.base import HUGE, Array
 from ...search.budget import Budget, Meter, Spent
 from ...search.outcome import Outcome

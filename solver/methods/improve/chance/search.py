@@ -7,7 +7,8 @@ import numpy as np
 
 from .....scenarios.model.basics import Ticks
 from .....scenarios.model.measures import summed_terms
-from .....scenarios.model.scenario import Scenario, Schedule
+from .....scenarios.model.scenario import Scenario
+from .....scenarios.model.schedule import Schedule
 from ....fronts.forms import GENERAL, PLAIN, Fitted, vector_zeros
 from ....fronts.hours import with_own_hints
 from ....fronts.line import straight_line

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .....scenarios.model.basics import Mask, Ticks
-from .....scenarios.model.scenario import Schedule
+from .....scenarios.model.schedule import Schedule
 from ....native.base import Array
 from ....native.kernels import Runner
 from ....native.records import table_of
