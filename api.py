@@ -1,4 +1,7 @@
-"""The functions of the public API. Each takes any source, and the command of its name calls it."""
+"""The functions of the public API. Each takes any source, and the command of its name calls it.
+
+The few others here serve the commands, and are not public.
+"""
 
 import math
 import os
@@ -6,6 +9,8 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
+from fractions import Fraction
 from typing import Any, Literal
 
 from .report.results import Result, WhatIf
@@ -35,14 +40,17 @@ from .studies.whatif import variants
 from .studies.whatif.study import question_about
 from .studies.workers.executor import open_executor
 
+Duration = float | Fraction | str  # in the line's unit, or as in "1:30:00"
+Moment = Duration | date
+
 
 def load(
     source: Source,
     *,
     set: Mapping[str, Any] | Iterable[str] = (),
     converter: str | None = None,
-    converter_time: Any = None,
-    start: Any = None,
+    converter_time: Duration | Mapping[str, object] | None = None,
+    start: str | date | None = None,
     jobs_in: str | None = None,
     columns: str | None = None,
     rows: str | None = None,
@@ -53,7 +61,58 @@ def load(
     sheet: str | None = None,
     instance: str | None = None,
 ) -> Scenario:
-    """Read a file, an example's or benchmark's name, a dict, a DataFrame, or an array with a row a job."""
+    """Read a source as a scenario.
+
+    Wherever the reader has had to guess, it issues an `InputWarning`.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    set
+        Changes to the scenario, as {path: value} or as texts such as "stages.weld.buffer=0".
+    converter
+        "passing", "rolling" or "batch": put such a converter at every gap.
+    converter_time
+        The time of a converter at every gap.
+    start
+        The date and clock time of time 0.
+    jobs_in
+        "rows" or "columns": which way round a table is.
+    columns
+        A table's stages and fields, as in "cut,weld" or "2-6,due=Ship".
+    rows
+        A table's jobs, as in "2-30", "Status=open", "visible" or "all".
+    skip
+        "empty", 0 or "empty,0": a job skips the stages at which it has such a cell.
+    per_piece
+        Whether a table's times are for one piece, and so are multiplied by its quantities.
+    decimal
+        "point" or "comma".
+    encoding
+        The encoding of a text file.
+    sheet
+        The sheet of a workbook, by name or number.
+    instance
+        One instance of a file that has several, by name or number.
+
+    Returns
+    -------
+    Scenario
+        The validated line, which the other functions take as their source.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read or is not valid. Each of its `problems` says where, and what to do.
+
+    Examples
+    --------
+    >>> line = flowseq.load({"stages": ["cut", "weld"], "jobs": {"A": [3, 5], "B": [4, 1]}}, set={"jobs.B.scale": 2})
+    >>> line.times
+    [[3, 8], [5, 2]]
+    """
     options = ReadOptions(jobs_in, columns, decimal, encoding, sheet and str(sheet), instance and str(instance))
     options = replace(
         options, rows=rows and str(rows), skip=None if skip is None else str(skip), per_piece=per_piece or None
@@ -78,7 +137,53 @@ def solve(
     progress: OnProgress | None = None,
     **reading: Any,
 ) -> Solution:
-    """Optimize without simulating, starting from a plan as `simulate` takes it. Further keywords go to `load`."""
+    """Find the best schedule, without simulating it.
+
+    The search ends at a proof or at its limit. Ctrl-C ends it too, with the best schedule so far.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    schedule
+        A plan to start from, and to be no worse than: a `Schedule`, `Solution` or `Result`, a result file or its dict,
+        or a list of {"from": STAGE, "order": [JOB, ...]}.
+    order
+        Such a plan as one order of job names for all stages. Give either this or `schedule`.
+    time_limit
+        The most seconds to search for. The default is 10.
+    iterations
+        The most steps of about a millisecond, in place of the default limit. With `threads=1` a run can be repeated.
+    seed
+        The seed of all random numbers.
+    threads
+        The threads of one search. The default is all cores.
+    method
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+    progress
+        A function that is called with a `Progress` as the work goes on, perhaps from another thread.
+    **reading
+        Keywords of `load`, such as `set` and `converter`.
+
+    Returns
+    -------
+    Solution
+        The schedule with its value, its status and a lower bound.
+
+    Raises
+    ------
+    InputError
+        If the source, the plan or an argument is not valid.
+    Disagreement
+        If the solver's answer fails its own check, which is a fault in flowseq.
+
+    Examples
+    --------
+    >>> solution = flowseq.solve({"jobs": {"A": [5, 1], "B": [1, 4]}})
+    >>> solution.value, solution.status, solution.schedule.orders[0]
+    (7, 'optimal', (1, 0))
+    """
     options = Options(time_limit, iterations, seed, threads, method)
     scenario, start = started_from(load(source, **reading), schedule, order)
     return solver.solve(scenario, options, progress or ignore, start)
@@ -94,21 +199,82 @@ def run(
     seed: int = 0,
     threads: int | None = None,
     method: str = "auto",
-    now: Any = None,
+    now: Moment | None = None,
     progress_file: str | os.PathLike[str] | None = None,
-    min_gain: Any = None,
+    min_gain: str | float | None = None,
     max_moves: int | None = None,
     plan_for: str | None = None,
-    deadline: Any = None,
+    deadline: Moment | None = None,
     replications: int | None = None,
     progress: OnProgress | None = None,
     **reading: Any,
 ) -> Result:
-    """Optimize, simulate and check, starting from a plan as `simulate` takes it. Further keywords go to `load`.
+    """Find the best schedule, simulate it, and check the simulation against the formula.
 
-    With `now`, what that plan had done by then stays, as far as `progress_file` does not say otherwise. The rest is
-    planned from that moment, and at most `max_moves` jobs are rearranged, for at least `min_gain`. With `plan_for`, the
-    plan is made for the scenario's uncertainty, and judged on so many `replications`.
+    The search ends at a proof or at its limit. Ctrl-C ends it too, with the best schedule so far.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    schedule
+        A plan to start from or, with `now`, the one being followed: a `Schedule`, `Solution` or `Result`,
+        a result file or its dict, or a list of {"from": STAGE, "order": [JOB, ...]}.
+    order
+        Such a plan as one order of job names for all stages. Give either this or `schedule`.
+    time_limit
+        The most seconds to search for. The default is 10.
+    iterations
+        The most steps of about a millisecond, in place of the default limit. With `threads=1` a run can be repeated.
+    seed
+        The seed of all random numbers.
+    threads
+        The threads of one search. The default is all cores.
+    method
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+    now
+        Replan from this time or date: what the plan had done by then stays, and the rest is planned anew.
+    progress_file
+        With `now`, the filled-in work lists or a table that says where the floor differs from the plan.
+    min_gain
+        With `now`, rearrange jobs only for a gain of this share, such as "1%" (the default) or 0.05.
+    max_moves
+        With `now`, rearrange at most so many jobs.
+    plan_for
+        "mean", "p90" or "on-time": plan for the scenario's `uncertainty`, and not for its fixed times.
+    deadline
+        With `plan_for`, the time or date by which all should be done.
+    replications
+        With `plan_for`, how many fresh runs judge the plan. The default goes by the size of the line.
+    progress
+        A function that is called with a `Progress` as the work goes on, perhaps from another thread.
+    **reading
+        Keywords of `load`, such as `set` and `converter`.
+
+    Returns
+    -------
+    Result
+        The solution with its check, and tables of its jobs, stages, timetable and events.
+        If no schedule keeps the limits, its `value` is None and its `status` says why.
+
+    Raises
+    ------
+    InputError
+        If the source, the plan or an argument is not valid.
+    Disagreement
+        If the solver's answer fails its own check, which is a fault in flowseq.
+
+    Examples
+    --------
+    >>> result = flowseq.run("levin-1")
+    >>> result.value, result.status, result.verified
+    (27, 'optimal', True)
+
+    At time 5 a new job comes in:
+
+    >>> flowseq.run("levin-1", result, now=5, set={"jobs.3": [1, 1, 1, 1]}).replanning["added"]
+    ['3']
     """
     scenario = load(source, **reading)
     options = Options(time_limit, iterations, seed, threads, method)
@@ -132,26 +298,28 @@ def run(
     return Result.optimize(scenario, options, progress or ignore, start).with_lifts(progress or ignore)
 
 
-def check_chance_flags(plan_for: str | None, deadline: Any, replications: int | None, now: Any) -> None:
-    """Refuse flags of `run` that need --plan-for, or that it cannot go with. This is not public."""
+def check_chance_flags(
+    plan_for: str | None, deadline: Moment | None, replications: int | None, now: Moment | None
+) -> None:
+    """Refuse flags of `run` that need --plan-for, or that it cannot go with."""
     if plan_for is None and (deadline is not None or replications is not None):
         raise InputError("--deadline and --replications judge a plan for chance; add --plan-for, or use `whatif`")
     if plan_for is not None and now is not None:
         raise InputError("--plan-for cannot yet keep what has started; leave out either it or --now")
 
 
-def _deadline(scenario: Scenario, given: Any) -> float | None:
-    """A number stays as it is."""
+def _deadline(scenario: Scenario, given: Moment | None) -> float | None:
+    """Read a deadline as a time in the line's unit. It may be given as a date."""
     if given is None or (isinstance(given, int | float) and 0 <= given < math.inf):
         return given
     with suppress(TypeError, ValueError):
-        if 0 <= float(given) < math.inf:
+        if not isinstance(given, date) and 0 <= float(given) < math.inf:
             return float(given)
     return float(time_of_flag(scenario, given, "--deadline", is_end=True))
 
 
 def unchanged_line(source: Source, reading: Mapping[str, Any]) -> Scenario | None:
-    """The line without `set`, if it can be read so. It is not public; the command needs it for `replan`."""
+    """Return the line without the changes of `set`, if it can be read so."""
     with warnings.catch_warnings(action="ignore"), suppress(InputError):
         if isinstance(source, str) and source == "-":
             return None
@@ -168,7 +336,7 @@ def replan(
     options: Options,
     progress: OnProgress,
 ) -> Result:
-    """What `run` does with `now`. It is not public."""
+    """Plan from `now` on, as `run` does, and move as little of the old plan as it takes."""
     line, before = replanning.at_moment(scenario, request, order, given_plan(schedule), unchanged)
     steadiness = request.steadiness(job.name for job in line.jobs if job.name not in before.course.starts)
     result = Result.optimize(with_warnings(line, scenario), options, progress, before.plan, steadiness)
@@ -184,9 +352,41 @@ def simulate(
     seed: int | None = None,
     **reading: Any,
 ) -> Result:
-    """Simulate and check a plan: a Schedule, Solution or Result, a result file or its data, or one order of names.
+    """Simulate a given plan, and check the simulation against the formula.
 
-    With none of these it is the scenario's own `schedule`, or else file order.
+    Without a plan it follows the scenario's own `schedule`, or else the order of the file.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    schedule
+        The plan to follow: a `Schedule`, `Solution` or `Result`, a result file or its dict,
+        or a list of {"from": STAGE, "order": [JOB, ...]}.
+    order
+        Such a plan as one order of job names for all stages. Give either this or `schedule`.
+    replication
+        The number, from 1, of a run under the scenario's `uncertainty`. Without it all times are as given.
+    seed
+        The seed of that run. The default is 0.
+    **reading
+        Keywords of `load`, such as `set` and `converter`.
+
+    Returns
+    -------
+    Result
+        The run, with the status "given". Its `violations` are the limits that the plan breaks.
+
+    Raises
+    ------
+    InputError
+        If the source or the plan is not valid, or if the plan deadlocks.
+
+    Examples
+    --------
+    >>> flowseq.simulate({"jobs": {"A": [5, 1], "B": [1, 4]}}, order=["A", "B"]).makespan
+    10
     """
     return Result.simulate(*followed(load(source, **reading), schedule, order), replication, seed)
 
@@ -204,7 +404,54 @@ def explain(
     progress: OnProgress | None = None,
     **reading: Any,
 ) -> dict[str, Any]:
-    """The mathematics behind a plan, or else behind the optimum: what `explain --json` prints."""
+    """Work out why a plan takes as long as it does.
+
+    Without a plan it explains the scenario's own `schedule`, or else the optimum.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    schedule
+        The plan to explain: a `Schedule`, `Solution` or `Result`, a result file or its dict,
+        or a list of {"from": STAGE, "order": [JOB, ...]}.
+    order
+        Such a plan as one order of job names for all stages. Give either this or `schedule`.
+    time_limit
+        The most seconds to search for. The default is 10, for all searches together.
+    iterations
+        The most steps of about a millisecond, in place of the default limit. With `threads=1` a run can be repeated.
+    seed
+        The seed of all random numbers.
+    threads
+        The threads of one search. The default is all cores.
+    method
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+    progress
+        A function that is called with a `Progress` as the work goes on, perhaps from another thread.
+    **reading
+        Keywords of `load`, such as `set` and `converter`.
+
+    Returns
+    -------
+    dict
+        What `flowseq explain --json` prints: the critical path, the slack, the paper's minors and graphs,
+        and what reordering is worth.
+
+    Raises
+    ------
+    InputError
+        If the source, the plan or an argument is not valid.
+    Disagreement
+        If the solver's answer fails its own check, which is a fault in flowseq.
+
+    Examples
+    --------
+    >>> why = flowseq.explain("levin-1")
+    >>> why["formula"], why["break_even"]
+    ([12, 3, 12], 8)
+    """
     options = Options(time_limit, iterations, seed, threads, method)
     return analyse(load(source, **reading), schedule, order, options, progress or ignore).to_dict()
 
@@ -212,7 +459,7 @@ def explain(
 def analyse(
     scenario: Scenario, schedule: Plan | None, order: Names | None, options: Options, progress: OnProgress
 ) -> explanation.Analysis:
-    """What `explain` is made of, before it becomes a dict. It is not public; the command draws it."""
+    """Return what `explain` finds, as the object that the command draws."""
     return explanation.explain(*followed(scenario, schedule, order), options, progress)
 
 
@@ -230,9 +477,49 @@ def verify(
     stages: int | None = None,
     progress: OnProgress | None = None,
 ) -> verification.Verification:
-    """Test the paper's claims or, in their place, `formula(scenario, schedule)`, which may be given as FILE.py:NAME.
+    """Test the paper's claims, or a formula of your own, against simulation and proved optima.
 
-    It is claimed to be "equal" to the objective `of` a "plan" or of the "optimum", or a "lower" or "upper" bound on it.
+    Parameters
+    ----------
+    source
+        A line to test on, with random plans. Without one, the lines are random too.
+    formula
+        A function of (scenario) or (scenario, schedule), or its place as "FILE.py:NAME".
+        It returns a number, or None to pass a line over.
+    claim
+        "equal", "lower" or "upper": the formula gives the value, or a bound on it.
+    of
+        "plan" or "optimum": whose value that is.
+    objective
+        Which objective that is.
+    with_
+        What the random lines have, as in "buffers,setups". The default is a batch converter at every gap.
+    trials
+        How many lines or plans to try.
+    seed
+        The seed of all random numbers.
+    jobs, stages
+        The most jobs and stages of a random line.
+    progress
+        A function that is called with a `Progress` as the work goes on, perhaps from another thread.
+
+    Returns
+    -------
+    Verification
+        An object with `to_dict()` and `claims`. Each claim has its `name`, whether it `holds`, its `cases`, its
+        `tightness`, and a small `counterexample` with the `reason`.
+
+    Raises
+    ------
+    InputError
+        If the source or an argument is not valid, or if the formula does not return a number.
+
+    Examples
+    --------
+    >>> def busiest_stage(scenario):
+    ...     return max(map(sum, scenario.times))
+    >>> flowseq.verify(formula=busiest_stage, claim="lower", trials=20).claims[0].holds
+    True
     """
     if formula is None and (claim, of, objective) != ("equal", "plan", "makespan"):
         raise InputError("--claim, --of and --objective say what a formula gives; add --formula FILE.py:NAME")
@@ -256,7 +543,7 @@ def whatif(
     sweep: Mapping[str, Sequence[Any]] | Sequence[str] | None = None,
     keep_plan: bool = False,
     replications: int = 0,
-    deadline: Any = None,
+    deadline: Moment | None = None,
     suggest: bool = False,
     plan_for: str | None = None,
     time_limit: float | None = None,
@@ -269,9 +556,70 @@ def whatif(
     progress: OnProgress | None = None,
     **reading: Any,
 ) -> WhatIf:
-    """Compare variants ({name: {path: value}}) or sweep values ({path: values}). Further keywords go to `load`.
+    """Compare changed lines with a baseline. Each is optimized, simulated and perhaps replicated.
 
-    Both may also be lists of texts, as the flags take them. `suggest` tries the usual moves instead.
+    Without `variant`, `sweep` or `suggest`, the rows are the scenario's own `variants`.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    schedule
+        The baseline's plan, if it is not to be optimized: a `Schedule`, `Solution` or `Result`,
+        a result file or its dict, or a list of {"from": STAGE, "order": [JOB, ...]}.
+    order
+        Such a plan as one order of job names for all stages. Give either this or `schedule`.
+    variant
+        Rows as {name: {path: value}}, or as texts such as "new saw: stages.saw.scale=0.7".
+    sweep
+        Values to try as {path: values}, or as texts such as "max_reorders=0:3". Several make a grid.
+    keep_plan
+        Whether every row follows the baseline's plan, and is not optimized.
+    replications
+        How often to run each plan under the scenario's `uncertainty`.
+    deadline
+        A time or date. Each row then has the chance that all is done by it.
+    suggest
+        Whether to try the usual moves, such as another machine at each stage, and rank them by their gain.
+    plan_for
+        "mean", "p90" or "on-time": plan each row for the uncertainty.
+    time_limit
+        The most seconds to search for. It holds for each row; by default a row gets 2000 iterations.
+    iterations
+        The most steps of about a millisecond, in place of the default limit. With `threads=1` a run can be repeated.
+    seed
+        The seed of all random numbers.
+    threads
+        The threads of one search. The default is 1.
+    method
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+    workers
+        How many local processes to work on, or "auto". By default all runs in this process.
+    cluster
+        The address of a Dask scheduler to work on instead.
+    progress
+        A function that is called with a `Progress` as the work goes on, perhaps from another thread.
+    **reading
+        Keywords of `load`, such as `set` and `converter`.
+
+    Returns
+    -------
+    WhatIf
+        The study, whose `rows` have the figures of each line. Ctrl-C returns the rows that are finished.
+
+    Raises
+    ------
+    InputError
+        If the source, a change or an argument is not valid, or if the workers cannot be had.
+    Disagreement
+        If a row's simulation differs from the formula, which is a fault in flowseq.
+
+    Examples
+    --------
+    >>> study = flowseq.whatif("levin-1", sweep={"converters.0.time": [6, 7, 8, 9]})
+    >>> [row["makespan"] for row in study.rows]
+    [30, 31, 32, 32]
     """
     scenario, plan = followed(load(source, **reading), schedule, order)
     deadline = _deadline(scenario, deadline)

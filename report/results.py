@@ -19,7 +19,34 @@ def _save(result: Run | Study, path: PathLike, flags: dict[str, str], inputs: tu
 
 
 class Result(Run):
-    """What `flowseq.run` and `flowseq.simulate` return."""
+    """A plan with its simulation and its check. `flowseq.run` and `flowseq.simulate` return one.
+
+    Times are in the user's units, and `pandas.DataFrame` takes each table as it is.
+
+    Attributes
+    ----------
+    status, value, lower_bound, schedule
+        As in the `solution`.
+    makespan
+        When the last job is complete.
+    verified, disagreement
+        Whether the simulation agrees with the formula on every operation, and the first difference if not.
+    violations
+        The limits that a given plan breaks.
+    objectives, jobs, stages, timetable, events
+        Tables with a row for each.
+    assignment, baselines, replanning, chance
+        The named machines, what simple rules give, what a replanning has moved, and how a plan for chance does.
+
+    Examples
+    --------
+    >>> result = flowseq.run("levin-1")
+    >>> result.jobs[0]
+    {'name': '1', 'completion': 26, 'wait': 4}
+    >>> result.save("plan.json")
+    >>> flowseq.simulate("levin-1", "plan.json").makespan
+    27
+    """
 
     def save(self, path: PathLike, *, bom: bool = False) -> None:
         """Write the result (.json), timetable (.csv, .xlsx), Gantt chart (.png, .svg, .pdf) or page (.html)."""
@@ -32,7 +59,19 @@ class Result(Run):
 
 
 class WhatIf(Study):
-    """What `flowseq.whatif` returns."""
+    """Changed lines beside a baseline. `flowseq.whatif` returns one.
+
+    Attributes
+    ----------
+    rows
+        A table with the value, the difference from the baseline and the plan of each line.
+
+    Examples
+    --------
+    >>> study = flowseq.whatif("levin-1", variant={"one order": {"max_reorders": 0}})
+    >>> [(row["name"], row["difference"]) for row in study.rows]
+    [('baseline', 0), ('one order', 5)]
+    """
 
     def save(self, path: PathLike, *, bom: bool = False) -> None:
         """Write the result (.json), its table (.csv), its chart (.png, .svg, .pdf) or the page (.html)."""

@@ -8,7 +8,21 @@ MOST_PROBLEMS_SHOWN = 20
 
 
 class InputError(ValueError):
-    """Bad input or usage. Each argument is one problem, and says where it is and what to do."""
+    """Bad input or usage.
+
+    Attributes
+    ----------
+    problems
+        A text for each problem, which says where it is and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     flowseq.load({"jobs": {"A": [3, -5]}})
+    ... except flowseq.InputError as error:
+    ...     print(error.problems[0])
+    scenario: jobs.A.times.1: '-5' is negative; give 0 or more
+    """
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -27,11 +41,30 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """A source could be read in more than one way, or part of it was left out."""
+    """A source could be read in more than one way, or a part of it was left out.
+
+    Examples
+    --------
+    To refuse whatever has to be guessed, make the warning an error:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=flowseq.InputWarning):
+    ...     flowseq.load({"unit": "min", "jobs": {"A": ["1:30"]}})
+    Traceback (most recent call last):
+    flowseq.scenarios.errors.InputWarning: scenario: '1:30' was read as hours:minutes; write h:mm:ss to be sure
+    """
 
 
 class Disagreement(Exception):
-    """Two ways to the same figure differ: a fault in flowseq, never in the input."""
+    """Two ways to the same figure differ. That is a fault in flowseq, and never in the input.
+
+    Examples
+    --------
+    It is no `InputError`, so code that handles bad input does not hide it:
+
+    >>> issubclass(flowseq.Disagreement, flowseq.InputError)
+    False
+    """
 
 
 def quoted(value: object) -> str:

@@ -45,8 +45,8 @@ def load(
     options: ReadOptions | None = None,
     changes: Iterable[Change] = (),
     converter: str | None = None,
-    converter_time: Any = None,
-    start: Any = None,
+    converter_time: object = None,
+    start: object = None,
 ) -> Scenario:
     """Read a source, make the changes to it, and build the scenario. Raises InputError for anything wrong."""
     options = replace(options or ReadOptions(), start=str(start or ""))

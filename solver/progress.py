@@ -12,9 +12,23 @@ SAMPLING = "percent of the search over samples"
 
 @dataclass(frozen=True)
 class Progress:
-    """`what` is "solving", with `seconds`, `best` and `lower_bound`; "compiling"; or what `done` of `total` counts.
+    """How far some work has got. A `progress` function is called with these.
 
-    With "compiling", the work waits for `total` kernels. If that is 0, it goes on while other processes compile.
+    Attributes
+    ----------
+    what
+        "solving", "compiling", or what `done` and `total` count, such as "rows".
+    done, total
+        With "compiling", the work waits for `total` kernels. If that is 0, it goes on while others compile.
+    seconds, best, lower_bound
+        With "solving", the time so far, the best value, and the bound on it.
+
+    Examples
+    --------
+    >>> seen = []
+    >>> study = flowseq.whatif("levin-1", sweep=["max_reorders=0,1"], progress=seen.append)
+    >>> seen[-1].done, seen[-1].total, seen[-1].what
+    (3, 3, 'rows')
     """
 
     what: str

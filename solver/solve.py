@@ -93,7 +93,31 @@ class ConstantOrder:
 
 @dataclass(frozen=True)
 class Solution:
-    """A schedule with its value, status and bound, in the user's units."""
+    """What a search has found, in the user's units. `flowseq.solve` returns one.
+
+    Attributes
+    ----------
+    status
+        "optimal" or "infeasible" if that is proved. Otherwise "feasible", or "unknown" without a schedule.
+    schedule, value
+        The best plan and its objective's value, or None if none was found that keeps the limits.
+    lower_bound, gap
+        A value that no schedule goes below, and the share of `value` that lies above it.
+    constant_order
+        The `status`, `schedule` and `value` of the best plan with one order throughout.
+    least_max_wait
+        Where `max_wait` was not kept, the least limit that was.
+    proving_jobs
+        A few jobs that have the lower bound even with the line to themselves.
+    seconds, interrupted, had_only_slow_search
+        How long it took, whether Ctrl-C ended it, and whether the compiled searches were not ready in time.
+
+    Examples
+    --------
+    >>> solution = flowseq.solve("levin-1")
+    >>> solution.value, solution.gap, solution.constant_order.value
+    (27, 0.0, 32)
+    """
 
     status: Status
     schedule: Schedule | None

@@ -34,7 +34,29 @@ Queues = Literal["planned", "fifo"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """A validated line. Make one with `flowseq.load`."""
+    """A validated line. Make one with `flowseq.load`.
+
+    The public times are in the user's units. All others are integer ticks, `scale` of which make one unit.
+
+    Attributes
+    ----------
+    name, unit, objective
+        As in the scenario's file.
+    jobs, stages
+        In the order of the file. Each has a `name`, and a stage has its `machines` and its `buffer`.
+    times
+        The matrix times[stage][job]: None at a skip, and with named machines the least.
+    releases, due_dates, weights
+        A value for each job.
+    schedule
+        The scenario's own plan, or None.
+
+    Examples
+    --------
+    >>> line = flowseq.load("levin-1")
+    >>> [job.name for job in line.jobs], line.times[0]
+    (['1', '2'], [10, 1])
+    """
 
     stages: tuple[Stage, ...]
     jobs: tuple[Job, ...]

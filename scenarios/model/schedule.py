@@ -14,9 +14,24 @@ from .basics import UNASSIGNED, Order, Ticks
 
 @dataclass(frozen=True)
 class Schedule:
-    """The order of the jobs at each stage, as indices into `Scenario.jobs`.
+    """A plan: the order of the jobs at each stage, and their named machines.
 
-    `assignment[stage][job]` is an index into the stage's named machines, or UNASSIGNED. Without any, it is empty.
+    Attributes
+    ----------
+    orders
+        For each stage, the indices of all jobs in `Scenario.jobs`.
+    assignment
+        assignment[stage][job] is the index of a named machine, or -1. On a line without any it is empty.
+    changes
+        The gaps at which the order changes. Gap g lies after stage g.
+
+    Examples
+    --------
+    >>> plan = flowseq.Schedule(((1, 0), (1, 0), (0, 1), (0, 1)))
+    >>> plan.changes, flowseq.simulate("levin-1", plan).makespan
+    ((1,), 27)
+    >>> flowseq.Schedule.constant([1, 0], stages=2).orders
+    ((1, 0), (1, 0))
     """
 
     orders: tuple[Order, ...]

@@ -71,7 +71,7 @@ def random_line(chance: random.Random, most_jobs: int, most_stages: int) -> Scen
 class Family:
     """Random lines that have some features, and no others."""
 
-    def __init__(self, features: str | Iterable[str]) -> None:
+    def __init__(self, features: Iterable[object]) -> None:
         words = features
         if isinstance(features, str):
             words = features.split(",")

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -21,7 +22,7 @@ import flowseq
 FLOORS = [{"scenarios"}, {"solver", "sim"}, {"studies"}, {"report"}, {"api"}, {"commands"}, {"cli"}]
 MODULES = [ROOT / f"{name}.py" for name in ("__init__", "__main__", "api", "cli")]
 SOURCES = [*MODULES, *(path for package in ROOT.glob("*/__init__.py") for path in package.parent.rglob("*.py"))]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def imports_of(path):
@@ -79,6 +80,21 @@ def test_the_wheel_holds_every_source_and_data_file_and_no_other_and_runs_elsewh
 def test_the_api_page_lists_all_that_is_public():
     page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     assert [name for name in flowseq.__all__ if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("name", [name for name in flowseq.__all__ if name != "__version__"])
+def test_each_public_name_has_a_docstring_with_its_parameters_and_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    public = getattr(flowseq, name)
+    text = inspect.getdoc(public)
+    if inspect.isfunction(public):
+        described = re.search(r"Parameters\n-+\n(.*)\n\nReturns\n.*\n\nRaises\n", text, re.DOTALL)[1]
+        assert re.findall(r"(?:^\**|, )(\w+)(?=, |$)", re.sub(r"(?m)^ .*\n?", "", described), re.MULTILINE) == list(
+            inspect.signature(public).parameters
+        )
+    example = doctest.DocTestParser().get_doctest(text, {"flowseq": flowseq}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
