@@ -6,17 +6,21 @@ import signal
 import sys
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any
+from types import FrameType
+from typing import Annotated
 
 import typer
 
 from . import __version__
 from .commands import files, plans, studies, warming
-from .commands.options import spreading_groups
+from .commands.help import CommandWithGroups
+from .commands.options import spreading_dataclasses
 from .commands.status import DONE, INTERRUPTED, gravest, report_error, saying_warnings, status_of
 from .commands.steps import USAGE, Command
 from .report.terminal.streams import guard_streams, output_failure
 from .scenarios.output import cannot_write
+
+Handler = Callable[[int, FrameType | None], object] | int | None  # of a signal
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -45,12 +49,14 @@ def _root(
 def _register(*commands: Command) -> None:
     for command in commands:
         examples = "\n".join(f"  flowseq {example}" for example in USAGE[command])
-        app.command(epilog=f"\b\nExamples:\n{examples}")(_exiting(spreading_groups(command)))
+        app.command(cls=CommandWithGroups, epilog=f"\b\nExamples:\n{examples}")(
+            _exiting(spreading_dataclasses(command))
+        )
 
 
 def _exiting(command: Command) -> Callable[..., None]:
     @wraps(command)
-    def guarded(**values: Any) -> None:
+    def guarded(**values: object) -> None:
         with saying_warnings():
             status = status_of(lambda: command(**values))
         raise typer.Exit(status)
@@ -62,7 +68,7 @@ _register(plans.run, plans.simulate, plans.explain, studies.verify, studies.what
 _register(files.inspect, files.examples, files.init, files.convert, files.schema, warming.warm)
 
 
-def _dispatch(on_ctrl_c: Any) -> int:
+def _dispatch(on_ctrl_c: Handler) -> int:
     if on_ctrl_c is not None:
         signal.signal(signal.SIGINT, on_ctrl_c)
     try:
@@ -74,14 +80,14 @@ def _dispatch(on_ctrl_c: Any) -> int:
     return DONE
 
 
-def _keep_quiet_about_ctrl_c(unraisable: Any) -> None:
-    """Where Ctrl-C lands in a finalizer, Python prints a traceback and goes on."""
+def _keep_quiet_about_ctrl_c(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Pass over a Ctrl-C that lands in a finalizer, for which Python would print a traceback and go on."""
     if unraisable.exc_type is not KeyboardInterrupt:
         sys.__unraisablehook__(unraisable)
 
 
-def main(on_ctrl_c: Any = None) -> None:
-    """`on_ctrl_c` is the handler to put in place once the start-up is over."""
+def main(on_ctrl_c: Handler = None) -> None:
+    """Run the command line, and exit. `on_ctrl_c` is the handler to put in place once the start-up is over."""
     guard_streams()
     sys.unraisablehook = _keep_quiet_about_ctrl_c
     gc.freeze()  # what has been imported stays, so the collector need not look at it

@@ -107,14 +107,13 @@ def init(
     for sheet in sheets:
         write_text(path.with_name(sheet.name), sheet.read_text(encoding="utf-8"))
         say("note", f"wrote {path.with_name(sheet.name)}")
-    _write_scenario(
-        path,
-        force,
-        lambda form: (
-            text if form == "yaml" else scenario_text(sources.load(sources.EXAMPLES / f"{example}.yaml"), form)
-        ),
-        [],
-    )
+
+    def text_as(form: str) -> str:
+        if form == "yaml":  # as it is written, with its comments
+            return text
+        return scenario_text(sources.load(sources.EXAMPLES / f"{example}.yaml"), form)
+
+    _write_scenario(path, force, text_as, [])
     return DONE
 
 

@@ -18,19 +18,29 @@ from ..scenarios.model.scenario import Scenario
 from ..solver.methods.improve.chance.aim import AIMS
 from ..solver.search.table import FLAGS
 from ..solver.solve import Options
+from .help import Group
 
 
-def flag(text: str, metavar: str | None = None, *names: str, choices: tuple[str, ...] = ()) -> Any:
+def flag(
+    text: str, metavar: str | None = None, *names: str, choices: tuple[str, ...] = (), group: Group = Group.COMMON
+) -> Any:
+    """Declare a flag with its help. The shell completes its `choices`, and `--help` lists it under its `group`."""
+
     def complete(incomplete: str) -> list[str]:
         return [choice for choice in choices if choice.startswith(incomplete)]
 
     return typer.Option(
-        *names, help=text, metavar=metavar, show_default=False, autocompletion=complete if choices else None
+        *names,
+        help=text,
+        metavar=metavar,
+        show_default=False,
+        autocompletion=complete if choices else None,
+        rich_help_panel=group,
     )
 
 
 def _complete_source(incomplete: str) -> list[str]:
-    """With nothing to offer, the shell falls back on file names."""
+    """Offer the examples and files that begin so. With nothing to offer, the shell falls back on file names."""
     names = [name for name in sources.example_names() if incomplete and name.startswith(incomplete)]
     return names and [*names, *map(str, Path().glob(f"{incomplete}*"))]
 
@@ -45,11 +55,15 @@ Source = Annotated[str, SOURCE]
 Json = Annotated[bool, flag("Print the result as JSON, and nothing else.", None, "--json")]
 Output = Annotated[Path | None, flag("Save the result as JSON.", "FILE", "--output", "-o")]
 Report = Annotated[Path | None, flag("Write a self-contained page to share.", "FILE.html")]
-Plot = Annotated[Path | None, flag("Draw the charts (png, svg or pdf).", "FILE")]
-Csv = Annotated[Path | None, flag("Save the table as CSV.", "FILE")]
-Bom = Annotated[bool, flag("Begin CSV files with a byte-order mark, for Excel.", None, "--bom")]
-PlanFor = Annotated[str | None, flag("Optimize over the scenario's uncertainty.", "mean|p90|on-time", choices=AIMS)]
-Deadline = Annotated[str | None, flag("Give the chance that all is done by this time or date.", "TIME")]
+Plot = Annotated[Path | None, flag("Draw the charts (png, svg or pdf).", "FILE", group=Group.SAVING)]
+Csv = Annotated[Path | None, flag("Save the table as CSV.", "FILE", group=Group.SAVING)]
+Bom = Annotated[bool, flag("Begin CSV files with a byte-order mark, for Excel.", None, "--bom", group=Group.SAVING)]
+PlanFor = Annotated[
+    str | None, flag("Optimize over the scenario's uncertainty.", "mean|p90|on-time", choices=AIMS, group=Group.CHANCE)
+]
+Deadline = Annotated[
+    str | None, flag("Give the chance that all is done by this time or date.", "TIME", group=Group.CHANCE)
+]
 Force = Annotated[bool, flag("Replace the file if it exists.", None, "--force")]
 
 
@@ -64,19 +78,33 @@ class LineFlags:
         str | None,
         flag("Put a converter at every gap.", "passing|rolling|batch", choices=("passing", "rolling", "batch")),
     ] = None
-    converter_time: Annotated[str | None, flag("The time of a converter at every gap.", "T")] = None
-    start: Annotated[str | None, flag("The date and clock time of time 0.", "'2027-03-01 06:00'")] = None
-    jobs_in: Annotated[str | None, flag("Which way round a table is.", "rows|columns", choices=("rows", "columns"))] = (
+    converter_time: Annotated[str | None, flag("The time of a converter at every gap.", "T", group=Group.LINE)] = None
+    start: Annotated[str | None, flag("The date and clock time of time 0.", "'2027-03-01 06:00'", group=Group.LINE)] = (
         None
     )
-    columns: Annotated[str | None, flag("A table's stages and fields: cut,weld or 2-6,due=Ship.", "LIST")] = None
-    rows: Annotated[str | None, flag("A table's jobs: 2-30, names, Status=open, visible or all.", "LIST")] = None
-    skip: Annotated[str | None, flag("Such cells are skips, as a dash is.", "empty|0", choices=("empty", "0"))] = None
-    per_piece: Annotated[bool, flag("Multiply a table's times by its quantities.", None, "--per-piece")] = False
-    decimal: Annotated[str | None, flag("The decimal mark.", "point|comma", choices=("point", "comma"))] = None
-    encoding: Annotated[str | None, flag("The file's encoding, such as cp1250.", "NAME")] = None
-    sheet: Annotated[str | None, flag("The sheet of a workbook, by name or number.", "NAME")] = None
-    instance: Annotated[str | None, flag("One instance of a file of several, by name or number.", "NAME")] = None
+    jobs_in: Annotated[
+        str | None, flag("Which way round a table is.", "rows|columns", choices=("rows", "columns"), group=Group.TABLE)
+    ] = None
+    columns: Annotated[
+        str | None, flag("A table's stages and fields: cut,weld or 2-6,due=Ship.", "LIST", group=Group.TABLE)
+    ] = None
+    rows: Annotated[
+        str | None, flag("A table's jobs: 2-30, names, Status=open, visible or all.", "LIST", group=Group.TABLE)
+    ] = None
+    skip: Annotated[
+        str | None, flag("Such cells are skips, as a dash is.", "empty|0", choices=("empty", "0"), group=Group.TABLE)
+    ] = None
+    per_piece: Annotated[
+        bool, flag("Multiply a table's times by its quantities.", None, "--per-piece", group=Group.TABLE)
+    ] = False
+    decimal: Annotated[
+        str | None, flag("The decimal mark.", "point|comma", choices=("point", "comma"), group=Group.TABLE)
+    ] = None
+    encoding: Annotated[str | None, flag("The file's encoding, such as cp1250.", "NAME", group=Group.TABLE)] = None
+    sheet: Annotated[str | None, flag("The sheet of a workbook, by name or number.", "NAME", group=Group.TABLE)] = None
+    instance: Annotated[
+        str | None, flag("One instance of a file of several, by name or number.", "NAME", group=Group.TABLE)
+    ] = None
 
     @property
     def reading(self) -> ReadOptions:
@@ -95,12 +123,14 @@ class LineFlags:
 @dataclass(frozen=True)
 class SearchFlags:
     time_limit: Annotated[float | None, flag("Stop searching after so long.", "SECONDS")] = None
-    iterations: Annotated[int | None, flag("Stop after N steps of about 1 ms; repeatable with --threads 1.", "N")] = (
-        None
-    )
-    seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N")] = 0
-    threads: Annotated[int | None, flag("Threads for one search.", "N")] = None
-    method: Annotated[str, flag(f"The one-order method: {', '.join(FLAGS)}.", "NAME", choices=FLAGS)] = "auto"
+    iterations: Annotated[
+        int | None, flag("Stop after N steps of about 1 ms; repeatable with --threads 1.", "N", group=Group.SEARCH)
+    ] = None
+    seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N", group=Group.SEARCH)] = 0
+    threads: Annotated[int | None, flag("Threads for one search.", "N", group=Group.SEARCH)] = None
+    method: Annotated[
+        str, flag(f"The one-order method: {', '.join(FLAGS)}.", "NAME", choices=FLAGS, group=Group.SEARCH)
+    ] = "auto"
 
     @property
     def options(self) -> Options:
@@ -109,16 +139,22 @@ class SearchFlags:
 
 @dataclass(frozen=True)
 class PlanFlags:
-    order: Annotated[str | None, flag("One order for all stages, by name.", "B,A")] = None
-    schedule: Annotated[Path | None, flag("The schedule of a saved result.", "RESULT.json")] = None
+    order: Annotated[str | None, flag("One order for all stages, by name.", "B,A", group=Group.PLAN)] = None
+    schedule: Annotated[Path | None, flag("The schedule of a saved result.", "RESULT.json", group=Group.PLAN)] = None
 
 
 @dataclass(frozen=True)
 class ReplanFlags:
-    now: Annotated[str | None, flag("Keep what that plan had done by then, and plan the rest.", "TIME")] = None
-    progress: Annotated[Path | None, flag("Where the floor differs: filled-in work lists, or a table.", "FILE")] = None
-    min_gain: Annotated[str | None, flag("Rearrange jobs only for so much gain. Default: 1%.", "PERCENT")] = None
-    max_moves: Annotated[int | None, flag("Rearrange at most N jobs.", "N")] = None
+    now: Annotated[
+        str | None, flag("Keep what that plan had done by then, and plan the rest.", "TIME", group=Group.REPLANNING)
+    ] = None
+    progress: Annotated[
+        Path | None, flag("Where the floor differs: filled-in work lists, or a table.", "FILE", group=Group.REPLANNING)
+    ] = None
+    min_gain: Annotated[
+        str | None, flag("Rearrange jobs only for so much gain. Default: 1%.", "PERCENT", group=Group.REPLANNING)
+    ] = None
+    max_moves: Annotated[int | None, flag("Rearrange at most N jobs.", "N", group=Group.REPLANNING)] = None
 
 
 @dataclass(frozen=True)
@@ -126,17 +162,19 @@ class RunFlags:
     """What to show and save of one schedule."""
 
     as_json: Json = False
-    trace: Annotated[bool, flag("List the events, and what each start waited for.", None, "--trace")] = False
-    job: Annotated[str | None, flag("Trace only these jobs.", "NAME,...")] = None
-    stage: Annotated[str | None, flag("Trace only these stages.", "NAME,...")] = None
-    since: Annotated[str | None, flag("Trace from this time or date on.", "TIME", "--from")] = None
-    until: Annotated[str | None, flag("Trace up to this time or date.", "TIME", "--to")] = None
+    trace: Annotated[
+        bool, flag("List the events, and what each start waited for.", None, "--trace", group=Group.TRACE)
+    ] = False
+    job: Annotated[str | None, flag("Trace only these jobs.", "NAME,...", group=Group.TRACE)] = None
+    stage: Annotated[str | None, flag("Trace only these stages.", "NAME,...", group=Group.TRACE)] = None
+    since: Annotated[str | None, flag("Trace from this time or date on.", "TIME", "--from", group=Group.TRACE)] = None
+    until: Annotated[str | None, flag("Trace up to this time or date.", "TIME", "--to", group=Group.TRACE)] = None
     live: Annotated[bool, flag("Watch the line run. Space pauses, the arrows step, q leaves.", None, "--live")] = False
     output: Output = None
-    events: Annotated[Path | None, flag("Save the events as CSV.", "FILE")] = None
+    events: Annotated[Path | None, flag("Save the events as CSV.", "FILE", group=Group.SAVING)] = None
     timetable: Annotated[Path | None, flag("Save the timetable as CSV, or as work lists in xlsx.", "FILE")] = None
     bom: Bom = False
-    gantt: Annotated[Path | None, flag("Draw the Gantt chart (png, svg or pdf).", "FILE")] = None
+    gantt: Annotated[Path | None, flag("Draw the Gantt chart (png, svg or pdf).", "FILE", group=Group.SAVING)] = None
     report: Report = None
 
     def narrowing(self, scenario: Scenario) -> Narrowing:
@@ -148,24 +186,24 @@ class RunFlags:
 
 @dataclass(frozen=True)
 class WorkerFlags:
-    workers: Annotated[int | None, flag("Local processes to work on.", "N")] = None
-    cluster: Annotated[str | None, flag("A Dask scheduler to work on instead.", "ADDRESS")] = None
+    workers: Annotated[int | None, flag("Local processes to work on.", "N", group=Group.WORKERS)] = None
+    cluster: Annotated[str | None, flag("A Dask scheduler to work on instead.", "ADDRESS", group=Group.WORKERS)] = None
 
 
-def spreading_groups(command: Callable[..., int]) -> Callable[..., int]:
+def spreading_dataclasses(command: Callable[..., int]) -> Callable[..., int]:
     """Show Typer the fields of each dataclass parameter as flags, and hand the command the dataclass."""
-    groups: dict[str, Any] = {}
+    classes: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
+            classes[name] = parameter.annotation
             parameters += inspect.signature(parameter.annotation).parameters.values()
         else:
             parameters.append(parameter)
 
     @wraps(command)
     def gathered(**values: Any) -> int:
-        built = {name: group(*map(values.pop, group.__dataclass_fields__)) for name, group in groups.items()}
+        built = {name: kind(*map(values.pop, kind.__dataclass_fields__)) for name, kind in classes.items()}
         return command(**values, **built)
 
     gathered.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in parameters])  # type: ignore[attr-defined]

@@ -17,6 +17,7 @@ from ..scenarios.errors import Disagreement, InputError
 from ..scenarios.model.scenario import Scenario
 from ..studies.runs.given import request_to_replan
 from ..studies.runs.replanning import Request
+from .help import Group
 from .options import (
     Deadline,
     Json,
@@ -36,7 +37,7 @@ from .steps import deliver, examples_of_use, inputs_of, load
 
 
 def _run_files(shown: RunFlags, scenario: Scenario, plan: PlanFlags, progress: Path | None = None) -> Files:
-    """Checks all that is to be shown, before the work starts."""
+    """Return the files to write, once all that is to be shown has been checked."""
     shown.narrowing(scenario)
     if shown.live and shown.as_json:
         raise InputError("--json prints nothing else, so leave out --live")
@@ -83,7 +84,9 @@ def run(
     replan: ReplanFlags,
     plan_for: PlanFor = None,
     deadline: Deadline = None,
-    replications: Annotated[int | None, flag("Judge a plan for chance on N runs. Default: by its size.", "N")] = None,
+    replications: Annotated[
+        int | None, flag("Judge a plan for chance on N runs. Default: by its size.", "N", group=Group.CHANCE)
+    ] = None,
     *,
     shown: RunFlags,
     line: LineFlags,
@@ -122,8 +125,10 @@ def run(
 def simulate(
     source: Source,
     plan: PlanFlags,
-    replication: Annotated[int | None, flag("Run number K of the scenario's uncertainty, from 1.", "K")] = None,
-    seed: Annotated[int | None, flag("The seed of that run. Default: 0.", "N")] = None,
+    replication: Annotated[
+        int | None, flag("Run number K of the scenario's uncertainty, from 1.", "K", group=Group.CHANCE)
+    ] = None,
+    seed: Annotated[int | None, flag("The seed of that run. Default: 0.", "N", group=Group.CHANCE)] = None,
     *,
     shown: RunFlags,
     line: LineFlags,

@@ -42,7 +42,7 @@ def saying_warnings() -> Iterator[None]:
 
 
 def status_of(work: Callable[[], int | None]) -> int:
-    """The status that `work` returns, or the one for what it raises."""
+    """Return the status that `work` returns, or the one for what it raises."""
     try:
         return work() or DONE
     except (Exception, KeyboardInterrupt) as error:
@@ -71,7 +71,7 @@ def report_error(error: BaseException) -> int:
 
 
 def _comes_of_ctrl_c(error: BaseException | None) -> bool:
-    """A library that is interrupted while it is imported may raise another error in its place."""
+    """Whether an error is Ctrl-C's. A library that is interrupted while it is imported may raise another."""
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None

@@ -4,9 +4,8 @@ import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from ..report.files import Files, json_text
+from ..report.files import AnyResult, Files, json_text
 from ..report.terminal.console import say
 from ..scenarios.model.scenario import Scenario
 from .options import LineFlags, PlanFlags
@@ -18,7 +17,7 @@ USAGE: dict[Command, tuple[str, ...]] = {}
 
 
 def examples_of_use(*examples: str) -> Callable[[Command], Command]:
-    """For the end of a command's help."""
+    """Note the examples that end a command's help."""
 
     def note(command: Command) -> Command:
         USAGE[command] = examples
@@ -37,11 +36,15 @@ def load(line: LineFlags, source: str, uses_uncertainty: bool = False) -> Scenar
 
 
 def inputs_of(scenario: Scenario, plan: PlanFlags | None = None) -> list[str | Path]:
-    return [*scenario.reading.files, *([plan.schedule] if plan and plan.schedule else [])]
+    """List the files that a command has read, and so must not write."""
+    inputs: list[str | Path] = list(scenario.reading.files)
+    if plan and plan.schedule:
+        inputs.append(plan.schedule)
+    return inputs
 
 
-def deliver(result: Any, files: Files, as_json: bool, show: Callable[[], None], **more: Any) -> int:
-    """Files first, then the view, which is shown even if a file cannot be written. Returns the gravest status."""
+def deliver(result: AnyResult, files: Files, as_json: bool, show: Callable[[], None], **more: object) -> int:
+    """Write the files, and then show the result even if one cannot be written. Return the gravest status."""
     written = status_of(lambda: files.write(result, shlex.join(["flowseq", *sys.argv[1:]])))
     for path in files.garbled_in_excel():
         say("note", f"{path} has letters that Excel garbles in plain CSV; for Excel, add --bom")

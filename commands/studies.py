@@ -19,6 +19,7 @@ from ..studies.verify import trials as verification
 from ..studies.verify.formulas import file_of
 from ..studies.verify.random_lines import FEATURES
 from ..studies.workers.executor import open_executor
+from .help import Group
 from .options import (
     SOURCE,
     Bom,
@@ -58,15 +59,26 @@ def verify(
     ] = "plan",
     objective: Annotated[str, flag("What it measures. Default: makespan.", "NAME")] = "makespan",
     features: Annotated[
-        str | None, flag(f"What the random lines have: {', '.join(FEATURES)}. Default: batch.", "LIST", "--with")
+        str | None,
+        flag(
+            f"What the random lines have: {', '.join(FEATURES)}. Default: batch.",
+            "LIST",
+            "--with",
+            group=Group.RANDOM_LINES,
+        ),
     ] = None,
     trials: Annotated[
-        int | None, flag(f"Random lines, or plans of SOURCE. Default: {verification.TRIALS} lines.", "N")
+        int | None,
+        flag(f"Random lines, or plans of SOURCE. Default: {verification.TRIALS} lines.", "N", group=Group.RANDOM_LINES),
     ] = None,
-    seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N")] = 0,
-    jobs: Annotated[int | None, flag(f"The most jobs in a random line. Default: {verification.JOBS}.", "N")] = None,
+    seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N", group=Group.RANDOM_LINES)] = 0,
+    jobs: Annotated[
+        int | None,
+        flag(f"The most jobs in a random line. Default: {verification.JOBS}.", "N", group=Group.RANDOM_LINES),
+    ] = None,
     stages: Annotated[
-        int | None, flag(f"The most stages in a random line. Default: {verification.STAGES}.", "N")
+        int | None,
+        flag(f"The most stages in a random line. Default: {verification.STAGES}.", "N", group=Group.RANDOM_LINES),
     ] = None,
     save: Annotated[Path | None, flag("Save each counterexample there as a scenario.", "FOLDER")] = None,
     as_json: Json = False,
@@ -76,14 +88,17 @@ def verify(
 ) -> int:
     """Test the paper's claims, or a formula of your own.
 
-    Each is held against simulation or a proved optimum, on many random lines. A counterexample is made small. Claims
+    Each is checked against simulation or a proved optimum, on many random lines. A counterexample is made small. Claims
     about the optimum get 200 lines of at most 4 jobs and 4 stages.
     """
     if source is None and line != LineFlags():
         raise InputError("the flags that read or change a line need a SOURCE; give one, or leave them out")
     scenario = None if source is None else load(line, source)
     files = Files(output)
-    files.check([*(inputs_of(scenario) if scenario else ()), *(file_of(formula)[:1] if formula else ())])
+    inputs = inputs_of(scenario) if scenario else []
+    if formula:
+        inputs.append(file_of(formula)[0])
+    files.check(inputs)
     if save:
         make_folder(save)
     with status_line() as progress:
@@ -126,8 +141,12 @@ def whatif(
     suggest: Annotated[bool, flag("Try the usual moves, and rank them by gain.", None, "--suggest")] = False,
     variant: Annotated[list[str] | None, flag("A row: 'NAME: PATH=VALUE, ...'. May be repeated.", "TEXT")] = None,
     sweep: Annotated[list[str] | None, flag("PATH=START:STOP:STEP or PATH=a,b,c. Several make a grid.", "TEXT")] = None,
-    keep_plan: Annotated[bool, flag("Keep the baseline's plan in every row.", None, "--keep-plan")] = False,
-    replications: Annotated[int, flag("Run each plan N times under the scenario's uncertainty.", "N")] = 0,
+    keep_plan: Annotated[
+        bool, flag("Keep the baseline's plan in every row.", None, "--keep-plan", group=Group.PLAN)
+    ] = False,
+    replications: Annotated[
+        int, flag("Run each plan N times under the scenario's uncertainty.", "N", group=Group.CHANCE)
+    ] = 0,
     deadline: Deadline = None,
     plan_for: PlanFor = None,
     as_json: Json = False,

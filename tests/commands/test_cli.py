@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -183,3 +184,12 @@ def test_bench_takes_files_best_known_values_and_changes(cli):
     Path("best.csv").write_text("name,best_upper\nsmall,32\n")
     output = cli("bench", "small_Gap.txt", "--best", "best.csv", "--converter", "batch", "--time-limit", 5).stdout
     assert "-25.000%" in output
+
+
+def test_the_help_has_the_flags_in_groups_with_the_common_ones_first(cli):
+    sections = dict(re.findall(r"^(\w[\w ]*):\n((?: .*\n)+)", cli("run", "--help").stdout, re.MULTILINE))
+    flags = {heading: re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.MULTILINE) for heading, text in sections.items()}
+    assert list(flags)[:2] == ["Arguments", "Common options"]
+    assert {"--time-limit", "--set", "--report"} <= set(flags["Common options"])
+    assert flags["Replanning"] == ["--now", "--progress", "--min-gain", "--max-moves"]
+    assert max(map(len, flags.values())) <= 10
