@@ -73,7 +73,7 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
 
 @examples_of_use(
     "run levin-1",
-    "run jobs.xlsx --converter passing --set max_reorders=1 --report plan.html",
+    "run jobs.xlsx --converter passing --report plan.html",
     "run week --schedule plan.json --now 'Tue 10:40' --progress work.xlsx",
     "run frame-shop --plan-for on-time --deadline 450",
 )

@@ -136,11 +136,10 @@ def _heat_map(axes: Axes, study: Study) -> None:
 def _histogram(axes: Axes, study: Study) -> None:
     """Draw the replications of the first row against those of the best of the others."""
     first, *others = [row for row in study.shown if row.replications and level(study, row) is not None]
-    for row, colour in zip(
-        [first, *sorted(others, key=lambda row: level(study, row) or 0)[:1]],
-        (GREY if others else BLUE, BLUE),
-        strict=False,
-    ):
+    shown = [(first, BLUE)]
+    if others:
+        shown = [(first, GREY), (min(others, key=lambda row: level(study, row) or 0), BLUE)]
+    for row, colour in shown:
         assert row.replications
         edges = np.array(row.replications.edges)
         counts = np.array(row.replications.counts)

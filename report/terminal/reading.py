@@ -109,7 +109,8 @@ def _blocks(table: TableReading, width: int) -> Iterator[list[Text]]:
         widest = _WIDEST
         if column.role in ("due", "release"):
             widest = _WIDEST_DATE
-        texts = [short(text, widest) for text in (*texts, *(row.cells[index] if row else "" for row in rows))]
+        cells = [row.cells[index] if row else "" for row in rows]
+        texts = [short(text, widest) for text in (*texts, *cells)]
         needed = max(map(cell_len, texts))
         if lines and lines[0].cell_len + 2 + needed > width:
             yield lines

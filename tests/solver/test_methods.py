@@ -117,7 +117,7 @@ def test_no_bound_passes_the_optimum(seed, one_order):
     data = lines.random_scenario(seed, lines.EVERYTHING - {"max_wait", "decimals"}, jobs=(1, 4), stages=(1, 3))
     problem, optima = problem_of(data, one_order), lines.enumerate_all(data)
     for rule in BOUNDS:
-        if problem.features <= rule.valid_with and problem.goal.objective in rule.of:
+        if problem.features <= rule.valid_with and problem.goal.objective in rule.objectives:
             assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
 
 
@@ -225,7 +225,7 @@ def test_no_bound_passes_the_optimum_of_a_shop(seed, one_order):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "decimals"}, jobs=(2, 3), stages=(1, 2))
     problem, optima = problem_of(data, one_order), shops.enumerate_all(data)
     for rule in BOUNDS:
-        if problem.features <= rule.valid_with and problem.goal.objective in rule.of:
+        if problem.features <= rule.valid_with and problem.goal.objective in rule.objectives:
             assert problem.scenario.value(rule.value(problem)) <= optima[one_order]
 
 
