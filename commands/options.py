@@ -146,7 +146,8 @@ class PlanFlags:
 @dataclass(frozen=True)
 class ReplanFlags:
     now: Annotated[
-        str | None, flag("Keep what the given plan had done by then, and plan the rest.", "TIME", group=Group.REPLANNING)
+        str | None,
+        flag("Keep what the given plan had done by then, and plan the rest.", "TIME", group=Group.REPLANNING),
     ] = None
     progress: Annotated[
         Path | None, flag("Where the floor differs: filled-in work lists, or a table.", "FILE", group=Group.REPLANNING)

@@ -104,7 +104,7 @@ class _History:
 
     def _operation(self, fact: Fact) -> Iterator[Row]:
         at = (fact.stage, fact.job, fact.machine)
-        (end, leave) = self._end_and_leave(fact)
+        end, leave = self._end_and_leave(fact)
         yield Row(min(fact.start, self._arrival(fact.stage, fact.job)), Kind.QUEUED, fact.stage, fact.job)
         if setup := self._setups.get((fact.stage, fact.job)):
             yield from _setup(setup, fact.job)

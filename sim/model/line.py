@@ -67,7 +67,7 @@ def _release(floor: Floor, scenario: Scenario, order: tuple[int, ...], route: Ro
 
 def _converter(floor: Floor, scenario: Scenario, schedule: Schedule, gap: int, route: Route) -> Converter:
     spec = scenario.placed_converters[gap]
-    (before, after) = schedule.orders[gap : gap + 2]
+    before, after = schedule.orders[gap : gap + 2]
     duration = spec.time.between(before, after) or 0
     if spec.mode == "rolling":
         return Converter(floor, gap, duration, route)

@@ -64,7 +64,7 @@ def critical_path(scenario: Scenario, schedule: Schedule, table: Timetable) -> l
 
 
 def _moves_on_in_order(scenario: Scenario) -> bool:
-    is_uneven = not {*UNEVEN, Feature.MAX_LAGS, Feature.CONFIRMED}.isdisjoint(scenario.extensions)
+    is_uneven = not {*UNEVEN, Feature.MAX_LAGS, Feature.HOLDS}.isdisjoint(scenario.extensions)
     return not (is_uneven or needs_time_order(scenario) or has_lags_beside_converters(scenario))
 
 

@@ -18,13 +18,13 @@ _EXACT_IN_A_FLOAT = 2**53
 
 
 def smith_bound(scenario: Scenario, objective: Objective) -> int:
-    """Bound by each job's own way, or by one machine's best order, which is Smith's: rising time over weight. The rule
-    bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left out.
+    """Bound by each job's own way, or by one machine's best order, which is Smith's: rising time over weight.
 
-    The rule bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left out.
+    The rule bounds Σ weight × (completion − since) over any of the jobs, so those that would not be late are left
+    out.
     """
-    (since, weights) = summed_terms(objective, scenario)
-    (heads, tails) = heads_and_tails(scenario)
+    since, weights = summed_terms(objective, scenario)
+    heads, tails = heads_and_tails(scenario)
     bound = value_of(objective, scenario, heads[-1] + scenario.ticks[-1])
     for stage in _busiest(scenario, [index for index, each in enumerate(scenario.stages) if each.machines == 1]):
         own = scenario.ticks[stage].tolist()
@@ -64,7 +64,7 @@ def _bottlenecks(scenario: Scenario, one_order: bool) -> list[list[_Bottleneck]]
     There the mean of several stages is a bottleneck too, and a better one: few jobs are short on all stages. A stage
     that some job skips is left out.
     """
-    (heads, tails) = heads_and_tails(scenario)
+    heads, tails = heads_and_tails(scenario)
     everywhere = np.flatnonzero(scenario.visits.all(axis=1)).tolist()
 
     def of(stages: list[int], machines: int = 1) -> _Bottleneck:

@@ -42,9 +42,7 @@ def take_notes(
 def make_room_backwards(
     general_buffers: Array | None, front: Array, attributes: Array, span: tuple[int, int], like: Values
 ) -> None:
-    """Keep a job's machines until there is room, on a general line: until the earliest of the `buffer` latest moments
-    at which jobs have moved on. A job's own moment is its start at the next stage that it visits, so this goes back
-    over the notes of its way.
+    """Keep a job's machines on a general line until the earliest of the `buffer` latest moves onward.
 
     A job's own moment is its start at the next stage that it visits, so this goes back over the notes of its way.
     """

@@ -128,7 +128,7 @@ def _store(context: BaseContext, builder: ir.IRBuilder, call: Signature, values:
 @_implements(vectors.read, lambda _, __, like: _like(like))
 def _read(context: BaseContext, builder: ir.IRBuilder, call: Signature, values: Sequence[ir.Value]) -> ir.Value:
     kind = call.args[0]
-    (array, row, _) = values
+    array, row, _ = values
     if kind.ndim == 2:
         return builder.load(_address(context, builder, call.args, [array, row, row.type(0)]), align=1)
     entry = builder.load(_entry(context, builder, kind, array, [row]))
@@ -138,7 +138,7 @@ def _read(context: BaseContext, builder: ir.IRBuilder, call: Signature, values: 
 @_implements(vectors.write, lambda *_: types.none)
 def _write(context: BaseContext, builder: ir.IRBuilder, call: Signature, values: Sequence[ir.Value]) -> ir.Value:
     kind = call.args[1]
-    (value, array, row) = values
+    value, array, row = values
     if kind.ndim == 2:
         builder.store(value, _address(context, builder, [kind], [array, row, row.type(0)]), align=1)
     else:
@@ -150,8 +150,8 @@ def _write(context: BaseContext, builder: ir.IRBuilder, call: Signature, values:
 
 @_implements(vectors.lookup, lambda array, index: Vector(array.dtype) if isinstance(index, Vector) else types.int64)
 def _lookup(context: BaseContext, builder: ir.IRBuilder, call: Signature, values: Sequence[ir.Value]) -> ir.Value:
-    (kind, index_kind) = call.args
-    (array, index) = values
+    kind, index_kind = call.args
+    array, index = values
 
     def entry(at: ir.Value) -> ir.Value:
         at = context.cast(builder, at, _entries(index_kind), types.intp)

@@ -40,7 +40,7 @@ class Feature(StrEnum):
     RELEASES = "release times"
     SKIPS = "skips"
     FIRST_JOBS = "first jobs"
-    CONFIRMED = "holds"
+    HOLDS = "holds"
     LATEST_STARTS = "latest starts"
     CARRIED_JOBS = "jobs on their way"
     TURNS = "settled turns"
@@ -96,7 +96,7 @@ ONLY_DELAYS = features(
         Feature.SETUPS,
         Feature.RELEASES,
         Feature.FIRST_JOBS,
-        Feature.CONFIRMED,
+        Feature.HOLDS,
     ),
     *(Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
     *(Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES, Feature.LAGS_BESIDE_CONVERTERS),

@@ -20,7 +20,7 @@ from .tuning import CELLS, COOLING, HEATS, ITERATIONS, JOBS, SHARE, Heat
 ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 # Vectors do not know these, or only estimate them.
 _BEYOND_VECTORS = features(
-    *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.CONFIRMED),
+    *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.HOLDS),
     *(Feature.LATE_JOBS, Feature.MAX_TARDINESS, Feature.SETUP_TIME, Feature.CAPS_BEYOND_ONE_SUM),
     *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS, FROM_THE_PAST),
 )
@@ -155,7 +155,7 @@ def is_annealed(problem: Problem) -> bool:
 
 def _has_a_fixed_front(problem: Problem) -> bool:
     """Whether some jobs must lead, which taking jobs as they arrive would seldom keep."""
-    return bool(problem.features & {Feature.FIRST_JOBS, Feature.CONFIRMED, Feature.TURNS})
+    return bool(problem.features & {Feature.FIRST_JOBS, Feature.HOLDS, Feature.TURNS})
 
 
 def _runs_in_campaigns(problem: Problem) -> bool:

@@ -11,11 +11,10 @@ from .machines import work_from
 
 @kernel
 def hold_back(floor: Floor, job: int) -> None:
-    """Put a job's operations off until each max_lag is kept. One may then run into closed hours and push the next on,
-    so this repeats until all fit. If the shifts never let them, the job goes unheld, and the state notes by how much
-    it misses a lag.
+    """Put a job's operations off until each max_lag is kept.
 
-    If the shifts never let them, the job goes unheld, and the state notes by how much it misses a lag.
+    One may then run into closed hours and push the next on, so this repeats until all fit. If the shifts never let
+    them, the job goes unheld, and the state notes by how much it misses a lag.
     """
     state = floor.state[0]
     record = floor.jobs[job]

@@ -248,7 +248,7 @@ class _Table:
     def _of_job_numbers(self) -> Verdict | None:
         """Decide whether a first column of numbers names the jobs. Return None if nothing says so."""
         columns = self._columns
-        (first, second) = self._columns[:2]
+        first, second = self._columns[:2]
         labels = [
             cell for cell in first.cells if not isinstance(cell, str) or cell[:1].isdigit() or meaning(cell) != "total"
         ]

@@ -215,8 +215,8 @@ def _value(cell: object, counts_from_1904: bool) -> object:
 
 def _spread(values: list[list[Any]], first: Cell, last: Cell) -> None:
     """Copy a merged cell's value to all its rows. Across columns only a heading is copied: a time would count twice."""
-    (top, left) = first
-    (bottom, right) = last
+    top, left = first
+    bottom, right = last
     if top >= len(values) or left >= len(values[top]):
         return
     value = values[top][left]

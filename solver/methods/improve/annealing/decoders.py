@@ -25,12 +25,10 @@ _PLACES_TRIED = 10  # for the one swap that brings a converter into use
 
 
 def gaps_in_use(problem: Problem) -> list[int]:
-    """List the gaps where a change of order pays in nearly any schedule: where jobs overtake, or buffers fill. If
-    `max_reorders` allows only some, those behind the most machines go first, and then those for the least room. Jobs
-    that pass within a limited buffer delay each other in a way that vectors do not know, so such gaps stay out.
+    """List the gaps where a change of order pays in nearly any schedule: where jobs overtake, or buffers fill.
 
     If `max_reorders` allows only some, those behind the most machines go first, and then those for the least room.
-    Jobs that pass within a limited buffer hold each other up in a way that vectors do not know, so such gaps stay out.
+    Jobs that pass within a limited buffer delay each other in a way that vectors do not know, so such gaps stay out.
     """
     scenario = problem.scenario
     stages = problem.scenario.stages

@@ -20,7 +20,7 @@ from .kernel import AMOUNTS, COUNTS, DELAY_COST, OrderWalk, anneal
 
 # Under these, vectors give the times of one order, or an estimate that is worth searching by.
 HANDLES = features(
-    *(IN_FRONTS, Feature.NAMED_MACHINES, Feature.CONFIRMED, Feature.MAX_LAGS_IN_CALENDARS),
+    *(IN_FRONTS, Feature.NAMED_MACHINES, Feature.HOLDS, Feature.MAX_LAGS_IN_CALENDARS),
     *(Feature.LATE_JOBS, Feature.PASSING, IN_TIME_ORDER),
     *(Feature.LAGS_BESIDE_CONVERTERS, FROM_THE_PAST),
 )

@@ -117,7 +117,7 @@ class SampledLine:
 
     def _in_vectors(self, samples: Samples, fitted: Fitted) -> SampleVectors:
         vector_line = fitted.as_vectors()
-        (stages, jobs) = self.fixed.ticks.shape
+        stages, jobs = self.fixed.ticks.shape
         times = vector_zeros(vector_line.times, self.count // VECTOR_SIZE, jobs, stages)
         times[:] = samples.ticks.reshape(-1, VECTOR_SIZE, stages, jobs).transpose(0, 3, 2, 1)
         front = vector_zeros(times, len(vector_line.empty_front))

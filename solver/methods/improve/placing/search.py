@@ -95,7 +95,7 @@ class PlacingWalker(cooling.Walker):
         """Begin with an order and its machines, which are by [stage, job] and count within each stage."""
         self._problem = problem
         self._like = partial(type(self), problem, runner)
-        (shop, starts, unit) = shop_of(problem.scenario)
+        shop, starts, unit = shop_of(problem.scenario)
         jobs = problem.jobs
         stages = problem.stages
         count = shop.times.shape[1]

@@ -76,7 +76,7 @@ class Reinsertion:
         runner = budget.runner
         self.work = runner.work(200_000, problem.cells + 20)  # runs of the recurrence in an iteration
         orders = integers(3, stages, jobs)
-        (places, tails, trial) = integers(3, stages, jobs)
+        places, tails, trial = integers(3, stages, jobs)
         exits, entries, allowed, required = integers(4, stages)
         most_routes = (2 * jobs + 4) * stages  # two sides of each anchor and four shifts, for each gap
         self.arrays = Workbench(

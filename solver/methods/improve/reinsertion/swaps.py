@@ -14,8 +14,7 @@ _MOST_CELLS = 12_000_000  # in one call, so that a long line keeps its time limi
 def swap_while_it_gains(
     line: SerialLine, whole: Partial, trial_clock: Clock, allowed: Array, required: Array, cost: Pair
 ) -> tuple[Pair, int]:
-    """Swap neighbours until none gains. Return the new cost, and the runs of the recurrence that it took. A swap that
-    keeps the makespan is made too, since it leaves one critical path fewer.
+    """Swap neighbours until none gains. Return the new cost, and the runs of the recurrence that it took.
 
     A swap that keeps the makespan is made too, since it leaves one critical path fewer.
     """
