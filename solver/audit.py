@@ -12,7 +12,7 @@ def audit(scenario: Scenario, best: Outcome, constant: Outcome) -> None:
     """Raise Disagreement unless both schedules are legal, cost what is claimed, and lie above their bounds."""
     if constant.schedule.changes:
         raise Disagreement("the solver's best single order changes on the way")
-    is_ruled_out = constant.cost == ILLEGAL and scenario.turns is not None  # by a change of order in the past
+    is_ruled_out = constant.cost == ILLEGAL and scenario.settled_turns is not None  # by a change of order in the past
     outcomes = [best]
     if constant != best and not is_ruled_out:
         outcomes.append(constant)

@@ -15,7 +15,7 @@ from ..errors import quoted
 from ..parsing.dates import date_text
 from ..parsing.days import Days
 from ..parsing.numbers import SECONDS_IN
-from ..past.handover import Carried, Turns
+from ..past.handover import Carried, SettledTurns
 from ..past.record import Record, Reports
 from .basics import NO_LIMIT, Mask, Number, Order, Ticks, ratio
 from .calendars import Calendar
@@ -89,7 +89,7 @@ class Scenario:
     # Only the line that `past/future.py` makes of what is left at `now` has these:
     resumes_at: int = 0
     carried: tuple[Carried, ...] = ()
-    turns: Turns | None = None
+    settled_turns: SettledTurns | None = None
     latest_starts: Ticks | None = None  # [stage, job], to keep the max_lag after work that is past; or NO_LIMIT
     least_values: Mapping[Objective, int] = field(default_factory=dict)  # that the past has reached already
 
@@ -211,7 +211,7 @@ class Scenario:
             schedule=None,
             first=tuple(kept.index(job) for job in self.first if job in kept),
             carried=(),
-            turns=None,
+            settled_turns=None,
         )
 
     def time(self, ticks: int) -> Number:
@@ -379,7 +379,7 @@ class Scenario:
             "latest starts": self.not_after is not None,
             "past": self.has_past,
             "jobs on their way": bool(self.carried_that_matter),
-            "settled turns": self.turns is not None,
+            "settled turns": self.settled_turns is not None,
             "pools with a past": any(stage.is_pool and stage.setup and stage.states for stage in self.stages),
         }
         return tuple(name for name, there in present.items() if there)

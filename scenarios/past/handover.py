@@ -31,7 +31,7 @@ class Carried:
 
 
 @dataclass(frozen=True, eq=False)
-class Turns:
+class SettledTurns:
     """Limits on the orders, by [stage, job]. Jobs that have numbers stand in the order of their numbers."""
 
     on_machine: Ticks  # among the jobs of one named machine, or of a whole stage without names

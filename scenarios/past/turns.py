@@ -16,7 +16,7 @@ from ..model.scenario import Scenario
 from ..model.schedule import Schedule
 from .facts import Fact
 from .future import Future
-from .handover import ANYWHERE, BEHIND, Turns
+from .handover import ANYWHERE, BEHIND, SettledTurns
 
 
 class Chain(NamedTuple):
@@ -207,7 +207,7 @@ def with_turns(future: Future, plan: Schedule) -> Scenario:
                 on_machine[stage, future.index_of[fact.job]] = turn
                 machines[stage, future.index_of[fact.job]] = fact.machine if spec.named else 0
         at_stage[stage] = _leads(future, plan, stage)
-    return _simplest(line, Turns(on_machine, machines.clip(0), at_stage), _first_jobs(future))
+    return _simplest(line, SettledTurns(on_machine, machines.clip(0), at_stage), _first_jobs(future))
 
 
 def _settled(future: Future, plan: Schedule, stage: int) -> list[Fact]:
@@ -240,7 +240,7 @@ def _leads(future: Future, plan: Schedule, stage: int) -> Ticks:
     return numbers
 
 
-def _simplest(line: Scenario, turns: Turns, first: Order) -> Scenario:
+def _simplest(line: Scenario, turns: SettledTurns, first: Order) -> Scenario:
     """State turns as `first` jobs where that says the same, since more methods know those."""
     has_turn = (turns.on_machine != ANYWHERE) & (turns.on_machine != BEHIND)
     if not has_turn.any() and (turns.at_stage == ANYWHERE).all():
@@ -256,7 +256,7 @@ def _simplest(line: Scenario, turns: Turns, first: Order) -> Scenario:
         are_others_behind = False
     if are_others_behind and (is_one_file or not has_turn.any()):
         return replace(line, first=leaders)
-    return replace(line, turns=turns)
+    return replace(line, settled_turns=turns)
 
 
 def _are_rising(numbers: Ticks, jobs: Order) -> bool:

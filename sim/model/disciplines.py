@@ -7,7 +7,7 @@ from functools import partial
 import simpy
 
 from .floor import Process, Settled
-from .stage import Stage, Turns
+from .stage import Stage, StartOrder
 
 RankOf = Callable[[int], int]  # from a job to the rank, at one instant, of the choice of its machine
 
@@ -33,7 +33,7 @@ class PoolInOrder:
 
     def __init__(self, stage: Stage, order: Sequence[int], rank_of: RankOf) -> None:
         self._stage = stage
-        self._turns = Turns(stage.floor)
+        self._turns = StartOrder(stage.floor)
         self._idle: list[int] = []
         self._machine_freed: simpy.Event | None = None
         for machine in range(stage.machines):

@@ -17,7 +17,7 @@ from .shifts import Shifts
 StopsOf = Callable[[int, int], Stops | None]  # by stage and machine
 
 
-class Turns:
+class StartOrder:
     """Lets no job of a stage start before the one ahead of it."""
 
     def __init__(self, floor: Floor) -> None:
@@ -108,7 +108,7 @@ class Stage:
             yield floor.timeout(carried.left)
         floor.log(FINISHED, *at)
 
-    def operate(self, machine: int, jobs: Iterable[int], turns: Turns | None = None, turn: int = 0) -> Process:
+    def operate(self, machine: int, jobs: Iterable[int], turns: StartOrder | None = None, turn: int = 0) -> Process:
         """Do each job on a machine, from the moment that the machine takes it until it has left."""
         floor = self.floor
         index = self._index

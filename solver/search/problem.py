@@ -89,7 +89,7 @@ class Problem:
     def settled_positions(self) -> int:
         """Return how many jobs at the front of the best first order reach to the last one that cannot move freely."""
         count = len(self.scenario.first)
-        turns = self.scenario.turns
+        turns = self.scenario.settled_turns
         if turns:
             numbers = np.vstack([turns.on_machine, turns.at_stage])
             has_turn = ((numbers != ANYWHERE) & (numbers != BEHIND)).any(axis=0)

@@ -39,7 +39,7 @@ def evaluate(floor: Floor, count: int) -> Pair:
         run_job_by_job(floor, count)
     if state.finished < count or reorders == NONE or reorders > state.max_reorders:
         return HUGE, HUGE
-    if state.has_turns:
+    if state.has_settled_turns:
         for stage in range(len(floor.stages)):
             if not keeps_turns_at(floor, stage, floor.orders[stage], count):
                 return HUGE, HUGE

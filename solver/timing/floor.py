@@ -116,7 +116,7 @@ class Operation:
     not_after: int
     stays: int  # GONE, ON_MACHINE or IN_BUFFER
     past_end: int  # if it stays
-    turn_on_machine: int  # see `Turns`
+    turn_on_machine: int  # see `SettledTurns`
     turn_at_stage: int
     planned: int  # the number of its named machine; with NONE it takes the one on which it ends first
 
@@ -147,7 +147,7 @@ class State:
     needs_time_order: int  # a job's times can depend on jobs behind it in the plan
     holds_back: int  # the line has a max_lag
     has_buffers: int
-    has_turns: int
+    has_settled_turns: int
     tabled_families: int  # those up to this number have a row in the setup tables
     # In choosing a named machine, its time and setup count so many more times, since other jobs must do without it.
     machine_time_weight: int

@@ -93,7 +93,7 @@ def _state(scenario: Scenario, goal: Goal) -> Array:
         needs_time_order=needs_time_order(scenario),
         holds_back="maximum lags" in scenario.extensions,
         has_buffers=any(scenario.room_after(stage) is not None for stage in range(stages)),
-        has_turns=scenario.turns is not None,
+        has_settled_turns=scenario.settled_turns is not None,
         tabled_families=len(scenario.families_in_tables),
         settled=max((each.settled for each in calendars), default=0),
         week=max((each.week for each in calendars), default=0),
@@ -219,10 +219,10 @@ def _operations(scenario: Scenario, stages: Array, machines: Array) -> Array:
         operations["not_before"] = scenario.not_before
     if scenario.not_after is not None:
         operations["not_after"] = scenario.not_after
-    if scenario.turns:
-        operations["turn_on_machine"] = scenario.turns.on_machine
-        operations["turn_at_stage"] = scenario.turns.at_stage
-        operations["machine"] += scenario.turns.machines
+    if scenario.settled_turns:
+        operations["turn_on_machine"] = scenario.settled_turns.on_machine
+        operations["turn_at_stage"] = scenario.settled_turns.at_stage
+        operations["machine"] += scenario.settled_turns.machines
     for each in scenario.carried_that_matter:
         if each.needs_room and scenario.room_after(each.stage) is not None:
             operation = operations[each.stage, each.job]

@@ -228,7 +228,7 @@ def _bound(floor: Floor, loose: Floor, tree: Tree, placed: int) -> Pair:
     if not is_exact:
         floor = loose
     run_group(floor, order, placed, first, stop)
-    if state.has_turns:
+    if state.has_settled_turns:
         for stage in range(first, stop):
             if not keeps_turns_at(floor, stage, order, placed):
                 return HUGE, HUGE

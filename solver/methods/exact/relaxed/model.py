@@ -153,7 +153,7 @@ class Model:
         orders: list[Precedences | None] = []
         for first, stop in pairwise([0, *(gap + 1 for gap in cuts), count]):
             follows_the_plan = first == 0 or not is_fifo
-            has_leaders = follows_the_plan and bool(scenario.first or scenario.turns)
+            has_leaders = follows_the_plan and bool(scenario.first or scenario.settled_turns)
             is_shared = stop - first > 1 or is_tied.get(first - 1) or is_tied.get(stop - 1)
             if not (is_shared or has_leaders or scenario.stages[first].setup):
                 orders.append(None)
@@ -179,7 +179,7 @@ class Model:
 
     def _keep_turns(self, stage: int, order: Precedences) -> None:
         """Keep what the past has settled of a stage's order."""
-        turns = self._scenario.turns
+        turns = self._scenario.settled_turns
         is_named = bool(self._scenario.stages[stage].named)
         if turns is None:
             return
