@@ -12,10 +12,12 @@ from ..errors import InputError, quoted, suggest
 from ..model.basics import Order
 from ..model.calendars import Calendar
 from ..model.converters import Converter, ConverterTime
-from ..model.jobs import Job, Pin
+from ..model.jobs import Job, Lots, Pin
 from ..model.plans import assigned, order_of, schedule_of, stage_index
 from ..model.reading import Reading
+from ..model.resources import Resource
 from ..model.scenario import Scenario
+from ..model.shared_plans import sharing_of
 from ..model.stages import Machine, Setup, Stage
 from ..model.uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 from ..parsing.numbers import Exact
@@ -25,8 +27,10 @@ from ..past.stated import faults_of, record_of_started, times_left, with_retired
 from . import schema
 from .document import CHOICES, Document, KeyPath, name_text
 from .fit import check_fit
+from .lots import split_into_lots
 from .moments import leave_out_dates_without_a_start, leave_out_placeholders, moments_in
 from .operations import Operations, named_machines
+from .references import References
 from .timeline import Timeline
 from .validation import validate
 from .values import WrittenMoment
@@ -52,8 +56,8 @@ class _Builder:
     def __init__(self, document: Document, spec: schema.ScenarioSpec, scale: int | None) -> None:
         self.document = document
         self.spec = spec
-        self.problems: list[str] = []
-        self.index_of = {name: index for index, name in enumerate(spec.jobs)}
+        self.problems: dict[str, None] = {}
+        self.lots: dict[str, Lots] = {}  # by the name of each lot
         self.families = list(dict.fromkeys(job.family or name for name, job in spec.jobs.items()))
         for key in (key for key in CHOICES if key in document.data):
             message = "says how a table is read; write it beside 'jobs: FILE', or pass the flag of that name"
@@ -68,10 +72,16 @@ class _Builder:
         self.stages = list(default) if spec.stages is None else spec.stages
         self.stage_names = [stage.name for stage in self.stages]
         self._check_shape()
+        written = spec
+        jobs, self.lots = split_into_lots(spec.jobs, len(self.stages), self._report)
+        self.references = References(spec.resources, self.stages, {**spec.jobs, **jobs}, self._report)
+        self.spec = spec = spec.model_copy(update={"jobs": jobs})
+        self.index_of = {name: index for index, name in enumerate(jobs)}
+        self._check_size()
         self.operations = Operations(self.stages, spec.jobs, self._report)
         self.clock = document.numbers.clock if spec.start else None
         self.timeline = Timeline(self.clock, spec.unit or document.numbers.unit, spec.holidays)
-        self.moments = moments_in(document, spec, self.stages, self.timeline)
+        self.moments = moments_in(document, written, self.stages, self.timeline)
         self._check_clock()
         self._raise_problems()
         self.record = spec.record or Record()
@@ -83,7 +93,10 @@ class _Builder:
         document = self.document
         stages = tuple(with_retired(self._stage(index, stage), self.record) for index, stage in enumerate(self.stages))
         calendar = self._calendar(spec.calendar)
-        rooms = [stage.longest_operations(calendar) for stage in stages]
+        resources = tuple(
+            Resource(name, each.count, self._calendar(each.calendar)) for name, each in spec.resources.items()
+        )
+        rooms = [stage.longest_operations(calendar, resources) for stage in stages]
         ticks, skips, machine_ticks = self.operations.in_ticks(self.scale, rooms)
         scenario = Scenario(
             stages=stages,
@@ -103,7 +116,7 @@ class _Builder:
             queues=spec.queues,
             skips=skips,
             machine_ticks=machine_ticks,
-            first=self._first(),
+            resources=resources,
             start=self.clock.start if self.clock else None,
             zone=self.clock.zone if self.clock else None,
             holidays=tuple(spec.holidays),
@@ -111,6 +124,7 @@ class _Builder:
             now=self._moment(spec.now),
             record=self.record,
         )
+        scenario = replace(scenario, first=self._first(scenario))
         self._raise_problems()
         check_fit(scenario, self._report, document.warn)
         if spec.schedule is not None and not self.problems:
@@ -121,6 +135,11 @@ class _Builder:
             with self._at("assignment"):
                 schedule = assigned(scenario, scenario.schedule or scenario.file_order(), spec.assignment)
                 scenario = replace(scenario, schedule=schedule)
+        if (spec.loads or spec.turns) and not self.problems:
+            with self._at("loads" if spec.loads else "turns"):
+                turns = {name: list(map(vars, own)) for name, own in spec.turns.items()}
+                schedule = scenario.schedule or scenario.file_order()
+                scenario = replace(scenario, schedule=schedule.with_sharing(sharing_of(scenario, spec.loads, turns)))
         if spec.started and not self.problems:
             with self._at("started"):
                 scenario = replace(scenario, record=self._started(scenario))
@@ -163,21 +182,22 @@ class _Builder:
                 with self._at(key):
                     self.timeline.clock_for(what)
 
-    def _job_index(self, name: str) -> int:
-        if name not in self.index_of:
-            raise ValueError(f"unknown job {quoted(name)}; {suggest(name, self.index_of)}")
-        return self.index_of[name]
-
-    def _first(self) -> Order:
+    def _first(self, scenario: Scenario) -> Order:
         with self._at("first"):
-            if len(set(self.spec.first)) < len(self.spec.first):
+            for name in self.spec.first:
+                if name not in scenario.jobs_named:
+                    raise ValueError(f"unknown job {quoted(name)}; {suggest(name, scenario.jobs_named)}")
+            first = tuple(job for name in self.spec.first for job in scenario.jobs_named[name])
+            if len(set(first)) < len(first):
                 raise ValueError("a job is named twice; name each once")
-            return tuple(map(self._job_index, self.spec.first))
+            return first
         return ()
 
     def _started(self, scenario: Scenario) -> Record:
         if self.record:
             raise ValueError("says the same as 'record'; keep one of the two")
+        if scenario.has_sharing:
+            raise ValueError("cannot tell loads, or who holds a resource; use 'progress', or replan with --now")
         started = {
             stage: {job: None if start == schema.IN_SETUP else self._moment(start) for job, start in row.items()}
             for stage, row in self.spec.started.items()
@@ -185,7 +205,8 @@ class _Builder:
         return record_of_started(scenario, started)
 
     def _check_record(self, record: Record) -> None:
-        for index, fault in faults_of(record, max(0, self.timeline.time(self.spec.now))):
+        ovens = {stage.name for stage in self.stages if stage.capacity}
+        for index, fault in faults_of(record, max(0, self.timeline.time(self.spec.now)), ovens):
             self._report(("started",) if self.spec.started else ("record", "entries", index), fault)
 
     def _sizes_of(self, entry: Entry) -> tuple[Exact | None, Exact]:
@@ -207,8 +228,10 @@ class _Builder:
         return progress
 
     def _report(self, path: KeyPath, message: str) -> None:
+        if path[0] == "jobs" and path[1:] and (lots := self.lots.get(str(path[1]))):
+            path = "jobs", lots.name, *path[2:]
         if len(self.problems) < 200:
-            self.problems.append(self.document.problem(path, message))
+            self.problems[self.document.problem(path, message)] = None
 
     def _raise_problems(self) -> None:
         if self.problems:
@@ -227,15 +250,6 @@ class _Builder:
         jobs = self.spec.jobs
         if not stages:
             raise self.document.error(("jobs",), "there are no stages; give each job a time at one stage or more")
-        if stages * len(jobs) > limits.OPERATIONS:
-            raise self.document.error(("jobs",), f"more than {limits.OPERATIONS:,} operations; split the line")
-        machines = sum(len(named_machines(stage)) for stage in self.stages)
-        if machines > limits.NAMED_MACHINES:
-            message = f"more than {limits.NAMED_MACHINES:,} named machines; give a number for those that are alike"
-            raise self.document.error(("stages",), message)
-        if machines * len(jobs) > limits.VALUES:
-            message = f"more than {limits.VALUES:,} times of jobs on named machines; give a number for those alike"
-            raise self.document.error(("stages",), message)
         if len(jobs) < len(self.document.data["jobs"]):
             names = Counter(map(name_text, self.document.data["jobs"]))
             self._report(("jobs",), f"two jobs are named {quoted(names.most_common(1)[0][0])}; rename one")
@@ -250,6 +264,23 @@ class _Builder:
                 self._report(
                     ("stages", self.stage_names.index(name)), f"{count} stages are named {quoted(name)}; rename"
                 )
+        self._raise_problems()
+
+    def _check_size(self) -> None:
+        jobs = self.spec.jobs
+        if len(self.stages) * len(jobs) > limits.OPERATIONS:
+            raise self.document.error(("jobs",), f"more than {limits.OPERATIONS:,} operations; split the line")
+        machines = sum(len(named_machines(stage)) for stage in self.stages)
+        if machines > limits.NAMED_MACHINES:
+            message = f"more than {limits.NAMED_MACHINES:,} named machines; give a number for those that are alike"
+            raise self.document.error(("stages",), message)
+        if machines * len(jobs) > limits.VALUES:
+            message = f"more than {limits.VALUES:,} times of jobs on named machines; give a number for those alike"
+            raise self.document.error(("stages",), message)
+        lots = Counter(each.name for each in self.lots.values())
+        if sum(lots.get(name, 1) for job in jobs.values() for name in job.after) > limits.OPERATIONS:
+            message = f"more than {limits.OPERATIONS:,} pairs of a job and one that it is after; make the lots larger"
+            raise self.document.error(("jobs",), message)
         self._raise_problems()
 
     def _choose_scale(self) -> int:
@@ -302,11 +333,15 @@ class _Builder:
             release=self._moment(job.release),
             due=self._due(job.due),
             weight=int(job.weight * self.weight_scale),
-            written=tuple(job.times) if self.operations.are_derived else (),
+            written=tuple(job.times) if self.operations.are_derived or name in self.lots else (),
             quantity=job.quantity,
             fixed=tuple(job.fixed * len(self.stages) if len(job.fixed) == 1 else job.fixed),
             deadline=self._due(job.deadline),
             pins=tuple(self._pin(stage, pin) for stage, pin in job.pin.items()),
+            size=job.size,
+            tools=self.references.tools(name, job) if job.tools else (),
+            after=self.references.predecessors(name, job) if job.after else (),
+            lots=self.lots.get(name),
         )
 
     def _pin(self, stage: str, pin: schema.PinSpec) -> Pin:
@@ -344,6 +379,10 @@ class _Builder:
             resumable=stage.resumable,
             min_lag=self.ticks(stage.min_lag),
             max_lag=None if stage.max_lag is None else min(self.ticks(stage.max_lag), limits.TICKS),
+            needs=self.references.resources(("stages", index, "needs"), stage.needs),
+            setup_needs=self.references.resources(("stages", index, "setup_needs"), stage.setup_needs),
+            capacity=stage.capacity,
+            mix=stage.mix,
         )
 
     def _converters(self) -> tuple[Converter, ...]:

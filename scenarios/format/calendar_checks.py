@@ -28,7 +28,9 @@ def check_calendars(scenario: Scenario, report: Report, warn: Report) -> None:
             warn(path, "its shifts with a date lie within 'closed', and so are not worked; use 'holidays' for days off")
     if scenario.holidays and not any(own.shifts for _, own, _ in calendars):
         warn(("holidays",), "cancel shifts, and no machine has any; add shifts, or list the days under 'closed'")
-    if all(stage.machines for stage in scenario.stages):
+    if all(stage.machines for stage in scenario.stages) and not any(
+        each.never_opens for each in scenario.all_calendars
+    ):
         _check_length(scenario, report)
 
 
@@ -43,6 +45,9 @@ def _calendars_in(scenario: Scenario) -> Iterator[tuple[KeyPath, Calendar, Calen
         for number, machine in enumerate(stage.named):
             if machine.calendar:
                 yield ("stages", index, "machines", number, "calendar"), machine.calendar, stage.calendar or of_the_line
+    for resource in scenario.resources:
+        if resource.calendar:
+            yield ("resources", resource.name, "calendar"), resource.calendar, Calendar()
 
 
 def _warn_of_what_is_lost(scenario: Scenario, path: KeyPath, own: Calendar, around: Calendar, warn: Report) -> None:
@@ -94,7 +99,7 @@ def _check_length(scenario: Scenario, report: Report) -> None:
     """Refuse a plan that would pause too often to be simulated, or end after the last date that can be written."""
     if "calendars" not in scenario.extensions and not scenario.clock:
         return
-    with_shifts = {each for row in scenario.calendars for each in row if each and each.weekly}
+    with_shifts = [each for each in scenario.all_calendars if each.weekly]
     work = scenario.horizon_if_always_open
     longest = max([work, *(each.weeks_for(work) * each.week for each in with_shifts)])
     closures = sum(len(each.weekly) * scenario.horizon // each.week for each in with_shifts)
@@ -113,8 +118,12 @@ def _check_length(scenario: Scenario, report: Report) -> None:
 def _pauses(scenario: Scenario) -> int:
     """Estimate how often work and setups meet a closing time, on the machines with the shortest shifts."""
     pauses = 0
-    for stage, calendars, times in zip(scenario.stages, scenario.calendars, scenario.longest_ticks, strict=True):
-        spans = [each.open_spans for each in set(calendars) if each and each.weekly]
+    calendars = [{id(each): each for each in row} for row in scenario.calendars]
+    for at in scenario.holdings.with_hours():
+        joint = scenario.holdings.calendar(*at)
+        calendars[at[0]][id(joint)] = joint
+    for stage, own, times in zip(scenario.stages, calendars, scenario.longest_ticks, strict=True):
+        spans = [each.open_spans for each in own.values() if each and each.weekly]
         if spans and stage.resumable:
             work = sum(times.tolist()) + len(times) * stage.longest_setup
             pauses += max(work * len(lengths) // sum(lengths) for lengths in spans)

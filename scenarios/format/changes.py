@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
@@ -14,8 +14,9 @@ from ..parsing.numbers import NumberReader
 from ..readers.changeovers import include_setups
 from ..readers.structured import parse_value
 from .build import build
-from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_stage, name_text
+from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_resource, long_stage, name_text
 from .dump import plain_data, scenario_data
+from .mentions import edit_orders, forget_job, forget_lots, forget_resource, unassign
 from .paths import Quoted, is_sign, part_for, partition, split_path
 from .schema import ScenarioSpec, keys_of, long_converter_time, written_time
 from .validation import unknown_key
@@ -160,14 +161,20 @@ def _is_a_new_name(parts: list[str], names: list[str]) -> bool:
     return len(parts) == 1 and parts[0] not in names and not is_sign(parts[0], "*")
 
 
+def _how_it_is_split(job: object) -> tuple[object, ...]:
+    """Return what the count of a job's lots depends on."""
+    keys = long_job(job)
+    return keys.get("lots"), keys.get("lot_size"), keys.get("lot_size") and keys.get("quantity")
+
+
 def _holds_names(path: KeyPath) -> bool:
     """Whether the keys under a path are the user's names, in which letter case counts."""
-    if path[:1] in (("variants",), ("assignment",), ("started",)):
+    if path[:1] in (("variants",), ("assignment",), ("started",)) or path in (("resources",), ("loads",), ("turns",)):
         return True
     if path[:1] == ("progress",):
         return len(path) <= 2
     if path[:1] == ("jobs",):
-        return path[2:] == ("pin",)
+        return path[2:] in (("pin",), ("tools",))
     return (path[:1], path[2:3]) == (("stages",), ("setup",))
 
 
@@ -209,8 +216,31 @@ class _Editor:
                 self._edit_jobs(rest)
             else:
                 self._edit_stages(rest)
+        elif key == "resources" and rest:
+            self._edit_resources(rest)
         else:
             self.data = self.document.data = self._set(self.data, [key, *rest], ())
+
+    def _edit_resources(self, parts: list[str]) -> None:
+        """Change a resource, add one, or drop one."""
+        given = self.data.get("resources")
+        resources = {}
+        if isinstance(given, Mapping):
+            resources = {name_text(name): long_resource(each) for name, each in given.items()}
+        value = self.change.value
+        names = list(resources)
+        if _is_a_new_name(parts, names) and value is not None:
+            names.append(str(parts[0]))
+        indices, rest = _select(parts, names, "resource")
+        for name in (names[index] for index in indices):
+            if not rest and (value is None or fold(value) == "drop"):
+                del resources[name]
+                forget_resource(self.data, name)
+            elif rest or isinstance(value, Mapping):
+                resources[name] = self._set(resources.get(name), rest, ("resources", name))
+            else:  # a bare count leaves the calendar as it is
+                resources[name] = self._set(resources.get(name), ["count"], ("resources", name))
+        self.data["resources"] = resources
 
     def _stage_names(self) -> list[str]:
         return [name_text(stage.get("name")) for stage in self.data["stages"]]
@@ -230,7 +260,7 @@ class _Editor:
                 self.data["stages"][index] = self._set(stage, rest, ("stages", index))
         if fold(rest[0]) == "machines" and not rest[1:]:
             replaced = [self._stage_names()[index] for index in indices]
-            self._unassign(lambda stage, *_: stage in replaced)
+            unassign(self.data, lambda stage, *_: stage in replaced)
 
     def _machines_of(self, stage: int) -> dict[str, Any]:
         machines = self.data["stages"][stage].get("machines")
@@ -271,17 +301,7 @@ class _Editor:
                 times[stage] = {key: time for key, time in times[stage].items() if name_text(key) != machine}
                 self.document.changed["jobs", name, "times", stage] = self.change.origin
         at = self._stage_names()[stage]
-        self._unassign(lambda stage, _, assigned: (stage, assigned) == (at, machine))
-
-    def _unassign(self, is_outdated: Callable[[str, str, str], bool], key: str = "assignment") -> None:
-        """Take entries out of the plan's assignment, by stage, job and machine; or out of another key of that form."""
-        assignment = self.data.get(key)
-        if isinstance(assignment, Mapping) and all(isinstance(each, Mapping) for each in assignment.values()):
-            self.data[key] = {
-                stage: {job: each for job, each in row.items() if not is_outdated(*map(name_text, (stage, job, each)))}
-                for stage, row in assignment.items()
-            }
-            self.data[key] = {stage: row for stage, row in self.data[key].items() if row}
+        unassign(self.data, lambda stage, _, assigned: (stage, assigned) == (at, machine))
 
     def _edit_time(self, name: str, stage: int, machine: list[str]) -> None:
         """Set a job's time at a stage, or on one of its machines. The others keep the time that they had."""
@@ -304,7 +324,7 @@ class _Editor:
             job["times"] = times
             self.document.changed["jobs", name, "times", stage] = self.change.origin
         if self.change.value in (None, "-") or isinstance(self.change.value, Mapping):
-            self._unassign(lambda stage, job, _: (stage, job) == (at, name))
+            unassign(self.data, lambda stage, job, _: (stage, job) == (at, name))
 
     def _edit_jobs(self, parts: list[str]) -> None:
         jobs = self.data["jobs"]
@@ -314,13 +334,13 @@ class _Editor:
             new = str(parts[0])
             jobs[new] = value
             self.document.changed["jobs", new] = self.change.origin
-            self._edit_plan(lambda order: [*order, new])
+            edit_orders(self.data, lambda order: [*order, new])
             return
         indices, rest = _select(parts, names, "job")
         for name in (names[index] for index in indices):
             if not rest and (value is None or fold(value) == "drop"):
                 del jobs[name]
-                self._forget_job(name)
+                forget_job(self.data, name)
             elif list(map(fold, rest)) == ["scale"]:
                 self._scale(jobs[name], range(len(self.data["stages"])))
             elif len(rest) > 1 and fold(rest[0]) == "times":
@@ -328,25 +348,10 @@ class _Editor:
                 for stage in stages:
                     self._edit_time(name, stage, beyond)
             else:
+                split = _how_it_is_split(jobs[name])
                 jobs[name] = self._set(jobs[name], rest, ("jobs", name))
-
-    def _forget_job(self, name: str) -> None:
-        """Take a dropped job out of the other keys that name jobs."""
-        jobs = self.data["jobs"]
-        self._edit_plan(lambda order: [other for other in order if name_text(other) != name])
-        self._unassign(lambda _, job, __: job not in jobs)
-        self._unassign(lambda _, job, __: job not in jobs, "started")
-        if isinstance(progress := self.data.get("progress"), Mapping):
-            self.data["progress"] = {job: each for job, each in progress.items() if name_text(job) != name}
-        first = as_list(self.data.get("first") or [])
-        self.data["first"] = [other for other in first if name_text(other) != name]
-
-    def _edit_plan(self, edit: Callable[[list[object]], list[object]]) -> None:
-        if isinstance(self.data.get("schedule"), list):
-            self.data["schedule"] = [
-                {**group, "order": edit(as_list(group.get("order")))} if isinstance(group, Mapping) else group
-                for group in map(folded_keys, self.data["schedule"])
-            ]
+                if split != _how_it_is_split(jobs[name]):
+                    forget_lots(self.data, name)
 
     def _scale(self, job: dict[str, Any], stages: Sequence[int]) -> None:
         numbers = self.document.numbers

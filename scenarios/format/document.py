@@ -137,6 +137,15 @@ def long_stage(value: object) -> Any:
     return {"name": value}
 
 
+def long_resource(value: object) -> Any:
+    """Bring a resource that is written as its count alone, or with nothing, to the form with keys."""
+    if isinstance(value, Mapping):
+        return folded_keys(value)
+    if value is None:
+        return {}
+    return {"count": value}
+
+
 def as_list(value: object) -> Any:
     if isinstance(value, np.ndarray):
         return value.tolist()

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
@@ -14,7 +14,8 @@ from ..errors import InputError
 from ..model.calendars import Calendar
 from ..model.converters import Converter
 from ..model.jobs import Job, Pin
-from ..model.plans import assignment_data, plan_data
+from ..model.plans import plan_fields
+from ..model.resources import Resource
 from ..model.scenario import Scenario
 from ..model.stages import Machine, Stage
 from ..model.uncertainty import Uncertainty
@@ -40,22 +41,48 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         timezone=scenario.zone.key if isinstance(scenario.zone, ZoneInfo) else None,
         holidays=[_from_to(*days) for days in scenario.holidays] or None,
         calendar=_calendar(scenario, scenario.calendar),
+        resources={each.name: _resource(scenario, each) for each in scenario.resources} or None,
         stages=[_stage(scenario, stage) for stage in scenario.stages],
-        jobs={job.name: _job(scenario, job, row) for job, row in zip(scenario.jobs, rows, strict=True)},
+        jobs={name: _job(scenario, scenario.jobs[lots[0]], rows[lots[0]]) for name, lots in scenario.wholes.items()},
         converters=[_converter(scenario, converter) for converter in scenario.converters] or None,
         queues=None if scenario.queues == "planned" else scenario.queues,
         max_reorders=scenario.max_reorders,
         max_wait=_time(scenario, scenario.max_wait),
         objective=list(scenario.objectives) if scenario.later_objectives else objective,
-        first=scenario.job_names(scenario.first) or None,
-        schedule=scenario.schedule and plan_data(scenario, scenario.schedule),
-        assignment=scenario.schedule and assignment_data(scenario, scenario.schedule),
+        first=_first(scenario) or None,
+        **plan_fields(scenario, scenario.schedule),
         now=_time(scenario, scenario.now or None),
         record=record_data(scenario.record) or None,
         progress={job: _reports(reports) for job, reports in scenario.progress.items()} or None,
         variants=dict(scenario.variants) or None,
         uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
     )
+
+
+def _first(scenario: Scenario) -> list[str]:
+    """Name the jobs that go first. A job's name stands for all its lots in a row, however it is split later on."""
+    names = []
+    first = scenario.first
+    while first:
+        job = scenario.jobs[first[0]]
+        lots = scenario.wholes[job.whole_name]
+        is_whole = first[: len(lots)] == lots
+        names.append(job.whole_name if is_whole else job.name)
+        first = first[len(lots) if is_whole else 1 :]
+    return names
+
+
+def _resource(scenario: Scenario, resource: Resource) -> Any:
+    if resource.calendar is None:
+        return resource.count
+    return {"count": resource.count, "calendar": _calendar(scenario, resource.calendar)}
+
+
+def _resource_names(scenario: Scenario, resources: Iterable[int]) -> str | list[str] | None:
+    names = [scenario.resources[each].name for each in resources]
+    if len(names) == 1:
+        return names[0]
+    return names or None
 
 
 def _reports(reports: Mapping[str, Report]) -> dict[str, Any]:
@@ -178,16 +205,24 @@ def _from_to(first: object, last: object) -> object:
 
 
 def _job(scenario: Scenario, job: Job, ticks: list[int | None]) -> Any:
+    """Write a job. One that is split is given by its first lot."""
     times: list[Any] = list(job.written) or [_time(scenario, each) for each in ticks]
+    quantity = job.lots.quantity if job.lots else job.quantity
+    tools = {scenario.stages[stage].name: _resource_names(scenario, job.tools_at(stage)) for stage, _ in job.tools}
     fields = _present(
-        quantity=None if job.quantity == 1 else job.quantity,
+        quantity=None if quantity == 1 else quantity,
+        lots=job.lots and job.lots.count,
+        lot_size=job.lots and job.lots.size,
         fixed=list(job.fixed) or None,
         release=_time(scenario, job.release) or None,
         due=_time(scenario, job.due),
         deadline=_time(scenario, job.deadline),
         weight=None if job.weight == scenario.weight_scale else Fraction(job.weight, scenario.weight_scale),
-        family=None if job.family == job.name else job.family,
+        family=None if job.family == job.whole_name else job.family,
         pin={scenario.stages[pin.stage].name: _pin(scenario, pin) for pin in job.pins} or None,
+        size=None if job.size == 1 else job.size,
+        tools=tools or None,
+        after=list(job.after) or None,
     )
     if fields:
         return {"times": times, **fields}
@@ -219,6 +254,10 @@ def _stage(scenario: Scenario, stage: Stage) -> Any:
         resumable=None if stage.resumable else False,
         min_lag=_time(scenario, stage.min_lag or None),
         max_lag=_time(scenario, stage.max_lag),
+        needs=_resource_names(scenario, stage.needs),
+        setup_needs=_resource_names(scenario, stage.setup_needs),
+        capacity=stage.capacity,
+        mix=None if stage.mix else False,
     )
     if fields:
         return {"name": stage.name, **fields}

@@ -7,6 +7,7 @@ from ..model.scenario import BY_DUE_DATES, Scenario
 from ..model.stages import Stage
 from .calendar_checks import check_calendars
 from .document import Report
+from .floor_checks import check_floor
 
 
 def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
@@ -22,6 +23,7 @@ def check_fit(scenario: Scenario, report: Report, warn: Report) -> None:
         if objective in BY_DUE_DATES and all(job.due is None for job in scenario.jobs):
             report(("objective",), f"{objective} needs due dates; give at least one job a 'due'")
     _check_families(scenario, report, warn)
+    check_floor(scenario, report, warn)
     check_calendars(scenario, report, warn)
 
 

@@ -57,6 +57,7 @@ def _written_moments(spec: ScenarioSpec, stages: list[StageSpec]) -> Iterator[tu
     for index, stage in enumerate(stages):
         places.append((("stages", index), stage))
         places += [(("stages", index, "machines", at), each) for at, each in enumerate(named_machines(stage))]
+    places += [(("resources", name), each) for name, each in spec.resources.items()]
     for path, part in places:
         yield from (((*path, key), value) for key in _KEYS if (value := vars(part).get(key)))
     for name, job in spec.jobs.items():

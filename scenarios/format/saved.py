@@ -12,6 +12,7 @@ from ..errors import InputError, quoted
 from ..model.plans import NamedPlan, assigned, checked, named_plan, schedule_of
 from ..model.scenario import Scenario
 from ..model.schedule import Schedule
+from ..model.shared_plans import sharing_of
 from ..readers import structured
 from ..readers.cells.text import decode
 from ..readers.files import read_bytes
@@ -76,10 +77,9 @@ def load_plan(
             return scenario.schedule
     with blaming(given.where):
         plan = schedule_of(scenario, given.groups)
-        assignment = given.fields.get("assignment")
-        if assignment:
-            return assigned(scenario, plan, assignment)
-        return plan
+        if assignment := given.fields.get("assignment"):
+            plan = assigned(scenario, plan, assignment)
+        return plan.with_sharing(sharing_of(scenario, given.fields.get("loads"), given.fields.get("turns")))
 
 
 def _order_names(text: str) -> list[str]:

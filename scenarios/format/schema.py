@@ -27,7 +27,7 @@ from ..parsing.dates import read_date
 from ..parsing.numbers import Exact, NumberReader, looks_numeric
 from ..parsing.shifts import Shift, read_shifts
 from ..past.record import Record, Report, State
-from .document import as_list, fold, folded_keys, long_job, long_stage
+from .document import as_list, fold, folded_keys, long_job, long_resource, long_stage
 from .setups import WrittenSetup, written_setup
 from .values import (
     Amount,
@@ -114,6 +114,11 @@ class JobSpec(Spec):
     weight: Amount = 1
     family: Name | None = Field(None, description="What setups go by. Default: the job's name.")
     pin: dict[Name, PinSpec] = Field({}, description="By stage: the machine or the start that the job must have.")
+    size: Amount = Field(1, description="How much of an oven's capacity it takes.")
+    tools: dict[Name, Names] = Field({}, description="By stage: the resources that it holds from its setup to its end.")
+    after: Names = Field([], description="The jobs that must be complete before it starts.")
+    lots: Annotated[Count, whole_numbers(1)] | None = Field(None, description="Split the quantity into so many jobs.")
+    lot_size: Amount | None = Field(None, description="Split the quantity into jobs of so many pieces.")
 
 
 def _shifts(value: object, info: ValidationInfo) -> list[Shift]:
@@ -148,6 +153,17 @@ _Holidays = Annotated[
 class CalendarSpec(Spec):
     shifts: _Shifts = Field([], description="As in Mon-Fri 06:00-14:00, or for one day 2027-04-03 08:00-12:00.")
     closed: Annotated[list[_Closure], one_or_many(_Closure)] = Field([], description="Whole days, or {from, to}.")
+
+
+class ResourceSpec(Spec):
+    count: Annotated[Count, whole_numbers(1)] = Field(1, description="How many there are.")
+    calendar: CalendarSpec | None = Field(None, description="When they are there. Default: always.")
+
+
+_Resource = Annotated[
+    ResourceSpec,
+    BeforeValidator(long_resource, json_schema_input_type=Annotated[Count, whole_numbers(1)] | ResourceSpec),
+]
 
 
 class MachineSpec(Spec):
@@ -200,6 +216,10 @@ class StageSpec(Spec):
     resumable: bool = Field(True, description="If false, an operation starts only where it fits into one open span.")
     min_lag: Time = Field(0, description="The least time from a job's end here to its next start.")
     max_lag: Time | None = Field(None, description="The most; 0 is no-wait.")
+    needs: Names = Field([], description="The resources that each operation or load holds.")
+    setup_needs: Names = Field([], description="The resources that each setup holds.")
+    capacity: Amount | None = Field(None, description="Makes each machine an oven for jobs of so much size in all.")
+    mix: bool = Field(True, description="If false, the jobs of a load have one family.")
 
 
 class ChangeSpec(Spec):
@@ -245,6 +265,12 @@ class ConverterSpec(Spec):
 class GroupSpec(Spec):
     first: Name = Field(alias="from")
     order: list[Name]
+
+
+class TurnSpec(Spec):
+    stage: Name
+    job: Name
+    setup: bool = False
 
 
 class RandomTimesSpec(Spec):
@@ -354,6 +380,7 @@ class ScenarioSpec(Spec):
         [], description="Days or {from, to} on which no shift begins, in any calendar."
     )
     calendar: CalendarSpec | None = Field(None, description="Of every machine that has no nearer one.")
+    resources: dict[Name, _Resource] = Field({}, description="People or tools that machines share, with their counts.")
     stages: list[_Stage] | None = Field(None, json_schema_extra={"minItems": 1})
     jobs: Annotated[
         dict[Name, _Job],
@@ -378,6 +405,8 @@ class ScenarioSpec(Spec):
     first: Names = Field([], description="These jobs lead every stage's order.")
     schedule: list[GroupSpec] | None = Field(None, description="A plan for `simulate`, and for a search to start from.")
     assignment: dict[Name, dict[Name, Name]] = Field({}, description="The plan's machines: {stage: {job: machine}}.")
+    loads: dict[Name, list[list[Name]]] = Field({}, description="The plan's loads: {stage: [[job, ...], ...]}.")
+    turns: dict[Name, list[TurnSpec]] = Field({}, description="The plan's order of work for each resource.")
     now: ClockMoment = Field(0, description="For replanning: nothing but what has begun starts before then.")
     started: dict[Name, dict[Name, _Started]] = Field({}, description="{stage: {job: its start, or 'setup'}}.")
     record: Record | None = Field(None, description="What has happened by `now`, in full. `convert` writes it.")

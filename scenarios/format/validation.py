@@ -26,8 +26,10 @@ from .schema import (
     PinSpec,
     RandomTimesSpec,
     ReportSpec,
+    ResourceSpec,
     ScenarioSpec,
     StageSpec,
+    TurnSpec,
     UncertaintySpec,
     keys_of,
 )
@@ -48,18 +50,31 @@ _SPEC_UNDER: dict[str, type[Spec]] = {
     "outages": OutageSpec,
 }
 _DATE_KEYS = {"start", "holidays", "calendar", "available", "release", "due", "deadline", "pin", "now", "started"}
-_WITHOUT_DATES = {"times", "setup", "variants", "record"}
+_WITHOUT_DATES = {"times", "setup", "variants", "record", "turns"}
 # Keys that other tools have, or that belong elsewhere.
 _NO_WAIT = "for no waiting after a stage, give it 'max_lag: 0'; for all stages, --set 'stages.*.max_lag=0'"
 _IN_A_CALENDAR = "that belongs under 'calendar', as in calendar: {shifts: [Mon-Fri 06:00-14:00], closed: [2027-03-05]}"
 _SPEED = "a named machine has a 'scale' on its times, as in machines: [{name: new, scale: 0.5}] for twice the speed"
+_PEOPLE = "list people under 'resources', as in resources: {fitter: 1}, and give a stage 'needs' or 'setup_needs'"
+_TOOLS = "list tools under 'resources', as in resources: {mould: 1}, and give a job 'tools: {press: mould}'"
+_BATCHES = "a stage with 'capacity: 10' takes a load of ten at once; a job with 'lot_size: 10' moves on in lots of ten"
+_AFTER = "a job that waits for others has 'after', as in after: [lid, base]"
 _POINTERS = {
+    **dict.fromkeys(("operators", "operator", "workers", "worker", "crew", "crews", "staff", "people"), _PEOPLE),
+    **dict.fromkeys(("labour", "labor", "setters", "setter", "fitters", "fitter", "requires", "needs"), _PEOPLE),
+    **dict.fromkeys(("resource", "resources", "setup_needs", "setup_operator", "setup_resource"), _PEOPLE),
+    **dict.fromkeys(("tool", "tools", "mould", "mold", "moulds", "molds", "fixture", "fixtures"), _TOOLS),
+    **dict.fromkeys(("batch_size", "batchsize", "batch", "batches", "batching", "oven", "load_size"), _BATCHES),
+    **dict.fromkeys(("capacity", "lot_size", "transfer_batch", "sublots", "split"), _BATCHES),
+    **dict.fromkeys(("depends_on", "depends", "dependencies", "predecessors", "predecessor", "precedence"), _AFTER),
+    **dict.fromkeys(("after", "parent", "successors", "successor", "components", "parts"), _AFTER),
     **dict.fromkeys(("no_wait", "nowait"), _NO_WAIT),
     **dict.fromkeys(("shifts", "shift", "closed", "hours", "working_hours", "maintenance"), _IN_A_CALENDAR),
     **dict.fromkeys(("speed", "rate", "efficiency"), _SPEED),
     **dict.fromkeys(("holidays", "holiday", "days_off"), "'holidays' hold for all calendars, and stand beside 'start'"),
     **dict.fromkeys(("timezone", "time_zone", "tz"), "'timezone' holds for all dates, and stands beside 'start'"),
 }
+_EXAMPLES = {"resources": "{fitter: 1, welders: 2}", "tools": "{STAGE: RESOURCE}"}
 _REMEDIES = {
     "missing": "is missing; add it",
     "list_type": "should be a list, as in [a, b]",
@@ -130,6 +145,10 @@ def _instead_of(key: str, spec: type[Spec]) -> str:
 def _spec_at(path: list[Any]) -> type[Spec]:
     if path[:1] == ["jobs"]:  # names follow, which may be any word
         return PinSpec if path[2:] else JobSpec
+    if path[:1] == ["resources"] and not path[2:]:
+        return ResourceSpec
+    if path[:1] == ["turns"]:
+        return TurnSpec
     if path[:1] == ["progress"]:
         return ReportSpec
     parents = [part for part in path if part in _SPEC_UNDER]
@@ -144,4 +163,6 @@ def _message(error: Mapping[str, Any]) -> str:
         return f"unknown key; {_instead_of(str(key), _spec_at(path))}"
     if error["type"] == "literal_error":
         return f"{quoted(error['input'])} is unknown; give {error['ctx']['expected']}"
+    if error["type"] == "dict_type" and (example := _EXAMPLES.get(error["loc"][-1])):
+        return f"should hold keys with values, as in {example}"
     return _REMEDIES.get(error["type"], str(error["msg"]).removeprefix("Value error, "))

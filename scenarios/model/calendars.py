@@ -1,7 +1,7 @@
-"""When a machine is closed. Spans are in ticks, and include their start but not their end."""
+"""When a machine or a resource is closed. Spans are in ticks, and include their start but not their end."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -61,7 +61,7 @@ class _Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """The opening hours of a machine.
+    """The opening hours of a machine or a resource.
 
     Shifts go by the wall clock, so their spans count the time that it shows. `closed` counts elapsed time.
     """
@@ -73,16 +73,19 @@ class Calendar:
     days_off: tuple[Span, ...] = ()  # what holidays close
     extra: tuple[Span, ...] = ()  # what shifts with a date open
     clock: WallClock | None = None  # if it is ever put forward or back
+    parts: tuple["Calendar", ...] = ()  # of a `joint` calendar, which is closed whenever one of them is
     # Shifts never end, so the closures are listed as far as they are asked for.
     _tables: list[_Table] = field(default_factory=list, init=False, compare=False, repr=False)
 
     @cached_property
     def ever_closes(self) -> bool:
-        return bool(self.weekly or self.days_off) or any(start < end for start, end in self.closed)
+        return bool(self.weekly or self.days_off or self.parts) or any(start < end for start, end in self.closed)
 
     @cached_property
     def settled(self) -> int:
         """The moment after which no week comes that is unlike all before it."""
+        if self.parts:
+            return max(each.settled for each in self.parts)
         last_exception = max((int(span.end) for span in (*self.closed, *self.days_off, *self.extra)), default=0)
         if self.clock:
             return last_exception + _WEEKS_A_YEAR * self.week
@@ -95,6 +98,11 @@ class Calendar:
             return []
         closings = [*(span.start for span in self.weekly[1:]), self.weekly[0].start + self.week]
         return [closing - span.end for span, closing in zip(self.weekly, closings, strict=True) if closing > span.end]
+
+    @property
+    def never_opens(self) -> bool:
+        """Whether an ordinary week has no open moment. Only a joint calendar can be so."""
+        return bool(self.weekly) and not self.open_spans
 
     def weeks_for(self, work: int) -> int:
         """Return a count of ordinary weeks in which the shifts are sure to hold so much work."""
@@ -158,10 +166,14 @@ class Calendar:
         return self._tables[0]
 
     def _listed(self, until: int) -> _Table:
-        weeks = until // self.week + 2 if self.weekly else 0
-        every_week = np.arange(weeks)[:, None, None] * self.week + np.array(self.weekly, np.int64).reshape(-1, 2)
-        out_of_shifts = without(merged(every_week, self.days_off), self.extra)
-        starts, ends = merged(self._in_elapsed_time(out_of_shifts), self.closed).T.copy()
+        if self.parts:
+            closures = merged(*(each.closures(until) for each in self.parts))
+        else:
+            weeks = until // self.week + 2 if self.weekly else 0
+            every_week = np.arange(weeks)[:, None, None] * self.week + np.array(self.weekly, np.int64).reshape(-1, 2)
+            out_of_shifts = without(merged(every_week, self.days_off), self.extra)
+            closures = merged(self._in_elapsed_time(out_of_shifts), self.closed)
+        starts, ends = closures.T.copy()
         return _Table(until if self.weekly else math.inf, starts, ends)
 
     def _in_elapsed_time(self, shown: Ticks) -> Ticks:
@@ -175,3 +187,16 @@ class Calendar:
         last_change = np.searchsorted(shown_at_changes, shown, "right")
         elapsed: Ticks = np.maximum(shown - ahead[last_change], at[last_change])
         return elapsed
+
+
+def joint(calendars: Iterable[Calendar | None]) -> Calendar | None:
+    """Return the calendar that is open while all of these are. None stands for always open."""
+    parts = tuple(dict.fromkeys(each for each in calendars if each and each.ever_closes))
+    if len(parts) <= 1:
+        return next(iter(parts), None)
+    return Calendar(
+        week=max(each.week for each in parts),
+        weekly=as_spans(merged(*(each.weekly for each in parts))),
+        clock=next((each.clock for each in parts if each.clock), None),
+        parts=parts,
+    )

@@ -55,13 +55,38 @@ def ends_by_max_wait(scenario: Scenario, ticks: Ticks) -> Ticks:
 
 
 def summed_terms(objective: Objective | None, scenario: Scenario) -> tuple[list[int], list[int]]:
-    """Return `since` and `weight` by job, for an objective that sums weight × max(0, completion − since)."""
+    """Return `since` and `weight` by job, for an objective that sums weight × max(0, completion − since).
+
+    A job that is split counts once, so only its last lot has the weight.
+    """
     jobs = scenario.jobs
+    weights = counted_weights(scenario)
     if objective == "flow_time":
-        return [job.release for job in jobs], [job.weight for job in jobs]
+        return [job.release for job in jobs], weights
     if objective == "tardiness":
-        return [job.due or 0 for job in jobs], [0 if job.due is None else job.weight for job in jobs]
+        with_a_date = [0 if job.due is None else weight for job, weight in zip(jobs, weights, strict=True)]
+        return [job.due or 0 for job in jobs], with_a_date
     return [0] * len(jobs), [0] * len(jobs)
+
+
+def counted_weights(scenario: Scenario) -> list[int]:
+    """Return each job's weight, but 0 for all of a job's lots except the last."""
+    weights = [job.weight for job in scenario.jobs]
+    if scenario.has_lots:
+        for lots in scenario.wholes.values():
+            for lot in lots[:-1]:
+                weights[lot] = 0
+    return weights
+
+
+def whole_completions(scenario: Scenario, completions: Ticks) -> Ticks:
+    """Give each lot the completion of its whole job."""
+    if not scenario.has_lots:
+        return completions
+    whole = np.maximum(completions, [job.other_lots_end for job in scenario.jobs])
+    for lots in scenario.wholes.values():
+        whole[list(lots)] = whole[list(lots)].max()
+    return whole
 
 
 def measure(objective: Objective, scenario: Scenario, times: Times) -> int:
@@ -76,7 +101,7 @@ def value_of(objective: Objective, scenario: Scenario, completions: Ticks) -> in
     if objective == "makespan":
         return int(completions.max())
     since, weights = summed_terms("flow_time" if objective == "flow_time" else "tardiness", scenario)
-    late = np.maximum(0, completions - since)
+    late = np.maximum(0, whole_completions(scenario, completions) - since)
     if objective == "max_tardiness":
         return int(late[[job.due is not None for job in scenario.jobs]].max(initial=0))
     return sum(map(int.__mul__, weights, (np.sign(late) if objective == "late_jobs" else late).tolist()))

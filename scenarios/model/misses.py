@@ -17,6 +17,13 @@ class Miss(NamedTuple):
     by: int
     stage: int | None = None
 
+    def job_name(self, scenario: Scenario) -> str:
+        """Name the job. A deadline is the whole job's, and any other limit a lot's own."""
+        job = scenario.jobs[self.job]
+        if self.limit == "deadline":
+            return job.whole_name
+        return job.name
+
 
 def misses(scenario: Scenario, times: Times) -> list[Miss]:
     """List the longest wait if it is too long, and every other limit that is not kept. The worst comes first."""
@@ -45,9 +52,13 @@ def _misses(scenario: Scenario, times: Times, are_lost: bool) -> list[Miss]:
         is_lost = np.array([job is None or job.waited == EXEMPT for job in ahead])
         waited = np.where(is_lost == are_lost, waits(scenario, times.completions, times.machines), 0)
         found.append(Miss("max_wait", int(waited.argmax()), int(waited.max()) - scenario.max_wait))
+    completions = times.completions
+    deadlines: dict[str, Miss] = {}  # a job that is split misses its deadline once, with its latest lot
     for index, (job, rest) in enumerate(zip(scenario.jobs, ahead, strict=True)):
         if job.deadline is not None and (rest is None or rest.deadline is None) == are_lost:
-            found.append(Miss("deadline", index, int(times.completions[index]) - job.deadline))
+            miss = Miss("deadline", index, int(completions[index]) - job.deadline)
+            deadlines[job.whole_name] = max(deadlines.get(job.whole_name, miss), miss, key=lambda each: each.by)
+    found += deadlines.values()
     for stage, spec in enumerate(scenario.stages):
         if spec.max_lag is not None:
             over = (lags(scenario, times, stage) - spec.max_lag) * (begun[stage] == are_lost)

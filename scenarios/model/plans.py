@@ -10,8 +10,10 @@ from ..errors import listing, quoted, suggest
 from ..format.document import name_text
 from .basics import CANNOT, UNASSIGNED, Mask, Order, Ticks
 from .converters import lanes_needed
+from .precedence import after_predecessors
 from .scenario import Scenario
-from .schedule import Schedule
+from .schedule import Schedule, Sharing
+from .shared_plans import loads_data, sharing_of, turns_data
 
 NamedPlan = Sequence[tuple[str, Sequence[str]]]
 
@@ -44,7 +46,8 @@ def schedule_of(scenario: Scenario, plan: NamedPlan) -> Schedule:
         raise ValueError(f"begin with 'from: {stages[0]}', and name later stages once each, in the order of the line")
     orders: list[Order] = []
     for first, stop, (_, names) in zip(firsts, [*firsts[1:], len(stages)], plan, strict=True):
-        orders += [order_of(names, index_of)] * (stop - first)
+        lots = [lot for name in names for lot in scenario.job_names(scenario.jobs_named.get(name, ())) or [name]]
+        orders += [order_of(lots, index_of)] * (stop - first)
     return checked(scenario, Schedule(tuple(orders)))
 
 
@@ -64,7 +67,19 @@ def checked(scenario: Scenario, schedule: Schedule) -> Schedule:
         machines = np.array(schedule.assignment)
         for stage, job in np.argwhere((machines != UNASSIGNED) & ~_can_do(scenario, machines)).tolist():
             raise ValueError(_why_not_assignable(scenario, stage, job, machines[stage, job]))
+    if not _has_this_lines_shape(scenario, schedule.sharing):
+        raise ValueError("its loads or turns were made for another line; give the result, which has them by name")
     return schedule
+
+
+def _has_this_lines_shape(scenario: Scenario, sharing: Sharing) -> bool:
+    jobs = len(scenario.jobs)
+    lengths = [jobs if stage.is_oven else 0 for stage in scenario.stages]
+    if sharing.loads and list(map(len, sharing.loads)) != lengths:
+        return False
+    if sharing.turns and len(sharing.turns) != len(scenario.resources):
+        return False
+    return all(turn.job < jobs and turn.stage < len(lengths) for turns in sharing.turns for turn in turns)
 
 
 def _impossible_changes(scenario: Scenario, schedule: Schedule) -> list[int]:
@@ -120,7 +135,7 @@ def assigned(scenario: Scenario, schedule: Schedule, assignment: object) -> Sche
     if not isinstance(assignment, Mapping) or not all(isinstance(each, Mapping) for each in assignment.values()):
         raise ValueError("an assignment should read {STAGE: {JOB: MACHINE, ...}, ...}")
     machines = np.full(scenario.ticks.shape, UNASSIGNED)
-    index_of = {job.name: index for index, job in enumerate(scenario.jobs)}
+    index_of = scenario.jobs_named
     for stage_name, by_job in assignment.items():
         stage = stage_index(name_text(stage_name), [stage.name for stage in scenario.stages])
         if not (known := [machine.name for machine in scenario.stages[stage].named]):
@@ -132,7 +147,7 @@ def assigned(scenario: Scenario, schedule: Schedule, assignment: object) -> Sche
                 raise ValueError(
                     f"stage {quoted(stage_name)} has no machine {quoted(machine)}; {suggest(machine, known)}"
                 )
-            machines[stage, index_of[job]] = known.index(machine)
+            machines[stage, list(index_of[job])] = known.index(machine)
     for index, spec in enumerate(scenario.jobs):
         for pin in spec.pins:
             if pin.machine and machines[pin.stage, index] != UNASSIGNED:
@@ -159,6 +174,18 @@ def named_plan(groups: object) -> NamedPlan:
     raise ValueError("there is no schedule here; it should read [{from: STAGE, order: [JOB, ...]}, ...]")
 
 
+def plan_fields(scenario: Scenario, schedule: Schedule | None) -> dict[str, Any]:
+    """Write all of a plan as the keys that scenarios and results have for it. What it lacks is None."""
+    if schedule is None:
+        return dict.fromkeys(("schedule", "assignment", "loads", "turns"))
+    return {
+        "schedule": plan_data(scenario, schedule),
+        "assignment": assignment_data(scenario, schedule),
+        "loads": loads_data(scenario, schedule),
+        "turns": turns_data(scenario, schedule),
+    }
+
+
 def plan_data(scenario: Scenario, schedule: Schedule) -> list[dict[str, Any]]:
     """Write a schedule as its `schedule` key: an entry for each run of stages with one order."""
     return [
@@ -167,25 +194,45 @@ def plan_data(scenario: Scenario, schedule: Schedule) -> list[dict[str, Any]]:
     ]
 
 
-def fitted(scenario: Scenario, plan: NamedPlan, assignment: object) -> Schedule:
+def fitted(scenario: Scenario, plan: NamedPlan, fields: Mapping[str, Any]) -> Schedule:
     """Fit a plan that was made before jobs or machines came and went. Dropped jobs leave it, and new ones go last.
 
-    The line may no longer be able to make its changes of order.
+    `fields` holds its `assignment`, `loads` and `turns`. The line may no longer be able to make its changes of order.
     """
-    names = dict.fromkeys(job.name for job in scenario.jobs)
-    index_of = {name: index for index, name in enumerate(names)}
+    names = [job.name for job in scenario.jobs]
     by_stage = dict(plan)
     orders = []
     order = plan[0][1] if plan else ()
     for stage in scenario.stages:
         order = by_stage.get(stage.name, order)
-        orders.append(tuple(index_of[name] for name in {**dict.fromkeys(order), **names} if name in names))
+        orders.append(_todays_order(scenario, order))
     machines = np.full(scenario.ticks.shape, UNASSIGNED)
+    assignment = fields.get("assignment")
     for index, stage in enumerate(scenario.stages):
         known = {machine.name: number for number, machine in enumerate(stage.named)}
         if isinstance(assignment, Mapping) and isinstance(by_job := assignment.get(stage.name), Mapping):
             machines[index] = [known.get(name_text(by_job.get(name)), UNASSIGNED) for name in names]
-    return Schedule(tuple(orders)).assigning(np.where(_can_do(scenario, machines), machines, UNASSIGNED))
+    sharing = sharing_of(scenario, fields.get("loads"), fields.get("turns"), is_strict=False)
+    return Schedule(tuple(orders), sharing=sharing).assigning(
+        np.where(_can_do(scenario, machines), machines, UNASSIGNED)
+    )
+
+
+def _todays_order(scenario: Scenario, names: Sequence[str]) -> Order:
+    """Turn an old order into one of the line's jobs. New lots stand where their job stood, and new jobs go last."""
+    named = scenario.jobs_named
+    listed = set(names)
+    unlisted = {
+        name: [lot for lot in lots if scenario.jobs[lot].name not in listed] for name, lots in scenario.wholes.items()
+    }
+    order: list[int] = []
+    for name in names:
+        order += named.get(name, ())
+        order += unlisted.pop(name.rpartition("/")[0], ())
+    everyone = range(len(scenario.jobs))
+    if scenario.predecessors:
+        return tuple(dict.fromkeys([*order, *after_predecessors(everyone, scenario.predecessors)]))
+    return tuple(dict.fromkeys([*order, *everyone]))
 
 
 def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Schedule | None:
@@ -196,13 +243,7 @@ def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Sche
     if len(source.stages) != len(target.stages):
         return None
     index_of = {job.name: index for index, job in enumerate(target.jobs)}
-    added = sorted(index_of[name] for name in index_of.keys() - {job.name for job in source.jobs})
-    carried = Schedule(
-        tuple(
-            (*(index_of[name] for name in source.job_names(order) if name in index_of), *added)
-            for order in schedule.orders
-        )
-    )
+    carried = Schedule(tuple(_todays_order(target, source.job_names(order)) for order in schedule.orders))
     if target.queues == "fifo":
         carried = Schedule.constant(carried.orders[0], len(target.stages))
     if _impossible_changes(target, carried):
@@ -213,4 +254,5 @@ def carried_over(schedule: Schedule, source: Scenario, target: Scenario) -> Sche
         for job, machine in zip(source.jobs, row, strict=True):
             if machine != UNASSIGNED and job.name in index_of:
                 machines[stage, index_of[job.name]] = known.get(source.stages[stage].named[machine].name, UNASSIGNED)
-    return carried.assigning(np.where(_can_do(target, machines), machines, UNASSIGNED))
+    sharing = sharing_of(target, loads_data(source, schedule), turns_data(source, schedule), is_strict=False)
+    return carried.assigning(np.where(_can_do(target, machines), machines, UNASSIGNED)).with_sharing(sharing)

@@ -20,8 +20,11 @@ from ..past.record import Record, Reports
 from .basics import NO_LIMIT, Mask, Number, Order, Ticks, ratio
 from .calendars import Calendar
 from .converters import Converter
-from .jobs import Job
+from .holdings import Holdings
+from .jobs import Job, wholes_of
+from .precedence import after_predecessors
 from .reading import Reading
+from .resources import Resource
 from .schedule import Schedule
 from .stages import Stage
 from .uncertainty import Uncertainty
@@ -44,6 +47,7 @@ class Scenario:
         As in the scenario's file.
     jobs, stages
         In the order of the file. Each has a `name`, and a stage has its `machines` and its `buffer`.
+        A job that is split into lots stands here as its lots.
     times
         The matrix times[stage][job]: None at a skip, and with named machines the least.
     releases, due_dates, weights
@@ -84,6 +88,7 @@ class Scenario:
     holds: Ticks | None = None  # [stage, job]: no start before these moments. Only runs under chance have them
     zone: tzinfo | None = None  # `timezone`, or else the offset that `start` was written with
     holidays: tuple[Days, ...] = ()
+    resources: tuple[Resource, ...] = ()
     record: Record = field(default_factory=Record)
     progress: Reports = field(default_factory=dict)  # that a replanning has yet to enter into the record
     # Only the line that `past/future.py` makes of what is left at `now` has these:
@@ -163,6 +168,43 @@ class Scenario:
     @cached_property
     def operations(self) -> int:
         return int(self.visits.sum())
+
+    @cached_property
+    def wholes(self) -> dict[str, Order]:
+        """The jobs as the scenario lists them, by name: each is its lots, or itself alone."""
+        return wholes_of(self.jobs)
+
+    @cached_property
+    def has_lots(self) -> bool:
+        return any(job.name != job.whole_name for job in self.jobs)
+
+    @cached_property
+    def jobs_named(self) -> dict[str, Order]:
+        """The jobs that each name stands for. That of a job which is split stands for all its lots."""
+        return {job.name: (index,) for index, job in enumerate(self.jobs)} | self.wholes
+
+    @cached_property
+    def predecessors(self) -> list[Order]:
+        """For each job, those that must be complete before it starts. It is empty if no job has an `after`."""
+        if not any(job.after for job in self.jobs):
+            return []
+        named = self.jobs_named
+        found = ((each for name in job.after for each in named.get(name, ())) for job in self.jobs)
+        return [tuple(dict.fromkeys(own)) for own in found]
+
+    @cached_property
+    def holdings(self) -> Holdings:
+        return Holdings(self)
+
+    @cached_property
+    def ovens(self) -> tuple[int, ...]:
+        """The stages whose machines take loads."""
+        return tuple(index for index, stage in enumerate(self.stages) if stage.is_oven)
+
+    @property
+    def has_sharing(self) -> bool:
+        """Whether jobs share ovens or resources."""
+        return bool(self.ovens or self.holdings.stages)
 
     @cached_property
     def routes(self) -> tuple[Ticks, Ticks]:
@@ -257,6 +299,14 @@ class Scenario:
     def calendars(self) -> list[list[Calendar | None]]:
         return [stage.calendars(self.calendar) for stage in self.stages]
 
+    @cached_property
+    def all_calendars(self) -> tuple[Calendar, ...]:
+        """Each calendar that some work keeps to: a machine's, or the joint one of a machine and its resources."""
+        with_resources = {id(each): each for at in self.holdings.with_hours() if (each := self.holdings.calendar(*at))}
+        return tuple(
+            dict.fromkeys([*(each for row in self.calendars for each in row if each), *with_resources.values()])
+        )
+
     def calendar_of(self, stage: int, machine: int) -> Calendar | None:
         spec = self.stages[stage]
         if spec.named and machine >= spec.machines:  # it is retired
@@ -346,6 +396,10 @@ class Scenario:
                     tight.add(gap)
         return frozenset(tight)
 
+    def comes_freely(self, stage: int) -> bool:
+        """Whether a stage takes its jobs first come, first served."""
+        return self.queues == "fifo" and stage > 0
+
     def gives_places_by_finish(self, stage: int) -> bool:
         """Whether a place in the stage's buffer goes to the job that finished first, and not by the stage's order."""
         converter = self.placed_converters.get(stage)
@@ -353,7 +407,10 @@ class Scenario:
 
     def has_contested_places(self, stage: int) -> bool:
         """Whether the places of a stage's buffer can go to jobs in another order than the stage's."""
-        return bool(self.gives_places_by_finish(stage) and self.room_after(stage) and self.stages[stage].machines > 1)
+        spec = self.stages[stage]
+        return bool(
+            self.gives_places_by_finish(stage) and self.room_after(stage) and (spec.machines > 1 or spec.is_oven)
+        )
 
     @cached_property
     def extensions(self) -> tuple[str, ...]:
@@ -372,9 +429,12 @@ class Scenario:
                 for available, family in stage.starting_states
             ),
             "fifo queues": self.queues == "fifo",
-            "calendars": any(map(any, self.calendars)),
+            "calendars": bool(self.all_calendars),
             "minimum lags": any(stage.min_lag for stage in self.stages[:-1]),
             "maximum lags": any(stage.max_lag is not None for stage in self.stages[:-1]),
+            "resources": bool(self.holdings.stages),
+            "ovens": bool(self.ovens),
+            "precedence": bool(self.predecessors),
             "holds": self.not_before is not None,
             "latest starts": self.not_after is not None,
             "past": self.has_past,
@@ -387,7 +447,7 @@ class Scenario:
     @cached_property
     def horizon(self) -> int:
         """A time that no schedule passes."""
-        calendars = {each for row in self.calendars for each in row if each}
+        calendars = self.all_calendars
         work = self.horizon_if_always_open + max((each.settled for each in calendars), default=0)
         if not (weekly := {each.weekly: each for each in calendars if each.weekly}):
             return work
@@ -405,6 +465,7 @@ class Scenario:
         horizon = self.now + sum(self.longest_ticks.ravel().tolist())
         horizon += max(job.release for job in self.jobs)
         horizon += max(available for stage in self.stages for available, _ in stage.starting_states)
+        horizon += max((until for each in self.resources for until in each.held_until), default=0)
         if self.not_before is not None:
             horizon += int(self.not_before.max())
         horizon += sum(jobs * (stage.min_lag + stage.longest_setup) for stage in self.stages)
@@ -459,8 +520,14 @@ class Scenario:
         ]
 
     def file_order(self) -> Schedule:
-        """Return the schedule that takes the jobs as they are listed, but for the `first` ones."""
-        return Schedule.constant(self.led_by_first(np.arange(len(self.jobs))), len(self.stages))
+        """Return the schedule that takes the jobs as they are listed, as far as `after` and `first` allow."""
+        return Schedule.constant(self.made_possible(np.arange(len(self.jobs))), len(self.stages))
+
+    def made_possible(self, order: Ticks) -> Ticks:
+        """Return an order with each job behind those that it waits for, and with the `first` jobs at the front."""
+        if self.predecessors:
+            order = np.array(after_predecessors(order.tolist(), self.predecessors))
+        return self.led_by_first(order)
 
     def led_by_first(self, orders: Ticks) -> Ticks:
         """Return an order, or one for each stage, with the `first` jobs moved to the front."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..parsing.numbers import Exact
 from .basics import Ticks
-from .calendars import Calendar
+from .calendars import Calendar, joint
+from .resources import Resource
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,10 @@ class Stage:
     resumable: bool = True
     min_lag: int = 0
     max_lag: int | None = None
+    needs: tuple[int, ...] = ()  # the resources that each operation or load holds
+    setup_needs: tuple[int, ...] = ()
+    capacity: Exact | None = None  # of each machine, which is then an oven
+    mix: bool = True  # whether a load may have several families
     retired: tuple[str, ...] = ()  # machines that only the record knows; their numbers follow those of the others
     states: tuple[MachineState, ...] = ()  # for each machine, on a line that begins in the middle of things
 
@@ -97,6 +102,10 @@ class Stage:
     def is_pool(self) -> bool:
         """Whether a job takes whichever of several machines is free first."""
         return self.machines > 1 and not self.named and not self.unlimited
+
+    @property
+    def is_oven(self) -> bool:
+        return self.capacity is not None
 
     @property
     def longest_setup(self) -> int:
@@ -137,12 +146,13 @@ class Stage:
         """Return the calendar of each named machine, or one for all. None stands for always open."""
         return [each if each and each.ever_closes else None for each in self.nearest_calendars(of_the_line)]
 
-    def longest_operations(self, of_the_line: Calendar | None) -> dict[int, int]:
+    def longest_operations(self, of_the_line: Calendar | None, resources: Sequence[Resource]) -> dict[int, int]:
         """Return the longest operation that fits a shift, for each machine on which work may not pause."""
         if self.resumable:
             return {}
-        calendars = enumerate(self.calendars(of_the_line))
-        return {number: max(each.open_spans) for number, each in calendars if each and each.weekly}
+        needed = [resources[each].calendar for each in self.needs]
+        calendars = enumerate(joint([own, *needed]) for own in self.calendars(of_the_line))
+        return {number: max(each.open_spans) for number, each in calendars if each and each.open_spans}
 
     def machine_name(self, machine: int) -> str | int:
         """Return a machine's name, or else its number, counted from 1."""

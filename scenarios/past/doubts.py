@@ -11,7 +11,7 @@ from ..model.calendars import Span
 from ..model.scenario import Scenario
 
 _MOST_CHECKED = 50  # each is tried on the line
-_ABOUT_THE_PAST = ("now", "progress", "record", "started", "schedule", "assignment", "start")
+_ABOUT_THE_PAST = ("now", "progress", "record", "started", "schedule", "assignment", "loads", "turns", "start")
 
 
 def doubts_about_changes(line: Scenario, old_changes: object, unchanged: Scenario | None) -> list[str]:

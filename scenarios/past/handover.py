@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..model.basics import Ticks
+from ..model.calendars import Calendar
 
 NO_JOB = NO_MACHINE = -1
 ANYWHERE, BEHIND = -1, 2**40  # in place of a turn: no limit, or after all that have a number
@@ -23,6 +24,7 @@ class Carried:
     # Whether it needs room in a limited buffer, or has a converter ahead that takes time. If not, its release and its
     # machine's first free moment say all that there is to say.
     matters: bool = False
+    calendar: Calendar | None = None  # that its work keeps to, if it holds a resource that ever closes
 
     @property
     def needs_room(self) -> bool:

@@ -135,7 +135,7 @@ def _of_starts(saved: Saved, line: Scenario, starts: Starts, now: Exact) -> Reco
                 table[stage, job] = round(start * line.scale)
             if spec.name not in started.get(line.stages[stage].name, ()):
                 setups_from[stage, job] = round(now * line.scale)
-    plan = fitted(line, saved.groups, saved.fields.get("assignment"))
+    plan = fitted(line, saved.groups, saved.fields)
     return course_of_starts(replace(line, record=Record()), plan, table, np.zeros_like(line.visits), setups_from)
 
 

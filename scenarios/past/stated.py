@@ -1,6 +1,6 @@
 """Builds a scenario's record from its keys `record` and `started`, and refuses one that cannot have happened."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -40,22 +40,23 @@ def record_of_started(line: Scenario, started: Mapping[str, Mapping[str, int | N
     return record_at(line, course, Fraction(int(line.now), line.scale))
 
 
-def faults_of(record: Record, now: Exact) -> Iterator[tuple[int, str]]:
-    """Yield what cannot be, each with the number of its entry."""
-    busy: dict[tuple[str, str], str] = {}
+def faults_of(record: Record, now: Exact, ovens: Collection[str]) -> Iterator[tuple[int, str]]:
+    """Yield what cannot be, each with the number of its entry. `ovens` names the stages that take loads."""
+    busy: dict[tuple[str, str], Entry] = {}
     operations = set()
     for index, entry in enumerate(record.entries):
         what = f"job {quoted(entry.job)} at {quoted(entry.stage)}"
         if fault := _fault_in_times(entry, now):
             yield index, f"{what} {fault}"
-        if other := busy.get((entry.stage, entry.machine)):
-            yield index, f"{what} is on a machine that {quoted(other)} is still under way on; mend one of the two"
+        other = busy.get((entry.stage, entry.machine))
+        if other and not (entry.stage in ovens and entry.is_in_a_load_with(other)):
+            yield index, f"{what} is on a machine that {quoted(other.job)} is still under way on; mend one of the two"
         if entry.is_operation and (entry.stage, entry.job) in operations:
             yield index, f"{what} is there twice; keep one"
         if entry.is_operation:
             operations.add((entry.stage, entry.job))
         if entry.is_running:
-            busy[entry.stage, entry.machine] = entry.job
+            busy[entry.stage, entry.machine] = entry
 
 
 def _fault_in_times(entry: Entry, now: Exact) -> str | None:
