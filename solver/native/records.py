@@ -29,7 +29,7 @@ def _dtype_of(kind: type) -> np.dtype[Any]:
     return dtype
 
 
-def table_of(kind: type[Fields], shape: int | tuple[int, int], **columns: ArrayLike) -> Any:
+def table_of(kind: type[Fields], shape: int | tuple[int, int], /, **columns: ArrayLike) -> Any:
     """Make a structured array of records. Fields that are not given are 0."""
     table = np.zeros(shape, _dtype_of(cast(type, kind)))
     for name, values in columns.items():

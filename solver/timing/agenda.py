@@ -4,8 +4,10 @@ from ..native.base import inline_kernel
 from .floor import AGENDA, Floor
 from .heaps import pop, push, top_key
 
-# At one moment things happen in this order. The last two are choices, so they wait until all else has happened.
-TRAVEL, ARRIVE, OPEN, CALL, TRY, START, FINISH, REFILL, GIVE_PLACE, PICK = range(10)
+# At one moment things happen in this order. The last three are choices, so they wait until all else has happened.
+TRAVEL, ARRIVE, OPEN, CALL, TRY, START, FINISH, REFILL = range(8)
+BEGIN, ASK, END_SETUP, RETURN = range(8, 12)  # only where jobs share ovens or resources
+GIVE_PLACE, PICK, SERVE = range(12, 15)
 _SHIFT = 56  # an entry is its kind, and below that whom it concerns
 
 

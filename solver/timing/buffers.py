@@ -26,11 +26,24 @@ def moves_on_at_once(floor: Floor, stage: int, job: int) -> bool:
 
 @inline_kernel
 def leave(floor: Floor, stage: int, job: int) -> None:
-    """Free the job's machine, if the job is done and still on it."""
-    operation = floor.operations[stage][job]
-    if operation.end != NONE and floor.machines[operation.machine].job == job:
+    """Take a job off its machine, if it is done and still on it. The machine is free once its whole load has left."""
+    operations = floor.operations[stage]
+    operation = operations[job]
+    machine = floor.machines[operation.machine]
+    if operation.end == NONE:
+        return
+    if machine.job == job:
         operation.leave = floor.state[0].now
-        set_free(floor, operation.machine)
+        machine.job = operation.mate
+        if operation.mate == NONE:
+            set_free(floor, operation.machine)
+    elif floor.stages[stage].capacity:
+        ahead = machine.job
+        while ahead >= 0 and operations[ahead].mate != job:
+            ahead = operations[ahead].mate
+        if ahead >= 0:
+            operation.leave = floor.state[0].now
+            operations[ahead].mate = operation.mate
 
 
 @inline_kernel
@@ -51,7 +64,7 @@ def refill(floor: Floor, index: int) -> None:
     if stage.places_go_by_finish:
         if stage.places_taken < stage.buffer and not stage.is_giving_a_place:
             stage.is_giving_a_place = 1
-            if stage.machines == 1:
+            if stage.machines == 1 and not stage.capacity:
                 at_once(floor, GIVE_PLACE, index)
             else:
                 at_time(floor, floor.state[0].now, GIVE_PLACE, index)
@@ -73,12 +86,12 @@ def give_place(floor: Floor, index: int) -> None:
     earliest = (HUGE, HUGE)
     for machine in range(stage.first_machine, stage.first_machine + stage.machines):
         job = floor.machines[machine].job
-        if job < 0:
-            continue
-        operation = floor.operations[index][job]
-        if operation.end != NONE and (operation.end, operation.position) < earliest:
-            chosen = job
-            earliest = (operation.end, operation.position)
+        while job >= 0:
+            operation = floor.operations[index][job]
+            if operation.end != NONE and (operation.end, operation.position) < earliest:
+                chosen = job
+                earliest = (operation.end, operation.position)
+            job = operation.mate
     if chosen != NONE:
         _take_place(floor, index, chosen)
         at_once(floor, REFILL, index)

@@ -1,11 +1,13 @@
 """The evaluator: runs any plan of any line by the rules, and says what it costs."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ...scenarios.model.basics import UNASSIGNED, Mask, Ticks
 from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.schedule import NO_SHARING, Sharing
 from ..native.base import HUGE, kernel
 from ..native.kernels import Runner, quickest_at_hand
 from ..native.records import column, fill, overwrite
@@ -16,6 +18,8 @@ from .floor import NONE, Floor
 from .job_by_job import run_job_by_job
 from .layout import floor_of
 from .measures import Pair, cost_of, longest_overwait
+from .repeated_holds import run_with_holds
+from .shared_layout import SharingOnAFloor
 from .turns import keeps_turns_at
 
 KERNEL = "core"  # this one, and the local search that is built on it
@@ -33,10 +37,12 @@ def evaluate(floor: Floor, count: int) -> Pair:
     reorders = 0
     if not state.keeps_delays:
         reorders = time_converters(floor.converters, floor.orders, count)
-    if state.needs_time_order and count == len(floor.jobs):
-        run_in_time_order(floor)
-    else:
+    if not state.needs_time_order or count < len(floor.jobs):
         run_job_by_job(floor, count)
+    elif state.holds_back:
+        run_with_holds(floor)
+    else:
+        run_in_time_order(floor)
     if state.finished < count or reorders == NONE or reorders > state.max_reorders:
         return HUGE, HUGE
     if state.has_settled_turns:
@@ -87,6 +93,13 @@ def named_operations(scenario: Scenario) -> Mask:
     return needs
 
 
+def _has_all_turns(planned: Sharing, found: Sharing) -> bool:
+    """Whether all that was served in a run had its turn in the plan."""
+    return bool(planned.turns) and all(
+        set(own) <= set(given) for own, given in zip(found.turns, planned.turns, strict=False)
+    )
+
+
 class Evaluator:
     """Gives the cost of any schedule of one line. Its `floor` has the times of the last one."""
 
@@ -95,21 +108,59 @@ class Evaluator:
         self.runner = runner
         self.floor = runner.prepared(floor_of(scenario, goal))
         self._evaluate = runner.kernel(evaluate, self.floor, 0)
+        self._sharing = SharingOnAFloor(scenario)
         self._has_no_converter = np.array([converter is None for converter in scenario.gaps], bool)
 
-    def __call__(self, orders: Ticks, machines: Ticks | None = None, count: int | None = None) -> Cost:
+    def __call__(
+        self, orders: Ticks, machines: Ticks | None = None, count: int | None = None, sharing: Sharing = NO_SHARING
+    ) -> Cost:
         """Return the cost of an order for each stage, or of one for all. Jobs without a named machine choose one."""
         # The kernel does not look at these gaps, since no move of a search changes the order there.
         if orders.ndim == 2 and (orders[:-1] != orders[1:])[self._has_no_converter].any():
             return ILLEGAL
         overwrite(self.floor.orders, orders)
         plan_machines(self.floor, self._scenario, machines)
+        self._sharing.put(self.floor, sharing)
         if count is None:
             count = orders.shape[-1]
         cost = Cost(*map(int, self._evaluate(self.floor, count)))
         if cost.excess == HUGE:
             return ILLEGAL
         return cost
+
+    def completed(self, orders: Ticks, machines: Ticks | None, sharing: Sharing) -> tuple[Cost, Sharing]:
+        """Return a plan's cost, with the loads and turns that it gets where it gives none at all.
+
+        Ovens are then filled in the plan's order, or else take one job at a time, if full loads would deadlock or miss
+        a max_lag. Resources get their turns in the order in which they are asked for. Turns that are not needed go.
+        """
+        cost = self(orders, machines, sharing=sharing)
+        if not self._scenario.has_sharing:
+            return cost, sharing
+        if self._scenario.ovens and not sharing.loads and any(trouble := self._trouble(cost)):
+            alone = replace(sharing, loads=self._sharing.one_job_a_load().loads)
+            if self._trouble(self(orders, machines, sharing=alone)) < trouble:
+                sharing = alone
+            cost = self(orders, machines, sharing=sharing)
+        if cost == ILLEGAL:
+            return cost, sharing
+        found = self._sharing.as_run(self.floor)
+        sharing = replace(sharing, loads=found.loads)
+        if found.turns == sharing.turns:
+            return cost, found
+        if sharing.turns and not _has_all_turns(sharing, found):
+            return cost, sharing
+        trouble = self._trouble(cost)
+        cost = self(orders, machines, sharing=found)
+        if self._trouble(cost) <= trouble and self._sharing.as_run(self.floor) == found:
+            return cost, found
+        return self(orders, machines, sharing=sharing), sharing
+
+    def _trouble(self, cost: Cost) -> tuple[bool, int]:
+        """Tell whether the last run was illegal, and by how much it has missed a max_lag or a latest start."""
+        if cost == ILLEGAL:
+            return True, 0
+        return False, int(self.floor.state[0].missed)
 
     @property
     def assignment(self) -> Ticks | None:

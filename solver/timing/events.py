@@ -1,17 +1,38 @@
-"""Runs a plan in the order of time, which serves any line without a max_lag.
+"""Runs a plan in the order of time, which serves any line.
 
-Where jobs pass within limited buffers, or queues are first come, first served, a job's times depend on jobs that come
-after it in the plan. So this works out each start once all that it depends on is known. It shares no code with the
-SimPy model that it is checked against.
+Where jobs pass within limited buffers, come first come, first served, share ovens or resources, or wait for each
+other, a job's times depend on jobs that come after it in the plan. So this works out each start once all that it
+depends on is known. It shares no code with the SimPy model that it is checked against.
 """
 
 from ..native.base import inline_kernel, kernel
-from .agenda import ARRIVE, CALL, FINISH, GIVE_PLACE, OPEN, REFILL, START, TRAVEL, TRY, at_once, at_time, next_up
+from .agenda import (
+    ARRIVE,
+    ASK,
+    BEGIN,
+    CALL,
+    END_SETUP,
+    FINISH,
+    GIVE_PLACE,
+    OPEN,
+    PICK,
+    REFILL,
+    RETURN,
+    SERVE,
+    START,
+    TRAVEL,
+    TRY,
+    at_once,
+    at_time,
+    next_up,
+)
 from .buffers import give_place, leave, move_on, moves_on_at_once, refill, stores
 from .converters import crosses
-from .floor import AGENDA, BATCH, HAS_PLACE, IN_BUFFER, NO_PLACE, NONE, ON_MACHINE, UNLIMITED, Floor
+from .floor import AGENDA, BATCH, HAS_PLACE, IN_BUFFER, NO_PLACE, NONE, ON_MACHINE, UNLIMITED, Floor, Operation
 from .machines import reset_machine, work_from
 from .queues import NOT_AVAILABLE, call, comes_freely, enlist, line_up, pick, set_free, take_next
+from .resources import ask, call_for_service, give_back, next_span, serve
+from .tasks import begin_setup, reset_tasks, try_load
 
 
 @kernel
@@ -41,10 +62,47 @@ def run_in_time_order(floor: Floor) -> None:
             give_place(floor, whom)
         elif kind == OPEN:
             set_free(floor, whom)
-        else:
+        elif kind == PICK:
             taker = pick(floor, whom % len(floor.stages))
+        else:
+            _go_on_with_resources(floor, kind, whom)
         if taker != NONE:
             take_next(floor, taker)
+
+
+@inline_kernel
+def _go_on_with_resources(floor: Floor, kind: int, whom: int) -> None:
+    """Let one of the things happen that only lines with ovens or resources have."""
+    if kind == SERVE:
+        serve(floor)
+        return
+    if kind == RETURN:
+        floor.shared.resources[whom].free += 1
+        call_for_service(floor)
+        return
+    index, leader = divmod(whom, len(floor.jobs))
+    if kind == ASK:
+        ask(floor, index, leader)
+    elif kind == BEGIN:
+        _begin_step(floor, index, leader)
+    elif kind == END_SETUP:
+        give_back(floor, index, leader, is_setup=True)
+
+
+@inline_kernel
+def _begin_step(floor: Floor, index: int, leader: int) -> None:
+    """Begin a load's setup or its work, which has all that it needs."""
+    task = floor.shared.tasks[index][leader]
+    span = next_span(floor, index, leader, task.since)
+    if task.setup:
+        begin_setup(floor, index, leader, span)
+        return
+    job = leader
+    while job != NONE:
+        operation = floor.operations[index][job]
+        operation.start, operation.end = span
+        _start(floor, operation, job)
+        job = operation.mate
 
 
 @inline_kernel
@@ -78,6 +136,7 @@ def _begin(floor: Floor) -> None:
     state.now = state.stacked = state.finished = state.missed = state.setup_time = 0
     for heap in floor.heaps:
         heap.size = 0
+    reset_tasks(floor)
     for index in range(len(floor.machines)):
         reset_machine(floor.machines[index])
         floor.machines[index].job = NOT_AVAILABLE
@@ -91,8 +150,11 @@ def _begin(floor: Floor) -> None:
         record.is_waiting = record.is_let_go = record.worked = 0
         record.ready = record.expected = record.release
         record.lagged = record.first_lag
+        record.missing = record.predecessors
         if record.stage != NONE and floor.operations[record.stage][job].stays:
             at_time(floor, floor.operations[record.stage][job].past_end, FINISH, job)
+        elif record.missing:
+            continue
         elif record.release:
             at_time(floor, record.release, TRAVEL, job)
         else:
@@ -111,16 +173,18 @@ def _empty_stage(floor: Floor, index: int) -> None:
     stage = floor.stages[index]
     gap = floor.converters.gaps[index]
     stage.listed = stage.places_taken = stage.next_for_a_place = stage.is_picking = stage.is_giving_a_place = 0
-    stage.last_taken = NONE
+    stage.last_taken = stage.first_asking = stage.last_asking = NONE
     gap.missing = gap.latest = 0
     for job in range(len(floor.jobs)):
         operation = floor.operations[index][job]
         operation.prepared = operation.start = operation.end = operation.ahead = operation.behind = NONE
+        operation.mate = NONE
         operation.place = NO_PLACE
         if operation.stays == IN_BUFFER:
             operation.place = HAS_PLACE
             stage.places_taken += 1
         elif operation.stays == ON_MACHINE:
+            operation.mate = max(NONE, floor.machines[operation.machine].job)
             floor.machines[operation.machine].job = job
         if gap.mode == BATCH and crosses(floor.jobs[job], index):
             gap.missing += 1
@@ -152,6 +216,18 @@ def _travel(floor: Floor, job: int) -> None:
                 at_once(floor, TRY, job)
             return
     floor.state[0].finished += 1
+    for entry in range(record.first_successor, record.stop_successor):
+        _let_go_on(floor, floor.shared.successors[entry], record.ready)
+
+
+@inline_kernel
+def _let_go_on(floor: Floor, job: int, completion: int) -> None:
+    """Tell a job that one of its predecessors is complete. After the last, it is released."""
+    record = floor.jobs[job]
+    record.ready = max(record.ready, completion)
+    record.missing -= 1
+    if not record.missing:
+        at_time(floor, record.ready, TRAVEL, job)
 
 
 @inline_kernel
@@ -193,6 +269,9 @@ def _try_to_start(floor: Floor, job: int) -> None:
     if not record.is_waiting:
         return
     stage = floor.stages[record.stage]
+    if stage.is_shared:
+        try_load(floor, record.stage, job)
+        return
     operations = floor.operations[record.stage]
     operation = operations[job]
     if stage.kind == UNLIMITED:
@@ -202,10 +281,17 @@ def _try_to_start(floor: Floor, job: int) -> None:
         turn = operations[operation.ahead].start
     if operation.prepared == NONE or turn == NONE:
         return
+    ready = max(record.ready, operation.prepared, turn, operation.not_before, operation.held_until, state.now)
+    work_from(floor, stage, operation, job, ready)
+    _start(floor, operation, job)
+
+
+@inline_kernel
+def _start(floor: Floor, operation: Operation, job: int) -> None:
+    """Put the start and the end that an operation has been given on the agenda."""
+    state = floor.state[0]
+    record = floor.jobs[job]
     record.is_waiting = 0
-    work_from(
-        floor, stage, operation, job, max(record.ready, operation.prepared, turn, operation.not_before, state.now)
-    )
     record.worked += floor.times[floor.machines[operation.machine].times + job]
     state.missed = max(state.missed, operation.start - operation.not_after)
     if record.origin != NONE:
@@ -226,6 +312,8 @@ def _finish(floor: Floor, job: int) -> None:
     record.ready = max(operation.end, record.release)  # work that is past has ended before the release
     record.lagged = operation.end + stage.min_lag
     record.origin = NONE
+    if stage.is_shared:
+        give_back(floor, record.stage, job, is_setup=False)
     if stage.kind == UNLIMITED:
         operation.leave = operation.end
     elif stage.buffer == NONE or moves_on_at_once(floor, record.stage, job):

@@ -14,6 +14,7 @@ NO_PLACE, HAS_PLACE, MOVED_ON = range(3)  # of a job, in the buffer after a stag
 GONE, ON_MACHINE, IN_BUFFER = range(3)  # where a job is as the line begins, at the stage that it is on its way from
 MAKESPAN, FLOW_TIME, TARDINESS, LATE_JOBS, MAX_TARDINESS, SETUP_TIME = range(6)
 OBJECTIVES = ("makespan", "flow_time", "tardiness", "late_jobs", "max_tardiness", "setup_time")
+FOR_SETUP, FOR_WORK, TOOL = range(3)  # what a resource is held for; a tool is held for both
 AGENDA = 0  # the heap of what is to happen
 
 
@@ -32,6 +33,9 @@ class Stage:
     idle_machines: int  # a heap of a pool's machines, by when they came free
     places: int  # a heap of the buffer's places, by when they came free
     sorts_within: int  # if not 0, the order is not the plan's: a job passes fewer than so many that arrive later
+    is_shared: int  # it has ovens, or something holds a resource there
+    capacity: int  # of each oven, and else 0
+    mixes: int
 
     last_start: int  # in a pool, before which no later job starts
     last_taken: int  # the job that a machine took last
@@ -41,6 +45,8 @@ class Stage:
     next_for_a_place: int  # a position in its order
     is_picking: int  # whether that choice is on the agenda
     is_giving_a_place: int
+    first_asking: int  # the ends of the list of its jobs that have their turns, and wait for resources
+    last_asking: int
 
 
 @dataclass(slots=True)
@@ -79,7 +85,7 @@ class Machine:
     last_turn: int  # of the jobs that stand in the order for it so far
     family: int  # that it is set up for; they count from 1, and 0 is none
     next_closure: int  # where the last search among its closures ended
-    job: int  # that it has taken
+    job: int  # that it has taken; in an oven, the first that is still inside
     booked_until: int  # when it is expected to be through with the jobs that wait for it
     booked_family: int
     first_waiting: int  # the ends of the list of those jobs; a pool's first machine keeps it for all
@@ -98,6 +104,13 @@ class Job:
     last_stage: int
     comes_from: int  # the stage that it is on its way from as the line begins
     first_lag: int  # when the min_lag after that stage is over
+    size: int
+    predecessors: int  # how many
+    depth: int  # of its longest chain of predecessors
+    first_successor: int  # its entries in `Shared.successors`
+    stop_successor: int
+    lots: int  # if it is the last lot of a job that is split, how many there are; and else 0
+    other_lots_end: int
 
     ready: int  # when it can go on; in the end, its completion
     lagged: int  # when its last min_lag is over
@@ -106,6 +119,7 @@ class Job:
     is_waiting: int  # there, for its start
     is_let_go: int  # by a batch converter
     origin: int  # the stage from whose machine or buffer it has yet to move on
+    missing: int  # of its predecessors
     expected: int  # a guess at its next arrival, for booking a machine
 
 
@@ -130,6 +144,64 @@ class Operation:
     ahead: int  # the jobs before and after it: in its machine's list, and then in a pool's turns
     behind: int
     place: int
+    mate: int  # the next job of its load that is still inside
+
+
+@dataclass(slots=True)
+class Task:
+    """What an operation has beside its `Operation`, on a line with ovens or resources.
+
+    The first job of a load is its *leader*, and stands for all of it. A job that is in no oven leads itself.
+    """
+
+    first_use: int  # its entries in `Shared.uses`
+    stop_use: int
+    load: int  # see `Sharing.loads`
+
+    leader: int
+    # These are the leader's:
+    time: int  # of the load
+    setup: int  # that has yet to begin
+    setup_start: int  # NONE without one
+    awaited: int  # the first job of the load that is not known to be here
+    ready: int  # when those before it can start
+    since: int  # when the setup or the work could begin, but for its resources
+    is_asking: int  # for them
+    is_out_of_turn: int
+    ahead: int  # in its stage's list of those that ask
+    behind: int
+
+
+@dataclass(slots=True)
+class Resource:
+    count: int
+    first_turn: int  # its entries in `Shared.turns` and `Shared.served`
+    stop_turn: int
+
+    free: int
+    next_turn: int
+    next_served: int
+
+
+@dataclass(slots=True)
+class Use:
+    """One of a resource, as an operation needs it."""
+
+    resource: int
+    stage: int
+    job: int
+    kind: int  # FOR_SETUP, FOR_WORK or TOOL
+
+    has_turn: int
+    is_over: int  # it has been served, or is not needed after all
+
+
+@dataclass(slots=True)
+class Hours:
+    """The joint calendar of a machine and some resources. The fields are as in a `Machine`."""
+
+    first_closure: int
+    next_closure: int
 
 
 @dataclass(slots=True)
@@ -161,6 +233,21 @@ class State:
     finished: int  # jobs
     missed: int  # by how much the worst max_lag or latest start is passed
     setup_time: int
+    is_serving: int  # whether the choice of who gets resources is on the agenda
+
+
+class Shared(NamedTuple):
+    """What ties jobs to each other beyond the machines. On other lines all these are empty."""
+
+    tasks: list[list[Task]]  # [stage, job]
+    resources: list[Resource]
+    uses: list[Use]
+    turns: list[int]  # the plan: each resource's uses in their order. NONE is passed over
+    served: list[int]  # the same, as they came about in the run
+    returns: list[list[int]]  # [entry, (time, resource)]: what work under way gives back
+    hours: list[Hours]
+    hours_of: list[int]  # for each entry of `Floor.times`, those of the work and of its setup; NONE for the machine's
+    successors: list[int]
 
 
 class Converters(NamedTuple):
@@ -174,6 +261,7 @@ class Floor(NamedTuple):
     state: list[State]  # one
     stages: list[Stage]
     converters: Converters
+    shared: Shared
     machines: list[Machine]
     jobs: list[Job]
     operations: list[list[Operation]]  # [stage, job]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.model.basics import Order, Ticks
 from ...scenarios.model.calendars import Calendar
-from ...scenarios.model.measures import ends_by_max_wait
+from ...scenarios.model.measures import counted_weights, ends_by_max_wait
 from ...scenarios.model.scenario import Scenario
 from ..native.base import HUGE, Array, integers
 from ..native.records import table_of
@@ -33,6 +33,7 @@ from .floor import (
     Stage,
     State,
 )
+from .shared_layout import shared_of
 
 _MODES = {"batch": BATCH, "rolling": ROLLING, "passing": PASSING}
 
@@ -43,7 +44,8 @@ def passes_within_buffers(scenario: Scenario) -> bool:
 
 def needs_time_order(scenario: Scenario) -> bool:
     """Whether a job's times can depend on jobs that come after it in the plan, beyond a converter's wait."""
-    return scenario.queues == "fifo" or passes_within_buffers(scenario)
+    are_tied = scenario.has_sharing or bool(scenario.predecessors)
+    return are_tied or scenario.queues == "fifo" or passes_within_buffers(scenario)
 
 
 def floor_of(scenario: Scenario, goal: Goal) -> Floor:
@@ -54,9 +56,11 @@ def floor_of(scenario: Scenario, goal: Goal) -> Floor:
     families = {name: number for number, name in enumerate(dict.fromkeys([*tabled, *scenario.families]), start=1)}
     stages, setups = _stages(scenario)
     machines, times = _machines(scenario, stages, families)
-    closures = _give_closures(scenario, machines)
+    closures, firsts = _give_closures(scenario, machines)
+    records = _jobs(scenario, goal, families)
+    shared = shared_of(scenario, stages, records, machines, firsts)
     # After the agenda, each stage has a heap of machines and one of places.
-    agenda = jobs + len(machines) + 2 * stage_count
+    agenda = 2 * (jobs + len(machines) + stage_count) + len(shared.returns) + 1
     sizes = np.append(agenda, np.column_stack([stages["machines"], stages["buffer"].clip(0)]))
     caps: dict[str, int] = {cap.objective: cap.most for cap in goal.caps}
     tables = {
@@ -64,7 +68,8 @@ def floor_of(scenario: Scenario, goal: Goal) -> Floor:
         "stages": stages,
         "converters": converters_of(scenario),
         "machines": machines,
-        "jobs": _jobs(scenario, goal, families),
+        "shared": shared,
+        "jobs": records,
         "operations": _operations(scenario, stages, machines),
         "orders": np.tile(np.arange(jobs), (stage_count, 1)),
         "times": times,
@@ -75,13 +80,13 @@ def floor_of(scenario: Scenario, goal: Goal) -> Floor:
         "heaps": table_of(Heap, len(sizes), first=np.cumsum(sizes) - sizes),
         "keys": integers(sizes.sum()),
         "values": integers(sizes.sum()),
-        "stack": integers(8 * jobs + 4 * stage_count + len(machines)),
+        "stack": integers(8 * jobs + 4 * stage_count + 4 * len(machines)),
     }
     return Floor(**tables)
 
 
 def _state(scenario: Scenario, goal: Goal) -> Array:
-    calendars = {each for row in scenario.calendars for each in row if each}
+    calendars = scenario.all_calendars
     stages = len(scenario.stages)
     state: Array = table_of(
         State,
@@ -164,16 +169,18 @@ def _horizon(scenario: Scenario) -> int:
     return 1 << scenario.horizon.bit_length()
 
 
-def _give_closures(scenario: Scenario, machines: Array) -> Ticks:
-    """Tell each machine where its closures begin, and return those of all calendars as [(closes, opens), closure]."""
+def _give_closures(scenario: Scenario, machines: Array) -> tuple[Ticks, dict[Calendar, int]]:
+    """Tell each machine where its closures begin.
+
+    Returns those of all calendars as [(closes, opens), closure], and where each calendar's begin.
+    """
     machines["first_closure"] = NONE
-    calendars = tuple(dict.fromkeys(each for row in scenario.calendars for each in row if each))
-    if not calendars:
-        return integers(2, 0)
-    closures, firsts = _closures(calendars, _horizon(scenario))
+    if not scenario.all_calendars:
+        return integers(2, 0), {}
+    closures, firsts = _closures(scenario.all_calendars, _horizon(scenario))
     for stage, row in enumerate(scenario.calendars):
         machines["first_closure"][machines["stage"] == stage] = [firsts[each] if each else NONE for each in row]
-    return closures
+    return closures, firsts
 
 
 @lru_cache(maxsize=4)
@@ -189,7 +196,7 @@ def _jobs(scenario: Scenario, goal: Goal, families: dict[str, int]) -> Array:
         len(scenario.jobs),
         release=[job.release for job in scenario.jobs],
         family=[families[job.family] for job in scenario.jobs],
-        weight=[job.weight for job in scenario.jobs],
+        weight=counted_weights(scenario),
         due=[HUGE if job.due is None else job.due for job in scenario.jobs],
         latest_end=latest_ends(scenario, goal),
         max_wait_end=ends_by_max_wait(scenario, np.zeros_like(scenario.ticks)),
@@ -197,6 +204,10 @@ def _jobs(scenario: Scenario, goal: Goal, families: dict[str, int]) -> Array:
         last_stage=scenario.routes[1],
         comes_from=NONE,
     )
+    if scenario.has_lots:
+        jobs["other_lots_end"] = [job.other_lots_end for job in scenario.jobs]
+        for lots in scenario.wholes.values():
+            jobs["lots"][lots[-1]] = len(lots)
     for each in scenario.carried_that_matter:
         jobs["comes_from"][each.job] = each.stage
         jobs["first_lag"][each.job] = each.end + each.lag

@@ -2,7 +2,7 @@
 
 from ...scenarios.model.basics import CANNOT
 from ..native.base import HUGE, inline_kernel, kernel
-from .floor import NONE, Floor, Machine, Operation, Stage
+from .floor import NONE, Floor, Hours, Machine, Operation, Stage
 
 
 @inline_kernel
@@ -10,20 +10,20 @@ def span_of_work(floor: Floor, machine: Machine, ready: int, time: int, may_paus
     """Return the start and the end of work that can begin once it is `ready`."""
     if machine.first_closure == NONE:
         return ready, ready + time
-    return _around_closures(machine, floor.closes, floor.opens, ready, time, may_pause)
+    return around_closures(machine, floor.closes, floor.opens, ready, time, may_pause)
 
 
 @kernel
-def _around_closures(
-    machine: Machine, closes: list[int], opens: list[int], start: int, time: int, may_pause: int
+def around_closures(
+    hours: Machine | Hours, closes: list[int], opens: list[int], start: int, time: int, may_pause: int
 ) -> tuple[int, int]:
     """Return the start and end of work that each closure pauses or puts off. Even no time needs an open instant."""
-    index = machine.next_closure
+    index = hours.next_closure
     while opens[index - 1] > start:
         index -= 1
     while opens[index] <= start:
         index += 1
-    machine.next_closure = index
+    hours.next_closure = index
     end = start + time
     while closes[index] < end or closes[index] <= start:
         if closes[index] <= start or not may_pause:
@@ -103,3 +103,18 @@ def reset_machine(machine: Machine) -> None:
     machine.family = machine.booked_family = machine.first_family
     machine.next_closure = machine.first_closure
     machine.job = machine.first_waiting = machine.last_waiting = NONE
+
+
+@inline_kernel
+def span_with_resources(
+    floor: Floor, stage: Stage, machine: Machine, job: int, ready: int, time: int, is_setup: bool
+) -> tuple[int, int]:
+    """Return the start and the end of a job's work or setup, in the hours of its machine and of all that it holds."""
+    shared = floor.shared
+    may_pause = int(is_setup) | stage.is_resumable
+    hours = NONE
+    if len(shared.hours_of):
+        hours = shared.hours_of[2 * (machine.times + job) + int(is_setup)]
+    if hours == NONE:
+        return span_of_work(floor, machine, ready, time, may_pause)
+    return around_closures(shared.hours[hours], floor.closes, floor.opens, ready, time, may_pause)

@@ -32,17 +32,30 @@ def measure(floor: Floor, objective: int, order: list[int], count: int) -> int:
         job = floor.jobs[order[position]]
         if objective == MAKESPAN:
             value = max(value, job.ready)
-        elif objective == FLOW_TIME:
-            value += job.weight * (job.ready - job.release)
-        elif job.ready <= job.due:
+            continue
+        completion = job.ready
+        if job.lots:
+            completion = _end_of_lots(floor, order[position])
+        if objective == FLOW_TIME:
+            value += job.weight * (completion - job.release)
+        elif completion <= job.due:
             continue
         elif objective == TARDINESS:
-            value += job.weight * (job.ready - job.due)
+            value += job.weight * (completion - job.due)
         elif objective == LATE_JOBS:
             value += job.weight
         else:
-            value = max(value, job.ready - job.due)
+            value = max(value, completion - job.due)
     return value
+
+
+@inline_kernel
+def _end_of_lots(floor: Floor, last: int) -> int:
+    """Return the completion of a job that is split. Its last lot has its weight, and the others stand before that."""
+    completion = floor.jobs[last].other_lots_end
+    for lot in range(last + 1 - floor.jobs[last].lots, last + 1):
+        completion = max(completion, floor.jobs[lot].ready)
+    return completion
 
 
 @inline_kernel

@@ -4,7 +4,10 @@ from ..native.base import inline_kernel
 from .agenda import CALL, PICK, TRY, at_once, at_time
 from .floor import NAMED, NONE, POOL, UNLIMITED, Floor, Stage
 from .heaps import pop, push
+from .loads import fill_load
 from .machines import book_machine, set_up
+from .tasks import take_load
+from .waiting_lists import link, unlink
 
 NOT_AVAILABLE = -2  # in place of a machine's job
 
@@ -40,7 +43,8 @@ def enlist(floor: Floor, index: int, job: int) -> None:
     else:
         record.expected += floor.times[floor.machines[stage.first_machine].times + job]
     if stage.kind != UNLIMITED:
-        _link(floor, index, job, floor.machines[operation.machine].last_waiting)
+        keeper = floor.machines[operation.machine]
+        link(floor.operations[index], keeper, job, keeper.last_waiting)
 
 
 @inline_kernel
@@ -55,12 +59,13 @@ def line_up(floor: Floor, job: int) -> None:
         return
     if stage.kind == NAMED:
         _book(floor, record.stage, job, record.ready)
-    ahead = floor.machines[operations[job].machine].last_waiting
+    keeper = floor.machines[operations[job].machine]
+    ahead = keeper.last_waiting
     while ahead != NONE and floor.jobs[ahead].ready == record.ready:
         if operations[ahead].position < operations[job].position:
             break
         ahead = operations[ahead].ahead
-    _link(floor, record.stage, job, ahead)
+    link(operations, keeper, job, ahead)
     at_once(floor, CALL, operations[job].machine)
 
 
@@ -130,23 +135,24 @@ def take_next(floor: Floor, index: int) -> None:
     keeper = floor.machines[_keeper(stage, index)]
     job = machine.job = keeper.first_waiting
     operation = operations[job]
-    keeper.first_waiting = operation.behind
-    if operation.behind == NONE:
-        keeper.last_waiting = NONE
-    else:
-        operations[operation.behind].ahead = NONE
-    operation.ahead = operation.behind = NONE
+    unlink(operations, keeper, job)
     if keeps_turns(floor, machine.stage):
         operation.ahead = stage.last_taken
         stage.last_taken = job
     if operation.ahead != NONE:
         operations[operation.ahead].behind = job
     operation.machine = index
-    operation.prepared = machine.free
+    since = machine.free
     if comes_freely(floor, machine.stage):
-        operation.prepared = max(floor.state[0].now, machine.free)
-    if stage.setup:
-        operation.prepared = set_up(floor, stage, machine, floor.jobs[job].family, operation.prepared)
+        since = max(floor.state[0].now, machine.free)
+    if stage.capacity:
+        fill_load(floor, machine.stage, keeper, job, comes_freely(floor, machine.stage))
+    if stage.is_shared:
+        take_load(floor, machine.stage, job, since)
+    elif stage.setup:
+        operation.prepared = set_up(floor, stage, machine, floor.jobs[job].family, since)
+    else:
+        operation.prepared = since
     at_once(floor, TRY, job)
 
 
@@ -156,24 +162,6 @@ def _keeper(stage: Stage, machine: int) -> int:
     if stage.kind == POOL:
         return stage.first_machine
     return machine
-
-
-@inline_kernel
-def _link(floor: Floor, stage: int, job: int, ahead: int) -> None:
-    operations = floor.operations[stage]
-    keeper = floor.machines[operations[job].machine]
-    if ahead == NONE:
-        behind = keeper.first_waiting
-        keeper.first_waiting = job
-    else:
-        behind = operations[ahead].behind
-        operations[ahead].behind = job
-    if behind == NONE:
-        keeper.last_waiting = job
-    else:
-        operations[behind].ahead = job
-    operations[job].ahead = ahead
-    operations[job].behind = behind
 
 
 @inline_kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.model.basics import NEVER, UNASSIGNED, Ticks
 from ...scenarios.model.scenario import Scenario
-from ...scenarios.model.schedule import Schedule
+from ...scenarios.model.schedule import NO_SHARING, Schedule, Sharing
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..native.records import column
@@ -31,6 +31,10 @@ class Timetable:
     terms: tuple[int, ...] | None  # formula (7): determinants with converter times between; None where it fails
     setup_time: int = 0
     holds: Ticks | None = None  # the starts that max_lag has put off, and 0 elsewhere
+    # Only where jobs share ovens or resources:
+    sharing: Sharing = NO_SHARING  # the plan's, with what it left open filled in
+    leaders: Ticks | None = None  # the first job of each operation's load
+    setups: tuple[Ticks, Ticks] | None = None  # the start and end of each at such a stage; the start is NEVER elsewhere
 
     @property
     def completions(self) -> Ticks:
@@ -77,6 +81,7 @@ def _after_the_past(scenario: Scenario, schedule: Schedule) -> Timetable:
         terms=None,
         setup_time=ahead.setup_time + sum(fact.time_of(fact.setup) for fact in past.facts),
         holds=None if ahead.holds is None else spread(future, ahead.holds, 0),
+        sharing=ahead.sharing.renumbered(dict(enumerate(future.jobs)), scenario.visits),
     )
 
 
@@ -101,7 +106,7 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     """Work the times out with the evaluator, which knows every rule."""
     # In a replication, a weighted sum may pass 64 bits. A plan with too many reorderings still has its times.
     evaluator = Evaluator(replace(scenario, max_reorders=None), Goal("makespan"), runner_for(scenario.operations))
-    evaluator(np.array(schedule.orders), schedule.machines)
+    _, sharing = evaluator.completed(np.array(schedule.orders), schedule.machines, schedule.sharing)
     floor = evaluator.floor
     if floor.state[0].finished < len(scenario.jobs):
         raise Deadlock.on(scenario, floor)
@@ -115,10 +120,22 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
     holds = None
     if floor.state[0].holds_back:
         holds = column(floor.operations, "held_until")
-    return Timetable(starts, ends, leaves, machines, delays, None, int(floor.state[0].setup_time), holds)
+    table = Timetable(starts, ends, leaves, machines, delays, None, int(floor.state[0].setup_time), holds)
+    if not scenario.has_sharing:
+        return table
+    setups = column(floor.shared.tasks, "setup_start"), column(floor.operations, "prepared")
+    return replace(table, sharing=sharing, leaders=column(floor.shared.tasks, "leader"), setups=setups)
 
 
-def fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
+def completed(scenario: Scenario, schedule: Schedule) -> Schedule:
+    """Give a plan the named machines, loads and turns that it lacks."""
+    assigned = _fully_assigned(scenario, schedule)
+    if not scenario.has_sharing:
+        return assigned
+    return assigned.with_sharing(timetable(scenario, schedule).sharing)
+
+
+def _fully_assigned(scenario: Scenario, schedule: Schedule) -> Schedule:
     """Give every operation that needs one a named machine. Returns the same object if it has them all."""
     needs = named_operations(scenario)
     given = schedule.machines

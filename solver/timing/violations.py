@@ -44,7 +44,7 @@ def miss_text(scenario: Scenario, miss: Miss) -> str:
     time = scenario.time
     amount = f"{time(miss.by):.10g} {scenario.unit}".strip()
     if miss.limit == "deadline":
-        return f"job {job.name} misses its deadline of {_moment(scenario, job.deadline or 0)} by {amount}"
+        return f"job {job.whole_name} misses its deadline of {_moment(scenario, job.deadline or 0)} by {amount}"
     if miss.stage is None:
         limit = scenario.max_wait or 0
         return f"job {job.name} waits {time(limit + miss.by)}, and max_wait is {time(limit)}"
