@@ -58,8 +58,15 @@ def cut_to_fit(line: Scenario, stage: int, times: Ticks) -> None:
 
     `times` are by named machine first.
     """
-    for machine, longest in line.stages[stage].longest_operations(line.calendar).items():
+    spec = line.stages[stage]
+    for machine, longest in spec.longest_operations(line.calendar, line.resources).items():
         times[machine].clip(max=longest, out=times[machine])
+    if spec.resumable:
+        return
+    for at, machine, job, is_setup in line.holdings.with_hours():  # a job's tools may have shifts too
+        calendar = line.holdings.calendar(at, machine, job)
+        if at == stage and not is_setup and calendar and calendar.weekly:
+            times[machine, ..., job] = times[machine, ..., job].clip(max=max(calendar.open_spans))
 
 
 def factors(times: RandomTimes, uniform: Floats) -> Floats:

@@ -29,6 +29,7 @@ class Kind(IntEnum):
     RESUMED = 12
     CLOSED = 13  # work pauses, since the machine closes
     OPENED = 14
+    AWAITING = 15  # a setup or an operation could begin, but for a resource
 
 
 IN_A_CONVERTER = (Kind.COLLECTING, Kind.CONVERTING, Kind.RELEASED)

@@ -1,7 +1,7 @@
 """Checks an event log against the rules of the line.
 
-With stops there is no formula for the times, so this is the whole check. Under fifo it is made on every run, since
-there the orders are not given but come about.
+With stops there is no formula for the times, so this is the whole check. Under fifo, and with ovens or resources, it
+is made on every run, since there not all is given by the plan.
 """
 
 from collections.abc import Iterator
@@ -9,12 +9,14 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from ...scenarios.errors import quoted
 from ...scenarios.model.basics import NEVER, Ticks
 from ...scenarios.model.calendars import Calendar
 from ...scenarios.model.measures import lags
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from .metrics import Metrics
+from .resource_use import resource_use
 
 Fault = tuple[int, str]  # a job, and what is wrong with it
 
@@ -24,7 +26,7 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool =
     scenario = metrics.scenario
     ready = _ready(schedule, metrics)
     for fault, where in (
-        ("is not worked on for its time", metrics.worked != scenario.ticks_on(metrics.machines)),
+        ("is not worked on for its time", metrics.worked != _times_of_loads(metrics)),
         ("starts early", scenario.visits & (metrics.starts < ready)),
         ("starts before its hold", scenario.visits & (metrics.starts < _holds(scenario))),
     ):
@@ -37,19 +39,52 @@ def first_broken_rule(schedule: Schedule, metrics: Metrics, with_outages: bool =
         else:
             checks = [_out_of_order(schedule, metrics, stage)]
         checks.append(_on_busy_machines(schedule, metrics, stage))
+        checks.append(_in_wrong_loads(metrics, stage))
         checks.append(_in_full_buffers(metrics, stage, moved_on[stage]))
         if with_outages:
             checks.append(_during_outages(metrics, stage))
         checks.append(_while_closed(metrics, stage))
         for job, fault in chain(*checks):
             return f"{scenario.operation_name(stage, job)} {fault}"
+    return _first_overused_resource(metrics)
+
+
+def _times_of_loads(metrics: Metrics) -> Ticks:
+    """Return how long each operation takes on its machine: in an oven, as long as the longest of its load."""
+    times = metrics.scenario.ticks_on(metrics.machines).copy()
+    for stage in metrics.scenario.ovens:
+        for load in metrics.loads(stage):
+            times[stage, load] = times[stage, load].max()
+    return times
+
+
+def _in_wrong_loads(metrics: Metrics, stage: int) -> Iterator[Fault]:
+    spec = metrics.scenario.stages[stage]
+    if spec.capacity is None:
+        return
+    for load in metrics.loads(stage):
+        jobs = [metrics.scenario.jobs[job] for job in load]
+        if sum(job.size for job in jobs) > spec.capacity:
+            yield load[0], "is in a load that is too large"
+        if not spec.mix and len({job.family for job in jobs}) > 1:
+            yield load[0], "is in a load with another family"
+
+
+def _first_overused_resource(metrics: Metrics) -> str | None:
+    scenario = metrics.scenario
+    for resource, holdings in zip(scenario.resources, resource_use(metrics).holdings, strict=True):
+        for each in holdings:
+            if each.unit >= resource.count:
+                return (
+                    f"{scenario.operation_name(each.stage, each.job)} takes {quoted(resource.name)}, and none is free"
+                )
     return None
 
 
 def first_needless_hold(holds: Ticks, metrics: Metrics) -> str | None:
     """Describe the first operation that is held back for longer than its max_lag needs, on a line without calendars."""
     scenario = metrics.scenario
-    if "calendars" in scenario.extensions:
+    if {"calendars", "resources", "ovens", "precedence"} & set(scenario.extensions):
         return None
     for stage, spec in enumerate(scenario.stages):
         for job in np.flatnonzero((holds[stage] > 0) & (lags(scenario, metrics, stage) != spec.max_lag)).tolist():
@@ -69,6 +104,8 @@ def _ready(schedule: Schedule, metrics: Metrics) -> Ticks:
     delays = metrics.scenario.delays(schedule)
     ready = np.empty_like(metrics.starts)
     at_hand = np.array([job.release for job in scenario.jobs])
+    for job, predecessors in enumerate(scenario.predecessors):
+        at_hand[job] = metrics.completions[list(predecessors)].max(initial=at_hand[job])
     lagged = at_hand
     for stage, ends in enumerate(metrics.ends):
         ready[stage] = np.maximum(at_hand, lagged)
@@ -123,6 +160,7 @@ def _out_of_line(schedule: Schedule, metrics: Metrics, stage: int, all_ready: Ti
         if stop.stage == stage:
             taken[stop.job] = min(taken[stop.job], stop.start)
     may_be_put_off = scenario.not_before is not None or scenario.resumes_at or scenario.carried
+    may_be_put_off = may_be_put_off or spec.is_oven or stage in scenario.holdings.stages
     if may_be_put_off or (any(scenario.calendars[stage]) and (metrics.stops or not spec.resumable)):
         return  # a job that has been taken may then wait, and the log does not show since when
     waiting = tuple(sorted(scenario.visitors(stage, schedule.orders[stage]), key=ready.__getitem__))
@@ -147,7 +185,8 @@ def _on_busy_machines(schedule: Schedule, metrics: Metrics, stage: int) -> Itera
     scenario = metrics.scenario
     spec = metrics.scenario.stages[stage]
     starts, leaves, machines = (each[stage].tolist() for each in (metrics.starts, metrics.leaves, metrics.machines))
-    for queue in _queues(metrics, stage, metrics.orders[stage], by_machine=True):
+    loads = {load[0]: load for load in metrics.loads(stage)}
+    for queue in _queues(metrics, stage, tuple(loads), by_machine=True):
         free = spec.available_of(machines[queue[0]])
         family = spec.family_of(machines[queue[0]])
         for job in queue:
@@ -158,7 +197,7 @@ def _on_busy_machines(schedule: Schedule, metrics: Metrics, stage: int) -> Itera
                 yield job, "starts on a machine that is not free"
             if spec.named and machines[job] != schedule.assignment[stage][job]:
                 yield job, "is not on its planned machine"
-            free = leaves[job]
+            free = max(leaves[each] for each in loads[job])
             family = scenario.jobs[job].family
 
 
@@ -185,11 +224,11 @@ def _during_outages(metrics: Metrics, stage: int) -> Iterator[Fault]:
 
 def _while_closed(metrics: Metrics, stage: int) -> Iterator[Fault]:
     scenario = metrics.scenario
-    if any(scenario.calendars[stage]):
+    if any(scenario.calendars[stage]) or scenario.holdings.have_hours:
         for job in metrics.orders[stage]:
-            calendar = scenario.calendar_of(stage, metrics.machines[stage, job]) or Calendar()
+            calendar = scenario.holdings.calendar(stage, metrics.machines[stage, job], job) or Calendar()
             start, end, time = (int(each[stage, job]) for each in (metrics.starts, metrics.ends, metrics.worked))
             if calendar.opening(start) > start or calendar.end_of(start, time) > end:
-                yield job, "is worked on while its machine is closed"
+                yield job, "is worked on while its machine, or something that it holds, is closed"
             if not scenario.stages[stage].resumable and calendar.end_of(start, time) > start + time:
                 yield job, "starts where it does not fit"

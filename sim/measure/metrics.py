@@ -52,6 +52,36 @@ class Metrics:
         return self._when(Kind.STARTED, column=MACHINE)
 
     @cached_property
+    def leaders(self) -> Ticks:
+        """The first job of each operation's load. Outside ovens that is the job itself."""
+        leaders = np.tile(np.arange(len(self.scenario.jobs)), (len(self.scenario.stages), 1))
+        rows = self.log.rows
+        for stage in self.scenario.ovens:
+            inside: dict[int, int] = {}  # by machine
+            own = (rows[:, STAGE] == stage) & np.isin(rows[:, KIND], (Kind.STARTED, Kind.FINISHED))
+            for _, kind, _, job, machine in rows[own & (rows[:, JOB] != NOBODY)].tolist():
+                if kind == Kind.STARTED:
+                    leaders[stage, job] = inside.setdefault(machine, job)
+                else:
+                    inside.pop(machine, None)
+        return leaders
+
+    def loads(self, stage: int) -> list[list[int]]:
+        """List a stage's loads in the order in which they started. Outside ovens, each job is one."""
+        loads: dict[int, list[int]] = {}
+        leaders = self.leaders[stage].tolist()
+        for job in self.orders[stage]:
+            loads.setdefault(leaders[job], []).append(job)
+        return list(loads.values())
+
+    def _by_stage(self, times: Ticks) -> Ticks:
+        """Add up a time of each operation by stage. A load counts once, with the longest of its jobs'."""
+        totals: Ticks = times.sum(axis=1)
+        for stage in self.scenario.ovens:
+            totals[stage] = sum(times[stage, load].max() for load in self.loads(stage))
+        return totals
+
+    @cached_property
     def queued(self) -> Ticks:
         return self._when(Kind.QUEUED)
 
@@ -80,17 +110,17 @@ class Metrics:
         return self._standstills(Kind.CLOSED, Kind.OPENED)
 
     def _standstills(self, first_kind: Kind, ending: Kind) -> list[Stop]:
-        began: dict[tuple[int, int], tuple[int, int]] = {}
+        began: dict[tuple[int, int, int], tuple[int, int]] = {}
         found = []
         kinds = self.log.rows[:, KIND]
         for time, kind, stage, job, machine in self.log.rows[
             (first_kind.value <= kinds) & (kinds <= ending.value)
         ].tolist():
             if kind == ending:
-                start, cause = began.pop((stage, machine))
+                start, cause = began.pop((stage, machine, job))
                 found.append(Stop(stage, machine, job, start, time, Kind(cause)))
             else:
-                began[stage, machine] = time, kind
+                began[stage, machine, job] = time, kind
         return found
 
     @cached_property
@@ -132,8 +162,9 @@ class Metrics:
     @cached_property
     def occupied(self) -> Ticks:
         """How long each stage's open machines had jobs between their start and their end, stops included."""
-        occupied: Ticks = self._open_time(self.starts, self.ends).sum(axis=1)
-        return occupied
+        if self.scenario.holdings.have_hours and not self.stops:  # a machine may be open while its work pauses
+            return self.busy
+        return self._by_stage(self._open_time(self.starts, self.ends))
 
     @cached_property
     def worked(self) -> Ticks:
@@ -158,18 +189,17 @@ class Metrics:
 
     @cached_property
     def busy(self) -> Ticks:
-        busy: Ticks = self.worked.sum(axis=1)
-        return busy
+        return self._by_stage(self.worked)
 
     @cached_property
     def blocked(self) -> Ticks:
-        blocked: Ticks = self._open_time(self.ends, self.leaves).sum(axis=1)
-        return blocked
+        return self._by_stage(self._open_time(self.ends, self.leaves))
 
     @cached_property
     def setting_up(self) -> Ticks:
-        total: Ticks = self._open_time(*self.setups).sum(axis=1)
-        return total
+        if self.scenario.holdings.have_hours and not self.stops:
+            return self._by_stage(self.setup_times)
+        return self._by_stage(self._open_time(*self.setups))
 
     def share(self, times: Ticks) -> list[float]:
         """Return each stage's time as a share of its machines' open time. Unlimited machines have 0."""

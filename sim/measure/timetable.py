@@ -18,6 +18,7 @@ class _Row(NamedTuple):
     start: int
     end: int
     leaves: int
+    load: int = NEVER  # its number at a stage with ovens, from 1
 
 
 def timetable_rows(metrics: Metrics) -> list[dict[str, Any]]:
@@ -30,6 +31,9 @@ def timetable_rows(metrics: Metrics) -> list[dict[str, Any]]:
         rows = [
             _Row(scenario.jobs[job].name, *own) for job, own in zip(order, columns[list(order)].tolist(), strict=True)
         ]
+        if scenario.stages[stage].is_oven:
+            numbers = {job: number for number, load in enumerate(metrics.loads(stage), start=1) for job in load}
+            rows = [row._replace(load=numbers[job]) for job, row in zip(order, rows, strict=True)]
         dropped = [
             fact for fact in metrics.log.loose if fact.stage == stage and fact.work and fact.entry.job not in names
         ]
@@ -51,7 +55,7 @@ def _of_dropped(fact: Fact) -> _Row:
 def _in_units(scenario: Scenario, stage: int, row: _Row) -> dict[str, Any]:
     spec = scenario.stages[stage]
     time = scenario.time
-    fields = {
+    fields: dict[str, Any] = {
         "stage": spec.name,
         "machine": spec.machine_name(row.machine),
         "job": row.job,
@@ -62,4 +66,7 @@ def _in_units(scenario: Scenario, stage: int, row: _Row) -> dict[str, Any]:
     }
     if scenario.start:
         fields |= {f"{key}_date": scenario.date_text(getattr(row, key)) for key in ("start", "end", "leaves")}
-    return fields | {"setup_start": None if row.setup_start == NEVER else time(row.setup_start)}
+    fields |= {"setup_start": None if row.setup_start == NEVER else time(row.setup_start)}
+    if scenario.ovens:
+        fields |= {"load": None if row.load == NEVER else row.load}
+    return fields

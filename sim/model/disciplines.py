@@ -7,6 +7,7 @@ from functools import partial
 import simpy
 
 from .floor import Process, Settled
+from .loads import Load
 from .stage import Stage, StartOrder
 
 RankOf = Callable[[int], int]  # from a job to the rank, at one instant, of the choice of its machine
@@ -97,8 +98,25 @@ class FirstComeFirstServed:
         self._is_picking = False
         machine = heapq.heappop(self._idle[line])[-1]
         job = heapq.heappop(self._ready[line])[-1]
+        if load := self._stage.open_load(job):
+            _fill(load, self._ready[line])
         self._stage.floor.process(self._free_after(machine, self._stage.operate(machine, [job])))
         self._look()
+
+
+def _fill(load: Load, ready: list[tuple[float, int, int]]) -> None:
+    """Add the jobs of a heap to a load, until one does not fit. Those that it may not mix with are passed over."""
+    passed_over = []
+    while ready:
+        job = ready[0][-1]
+        if not load.may_mix_with(job):
+            passed_over.append(heapq.heappop(ready))
+        elif load.has_room_for(job):
+            load.add(heapq.heappop(ready)[-1])
+        else:
+            break
+    for entry in passed_over:
+        heapq.heappush(ready, entry)
 
 
 class PlaceForAll:

@@ -17,7 +17,7 @@ Process = Generator[simpy.Event, Any, None]
 
 # Plain ints: looking a member up in an enum costs as much as logging it.
 QUEUED, SETUP, SETUP_DONE, STARTED, FINISHED, BLOCKED, UNBLOCKED = map(int, list(Kind)[:7])
-COLLECTING, CONVERTING, RELEASED, BREAKDOWN, OUTAGE, RESUMED, CLOSED, OPENED = map(int, list(Kind)[7:])
+COLLECTING, CONVERTING, RELEASED, BREAKDOWN, OUTAGE, RESUMED, CLOSED, OPENED, AWAITING = map(int, list(Kind)[7:])
 
 
 class Floor(simpy.Environment):

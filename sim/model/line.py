@@ -4,12 +4,13 @@ Nothing here knows when anything will end. Each part waits for events and lets t
 from the solver: only so is agreement with the formula worth something.
 
 At one instant, all that needs no choice happens first. Then buffers give their free places away, and then machines
-pick jobs. Each such choice is made alone, in the order of its rank.
+pick jobs, and then resources go to those that ask for them. Each such choice is made alone, in the order of its rank.
 """
 
 import gc
 
 import numpy as np
+import simpy
 
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.scenario import Scenario
@@ -18,7 +19,10 @@ from ..measure.events import EventLog
 from .buffers import Buffer, FirstFinished, KeptInOrder
 from .disciplines import FirstComeFirstServed, OwnJobsInOrder, PlaceForAll, PoolInOrder
 from .floor import Floor, Process
+from .loads import planned_loads
 from .queues import BatchConverter, Converter, Route
+from .resources import Resources
+from .shared_stage import SharedStage
 from .stage import Stage, StopsOf
 
 
@@ -27,16 +31,21 @@ def execute(
 ) -> EventLog:
     """Run until nothing more happens. A job that got stuck has no further events, which the check reports.
 
-    The schedule must name a machine for every job at every stage with named ones. `holds`, by [stage, job], are a part
-    of the plan: the starts that it puts off to keep a max_lag.
+    The schedule must name a machine for every job at every stage with named ones, and give the ovens' loads. `holds`,
+    by [stage, job], are a part of the plan: the starts that it puts off to keep a max_lag.
     """
     all_holds = [each for each in (holds, scenario.not_before) if each is not None]
     floor = Floor(scenario.resumes_at)
     route = Route()
     in_use = scenario.in_use(schedule)
     floor.process(_release(floor, scenario, schedule.orders[0], route))
+    after_all_picks = _rank_of_a_pick(scenario, len(scenario.stages), 0, 0)
+    resources = Resources(floor, scenario.resources, schedule.sharing.turns, after_all_picks)
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
-        stage = Stage(floor, scenario, index, route, stops_of)
+        if index in scenario.ovens or index in scenario.holdings.stages:
+            stage: Stage = SharedStage(floor, scenario, index, route, stops_of, resources, schedule.orders[index])
+        else:
+            stage = Stage(floor, scenario, index, route, stops_of)
         if all_holds:
             stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist()
         route.add(stage.queue, scenario.visits[index].tolist())
@@ -58,11 +67,22 @@ def execute(
 
 
 def _release(floor: Floor, scenario: Scenario, order: tuple[int, ...], route: Route) -> Process:
-    on_their_way = {each.job for each in scenario.carried}
-    for job in sorted((job for job in order if job not in on_their_way), key=lambda job: scenario.jobs[job].release):
+    held_back = {each.job for each in scenario.carried}
+    for job, predecessors in enumerate(scenario.predecessors):
+        if predecessors:
+            held_back.add(job)
+            awaited = [route.completions.setdefault(each, simpy.Event(floor)) for each in predecessors]
+            floor.process(_release_after(floor, awaited, job, scenario.jobs[job].release, route))
+    for job in sorted((job for job in order if job not in held_back), key=lambda job: scenario.jobs[job].release):
         if scenario.jobs[job].release > floor.now:
             yield floor.timeout(scenario.jobs[job].release - floor.now)
         route.send(job, None)
+
+
+def _release_after(floor: Floor, awaited: list[simpy.Event], job: int, release: int, route: Route) -> Process:
+    yield floor.all_of(awaited)
+    yield from floor.until(release)
+    route.send(job, None)
 
 
 def _converter(floor: Floor, scenario: Scenario, schedule: Schedule, gap: int, route: Route) -> Converter:
@@ -90,22 +110,27 @@ def _buffer(floor: Floor, scenario: Scenario, schedule: Schedule, stage: int) ->
 
 def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int, rank: int) -> None:
     order = schedule.orders[index]
-    jobs = len(scenario.jobs)
-    stages = len(scenario.stages)
     machine_of = None
     if stage.spec.named and schedule.assignment:
         machine_of = schedule.assignment[index]
-
-    def rank_at(position: int) -> int:
-        """Rank a stage's choice behind the buffers', whose ranks are their stages' numbers, and one after those."""
-        return stages + 1 + (rank * jobs + position) * stages + index
-
     if stage.spec.unlimited:
         PlaceForAll(stage)
-    elif scenario.queues == "fifo" and index:
-        FirstComeFirstServed(stage, order, machine_of, rank_at(0))
-    elif stage.spec.named or stage.machines == 1:
-        OwnJobsInOrder(stage, scenario.visitors(index, order), machine_of)
+        return
+    if scenario.comes_freely(index):
+        FirstComeFirstServed(stage, order, machine_of, _rank_of_a_pick(scenario, rank, 0, index))
+        return
+    jobs = scenario.visitors(index, order)
+    if isinstance(stage, SharedStage) and stage.spec.is_oven:
+        stage.loads = planned_loads(scenario, schedule, index)
+        jobs = tuple(stage.loads)
+    if stage.spec.named or stage.machines == 1:
+        OwnJobsInOrder(stage, jobs, machine_of)
     else:
         position_of = {job: position for position, job in enumerate(order)}
-        PoolInOrder(stage, scenario.visitors(index, order), lambda job: rank_at(position_of[job]))
+        PoolInOrder(stage, jobs, lambda job: _rank_of_a_pick(scenario, rank, position_of[job], index))
+
+
+def _rank_of_a_pick(scenario: Scenario, rank: int, position: int, index: int) -> int:
+    """Rank a stage's choice behind the buffers', whose ranks are their stages' numbers, and one after those."""
+    stages = len(scenario.stages)
+    return stages + 1 + (rank * len(scenario.jobs) + position) * stages + index

@@ -112,6 +112,7 @@ class Route:
         self._stops: list[tuple[Stop, Sequence[bool]]] = []
         self._is_for_all: list[bool] = []
         self._next_index: dict[Stop | None, int] = {None: 0}
+        self.completions: dict[int, simpy.Event] = {}  # of the jobs that others wait for
 
     def add(self, stop: Stop, callers: Sequence[bool]) -> None:
         self._stops.append((stop, callers))
@@ -136,3 +137,5 @@ class Route:
     def send(self, job: int, passed: Stop | None) -> None:
         if stop := self.after(job, passed):
             stop.put(job)
+        elif job in self.completions:
+            self.completions[job].succeed()

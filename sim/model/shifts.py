@@ -1,5 +1,7 @@
 """A machine that does not always work: it keeps its calendar, and under chance it has outages and breaks down."""
 
+from collections.abc import Sequence
+
 from ...scenarios.model.calendars import Calendar
 from ..chance.stops import Stops
 from .floor import BREAKDOWN, CLOSED, OPENED, OUTAGE, RESUMED, Floor, Process
@@ -8,7 +10,17 @@ from .floor import BREAKDOWN, CLOSED, OPENED, OUTAGE, RESUMED, Floor, Process
 class Shifts:
     """Lets one machine's work and setups wait for, and pause at, its closures and stops."""
 
-    def __init__(self, floor: Floor, stage: int, machine: int, calendar: Calendar | None, stops: Stops | None) -> None:
+    def __init__(
+        self,
+        floor: Floor,
+        stage: int,
+        machine: int,
+        calendar: Calendar | None,
+        stops: Stops | None,
+        mates: Sequence[int] = (),
+    ) -> None:
+        """Keep a machine's hours. `mates` are the other jobs of a load, which pause with the one that is worked on."""
+        self._mates = mates
         self._floor = floor
         self._stage = stage
         self._machine = machine
@@ -20,8 +32,14 @@ class Shifts:
         return int(self._floor.now)
 
     def until_open(self, for_at_least: int = 0) -> Process:
-        while (closure := self._calendar.next_closure(self._now)) and closure.start < self._now + max(1, for_at_least):
-            yield self._floor.timeout(closure.end - self._now)
+        yield from self._floor.until(self.next_opening(for_at_least))
+
+    def next_opening(self, for_at_least: int) -> int:
+        """Return the first moment from which the machine is open for so long."""
+        moment = self._now
+        while (closure := self._calendar.next_closure(moment)) and closure.start < moment + max(1, for_at_least):
+            moment = closure.end
+        return moment
 
     def until_it_can_start(self, job: int, in_one_span: int) -> Process:
         yield from self.until_open(in_one_span)
@@ -59,6 +77,8 @@ class Shifts:
         return 0
 
     def _stand_still(self, kinds: tuple[int, int], job: int, duration: int) -> Process:
-        self._floor.log(kinds[0], self._stage, job, self._machine)
+        for each in (job, *self._mates):
+            self._floor.log(kinds[0], self._stage, each, self._machine)
         yield self._floor.timeout(duration)
-        self._floor.log(kinds[1], self._stage, job, self._machine)
+        for each in (job, *self._mates):
+            self._floor.log(kinds[1], self._stage, each, self._machine)

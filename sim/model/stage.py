@@ -11,6 +11,7 @@ from ..chance.stops import Stops
 from ..measure.events import NOBODY
 from .buffers import Buffer
 from .floor import BLOCKED, CLOSED, FINISHED, OPENED, SETUP, SETUP_DONE, STARTED, UNBLOCKED, Floor, Process, Settled
+from .loads import Load
 from .queues import Queue, Route
 from .shifts import Shifts
 
@@ -47,7 +48,7 @@ class Stage:
             self.machines = self.spec.machines
         else:
             self.machines = scenario.machines_at(index)
-        self.taken: dict[int, simpy.Process] = {}  # the machines that jobs are on as the line begins, until they leave
+        self.taken: dict[int, simpy.Event] = {}  # the machines that jobs are on as the line begins, until they leave
         self.buffer: Buffer | None = None  # None if there is always room
         self._index = index
         self._jobs = scenario.jobs
@@ -56,10 +57,10 @@ class Stage:
         own_times = scenario.machine_ticks.get(index)
         shared_times = [scenario.ticks[index].tolist()] * self.machines
         self._times: list[list[int]] = shared_times if own_times is None else own_times.tolist()
+        self._stops = [stops_of(index, machine) for machine in range(self.machines)]
         self._shifts: list[Shifts | None] = []
-        for machine in range(self.machines):
+        for machine, stops in enumerate(self._stops):
             calendar = scenario.calendar_of(index, machine)
-            stops = stops_of(index, machine)
             self._shifts.append(Shifts(floor, index, machine, calendar, stops) if calendar or stops else None)
         self.holds: list[int] | None = None  # by job: the plan's earliest starts
         self._families = [self.spec.family_of(machine) for machine in range(self.machines)]
@@ -70,18 +71,31 @@ class Stage:
             yield self.taken[machine]
         yield from self.floor.until(self.spec.idle_since(machine))
 
+    def open_load(self, leader: int) -> Load | None:
+        """Begin a load with a job, for a discipline that fills it. Only an oven has one."""
+        return None
+
     def carry_on(self, carried: Iterable[Carried]) -> None:
         """Take over the jobs that are on their way from this stage as the line begins."""
+        floor = self.floor
+        under_way: dict[int, simpy.Process] = {}  # by machine, since the jobs of a load share their work
+        on_machines: dict[int, list[simpy.Process]] = {}
         for each in carried:
-            process = self.floor.process(self._carry(each))
+            work = None
+            if each.left and each.machine != NO_MACHINE:
+                if each.machine not in under_way:
+                    under_way[each.machine] = floor.process(self._finish(each))
+                work = under_way[each.machine]
+            process = floor.process(self._carry(each, work))
             if each.machine != NO_MACHINE:
-                self.taken[each.machine] = process
+                on_machines.setdefault(each.machine, []).append(process)
+        self.taken = {machine: floor.all_of(processes) for machine, processes in on_machines.items()}
 
-    def _carry(self, carried: Carried) -> Process:
+    def _carry(self, carried: Carried, work: simpy.Process | None) -> Process:
         floor = self.floor
         job = carried.job
-        if carried.left and carried.machine != NO_MACHINE:
-            yield from self._finish(carried)
+        if work:
+            yield work
         else:
             yield from floor.until(carried.end)
         if job == NO_JOB:
@@ -102,7 +116,10 @@ class Stage:
             floor.log(CLOSED, *at)
             yield from floor.until(carried.goes_on)
             floor.log(OPENED, *at)
-        if shifts := self._shifts[carried.machine]:
+        shifts = self._shifts[carried.machine]
+        if carried.calendar:
+            shifts = Shifts(floor, self._index, carried.machine, carried.calendar, self._stops[carried.machine])
+        if shifts:
             yield from shifts.work(NOBODY, carried.left, wears=True)
         else:
             yield floor.timeout(carried.left)
@@ -176,12 +193,17 @@ class Stage:
             yield room
             floor.log(UNBLOCKED, self._index, job, machine)
 
-    def _set_up(self, machine: int, job: int) -> Process:
+    def _change_family(self, machine: int, job: int) -> int:
+        """Note that a machine is set up for a job's family from now on, and return how long that takes."""
         before = self._families[machine]
         self._families[machine] = self._jobs[job].family
-        setup = self.spec.setup
+        if not self.spec.setup or before is None:
+            return 0
+        return self.spec.setup.between(before, self._jobs[job].family)
+
+    def _set_up(self, machine: int, job: int) -> Process:
         shifts = self._shifts[machine]
-        if setup and before is not None and (duration := setup.between(before, self._jobs[job].family)):
+        if duration := self._change_family(machine, job):
             if shifts:
                 yield from shifts.until_open()
             self.floor.log(SETUP, self._index, job, machine)

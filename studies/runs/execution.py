@@ -16,7 +16,7 @@ from ...sim.measure.metrics import Metrics
 from ...sim.model.line import execute
 from ...sim.model.stage import StopsOf
 from ...solver.timing.deadlock import Deadlock
-from ...solver.timing.timetable import Timetable, fully_assigned, timetable
+from ...solver.timing.timetable import Timetable, completed, timetable
 from ...solver.timing.violations import violations
 from .check import first_difference, first_stuck
 
@@ -60,7 +60,7 @@ class Execution:
 
 def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf | None = None) -> Execution:
     """Simulate a schedule, and check it against the formula. Raises Deadlock if some job never finishes."""
-    schedule = fully_assigned(scenario, schedule)
+    schedule = completed(scenario, schedule)
     if scenario.has_past:
         return _after_the_past(scenario, schedule, stops_of)
     holds = holds_of(scenario, schedule)
@@ -75,7 +75,7 @@ def execute_and_check(scenario: Scenario, schedule: Schedule, stops_of: StopsOf 
     else:
         formula = _by_formula(metrics, schedule)
         fault = first_difference(formula, metrics)
-    if not fault and (metrics.stops or scenario.queues == "fifo"):
+    if not fault and (metrics.stops or scenario.queues == "fifo" or scenario.has_sharing):
         fault = first_broken_rule(schedule, metrics, with_outages=stops_of is not None)
     if not fault and holds is not None:
         fault = first_needless_hold(holds, metrics)

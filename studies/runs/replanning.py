@@ -94,7 +94,7 @@ def at_moment(
         line = _with_record(scenario, moment, record, "progress")
         warnings = [*warnings, *assumed]
     with blaming(given.where):
-        plan = fitted(line, given.groups, given.fields.get("assignment"))
+        plan = fitted(line, given.groups, given.fields)
     line = _warned(replace(line, schedule=plan), warnings)
     return line, Before(course, plan, reported=sum(map(len, progress.values())))
 

@@ -12,7 +12,7 @@ from ...scenarios.format.dump import plain_data
 from ...scenarios.model.basics import Number
 from ...scenarios.model.measures import measure
 from ...scenarios.model.misses import Miss
-from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.plans import assignment_data, plan_fields
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ...scenarios.past.whole import after_the_past
@@ -27,7 +27,7 @@ from ...solver.progress import OnProgress, ignore
 from ...solver.search.steadiness import Steadiness
 from ...solver.solve import Options, Solution, Status, solve
 from ...solver.timing.cost import ILLEGAL
-from ...solver.timing.timetable import cost, fully_assigned
+from ...solver.timing.timetable import completed, cost
 from ..chance.planning import ChancePlan, judged, plan_for
 from ..chance.random_line import RandomLine
 from ..workers.executor import Executor
@@ -121,7 +121,7 @@ class Run:
             raise InputError(f"--replication: they count from 1, so give 1 or more, not {replication}")
         uncertainty_of(scenario)
         plan = after_the_past(scenario, plan)
-        execution = RandomLine(scenario, fully_assigned(scenario, plan), seed or 0).execute(replication)
+        execution = RandomLine(scenario, completed(scenario, plan), seed or 0).execute(replication)
         return replace(cls._given(execution, plan, (replication, seed or 0)), lifts=rules_under_chance(scenario))
 
     @classmethod
@@ -234,7 +234,7 @@ class Run:
         plans = {"file_order": self.scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
             plans["earliest_due_date"] = Schedule.constant(
-                scenario.led_by_first(by_due_date(scenario)), len(scenario.stages)
+                scenario.made_possible(by_due_date(scenario)), len(scenario.stages)
             )
         costs = {name: cost(scenario, plan) for name, plan in plans.items()}
         own = self.execution.metrics.objective
@@ -313,7 +313,7 @@ class Run:
         return [
             {
                 "limit": miss.limit,
-                "job": scenario.jobs[miss.job].name,
+                "job": miss.job_name(scenario),
                 "stage": None if miss.stage is None else scenario.stages[miss.stage].name,
                 "by": scenario.time(miss.by),
             }
@@ -338,8 +338,7 @@ class Run:
             "objectives": self.objectives,
             "makespan": execution and {"analytical": analytical, "simulated": self.makespan},
             "verified": self.verified,
-            "schedule": self.schedule and plan_data(scenario, self.schedule),
-            "assignment": self.assignment,
+            **plan_fields(scenario, self.schedule),
             "machines_filled_in": self.machines_filled_in,
             "rules": [lift.to_dict(self.value) for lift in self.lifts],
             "constant_order": constant and {"value": constant.value, "status": constant.status},

@@ -11,7 +11,7 @@ from ...scenarios.errors import InputError
 from ...scenarios.format.dump import plain_data, scenario_data
 from ...scenarios.model.scenario import Scenario
 from ...solver.progress import OnProgress, Progress, ignore
-from ...solver.timing.timetable import fully_assigned
+from ...solver.timing.timetable import completed
 from ..runs.run import RESULT_VERSION
 from .claims import CONFIRMED, MOST_JOBS, PAPER, RECURRENCE, Claim
 from .random_lines import Family, random_line, random_plan
@@ -185,7 +185,7 @@ def _cases(
 ) -> Iterator[Scenario]:
     line = family.line if family else random_line
     if source:
-        yield replace(source, schedule=fully_assigned(source, source.schedule or source.file_order()))
+        yield replace(source, schedule=completed(source, source.schedule or source.file_order()))
     while True:
         if source:
             yield replace(source, schedule=random_plan(chance, source))
