@@ -27,7 +27,7 @@ from .search.problem import QUICK
 from .search.resuming import line_to_search, search_future
 from .search.steadiness import Steadiness
 from .search.table import FLAGS
-from .timing.cost import Goal
+from .timing.cost import ILLEGAL, Goal
 from .timing.timetable import timetable
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
@@ -239,6 +239,8 @@ def _solution(
             best, constant = search_future(scenario, method, budget, start, break_ties, steadiness)
         else:
             best, constant = strategy.search(scenario, method, budget, start, break_ties)
+            if best.cost == ILLEGAL:
+                timetable(scenario, scenario.file_order())  # this says who waits for whom
             audit(scenario, best, constant)
     excess = best.cost.excess
     status = _status(best)

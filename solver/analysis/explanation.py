@@ -20,7 +20,7 @@ from ..progress import OnProgress, ignore
 from ..search.budget import Budget, Meter, Spent
 from ..solve import Options, Solution, budget_for, solve
 from ..timing.determinant import minors
-from ..timing.timetable import Timetable, fully_assigned, timetable
+from ..timing.timetable import Timetable, completed, timetable
 from ..timing.violations import violations
 from .lifted_rules import LiftedRule, lifted_rules
 from .network import Network, Step, critical_path, why_no_slack
@@ -195,7 +195,7 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_prog
     half of the time that is left, and a count of iterations holds for each part.
     """
     if plan:
-        whole = fully_assigned(scenario, plan)
+        whole = completed(scenario, plan)
         table = timetable(scenario, whole)
         value = measure(scenario.objective, scenario, table)
         solution = Solution("given", whole, scenario.value(value), None)

@@ -6,10 +6,19 @@ from dataclasses import dataclass
 
 from ...scenarios.model.measures import ends_by_max_wait
 from ..search.budget import Budget
-from ..search.features import MATRIX, ONE_JOB_A_MACHINE, ONLY_DELAYS, OVERTAKING, Feature, Features, features
+from ..search.features import (
+    BEYOND_ORDERS,
+    MATRIX,
+    ONE_JOB_A_MACHINE,
+    ONLY_DELAYS,
+    OVERTAKING,
+    Feature,
+    Features,
+    features,
+)
 from ..search.problem import Problem
 from ..timing.cost import SUMS, Bound
-from . import matrix, sums, workload
+from . import matrix, sharing, sums, workload
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,12 +31,14 @@ class BoundRule:
     imports: str | None = None  # a library, which is loaded while the clock stands still
 
 
+# Loads and turns are allowed here because these bounds get the `line_to_bound`, or know of them.
+BOUNDED = features(ONE_JOB_A_MACHINE, BEYOND_ORDERS)
 BOUNDS = (
     BoundRule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks, most_stages=4), valid_with=ONLY_DELAYS),
     BoundRule(value=lambda it: matrix.two_stage_bound(it.scenario.ticks), valid_with=ONLY_DELAYS, is_quick=False),
     BoundRule(
-        value=lambda it: workload.stage_bound(it.scenario),
-        valid_with=ONE_JOB_A_MACHINE,
+        value=lambda it: workload.stage_bound(it.line_to_bound),
+        valid_with=BOUNDED,
         suits=lambda it: not it.features <= MATRIX,
     ),
     BoundRule(
@@ -36,39 +47,56 @@ BOUNDS = (
         suits=lambda it: Feature.BUFFERS in it.features,
     ),
     BoundRule(
-        value=lambda it: sums.smith_bound(it.scenario, it.goal.objective), valid_with=ONE_JOB_A_MACHINE, objectives=SUMS
+        value=lambda it: sums.smith_bound(it.line_to_bound, it.goal.objective), valid_with=BOUNDED, objectives=SUMS
     ),
     BoundRule(
-        value=lambda it: sums.matching_bound(it.scenario, it.goal.objective, it.one_order),
-        valid_with=ONE_JOB_A_MACHINE,
+        value=lambda it: sums.matching_bound(it.line_to_bound, it.goal.objective, it.one_order),
+        valid_with=BOUNDED,
         objectives=SUMS,
     ),
     BoundRule(
-        value=lambda it: sums.assignment_bound(it.scenario, it.goal.objective, it.one_order),
-        valid_with=ONE_JOB_A_MACHINE,
+        value=lambda it: sums.assignment_bound(it.line_to_bound, it.goal.objective, it.one_order),
+        valid_with=BOUNDED,
         suits=lambda it: it.jobs <= sums.MOST_JOBS_TO_ASSIGN,
         objectives=SUMS,
         is_quick=False,
         imports="scipy.optimize",
     ),
-    BoundRule(value=lambda it: sums.late_anyway(it.scenario), valid_with=ONE_JOB_A_MACHINE, objectives=("late_jobs",)),
+    BoundRule(value=lambda it: sums.late_anyway(it.line_to_bound), valid_with=BOUNDED, objectives=("late_jobs",)),
     BoundRule(
-        value=lambda it: workload.lateness_bound(it.scenario, [job.due for job in it.scenario.jobs]),
-        valid_with=ONE_JOB_A_MACHINE,
+        value=lambda it: workload.lateness_bound(it.line_to_bound, [job.due for job in it.scenario.jobs]),
+        valid_with=BOUNDED,
         objectives=("max_tardiness",),
     ),
     BoundRule(
-        value=lambda it: sum(workload.least_setup_time(it.scenario, stage) for stage in range(it.stages)),
-        valid_with=ONE_JOB_A_MACHINE,
+        value=lambda it: sum(workload.least_setup_time(it.line_to_bound, stage) for stage in range(it.stages)),
+        valid_with=BOUNDED,
         objectives=("setup_time",),
+    ),
+    BoundRule(
+        value=lambda it: sharing.oven_bound(it.scenario),
+        valid_with=BOUNDED,
+        suits=lambda it: Feature.OVENS in it.features,
+    ),
+    BoundRule(
+        value=lambda it: sharing.resource_bound(it.scenario),
+        valid_with=BOUNDED,
+        suits=lambda it: Feature.RESOURCES in it.features,
+    ),
+    BoundRule(
+        value=lambda it: sharing.shared_smith_bound(it.scenario, it.goal.objective),
+        valid_with=BOUNDED,
+        suits=lambda it: bool(it.features & {Feature.RESOURCES, Feature.LOTS}),
+        objectives=SUMS,
     ),
 )
 
 
 def apply_quick_bounds(problem: Problem) -> None:
     scenario = problem.scenario
-    if scenario.has_deadlines and problem.features <= ONE_JOB_A_MACHINE:
-        problem.raise_bound(Bound(excess=workload.lateness_bound(scenario, [job.deadline for job in scenario.jobs])))
+    if scenario.has_deadlines and problem.features <= BOUNDED:
+        deadlines = [job.deadline for job in scenario.jobs]
+        problem.raise_bound(Bound(excess=workload.lateness_bound(problem.line_to_bound, deadlines)))
     for rule in BOUNDS:
         if rule.is_quick and _applies(rule, problem):
             _apply(rule, problem)

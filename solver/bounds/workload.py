@@ -5,6 +5,7 @@ import numpy as np
 from ...scenarios import limits
 from ...scenarios.model.basics import CANNOT, Ticks
 from ...scenarios.model.calendars import Calendar
+from ...scenarios.model.precedence import after_predecessors
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.stages import Setup
 from ..native.base import HUGE, Array
@@ -22,10 +23,19 @@ def heads_and_tails(scenario: Scenario) -> tuple[Ticks, Ticks]:
     before = np.cumsum(steps, axis=0) - steps
     # A job that must wait for a stage to open might as well be released so much later.
     opens = np.array([min(available for available, _ in stage.starting_states) for stage in scenario.stages])
-    releases = np.maximum([job.release for job in scenario.jobs], opens[:, None] * scenario.visits - before)
+    releases = np.maximum(_earliest_releases(scenario, steps.sum(axis=0)), opens[:, None] * scenario.visits - before)
     if scenario.not_before is not None:
         releases = np.maximum(releases, scenario.not_before - before)
     return before + np.maximum.accumulate(releases, axis=0), steps.sum(axis=0) - before - scenario.ticks
+
+
+def _earliest_releases(scenario: Scenario, own_ways: Ticks) -> list[int]:
+    """Return each job's release, or the moment at which its predecessors could be complete if that is later."""
+    releases = [job.release for job in scenario.jobs]
+    if predecessors := scenario.predecessors:
+        for job in after_predecessors(range(len(releases)), predecessors):
+            releases[job] = max([releases[job], *(releases[each] + int(own_ways[each]) for each in predecessors[job])])
+    return releases
 
 
 def least_setups(setup: Setup, families: set[str]) -> dict[str, int]:

@@ -55,7 +55,7 @@ def _problem(first_stage: dict[str, Any], time: int = 1, in_any_order: bool = Fa
 
 def _core(problem: Problem) -> None:
     Evaluator(problem.scenario, problem.goal, COMPILED)
-    plans.PlanWalker(problem, COMPILED, by_arrival=False, orders=problem.orders, machines=None, stream=random_stream(0))
+    plans.PlanWalker(problem, COMPILED, False, problem.orders, None, problem.sharing, random_stream(0))
 
 
 def _exact(problem: Problem) -> None:

@@ -7,7 +7,7 @@ reaches no shortcut until it has been shown to be valid there.
 from enum import StrEnum
 
 from ...scenarios.model.scenario import Scenario
-from ..timing.cost import Goal
+from ..timing.cost import SUMS, Goal
 from ..timing.layout import passes_within_buffers
 
 
@@ -25,6 +25,8 @@ class Feature(StrEnum):
     DEADLINES = "deadlines"
     CAP = "a cap on another objective"
     CAPS_BEYOND_ONE_SUM = "caps beyond one sum"
+
+    LOTS = "lots"  # only where a sum counts each job once; otherwise they are jobs like any other
 
     POOLS = "parallel machines"
     NAMED_MACHINES = "named machines"
@@ -55,6 +57,12 @@ class Feature(StrEnum):
     PASSING_IN_BUFFERS = "passing within limited buffers"
     FIFO = "fifo queues"
 
+    PRECEDENCE = "precedence"
+    RESOURCES = "resources"
+    TURNS_AT_RESOURCES = "turns at resources"  # under fifo a plan has none to choose
+    OVENS = "ovens"
+    REPEATED_HOLDS = "maximum lags between tied jobs"
+
 
 Features = frozenset[Feature]
 
@@ -72,7 +80,8 @@ BY_DUE_DATES = features(Feature.TARDINESS, Feature.LATE_JOBS, Feature.MAX_TARDIN
 PAPER_IN_ONE_ORDER = features(MATRIX, Feature.MAX_WAIT, Feature.BATCH, Feature.CONVERTER_TABLES)
 PAPER = features(PAPER_IN_ONE_ORDER, Feature.SEVERAL_ORDERS)
 # Here a job's times can depend on jobs behind it in the plan.
-IN_TIME_ORDER = features(Feature.PASSING_IN_BUFFERS, Feature.FIFO)
+TIED = features(Feature.PRECEDENCE, Feature.RESOURCES, Feature.OVENS)
+IN_TIME_ORDER = features(Feature.PASSING_IN_BUFFERS, Feature.FIFO, TIED)
 
 # With these, `fronts.append.append_job` gives a job's completion exactly, and the cost follows from the completions.
 # Its jobs choose their named machines, which is a feature of its own.
@@ -87,7 +96,7 @@ IN_FRONTS = features(
 FROM_THE_PAST = features(Feature.CARRIED_JOBS, Feature.TURNS, Feature.POOLS_WITH_A_PAST)
 
 # These only delay work or forbid plans: under all of them, each operation still takes a machine of its own for its
-# whole time, after the job's operation before. Bounds and relaxations rest on just that. An oven would not belong here.
+# whole time, after the job's operation before. Bounds and relaxations rest on just that. An oven does not belong here.
 ONLY_DELAYS = features(
     *(Feature.MAKESPAN, Feature.FLOW_TIME, BY_DUE_DATES, Feature.SETUP_TIME, LIMITS, Feature.CAPS_BEYOND_ONE_SUM),
     *(
@@ -100,12 +109,14 @@ ONLY_DELAYS = features(
     ),
     *(Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS),
     *(Feature.BATCH, Feature.ROLLING, Feature.PASSING, Feature.CONVERTER_TABLES, Feature.LAGS_BESIDE_CONVERTERS),
-    FROM_THE_PAST,
+    *(FROM_THE_PAST, Feature.LOTS, Feature.PRECEDENCE, Feature.RESOURCES),
 )
 # With these, jobs can also get past each other. Without them, all take one machine a stage in one order.
-OVERTAKING = features(Feature.POOLS, Feature.SEVERAL_ORDERS, IN_TIME_ORDER)
+OVERTAKING = features(Feature.POOLS, Feature.SEVERAL_ORDERS, Feature.PASSING_IN_BUFFERS, Feature.FIFO)
 UNEVEN = features(Feature.SKIPS, Feature.NAMED_MACHINES, Feature.UNLIMITED_MACHINES)
 ONE_JOB_A_MACHINE = features(ONLY_DELAYS, OVERTAKING, UNEVEN)
+# With these, orders and machines do not say all that a plan can choose.
+BEYOND_ORDERS = features(Feature.TURNS_AT_RESOURCES, Feature.OVENS, Feature.REPEATED_HOLDS)
 
 
 def has_lags_beside_converters(scenario: Scenario) -> bool:
@@ -116,7 +127,11 @@ def has_lags_beside_converters(scenario: Scenario) -> bool:
 
 def features_of(scenario: Scenario, goal: Goal, one_order: bool) -> Features:
     converters = scenario.placed_converters.values()
+    objectives = {goal.objective, *dict(goal.caps)}
     present = {
+        Feature.LOTS: scenario.has_lots and bool(objectives & {*SUMS, "late_jobs"}),
+        Feature.TURNS_AT_RESOURCES: Feature.RESOURCES in scenario.extensions and scenario.queues != "fifo",
+        Feature.REPEATED_HOLDS: Feature.MAX_LAGS in scenario.extensions and not TIED.isdisjoint(scenario.extensions),
         Feature.MAX_WAIT: scenario.max_wait is not None,
         Feature.CAP: bool(goal.caps),
         Feature.CAPS_BEYOND_ONE_SUM: not goal.has_simple_caps,

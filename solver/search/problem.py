@@ -9,7 +9,7 @@ import numpy as np
 
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.scenario import Scenario
-from ...scenarios.model.schedule import Schedule
+from ...scenarios.model.schedule import NO_SHARING, Schedule, Sharing
 from ...scenarios.past.handover import ANYWHERE, BEHIND
 from ..native.kernels import PYTHON, Runner
 from ..timing.cost import ILLEGAL, Bound, Cost, Goal
@@ -17,6 +17,7 @@ from ..timing.determinant import makespan
 from ..timing.evaluator import KERNEL, Evaluator, runner_for
 from ..timing.timetable import by_determinants, timetable
 from .budget import Budget
+from .equivalents import without_ovens
 from .features import MATRIX, features_of
 from .outcome import Outcome
 from .tuning import CELLS, JOBS, USUAL_OFFERS
@@ -54,6 +55,8 @@ class Problem:
         self._last_evaluator: Evaluator | None = None
         self.orders: Ticks = np.broadcast_to(np.arange(self.jobs), (self.stages, self.jobs))
         self.machines: Ticks | None = None  # [stage, job], on a line with named ones
+        self.sharing = NO_SHARING
+        self._last_sharing = NO_SHARING
         self._least_value = scenario.least_values.get(goal.objective, 0)
         self.cost = ILLEGAL
         self.bound = Bound(value=self._least_value)
@@ -73,7 +76,15 @@ class Problem:
             schedule = Schedule.from_array(self.orders)
         else:
             schedule = Schedule.constant(self.orders[0], self.stages)
-        return Outcome(schedule.assigning(self.machines), self.cost, self.bound, proving_jobs=self.proving_jobs)
+        schedule = schedule.assigning(self.machines).with_sharing(self.sharing)
+        return Outcome(schedule, self.cost, self.bound, proving_jobs=self.proving_jobs)
+
+    @cached_property
+    def line_to_bound(self) -> Scenario:
+        """The line as bounds see it that need one job on a machine at a time."""
+        if self.scenario.ovens:
+            return without_ovens(self.scenario)
+        return self.scenario
 
     @cached_property
     def usual_makespan(self) -> int:
@@ -100,16 +111,22 @@ class Problem:
         with self._lock:
             return self.orders, self.cost
 
-    def offer(self, orders: Ticks, machines: Ticks | None = None, *, on_a_tie: bool = False) -> bool:
+    def offer(
+        self, orders: Ticks, machines: Ticks | None = None, sharing: Sharing = NO_SHARING, *, on_a_tie: bool = False
+    ) -> bool:
         """Keep an order for each stage, or one for all, if it is legal and the best so far. True if it was kept.
 
         Jobs for which `machines` names none take the one on which they end first. The `first` jobs are put first.
+        In a single order, jobs are also put behind those that they are after.
         """
-        orders = self.scenario.led_by_first(orders)
+        if orders.ndim == 1:
+            orders = self.scenario.made_possible(orders)
+        else:
+            orders = self.scenario.led_by_first(orders)
         with self._lock:
-            if self._is_the_best(orders, machines):
+            if sharing == self.sharing and self._is_the_best(orders, machines):
                 return on_a_tie
-            cost = self.cost_of(orders, machines)
+            cost = self.cost_of(orders, machines, sharing)
             cost = cost._replace(value=max(cost.value, self._least_value))
             is_kept = cost < self.cost or (on_a_tie and cost == self.cost)
             if is_kept:
@@ -118,6 +135,7 @@ class Problem:
                 self.machines = None
                 if self._last_evaluator:
                     self.machines = self._last_evaluator.assignment
+                    self.sharing = self._last_sharing
             return is_kept
 
     def _is_the_best(self, orders: Ticks, machines: Ticks | None) -> bool:
@@ -127,7 +145,7 @@ class Problem:
 
     def take_from(self, other: Problem | Schedule, *, on_a_tie: bool = False) -> bool:
         """Offer a schedule, or another problem's best."""
-        return self.offer(np.array(other.orders), other.machines, on_a_tie=on_a_tie)
+        return self.offer(np.array(other.orders), other.machines, other.sharing, on_a_tie=on_a_tie)
 
     def raise_bound(self, bound: Bound) -> None:
         with self._lock:
@@ -145,7 +163,7 @@ class Problem:
             self.raise_bound(Bound(*self.cost))
             self.bound = Bound(*self.cost)
 
-    def cost_of(self, orders: Ticks, machines: Ticks | None = None) -> Cost:
+    def cost_of(self, orders: Ticks, machines: Ticks | None = None, sharing: Sharing = NO_SHARING) -> Cost:
         """Return a plan's cost: ILLEGAL unless each order has every job once, and the line can make the changes."""
         is_constant = orders.ndim == 1 or (orders == orders[0]).all()
         if is_constant:
@@ -158,7 +176,8 @@ class Problem:
         may_roll = self._may_roll and (self._has_fixtures or not is_constant)
         if scenario.extensions or may_roll:
             with self._lock:
-                return self._evaluator(orders, machines)
+                cost, self._last_sharing = self._evaluator.completed(orders, machines, sharing)
+                return cost
         # Formula (7) needs no compiler.
         if is_constant:
             schedule = Schedule.constant(orders, self.stages)

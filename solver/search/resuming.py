@@ -13,7 +13,7 @@ from ...scenarios.past.turns import ahead_of_now, in_one_order, led_by_first, wi
 from ...scenarios.past.whole import whole_plan
 from ..audit import audit
 from ..timing.cost import ILLEGAL, Bound, Cost
-from ..timing.timetable import cost, fully_assigned, timetable
+from ..timing.timetable import completed, cost, timetable
 from . import strategy
 from .budget import Budget
 from .outcome import Outcome
@@ -57,7 +57,7 @@ def line_to_search(future: Future, plan: Schedule) -> tuple[Scenario, Schedule]:
     most = future.line.max_reorders
     if (most is not None and line.reorders(followed) > most) or cost(line, followed) == ILLEGAL:
         followed = led_by_first(future, in_one_order(future, plan))
-    return with_turns(future, followed), fully_assigned(line, followed)
+    return with_turns(future, followed), completed(line, followed)
 
 
 def _with_lags_to_keep(

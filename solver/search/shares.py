@@ -13,7 +13,7 @@ from ..methods.improve.reinsertion.search import is_accelerated, is_estimated_ex
 from ..timing.cost import SUMS
 from . import tuning
 from .budget import Budget
-from .features import FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
+from .features import BEYOND_ORDERS, FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
 from .problem import QUICK, Problem
 from .tuning import CELLS, COOLING, HEATS, ITERATIONS, JOBS, SHARE, Heat
 
@@ -22,7 +22,7 @@ ANNEALING_FLAGS = {"auto", "beam", "exact", "graph", "annealing"}
 _BEYOND_VECTORS = features(
     *(IN_TIME_ORDER, Feature.NAMED_MACHINES, Feature.PASSING, Feature.LAGS_BESIDE_CONVERTERS, Feature.HOLDS),
     *(Feature.LATE_JOBS, Feature.MAX_TARDINESS, Feature.SETUP_TIME, Feature.CAPS_BEYOND_ONE_SUM),
-    *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS, FROM_THE_PAST),
+    *(Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS, FROM_THE_PAST, Feature.LOTS),
 )
 _BEYOND_ARRIVALS = features(UNEVEN, Feature.CALENDARS, Feature.MIN_LAGS, Feature.MAX_LAGS, Feature.FIRST_JOBS)
 _PAPER_WITH_TIES = features(PAPER, Feature.TARDINESS, Feature.CAP)
@@ -269,6 +269,8 @@ def budget_for_insertion(problem: Problem, budget: Budget) -> Budget:
 
 def budget_for_plans(problem: Problem, budget: Budget) -> Budget:
     may_be_proved = problem.jobs <= JOBS.plans or may_be_proved_by_prefixes(problem) or problem.method == "exact"
+    if problem.jobs <= JOBS.plans and problem.features & BEYOND_ORDERS:  # no exact search comes after
+        return with_an_end(budget).part(iterations=_enough_for_plans(problem))
     if may_be_proved and problem.method != QUICK:
         return with_an_end(budget).part(SHARE.plans_before_a_proof, _enough_for_plans(problem))
     return with_an_end(budget)
@@ -322,7 +324,8 @@ def is_modelled(problem: Problem, budget: Budget) -> bool:
     seconds = min(budget.seconds_left, budget.iterations_left / COOLING.iterations_a_second)
     is_hurried = seconds < tuning.LEAST_SECONDS_FOR_A_LARGE_MODEL
     most_jobs = JOBS.likely_model if is_hurried else JOBS.model
-    return problem.jobs <= most_jobs and problem.cells <= CELLS.model and not problem.is_tiny
+    is_enumerated = problem.is_tiny and not problem.features & BEYOND_ORDERS
+    return problem.jobs <= most_jobs and problem.cells <= CELLS.model and not is_enumerated
 
 
 def budget_for_the_model(problem: Problem, budget: Budget) -> Budget:

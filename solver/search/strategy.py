@@ -159,5 +159,5 @@ def _drop_idle_changes(problem: Problem) -> None:
                     same = (orders == orders[dropped]).all(axis=1)
                     run = np.cumsum(~same)
                     merged = np.where((same & (run == run[dropped]))[:, None], orders[kept], orders)
-                    if problem.offer(merged, problem.machines, on_a_tie=True):
+                    if problem.offer(merged, problem.machines, problem.sharing, on_a_tie=True):
                         break

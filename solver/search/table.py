@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from ...scenarios.model.scenario import Scenario
-from ..bounds.table import apply_quick_bounds, apply_slow_bounds
+from ..bounds.table import BOUNDED, apply_quick_bounds, apply_slow_bounds
 from ..methods.construct import bare_matrix, dispatching, insertion
 from ..methods.construct.forward import search as forward
 from ..methods.exact import cuts, exhaustive, orders, prefixes, tour
@@ -140,7 +140,7 @@ METHODS = (
         kernels=_exact_kernels,
         opening=_prove_quickly,
     ),
-    Method(name="slow bounds", handles=ONE_JOB_A_MACHINE, flags=_IMPROVING, opening=apply_slow_bounds),
+    Method(name="slow bounds", handles=BOUNDED, flags=_IMPROVING, opening=apply_slow_bounds),
     Method(
         name="forward beam",
         handles=forward.HANDLES,

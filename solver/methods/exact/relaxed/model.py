@@ -8,6 +8,7 @@ pauses in setups, and what a converter takes beyond its least time. Importing th
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolver, Domain, IntervalVar, IntVar, LinearExpr, LinearExprT
@@ -16,6 +17,7 @@ from .....scenarios.model.basics import CANNOT, UNASSIGNED, Ticks
 from .....scenarios.model.calendars import Calendar
 from .....scenarios.model.measures import summed_terms
 from .....scenarios.model.scenario import Objective
+from .....scenarios.model.schedule import NO_SHARING, Sharing
 from .....scenarios.past.handover import ANYWHERE
 from ....search.problem import Problem
 from ....timing.cost import latest_ends
@@ -32,6 +34,14 @@ class Operation:
 
 
 Precedences = dict[tuple[int, int], IntVar]  # for two jobs, whether the first is before the second in an order
+
+
+class Plan(NamedTuple):
+    """A solution, as a problem takes it."""
+
+    orders: Ticks
+    machines: Ticks
+    sharing: Sharing = NO_SHARING
 
 
 class Model:
@@ -77,44 +87,61 @@ class Model:
             length = model.new_int_var(int(scenario.ticks[stage, job]), self._horizon, "")
             on_any.append(model.new_interval_var(operation.start, length, operation.end, ""))
             for machine in able:
-                on_each[machine].append(self._add_work(stage, machine, operation, length, int(times[machine, job])))
+                on_each[machine].append(self._add_work(stage, machine, job, operation, length))
+        if not spec.is_oven:
+            self._add_one_at_a_time(stage, on_any, on_each)
+        return operations
+
+    def _add_one_at_a_time(self, stage: int, on_any: list[IntervalVar], on_each: list[list[IntervalVar]]) -> None:
+        """Let no machine of a stage have two jobs at once. `on_each` has the jobs' intervals by named machine."""
+        model = self.model
+        spec = self._scenario.stages[stage]
         # Named machines need no limit on all together. It sharpens a bound on the makespan, and only slows others.
         if spec.is_pool or (len(spec.named) > 1 and self._problem.goal.objective == "makespan"):
             taken = [model.new_fixed_size_interval_var(0, each.available, "") for each in spec.states]
-            machines = scenario.machines_at(stage)
+            machines = self._scenario.machines_at(stage)
             model.add_cumulative([*on_any, *taken], [1] * (len(on_any) + len(taken)), machines)
         if not spec.is_pool and not spec.unlimited:
             for intervals in on_each:
                 model.add_no_overlap(intervals)
-        return operations
 
-    def _add_work(self, stage: int, machine: int, operation: Operation, length: IntVar, time: int) -> IntervalVar:
+    def _add_work(self, stage: int, machine: int, job: int, operation: Operation, length: IntVar) -> IntervalVar:
         """Say when an operation can start on a machine, and how long it then takes. Returns its interval there."""
+        scenario = self._scenario
         model = self.model
-        spec = self._scenario.stages[stage]
+        spec = scenario.stages[stage]
         takes = operation.machines[machine]
         if spec.named:
             available = spec.available_of(machine)
+            time = int(scenario.machine_ticks[stage][machine, job])
         else:
             available = min(when for when, _ in spec.starting_states)
+            time = int(scenario.ticks[stage, job])
         model.add(operation.start >= available).only_enforce_if(takes)
-        calendar = self._scenario.calendar_of(stage, machine)
+        calendar = scenario.holdings.calendar(stage, machine, job)
+        self._add_length(operation.start, length, takes, time, calendar, spec.resumable)
         if calendar is None:
-            model.add(length == time).only_enforce_if(takes)
             return model.new_optional_fixed_size_interval_var(operation.start, time, takes, "")
+        return model.new_optional_interval_var(operation.start, length, operation.end, takes, "")
+
+    def _add_length(
+        self, start: IntVar, length: IntVar, applies: IntVar, time: int, calendar: Calendar | None, may_pause: bool
+    ) -> None:
+        """Where this `applies`, let some work start at an open moment, and take its time with its pauses."""
+        model = self.model
+        if calendar is None:
+            model.add(length == time).only_enforce_if(applies)
+            return
         until = self._known_until(calendar)
         is_later = model.new_bool_var("")
-        model.add(operation.start >= until).only_enforce_if(is_later)
-        model.add(length >= time).only_enforce_if(takes)
+        model.add(start >= until).only_enforce_if(is_later)
+        model.add(length >= time).only_enforce_if(applies)
         cases = [is_later]
-        for with_pauses, starts in starts_by_length(calendar, time, spec.resumable, until).items():
+        for with_pauses, starts in starts_by_length(calendar, time, may_pause, until).items():
             cases.append(model.new_bool_var(""))
-            model.add_linear_expression_in_domain(operation.start, Domain.from_intervals(starts)).only_enforce_if(
-                cases[-1]
-            )
+            model.add_linear_expression_in_domain(start, Domain.from_intervals(starts)).only_enforce_if(cases[-1])
             model.add(length == with_pauses).only_enforce_if(cases[-1])
-        model.add(sum(cases) == takes)
-        return model.new_optional_interval_var(operation.start, length, operation.end, takes, "")
+        model.add(sum(cases) == applies)
 
     def _known_until(self, calendar: Calendar) -> int:
         """Return how far the model follows a calendar: well beyond the end of a usual plan."""
@@ -215,6 +242,8 @@ class Model:
                     model.add(second.start >= first.start).only_enforce_if(is_so)
                     continue
                 is_apart = second.start >= first.end + int(changeovers[families[early], families[late]])
+                if spec.is_oven:
+                    is_apart = second.start >= first.start
                 for machine in first.machines.keys() & second.machines.keys():
                     model.add(is_apart).only_enforce_if(is_so, first.machines[machine], second.machines[machine])
         if spec.is_pool and spec.states:  # its machines are set up for different families
@@ -230,6 +259,8 @@ class Model:
         model = self.model
         route = np.flatnonzero(scenario.visits[:, job]).tolist()
         model.add(self._operations[route[0]][job].start >= scenario.jobs[job].release)
+        for earlier in set(scenario.predecessors[job] if scenario.predecessors else ()) & set(self._jobs):
+            model.add(self._operations[route[0]][job].start >= self._completion(earlier))
         model.add(self._completion(job) <= min(self._horizon, int(latest_ends(scenario, self._problem.goal)[job])))
         for stage in route:
             start = self._operations[stage][job].start
@@ -281,17 +312,22 @@ class Model:
                 elif scenario.jobs[job].due is not None:
                     model.add(worst >= self._completion(job) - since[job])
             return worst
-        terms = []
+        terms: dict[int, IntVar] = {}  # a job that is split has one, under its last lot
         for job in self._jobs:
+            spec = scenario.jobs[job]
+            last = scenario.wholes[spec.whole_name][-1]
+            if last not in terms and objective == "late_jobs":
+                terms[last] = model.new_bool_var("")
+            elif last not in terms:
+                least = max(0, spec.other_lots_end - since[last]) if spec.other_lots_end else 0
+                terms[last] = model.new_int_var(least, max(least, self._horizon - since[last]), "")
             if objective == "late_jobs":
-                terms.append(model.new_bool_var(""))
-                model.add(self._completion(job) <= since[job]).only_enforce_if(~terms[-1])
+                model.add(self._completion(job) <= since[last]).only_enforce_if(~terms[last])
             else:
-                terms.append(model.new_int_var(0, max(0, self._horizon - since[job]), ""))
-                model.add(terms[-1] >= self._completion(job) - since[job])
-        return LinearExpr.weighted_sum(terms, [weights[job] for job in self._jobs])
+                model.add(terms[last] >= self._completion(job) - since[last])
+        return LinearExpr.weighted_sum(list(terms.values()), [weights[last] for last in terms])
 
-    def plan(self, solver: CpSolver) -> tuple[Ticks, Ticks]:
+    def plan(self, solver: CpSolver) -> Plan:
         """Return the orders and the machines in a solution for all jobs. The line may take longer with them."""
         scenario = self._scenario
         orders = np.empty_like(scenario.ticks)
@@ -307,5 +343,5 @@ class Model:
                 behind = [other if solver.value(is_before) else one for (one, other), is_before in order.items()]
                 orders[stage] = np.argsort(np.bincount(np.array(behind, int), minlength=len(spans)), kind="stable")
         if scenario.queues == "fifo":
-            return orders[0], machines
-        return orders, machines
+            orders[:] = orders[0]
+        return Plan(orders, machines)

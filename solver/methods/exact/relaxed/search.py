@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .....scenarios.model.basics import Ticks
-from .....scenarios.model.measures import summed_terms, value_of
+from .....scenarios.model.measures import summed_terms, value_of, whole_completions
+from .....scenarios.model.schedule import Sharing
 from ....search.budget import Budget
-from ....search.features import BY_DUE_DATES, ONE_JOB_A_MACHINE, Feature
+from ....search.features import BEYOND_ORDERS, BY_DUE_DATES, ONE_JOB_A_MACHINE, TIED, Feature, features
 from ....search.problem import Problem
 from ....search.tuning import JOBS
 from ....timing.cost import Bound
 from ....timing.timetable import timetable
 
-HANDLES = ONE_JOB_A_MACHINE - {Feature.SETUP_TIME}
+HANDLES = features(ONE_JOB_A_MACHINE, BEYOND_ORDERS) - {Feature.SETUP_TIME}
 _EXACT_IN_THE_SOLVER = 2**50  # it reports its bound as a float
 _ITERATIONS_A_UNIT_OF_WORK = 4000  # of its "deterministic time"
 _SUBSOLVERS = "no_lp", "quick_restart_no_lp", "default_lp", "core"  # one for each thread
@@ -29,7 +30,7 @@ _PATIENCE = 4  # jobs that are added in a row without a higher bound
 class Answer(NamedTuple):
     bound: int  # no plan that keeps the limits has a lower value
     is_complete: bool  # or else the budget ran out
-    plan: tuple[Ticks, Ticks] | None = None
+    plan: tuple[Ticks, Ticks, Sharing] | None = None
 
 
 def _most_value(problem: Problem) -> int:
@@ -43,7 +44,7 @@ def _can_begin(problem: Problem, budget: Budget) -> bool:
     if problem.proved or problem.bound.excess or budget.spent or _most_value(problem) >= _EXACT_IN_THE_SOLVER:
         return False
     with budget.effort.standing_still():
-        importlib.import_module(".model", __package__)
+        importlib.import_module(".sharing", __package__)
     return True
 
 
@@ -52,10 +53,12 @@ def least_value(problem: Problem, jobs: Sequence[int], least: int, to_beat: int,
     from ortools.sat.python import cp_model
 
     from .model import Model
+    from .sharing import SharingModel
 
     if least >= to_beat or budget.spent:
         return Answer(least, is_complete=least >= to_beat)
-    model = Model(problem, jobs, least, to_beat - 1)
+    kind = SharingModel if problem.features & TIED else Model
+    model = kind(problem, jobs, least, to_beat - 1)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = budget.threads
     solver.parameters.linearization_level = 0  # linear relaxations make these proofs several times slower
@@ -136,7 +139,7 @@ def bound_by_few_jobs(problem: Problem, budget: Budget) -> None:
 def _suspects(problem: Problem) -> list[int]:
     """Return the jobs that cost most, and then those due at about the same time; none if they cost too little."""
     scenario = problem.scenario
-    completions = timetable(scenario, problem.outcome.schedule).completions
+    completions = whole_completions(scenario, timetable(scenario, problem.outcome.schedule).completions)
     dues, weights = map(np.array, summed_terms("tardiness", scenario))
     costs = weights * (completions - dues).clip(0)
     worst = np.argsort(-costs, kind="stable")[: min(_MOST_LATE_JOBS_AT_FIRST, np.count_nonzero(costs))]
@@ -145,7 +148,7 @@ def _suspects(problem: Problem) -> list[int]:
     distances = np.abs(dues[:, None] - dues[worst]).min(axis=1)
     nearest = [job for job in np.argsort(distances, kind="stable").tolist() if weights[job]]
     suspects = list(dict.fromkeys([*worst.tolist(), *nearest]))[: min(_MOST_FEW_JOBS, problem.jobs - 1)]
-    own_value = value_of(problem.goal.objective, scenario.with_jobs(suspects), completions[suspects])
+    own_value = value_of(problem.goal.objective, scenario.with_jobs(sorted(suspects)), completions[sorted(suspects)])
     if own_value > problem.bound.value:
         return suspects
     return []

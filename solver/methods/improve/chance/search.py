@@ -24,7 +24,7 @@ from ....timing.cost import SUMS, Goal, latest_ends
 from ....timing.layout import floor_of, needs_time_order, times_in_a_row
 from ....timing.timetable import timetable
 from ..plans.kernel import CURRENT
-from ..plans.search import floor_with_plan, moves_on
+from ..plans.search import floor_with_plan, moves_on, stored_plan
 from .aim import SHARE_BELOW_P90, Aim
 from .kernel import Race, RaceState, SampleVectors, anneal_for_chance
 
@@ -132,7 +132,7 @@ class ChanceWalker:
         stages, jobs = scenario.ticks.shape
         floor = floor_of(sampled.slowest, sampled.goal)
         np.asarray(floor.jobs)["latest_end"] = latest_ends(scenario, sampled.goal)  # as with the fixed times
-        floor, kept = floor_with_plan(floor, scenario, np.array(start.orders), start.machines)
+        floor, kept = floor_with_plan(floor, scenario, np.array(start.orders), start.machines, start.sharing)
         cuts = [*(gap + 1 for gap in scenario.placed_converters), stages]
         moves = moves_on(scenario, cuts, min(len(scenario.first), jobs - 1), with_machines=True, stream=stream)
         floor = runner.prepared(floor)
@@ -163,9 +163,8 @@ class ChanceWalker:
 
     @property
     def schedule(self) -> Schedule:
-        return Schedule.from_array(np.array(self._kept.orders[CURRENT])).assigning(
-            np.array(self._kept.machines[CURRENT])
-        )
+        orders, machines, sharing = stored_plan(self._sampled.fixed, self._kept, CURRENT)
+        return Schedule.from_array(orders).assigning(machines).with_sharing(sharing)
 
     def values(self, samples: int) -> Array:
         """Return the current plan's values in so many samples, on which the walk then goes on."""

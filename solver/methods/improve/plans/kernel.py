@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ....native.base import HUGE, accepts, copy, inline_kernel, kernel
+from ....timing.converters import same_order
 from ....timing.evaluator import evaluate
 from ....timing.floor import NAMED, NONE, TARDINESS, UNLIMITED, Floor
 from ....timing.measures import measure
@@ -39,6 +40,8 @@ class Kept(NamedTuple):
 
     orders: list[list[list[int]]]  # [(CURRENT, BEST), stage, position]
     machines: list[list[list[int]]]  # [(CURRENT, BEST), stage, job]: the numbers of named machines
+    loads: list[list[list[int]]]  # [(CURRENT, BEST), stage, job], on a line with ovens or resources
+    turns: list[list[int]]  # [(CURRENT, BEST)]: as `Shared.turns`
 
 
 @kernel
@@ -109,12 +112,30 @@ def is_unchanged(floor: Floor, kept: Kept, first: int, stop: int, with_machines:
             for job in range(len(order)):
                 if floor.operations[stage][job].planned != kept.machines[CURRENT][stage][job]:
                     return False
-    return True
+    return _has_its_sharing(floor, kept)
+
+
+@inline_kernel
+def _has_its_sharing(floor: Floor, kept: Kept) -> bool:
+    """Whether the floor has the current plan's loads and turns."""
+    shared = floor.shared
+    for stage in range(len(shared.tasks)):
+        if floor.stages[stage].capacity:
+            for job in range(len(floor.jobs)):
+                if shared.tasks[stage][job].load != kept.loads[CURRENT][stage][job]:
+                    return False
+    return floor.state[0].is_fifo != 0 or same_order(shared.turns, kept.turns[CURRENT], len(shared.turns))
 
 
 @inline_kernel
 def keep(floor: Floor, kept: Kept, which: int, first: int, stop: int) -> None:
-    """Store some stages of the plan that has just been run, with the machines that its jobs took."""
+    """Store some stages of the plan that has just been run, with the machines, loads and turns that came about."""
+    shared = floor.shared
+    copy(shared.served, kept.turns[which], len(shared.served))
+    for index in range(len(shared.tasks)):
+        if floor.stages[index].capacity:
+            for job in range(len(floor.jobs)):
+                kept.loads[which][index][job] = shared.tasks[index][job].leader
     for index in range(first, stop):
         stage = floor.stages[index]
         machines = kept.machines[which][index]
@@ -129,6 +150,14 @@ def keep(floor: Floor, kept: Kept, which: int, first: int, stop: int) -> None:
 
 @inline_kernel
 def restore(floor: Floor, kept: Kept, which: int, first: int, stop: int, with_machines: bool) -> None:
+    """Put some stages of a stored plan on the floor, and all its loads. Its turns come only with its machines."""
+    shared = floor.shared
+    if with_machines and not floor.state[0].is_fifo:
+        copy(kept.turns[which], shared.turns, len(shared.turns))
+    for stage in range(len(shared.tasks)):
+        if floor.stages[stage].capacity:
+            for job in range(len(floor.jobs)):
+                shared.tasks[stage][job].load = kept.loads[which][stage][job]
     for stage in range(first, stop):
         copy(kept.orders[which][stage], floor.orders[stage], len(floor.jobs))
         if with_machines and floor.stages[stage].kind == NAMED:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from .....scenarios.model.basics import CANNOT
 from ....native.base import inline_kernel, kernel, move, random_below
 from ....timing.floor import NAMED, NONE, Floor
+from .sharing import change_sharing, drop_turns, exchange_shares, has_sharing, share_anew
 
 # In percent: of all moves, of those that shift jobs, and of those that also may change machines.
 _PERCENT_MACHINES, _PERCENT_SWAPS, _PERCENT_WHOLE_WAY = 30, 30, 35
 _PERCENT_FAR, _PERCENT_KIN, _PERCENT_BLOCKS = 15, 25, 15
-_PERCENT_NEW_MACHINES, _PERCENT_RESCUES = 50, 60
+_PERCENT_NEW_MACHINES, _PERCENT_RESCUES, PERCENT_SHARING = 50, 60, 30
 _NEAR, _LONGEST_BLOCK = 10, 5
 
 
@@ -32,6 +33,9 @@ class Moves(NamedTuple):
 def change(floor: Floor, moves: Moves) -> tuple[int, int]:
     """Make a move. Returns the span of stages that it may have changed."""
     stream = moves.stream
+    if has_sharing(floor) and chance(stream, PERCENT_SHARING):
+        change_sharing(floor, stream)
+        return 0, 0
     if len(moves.named) and chance(stream, _PERCENT_MACHINES):
         stage = moves.named[random_below(stream, len(moves.named))]
         _change_machine(floor, moves, stage)
@@ -44,6 +48,8 @@ def change(floor: Floor, moves: Moves) -> tuple[int, int]:
         source, target = rescue(floor, moves, order, source, target)
     anchor = order[target]
     if chance(stream, _PERCENT_SWAPS):
+        if has_sharing(floor):
+            exchange_shares(floor, stream, (first, stop), order[source], anchor)
         _swap(floor, (first, stop), order[source], anchor, chance(stream, 100 - _PERCENT_NEW_MACHINES // 2))
         return first, stop
     size = 1
@@ -52,7 +58,7 @@ def change(floor: Floor, moves: Moves) -> tuple[int, int]:
     chooses_anew = chance(stream, _PERCENT_NEW_MACHINES)
     for _ in range(size):  # the next of the block has moved up to the source
         job = order[source]
-        put_beside(floor, (first, stop), job, anchor, source < target, chooses_anew)
+        put_beside(floor, stream, (first, stop), job, anchor, source < target, chooses_anew)
         anchor = job
     return first, stop
 
@@ -137,7 +143,9 @@ def position_of(order: list[int], job: int) -> int:
 
 
 @inline_kernel
-def put_beside(floor: Floor, span: tuple[int, int], job: int, anchor: int, is_behind: bool, chooses_anew: bool) -> None:
+def put_beside(
+    floor: Floor, stream: list[int], span: tuple[int, int], job: int, anchor: int, is_behind: bool, chooses_anew: bool
+) -> None:
     for stage in range(span[0], span[1]):
         order = floor.orders[stage]
         source = position_of(order, job)
@@ -148,6 +156,8 @@ def put_beside(floor: Floor, span: tuple[int, int], job: int, anchor: int, is_be
             move(order, source, target)
         if chooses_anew:
             floor.operations[stage][job].planned = NONE
+    if has_sharing(floor):
+        share_anew(floor, stream, span, job, anchor)
 
 
 @inline_kernel
@@ -168,6 +178,8 @@ def _change_machine(floor: Floor, moves: Moves, stage: int) -> None:
     order = floor.orders[stage]
     position = random_below(moves.stream, len(order))
     job = order[position]
+    if has_sharing(floor):
+        drop_turns(floor, moves.stream, job, job)
     if chance(moves.stream, 50):
         _exchange_machines(floor, stage, job, order[random_target(floor, moves, order, position, is_whole_way=False)])
     else:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .....scenarios.model.basics import Mask, Ticks
-from .....scenarios.model.schedule import Schedule
+from .....scenarios.model.schedule import Schedule, Sharing
 from ....native.base import Array
 from ....native.kernels import Runner
 from ....native.records import table_of
@@ -35,10 +35,10 @@ class Nearby:
 
 class SteadyWalker(PlanWalker):
     def __init__(
-        self, problem: Problem, runner: Runner, nearby: Nearby, plan: tuple[Ticks, Ticks, Ticks], stream: Array
+        self, problem: Problem, runner: Runner, nearby: Nearby, plan: tuple[Ticks, Ticks, Sharing, Ticks], stream: Array
     ) -> None:
-        """Begin with the orders, the machines and the marks in `plan`."""
-        orders, machines, marks = plan
+        """Begin with the orders, the machines, the sharing and the marks in `plan`."""
+        orders, machines, sharing, marks = plan
         seeks_fewest = nearby.found is not None
         price = PRICE_OF_A_MOVE
         if seeks_fewest:
@@ -47,7 +47,7 @@ class SteadyWalker(PlanWalker):
             Allowance, 1, is_in_force=1, most_moved=nearby.most_moved, price=price, is_the_goal=seeks_fewest
         )
         tables: tuple[Any, ...] = allowance, np.array(nearby.old.orders), _machines(nearby.old), np.tile(marks, (3, 1))
-        super().__init__(problem, runner, False, orders, machines, stream, OldPlan(*tables))
+        super().__init__(problem, runner, False, orders, machines, sharing, stream, OldPlan(*tables))
         self._nearby = nearby
         self._runner = runner
         self._fewest = len(marks) + 1
@@ -57,8 +57,8 @@ class SteadyWalker(PlanWalker):
             super().offer()
         elif not self.standing[0] and self.standing[1] < self._fewest:
             self._fewest = int(self.standing[1])
-            orders, machines = self._best()
-            self._nearby.found.append(Schedule.from_array(orders).assigning(machines))
+            orders, machines, sharing = self._best()
+            self._nearby.found.append(Schedule.from_array(orders).assigning(machines).with_sharing(sharing))
 
     def fork(self, stream: Array) -> PlanWalker:
         plan = *self._best(), np.array(self._old.marks[BEST])
@@ -81,7 +81,7 @@ def cool_nearby(
     marks[list(moved)] = MOVED
     orders = _with_old_order_kept(problem, nearby.old, marks == KEPT)
     runner = problem.core_runner(budget)
-    plan = (orders, _machines(problem.outcome.schedule), marks)
+    plan = (orders, _machines(problem.outcome.schedule), problem.sharing, marks)
     cool(problem, budget, heats, runner, partial(SteadyWalker, problem, runner, nearby, plan))
 
 

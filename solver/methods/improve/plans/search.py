@@ -5,6 +5,7 @@ come, and jobs choose their machines. That leaves far fewer plans to search, and
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,16 +13,19 @@ import numpy as np
 from .....scenarios.model.basics import Ticks
 from .....scenarios.model.measures import summed_terms
 from .....scenarios.model.scenario import Scenario
+from .....scenarios.model.schedule import NO_SHARING, Sharing
 from ....native.base import Array, integers
 from ....native.kernels import Runner
 from ....native.records import column, table_of
 from ....search import cooling, tuning
 from ....search.budget import Budget
-from ....search.features import BY_DUE_DATES, IN_TIME_ORDER, Feature
+from ....search.features import BY_DUE_DATES, IN_TIME_ORDER, TIED, Feature
 from ....search.problem import Problem
+from ....timing.cost import ILLEGAL
 from ....timing.evaluator import plan_machines, sort_by_arrival
 from ....timing.floor import NONE, Floor
 from ....timing.layout import floor_of
+from ....timing.shared_layout import SharingOnAFloor
 from .kernel import BEST, Kept, WalkState, anneal_plans
 from .moves import Freedom, Moves
 from .steady import Allowance, OldPlan
@@ -37,6 +41,8 @@ def arrival_gaps(problem: Problem) -> list[int]:
     may_overtake = False
     if problem.one_order or problem.features & {Feature.CARRIED_JOBS, Feature.TURNS}:
         return []  # jobs that are on their way do not arrive at the stages before
+    if Feature.OVENS in problem.features:
+        return []  # an oven must know its jobs before they come
     for gap, converter in enumerate(scenario.gaps):
         stage = scenario.stages[gap]
         may_overtake = may_overtake or stage.machines > 1 or not scenario.visits[: gap + 1].all()
@@ -56,11 +62,23 @@ def moves_on(scenario: Scenario, cuts: Iterable[int], fixed: int, with_machines:
     return Moves(np.array([0, *cuts]), np.array(named, np.int64), freedom, stream)  # type: ignore[arg-type]
 
 
-def floor_with_plan(floor: Floor, scenario: Scenario, orders: Ticks, machines: Ticks | None) -> tuple[Floor, Kept]:
+def floor_with_plan(
+    floor: Floor, scenario: Scenario, orders: Ticks, machines: Ticks | None, sharing: Sharing
+) -> tuple[Floor, Kept]:
     """Put a plan on a floor of arrays, and make the room in which a walk keeps its plans."""
     np.asarray(floor.orders)[:] = orders
     plan_machines(floor, scenario, machines)
-    return floor, Kept(*np.full((2, 2, *scenario.ticks.shape), NONE))
+    SharingOnAFloor(scenario).put(floor, sharing)
+    tables = floor.orders, floor.orders, floor.shared.tasks, floor.shared.turns
+    return floor, Kept(*(np.full((2, *np.asarray(table).shape), NONE) for table in tables))  # type: ignore[arg-type]
+
+
+def stored_plan(scenario: Scenario, kept: Kept, which: int) -> tuple[Ticks, Ticks, Sharing]:
+    """Return the orders, the machines and the sharing of a plan that a walk has kept."""
+    sharing = NO_SHARING
+    if scenario.has_sharing:
+        sharing = SharingOnAFloor(scenario).of(kept.loads[which], kept.turns[which])
+    return np.array(kept.orders[which]), np.array(kept.machines[which]), sharing
 
 
 def no_old_plan() -> OldPlan:
@@ -75,6 +93,7 @@ class PlanWalker(cooling.Walker):
         by_arrival: bool,
         orders: Ticks,
         machines: Ticks | None,
+        sharing: Sharing,
         stream: Array,
         old: OldPlan | None = None,
     ) -> None:
@@ -88,12 +107,13 @@ class PlanWalker(cooling.Walker):
             sort_by_arrival(floor, scenario, dict.fromkeys(gaps, problem.jobs))
             orders = orders[0]
             machines = None
+            sharing = replace(sharing, turns=())
             cuts = [gaps[0] + 1 if gaps else problem.stages]
         elif problem.one_order:
             cuts = [problem.stages]
         else:
             cuts = [*(gap + 1 for gap in scenario.placed_converters), problem.stages]
-        floor, kept = floor_with_plan(floor, scenario, orders, machines)
+        floor, kept = floor_with_plan(floor, scenario, orders, machines, sharing)
         moves = moves_on(scenario, cuts, min(len(scenario.first), problem.jobs - 1), not by_arrival, stream)
         states = runner.prepared(table_of(WalkState, 1, by_arrival=by_arrival))
         self._floor = runner.prepared(floor)
@@ -120,8 +140,8 @@ class PlanWalker(cooling.Walker):
         elif objective == "late_jobs":
             state.per_value, state.per_lateness = self._prices_of_late_jobs
 
-    def _best(self) -> tuple[Ticks, Ticks]:
-        return np.array(self._kept.orders[BEST]), np.array(self._kept.machines[BEST])
+    def _best(self) -> tuple[Ticks, Ticks, Sharing]:
+        return stored_plan(self._problem.scenario, self._kept, BEST)
 
     def offer(self) -> None:
         self._problem.offer(*self._best())
@@ -138,14 +158,14 @@ class PlanWalker(cooling.Walker):
 
 def cool_plans(problem: Problem, budget: Budget, heats: tuple[float, float], by_arrival: bool = False) -> None:
     """Anneal from the best plan so far, for the whole of a budget, which must have a limit."""
-    if not budget.spent:
+    if not budget.spent and not (problem.cost == ILLEGAL and problem.features & TIED):
         runner = problem.core_runner(budget)
         cool(
             problem,
             budget,
             heats,
             runner,
-            partial(PlanWalker, problem, runner, by_arrival, problem.orders, problem.machines),
+            partial(PlanWalker, problem, runner, by_arrival, problem.orders, problem.machines, problem.sharing),
         )
 
 

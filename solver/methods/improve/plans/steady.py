@@ -5,7 +5,18 @@ from typing import NamedTuple
 
 from ....native.base import inline_kernel, kernel, move, random_below
 from ....timing.floor import NAMED, Floor
-from .moves import Moves, chance, change_machine_of, position_of, put_beside, random_span, random_target, rescue
+from .moves import (
+    PERCENT_SHARING,
+    Moves,
+    chance,
+    change_machine_of,
+    position_of,
+    put_beside,
+    random_span,
+    random_target,
+    rescue,
+)
+from .sharing import change_sharing, drop_turns, has_sharing
 
 KEPT, MOVED, FREE = range(3)  # the marks. A free job may go anywhere without being counted
 ON_THE_FLOOR = 2  # beside CURRENT and BEST
@@ -44,6 +55,9 @@ def change_steadily(floor: Floor, moves: Moves, old: OldPlan) -> None:
     marks = old.marks[ON_THE_FLOOR]
     most = old.allowance[0].most_moved
     moved = count_moved(marks)
+    if has_sharing(floor) and chance(stream, PERCENT_SHARING):  # that rearranges no job
+        change_sharing(floor, stream)
+        return
     if moved and chance(stream, _PERCENT_UNDOING):
         _take_back(floor, moves, old, _random_job(stream, marks, MOVED, MOVED))
         moved -= 1
@@ -70,7 +84,9 @@ def _mark_and_move(floor: Floor, moves: Moves, marks: list[int]) -> None:
     if source == target:
         _move(floor, moves, job)
     else:
-        put_beside(floor, (0, stages), job, order[target], source < target, chance(stream, _PERCENT_NEW_MACHINES))
+        put_beside(
+            floor, stream, (0, stages), job, order[target], source < target, chance(stream, _PERCENT_NEW_MACHINES)
+        )
 
 
 @inline_kernel
@@ -96,7 +112,9 @@ def _move(floor: Floor, moves: Moves, job: int) -> None:
     source = position_of(order, job)
     if source >= moves.freedom[0].fixed:
         target = random_target(floor, moves, order, source, stop - first == moves.cuts[-1] or chance(stream, 50))
-        put_beside(floor, (first, stop), job, order[target], source < target, chance(stream, _PERCENT_NEW_MACHINES))
+        put_beside(
+            floor, stream, (first, stop), job, order[target], source < target, chance(stream, _PERCENT_NEW_MACHINES)
+        )
 
 
 @inline_kernel
@@ -120,3 +138,5 @@ def _take_back(floor: Floor, moves: Moves, old: OldPlan, job: int) -> None:
         if floor.stages[stage].kind == NAMED:
             floor.operations[stage][job].planned = old.machines[stage][job]
     marks[job] = KEPT
+    if has_sharing(floor):
+        drop_turns(floor, moves.stream, job, job)
