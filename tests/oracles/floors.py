@@ -163,7 +163,8 @@ def check(data, timetable, since=0):
     for lot, job in rules.lots.items():
         way = rules.way(lot)
         if rows[way[0], lot]["start"] >= since:
-            assert rows[way[0], lot]["start"] >= max([job["release"], *(ends[each] for each in rules.predecessors(lot))])
+            awaited = [ends[each] for each in rules.predecessors(lot)]
+            assert rows[way[0], lot]["start"] >= max([job["release"], *awaited])
         for index, onward in itertools.pairwise(way):
             if rows[onward, lot]["start"] >= since:
                 assert rows[onward, lot]["start"] >= rows[index, lot]["end"] + data["stages"][index].get("min_lag", 0)
@@ -270,7 +271,8 @@ def _steps(rules, index, name, loads):
         family = rules.lots[load[0]]["family"]
         if setup:
             steps.append(Step(index, machine, load, True, setup, True))
-        steps.append(Step(index, machine, load, False, max(rules.time(index, machine, lot) for lot in load), bool(setup)))
+        time = max(rules.time(index, machine, lot) for lot in load)
+        steps.append(Step(index, machine, load, False, time, bool(setup)))
     return steps
 
 
