@@ -2,7 +2,6 @@
 
 import importlib
 import math
-import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,12 +16,10 @@ from ....search.problem import Problem
 from ....search.tuning import JOBS
 from ....timing.cost import Bound
 from ....timing.timetable import timetable
+from ..cp_sat import EXACT_IN_THE_SOLVER, solve_within
 
 HANDLES = features(ONE_JOB_A_MACHINE, BEYOND_ORDERS) - {Feature.SETUP_TIME}
-_EXACT_IN_THE_SOLVER = 2**50  # it reports its bound as a float
-_ITERATIONS_A_UNIT_OF_WORK = 4000  # of its "deterministic time"
 _SUBSOLVERS = "no_lp", "quick_restart_no_lp", "default_lp", "core"  # one for each thread
-_SECONDS_BETWEEN_LOOKS = 0.02
 _MOST_FEW_JOBS, _MOST_LATE_JOBS_AT_FIRST = 10, 3
 _PATIENCE = 4  # jobs that are added in a row without a higher bound
 
@@ -41,7 +38,7 @@ def _most_value(problem: Problem) -> int:
 
 
 def _can_begin(problem: Problem, budget: Budget) -> bool:
-    if problem.proved or problem.bound.excess or budget.spent or _most_value(problem) >= _EXACT_IN_THE_SOLVER:
+    if problem.proved or problem.bound.excess or budget.spent or _most_value(problem) >= EXACT_IN_THE_SOLVER:
         return False
     with budget.effort.standing_still():
         importlib.import_module(".sharing", __package__)
@@ -60,26 +57,11 @@ def least_value(problem: Problem, jobs: Sequence[int], least: int, to_beat: int,
     kind = SharingModel if problem.features & TIED else Model
     model = kind(problem, jobs, least, to_beat - 1)
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = budget.threads
     solver.parameters.linearization_level = 0  # linear relaxations make these proofs several times slower
     solver.parameters.subsolvers.extend(_SUBSOLVERS)
     solver.parameters.num_full_subsolvers = min(budget.threads, len(_SUBSOLVERS))
-    solver.parameters.random_seed = budget.seed % 2**31
-    solver.parameters.catch_sigint_signal = False  # Ctrl-C spends the budget
-    solver.parameters.max_deterministic_time = budget.iterations_left / _ITERATIONS_A_UNIT_OF_WORK
-    statuses = []
-    thread = threading.Thread(target=lambda: statuses.append(solver.solve(model.model)))
-    thread.start()
-    try:
-        while thread.is_alive() and not budget.spent:
-            thread.join(_SECONDS_BETWEEN_LOOKS)
-            budget.charge(0)  # so that progress is shown
-    finally:
-        while thread.is_alive():
-            solver.stop_search()
-            thread.join(_SECONDS_BETWEEN_LOOKS)
-    budget.charge(len(jobs) + int(solver.response_proto.deterministic_time * _ITERATIONS_A_UNIT_OF_WORK))
-    (status,) = statuses
+    status = solve_within(solver, model.model, budget)
+    budget.charge(len(jobs))
     assert status != cp_model.MODEL_INVALID, model.model.validate()
     if status == cp_model.INFEASIBLE:
         return Answer(to_beat, is_complete=True)
