@@ -18,6 +18,9 @@ from ..methods.improve.annealing import search as annealing
 from ..methods.improve.annealing.decoders import decoders_for
 from ..methods.improve.chance import search as chance
 from ..methods.improve.chance.aim import Aim
+from ..methods.improve.lists import search as lists
+from ..methods.improve.lists.layout import Layout
+from ..methods.improve.lists.odds import REFINING
 from ..methods.improve.placing import search as placing
 from ..methods.improve.plans import search as plans
 from ..methods.improve.reinsertion import search as reinsertion
@@ -85,6 +88,11 @@ def _placing(problem: Problem) -> None:
     placing.PlacingWalker(problem, COMPILED, problem.orders[0], np.zeros_like(problem.orders), random_stream(0))
 
 
+def _lists(problem: Problem) -> None:
+    layout = Layout(problem)
+    lists.ListWalker(problem, COMPILED, layout, REFINING, layout.found_of(problem.outcome.schedule), random_stream(0))
+
+
 def _reinsertion(problem: Problem) -> None:
     reinsertion.Reinsertion(problem, Budget(), 0)
 
@@ -102,6 +110,7 @@ KERNELS: dict[str, tuple[Callable[[Problem], None], Callable[[], Problem]]] = {
     "core": (_core, partial(_problem, {})),
     "exact": (_exact, partial(_problem, {})),
     "chance-core": (_chance, partial(_problem, _NAMED)),
+    "lists": (_lists, partial(_problem, {"capacity": 2})),
     "reinsertion": (_reinsertion, partial(_problem, _NO_ROOM)),
     "placing": (_placing, partial(_problem, _NAMED)),
     "matrix-16": (_matrix, partial(_problem, {})),

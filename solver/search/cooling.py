@@ -10,6 +10,7 @@ from typing import Any
 
 from ..native.base import Array, random_stream
 from ..timing.cost import SUMS
+from . import tuning
 from .budget import Budget, Stopwatch
 from .features import LIMITS, Feature
 from .problem import Problem
@@ -42,6 +43,17 @@ class Walker:
         self._prices_of_late_jobs = late_job, COOLING.worth_of_its_lateness
         state.has_limits = int(bool(problem.features & {*LIMITS, Feature.MAX_LAGS_IN_CALENDARS, Feature.LATEST_STARTS}))
         state.penalty = self._weight
+
+    def set_prices(self, objective: str, weights: Array) -> None:
+        """Say what guides a walk on the core's `WalkState`, where many plans have the same value."""
+        state = self._state
+        state.per_value = 1.0
+        if objective == "makespan":
+            state.share_of_mean = tuning.SHARE_OF_THE_MEAN
+        elif objective == "max_tardiness":
+            state.per_lateness = tuning.SHARE_OF_THE_MEAN / max(1, int(weights.sum()))
+        elif objective == "late_jobs":
+            state.per_value, state.per_lateness = self._prices_of_late_jobs
 
     def offer(self) -> None:
         """Offer the best schedule of this round to the problem."""

@@ -7,13 +7,26 @@ from ..methods.construct.forward import search as forward
 from ..methods.exact import cuts, exhaustive, prefixes
 from ..methods.improve.annealing import search as annealing
 from ..methods.improve.annealing.decoders import decoders_for, gaps_in_use
+from ..methods.improve.lists import search as lists
+from ..methods.improve.lists.layout import free_gaps
 from ..methods.improve.placing import search as placing
 from ..methods.improve.plans.search import arrival_gaps
 from ..methods.improve.reinsertion.search import is_accelerated, is_estimated_exactly
 from ..timing.cost import SUMS
 from . import tuning
 from .budget import Budget
-from .features import BEYOND_ORDERS, FROM_THE_PAST, IN_FRONTS, IN_TIME_ORDER, MATRIX, PAPER, UNEVEN, Feature, features
+from .features import (
+    BEYOND_ORDERS,
+    FROM_THE_PAST,
+    IN_FRONTS,
+    IN_TIME_ORDER,
+    MATRIX,
+    PAPER,
+    TIED,
+    UNEVEN,
+    Feature,
+    features,
+)
 from .problem import QUICK, Problem
 from .tuning import CELLS, COOLING, HEATS, ITERATIONS, JOBS, SHARE, Heat
 
@@ -139,12 +152,25 @@ def budget_for_placing(problem: Problem, budget: Budget) -> Budget:
     return with_an_end(budget).part(SHARE.placing)
 
 
+def is_listed(problem: Problem) -> bool:
+    """Whether lists of steps are annealed. For a few jobs the core does as well, and needs no other kernel."""
+    return problem.method in ANNEALING_FLAGS and problem.jobs > JOBS.plans and lists.suits(problem)
+
+
+def budget_for_lists(problem: Problem, budget: Budget) -> Budget:
+    if problem.twin and len(free_gaps(problem)) < len(problem.scenario.placed_converters):
+        return with_an_end(budget).part(SHARE.lists_before_the_core)
+    return with_an_end(budget)
+
+
 def is_annealed(problem: Problem) -> bool:
     """Whether one order is annealed in vectors. Reinsertion and placing do better where they know each makespan."""
     single = problem.twin or problem
     if not single.features <= annealing.HANDLES or not problem.features <= annealing.HANDLES_BY_ARRIVAL:
         return False
     if problem.jobs == 1 or problem.method not in ANNEALING_FLAGS or is_placed(problem):
+        return False
+    if is_listed(problem) or Feature.OVENS in problem.features:  # vectors would search a line that is unlike it
         return False
     if problem.twin:
         is_wanted = bool(gaps_in_use(problem)) and not _has_a_fixed_front(problem)
@@ -173,7 +199,7 @@ def budget_for_annealing(problem: Problem, budget: Budget) -> Budget:
     if may_be_proved_by_prefixes(problem) or problem.jobs <= JOBS.short_annealing:
         enough = _enough(problem, ITERATIONS.least_annealing, ITERATIONS.rate_of_annealing)
     if needs_plans(problem):
-        is_estimate = is_searched_by_arrival(problem) or Feature.FIFO in problem.features
+        is_estimate = is_searched_by_arrival(problem) or bool(problem.features & {Feature.FIFO, *TIED})
         is_short = is_estimate or problem.jobs <= JOBS.melted_plans
         if is_short:
             share = SHARE.annealing_as_an_estimate
@@ -217,7 +243,7 @@ def is_searched_by_arrival(problem: Problem) -> bool:
         return False
     if problem.method == QUICK:
         return bool(gaps or problem.scenario.machine_ticks)
-    if is_placed(problem) or (problem.twin and _has_a_fixed_front(problem)):
+    if is_placed(problem) or is_listed(problem) or (problem.twin and _has_a_fixed_front(problem)):
         return False
     if Feature.FIFO in problem.features:
         return Feature.NAMED_MACHINES in problem.features
@@ -296,6 +322,8 @@ def budget_for_one_order(best: Problem, single: Problem, budget: Budget) -> Budg
     """Return what the best single order gets, on a line whose order may change."""
     if best.method == QUICK:
         return budget.part(0)
+    if is_listed(best):
+        return budget.part(SHARE.one_order_listed)
     if is_placed(best) and best.jobs > JOBS.melted_plans:
         return budget.part(SHARE.one_order_placed)
     if is_annealed(best) or is_searched_by_arrival(best):

@@ -7,8 +7,9 @@ from ...scenarios.model.scenario import Scenario
 from ..bounds.table import BOUNDED, apply_quick_bounds, apply_slow_bounds
 from ..methods.construct import bare_matrix, dispatching, insertion
 from ..methods.construct.forward import search as forward
-from ..methods.exact import cuts, exhaustive, orders, prefixes, tour
+from ..methods.exact import cuts, exhaustive, orders, packing, prefixes, tour
 from ..methods.improve.annealing import search as annealing
+from ..methods.improve.lists import search as lists
 from ..methods.improve.placing import search as placing
 from ..methods.improve.plans import search as plans
 from ..methods.improve.reinsertion import search as reinsertion
@@ -164,6 +165,21 @@ METHODS = (
         suits=shares.is_placed,
         kernels=lambda _: [placing.KERNEL],
         opening=lambda problem, budget: placing.place(problem, shares.budget_for_placing(problem, budget)),
+    ),
+    Method(
+        name="packing one oven",
+        handles=packing.HANDLES,
+        flags=PROVING,
+        suits=packing.suits,
+        opening=lambda problem, budget: packing.pack(problem, budget.part(SHARE.packing)),
+    ),
+    Method(
+        name="annealing over lists",
+        handles=lists.HANDLES,
+        flags=shares.ANNEALING_FLAGS,
+        suits=shares.is_listed,
+        kernels=lambda _: [lists.KERNEL],
+        opening=lambda problem, budget: lists.search_lists(problem, shares.budget_for_lists(problem, budget)),
     ),
     Method(
         name="NEH with estimates",

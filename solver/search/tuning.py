@@ -58,6 +58,7 @@ class Share:
     # Where there are converters, the best single order is only the start. It gets this, by what comes after it:
     one_order: float = 0.3
     one_order_placed: float = 0.8
+    one_order_listed: float = 0.1
     one_order_to_be_melted: float = 0.12
     one_order_of_few_jobs: float = 0.2
     one_order_before_plans: float = 0.5
@@ -82,6 +83,9 @@ class Share:
     annealing_before_plans: float = 0.6
     annealing_before_a_polish: float = 0.88
     annealing_before_a_proof: float = 0.4
+    packing: float = 0.75
+    dispatching: float = 0.5  # of the time for lists; the rest refines
+    lists_before_the_core: float = 0.8  # where some change of order takes time, which only the core tries
     placing: float = 0.97
     placing_before_a_proof: float = 0.3
     insertion: float = 0.3
@@ -124,6 +128,10 @@ class Heats:
     in_calendars: Heat = (1.2, 0.35)  # a small delay can cost a night
     campaigns: Heat = (1.4, -0.3)  # on the steel plant
     plans_of_campaigns: Heat = (0.8, -0.7)
+    dispatching: Heat = (1.2, 0.4)
+    refining: Heat = (0.6, -0.3)
+    dispatching_campaigns: Heat = (1.7, 0.8)  # for the makespan, where whole families must change machines
+    refining_campaigns: Heat = (1.0, 0.0)
     placing: Heat = (1.5, 0.3)
     arrivals: Heat = (0.8, 0.0)
     small_plans: Heat = (1.0, -0.5)
@@ -192,6 +200,7 @@ TURNS_OF_A_LIKELY_PROOF, TURNS_OF_AN_UNLIKELY_PROOF = 9.0, 0.4  # beside one tur
 GAP_OF_A_LIKELY_MODEL = 0.03  # with a bound this near, CP-SAT often closes the gap even on more jobs
 LEAST_SECONDS_FOR_A_LARGE_MODEL = 3.0  # with less, the first look is too short to find a plan worth proving
 SPEED_OF_PLACING, SPEED_OF_THE_CORE = 0.3, 0.025  # the schedules that they try, beside annealing in vectors
+SPEED_OF_LISTS = 0.025
 USUAL_OFFERS = 50  # the plans that a search has judged, which decides whether that is worth loading Numba
 LONG_SETUP = 2  # times the mean operation of its stage
 MACHINE_TIME_WEIGHT = 1  # see `timing.floor.State`. With due dates it is 0: an urgent job had better end first

@@ -15,6 +15,7 @@ from flowseq.solver.methods.exact import exhaustive, prefixes
 from flowseq.solver.methods.exact.relaxed import model
 from flowseq.solver.methods.exact.relaxed import search as relaxed
 from flowseq.solver.methods.improve.annealing import search as annealing
+from flowseq.solver.methods.improve.lists import search as lists
 from flowseq.solver.methods.improve.placing import search as placing
 from flowseq.solver.methods.improve.reinsertion import search as reinsertion
 from flowseq.solver.methods.matrix import arrays
@@ -28,6 +29,7 @@ SHORTCUTS = {
     annealing.OrderWalker: annealing.HANDLES_BY_ARRIVAL,
     forward.ForwardBeam: forward.HANDLES,
     placing.PlacingWalker: placing.HANDLES,
+    lists.ListWalker: lists.HANDLES,
     reinsertion.Reinsertion: reinsertion.HANDLES,
     arrays.Matrix: features.MATRIX,
     prefixes.PrefixSearch: features.IN_FRONTS,
@@ -58,6 +60,7 @@ def test_every_shortcut_and_bound_gets_only_the_features_that_it_lists(monkeypat
     monkeypatch.setattr(bounds, "_apply", checked_bound)
     solve_mixes(range(40, 70))
     flowseq.solve("week", set={"objective": "makespan", **WITHOUT_HOURS}, iterations=30, threads=1)
+    flowseq.solve("week", set={"resources.crew": 2, "stages.bend.needs": "crew"}, iterations=30, threads=1)
     assert used == set(SHORTCUTS)
 
 

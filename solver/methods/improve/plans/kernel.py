@@ -60,7 +60,7 @@ def anneal_plans(floor: Floor, moves: Moves, kept: Kept, old: OldPlan, states: l
             if is_unchanged(floor, kept, first, stop, not state.by_arrival):
                 continue
         excess, value = evaluate(floor, jobs)
-        energy = value * state.per_value + excess * state.penalty + _guidance(floor, state, value)
+        energy = value * state.per_value + excess * state.penalty + guidance(floor, state, value, _mean_end(floor))
         moved = count_moved(old.marks[ON_THE_FLOOR])
         energy += moved * allowance.price * state.temperature
         if state.is_new or (excess < HUGE and accepts(moves.stream, energy - state.energy, state.temperature)):
@@ -85,19 +85,23 @@ def _copy_marks(old: OldPlan, source: int, target: int) -> None:
 
 
 @inline_kernel
-def _guidance(floor: Floor, state: WalkState, value: int) -> float:
-    """Return what is added to the energy, to give a direction where many plans have the same value."""
-    if state.per_lateness:
-        return state.per_lateness * measure(floor, TARDINESS, floor.orders[0], len(floor.jobs))
-    if not state.share_of_mean:
-        return 0.0
+def _mean_end(floor: Floor) -> float:
+    """Return when the machines end on average."""
     total = 0.0
     count = 0
     for machine in floor.machines:
         if floor.stages[machine.stage].kind != UNLIMITED:
             total += machine.free
             count += 1
-    return state.share_of_mean * (total / max(1, count) - value)
+    return total / max(1, count)
+
+
+@inline_kernel
+def guidance(floor: Floor, state: WalkState, value: int, mean_end: float) -> float:
+    """Return what is added to the energy, to give a direction where many plans have the same value."""
+    if state.per_lateness:
+        return state.per_lateness * measure(floor, TARDINESS, floor.orders[0], len(floor.jobs))
+    return state.share_of_mean * (mean_end - value)
 
 
 @inline_kernel

@@ -121,7 +121,7 @@ class PlanWalker(cooling.Walker):
         moves = runner.prepared(moves)
         self._since, self._weights = map(np.array, summed_terms(problem.goal.summed, scenario))
         super().__init__(problem, states[0], self._weights)
-        self._set_prices(problem.goal.objective)
+        self.set_prices(problem.goal.objective, self._weights)
         cells = _CELLS_JOB_BY_JOB
         if problem.features & IN_TIME_ORDER:
             cells = _CELLS_IN_TIME_ORDER
@@ -129,16 +129,6 @@ class PlanWalker(cooling.Walker):
         self.begin_round()
         self._old = runner.prepared(old or no_old_plan())
         self._anneal = runner.bind(anneal_plans, self._floor, moves, self._kept, self._old, states)
-
-    def _set_prices(self, objective: str) -> None:
-        state = self._state
-        state.per_value = 1.0
-        if objective == "makespan":
-            state.share_of_mean = tuning.SHARE_OF_THE_MEAN
-        elif objective == "max_tardiness":
-            state.per_lateness = tuning.SHARE_OF_THE_MEAN / max(1, int(self._weights.sum()))
-        elif objective == "late_jobs":
-            state.per_value, state.per_lateness = self._prices_of_late_jobs
 
     def _best(self) -> tuple[Ticks, Ticks, Sharing]:
         return stored_plan(self._problem.scenario, self._kept, BEST)
