@@ -56,7 +56,7 @@ def _kernel_sources() -> Iterator[bytes]:
     solver = Path(__file__).parents[1]
     for path in sorted(solver.rglob("*.py")):
         source = path.read_bytes()
-        is_shared = path.parent.name in ("native", "timing", "fronts") or path.name == "catalogue.py"
+        is_shared = path.parent.name in ("native", "timing", "fronts") or path.name in ("catalogue.py", "records.py")
         if is_shared or b"@kernel" in source or b"@inline_kernel" in source:
             yield source
 

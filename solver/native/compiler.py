@@ -64,7 +64,7 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: P
         dispatcher = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_setting
-    with global_compiler_lock, only_linking(lambda name: name in _helpers and name != function.__name__):
+    with global_compiler_lock, only_linking(function.__name__, _helpers):
         dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher

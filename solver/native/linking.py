@@ -4,7 +4,7 @@ Numba optimises every function with all that it calls, and makes machine code of
 that done six times over, and only the last is ever run. Here the inner ones are merely linked into their callers.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,15 +31,28 @@ class _OnlyLinked(JITCodeLibrary):  # type: ignore[misc]
         super()._finalize_final_module()
 
 
+class _Outermost(JITCodeLibrary):  # type: ignore[misc]
+    _final_module: Any
+
+    def _optimize_final_module(self) -> None:
+        """Make the linked functions private, so that a call need not pass the parts of a floor that it never uses."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == llvmlite.binding.Linkage.linkonce_odr:
+                function.linkage = llvmlite.binding.Linkage.internal
+        super()._optimize_final_module()
+
+
 @contextmanager
-def only_linking(is_inner: Callable[[str], bool]) -> Iterator[None]:
-    """Only link the functions whose names pass the test. With a Numba that works otherwise, this does nothing."""
+def only_linking(outermost: str, helpers: Collection[str]) -> Iterator[None]:
+    """Only link the helpers of one function. With a Numba that works otherwise, this does nothing."""
     codegen = cpu_target.target_context.codegen()
     usual = codegen.create_library
 
     def create_library(name: str, **options: object) -> Any:
-        if is_inner(name):
+        if name in helpers and name != outermost:
             return _OnlyLinked(codegen, name, **options)
+        if name == outermost:
+            return _Outermost(codegen, name, **options)
         return usual(name, **options)
 
     if all(hasattr(JITCodeLibrary, hook) for hook in _HOOKS):
