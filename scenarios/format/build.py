@@ -21,6 +21,7 @@ from ..model.shared_plans import sharing_of
 from ..model.stages import Machine, Setup, Stage
 from ..model.uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 from ..parsing.numbers import Exact
+from ..past.implied import by_lot
 from ..past.record import Entry, Record, Reports
 from ..past.reports import check_progress
 from ..past.stated import faults_of, record_of_started, times_left, with_retired
@@ -224,7 +225,7 @@ class _Builder:
             }
             for job, reports in self.spec.progress.items()
         }
-        check_progress(scenario, progress)
+        check_progress(scenario, by_lot(scenario, progress))
         return progress
 
     def _report(self, path: KeyPath, message: str) -> None:

@@ -11,10 +11,9 @@ from ..model.scenario import Scenario
 from ..parsing.numbers import Exact
 from .course import with_machines_left
 from .facts import whole_time
+from .implied import At, as_one_load, by_lot, on_the_rest_of_loads, waiting_for, with_parts
 from .record import Entry, Record, Report, Reports, Stretch
 from .reports import BEGUN, check_progress, state_of
-
-At = tuple[str, str]  # an operation, by the names of its stage and job
 
 
 def with_progress(line: Scenario, course: Record, record: Record, progress: Reports) -> tuple[Record, list[str]]:
@@ -22,7 +21,9 @@ def with_progress(line: Scenario, course: Record, record: Record, progress: Repo
 
     `course` is the whole of the plan that `record` was cut from, at the line's `now`.
     """
+    progress = by_lot(line, progress)
     check_progress(line, progress)
+    progress = with_parts(line, progress)
     corrector = _Corrector(line, course, record)
     return corrector.corrected(progress), corrector.warnings
 
@@ -39,11 +40,13 @@ class _Corrector:
         self._entries = list(record.entries)
         self._conversions = record.conversions
         self._reports: dict[At, Report] = {}  # with all that follows from them
+        self._were_complete = self._complete()
         self.warnings: list[str] = []
 
     def corrected(self, progress: Reports) -> Record:
         for job, reports in progress.items():
             self._take_in(job, reports)
+        self._reports |= on_the_rest_of_loads(self._line, Record(self._entries), self._reports)
         for at, report in list(self._reports.items()):
             if report.state == "waiting":
                 self._undo(*at)
@@ -51,10 +54,45 @@ class _Corrector:
             for at in sorted(self._reports, key=lambda at: self._stages[at[0]]):
                 if self._reports[at].state == state:
                     apply(at, self._reports[at])
+        self._undo_what_lacks_parts()
+        self._join_loads()
         conversions = [replace(each, jobs=self._through(each.after, each.jobs)) for each in self._conversions]
         return Record(
             with_machines_left(self._line, _without_gaps(self._entries)), [each for each in conversions if each.jobs]
         )
+
+    def _undo_what_lacks_parts(self) -> None:
+        """Take the jobs out that are after one which turns out not to be complete, unless they are reported."""
+        line = self._line
+        reported = {job for (_, job), report in self._reports.items() if report.state in BEGUN}
+        seen: set[str] = set()
+        while line.predecessors and (unfinished := self._were_complete - self._complete() - seen):
+            seen |= unfinished
+            for job in set(line.job_names(waiting_for(line, unfinished))) - reported:
+                self._undo(line.stages[0].name, job, keeps_setup=True)
+
+    def _complete(self) -> set[str]:
+        """Return the line's jobs whose last operation has ended."""
+        ended = {(each.stage, each.job) for each in self._entries if each.is_operation and not each.is_under_way}
+        return {job for job in self._jobs if (self._way(job)[-1], job) in ended}
+
+    def _join_loads(self) -> None:
+        """Make one load of all that is under way in an oven."""
+        for (stage, job), report in self._reports.items():
+            entry = self._operation((stage, job))
+            if entry and entry.is_under_way and self._is_oven(stage):
+                load = [each for each in self._on_machine(entry) if each.is_under_way]
+                place = self._entries.index(load[0])
+                self._entries = [each for each in self._entries if each not in load]
+                self._entries[place:place] = as_one_load(self._line, self._stages[stage], load, report.where)
+
+    def _is_oven(self, stage: str) -> bool:
+        return self._line.stages[self._stages[stage]].is_oven
+
+    def _shares_the_oven(self, other: Entry) -> bool:
+        """Whether an entry is reported as under way in an oven, so that it is in no other job's way there."""
+        is_under_way = self._is_reported(other) and self._reports[other.stage, other.job].state == "under way"
+        return is_under_way and self._is_oven(other.stage)
 
     def _way(self, job: str) -> list[str]:
         """List the stages that a job visits. One that has been dropped counts as visiting all."""
@@ -146,7 +184,7 @@ class _Corrector:
             ]
             return report.machine or (usual.machine if usual else able[0])
         wanted = report.machine or (usual.machine if usual else names[0])
-        if report.state == "done":
+        if report.state == "done" or spec.is_oven:
             return wanted
         # Machines without names are alike, so work that is under way takes one that is not known to be busy.
         others = [each for each in self._entries if each.stage == at[0] and each.job != at[1] and each.is_under_way]
@@ -166,7 +204,7 @@ class _Corrector:
         entry = self._entry_for(at, report)
         assert entry.work
         self._make_way_for(entry, report)
-        others = [each for each in self._on_machine(entry) if each is not entry]
+        others = [each for each in self._on_machine(entry) if each is not entry and not self._shares_the_oven(each)]
         free = max((stretch.end or 0 for each in others if (stretch := each.work or each.setup)), default=0)
         machine = self._line.stages[stage].number_of(entry.machine)
         whole = whole_time(self._line, stage, machine, job)
@@ -174,11 +212,15 @@ class _Corrector:
             entry,
             work=Stretch(entry.work.start, left=self._left(stage, job, whole, report)),
             leaves=None,
-            pauses=[*entry.pauses, *self._closed_since(stage, machine, entry.work.end)],
+            pauses=[*entry.pauses, *self._closed_since(stage, machine, job, entry.work.end)],
             whole=whole,
             quantity=self._line.jobs[job].quantity,
         )
-        if entry in self._entries and free <= entry.begins and entry is self._on_machine(entry)[-1]:
+        if (
+            entry in self._entries
+            and free <= entry.begins
+            and not any(each.work for each in self._behind(entry, others))
+        ):
             self._entries[self._entries.index(entry)] = going
             return
         if entry in self._entries:
@@ -187,6 +229,9 @@ class _Corrector:
         start = max(free, going.work.start)
         pauses = [(max(since, start), until) for since, until in going.pauses if until > start]
         self._entries.append(replace(going, setup=None, work=replace(going.work, start=start), pauses=pauses))
+
+    def _behind(self, entry: Entry, others: list[Entry]) -> list[Entry]:
+        return [each for each in self._entries[self._entries.index(entry) + 1 :] if each in others]
 
     def _make_way_for(self, entry: Entry, report: Report) -> None:
         """Clear the machine that an operation is under way on: what was planned behind it has not begun."""
@@ -198,7 +243,7 @@ class _Corrector:
         else:
             behind = [each for each in on_machine if each.begins > entry.work.start]
         for other in on_machine:
-            if other is entry or (other not in behind and not other.is_running):
+            if other is entry or self._shares_the_oven(other) or (other not in behind and not other.is_running):
                 continue
             if self._is_reported(other):
                 self._check_one_at_a_time(other, entry, report)
@@ -252,11 +297,11 @@ class _Corrector:
         fixed = spec.fixed[stage] if spec.fixed else 0
         return (whole - fixed) * (1 - Fraction(report.pieces) / spec.quantity)
 
-    def _closed_since(self, stage: int, machine: int, planned_end: Exact | None) -> list[tuple[Exact, Exact]]:
+    def _closed_since(self, stage: int, machine: int, job: int, planned_end: Exact | None) -> list[tuple[Exact, Exact]]:
         """List the closed hours between an operation's planned end and now, through which it has paused."""
         if planned_end is None:
             return []
-        calendar = self._line.calendar_of(stage, machine) or Calendar()
+        calendar = self._line.holdings.calendar(stage, machine, job) or Calendar()
         scale = self._line.scale
         closures = calendar.closed_within(int(planned_end * scale), self._line.now)
         return [(max(planned_end, Fraction(since, scale)), Fraction(until, scale)) for since, until in closures]

@@ -47,7 +47,11 @@ def with_machines_left(line: Scenario, entries: Iterable[Entry]) -> Sequence[Ent
     tidied = sorted((entry for entry in entries if entry.stage in places), key=lambda entry: places[entry.stage])
     next_on_machine: dict[tuple[str, str], Exact] = {}
     later_starts: dict[str, list[tuple[str, Exact]]] = {}  # by job
+    behind: dict[tuple[str, str], Entry] = {}
     for index, entry in reversed(list(enumerate(tidied))):
+        later = behind.get((entry.stage, entry.machine))
+        if later and not (line.stages[places[entry.stage]].is_oven and entry.is_in_a_load_with(later)):
+            next_on_machine[entry.stage, entry.machine] = later.begins
         own = later_starts.setdefault(entry.job, [])
         if entry.work and (end := entry.work.end) is not None:
             moments = [start for stage, start in own if stage != entry.stage and start >= end]
@@ -58,5 +62,5 @@ def with_machines_left(line: Scenario, entries: Iterable[Entry]) -> Sequence[Ent
                 tidied[index] = replace(entry, leaves=max(end, min(moments)))
         if entry.work:
             own.append((entry.stage, entry.work.start))
-        next_on_machine[entry.stage, entry.machine] = entry.begins
+        behind[entry.stage, entry.machine] = entry
     return tidied

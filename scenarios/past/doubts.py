@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..format.changes import Change, changed
 from ..format.document import fold
 from ..format.dump import scenario_data
@@ -75,3 +75,16 @@ def _closures_in_the_past(line: Scenario, unchanged: Scenario, text: str) -> lis
             remedy = "name the day if another is meant, and report lost work as progress"
             return [f"--set '{text}': this closure from {since} {effect}; {remedy}"]
     return []
+
+
+def doubts_about_lots(line: Scenario) -> list[str]:
+    """Warn of begun work that counts for nothing, because its job has been split or joined since."""
+    names = {job.name for job in line.jobs}
+    lost = (entry.job for entry in line.record.entries if entry.is_operation and entry.job not in names)
+    wholes = (name if name in line.wholes else name.rpartition("/")[0] for name in lost)
+    return [
+        f"job {quoted(name)} has begun in other lots than it has now, so that work counts for nothing; "
+        "keep its lots as they were, or lower its quantity to what is left"
+        for name in dict.fromkeys(wholes)
+        if name in line.wholes
+    ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.basics import CANNOT, Mask, Order, Ticks
 from ..model.calendars import Calendar, Span
+from ..model.holdings import Held
 from ..model.scenario import Scenario
 from ..parsing.numbers import Exact
 from .handover import NO_JOB
@@ -114,6 +115,17 @@ class Past:
                 facts.sort(key=lambda fact: fact.start)
         return found
 
+    def held_by(self, fact: Fact, is_setup: bool) -> Held:
+        """Return the resources that a fact's work holds on today's line, or its setup."""
+        spec = self._scenario.stages[fact.stage]
+        if fact.entry.job in self._jobs:
+            return self._scenario.holdings.of(fact.stage, self._jobs[fact.entry.job], is_setup)
+        return spec.setup_needs if is_setup else spec.needs
+
+    def hours_of(self, fact: Fact, is_setup: bool = False) -> Calendar | None:
+        """Return when a fact's work can go on, or its setup."""
+        return self._scenario.holdings.calendar_with(fact.stage, fact.machine, self.held_by(fact, is_setup))
+
     def _ticks(self, time: Exact) -> int:
         return round(time * self._scenario.scale)
 
@@ -154,7 +166,9 @@ class Past:
 
     def _under_way(self, fact: Fact, stretch: Stretch) -> Fact:
         scenario = self._scenario
-        whole = whole_time(scenario, fact.stage, fact.machine, fact.job)
+        whole = None  # a load does not take as long as each of its jobs, so its time left stands as it is
+        if not scenario.stages[fact.stage].is_oven:
+            whole = whole_time(scenario, fact.stage, fact.machine, fact.job)
         left = self._ticks(fact.entry.left_of(whole, scenario.jobs[fact.job].quantity))
         work, pauses = self._carried_on(fact, stretch, left)
         if scenario.stages[fact.stage].resumable or work.end == scenario.now + left:
@@ -166,7 +180,7 @@ class Past:
         """Return the whole span of something that goes on at `now` or when its machine opens, and all its pauses."""
         scenario = self._scenario
         pauses = list(fact.pauses)
-        calendar = scenario.calendar_of(fact.stage, fact.machine) or Calendar()
+        calendar = self.hours_of(fact, is_setup=stretch is fact.entry.setup) or Calendar()
         moment = scenario.now
         if left and (available := scenario.stages[fact.stage].available_of(fact.machine)) > moment:
             pauses.append(Span(moment, available))

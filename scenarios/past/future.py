@@ -16,6 +16,7 @@ from ..model.converters import Converter
 from ..model.jobs import Job
 from ..model.scenario import Objective, Scenario
 from ..model.stages import MachineState, Setup, Stage
+from .at_work import held_by_work, held_until
 from .facts import Converted, Fact, Past
 from .handover import NO_JOB, NO_MACHINE, Carried
 from .record import Record
@@ -78,6 +79,10 @@ class Future:
             skips=None if visits.all() else ~visits,
             machine_ticks={stage: np.where(visits[stage], times[:, jobs], CANNOT) for stage, times in named},
             holds=None if scenario.holds is None else scenario.holds[:, jobs] * visits,
+            resources=tuple(
+                replace(resource, held_until=moments)
+                for resource, moments in zip(scenario.resources, held_until(scenario, self.past), strict=True)
+            ),
             converters=converters,
             max_reorders=max_reorders,
             schedule=None,
@@ -128,10 +133,12 @@ class Future:
         now = self.scenario.now
         idle_since = available = stage.available_of(machine)
         family = stage.family_of(machine)
+        left_at = []  # the jobs of a load need not leave in their order
         for fact in self.past.by_machine.get((index, machine), ()):
             family = fact.entry.family
             if fact.work:
-                idle_since = fact.end if fact.leaves is None else fact.leaves
+                left_at.append(fact.end if fact.leaves is None else fact.leaves)
+                idle_since = max(left_at) if stage.is_oven else left_at[-1]
             elif fact.setup:
                 available = max(available, fact.setup.end)
                 if stage.setup and stage.setup.between(family, family):
@@ -149,19 +156,33 @@ class Future:
                 release = carried.end + carried.lag
             if scenario.queues != "fifo":  # under fifo it counts how long a job has been ready
                 release = max(release, scenario.now)
+        after = spec.after
+        if job in self.origins:  # it has begun, whatever it should have waited for
+            after = ()
+        elif scenario.predecessors:
+            release = max(release, self._last_end(scenario.predecessors[job]))
+        other_lots_end = self._last_end(scenario.wholes[spec.whole_name])
         begun = self.past.begun[:, job]
         unwaited = spec.release + int((self.past.worked[:, job] + scenario.min_lags[:, job])[begun].sum())
         waited = release - unwaited
         if scenario.max_wait is not None and self._is_replanned and scenario.now - unwaited > scenario.max_wait:
             waited = EXEMPT
-        is_overdue = spec.deadline is not None and self._is_replanned and spec.deadline < scenario.now
+        is_overdue = (
+            spec.deadline is not None and self._is_replanned and spec.deadline < max(scenario.now, other_lots_end)
+        )
         return replace(
             spec,
             release=release,
             waited=waited,
+            after=after,
+            other_lots_end=other_lots_end,
             deadline=None if is_overdue else spec.deadline,
             pins=tuple(pin for pin in spec.pins if pin.start is not None and pin.start >= scenario.now),
         )
+
+    def _last_end(self, jobs: Order) -> int:
+        """Return when those of some jobs are complete that have nothing left to start, or else 0."""
+        return max((self.origins[job].end for job in jobs if job not in self.index_of), default=0)
 
     @property
     def _is_replanned(self) -> bool:
@@ -177,7 +198,18 @@ class Future:
             placed = [fact.job for fact in facts if carried[fact.job].has_place and carried[fact.job].stage == stage]
             for job in placed[: max(0, len(placed) - (self.scenario.stages[stage].buffer or 0))]:
                 carried[job] = replace(carried[job], has_place=False)
+        for job, held in held_by_work(self.scenario, self.past).items():
+            carried[job] = replace(carried[job], held=held, awaited_by=self._waiting_for(job))
+            if self.scenario.holdings.have_hours:
+                carried[job] = replace(carried[job], calendar=self.past.hours_of(self.origins[job].fact))
         return carried
+
+    def _waiting_for(self, part: int) -> Order:
+        """Return the jobs that have not begun, and are after one that has nothing left to start."""
+        if part in self.index_of:
+            return ()
+        predecessors = enumerate(self.scenario.predecessors)
+        return tuple(self.index_of[job] for job, own in predecessors if part in own and job not in self.origins)
 
     def _from_origin(self, job: int, origin: Origin) -> Carried:
         scenario = self.scenario

@@ -24,7 +24,10 @@ class Carried:
     # Whether it needs room in a limited buffer, or has a converter ahead that takes time. If not, its release and its
     # machine's first free moment say all that there is to say.
     matters: bool = False
-    calendar: Calendar | None = None  # that its work keeps to, if it holds a resource that ever closes
+    # Of work that is under way:
+    calendar: Calendar | None = None  # that it keeps to, if it holds a resource that ever closes
+    held: tuple[int, ...] = ()  # the resources that it gives back at its end
+    awaited_by: tuple[int, ...] = ()  # the jobs that are after it, if this is its last stage
 
     @property
     def needs_room(self) -> bool:

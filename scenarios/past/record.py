@@ -66,7 +66,8 @@ class Entry:
     def is_in_a_load_with(self, other: "Entry") -> bool:
         """Whether the two were worked on together, as only an oven can do."""
         is_on_one_machine = (self.stage, self.machine) == (other.stage, other.machine)
-        return is_on_one_machine and self.work is not None and self.work == other.work
+        takes_time = self.work is not None and self.work.end != self.work.start
+        return is_on_one_machine and takes_time and self.work == other.work
 
     def left_of(self, whole: Exact | None, quantity: Exact) -> Exact:
         """Return the time left if the operation now takes so long, for so many pieces. Done pieces stay done."""

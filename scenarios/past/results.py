@@ -41,7 +41,8 @@ def course_in(saved: Saved, lines: Sequence[Scenario]) -> Course:
             name_text(job): [None if start is None else _finite(start) for start in row]
             for job, row in fields["starts"].items()
         }
-        completions = {name_text(row["name"]): _finite(row["completion"]) for row in fields.get("jobs") or ()}
+        rows = [row for job in fields.get("jobs") or () for row in (job, *job.get("lots", ()))]
+        completions = {name_text(row["name"]): _finite(row["completion"]) for row in rows}
         now = NumberReader(unit=lines[0].unit).time(fields.get("now") or 0)
         if fields.get("timetable"):
             return Course(*_of_timetable(fields, lines[0], now), now, starts, completions)

@@ -51,7 +51,8 @@ def ahead_of_now(future: Future, whole: Schedule) -> Schedule:
     index_of = future.index_of
     line = future.line
     orders = {order: tuple(index_of[job] for job in order if job in index_of) for order in set(whole.orders)}
-    plan = Schedule(tuple(orders[order] for order in whole.orders))
+    sharing = whole.sharing.renumbered(index_of, line.visits)
+    plan = Schedule(tuple(orders[order] for order in whole.orders), sharing=sharing)
     if whole.machines is not None:
         plan = plan.assigning(np.where(line.visits, whole.machines[:, list(future.jobs)], UNASSIGNED))
     plan = _in_turn(future, plan)

@@ -28,13 +28,14 @@ def whole_plan(future: Future, plan: Schedule) -> Schedule:
     orders: list[Order] = []
     for first, stop in pairwise([0, *(gap + 1 for gap in plan.changes), len(plan.orders)]):
         orders += _orders_of(future, plan, machines, range(first, stop))
-    whole = Schedule(tuple(orders)).assigning(machines)
+    sharing = plan.sharing.renumbered(dict(enumerate(future.jobs)), future.scenario.visits)
+    whole = Schedule(tuple(orders), sharing=sharing).assigning(machines)
     if not future.jobs or _essence(future.line, ahead_of_now(future, whole)) == _essence(future.line, plan):
         return whole
     # Where a job stands at a stage that it has passed can decide whether a converter is in use.
     through = [job for job in orders[0] if job not in future.index_of]
     plain = tuple((*through, *(future.jobs[job] for job in order)) for order in plan.orders)
-    return Schedule(plain).assigning(machines)
+    return Schedule(plain, sharing=sharing).assigning(machines)
 
 
 def _machines(future: Future, plan: Schedule) -> Ticks:

@@ -36,17 +36,19 @@ class _History:
         self._future = future
         self._past = future.past
         self._scenario = future.scenario
-        self._going_on = {(fact.stage, fact.machine): job for job, fact in self._past.last_begun.items() if fact.left}
-        self._simulated = [row._replace(job=self._job_of(row)) for row in simulated]
+        self._going_on: dict[At, list[int]] = {}  # by machine
+        for fact in (fact for facts in self._past.by_stage for fact in facts if fact.left):
+            self._going_on.setdefault((fact.stage, fact.machine), []).append(fact.job)
+        self._simulated = [row._replace(job=job) for row in simulated for job in self._jobs_of(row)]
         self._times = {(row.kind, row.stage, row.job): row.time for row in self._simulated}
         self._released = {(each.gap, job): each.end for each in self._past.conversions for job in each.jobs}
         self._setups = self._setups_by_operation()
 
-    def _job_of(self, row: Row) -> int:
-        """Return the scenario's job of a simulated event. Work under way is nobody's, and known by its machine."""
+    def _jobs_of(self, row: Row) -> list[int]:
+        """Return the scenario's jobs of a simulated event. Work under way is nobody's, and known by its machine."""
         if row.job != NOBODY:
-            return self._future.jobs[row.job]
-        return self._going_on.get((row.stage, row.machine), NOBODY)
+            return [self._future.jobs[row.job]]
+        return self._going_on.get((row.stage, row.machine), [NOBODY])
 
     def log(self) -> EventLog:
         told: list[tuple[int, Row]] = []  # each with its operation's turn at the stage

@@ -12,9 +12,10 @@ import gc
 import numpy as np
 import simpy
 
-from ...scenarios.model.basics import Ticks
+from ...scenarios.model.basics import Order, Ticks
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
+from ...scenarios.past.handover import Carried
 from ..measure.events import EventLog
 from .buffers import Buffer, FirstFinished, KeptInOrder
 from .disciplines import FirstComeFirstServed, OwnJobsInOrder, PlaceForAll, PoolInOrder
@@ -38,7 +39,8 @@ def execute(
     floor = Floor(scenario.resumes_at)
     route = Route()
     in_use = scenario.in_use(schedule)
-    floor.process(_release(floor, scenario, schedule.orders[0], route))
+    under_way: list[tuple[Carried, simpy.Event]] = []
+    floor.process(_release(floor, scenario, schedule.orders[0], route, under_way))
     after_all_picks = _rank_of_a_pick(scenario, len(scenario.stages), 0, 0)
     resources = Resources(floor, scenario.resources, schedule.sharing.turns, after_all_picks)
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
@@ -53,8 +55,9 @@ def execute(
             route.add(_converter(floor, scenario, schedule, index, route), scenario.crossing(index).tolist())
         else:
             stage.buffer = _buffer(floor, scenario, schedule, index)
-        stage.carry_on([each for each in scenario.carried if each.stage == index])
+        under_way += stage.carry_on([each for each in scenario.carried if each.stage == index])
         _set_going(stage, scenario, schedule, index, rank)
+    resources.take_over(under_way)
     # The collector would walk the growing log again and again, and events die by reference counting anyway.
     collecting = gc.isenabled()
     gc.disable()
@@ -66,13 +69,20 @@ def execute(
     return EventLog(scenario, np.array(floor.entries, dtype=np.int64).reshape(-1, 5))
 
 
-def _release(floor: Floor, scenario: Scenario, order: tuple[int, ...], route: Route) -> Process:
-    held_back = {each.job for each in scenario.carried}
+def _release(
+    floor: Floor, scenario: Scenario, order: Order, route: Route, under_way: list[tuple[Carried, simpy.Event]]
+) -> Process:
+    """Send each job to its first stage once it is released, and all that it is after is complete."""
+    awaited: dict[int, list[simpy.Event]] = {}
     for job, predecessors in enumerate(scenario.predecessors):
-        if predecessors:
-            held_back.add(job)
-            awaited = [route.completions.setdefault(each, simpy.Event(floor)) for each in predecessors]
-            floor.process(_release_after(floor, awaited, job, scenario.jobs[job].release, route))
+        for each in predecessors:
+            awaited.setdefault(job, []).append(route.completions.setdefault(each, simpy.Event(floor)))
+    for carried, end in under_way:
+        for job in carried.awaited_by:
+            awaited.setdefault(job, []).append(end)
+    for job, ends in awaited.items():
+        floor.process(_release_after(floor, ends, job, scenario.jobs[job].release, route))
+    held_back = {*awaited, *(each.job for each in scenario.carried)}
     for job in sorted((job for job in order if job not in held_back), key=lambda job: scenario.jobs[job].release):
         if scenario.jobs[job].release > floor.now:
             yield floor.timeout(scenario.jobs[job].release - floor.now)
@@ -120,7 +130,7 @@ def _set_going(stage: Stage, scenario: Scenario, schedule: Schedule, index: int,
         FirstComeFirstServed(stage, order, machine_of, _rank_of_a_pick(scenario, rank, 0, index))
         return
     jobs = scenario.visitors(index, order)
-    if isinstance(stage, SharedStage) and stage.spec.is_oven:
+    if jobs and isinstance(stage, SharedStage) and stage.spec.is_oven:
         stage.loads = planned_loads(scenario, schedule, index)
         jobs = tuple(stage.loads)
     if stage.spec.named or stage.machines == 1:

@@ -13,6 +13,7 @@ from functools import partial
 import simpy
 
 from ...scenarios.model.resources import Resource, Turn
+from ...scenarios.past.handover import Carried
 from .floor import Floor, Settled
 
 Claim = tuple[int, Turn]  # one of a resource
@@ -41,9 +42,17 @@ class Resources:
         self._asking: dict[int, list[Request]] = {}  # by stage
         self._needed_by_all: dict[int, Sequence[int]] = {}
         self._is_choosing = False
-        for index, resource in enumerate(resources):
-            for until in resource.held_until:
-                floor.timeout(until).callbacks.append(partial(self._give_back_later, index))
+        self._held_until = [list(each.held_until) for each in resources]
+
+    def take_over(self, under_way: Iterable[tuple[Carried, simpy.Event]]) -> None:
+        """Get back what is held as the line begins: from work when that ends, and from a setup at its moment."""
+        for carried, end in under_way:
+            for resource in carried.held:
+                self._held_until[resource].remove(carried.end)
+                end.callbacks.append(partial(self._give_back_later, resource))
+        for resource, moments in enumerate(self._held_until):
+            for until in moments:
+                self._floor.timeout(until).callbacks.append(partial(self._give_back_later, resource))
 
     def has_turn_for(self, claim: Claim) -> bool:
         return claim in self._planned

@@ -75,21 +75,25 @@ class Stage:
         """Begin a load with a job, for a discipline that fills it. Only an oven has one."""
         return None
 
-    def carry_on(self, carried: Iterable[Carried]) -> None:
-        """Take over the jobs that are on their way from this stage as the line begins."""
+    def carry_on(self, carried: Iterable[Carried]) -> list[tuple[Carried, simpy.Event]]:
+        """Take over the jobs that are on their way from this stage as the line begins. Returns each with its end."""
         floor = self.floor
         under_way: dict[int, simpy.Process] = {}  # by machine, since the jobs of a load share their work
         on_machines: dict[int, list[simpy.Process]] = {}
+        ends: list[tuple[Carried, simpy.Event]] = []
         for each in carried:
             work = None
             if each.left and each.machine != NO_MACHINE:
                 if each.machine not in under_way:
                     under_way[each.machine] = floor.process(self._finish(each))
                 work = under_way[each.machine]
+            if each.held or each.awaited_by:
+                ends.append((each, work or floor.timeout(each.end)))
             process = floor.process(self._carry(each, work))
             if each.machine != NO_MACHINE:
                 on_machines.setdefault(each.machine, []).append(process)
         self.taken = {machine: floor.all_of(processes) for machine, processes in on_machines.items()}
+        return ends
 
     def _carry(self, carried: Carried, work: simpy.Process | None) -> Process:
         floor = self.floor

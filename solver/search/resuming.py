@@ -1,5 +1,6 @@
 """Solves a scenario that has a past: the search gets its future, and the answer is told for the whole."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ...scenarios.model.basics import NO_LIMIT
 from ...scenarios.model.measures import measure
 from ...scenarios.model.scenario import Objective, Scenario
-from ...scenarios.model.schedule import Schedule
+from ...scenarios.model.schedule import NO_SHARING, Schedule
 from ...scenarios.past.future import Future, future_of
 from ...scenarios.past.turns import ahead_of_now, in_one_order, led_by_first, with_turns
 from ...scenarios.past.whole import whole_plan
@@ -52,12 +53,28 @@ def search_future(
 
 def line_to_search(future: Future, plan: Schedule) -> tuple[Scenario, Schedule]:
     """Return the future with all limits on its orders, and the nearest to a plan for it that it can run."""
-    followed = led_by_first(future, plan)
     line = future.line
-    most = future.line.max_reorders
-    if (most is not None and line.reorders(followed) > most) or cost(line, followed) == ILLEGAL:
-        followed = led_by_first(future, in_one_order(future, plan))
+    for each in _ever_less_of(future, plan):
+        followed = led_by_first(future, each)
+        has_too_many_reorders = line.max_reorders is not None and line.reorders(followed) > line.max_reorders
+        if not has_too_many_reorders and cost(line, followed) != ILLEGAL:
+            break
     return with_turns(future, followed), completed(line, followed)
+
+
+def _ever_less_of(future: Future, plan: Schedule) -> Iterator[Schedule]:
+    """Yield a plan, and then what is left of it without more and more of what can deadlock."""
+    line = future.line
+    yield plan
+    if line.predecessors:
+        possible = {order: tuple(line.made_possible(np.array(order)).tolist()) for order in set(plan.orders)}
+        plan = replace(plan, orders=tuple(possible[order] for order in plan.orders))
+        yield plan
+    if plan.sharing:
+        yield plan.with_sharing(replace(plan.sharing, turns=()))
+        plan = plan.with_sharing(NO_SHARING)
+        yield plan
+    yield in_one_order(future, plan)
 
 
 def _with_lags_to_keep(

@@ -69,6 +69,10 @@ class SteadySearch:
         repaired = self._candidate(followed)
         if is_free.any():
             repaired = self._best_nearby(nearby, repaired, budget.part(SHARE.repair))
+        elif self._line.has_sharing:  # other loads and turns rearrange no job, but they too must be worth it
+            shared_anew = self._best_nearby(nearby, repaired, budget.part(SHARE.repair))
+            if self._is_a_gain(shared_anew, repaired):
+                repaired = shared_anew
         if most is None:
             share = SHARE.free_replanning
         else:
@@ -85,9 +89,7 @@ class SteadySearch:
                 share = SHARE.few_moves if most > 1 else 1  # a single move leaves none to undo
                 best = self._best_nearby(replace(nearby, most_moved=most), repaired, budget.part(share))
         chosen = repaired
-        if best.excess < repaired.excess or (
-            best.excess == repaired.excess and self._gain_at(best, repaired) is not None
-        ):
+        if self._is_a_gain(best, repaired):
             chosen = best
             if not best.excess:
                 chosen = self._fewest_moves(nearby, best, repaired, budget)
@@ -130,6 +132,11 @@ class SteadySearch:
                 return limits.TICKS
             return value
         return min(limits.TICKS, max(value, math.ceil((value + past) / (1 - self._wanted.min_gain)) - 1 - past))
+
+    def _is_a_gain(self, better: Candidate, other: Candidate) -> bool:
+        if better.excess != other.excess:
+            return better.excess < other.excess
+        return self._gain_at(better, other) is not None
 
     def _gain_at(self, better: Candidate, other: Candidate) -> int | None:
         """Return the first objective in which one plan really gains over another, without losing in any before."""

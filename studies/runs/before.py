@@ -33,7 +33,6 @@ class Before:
         starts = starts_data(scenario, metrics.starts)
         past = future_of(scenario).past
         moved: list[dict[str, Any]] = []
-        now_late = []
         for job, end in zip(scenario.jobs, metrics.completions.tolist(), strict=True):
             before = old.completions.get(job.name)
             times = [*starts[job.name], scenario.time(end)]
@@ -42,8 +41,7 @@ class Before:
                 if before is not None:
                     later_by = round(scenario.time(end) - before, 9)
                 moved.append({"name": job.name, "completion": scenario.time(end), "later_by": later_by})
-            if job.due is not None and end > job.due and (before is None or before <= scenario.time(job.due)):
-                now_late.append(job.name)
+
         return {
             "kept": len(past.operations),
             "reported": self.reported,
@@ -54,11 +52,23 @@ class Before:
             ],
             "without_rearranging": solution.without_rearranging and list(solution.without_rearranging),
             "with_any_moves": solution.with_any_moves,
-            "now_late": now_late,
+            "now_late": self._now_late(metrics),
             "added": [name for name in starts if name not in old.starts],
             "dropped": [name for name in old.starts if name not in starts],
             "restarted": [{"job": fact.entry.job, "stage": fact.entry.stage} for fact in past.restarted],
         }
+
+    def _now_late(self, metrics: Metrics) -> list[str]:
+        """Name the jobs that are late, and were not in the old plan."""
+        scenario = metrics.scenario
+        names = []
+        for name, lots in scenario.wholes.items():
+            due = scenario.jobs[lots[0]].due
+            before = self.course.completions.get(name)
+            is_late = due is not None and metrics.completions[list(lots)].max() > due
+            if is_late and (before is None or before <= scenario.time(due or 0)):
+                names.append(name)
+        return names
 
     def execution(self, scenario: Scenario) -> Execution:
         """Return the old plan from its beginning to its end, on today's line, to be drawn."""

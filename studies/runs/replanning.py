@@ -16,9 +16,11 @@ from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ...scenarios.parsing.dates import beginning, read_date
 from ...scenarios.parsing.numbers import SECONDS_IN, Exact, NumberReader, decimal_text
+from ...scenarios.past.at_work import overuse
 from ...scenarios.past.corrections import with_progress
 from ...scenarios.past.course import record_at
-from ...scenarios.past.doubts import doubts_about_changes
+from ...scenarios.past.doubts import doubts_about_changes, doubts_about_lots
+from ...scenarios.past.facts import Past
 from ...scenarios.past.record import Record, Reports, record_data
 from ...scenarios.past.results import Course, course_in
 from ...scenarios.readers.floor_reports import read_progress
@@ -93,6 +95,8 @@ def at_moment(
         record, assumed = with_progress(line, course.record, line.record, _without_dropped(progress, line, course))
         line = _with_record(scenario, moment, record, "progress")
         warnings = [*warnings, *assumed]
+    warnings += overuse(line, Past(line))
+    warnings += doubts_about_lots(line)
     with blaming(given.where):
         plan = fitted(line, given.groups, given.fields)
     line = _warned(replace(line, schedule=plan), warnings)
@@ -179,7 +183,7 @@ def _with_record(scenario: Scenario, now: Exact, record: Record, origin: str) ->
 
 def _without_dropped(progress: Reports, line: Scenario, course: Course) -> Reports:
     """Leave out the reports on jobs that the old plan had, and the line no longer has."""
-    dropped = course.starts.keys() - {job.name for job in line.jobs}
+    dropped = course.starts.keys() - line.jobs_named.keys()
     return {job: reports for job, reports in progress.items() if job not in dropped}
 
 

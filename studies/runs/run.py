@@ -19,6 +19,8 @@ from ...scenarios.past.whole import after_the_past
 from ...sim.chance.draws import uncertainty_of
 from ...sim.measure.course import course_data, started_data, starts_data
 from ...sim.measure.events import Event
+from ...sim.measure.metrics import Metrics
+from ...sim.measure.resource_use import bottleneck_names, bottleneck_of, resource_use
 from ...sim.measure.timetable import timetable_rows
 from ...solver.analysis.lifted_rules import LiftedRule, lifted_rules, rules_under_chance
 from ...solver.methods.construct.dispatching import by_due_date
@@ -59,6 +61,7 @@ class Run:
     machines_filled_in: bool = False  # the given plan left some jobs without a named machine
     before: Before | None = None  # of a replanning
     chance_plan: ChancePlan | None = None
+    sharing_filled_in: bool = False  # the given plan had neither loads nor turns
 
     @classmethod
     def optimize(
@@ -129,7 +132,12 @@ class Run:
         scenario = execution.scenario
         solution = Solution("given", execution.schedule, scenario.value(execution.metrics.objective), None)
         return cls(
-            scenario, solution, execution, replication=replication, machines_filled_in=execution.schedule != plan
+            scenario,
+            solution,
+            execution,
+            replication=replication,
+            machines_filled_in=execution.schedule.assignment != plan.assignment,
+            sharing_filled_in=bool(execution.schedule.sharing) and not plan.sharing,
         )
 
     def __repr__(self) -> str:
@@ -263,22 +271,59 @@ class Run:
 
     @property
     def jobs(self) -> Table:
-        """A row for each job: its completion, its wait and, with a due date, its lateness."""
+        """A row for each job: its completion, its wait and, with a due date, its lateness.
+
+        A job that is split has the last completion and the longest wait of its `lots`, which have a row each.
+        """
         if not self.execution:
             return []
-        metrics = self.execution.metrics
-        time = self.scenario.time
+        scenario = self.scenario
         table: Table = []
-        for job, end, wait in zip(
-            self.scenario.jobs, metrics.completions.tolist(), metrics.waits.tolist(), strict=True
-        ):
-            table.append({"name": job.name, "completion": time(end), "wait": time(wait)})
-            if job.due is not None:
-                table[-1] |= {"due": time(job.due), "lateness": time(end - job.due)}
-            if job.deadline is not None:
-                table[-1]["deadline"] = time(job.deadline)
-            table[-1] |= self._dates(completion_date=end, due_date=job.due, deadline_date=job.deadline)
+        for name, lots in scenario.wholes.items():
+            table.append(self._job_row(self.execution.metrics, name, list(lots)))
+            if len(lots) > 1:
+                table[-1]["lots"] = [
+                    self._job_row(self.execution.metrics, scenario.jobs[lot].name, [lot]) for lot in lots
+                ]
         return table
+
+    def _job_row(self, metrics: Metrics, name: str, lots: list[int]) -> dict[str, Any]:
+        time = self.scenario.time
+        job = self.scenario.jobs[lots[0]]
+        end = int(metrics.completions[lots].max())
+        row = {"name": name, "completion": time(end), "wait": time(metrics.waits[lots].max())}
+        if job.due is not None:
+            row |= {"due": time(job.due), "lateness": time(end - job.due)}
+        if job.deadline is not None:
+            row["deadline"] = time(job.deadline)
+        return row | self._dates(completion_date=end, due_date=job.due, deadline_date=job.deadline)
+
+    @property
+    def resources(self) -> Table:
+        """A row for each resource: how long it was held, its utilisation, and how long machines waited for it."""
+        if not self.execution or not self.scenario.resources:
+            return []
+        use = resource_use(self.execution.metrics)
+        time = self.scenario.time
+        return [
+            {
+                "name": each.name,
+                "count": each.count,
+                "busy": time(busy),
+                "utilisation": round(share, 3),
+                "awaited": time(awaited),
+            }
+            for each, busy, share, awaited in zip(
+                self.scenario.resources, use.busy, use.shares, use.awaited, strict=True
+            )
+        ]
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The name of the busiest stage, or of a resource that is busier and is waited for."""
+        if not self.execution:
+            return None
+        return bottleneck_names(self.scenario)[bottleneck_of(self.execution.metrics)]
 
     @property
     def stages(self) -> Table:
@@ -345,12 +390,13 @@ class Run:
             "baselines": {name: each._asdict() for name, each in self.baselines.items()} or None,
             "jobs": execution and self.jobs,
             "stages": execution and self.stages,
+            "resources": execution and self.resources,
             "seconds": {"solve": round(solution.seconds, 4), "simulate": execution and round(execution.seconds, 4)},
             "gap": solution.gap,
             "unit": scenario.unit or None,
             "formula": [scenario.time(term) for term in terms] if terms else None,
             "reorders": self.schedule and scenario.reorders(self.schedule),
-            "bottleneck": execution and scenario.stages[execution.metrics.bottleneck].name,
+            "bottleneck": self.bottleneck,
             "least_max_wait": None if solution.least_max_wait is None else least_wait,
             "missed": self._misses_data(execution.misses if execution else solution.misses),
             "missed_already": self._misses_data(execution.lost_limits if execution else ()),
