@@ -11,7 +11,7 @@ import numpy as np
 
 from ...scenarios.model.basics import Number, Order, Ticks
 from ...scenarios.model.measures import measure
-from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.plans import plan_fields
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ..methods.exact.orders import all_orders, completions_of_all
@@ -102,8 +102,7 @@ class Analysis:
             "status": self.solution.status,
             "objective": {"name": scenario.objective, "value": self.solution.value},
             "makespan": table and time(table.makespan),
-            "schedule": schedule and plan_data(scenario, schedule),
-            "assignment": schedule and assignment_data(scenario, schedule),
+            **plan_fields(scenario, schedule),
             "machines_filled_in": self.machines_filled_in,
             "rules": [lift.to_dict(self.solution.value) for lift in self.lifts],
             "formula": [time(term) for term in table.terms] if table and table.terms else None,
@@ -118,6 +117,7 @@ class Analysis:
             ],
             "critical_path": [
                 {"stage": stages[each.stage], "job": jobs[each.job], "waits_for": each.reason}
+                | ({"resource": each.resource} if each.resource else {})
                 | ({"passes": scenario.job_names(passed)} if passed else {})
                 for each, passed in zip(self.path, self.passed, strict=True)
             ],
@@ -199,7 +199,7 @@ def explain(scenario: Scenario, plan: Schedule | None, options: Options, on_prog
         table = timetable(scenario, whole)
         value = measure(scenario.objective, scenario, table)
         solution = Solution("given", whole, scenario.value(value), None)
-        analysis = Analysis(scenario, solution, table, machines_filled_in=whole != plan)
+        analysis = Analysis(scenario, solution, table, machines_filled_in=whole.assignment != plan.assignment)
     else:
         solution = solve(scenario, replace(options, time_limit=options.seconds / 2), on_progress)
         analysis = Analysis(scenario, solution, lifts=lifted_rules(scenario, solution, options, on_progress))

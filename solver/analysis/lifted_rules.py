@@ -54,10 +54,10 @@ def keeps_one_order_needlessly(scenario: Scenario) -> bool:
 
 
 def _could_pass_without_a_converter(scenario: Scenario) -> bool:
-    """Whether skips or parallel machines would let jobs overtake at a gap that has no converter."""
+    """Whether skips, parallel machines or ovens would let jobs overtake at a gap that has no converter."""
     if scenario.max_reorders is not None or scenario.queues == "fifo" or len(scenario.jobs) == 1:
         return False
-    could_pass = scenario.skips is not None or any(stage.machines > 1 for stage in scenario.stages)
+    could_pass = scenario.skips is not None or any(stage.machines > 1 or stage.is_oven for stage in scenario.stages)
     return could_pass and None in scenario.gaps
 
 

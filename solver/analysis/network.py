@@ -16,6 +16,7 @@ from ..search.budget import Meter
 from ..search.features import UNEVEN, Feature, has_lags_beside_converters
 from ..timing.layout import needs_time_order
 from ..timing.timetable import Timetable, timetable
+from .handovers import Handovers
 
 _BATCH = -1  # in place of a job: the moment at which a batch converter after the stage has all jobs
 
@@ -27,16 +28,20 @@ class Arc(NamedTuple):
     job: int
     lag: int
     reason: str
+    resource: str | None = None
 
 
 class Step(NamedTuple):
     stage: int
     job: int
     reason: str  # what its start waited for
+    resource: str | None = None  # if it was one, for itself or for its setup
 
 
 def why_no_slack(scenario: Scenario) -> str | None:
     """Say why slack cannot be given, if so. It needs a network that stays the same whatever the times."""
+    if scenario.has_sharing:
+        return "with ovens or shared resources, a delay does not pass on along fixed arcs"
     if "parallel machines" in scenario.extensions:
         return "with parallel machines, another time can send later jobs to other machines"
     if {"calendars", "maximum lags", "holds", "past"} & set(scenario.extensions):
@@ -79,6 +84,8 @@ class Network:
         self._visits = scenario.visits.tolist()
         self._orders = [scenario.visitors(stage, order) for stage, order in enumerate(schedule.orders)]
         self._places = [{job: place for place, job in enumerate(order)} for order in self._orders]
+        self._handovers = Handovers(scenario, table) if scenario.has_sharing else None
+        self._loads = {stage: self._loads_at(stage) for stage in scenario.ovens}
         self._before = [self._before_on_its_machine(stage) for stage in range(len(scenario.stages))]
         self._collected: dict[int, int] = {}
         for gap in (gap for gap, converter in self._in_use.items() if converter.mode == "batch"):
@@ -92,8 +99,23 @@ class Network:
         if self._comes_freely(stage):
             order = tuple(sorted(order, key=lambda job: (table.starts[stage, job], table.leaves[stage, job])))
         machines = table.machines[stage].tolist()
-        by_machine = sorted(order, key=machines.__getitem__)
-        return {job: before for before, job in pairwise(by_machine) if machines[before] == machines[job]}
+        by_machine = sorted((job for job in order if job == self._load_of(stage, job)[0]), key=machines.__getitem__)
+        pairs = ((before, job) for before, job in pairwise(by_machine) if machines[before] == machines[job])
+        return {each: before for before, job in pairs for each in self._load_of(stage, job)}
+
+    def _loads_at(self, stage: int) -> dict[int, list[int]]:
+        """Return each job's load at a stage with ovens."""
+        assert self._table.leaders is not None
+        leaders = self._table.leaders[stage].tolist()
+        loads: dict[int, list[int]] = {}
+        for job in self._orders[stage]:
+            loads.setdefault(leaders[job], []).append(job)
+        return {job: load for load in loads.values() for job in load}
+
+    def _load_of(self, stage: int, job: int) -> list[int]:
+        if stage in self._loads:
+            return self._loads[stage][job]
+        return [job]
 
     def _comes_freely(self, stage: int) -> bool:
         return self._scenario.queues == "fifo" and stage > 0
@@ -146,16 +168,51 @@ class Network:
             return
         setup = self._setup(stage, job)
         lag = setup if self._comes_freely(stage) else 0
-        yield from self._way_in(stage, job, lag, "arrival")
-        earlier = next((each for each in reversed(range(stage)) if self._visits[each][job]), None)
-        if earlier is not None and (min_lag := self._scenario.stages[earlier].min_lag):
-            yield Arc(earlier, job, self._times[earlier][job] + min_lag + lag, "min_lag")
+        yield from self._arrivals(stage, job, lag)
+        for mate in self._load_of(stage, job):
+            if mate != job:
+                yield from (arc._replace(reason="load") for arc in self._arrivals(stage, mate, lag))
         if (before := self._before[stage].get(job)) is not None:
             yield Arc(stage, before, times[before] + setup, "setup" if setup else "machine")
-            yield from self._making_room(stage, before, setup)
+            for blocked in self._load_of(stage, before):
+                yield from self._making_room(stage, blocked, setup)
         is_in_turn = self._scenario.stages[stage].is_pool and not self._comes_freely(stage)
-        if is_in_turn and self._start(stage, job) and (position := self._places[stage][job]):
+        if is_in_turn and self._start(stage, job) and (position := self._places[stage][self._load_of(stage, job)[0]]):
             yield Arc(stage, self._orders[stage][position - 1], 0, "order")
+
+    def _arrivals(self, stage: int, job: int, lag: int) -> Iterator[Arc]:
+        """Yield the arcs from a job's own way, or at its first stage from the jobs that it is after."""
+        scenario = self._scenario
+        yield from self._way_in(stage, job, lag, "arrival")
+        earlier = next((each for each in reversed(range(stage)) if self._visits[each][job]), None)
+        if earlier is None:
+            for part in scenario.predecessors[job] if scenario.predecessors else ():
+                last = int(scenario.routes[1][part])
+                yield Arc(last, part, self._times[last][part] + lag, "after")
+        elif min_lag := scenario.stages[earlier].min_lag:
+            yield Arc(earlier, job, self._times[earlier][job] + min_lag + lag, "min_lag")
+
+    def _through_resources(self, stage: int, job: int) -> Arc | None:
+        """Return the arc from the operation that a start has waited for by way of a resource, and perhaps of setups."""
+        if (handovers := self._handovers) is None:
+            return None
+        task = handovers.task(stage, job)
+        setup = task._replace(is_setup=True)
+        if handovers.has_setup(task) and handovers.begins_at_once_after(task, handovers.span(setup)[1]):
+            task = setup
+        resource = None
+        seen = {task}
+        while (giver := handovers.giver(task)) and giver.task not in seen:
+            resource = resource or self._scenario.resources[giver.resource].name
+            task = giver.task
+            seen.add(task)
+            before = self._before[task.stage].get(task.job) if task.is_setup else None
+            if before is not None and handovers.begins_at_once_after(task, int(self._table.ends[task.stage, before])):
+                task = handovers.task(task.stage, before)
+            if not task.is_setup:
+                lag = self._start(stage, job) - self._start(task.stage, task.job)
+                return Arc(task.stage, task.job, lag, "resource", resource)
+        return None
 
     def _making_room(self, stage: int, blocked: int, lag: int) -> Iterator[Arc]:
         """Yield the arcs from the starts that let a finished job leave its machine."""
@@ -182,10 +239,12 @@ class Network:
         while True:
             seen.add((stage, job))  # operations that take no time can wait for each other
             cause = self._cause(stage, job, seen)
-            if job != _BATCH:
-                path.append(Step(stage, job, cause.reason if cause else self._first_cause(stage, job)))
             if cause is None:
+                if job != _BATCH:
+                    path.append(Step(stage, job, self._first_cause(stage, job)))
                 return path[::-1]
+            if job != _BATCH:
+                path.append(Step(stage, job, cause.reason, cause.resource))
             stage = cause.stage
             job = cause.job
 
@@ -200,6 +259,8 @@ class Network:
         arcs = [arc for arc in arcs if not (arc.job == job and self._is_held(arc.stage, job))]
         if tight := next((arc for arc in arcs if self._allows(arc) == start), None):
             return tight
+        if job != _BATCH and (arc := self._through_resources(stage, job)) and arc[:2] not in seen:
+            return arc
         if job == _BATCH or not arcs or not (calendar := self._calendar(stage, job)):
             return None
         setup = self._setup(stage, job)
@@ -219,7 +280,7 @@ class Network:
         return job != _BATCH and self._table.holds is not None and bool(self._table.holds[stage, job])
 
     def _calendar(self, stage: int, job: int) -> Calendar | None:
-        return self._scenario.calendar_of(stage, self._table.machines[stage, job])
+        return self._scenario.holdings.calendar(stage, self._table.machines[stage, job], job)
 
     def _earliest_alone(self, stage: int, job: int) -> int:
         """Return the earliest start that needs no other operation."""
@@ -236,6 +297,10 @@ class Network:
         if start > self._earliest_alone(stage, job):
             if self._setup(stage, job):
                 return "setup"
+            if any(start == self._earliest_alone(stage, mate) for mate in self._load_of(stage, job)):
+                return "load"
+            if self._scenario.holdings.of(stage, job) and not self._calendar(stage, job):
+                return "resource"
             return "open hours"
         if start > release:
             if any(pin.stage == stage and pin.start == start for pin in self._scenario.jobs[job].pins):
@@ -247,12 +312,19 @@ class Network:
 
     def slack(self, meter: Meter) -> Ticks:
         """Return how much longer each operation may take before the makespan grows, by [stage, job]."""
-        times = self._times
-        makespan = self._table.makespan
-        jobs = len(self._scenario.jobs)
         # The last column belongs to the batch converters, since _BATCH is -1.
-        latest_start = [[makespan] * (jobs + 1) for _ in times]
-        latest_end = [[makespan] * (jobs + 1) for _ in times]
+        table = np.full((2, len(self._times), len(self._scenario.jobs) + 1), self._table.makespan)
+        latest_start, latest_end = table.tolist()
+        self._go_backwards(latest_start, latest_end, meter)
+        while self._scenario.predecessors and (table != [latest_start, latest_end]).any():  # their arcs lead back
+            table[:] = latest_start, latest_end
+            self._go_backwards(latest_start, latest_end, meter)
+        slack: Ticks = np.array(latest_end, dtype=np.int64)[:, :-1] - self._table.ends
+        return slack
+
+    def _go_backwards(self, latest_start: list[list[int]], latest_end: list[list[int]], meter: Meter) -> None:
+        """Lower the latest starts and ends along all arcs, from the last stages and jobs to the first."""
+        times = self._times
         for group in reversed(self._scenario.groups(self._schedule)):
             order = self._schedule.orders[group.start]
             nodes = [(stage, job) for job in order for stage in group if self._visits[stage][job]]
@@ -268,5 +340,3 @@ class Network:
                     else:
                         end = start - arc.lag + times[arc.stage][arc.job]
                         latest_end[arc.stage][arc.job] = min(latest_end[arc.stage][arc.job], end)
-        slack: Ticks = np.array(latest_end, dtype=np.int64)[:, :-1] - self._table.ends
-        return slack

@@ -9,9 +9,9 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ...scenarios.model.basics import Ticks
+from ...scenarios.model.basics import UNASSIGNED, Ticks
 from ...scenarios.model.scenario import Scenario
-from ...scenarios.model.schedule import Schedule
+from ...scenarios.model.schedule import Schedule, Sharing
 from ...scenarios.past.future import future_of
 from ...scenarios.past.turns import ahead_of_now
 from ..search.budget import Budget, Meter
@@ -79,7 +79,7 @@ def _swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[S
     orders = np.array(schedule.orders)
     machines = schedule.machines
     least = scenario.least_values.get(scenario.objective, 0)
-    value = max(least, evaluate(orders, machines).value)
+    value = max(least, evaluate(orders, machines, sharing=schedule.sharing).value)
     runs = pairwise([0, *(gap + 1 for gap in schedule.changes), len(orders)])
     places = ((first, stop, position) for first, stop in runs for position in range(len(scenario.jobs) - 1))
     for first, stop, position in islice(places, _MOST_CELLS // times.size):
@@ -88,10 +88,23 @@ def _swaps(scenario: Scenario, schedule: Schedule, budget: Budget) -> Iterator[S
         orders[first:stop, position : position + 2] = pair[::-1]
         swapped = ILLEGAL
         if position >= len(scenario.first):
-            swapped = evaluate(orders, machines)
+            sharing = _exchanged(schedule.sharing, range(first, stop), *pair.tolist())
+            swapped = evaluate(orders, machines, sharing=sharing)
+            if swapped == ILLEGAL and sharing.turns:
+                swapped = evaluate(orders, machines, sharing=replace(sharing, turns=()))
         orders[first:stop, position : position + 2] = pair
         change = None
         if swapped != ILLEGAL:
             change = max(least, swapped.value) - value
         breaks_max_wait = swapped != ILLEGAL and swapped.excess > 0
         yield Swap(range(first, stop), int(pair[0]), int(pair[1]), change, breaks_max_wait)
+
+
+def _exchanged(sharing: Sharing, stages: range, one: int, other: int) -> Sharing:
+    """Let two jobs change loads at some stages, and be served as they come."""
+    loads = [list(row) for row in sharing.loads]
+    for row in loads[stages.start : stages.stop]:
+        if row and UNASSIGNED not in (row[one], row[other]):
+            row[one], row[other] = row[other], row[one]
+    turns = (tuple(turn for turn in own if turn.job not in (one, other)) for own in sharing.turns)
+    return Sharing(tuple(map(tuple, loads)), tuple(turns))

@@ -180,6 +180,7 @@ def _give_closures(scenario: Scenario, machines: Array) -> tuple[Ticks, dict[Cal
     closures, firsts = _closures(scenario.all_calendars, _horizon(scenario))
     for stage, row in enumerate(scenario.calendars):
         machines["first_closure"][machines["stage"] == stage] = [firsts[each] if each else NONE for each in row]
+    machines["next_closure"] = machines["first_closure"]
     return closures, firsts
 
 

@@ -48,7 +48,7 @@ def test_the_critical_path_leaves_no_time_unexplained(seed):
     execution = found[2].execution
     scenario, table = execution.scenario, execution.formula
     path = Network(scenario, execution.schedule, table).critical_path()
-    stage, job, _ = path[0]
+    stage, job = path[0][:2]
     spec = scenario.stages[stage]
     waited_for = max(scenario.jobs[job].release, spec.available_of(table.machines[stage, job]))
     assert table.starts[stage, job] <= waited_for + (spec.setup.longest if spec.setup else 0)

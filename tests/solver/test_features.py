@@ -67,7 +67,7 @@ def test_every_shortcut_and_bound_gets_only_the_features_that_it_lists(monkeypat
 @pytest.mark.parametrize("source", ["ta001", "week", "due-dates"])
 def test_a_feature_that_nothing_has_heard_of_rules_out_every_method_and_bound(source):
     problem = problem_of(source)
-    problem.features |= {"ovens"}
+    problem.features |= {"teleports"}
     assert [method.name for method in METHODS if method.serves(problem)] == []
     bounds.apply_quick_bounds(problem)
     assert problem.bound.value == 0

@@ -23,6 +23,9 @@ def test_the_optimum_is_proved_and_the_plan_gives_its_completions(case):
     assert result.status == ("infeasible" if optimum is None else "optimal")
     assert "constant_order" not in case or result.solution.constant_order.value == case["constant_order"]
     assert result.verified is (None if optimum is None else True)
+    if result.schedule:
+        saved = json.loads(json.dumps(result.to_dict()))
+        assert flowseq.simulate(case["scenario"], saved).timetable == result.timetable
     if "plan" not in case:
         return
     planned = flowseq.simulate(case["scenario"], {"schedule": case["plan"], "assignment": case.get("plan_assignment")})

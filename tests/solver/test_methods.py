@@ -254,5 +254,7 @@ def test_placing_knows_the_true_makespan_of_its_order_and_machines(in_python, se
 def test_the_annealing_over_plans_offers_a_plan_that_is_worth_what_it_thinks(in_python, seed, by_arrival):
     data = shops.random_shop(seed, shops.EVERYTHING - {"max_wait", "converters", "max_reorders"}, (2, 6), (2, 4))
     problem = problem_of(data, one_order=False)
-    walker = plans.PlanWalker(problem, Budget().runner, by_arrival, problem.orders, problem.machines, random_stream(0))
+    walker = plans.PlanWalker(
+        problem, Budget().runner, by_arrival, problem.orders, problem.machines, problem.sharing, random_stream(0)
+    )
     assert value_of_its_offer(problem, walker) == walker.standing[1]
