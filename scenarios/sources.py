@@ -200,6 +200,9 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
         )
     elif wanted and len(wanted) == len(offered):
         document.data["stages"] = [theirs | ours for theirs, ours in zip(offered, wanted, strict=True)]
+    own_resources = document.data.get("resources", {})
+    if table.is_table and "resources" in table.data and isinstance(own_resources, Mapping):
+        document.data["resources"] = {**table.data["resources"], **own_resources}
     document.data["jobs"] = jobs
     document.table = table.table
     document.numbers.unit = document.numbers.unit or table.numbers.unit

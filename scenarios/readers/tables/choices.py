@@ -9,7 +9,7 @@ from ...errors import InputError, quoted, suggest
 from ...format.document import name_text
 from ..cells.grid import Grid, letters
 from .columns import Column
-from .headings import FIELDS
+from .headings import FIELDS, RELATIONS
 
 OF_OPERATIONS = ("stage", "time", "step", "setup")  # the roles that only a table with a row for each operation has
 _RANGE = re.compile(r"([0-9]{1,9})(?:[-:]([0-9]{0,9}))?")
@@ -48,7 +48,7 @@ class Columns:
             role, _, named = (part.strip() for part in item.partition("="))
             ends = re.split("[-:]", item)
             role = role.casefold().replace("job", "name")
-            if named and role in ("name", *FIELDS, *OF_OPERATIONS):
+            if named and role in ("name", *FIELDS, *RELATIONS, *OF_OPERATIONS):
                 is_none = named.casefold() == "none" and "none" not in self._keys
                 picked.roles[role] = None if is_none else self.find(named)
             elif item.strip().casefold() in self._keys or ("+" not in item and len(ends) != 2):

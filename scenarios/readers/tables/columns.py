@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import limits
-from ...errors import InputError
+from ...errors import InputError, quoted
 from ...format.document import Document, ReadOptions
 from ...model.reading import FaultyTable, Reading
 from ...parsing.numbers import NumberReader, decimal_mark, looks_numeric
@@ -166,6 +166,16 @@ class Cells:
                     self.report(column.where(index), f"{_prefix(column)}{error}")
                 values.append(None)
         return values
+
+    def per_job(self, column: Column, values: list[Any], key: str, job_of_row: list[str]) -> list[Any]:
+        """Return one value for each job, from a column in which a job may have several rows."""
+        found: dict[str, Any] = {}
+        for index, (job, value) in enumerate(zip(job_of_row, values, strict=True)):
+            if value is not None and found.setdefault(job, value) != value:
+                self.report(
+                    column.where(index), f"job {quoted(job)} has another {key} in an earlier row; make them agree"
+                )
+        return [found.get(job) for job in dict.fromkeys(job_of_row)]
 
     def finish(
         self, names: list[str], stages: list[Any], times: Iterable[Any], fields: dict[str, list[Any]]

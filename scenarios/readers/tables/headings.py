@@ -11,6 +11,7 @@ from .signs import DECISIVE, DOUBTFUL, STRONG, WEAK
 from .words import is_a, kind_of, plain, vocabulary, words_of
 
 FIELDS = ("release", "due", "weight", "family", "quantity")
+RELATIONS = ("after", "parent", "size", "lot_size")  # see `relations.py`
 NAMING = ("name", "job", "number")
 
 _LETTERS = {"d": "due", "r": "release", "w": "weight"}

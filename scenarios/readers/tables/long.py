@@ -13,7 +13,9 @@ from .choices import Picked, RowChoice
 from .columns import Cells, Column
 from .due_dates import learn_date_habits
 from .fields import read_field, require_quantities
-from .headings import FIELDS, meaning
+from .headings import FIELDS, RELATIONS, meaning
+from .relations import lot_size_among, read_relations, relation_in, says_size
+from .revisits import stages_of_visits
 from .sheet import Sheet
 from .times import Times, fields_of_quantities, read_times
 from .words import kind_of, plain
@@ -31,10 +33,13 @@ def long_form(sheet: Sheet) -> Roles | None:
     if options.jobs_in or (options.columns and not chosen):
         return None
     by_meaning: Roles = {}
+    lot_size = lot_size_among([column for column in columns if _meaning(column) == "quantity"])
     for column in columns:
         if column not in chosen.values():
-            by_meaning.setdefault(_meaning(column), column)
-    found = {role: by_meaning.get(role) for role in ("step", "time", "setup", *FIELDS)}
+            by_meaning.setdefault("lot_size" if column is lot_size else _meaning(column), column)
+    found = {role: by_meaning.get(role) for role in ("step", "time", "setup", *FIELDS, *RELATIONS)}
+    if _names_steps(found["after"], found["step"]):
+        found["after"] = None
     found["name"] = by_meaning.get("job") or by_meaning.get("name") or by_meaning.get("number")
     found["stage"] = (
         by_meaning.get("stage") or (_repeats(found["name"]) and by_meaning.get("place")) or found.pop("step")
@@ -60,6 +65,10 @@ def long_form(sheet: Sheet) -> Roles | None:
 
 def _meaning(column: Column) -> str:
     said = column.said
+    if relation := relation_in(said):
+        return relation
+    if says_size(said) and column.is_numeric:
+        return "size"
     if said.is_setup and not said.stem and column.is_numeric:
         return "setup"
     if not said.meaning and not said.stem and said.words and column.is_numeric:  # such as "Run time per piece"
@@ -67,6 +76,13 @@ def _meaning(column: Column) -> str:
     if not said.meaning and "place" in map(kind_of, said.words):
         return "place"
     return said.meaning or ""
+
+
+def _names_steps(predecessors: Column | None, steps: Column | None) -> bool:
+    """Whether a column of predecessors is about the operations of one job, and not about jobs."""
+    if not predecessors or not steps:
+        return False
+    return set(map(name_text, predecessors.cells)) <= {"", "0", "-", *map(name_text, steps.cells)}
 
 
 def _repeats(column: Column | None) -> bool:
@@ -121,23 +137,37 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
     _give_account(sheet, roles)
     jobs, stages = ([name or "" for name in cells.read(column, name_text)] for column in (job_column, stage_column))
     jobs, stages = _spelled_alike(jobs, stages), _spelled_alike(stages, jobs)
+    machines = stages
+    revisited = None
+    rows = _in_order_of_work(roles)
+    if _returns_to_a_machine(jobs, machines, rows, roles.get("step")):
+        stages, revisited = stages_of_visits(jobs, machines, rows)
     row_of: dict[tuple[str, str], int] = {}
     for index, (job, stage) in enumerate(zip(jobs, stages, strict=True)):
         if "" in (job_column.cells[index], stage_column.cells[index]):
             cells.report((stage_column if job else job_column).where(index), "is empty; name the job and the stage")
         elif row_of.setdefault((job, stage), index) != index:
             cells.report(
-                roles["time"].where(index), f"job {quoted(job)} has a second time at {quoted(stage)}; keep one"
+                roles["time"].where(index),
+                f"job {quoted(job)} has a second time at {quoted(stage)}; keep one, or number the steps",
             )
     read = read_times(
         cells, [[roles[role] for role in ("setup", "time") if role in roles]], roles.get("quantity"), sheet.usual_unit
     )
     cells.raise_problems()
     names = list(dict.fromkeys(jobs))
-    line = _line(cells, jobs, stages, roles)
+    if revisited:
+        line = [stage["name"] for stage in revisited]
+        shared = dict.fromkeys((machine for stage in revisited for machine in stage.get("needs", ())), 1)
+        cells.document.data["resources"] = shared
+        cells.document.notes.append(f"each visit to {listing(shared)} is a stage, and they share that machine")
+    else:
+        line = _line(cells, jobs, stages, roles)
     cells.check_size(len(names), len(line))
-    if len(row_of) < len(names) * len(line) and "empty" not in cells.options.skips:
-        job, stage = next((job, stage) for job in names for stage in line if (job, stage) not in row_of)
+    visited = set(zip(jobs, machines, strict=True))
+    in_use = [stage for stage in line if stage in set(machines)] if revisited else line
+    if len(visited) < len(names) * len(in_use) and "empty" not in cells.options.skips:
+        job, stage = next((job, stage) for job in names for stage in in_use if (job, stage) not in visited)
         remedy = "if that is meant for all such, pass --skip empty"
         message = f"job {quoted(job)} has no row for {quoted(stage)}, and so skips it; {remedy}"
         cells.warn(message, job_column.where(jobs.index(job)))
@@ -149,12 +179,32 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
     work = float(np.nansum(roles["time"].values))
     keys = [key for key in FIELDS if key in roles and (key != "quantity" or read.fixed)]
     learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
-    fields = {key: _per_job(cells, roles[key], read_field(cells, roles[key], key, work), key, jobs) for key in keys}
+    fields = {key: cells.per_job(roles[key], read_field(cells, roles[key], key, work), key, jobs) for key in keys}
     if "quantity" in fields:
         lacking = (job for job, amount in zip(names, fields["quantity"], strict=True) if amount is None)
         require_quantities(cells, roles["quantity"], map(jobs.index, lacking))
     fields |= fields_of_quantities(times, fields.get("quantity"))
-    return cells.finish(names, line, zip(*times.times, strict=True), fields)
+    fields |= read_relations(cells, roles, jobs, has_quantities="quantity" in fields)
+    return cells.finish(names, revisited or line, zip(*times.times, strict=True), fields)
+
+
+def _in_order_of_work(roles: Roles) -> list[int]:
+    """List the rows by their steps, if those are numbers, and else as they stand."""
+    step = roles.get("step")
+    if step is None or np.isnan(step.values).any():
+        return list(range(len(roles["name"].cells)))
+    rows: list[int] = np.argsort(step.values, kind="stable").tolist()
+    return rows
+
+
+def _returns_to_a_machine(jobs: list[str], machines: list[str], rows: list[int], step: Column | None) -> bool:
+    """Whether some job has a machine twice, and no such row looks like a copy of another."""
+    if len(set(zip(jobs, machines, strict=True))) == len(jobs) or "" in (*jobs, *machines):
+        return False
+    if step:
+        return len(set(zip(jobs, map(str, step.cells), strict=True))) == len(jobs)
+    by_job = sorted(rows, key=jobs.__getitem__)
+    return all((jobs[one], machines[one]) != (jobs[other], machines[other]) for one, other in pairwise(by_job))
 
 
 def _spelled_alike(names: list[str], partners: list[str]) -> list[str]:
@@ -169,7 +219,9 @@ def _spelled_alike(names: list[str], partners: list[str]) -> list[str]:
 
 def _give_account(sheet: Sheet, roles: Roles) -> None:
     cells = sheet.cells
-    used = {role: roles[role] for role in ("name", "stage", "step", "setup", "time", *FIELDS) if role in roles}
+    used = {
+        role: roles[role] for role in ("name", "stage", "step", "setup", "time", *FIELDS, *RELATIONS) if role in roles
+    }
     left_out = [column for column in sheet.columns if column not in used.values()]
     reasons = dict.fromkeys(left_out, "it has no part in a routing")
     sheet.give_account("operations", Picked(roles=dict(used)), {column: role for role, column in used.items()}, reasons)
@@ -197,10 +249,7 @@ def _line(cells: Cells, jobs: list[str], stages: list[str], roles: Roles) -> lis
     step = roles.get("step")
     has_steps = step is not None and not np.isnan(step.values).any()
     routes: dict[str, list[str]] = {job: [] for job in jobs}
-    rows = list(range(len(jobs)))
-    if step and has_steps:
-        rows = np.argsort(step.values, kind="stable").tolist()
-    for index in rows:
+    for index in _in_order_of_work(roles):
         routes[jobs[index]].append(stages[index])
     names = list(dict.fromkeys(stages))
     if step and not has_steps:  # steps such as S1 and S2
@@ -232,11 +281,3 @@ def _by_their_numbers(labels: dict[str, str]) -> list[str] | None:
     if len(stems) > 1 or not all(number.isdecimal() and len(number) < 10 for number in numbers.values()):
         return None
     return sorted(numbers, key=lambda key: int(numbers[key]))
-
-
-def _per_job(cells: Cells, column: Column, values: list[Any], key: str, jobs: list[str]) -> list[Any]:
-    found: dict[str, Any] = {}
-    for index, (job, value) in enumerate(zip(jobs, values, strict=True)):
-        if value is not None and found.setdefault(job, value) != value:
-            cells.report(column.where(index), f"job {quoted(job)} has another {key} in an earlier row; make them agree")
-    return [found.get(job) for job in dict.fromkeys(jobs)]

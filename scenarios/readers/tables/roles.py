@@ -18,11 +18,12 @@ from .columns import Column, is_a_duration
 from .evidence import are_identifiers, are_whole, known, signs_in_column, summary_of
 from .headings import FIELDS, NAMING, corner_meaning, meaning, names_a_process, numbered
 from .region import counts_up
+from .relations import lot_size_among, relation_in, says_size
 from .signs import DECISIVE, DOUBTFUL, STRONG, Sign
 
 _OF_TIMES = (None, "stage", "step", "time", "setup")
 _MOST_WEIGHED = 60  # columns at either end of a very wide table; those between are stages if they hold numbers
-_NO_PRECEDENCE = "it says which job must come first, and precedence between jobs cannot be stated"
+_NAMES_JOBS = "it names other jobs, but not whether they come first (after=) or last (parent=)"
 
 
 class Verdict(NamedTuple):
@@ -48,6 +49,10 @@ def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> 
     naming = [index for index, verdict in enumerate(verdicts) if verdict.role == "name"]
     for index in sorted(naming, key=lambda index: _unfitness_for_names(columns[index]))[1:]:
         verdicts[index] = table.passed_over(index)
+    if lot_size := lot_size_among(
+        [each for each, (role, _, _) in zip(columns, verdicts, strict=True) if role == "quantity"]
+    ):
+        verdicts[columns.index(lot_size)] = Verdict("lot_size", "its heading says so")
     for role in FIELDS:  # a heading that says it outright wins over one that hints
         claims = [index for index, verdict in enumerate(verdicts) if verdict.role == role]
         for index in sorted(claims, key=lambda index: verdicts[index].is_doubtful)[1:]:
@@ -88,8 +93,8 @@ class _Table:
         is_between = not is_leading and bool(self._likely) and index < self._likely[-1]
         if said == "total":
             return Verdict(None, "it is a total")
-        if said == "precedence" or (column.said.hint and column.said.hint.kind == "precedence"):
-            return Verdict(None, _NO_PRECEDENCE, is_doubtful=True)
+        if relation := relation_in(column.said):
+            return Verdict(relation, "its heading says so")
         if not column.is_numeric:
             return self._of_text(index, is_leading, is_between)
         if index == 0 and len(self._columns) > 1 and said in _OF_TIMES and (verdict := self._of_job_numbers()):
@@ -98,6 +103,8 @@ class _Table:
             return Verdict("name", "its heading says so", is_doubtful=not is_leading)
         if said in FIELDS and not (said == "weight" and column.said.measure.other_unit):
             return self._of_a_field(index, said, is_between)
+        if says_size(column.said) and not is_between and len(self._likely) > 1:
+            return Verdict("size", "its heading says so, and it counts only in an oven", is_doubtful=True)
         return self._of_numbers(index, is_between, has_names)
 
     def passed_over(self, index: int) -> Verdict:
@@ -130,7 +137,7 @@ class _Table:
         if said in NAMING or (is_leading and said not in ("other", "quantity")):
             return Verdict("name")
         if index and filled and set(filled) <= set(map(name_text, self._columns[0].cells)):
-            return Verdict(None, _NO_PRECEDENCE, is_doubtful=True)
+            return Verdict(None, _NAMES_JOBS, is_doubtful=True)
         return Verdict(
             None, "it holds no times", is_doubtful=said not in ("other", "quantity") and bool(column.heading)
         )

@@ -13,7 +13,8 @@ from .choices import Picked, RowChoice
 from .columns import Column
 from .due_dates import learn_date_habits
 from .fields import read_field, read_names, require_quantities
-from .headings import FIELDS, NAMING, corner_meaning, headings_of, meaning, names_a_process, numbered
+from .headings import FIELDS, NAMING, RELATIONS, corner_meaning, headings_of, meaning, names_a_process, numbered
+from .relations import read_relations
 from .roles import Verdict, weigh_columns
 from .sheet import Sheet
 from .summaries import weigh_rows
@@ -69,6 +70,8 @@ def read_wide(sheet: Sheet) -> Document:
     else:
         names = list(map(str, range(1, count + 1)))
         products = None
+    if "" not in names:  # or else that has been reported
+        fields |= read_relations(cells, roles, names, has_quantities=bool(amounts))
     if products:
         fields.setdefault("family", products)
     stages: list[Any] = stage_names(cells, picked.stages)
@@ -155,6 +158,8 @@ def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Col
     sheet.give_account(jobs_in, picked, roles, {column: verdict.reason for column, verdict in verdicts.items()})
     is_per_piece = any(column.said.measure.is_per_piece for column in roles)
     for column, (role, reason, is_doubtful) in verdicts.items():
+        if role == "size" and cells.options.stages:  # the scenario says which columns are stages
+            continue
         if role == "stage" and not is_doubtful:
             if not column.heading and sheet.region.header and not sheet.is_turned:
                 reason = "it has no heading"
@@ -176,7 +181,7 @@ def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Col
             cells.warn(f"the {word}s come in pairs, and each was read as a stage; {remedy}", pairs[0][0].head)
     used = [
         f"{'names' if role == 'name' else role} from {source.title}"
-        for role in ("name", *FIELDS)
+        for role in ("name", *FIELDS, *RELATIONS)
         if (source := picked.roles.get(role))
     ]
     parts = [f"{cells.grid.kind}, jobs in {jobs_in}", f"times from {_titles(picked.stages, word)}", *used]

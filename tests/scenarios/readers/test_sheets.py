@@ -19,7 +19,6 @@ CAUSES = {
     "23": "cell B4: cut: holds the error #REF!",
     "24": "never been calculated",
     "26": "--rows visible",
-    "28": "precedence",
     "47": "job shop",
 }
 NAMES, ROWS = (
@@ -88,7 +87,6 @@ DRESSED = {
     "below a total in Finnish": sheet("Tilaus;Saha;Pora;Maali", below="Yhteensä;68;91;78\nVuoro;480;480;480"),
     "machines": sheet("Auftrag;Sägen;Bohren;Lackieren", above="Anzahl Maschinen;1;1;1"),
     "stations, in Swedish": sheet("Order;Såga;Borra;Måla", above="Antal;2;1;1"),
-    "predecessor": sheet("Job;Saw;Drill;Coat;After", after=[0, 1, 0, 3, 0], names=[1, 2, 3, 4, 5]),
 }
 
 

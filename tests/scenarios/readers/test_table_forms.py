@@ -197,7 +197,7 @@ def test_standard_input_arrays_and_data_frames(cli):
         ("1 2 3\n4 5\n7 8 9\n", ["line 2, column 3: is empty"]),
         ("job,a,a\nA,1,2\n", ["second stage is named 'a'"]),
         ("job,M1,M2,M3\nA,1,2,\nB,3,4,\n", ["M3: is empty"]),
-        ("job,stage,time\nA,cut,1\nA,weld,2\nA,cut,3\n", ["line 4", "a second time at 'cut'"]),
+        ("job,stage,time\nA,weld,2\nA,cut,1\nA,cut,3\n", ["line 4", "a second time at 'cut'"]),
         ("job,cut,due\nA,1,2026-01-05\nB,2,soon\n", ["line 3, column 3: due"]),
         (TABLE + "#REF!,#REF!,#REF!,#REF!\n", ["line 6, column 2: cut: holds the error #REF!"]),
         ("2000000000 3000000000\n1 2 3\n", ["size line for 2,000,000,000 jobs"]),
