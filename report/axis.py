@@ -112,7 +112,7 @@ class TimeAxis:
 
 def _idle_closures(executions: Sequence[Execution], end: int) -> Ticks:
     """Return the spans in which all machines with a calendar are closed, cut where an operation starts or ends."""
-    calendars = {each for row in executions[0].scenario.calendars for each in row if each}
+    calendars = executions[0].scenario.all_calendars
     if not calendars:
         return np.zeros((0, 2), np.int64)
     opened = [between(each.closures(end), end) for each in calendars]

@@ -86,7 +86,9 @@ class Files:
             case "events", Run(execution=execution) if execution:
                 tables.write_csv(path, Event._fields, execution.metrics.log, self.bom)
             case "timetable", Run() as run if run.execution and path.suffix.lower() == ".xlsx":
-                tables.write_work_lists(path, run)
+                from .work_lists import write_work_lists
+
+                write_work_lists(path, run)
             case "timetable", Run() as run if run.execution:
                 tables.write_table(path, run.timetable, self.bom)
             case "csv", (Study() | Bench()) as table:

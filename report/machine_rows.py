@@ -6,11 +6,13 @@ from typing import Literal, NamedTuple
 
 from ..scenarios.model.basics import NEVER
 from ..scenarios.model.calendars import Calendar
+from ..scenarios.model.scenario import Scenario
 from ..scenarios.past.facts import Fact
 from ..sim.measure.events import NOBODY
+from ..sim.measure.resource_use import resource_use
 from ..solver.analysis.overtaking import may_overtake, passed_by
 from ..studies.runs.execution import Execution
-from .wording.text import machine_label
+from .wording.text import machine_label, printable, unit_label
 
 BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting", "converting", "closed"]
 
@@ -18,7 +20,7 @@ BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting",
 PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
 
 _MOST_JOBS_WITH_PASSES = 100
-_MOST_PLACES = 8  # rows of a stage with unlimited machines; beyond them, its bars overlap
+_MOST_PLACES = 8  # rows of a resource, or of a stage with unlimited machines; beyond them, its bars overlap
 
 
 class Bar(NamedTuple):
@@ -26,24 +28,34 @@ class Bar(NamedTuple):
     job: int
     start: int
     end: int
+    mates: tuple[int, ...] = ()  # the other jobs of a load
+
+    @property
+    def jobs(self) -> tuple[int, ...]:
+        return self.job, *self.mates
+
+    def label(self, scenario: Scenario) -> str:
+        return "+".join(map(printable, scenario.job_names(self.jobs)))
 
 
 @dataclass
 class ChartRow:
     label: str
-    stage: int
+    stage: int  # NOBODY in the row of a resource
     is_converter: bool = False
     bars: list[Bar] = field(default_factory=list)
 
 
 def job_colours(execution: Execution) -> list[str]:
-    """Colour the jobs by their places in the first order, so that neighbours differ."""
-    place = {job: position for position, job in enumerate(execution.schedule.orders[0])}
-    return [PALETTE[place[job] % len(PALETTE)] for job in range(len(place))]
+    """Colour the jobs by their places in the first order, so that neighbours differ. A job's lots are alike."""
+    jobs = execution.scenario.jobs
+    wholes = dict.fromkeys(jobs[job].whole_name for job in execution.schedule.orders[0])
+    place = {name: position for position, name in enumerate(wholes)}
+    return [PALETTE[place[job.whole_name] % len(PALETTE)] for job in jobs]
 
 
 def chart_rows(execution: Execution, until: int) -> list[ChartRow]:
-    """List a row for each machine and each converter in use. Stops come last in theirs, to be drawn on top.
+    """List a row for each machine, converter, person and tool in use. Stops come last, to be drawn on top.
 
     Bars are cut where their machine closes, and closed hours are shown `until` some moment.
     """
@@ -61,23 +73,22 @@ def chart_rows(execution: Execution, until: int) -> list[ChartRow]:
 
         tables = (metrics.machines, *metrics.setups, metrics.starts, metrics.ends, metrics.leaves)
         operations = list(zip(*(table[stage].tolist() for table in tables), strict=True))
-        for job in metrics.orders[stage]:
-            machine, setup_start, setup_end, start, end, leave = operations[job]
-            spans: list[Bar] = [
-                Bar("setup", job, setup_start, setup_end),
-                Bar("job", job, start, end),
-                Bar("blocked", job, end, leave),
-            ]
-            calendar = scenario.calendar_of(stage, machine) or Calendar()
-            for bar in (bar for bar in spans if bar.start != NEVER):
-                row_of(machine).bars += _while_open(bar, calendar)
+        for job, *mates in metrics.loads(stage):
+            machine, setup_start, setup_end, start, end, _ = operations[job]
+            leave = max(operations[each][-1] for each in (job, *mates))
+            for bar, calendar in (
+                (Bar("setup", job, setup_start, setup_end), scenario.holdings.calendar(stage, machine, job, True)),
+                (Bar("job", job, start, end, tuple(mates)), scenario.holdings.calendar(stage, machine, job)),
+                (Bar("blocked", job, end, leave), scenario.calendar_of(stage, machine)),
+            ):
+                if bar.start != NEVER:
+                    row_of(machine).bars += _while_open(bar, calendar or Calendar())
         for fact in metrics.log.loose:
             if fact.stage == stage:
                 for bar in _loose_bars(fact):
                     row_of(fact.machine).bars += _while_open(bar, Calendar(closed=fact.pauses))
         for machine, row in machines.items():
-            closures = (scenario.calendar_of(stage, machine) or Calendar()).closures(until).tolist()
-            row.bars += [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]
+            row.bars += _closed_bars(scenario.calendar_of(stage, machine), until)
         for stop in metrics.stops:
             if stop.stage == stage:
                 row_of(stop.machine).bars.append(Bar("stopped", stop.job, stop.start, stop.end))
@@ -88,7 +99,33 @@ def chart_rows(execution: Execution, until: int) -> list[ChartRow]:
                 if each.start > each.collecting:
                     rows[-1].bars.append(Bar("collecting", NOBODY, each.collecting, each.start))
                 rows[-1].bars.append(Bar("converting", each.job, each.start, each.end))
+    for resource in range(len(scenario.resources)):
+        rows += _resource_rows(execution, resource, until)
     return rows
+
+
+def _resource_rows(execution: Execution, resource: int, until: int) -> list[ChartRow]:
+    scenario = execution.scenario
+    metrics = execution.metrics
+    spec = scenario.resources[resource]
+    use = resource_use(metrics)
+    rows = [ChartRow(unit_label(spec, unit), NOBODY) for unit in range(min(_MOST_PLACES, use.units(resource)))]
+    mates = {(stage, job): tuple(others) for stage in scenario.ovens for job, *others in metrics.loads(stage)}
+    for each in use.holdings[resource]:
+        bar = Bar("job", each.job, each.start, each.end)
+        if resource in scenario.stages[each.stage].needs and not each.is_setup:
+            bar = bar._replace(mates=mates.get((each.stage, each.job), ()))
+        machine = metrics.machines[each.stage, each.job]
+        calendar = scenario.holdings.calendar(each.stage, machine, each.job, each.is_setup)
+        rows[each.unit % len(rows)].bars += _while_open(bar, calendar or Calendar())
+    for row in rows:
+        row.bars += _closed_bars(spec.calendar, until)
+    return rows
+
+
+def _closed_bars(calendar: Calendar | None, until: int) -> list[Bar]:
+    closures = (calendar or Calendar()).closures(until).tolist()
+    return [Bar("closed", NOBODY, start, min(end, until)) for start, end in closures if start < until]
 
 
 def _loose_bars(fact: Fact) -> Iterator[Bar]:

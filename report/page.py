@@ -15,7 +15,9 @@ from .charts import flow
 from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
 from .charts.study import panels_of, study_figure
+from .machine_rows import ChartRow
 from .wording import answers, comparison, suggestions
+from .wording.result_tables import result_tables
 from .wording.text import objective_name, objective_text, printable, size
 
 
@@ -84,7 +86,8 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
             "charts": [
                 {
                     "names": [row.label for row in chart.rows],
-                    "rows": [[bar[1:] for bar in row.bars if bar.kind == "job"] for row in chart.rows],
+                    "rows": [_job_bars(row) for row in chart.rows],
+                    "loads": [_load_labels(scenario, row) for row in chart.rows],
                     "passes": [
                         {job: passed for (stage, job), passed in chart.passes.items() if stage == row.stage}
                         for row in chart.rows
@@ -96,6 +99,19 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
             ],
         },
     }
+
+
+def _job_bars(row: ChartRow) -> list[tuple[int, int, int]]:
+    return [(job, bar.start, bar.end) for bar in row.bars if bar.kind == "job" for job in bar.jobs]
+
+
+def _load_labels(scenario: Scenario, row: ChartRow) -> dict[str, list[str]]:
+    """Return the labels that a job's bar can have in a load, by "job start". Only its first job has any."""
+    labels: dict[str, list[str]] = {}
+    for bar in (bar for bar in row.bars if bar.mates):
+        labels |= {f"{job} {bar.start}": [] for job in bar.mates}
+        labels[f"{bar.job} {bar.start}"] = [bar.label(scenario), f"{len(bar.jobs)} jobs"]
+    return labels
 
 
 def _run_parts(run: Run, title: str) -> dict[str, Any]:
@@ -122,7 +138,7 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
         | _charts(titled, charts)
         | {
             "flow": [_picture(partial(figure, execution.metrics)) for figure in figures],
-            "tables": [answers.stage_cells(run, 200), answers.job_cells(run, 1000)],
+            "tables": result_tables(run, most_stages=200, most_jobs=1000),
         }
     )
 

@@ -33,8 +33,10 @@ class Result(Run):
         Whether the simulation agrees with the formula on every operation, and the first difference if not.
     violations
         The limits that a given plan breaks.
-    objectives, jobs, stages, timetable, events
+    objectives, jobs, stages, resources, timetable, events
         Tables with a row for each.
+    bottleneck
+        The name of the busiest stage, or of a resource that is busier and is waited for.
     assignment, baselines, replanning, chance
         The named machines, what simple rules give, what a replanning has moved, and how a plan for chance does.
 

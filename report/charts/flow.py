@@ -5,9 +5,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...sim.measure.metrics import Metrics
+from ...sim.measure.resource_use import resource_use
 from ..axis import TimeAxis
 from ..wording.text import short
-from .figure import BLUE, GREY, RED, date_axis, new_figure
+from .figure import BLUE, GREY, INK, RED, date_axis, new_figure
 
 _WIDTH = 5.0  # narrow enough to read on a phone
 _MOST_QUEUES, _MOST_BARS = 8, 30
@@ -43,9 +44,12 @@ def queues_figure(metrics: Metrics, axis: TimeAxis) -> Figure:
 
 
 def utilisation_figure(metrics: Metrics) -> Figure:
+    scenario = metrics.scenario
     stages = np.sort(np.argsort(metrics.share(metrics.busy))[-_MOST_BARS:])
-    stages = stages[[not metrics.scenario.stages[stage].unlimited for stage in stages]]
-    figure = new_figure(_WIDTH, 1.2 + 0.22 * len(stages))
+    stages = stages[[not scenario.stages[stage].unlimited for stage in stages]]
+    resources = scenario.resources[:_MOST_BARS]
+    names = [*(scenario.stages[stage].name for stage in stages), *(each.name for each in resources)]
+    figure = new_figure(_WIDTH, 1.2 + 0.22 * len(names))
     axes = figure.subplots()
     left = np.zeros(len(stages))
     for name, times, colour in (
@@ -57,15 +61,18 @@ def utilisation_figure(metrics: Metrics) -> Figure:
             shares = np.array(metrics.share(times))[stages]
             axes.barh(range(len(stages)), shares, left=left, color=colour, label=name)
             left += shares
-    axes.set_yticks(range(len(stages)), [short(metrics.scenario.stages[stage].name, 16) for stage in stages])
+    if resources:
+        held = resource_use(metrics).shares[: len(resources)]
+        axes.barh(range(len(stages), len(names)), held, color=INK, label="held")
+    axes.set_yticks(range(len(names)), [short(name, 16) for name in names])
     axes.set(
         xlim=(0, 1),
-        ylim=(max(1, len(stages)) - 0.5, -0.5),
-        title="Utilisation of open time" if "calendars" in metrics.scenario.extensions else "Utilisation",
+        ylim=(max(1, len(names)) - 0.5, -0.5),
+        title="Utilisation of open time" if "calendars" in scenario.extensions else "Utilisation",
     )
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="x")
-    figure.legend(loc="outside lower center", ncols=3)
+    figure.legend(loc="outside lower center", ncols=4)
     return figure
 
 

@@ -21,7 +21,7 @@ from ...studies.runs.run import Run
 from ..axis import TimeAxis
 from ..machine_rows import PALETTE, ChartRow, chart_rows, job_colours, passes_of
 from ..wording.answers import headline
-from ..wording.text import printable, short
+from ..wording.text import short
 from .figure import INK, RED, date_axis, new_figure
 
 Box = tuple[float, float, float, float]  # left, right, middle, height
@@ -77,7 +77,9 @@ class Chart:
         """The due dates that fall within the chart, by job. What is overdue at the start stands there."""
         jobs = self.execution.scenario.jobs
         end = self.axis.end
-        return {index: max(0, job.due) for index, job in enumerate(jobs) if job.due is not None and job.due <= end}
+        ends = self.execution.metrics.completions
+        last_lots = (max(lots, key=ends.__getitem__) for lots in self.execution.scenario.wholes.values())
+        return {job: max(0, due) for job in last_lots if (due := jobs[job].due) is not None and due <= end}
 
     @property
     def due_marks(self) -> list[tuple[int, str, str]]:
@@ -91,7 +93,7 @@ class Chart:
             if len(due_then) > 1:
                 marks.append((due, f"{len(due_then)} jobs", INK))
             else:
-                marks.append((due, short(jobs[due_then[0]].name, 14), self.colours[due_then[0]]))
+                marks.append((due, short(jobs[due_then[0]].whole_name, 14), self.colours[due_then[0]]))
         return marks
 
     def x(self, ticks: float) -> float:
@@ -143,11 +145,13 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
             if bar.kind != "job":
                 by_kind[bar.kind].append((*span, row, KINDS[bar.kind][0]))
                 continue
-            owner = bar.job
-            if len(scenario.jobs) > _MOST_JOBS_APART:
-                owner = chart.colours.index(chart.colours[bar.job])
-            by_job[owner].append((*span, row, _JOB_HEIGHT))
-            if (chart_row.stage, bar.job) in critical:
+            height = _JOB_HEIGHT / len(bar.jobs)  # a load has a stripe for each of its jobs
+            for stripe, job in enumerate(bar.jobs):
+                owner = job
+                if len(scenario.jobs) > _MOST_JOBS_APART:
+                    owner = chart.colours.index(chart.colours[job])
+                by_job[owner].append((*span, row - _JOB_HEIGHT / 2 + (stripe + 0.5) * height, height))
+            if any((chart_row.stage, job) in critical for job in bar.jobs):
                 by_kind["critical"].append((*span, row + 0.41, 0.1))
     if len(scenario.jobs) <= 60:
         outline = {"edgecolor": "white", "linewidth": 0.5}
@@ -229,7 +233,7 @@ def gantt_figure(run: Run) -> Figure:
     axes.set_xlabel(f"time ({short(scenario.unit, 30)})" if scenario.unit else "time")
     if scenario.start:
         date_axis(axes, chart.axis, scenario.scale, int(11 * figure.get_figwidth()))
-    axes.set_ylabel("stage")
+    axes.set_ylabel("stage or resource" if scenario.holdings.stages else "stage")
     axes.grid(axis="x")
     answer = headline(run)
     axes.set_title(f"{short(scenario.title, 60)}\n{fill(f'{answer.topic} {answer.text}', 75)}")
@@ -302,11 +306,13 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 inside = (time for time in stops if bar.start < time < bar.end)
                 edges = [chart.x(time) for time in (bar.start, *inside, bar.end)]
                 start, end = max(zip(edges[::2], edges[1::2], strict=False), key=lambda span: span[1] - span[0])
-                name = printable(scenario.jobs[bar.job].name)[:60]
+                name = bar.label(scenario)[:60]
                 room = (end - start) * points
                 # A legend names the jobs if there are few. Otherwise the start of a name is better than none.
                 may_cut = len(scenario.jobs) > len(PALETTE) and not name[-1].isdigit()
-                if may_cut:
+                if bar.mates:
+                    cuts = [f"{len(bar.jobs)} jobs"]
+                elif may_cut:
                     cuts = [f"{name[:size]}…" for size in range(len(name) - 2, 1, -1)]
                 else:
                     cuts = []

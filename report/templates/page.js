@@ -48,10 +48,15 @@ function drawLabels(plot, chart) {
   const pixels = plot.clientWidth / view.span;
   labels.replaceChildren();
   chart.rows.forEach((bars, row) => {
-    for (const [job, , , start, end] of bars) {
+    for (const [job, since, , start, end] of bars) {
       const left = Math.max(start, view.from);
       const right = Math.min(end, view.from + view.span);
-      if ((right - left) * pixels >= nameWidths[job]) place(labels, data.jobs[job], (left + right) / 2, row);
+      const room = (right - left) * pixels;
+      const ofItsLoad = chart.loads[row][`${job} ${since}`];
+      const text = ofItsLoad
+        ? ofItsLoad.find((each) => ruler.measureText(each).width + 3 <= room)
+        : nameWidths[job] <= room && data.jobs[job];
+      if (text) place(labels, text, (left + right) / 2, row);
     }
   });
   let free = view.from;
@@ -130,7 +135,9 @@ function point(event, plot, chart) {
   const box = plot.getBoundingClientRect();
   const row = Math.floor(((event.clientY - box.top) / box.height) * chart.rows.length);
   const time = view.from + ((event.clientX - box.left) / box.width) * view.span;
-  const bar = (chart.rows[row] || []).find(([, , , start, end]) => start <= time && time < end);
+  const stripes = (chart.rows[row] || []).filter(([, , , start, end]) => start <= time && time < end);
+  const down = (((event.clientY - box.top) / box.height) * chart.rows.length) % 1;
+  const bar = stripes[Math.floor(down * stripes.length)]; // a load has a stripe for each job
   highlight(bar && bar[0]);
   if (!bar) return;
   tip.textContent = describe(bar[0], chart, row);

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from ...scenarios.model.converters import lane_of_each
 from ...sim.measure.events import NOBODY
+from ...sim.measure.resource_use import resource_use
 from ...sim.measure.snapshots import MachineState, Snapshot
 from ...studies.runs.execution import Execution
 from ..machine_rows import job_colours
@@ -39,6 +40,7 @@ class Drawing:
         orders = execution.schedule.orders
         self._names = [_shortened(job.name) for job in scenario.jobs]
         self._job_width = 2 + max(map(cell_len, self._names))
+        self._in_use = {index for index, own in enumerate(resource_use(execution.metrics).holdings) if own}
         self._stores = set(execution.metrics.conversions)
         self._lanes = {
             gap: (min(converter.lanes, len(scenario.jobs)), lane_of_each(*orders[gap : gap + 2]))
@@ -59,25 +61,53 @@ class Drawing:
     def stages(self, snapshot: Snapshot, width: int, height: int) -> list[Text]:
         """Draw a row for each machine and lane if that fits the height, and otherwise one for each stage."""
         stages = range(len(self._scenario.stages))
-        is_roomy = sum(max(self._machine_rows(stage), self._lane_rows(stage)) for stage in stages) <= height
+        resources = [(index, each) for index, each in enumerate(self._scenario.resources) if index in self._in_use]
+        rows = sum(max(self._machine_rows(stage), self._lane_rows(stage)) for stage in stages)
+        is_roomy = rows + len(resources) <= height
         labels = [self._labels(stage, is_roomy) for stage in stages]
-        label_width = max(cell_len(label) for own in labels for label in own)
+        names = [short(each.name, _WIDEST_LABEL) for _, each in resources]
+        label_width = max(cell_len(label) for own in (*labels, names) for label in own)
         middle = self._job_width + _BAR + _WIDEST_STATE + 2
         lines = []
         for stage, own in zip(stages, labels, strict=True):
             states = [state for _, state in sorted(snapshot.machines[stage].items())]
             is_each_shown = len(own) == len(states) and not self._scenario.stages[stage].unlimited
             if is_each_shown:
-                machines = list(map(self._machine, states))
+                loads = (snapshot.loads.get((stage, number), []) for number in sorted(snapshot.machines[stage]))
+                machines = list(map(self._machine, states, loads))
             else:
-                machines = [self._machines(states, middle)]
+                inside = [job for (at, _), load in snapshot.loads.items() if at == stage for job in load]
+                machines = [self._machines(states, inside, middle)]
             after = self._after(snapshot, stage, width - label_width - middle - 5, is_roomy)
             for label, machine, waiting in zip_longest(own, machines, after):
                 name = Text(set_cell_size(label or "", label_width), "bold")
                 lines.append(
                     Text.assemble(name, "  ", _fitted(machine or Text(), middle), (" │ ", "dim"), waiting or "")
                 )
+        for (index, _), label in zip(resources, names, strict=True):
+            name = Text(set_cell_size(label, label_width), "bold cyan")
+            holders = _fitted(self._holders(snapshot, index, middle), middle)
+            askers = self._askers(snapshot, index, width - label_width - middle - 5)
+            lines.append(Text.assemble(name, "  ", holders, (" │ ", "dim"), askers))
         return lines
+
+    def _holders(self, snapshot: Snapshot, resource: int, width: int) -> Text:
+        """Draw whom a resource is at work for. With one holder there is room to say where."""
+        holders = snapshot.holders[resource]
+        if not holders:
+            return Text("free", "dim")
+        text = self._jobs([each.job for each in holders], width)
+        if len(holders) == 1:
+            place = short(self._scenario.stages[holders[0].stage].name, _WIDEST_LABEL)
+            text.append(f" {'sets up' if holders[0].is_setup else 'at'} {place}")
+        return text
+
+    def _askers(self, snapshot: Snapshot, resource: int, width: int) -> Text:
+        jobs = [each.job for each in snapshot.askers[resource]]
+        if not jobs:
+            return Text()
+        title = Text.assemble(("awaited by ", "bold red"))
+        return title + self._jobs(jobs, width - len(title))
 
     def _machine_rows(self, stage: int) -> int:
         spec = self._scenario.stages[stage]
@@ -112,7 +142,7 @@ class Drawing:
             text += self._job(job)
         return text
 
-    def _machine(self, state: MachineState) -> Text:
+    def _machine(self, state: MachineState, load: list[int]) -> Text:
         job = Text() if state.job == NOBODY else self._job(state.job)
         if state.progress is None:
             progress = " " * _BAR
@@ -123,15 +153,20 @@ class Drawing:
         else:
             doing = state.doing
         style = _STYLES.get(state.doing, "bold red")
+        if len(load) > 1:  # its jobs take the bar's room
+            room = self._job_width + _BAR + _WIDEST_STATE + 1 - len(doing)
+            return Text.assemble(self._jobs(load, room), " ", (doing, style))
         return Text.assemble(_fitted(job, self._job_width), " ", (f"{progress} {doing}", style))
 
-    def _machines(self, states: list[MachineState], width: int) -> Text:
+    def _machines(self, states: list[MachineState], in_ovens: list[int], width: int) -> Text:
         """Draw several machines in one row: their jobs, and what is amiss with how many."""
         counts = Counter(state.doing for state in states if state.doing not in ("working", "finished", "idle"))
         amiss = Text(" ").join(
             Text(f"{count} {doing}", _STYLES.get(doing, "bold red")) for doing, count in counts.items()
         )
-        jobs = [state.job for state in states if state.job != NOBODY and state.doing != "setup"]
+        jobs = in_ovens or [
+            state.job for state in states if state.job != NOBODY and state.doing not in ("setup", "waits")
+        ]
         if not jobs:
             return amiss or Text("idle", "dim")
         return self._jobs(jobs, width - amiss.cell_len - 1) + Text(" ") + amiss

@@ -1,5 +1,7 @@
 """The view of `explain`. Large lines get a summary of each part."""
 
+from collections import Counter
+
 import numpy as np
 from rich.console import Console
 from rich.text import Text
@@ -140,18 +142,20 @@ def _show_path(console: Console, analysis: Analysis) -> None:
     console.print(heading(f"Critical path of the recurrence, to the makespan {number(scenario.time(times.makespan))}"))
     if len(analysis.path) > 3 * _MOST_LISTED:
         _show_path_by_stage(console, analysis, range(len(scenario.stages)))
+        for name, steps in Counter(step.resource for step in analysis.path if step.resource).most_common(3):
+            console.print(Text(f"{count(steps, 'step')} of it waited for {printable(name)}.", "dim"))
         if passers := sum(map(bool, analysis.passed)):
             console.print(Text(f"In {count(passers, 'step')} a job has just passed others; --json names them.", "dim"))
         return
     rows = [["stage", "job", "start", "end", "waits for", "has passed"]]
-    for (stage, job, reason), passed in zip(analysis.path, analysis.passed, strict=True):
+    for (stage, job, reason, resource), passed in zip(analysis.path, analysis.passed, strict=True):
         span = (moment_text(scenario, each[stage, job]) for each in (times.starts, times.ends))
         rows.append(
             [
                 machine_label(scenario.stages[stage], times.machines[stage, job], 20),
                 short(scenario.jobs[job].name, 20),
                 *span,
-                reason.replace("start", "-"),
+                short(resource, 14) if resource else reason.replace("start", "-"),
                 order_text(scenario, passed, 6),
             ]
         )

@@ -4,6 +4,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
+from ...sim.measure.events import NOBODY
 from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
 from ..machine_rows import Bar, ChartRow, chart_rows, job_colours, passes_of
@@ -72,7 +73,12 @@ class Gantt:
         else:
             cells = self._barred(chart_row)
         label = set_cell_size(short(chart_row.label, self._margin), self._margin)
-        row = Text.assemble((label, "magenta" if chart_row.is_converter else ""), (" │", "dim"), *cells)
+        style = ""
+        if chart_row.is_converter:
+            style = "magenta"
+        elif chart_row.stage == NOBODY:
+            style = "cyan"
+        row = Text.assemble((label, style), (" │", "dim"), *cells)
         row.rstrip()
         return row
 
@@ -94,13 +100,15 @@ class Gantt:
 
     def _label(self, bar: Bar, stage: int, width: int) -> list[str]:
         """Return a bar's label, with an entry for each cell. A name that ends in a digit is not cut: 12 is not 1."""
-        name = printable(self._scenario.jobs[bar.job].name)
+        name = bar.label(self._scenario)
         is_start = bar.start == self._execution.metrics.starts[stage, bar.job]
         if is_start and (stage, bar.job) in self._passes:
             edge = _PASSES
         else:
             edge = self._edge
         room = width - len(edge)
+        if bar.mates and cell_len(name) > room:
+            name = f"×{len(bar.jobs)}"
         if cell_len(name) > room:
             if name[-1].isdigit():
                 name = ""
@@ -174,6 +182,8 @@ class Gantt:
             for kind, (sign, style, meaning) in _SIGNS.items()
             if kind in kinds
         ]
+        if not self._dense and any(bar.mates for chart_row in self._rows for bar in chart_row.bars):
+            parts.append(Text("×n a load", "dim"))
         if len(self._time.folds):
             parts.append(Text("(nights and days off are folded)", "dim"))
         if self._dense:

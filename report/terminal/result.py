@@ -4,7 +4,8 @@ from rich.console import Console
 from rich.text import Text
 
 from ...studies.runs.run import Run
-from ..wording.answers import answers, headline, job_cells, orders, stage_cells
+from ..wording.answers import answers, headline, orders
+from ..wording.result_tables import result_tables
 from .console import answer_rows, heading, pairs, table, title
 from .gantt import Gantt
 
@@ -27,6 +28,6 @@ def show_run(console: Console, run: Run, with_tables: bool = True) -> None:
     console.print()
     console.print(Gantt(execution, console).render())
     if with_tables:
-        for cells in (stage_cells(run, _MOST_STAGES), job_cells(run, _MOST_JOBS)):
+        for cells in result_tables(run, _MOST_STAGES, _MOST_JOBS).values():
             console.print()
             console.print(table(cells))

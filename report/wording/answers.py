@@ -9,6 +9,7 @@ from ...scenarios.model.basics import Number, Order
 from ...scenarios.model.converters import lanes_needed
 from ...scenarios.model.plans import assignment_data
 from ...scenarios.model.scenario import Scenario
+from ...sim.measure.resource_use import resource_use
 from ...solver.analysis.reordering import Reordering
 from ...solver.timing.violations import miss_text
 from ...studies.runs.execution import Execution
@@ -18,6 +19,7 @@ from .chance import aim_text, chance_texts
 from .replanning import replanning_texts
 from .text import (
     count,
+    loads_text,
     machine_label,
     moment_text,
     named,
@@ -27,7 +29,6 @@ from .text import (
     order_text,
     percent,
     printable,
-    short,
     stage_span,
     with_unit,
 )
@@ -112,9 +113,20 @@ def caveats(run: Run) -> list[Answer]:
     found = [Answer(*lift_text(run.scenario, lift, run.value), "open") for lift in run.lifts]
     if run.machines_filled_in:
         found.append(Answer("Machines", "where the plan names none, a job has the one on which it ends first", "open"))
+    if run.sharing_filled_in:
+        found.append(Answer("Sharing", _how_it_was_shared(run.scenario), "open"))
     if overridden := _overridden_assignment(run):
         found.append(Answer("Assignment", overridden, "open"))
     return found
+
+
+def _how_it_was_shared(scenario: Scenario) -> str:
+    rules = []
+    if scenario.ovens:
+        rules.append("ovens are filled in its order")
+    if scenario.holdings.stages:
+        rules.append("a resource goes to whoever has waited longest")
+    return f"the plan does not say, so {' and '.join(rules)}"
 
 
 def _overridden_assignment(run: Run) -> str | None:
@@ -214,6 +226,12 @@ def _limits(scenario: Scenario) -> str:
 
 def _bottleneck(execution: Execution) -> str:
     metrics = execution.metrics
+    scenario = execution.scenario
+    if scenario.resources and (resource := resource_use(metrics).bottleneck) is not None:
+        use = resource_use(metrics)
+        name = printable(scenario.resources[resource].name)
+        waited = with_unit(scenario, scenario.time(use.awaited[resource]))
+        return f"{name}, busy {percent(use.shares[resource])} of the time; machines wait {waited} for it"
     stage = execution.metrics.bottleneck
     name = named("stage", execution.scenario.stages[stage].name)
     busy = metrics.share(metrics.busy)[stage]
@@ -337,67 +355,28 @@ def orders(execution: Execution, most_jobs: int = 50) -> list[tuple[str, str]]:
 
 
 def _orders_within(execution: Execution, group: range, most_jobs: int) -> list[tuple[str, str]]:
-    """List the orders of a group. Stages with the same jobs in one order share a row; named machines do not."""
+    """List the orders of a group. Stages with the same jobs in one order share a row; ovens and named ones do not."""
     scenario = execution.scenario
     metrics = execution.metrics
     rows = []
     worked = metrics.orders if scenario.queues == "fifo" else execution.schedule.orders
 
     def key(stage: int) -> int | Order:
-        if scenario.stages[stage].named:
+        if scenario.stages[stage].named or scenario.stages[stage].is_oven:
             return stage
         return scenario.visitors(stage, worked[stage])
 
     for shared, stages in ((shared, list(stages)) for shared, stages in groupby(group, key)):
         if isinstance(shared, tuple):
-            rows.append((stage_span(scenario, range(stages[0], stages[-1] + 1)), shared))
-        else:
-            machines = metrics.machines[shared].tolist()
-            for index in scenario.machines_shown(shared):
-                own = tuple(job for job in worked[shared] if machines[job] == index)
-                rows.append((machine_label(scenario.stages[shared], index), own))
-    return [(label, order_text(scenario, order, most_jobs) or "none") for label, order in rows]
-
-
-def stage_cells(run: Run, most: int) -> list[list[str]]:
-    assert run.execution
-    metrics = run.execution.metrics
-    # The shares in `run.stages` are rounded, and to round them again could give another percent than elsewhere.
-    rows = run.stages
-    for row, share in zip(rows, metrics.share(metrics.busy), strict=True):
-        if row["utilisation"] is not None:
-            row["utilisation"] = share
-    extra = [key for key in ("setup", "blocked") if any(row[key] for row in rows)]
-    if len(rows) <= most:
-        caption = "stage"
-        shown = rows
-    else:
-        caption = f"busiest {most // 2} stages"
-        shown = sorted(rows, key=lambda row: -(row["utilisation"] or 0))[: most // 2]
-    return [[caption, "utilisation", "busy", *extra, "peak queue"]] + [
-        [
-            short(row["name"], 30),
-            "-" if row["utilisation"] is None else percent(row["utilisation"]),
-            *(number(row[key], 3) for key in ("busy", *extra, "peak_queue")),
-        ]
-        for row in shown
-    ]
-
-
-def job_cells(run: Run, most: int) -> list[list[str]]:
-    rows = sorted(run.jobs, key=lambda row: row["completion"])
-    caption = "job"
-    has_due = any("due" in row for row in rows)
-    if len(rows) > most:
-        rows = sorted(rows, key=lambda row: (-max(0, row.get("lateness", 0)), -row["wait"]))[: most // 2]
-        caption = f"{most // 2} {'latest jobs' if has_due else 'longest waits'}"
-    keys = ["completion", "wait", *(["due", "lateness"] if has_due else [])]
-    scenario = run.scenario
-
-    def cell(key: str, time: Number | None) -> str:
-        is_moment = key in ("completion", "due") and time is not None and scenario.start
-        if is_moment:
-            return moment_text(scenario, (time or 0) * scenario.scale, is_end=True)
-        return number(time, 3)
-
-    return [[caption, *keys]] + [[short(row["name"], 30), *(cell(key, row.get(key)) for key in keys)] for row in rows]
+            rows.append(
+                (stage_span(scenario, range(stages[0], stages[-1] + 1)), order_text(scenario, shared, most_jobs))
+            )
+            continue
+        machines = metrics.machines[shared].tolist()
+        loads = [[job] for job in worked[shared]]
+        if scenario.stages[shared].is_oven:
+            loads = metrics.loads(shared)
+        for index in scenario.machines_shown(shared):
+            own = [load for load in loads if machines[load[0]] == index]
+            rows.append((machine_label(scenario.stages[shared], index), loads_text(scenario, own, most_jobs)))
+    return [(label, text or "none") for label, text in rows]

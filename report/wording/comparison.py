@@ -203,7 +203,7 @@ def chance_title(study: Study) -> str | None:
 
 
 def bottleneck_table(study: Study) -> Cells:
-    table = [[_first_heading(study), "how often each stage is the bottleneck"]]
+    table = [[_first_heading(study), "how often each is the bottleneck"]]
     for row in study.shown:
         if row.replications:
             shares = sorted(row.replications.bottlenecks.items(), key=lambda each: -each[1])

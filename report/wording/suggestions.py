@@ -87,7 +87,7 @@ def no_gain(study: Study) -> str | None:
 
 
 def _kind_and_place(name: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(.*? (?:at|after)) (.*)", name)
+    match = re.fullmatch(r"(one more|.*? (?:at|after|of|for)) (.*)", name)
     if match:
         return (match[1], match[2])
     return (name, "")

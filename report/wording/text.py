@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from ...scenarios.model.basics import Number
+from ...scenarios.model.resources import Resource
 from ...scenarios.model.scenario import Objective, Scenario
 from ...scenarios.model.stages import Stage
 from ...scenarios.parsing.dates import DAY, beginning
@@ -110,7 +111,17 @@ def objective_name(scenario: Scenario) -> str:
 
 
 def size(scenario: Scenario) -> str:
-    return f"{count(len(scenario.jobs), 'job')} × {count(len(scenario.stages), 'stage')}"
+    jobs = count(len(scenario.wholes), "job")
+    if scenario.has_lots:
+        jobs += f" in {len(scenario.jobs):,} lots"
+    return f"{jobs} × {count(len(scenario.stages), 'stage')}"
+
+
+def unit_label(resource: Resource, unit: int, most: int = 24) -> str:
+    """Name one person or tool, as in "welders #2", or plain "fitter"."""
+    if resource.count > 1 or unit:
+        return f"{short(resource.name, most)} #{unit + 1}"
+    return short(resource.name, most)
 
 
 def named(kind: str, name: str) -> str:
@@ -138,7 +149,15 @@ def stage_span(scenario: Scenario, stages: range) -> str:
 
 
 def order_text(scenario: Scenario, order: Sequence[int], most: int = 50) -> str:
-    names = [printable(name) for name in scenario.job_names(order)]
+    return _joined([printable(name) for name in scenario.job_names(order)], most)
+
+
+def loads_text(scenario: Scenario, loads: Sequence[Sequence[int]], most: int = 50) -> str:
+    """Write an oven's order, as in "A + B, C"."""
+    return _joined([" + ".join(map(printable, scenario.job_names(load))) for load in loads], most)
+
+
+def _joined(names: list[str], most: int) -> str:
     if len(names) > most:
         names[most // 2 : -most // 5] = [f"… {len(names) - most // 2 + -most // 5} more …"]
     return ", ".join(names)

@@ -1,6 +1,6 @@
 """The event log in words, and the part of it that the user asks for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from ...scenarios.format.changes import split_list
 from ...scenarios.format.timeline import time_of_flag
 from ...scenarios.model.basics import Ticks
 from ...scenarios.model.scenario import Scenario
-from ...sim.measure.events import IN_A_CONVERTER, JOB, KIND, NOBODY, STAGE, Kind
+from ...sim.measure.events import IN_A_CONVERTER, JOB, KIND, NOBODY, STAGE, TIME, Kind
 from ...sim.measure.metrics import Metrics
 from ...sim.measure.waiting import Wait, Waits
 from ...studies.runs.run import Run, Table
@@ -30,6 +30,9 @@ _CAUSES = {
     "pin": "its pinned start",
     "hold": "a hold, to keep max_lag",
     "turn": "its turn, after {}",
+    "resource": "{resource}",
+    "after": "{} to be complete",
+    "load": "{}, which is in its load",
 }
 
 
@@ -54,8 +57,8 @@ class Narrowing:
             last = float(time_of_flag(scenario, until, "--to", True))
         if last < first:
             raise InputError("--to lies before --from; exchange them")
-        jobs, stages = ([each.name for each in named] for named in (scenario.jobs, scenario.stages))
-        return cls(_indices(job, jobs, "job"), _indices(stage, stages, "stage"), first, last)
+        stages = {each.name: (index,) for index, each in enumerate(scenario.stages)}
+        return cls(_indices(job, scenario.jobs_named, "job"), _indices(stage, stages, "stage"), first, last)
 
     def indices(self, metrics: Metrics) -> Ticks:
         """Return the indices of these events in the log. What a converter does to its batch concerns each job in it."""
@@ -70,24 +73,27 @@ class Narrowing:
         return np.flatnonzero(is_kept)
 
 
-def _indices(text: str | None, names: list[str], kind: str) -> tuple[int, ...]:
+def _indices(text: str | None, names: Mapping[str, tuple[int, ...]], kind: str) -> tuple[int, ...]:
     if text is None:
         return ()
     wanted = [text] if text in names else split_list(text)
     for name in wanted:
         if name not in names:
             raise InputError(f"--{kind}: there is no {kind} {quoted(name)}; {suggest(name, names)}")
-    return tuple(map(names.index, wanted))
+    return tuple(index for name in wanted for index in names[name])
 
 
 def events_with_waits(metrics: Metrics, indices: Ticks) -> Iterator[tuple[list[int], Wait | None]]:
-    """Yield rows of the log. A start comes with what its job had waited for."""
+    """Yield rows of the log. A start comes with what its job had waited for, and so does a wait for a resource."""
     waits = Waits(metrics)
     for first in range(0, len(indices), 10_000):
         for row in metrics.log.rows[indices[first : first + 10_000]].tolist():
             wait = None
             if row[KIND] == Kind.STARTED:
                 wait = waits.before(row[STAGE], row[JOB])
+            elif row[KIND] == Kind.AWAITING:
+                is_setup = bool(row[TIME] <= metrics.setups[0][row[STAGE], row[JOB]])
+                wait = waits.for_a_resource(row[STAGE], row[JOB], is_setup)
             yield row, wait
 
 
@@ -105,7 +111,10 @@ def trace_rows(run: Run, narrowing: Narrowing) -> Table:
             behind = None
         else:
             behind = scenario.jobs[wait.other].name
-        return {"waited": wait and scenario.time(wait.ticks), "waited_for": wait and wait.cause, "behind": behind}
+        found = {"waited": wait and scenario.time(wait.ticks), "waited_for": wait and wait.cause, "behind": behind}
+        if wait and wait.resource != NOBODY:
+            found["resource"] = scenario.resources[wait.resource].name
+        return found
 
     events = zip(indices.tolist(), events_with_waits(metrics, indices), strict=True)
     return [rows[index] | fields(wait) for index, (_, wait) in events]
@@ -136,4 +145,10 @@ def wait_text(scenario: Scenario, wait: Wait) -> str:
     other = ""
     if wait.other != NOBODY:
         other = named("job", scenario.jobs[wait.other].name)
-    return f"{_CAUSES[wait.cause].format(other)} ({number(scenario.time(wait.ticks), 3)})"
+    resource = ""
+    if wait.resource != NOBODY:
+        resource = printable(scenario.resources[wait.resource].name)
+    text = _CAUSES[wait.cause].format(other, resource=resource)
+    if wait.cause == "setup" and resource:
+        text += f", which waited for {resource}"
+    return f"{text} ({number(scenario.time(wait.ticks), 3)})"

@@ -1,6 +1,6 @@
 """Each machine's week as it was understood, for `inspect`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
 from typing import Any
@@ -20,11 +20,12 @@ _MOST_LISTED = 6
 
 @dataclass(frozen=True)
 class Week:
-    """A calendar, and the machines that have it."""
+    """A calendar, and the machines and resources that have it."""
 
     scenario: Scenario
     calendar: Calendar
     machines: list[tuple[str, str | None]]  # each stage, with the machine's name if it has one
+    resources: list[str] = field(default_factory=list)
 
     @property
     def by_weekday(self) -> list[list[Hours]]:
@@ -62,7 +63,7 @@ class Week:
                 names.append(named("stage", stage))
             else:
                 names += [printable(f"{stage}: {machine}") for machine in machines]
-        return listing(names)
+        return listing([*names, *map(printable, self.resources)])
 
     def rows(self) -> list[tuple[str, str]]:
         """Return topics with their texts: the days of the week, and then the exceptions."""
@@ -87,6 +88,7 @@ class Week:
         time = self.scenario.time
         return {
             "machines": [{"stage": stage, "machine": machine} for stage, machine in self.machines],
+            "resources": self.resources,
             "week": {day[:3].title(): list(map(str, hours)) for day, hours in days},
             "hours_a_week": self.hours_a_week,
             "dated_shifts": [f"{days} {hours}" for days, all_hours in self.dated_shifts for hours in all_hours],
@@ -123,13 +125,16 @@ def _hours_text(all_hours: tuple[Hours, ...]) -> str:
 
 
 def weeks_of(scenario: Scenario) -> list[Week]:
-    """Group the machines by their calendars. A line without any has no weeks."""
+    """Group the machines and resources by their calendars. A line without any has no weeks."""
     weeks: dict[Calendar, Week] = {}
     for stage in scenario.stages:
         names: list[str | None] = [*(machine.name for machine in stage.named)] or [None]
         for name, nearest in zip(names, stage.nearest_calendars(scenario.calendar), strict=True):
             calendar = nearest or Calendar()
             weeks.setdefault(calendar, Week(scenario, calendar, [])).machines.append((stage.name, name))
+    for resource in scenario.resources:
+        if resource.calendar:
+            weeks.setdefault(resource.calendar, Week(scenario, resource.calendar, [])).resources.append(resource.name)
     if list(weeks) == [Calendar()]:
         return []
     return list(weeks.values())

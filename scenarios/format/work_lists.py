@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import chain, count
 
 DONE, PIECES_DONE, TIME_LEFT = "done", "pieces done", "time left"
+NEEDED_FOR = "needed for"  # only the list of a person or a tool has this column, and nothing to fill in
 _UNITS_OF_A_STEM = 25  # the rest of a sheet's name is for a number that sets it apart
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError, listing, quoted, suggest
 from ..format.document import fold, name_text
-from ..format.work_lists import DONE, PIECES_DONE, TIME_LEFT, sheet_names
+from ..format.work_lists import DONE, NEEDED_FOR, PIECES_DONE, TIME_LEFT, sheet_names
 from ..model.scenario import Scenario
 from ..parsing.numbers import SECONDS_IN, Exact, NumberReader, decimal_mark, looks_numeric
 from ..past.record import Report, Reports, State
@@ -28,7 +28,7 @@ _HEADINGS = {
     "left": (TIME_LEFT, "left", "remaining", "time remaining"),
 }
 _ROLES = {fold(heading): role for role, headings in _HEADINGS.items() for heading in headings}
-_OF_THE_PLAN = ("no.", "quantity", "setup", "setup_start", "start", "end", "leaves")  # these columns report nothing
+_OF_THE_PLAN = ("no.", "quantity", "load", "setup", "setup_start", "start", "end", "leaves")  # they report nothing
 _WORDS: dict[State, tuple[str, ...]] = {
     "done": ("done", "finished", "complete", "completed", "x", "y", "yes", "true", "1", "✓", "✔", "☑"),
     "waiting": ("waiting", "not started", "not begun"),
@@ -54,7 +54,9 @@ def read_progress(path: Path, line: Scenario) -> tuple[Reports, list[str]]:
     if not tables:
         raise InputError(f"{source}: has no table of progress; fill in the work lists, or give the {_WANTED}")
     warnings += [
-        f"{each.source}: is left out, as it lacks the {_WANTED}" for each in grids if each.rows and not _header_of(each)
+        f"{each.source}: is left out, as it lacks the {_WANTED}"
+        for each in grids
+        if each.rows and not _header_of(each) and NEEDED_FOR not in each.rows[0].cells
     ]
     progress: Reports = {}
     problems = [problem for table in tables for problem in table.read_into(progress)]
@@ -98,7 +100,7 @@ class _Table:
         self._header = header
         self._line = line
         self._rows = [row for row in grid.rows if row.number > header.number and row.cells != header.cells]
-        self._jobs = {job.name for job in line.jobs}
+        self._jobs = line.jobs_named
         self._columns: dict[str, int] = {}
         for column, heading in enumerate(header.cells):
             role = _ROLES.get(_split(heading)[0])

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...scenarios.model.basics import NEVER
 from ...scenarios.model.calendars import Calendar, between, merged
+from ...scenarios.model.scenario import Scenario
 from .events import Kind
 from .metrics import Metrics
 
@@ -37,6 +38,18 @@ class ResourceWait(NamedTuple):
 @lru_cache(maxsize=2)
 def resource_use(metrics: Metrics) -> "ResourceUse":
     return ResourceUse(metrics)
+
+
+def bottleneck_of(metrics: Metrics) -> int:
+    """Return the bottleneck's place among `bottleneck_names`."""
+    if metrics.scenario.holdings.stages and (resource := resource_use(metrics).bottleneck) is not None:
+        return len(metrics.scenario.stages) + resource
+    return metrics.bottleneck
+
+
+def bottleneck_names(scenario: Scenario) -> list[str]:
+    """Name all that can be the bottleneck: the stages, and then the resources."""
+    return [*(each.name for each in scenario.stages), *(each.name for each in scenario.resources)]
 
 
 class ResourceUse:
@@ -75,6 +88,13 @@ class ResourceUse:
         if setup.start < self._scenario.now <= work.start:  # a setup that had begun at a replanning binds no job
             return [setup, work]
         return [work._replace(start=setup.start)]
+
+    def by_unit(self, resource: int) -> list[list[Holding]]:
+        """Return the holdings of each person or tool that is ever at work."""
+        found: list[list[Holding]] = [[] for _ in range(self.units(resource))]
+        for holding in self.holdings[resource]:
+            found[holding.unit].append(holding)
+        return found
 
     def units(self, resource: int) -> int:
         """Return the most of a resource that were held at once."""

@@ -12,9 +12,9 @@ import numpy as np
 from ...scenarios.model.basics import Mask, Ticks
 from .events import IN_A_CONVERTER, NOBODY, Kind
 from .metrics import Metrics
+from .resource_use import Holding, ResourceWait, resource_use
 
-Doing = Literal["idle", "setup", "working", "finished", "blocked", "broken down", "stopped", "closed"]
-
+Doing = Literal["idle", "setup", "working", "finished", "blocked", "broken down", "stopped", "closed", "waits"]
 _STANDSTILLS: dict[int, Doing] = {Kind.BREAKDOWN: "broken down", Kind.OUTAGE: "stopped", Kind.CLOSED: "closed"}
 _ON_A_MACHINE = (Kind.STARTED, Kind.FINISHED, Kind.BLOCKED)
 
@@ -35,6 +35,9 @@ class Snapshot:
     converting: set[int] = field(default_factory=set)  # the gaps whose converter is past collecting
     to_start: list[int] = field(default_factory=list)
     done: list[int] = field(default_factory=list)
+    loads: dict[tuple[int, int], list[int]] = field(default_factory=dict)  # by stage and oven
+    holders: list[list[Holding]] = field(default_factory=list)  # by resource
+    askers: list[list[ResourceWait]] = field(default_factory=list)  # by resource
 
 
 class _LastEvents:
@@ -63,7 +66,7 @@ class Replay:
         _, kinds, stages, jobs, machines = self._rows.T
         self._most_machines = int(machines.max()) + 1
         machine_keys = stages * self._most_machines + machines
-        is_a_stop = kinds >= Kind.BREAKDOWN
+        is_a_stop = (kinds >= Kind.BREAKDOWN) & (kinds <= Kind.OPENED)
         moves_a_job = np.isin(kinds, (Kind.QUEUED, *_ON_A_MACHINE, *IN_A_CONVERTER)) & (jobs != NOBODY)
         self._of_jobs = _LastEvents(jobs, moves_a_job)
         self._of_machines = _LastEvents(machine_keys, (machines != NOBODY) & ~is_a_stop)
@@ -97,9 +100,23 @@ class Replay:
                     snapshot.waiting[origin].append(job)
             elif kind == Kind.FINISHED and stage == self._scenario.routes[1][job]:
                 snapshot.done.append(job)
+            elif self._scenario.stages[stage].is_oven and kind != Kind.FINISHED:
+                snapshot.loads.setdefault((stage, machine), []).append(job)
+                if kind == Kind.BLOCKED:  # the oven's last event may be that of a job which has left
+                    snapshot.machines[stage][machine] = MachineState("blocked", job)
             elif snapshot.machines[stage].get(machine, MachineState()).job != job:  # it is just being handed on
                 snapshot.waiting[stage].append(job)
+        self._add_resources(snapshot, now)
         return snapshot
+
+    def _add_resources(self, snapshot: Snapshot, now: float) -> None:
+        if not self._scenario.resources:
+            return
+        use = resource_use(self._metrics)
+        waits = [each for each in use.waits if each.start <= now < each.end]
+        for resource, holdings in enumerate(use.holdings):
+            snapshot.holders.append([each for each in holdings if each.start <= now < each.end])
+            snapshot.askers.append([each for each in waits if each.resource == resource])
 
     def _origin(self, job: int, stage: int) -> int | None:
         """Return the last stage before this one that the job visits, or after which a converter has had it."""
@@ -121,6 +138,8 @@ class Replay:
                     whole = self._metrics.setup_times[stage, job]
                 share = min(1, self._worked(stage, job, began, now) / int(whole)) if whole else 0
                 found[stage][machine] = MachineState(doing, job, share)
+            elif kind == Kind.AWAITING:
+                found[stage][machine] = MachineState("waits", job)
             elif last_of_job.get(job) == index and goes_on:
                 found[stage][machine] = MachineState("blocked" if kind == Kind.BLOCKED else "finished", job)
         for index in self._of_stops.among_first(count).values():

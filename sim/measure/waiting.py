@@ -3,8 +3,11 @@
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from .events import NOBODY
 from .metrics import Metrics
+from .resource_use import resource_use
 
 Cause = Literal[
     "machine",
@@ -19,6 +22,9 @@ Cause = Literal[
     "pin",
     "hold",
     "turn",
+    "resource",
+    "after",
+    "load",
 ]
 
 
@@ -27,7 +33,8 @@ class Wait(NamedTuple):
 
     ticks: int
     cause: Cause | None = None  # None if it has not waited
-    other: int = NOBODY  # the job that had the machine, or that had to start first
+    other: int = NOBODY  # the job that had the machine, or that had to start first, arrive or be complete
+    resource: int = NOBODY  # that it waited for, or that its setup did
 
 
 class Waits:
@@ -38,25 +45,68 @@ class Waits:
         self._scenario = metrics.scenario
 
     def before(self, stage: int, job: int) -> Wait:
-        scenario = self._scenario
         metrics = self._metrics
         start = int(metrics.starts[stage, job])
-        came_from = self._stage_before(stage, job)
-        if came_from is None:
-            ready = scenario.jobs[job].release
-        else:
-            ready = int(metrics.ends[came_from, job])
-        if start == ready:
+        waited = start - self._ready(stage, job)
+        if not waited:
             return Wait(0)
-        ahead, on_machine = self._ahead[stage][job]
+        leader = int(metrics.leaders[stage, job])
+        if wait := self.for_a_resource(stage, leader, is_setup=False):
+            return wait._replace(ticks=waited)
+        ahead, on_machine = self._ahead[stage][leader]
         if on_machine != NOBODY and metrics.leaves[stage, on_machine] == start:
             was_blocked = metrics.ends[stage, on_machine] < start
-            return Wait(start - ready, "blocked machine" if was_blocked else "machine", on_machine)
-        if cause := self._other_cause(stage, job, came_from):
-            return Wait(start - ready, cause)
+            return Wait(waited, "blocked machine" if was_blocked else "machine", on_machine)
+        if (part := self._last_part(stage, job)) != NOBODY:
+            return Wait(waited, "after", part)
+        if (mate := self._last_of_its_load(stage, job)) != NOBODY:
+            return Wait(waited, "load", mate)
+        if start == metrics.setups[1][stage, leader]:
+            wait = self.for_a_resource(stage, leader, is_setup=True)
+            return Wait(waited, "setup", resource=wait.resource if wait else NOBODY)
+        if cause := self._other_cause(stage, job, self._stage_before(stage, job)):
+            return Wait(waited, cause)
         if ahead != NOBODY and metrics.starts[stage, ahead] == start:
-            return Wait(start - ready, "turn", ahead)
-        return Wait(start - ready, "hold")  # nothing in the line kept it, so the plan did
+            return Wait(waited, "turn", ahead)
+        return Wait(waited, "hold")  # nothing in the line kept it, so the plan did
+
+    def for_a_resource(self, stage: int, job: int, is_setup: bool) -> Wait | None:
+        """Return how long a setup or an operation could have begun but for a resource, if at all."""
+        return self._for_resources.get((stage, job, is_setup))
+
+    @cached_property
+    def _for_resources(self) -> dict[tuple[int, int, bool], Wait]:
+        return {
+            (each.stage, each.job, each.is_setup): Wait(each.end - each.start, "resource", resource=each.resource)
+            for each in resource_use(self._metrics).waits
+        }
+
+    def _ready(self, stage: int, job: int) -> int:
+        came_from = self._stage_before(stage, job)
+        if came_from is None:
+            return self._scenario.jobs[job].release
+        return int(self._metrics.ends[came_from, job])
+
+    def _last_part(self, stage: int, job: int) -> int:
+        """Return a job that this one is after, and that was complete just as it started its first stage."""
+        scenario = self._scenario
+        if not scenario.predecessors or stage != scenario.routes[0][job]:
+            return NOBODY
+        start = self._metrics.starts[stage, job]
+        return next((each for each in scenario.predecessors[job] if self._metrics.completions[each] == start), NOBODY)
+
+    def _last_of_its_load(self, stage: int, job: int) -> int:
+        """Return another job of the same load that could have started no earlier."""
+        metrics = self._metrics
+        if not self._scenario.stages[stage].is_oven:
+            return NOBODY
+        start = metrics.starts[stage, job]
+        for mate in np.flatnonzero(metrics.leaders[stage] == metrics.leaders[stage, job]).tolist():
+            came_from = self._stage_before(stage, mate)
+            lag = 0 if came_from is None else self._scenario.stages[came_from].min_lag
+            if mate != job and start in (metrics.queued[stage, mate], self._ready(stage, mate) + lag):
+                return mate
+        return NOBODY
 
     def _stage_before(self, stage: int, job: int) -> int | None:
         return next((each for each in reversed(range(stage)) if self._scenario.visits[each, job]), None)
@@ -66,7 +116,7 @@ class Waits:
         metrics = self._metrics
         start = int(metrics.starts[stage, job])
         machine = int(metrics.machines[stage, job])
-        calendar = scenario.calendar_of(stage, machine)
+        calendar = scenario.holdings.calendar(stage, machine, job)
         is_lagged = False
         is_converted = False
         if came_from is not None:
@@ -75,7 +125,6 @@ class Waits:
             is_converted = has_a_converter and start == self._last_release[stage].get(job)
         has_opened = calendar is not None and calendar.opening(start - 1) == start
         applying: dict[Cause, bool] = {
-            "setup": start == metrics.setups[1][stage, job],
             "converter": is_converted,
             "lag": is_lagged,
             "opening": has_opened or start == scenario.stages[stage].available_of(machine),
@@ -100,14 +149,18 @@ class Waits:
 
     @cached_property
     def _ahead(self) -> list[dict[int, tuple[int, int]]]:
-        """The job that started before another at a stage, and the one that did so on its machine, by stage and job."""
+        """The job that started before another at a stage, and the one that left its machine last, by stage and job.
+
+        A load has the entry of its first job.
+        """
         found = []
-        for order, machines in zip(self._metrics.orders, self._metrics.machines.tolist(), strict=True):
+        for stage, machines in enumerate(self._metrics.machines.tolist()):
+            leaves = self._metrics.leaves[stage].tolist()
             ahead = {}
             previous = NOBODY
             last_on: dict[int, int] = {}
-            for job in order:
-                ahead[job] = previous, last_on.get(machines[job], NOBODY)
-                previous = last_on[machines[job]] = job
+            for load in self._metrics.loads(stage):
+                ahead[load[0]] = previous, last_on.get(machines[load[0]], NOBODY)
+                previous = last_on[machines[load[0]]] = max(load, key=leaves.__getitem__)
             found.append(ahead)
         return found

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...scenarios.errors import InputError
 from ...scenarios.model.basics import Number
-from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.plans import plan_fields
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
@@ -79,7 +79,7 @@ class ChancePlan:
 
     def to_dict(self, scenario: Scenario) -> dict[str, Any]:
         plan = self.fixed_schedule
-        fixed = {"schedule": plan_data(scenario, plan), "assignment": assignment_data(scenario, plan)}
+        fixed = plan_fields(scenario, plan)
         return {
             "aim": self.aim.name,
             "deadline": self.aim.deadline,

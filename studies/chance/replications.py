@@ -12,6 +12,7 @@ from ...scenarios.model.basics import Mask
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ...sim.chance.draws import Floats
+from ...sim.measure.resource_use import bottleneck_names, bottleneck_of
 from ...solver.timing.deadlock import Deadlock
 from .random_line import RandomLine
 
@@ -49,7 +50,7 @@ def replicate(scenario: Scenario, schedule: Schedule, seed: int, numbers: range)
         planned = line.planned
         missed = Counter(miss.limit for miss in execution.misses)
         counts = missed["max_wait"], missed["deadline"], missed["max_lag"]
-        rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), metrics.bottleneck, *counts))
+        rows.append((planned.value(metrics.objective), planned.time(metrics.makespan), bottleneck_of(metrics), *counts))
     return np.array(rows, dtype=np.float64)
 
 
@@ -133,7 +134,10 @@ class Summary:
             differences = runs[:, VALUE] - baseline[:, VALUE]
         differences = differences[~np.isnan(differences)]
         counts, edges = np.histogram(values, _BINS, _span(values))
-        shares = np.bincount(ended[:, BOTTLENECK].astype(int), minlength=len(scenario.stages)) / len(ended)
+        names = bottleneck_names(scenario)
+        bottlenecks = dict.fromkeys(names, 0.0)
+        for name, times in zip(names, np.bincount(ended[:, BOTTLENECK].astype(int)).tolist(), strict=False):
+            bottlenecks[name] += times / len(ended)
         return cls(
             count=len(runs),
             deadlocks=len(runs) - len(ended),
@@ -144,7 +148,7 @@ class Summary:
             over_max_wait=None if scenario.max_wait is None else float(ended[:, LONG_WAITS].mean()),
             missed_deadlines=float(ended[:, MISSED_DEADLINES].mean()) if scenario.has_deadlines else None,
             broken_lags=float(ended[:, BROKEN_LAGS].mean()) if "maximum lags" in scenario.extensions else None,
-            bottlenecks={stage.name: share for stage, share in zip(scenario.stages, shares.tolist(), strict=True)},
+            bottlenecks=bottlenecks,
             edges=edges.tolist(),
             counts=counts.tolist(),
             worst=int(np.nanargmax(runs[:, VALUE])) + 1,

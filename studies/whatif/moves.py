@@ -1,17 +1,22 @@
 """The usual ways to improve a line, each as the changes that make it."""
 
+import math
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from ...scenarios.format.dump import plain_data, scenario_data
 from ...scenarios.format.paths import part_for
 from ...scenarios.model.calendars import Calendar
 from ...scenarios.model.scenario import Scenario
+from ...scenarios.parsing.numbers import Exact
 from ...scenarios.parsing.shifts import hours_after
 
 Move = tuple[str, dict[str, Any]]  # its name, and its values by path
 
 _LESS_TIME = 0.9
+_MORE_ROOM = Fraction(5, 4)
+_ORDERS_TO_SPLIT = 3
 
 
 def usual_moves(scenario: Scenario) -> Iterator[Move]:
@@ -32,11 +37,50 @@ def usual_moves(scenario: Scenario) -> Iterator[Move]:
         yield f"10% less time at {place}", {f"{at}.scale": _LESS_TIME}
         if hours := _an_hour_more(scenario, index):
             yield f"an hour more at {place}", hours
+        if stage.capacity:
+            yield f"a larger oven at {place}", {f"{at}.capacity": plain_data(_larger(stage.capacity))}
         if stage is not stages[-1] and stage.buffer is not None:
             yield f"another place after {place}", {f"{at}.buffer": stage.buffer + 1}
         if stage is not stages[-1] and may_pass and not scenario.gaps[index]:
             # A passing converter brings no storage, so what it gains is the reordering's alone.
             yield f"a converter after {place}", {"converters.+": {"after": stage.name, "mode": "passing"}}
+    yield from _more_resources(scenario)
+    yield from _smaller_lots(scenario)
+
+
+def _larger(capacity: Exact) -> Exact:
+    if capacity.denominator == 1:
+        return math.ceil(capacity * _MORE_ROOM)
+    return capacity * _MORE_ROOM
+
+
+def _more_resources(scenario: Scenario) -> Iterator[Move]:
+    names = [each.name for each in scenario.resources]
+    for resource in scenario.resources:
+        at = f"resources.{part_for(resource.name, names)}"
+        yield f"one more {resource.name}", {f"{at}.count": resource.count + 1}
+        if hours := _with_an_hour_more(f"{at}.", resource.calendar):
+            yield f"an hour more for {resource.name}", hours
+
+
+def _smaller_lots(scenario: Scenario) -> Iterator[Move]:
+    """Halve the lots of the orders with the most work. One that has begun stays as it is."""
+    begun = {entry.job for entry in scenario.record.entries if entry.is_operation}
+    works = {}
+    for name, lots in scenario.wholes.items():
+        has_pieces = sum(scenario.jobs[lot].quantity for lot in lots) >= 2 * len(lots)
+        if has_pieces and scenario.visits[:, lots[0]].sum() > 1 and begun.isdisjoint(scenario.job_names(lots)):
+            works[name] = int(scenario.ticks[:, list(lots)].sum())
+    largest = sorted(works, key=lambda name: -works[name])[:_ORDERS_TO_SPLIT]
+    changes: dict[str, Any] = {}
+    for name in largest:
+        at = f"jobs.{part_for(name, scenario.wholes)}"
+        split = scenario.jobs[scenario.wholes[name][0]].lots
+        if split and split.size:
+            changes[f"{at}.lot_size"] = None
+        changes[f"{at}.lots"] = 2 * len(scenario.wholes[name])
+    if changes:
+        yield f"smaller lots of {', '.join(largest)}", changes
 
 
 def _stage_part(scenario: Scenario, stage: int) -> str:
@@ -58,12 +102,12 @@ def _another_named_machine(scenario: Scenario, stage: int) -> dict[str, Any]:
         keys = {}
     stage_part = _stage_part(scenario, stage)
     twin_part = part_for(twin, names)
-    dotted_jobs = [job.name for job in scenario.jobs if "." in job.name]
+    dotted_jobs = [name for name in scenario.wholes if "." in name]
     changes: dict[str, Any] = {f"stages.{stage_part}.machines.{twin_part}": keys}
     for job in scenario.jobs:
         own = job.written[stage] if job.written else None
         if isinstance(own, Mapping) and names[model] in own:
-            path = f"jobs.{part_for(job.name, dotted_jobs)}.times.{stage_part}.{twin_part}"
+            path = f"jobs.{part_for(job.whole_name, dotted_jobs)}.times.{stage_part}.{twin_part}"
             changes[path] = plain_data(own[names[model]], scenario.unit)
     return changes
 
@@ -78,10 +122,14 @@ def _an_hour_more(scenario: Scenario, stage: int) -> dict[str, Any]:
         calendars[""] = spec.calendar or scenario.calendar
     changes: dict[str, Any] = {}
     for whose, calendar in calendars.items():
-        if calendar and calendar.weekly and (extra := hours_after(calendar.shifts)):
-            path = f"stages.{_stage_part(scenario, stage)}.{whose}calendar.shifts"
-            if len(extra) == 1:
-                changes[f"{path}.+"] = extra[0]
-            else:
-                changes[path] = [*calendar.shifts, *extra]
+        changes |= _with_an_hour_more(f"stages.{_stage_part(scenario, stage)}.{whose}", calendar)
     return changes
+
+
+def _with_an_hour_more(owner: str, calendar: Calendar | None) -> dict[str, Any]:
+    """Return the change that lengthens the days of a calendar, given the path to it."""
+    if not (calendar and calendar.weekly and (extra := hours_after(calendar.shifts))):
+        return {}
+    if len(extra) == 1:
+        return {f"{owner}calendar.shifts.+": extra[0]}
+    return {f"{owner}calendar.shifts": [*calendar.shifts, *extra]}

@@ -76,11 +76,11 @@ def answer(
         return Row(variant, run.solution)
     metrics = run.execution.metrics
     longest_wait = scenario.time(metrics.waits.max())
-    bottleneck = scenario.stages[metrics.bottleneck].name
+
     end = None
     if scenario.start:
         end = scenario.date_text(metrics.makespan)
-    row = Row(variant, run.solution, run.makespan, longest_wait, bottleneck, tuple(run.violations))
+    row = Row(variant, run.solution, run.makespan, longest_wait, run.bottleneck, tuple(run.violations))
     return replace(row, objectives=tuple(run.objectives), end=end, chance_plan=run.chance_plan)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model.basics import Number
-from ...scenarios.model.plans import assignment_data, plan_data
+from ...scenarios.model.plans import plan_fields
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ...sim.chance.draws import Floats, uncertainty_of
@@ -189,8 +189,7 @@ class Study:
             "longest_wait": row.longest_wait,
             "bottleneck": row.bottleneck,
             "reorders": solution.schedule and scenario.reorders(solution.schedule),
-            "schedule": solution.schedule and plan_data(scenario, solution.schedule),
-            "assignment": solution.schedule and assignment_data(scenario, solution.schedule),
+            **plan_fields(scenario, solution.schedule),
             "violations": list(row.violations),
             "replications": row.replications and row.replications.to_dict(),
             "chance": row.chance_plan and row.chance_plan.to_dict(scenario),
@@ -208,8 +207,7 @@ class Study:
             "rules": [rule.to_dict(None) for rule in self.question.rules_under_chance],
             "noise": list(self.noise) or None,
             "baseline": baseline,
-            "schedule": baseline and baseline["schedule"],
-            "assignment": baseline and baseline["assignment"],
+            **plan_fields(self.question.scenario, self.baseline.solution.schedule if self.baseline else None),
             "deadline": self.question.deadline,
             "interrupted": self.interrupted,
             "warnings": [*self.question.scenario.reading.warnings, *self.question.warnings_of_variants],
