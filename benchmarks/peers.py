@@ -3,6 +3,7 @@
 Usage: python benchmarks/peers.py [--seconds 10] [--threads 2] [--data FOLDER] [WORK ...]
 The peers are optional: pip install ".[peers]". Each peer's value is found by simulating its schedule in flowseq.
 With --data, a folder that holds tardiness/ and hybrid/, those published instances are used, and else random ones.
+The work `floors` needs that folder, with scenarios in floors/.
 """
 
 import argparse
@@ -17,8 +18,9 @@ from shops import unequal_shop
 
 import flowseq
 
-WORK = ("makespan", "rolling", "flow-time", "tardiness", "parallel", "shop", "neh")
+WORK = ("makespan", "rolling", "flow-time", "tardiness", "parallel", "shop", "floors", "neh")
 TAILLARD = ("ta011", "ta021", "ta051")
+WEIGHTS = {"makespan": "makespan", "flow_time": "total_flow_time", "tardiness": "total_tardiness"}
 FILES = {
     "tardiness": ("tardiness/I_0.4_0.6_50_10_1.txt", "tardiness/I_0.4_0.6_150_10_1.txt"),
     "parallel": ("hybrid/hfs0001.txt", "hybrid/hfs0631.txt"),
@@ -28,6 +30,9 @@ FILES = {
 def lines_for(work: str, data: Path | None) -> Iterator[tuple[str, flowseq.Scenario | dict]]:
     if work in FILES and data:
         yield from ((Path(file).stem, flowseq.load(data / file)) for file in FILES[work])
+    elif work == "floors":
+        paths = sorted(data.glob("floors/*.json")) if data else []
+        yield from ((path.stem, line) for path in paths if can_be_stated(line := flowseq.load(path)))
     elif work == "tardiness":
         dues = np.random.default_rng(1).integers(900, 2700, 50).tolist()
         changes = {f"jobs.{job}.due": due for job, due in enumerate(dues, start=1)}
@@ -61,8 +66,7 @@ def by_pyjobshop(scenario: flowseq.Scenario, seconds: float, threads: int) -> fl
             model.add_end_before_start(task, next_task)
         if not scenario.converters:
             model.add_same_sequence(resource, following, before, after)
-    weight = {"makespan": "makespan", "flow_time": "total_flow_time", "tardiness": "total_tardiness"}
-    model.set_objective(**{f"weight_{weight[scenario.objective]}": 1})
+    model.set_objective(**{f"weight_{WEIGHTS[scenario.objective]}": 1})
     found = model.solve(time_limit=seconds, num_workers=threads, display=False).best
     if not found.tasks:
         return None
@@ -100,12 +104,62 @@ def shop_by_pyjobshop(data: dict, seconds: float, threads: int) -> dict | None:
     return {"schedule": schedule, "assignment": assignment}
 
 
+def can_be_stated(line: flowseq.Scenario) -> bool:
+    """PyJobShop has no loads, and its setups hold nothing but their machine."""
+    return not line.ovens and not any(stage.setup_needs or stage.machines > 1 for stage in line.stages)
+
+
+def floor_by_pyjobshop(line: flowseq.Scenario, seconds: float, threads: int) -> dict | None:
+    """For single machines with passing, and with crews, precedence or lots. Returns a plan as a result holds it."""
+    from pyjobshop import Model
+
+    model, tasks = Model(), {}
+    machines = [model.add_machine() for _ in line.stages]
+    crews = [model.add_renewable(each.count) for each in line.resources]
+    for lots in line.wholes.values():
+        spec = line.jobs[lots[0]]
+        due = line.horizon if spec.due is None else spec.due
+        whole = model.add_job(weight=spec.weight, release_date=spec.release, due_date=due)
+        for job in lots:
+            way = np.flatnonzero(line.visits[:, job]).tolist()
+            for stage in way:
+                tasks[stage, job] = task = model.add_task(job=whole)
+                held = [crews[each] for each in line.holdings.of(stage, job)]
+                model.add_mode(task, [machines[stage], *held], int(line.ticks[stage, job]), [0] + [1] * len(held))
+            for stage, onward in pairwise(way):
+                model.add_end_before_start(tasks[stage, job], tasks[onward, job])
+    firsts, lasts = line.routes
+    for job, parts in enumerate(line.predecessors):
+        for part in parts:
+            model.add_end_before_start(tasks[lasts[part], part], tasks[firsts[job], job])
+    for (stage, one), (same, other) in permutations(tasks, 2):
+        if stage == same and (setup := line.setup_between(stage, one, other)):
+            model.add_setup_time(machines[stage], tasks[stage, one], tasks[stage, other], setup)
+    model.set_objective(**{f"weight_{WEIGHTS[line.objective]}": 1})
+    found = model.solve(time_limit=seconds, num_workers=threads, display=False).best
+    if not found.tasks:
+        return None
+    starts = np.zeros_like(line.ticks)
+    for at, task in zip(tasks, found.tasks, strict=True):
+        starts[at] = task.start
+    turns = {each.name: [] for each in line.resources}
+    for stage, job in sorted(tasks, key=starts.__getitem__):
+        for each in line.holdings.of(stage, job):
+            turns[line.resources[each].name].append({"stage": line.stages[stage].name, "job": line.jobs[job].name})
+    orders = zip(line.stages, np.argsort(starts, axis=1, kind="stable"), strict=True)
+    return {
+        "schedule": [{"from": stage.name, "order": line.job_names(order)} for stage, order in orders],
+        "turns": turns,
+    }
+
+
 def compare(work: str, data: Path | None, seconds: float, threads: int) -> None:
     for name, line in lines_for(work, data):
         ours = flowseq.run(line, time_limit=seconds, threads=threads)
         theirs = "not installed"
         if find_spec("pyjobshop"):
-            schedule = (shop_by_pyjobshop if work == "shop" else by_pyjobshop)(line, seconds, threads)
+            solve = {"shop": shop_by_pyjobshop, "floors": floor_by_pyjobshop}.get(work, by_pyjobshop)
+            schedule = solve(line, seconds, threads)
             theirs = flowseq.simulate(line, schedule).value if schedule else "no schedule"
         how = f"{ours.status} after {ours.solution.seconds:.2f} s"
         print(f"{work}, {name}: flowseq {ours.value}, {how}; PyJobShop {theirs}", flush=True)

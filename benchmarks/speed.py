@@ -108,6 +108,25 @@ def simulation() -> None:
     print(f"Under fifo, with 3 machines and 2 places a stage: {full:.2f} s and {tenfold:.2f} s")
 
 
+def sharing() -> None:
+    """A crew at three stages, an oven, and every fourth job after the two before it."""
+    stages = [
+        {"name": "a", "needs": "crew", "machines": 2},
+        {"name": "b", "needs": "crew"},
+        {"name": "oven", "capacity": 4},
+    ]
+    for queues in ("planned", "fifo"):
+        seconds = []
+        for count in (2000, 20_000):
+            jobs = {str(job): {"times": times} for job, times in enumerate(random_times(count, 4).tolist())}
+            for job in range(3, count, 4):
+                jobs[str(job)]["after"] = [str(job - 1), str(job - 2)]
+            data = {"resources": {"crew": 2}, "stages": [*stages, {"name": "c", "needs": "crew"}], "jobs": jobs}
+            line = flowseq.load(data | {"queues": queues})
+            seconds.append(best_of(2, partial(flowseq.simulate, line)))
+        print(f"2,000 × 4 and 20,000 × 4, {queues}, with the check: {seconds[0]:.2f} s and {seconds[1]:.2f} s")
+
+
 def neh() -> None:
     line = flowseq.load("ta111")
     seconds = min(flowseq.solve(line, method="neh", threads=1).seconds for _ in range(20))
@@ -195,7 +214,7 @@ def shifts() -> None:
 
 
 def boards() -> None:
-    """The circuit board lines, from the folder that $PCB names. A family may be on several machines at once."""
+    """The circuit board lines, from the folder that $PCB names. Each family has one setup kit."""
     for path in sorted(Path(os.environ.get("PCB", "pcb")).glob("*.csv")):
         stages = [{"name": "t_smd", "machines": list("abcd"), "setup": 45}, {"name": "t_aoi", "machines": 5}]
         line = {
@@ -205,6 +224,8 @@ def boards() -> None:
             "objective": ["tardiness", "makespan"],
         }
         scenario = flowseq.load(line, set={"jobs.*.fixed": [20, 25]}, columns="t_smd,t_aoi,family=family")
+        kits = {f"jobs.{job.name}.tools": {"t_smd": f"kit {job.family}"} for job in scenario.jobs}
+        scenario = flowseq.load(scenario, set={"resources": {each["t_smd"]: 1 for each in kits.values()}, **kits})
         by_due_date = [job.name for job in sorted(scenario.jobs, key=lambda job: job.due)]
         first_come = flowseq.load(scenario, set={"converters": [], "queues": "fifo"})
         runs = flowseq.run(scenario), *(flowseq.simulate(each, order=by_due_date) for each in (scenario, first_come))
@@ -270,6 +291,7 @@ ALL = (
     start,
     warming,
     simulation,
+    sharing,
     neh,
     large,
     coupled,
