@@ -57,6 +57,14 @@ class Handovers:
         calendar = self._scenario.holdings.calendar(task.stage, machine, task.job, task.is_setup) or Calendar()
         return calendar.opening(moment) == self.span(task)[0]
 
+    def deciding_task(self, stage: int, job: int) -> Turn:
+        """Return an operation's setup if the work began right after that, and else the work."""
+        work = self.task(stage, job)
+        setup = work._replace(is_setup=True)
+        if self.has_setup(work) and self.begins_at_once_after(work, self.span(setup)[1]):
+            return setup
+        return work
+
     def giver(self, task: Turn) -> Giver | None:
         """Return who gave a resource back just before a task began, or else who had the turn before it just then."""
         load = np.flatnonzero(self._leaders[task.stage] == task.job).tolist()

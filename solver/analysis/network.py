@@ -196,10 +196,7 @@ class Network:
         """Return the arc from the operation that a start has waited for by way of a resource, and perhaps of setups."""
         if (handovers := self._handovers) is None:
             return None
-        task = handovers.task(stage, job)
-        setup = task._replace(is_setup=True)
-        if handovers.has_setup(task) and handovers.begins_at_once_after(task, handovers.span(setup)[1]):
-            task = setup
+        task = handovers.deciding_task(stage, job)
         resource = None
         seen = {task}
         while (giver := handovers.giver(task)) and giver.task not in seen:
@@ -241,7 +238,7 @@ class Network:
             cause = self._cause(stage, job, seen)
             if cause is None:
                 if job != _BATCH:
-                    path.append(Step(stage, job, self._first_cause(stage, job)))
+                    path.append(self._first_step(stage, job))
                 return path[::-1]
             if job != _BATCH:
                 path.append(Step(stage, job, cause.reason, cause.resource))
@@ -290,6 +287,12 @@ class Network:
         if scenario.not_before is not None:
             hold = int(scenario.not_before[stage, job])
         return max(scenario.jobs[job].release, scenario.stages[stage].available_of(machine), hold)
+
+    def _first_step(self, stage: int, job: int) -> Step:
+        """Return the step of an operation that has waited for no other. It may have waited for other setups."""
+        if self._handovers and (giver := self._handovers.giver(self._handovers.deciding_task(stage, job))):
+            return Step(stage, job, "resource", self._scenario.resources[giver.resource].name)
+        return Step(stage, job, self._first_cause(stage, job))
 
     def _first_cause(self, stage: int, job: int) -> str:
         start = self._start(stage, job)
