@@ -11,3 +11,4 @@ CLOSURES = 4_000_000  # of all calendars, in the longest time that any schedule 
 PAUSES = 100_000  # of work at closing times, beyond one for each operation
 SWEEP_POINTS = 10_000
 TICKS = 2**60  # any time, and any weighted sum of times, leaves room for a few more in 64 bits
+PARTS_INSIDE = 50_000  # of an endless line

@@ -18,6 +18,7 @@ from .readers.benchmarks.instances import Instances
 from .readers.changeovers import include_setups
 from .readers.data import read_data
 from .readers.files import read_bytes, read_content
+from .readers.measured import include_measured_times
 
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 
@@ -67,6 +68,7 @@ def load(
     for change in changes:
         apply(document, change)
     include_setups(document, Path())
+    include_measured_times(document, Path())
     scenario = build(document)
     texts += [change.text for change in changes]
     return replace(scenario, reading=replace(scenario.reading, changes=tuple(filter(None, texts))))
@@ -96,6 +98,7 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
     if isinstance(document.data.get("unit"), str):
         document.data["unit"] = unit_name(document.data["unit"])
     include_setups(document, folder)
+    include_measured_times(document, folder)
     jobs = document.data.get("jobs")
     if isinstance(jobs, str | os.PathLike):
         if for_jobs:

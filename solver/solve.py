@@ -153,7 +153,8 @@ def relative_gap(value: Number | None, lower_bound: Number | None) -> float | No
 
 
 def check_method(scenario: Scenario, method: str) -> None:
-    """Refuse a method that the user has asked for by name, and that cannot serve the line."""
+    """Refuse a line that has no plans, or a method that the user has asked for by name and that cannot serve it."""
+    scenario.check_has_no_fates()
     if method not in _NEEDS:
         return
     handled, purpose = _NEEDS[method]

@@ -19,13 +19,13 @@ from ..model.resources import Resource
 from ..model.scenario import Scenario
 from ..model.shared_plans import sharing_of
 from ..model.stages import Machine, Setup, Stage
-from ..model.uncertainty import Breakdown, Outage, RandomTimes, Uncertainty
 from ..parsing.numbers import Exact
 from ..past.implied import by_lot
 from ..past.record import Entry, Record, Reports
 from ..past.reports import check_progress
 from ..past.stated import faults_of, record_of_started, times_left, with_retired
 from . import schema
+from .chance import ChanceBuilder, times_of_chance
 from .document import CHOICES, Document, KeyPath, name_text
 from .fit import check_fit
 from .lots import split_into_lots
@@ -37,7 +37,6 @@ from .validation import validate
 from .values import WrittenMoment
 
 _FEWEST_DECIMALS = 6  # times are rounded to make a line fit only if this many decimals remain
-_LARGEST_CV = {"uniform": 3**-0.5, "triangular": 6**-0.5}  # beyond these a draw could be negative
 
 
 def build(document: Document, scale: int | None = None) -> Scenario:
@@ -113,7 +112,6 @@ class _Builder:
             name=spec.name,
             unit=spec.unit or document.numbers.unit,
             variants=spec.variants,
-            uncertainty=self._uncertainty(spec.uncertainty) if spec.uncertainty else None,
             queues=spec.queues,
             skips=skips,
             machine_ticks=machine_ticks,
@@ -125,7 +123,7 @@ class _Builder:
             now=self._moment(spec.now),
             record=self.record,
         )
-        scenario = replace(scenario, first=self._first(scenario))
+        scenario = ChanceBuilder(replace(scenario, first=self._first(scenario)), self._at).line_with(spec, self.stages)
         self._raise_problems()
         check_fit(scenario, self._report, document.warn)
         if spec.schedule is not None and not self.problems:
@@ -302,11 +300,9 @@ class _Builder:
             listed = [time.fixed, time.default or 0, *(change.time for change in time.table or ())]
             times += [*listed, time.per_swap, time.per_move]
             longest += len(self.stages) * (max(listed) + time.per_swap * count**2 + time.per_move * count)
-        if spec.uncertainty:
-            stops = [time for each in spec.uncertainty.breakdowns for time in (each.mtbf, each.mttr)]
-            stops += [time for each in spec.uncertainty.outages for time in (each.start, each.to)]
-            times += stops
-            longest += max(stops, default=0)
+        of_chance = list(times_of_chance(spec))
+        times += of_chance
+        longest += max(of_chance, default=0)
         weights = int(sum(job.weight for job in spec.jobs.values()) * self.weight_scale)
         if weights >= limits.TICKS:
             raise self.document.error(("jobs",), "the weights are too large or too finely divided; round them")
@@ -421,48 +417,3 @@ class _Builder:
                     raise ValueError("this change is listed twice; keep one")
                 table[pair] = self.ticks(change.time)
         return ConverterTime(table=table, default=self._optional_ticks(spec.default))
-
-    def _uncertainty(self, spec: schema.UncertaintySpec) -> Uncertainty:
-        names = self.stage_names
-        times: list[RandomTimes] = []
-        breakdowns: dict[int, Breakdown] = {}
-        outages = []
-        narrowed = [name for each in spec.times for name in each.stages or ()]
-        for index, random in enumerate(spec.times):
-            with self._at("uncertainty", "times", index):
-                if random.stages is None:
-                    chosen = [name for name in names if name not in narrowed]
-                else:
-                    chosen = random.stages
-                stages = tuple(stage_index(name, names) for name in chosen)
-                if any(set(stages) & set(earlier.stages) for earlier in times):
-                    raise ValueError("a stage has a distribution already; narrow the entries with 'stages'")
-                times.append(RandomTimes(random.distribution, _cv(random), stages))
-        for index, breakdown in enumerate(spec.breakdowns):
-            with self._at("uncertainty", "breakdowns", index):
-                stage = stage_index(breakdown.stage, names)
-                if stage in breakdowns:
-                    raise ValueError("this stage has breakdowns already; keep one entry")
-                if breakdown.mtbf * 10_000 <= self.operations.longest_at(stage):
-                    raise ValueError("mtbf must be above 0, and above a ten-thousandth of the stage's longest time")
-                breakdowns[stage] = Breakdown(stage, max(1, self.ticks(breakdown.mtbf)), self.ticks(breakdown.mttr))
-        for index, outage in enumerate(spec.outages):
-            with self._at("uncertainty", "outages", index):
-                if outage.to <= outage.start:
-                    raise ValueError("'to' must be later than 'from'")
-                outages.append(
-                    Outage(stage_index(outage.stage, names), self.ticks(outage.start), self.ticks(outage.to))
-                )
-        return Uncertainty(tuple(times), tuple(breakdowns.values()), tuple(outages))
-
-
-def _cv(spec: schema.RandomTimesSpec) -> float:
-    if spec.distribution == "exponential":
-        if spec.cv is not None:
-            raise ValueError("exponential times always have a cv of 1; leave 'cv' out")
-        return 1.0
-    if spec.cv is None:
-        raise ValueError(f"{spec.distribution} times need a 'cv', the standard deviation over the mean, such as 0.2")
-    if spec.cv > (largest := _LARGEST_CV.get(spec.distribution, 10)):
-        raise ValueError(f"{spec.distribution} times allow a cv of at most {largest:.3f}; lower it")
-    return float(spec.cv)

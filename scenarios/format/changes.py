@@ -12,6 +12,7 @@ from ..errors import InputError, quoted, suggest
 from ..model.scenario import Scenario
 from ..parsing.numbers import NumberReader
 from ..readers.changeovers import include_setups
+from ..readers.measured import include_measured_times
 from ..readers.structured import parse_value
 from .build import build
 from .document import Document, KeyPath, as_list, fold, folded_keys, long_job, long_resource, long_stage, name_text
@@ -22,6 +23,8 @@ from .schema import ScenarioSpec, keys_of, long_converter_time, written_time
 from .validation import unknown_key
 
 _LISTS = ("times", "breakdowns", "outages")  # under `uncertainty`
+_BY_NAME = (("resources",), ("loads",), ("turns",), ("stream", "mix"))
+_TIMES_OF_A_LAW = ("min", "mode", "max")
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,7 @@ def changed(scenario: Scenario, changes: Iterable[Change] = (), scale: int | Non
     for change in changes:
         apply(document, change)
     include_setups(document, Path())
+    include_measured_times(document, Path())
     line = build(document, scale)
     known = scenario.reading.warnings
     place = f"{document.source}: "
@@ -169,7 +173,7 @@ def _how_it_is_split(job: object) -> tuple[object, ...]:
 
 def _holds_names(path: KeyPath) -> bool:
     """Whether the keys under a path are the user's names, in which letter case counts."""
-    if path[:1] in (("variants",), ("assignment",), ("started",)) or path in (("resources",), ("loads",), ("turns",)):
+    if path[:1] in (("variants",), ("assignment",), ("started",)) or path in _BY_NAME:
         return True
     if path[:1] == ("progress",):
         return len(path) <= 2
@@ -253,6 +257,7 @@ class _Editor:
             if list(map(fold, rest)) == ["scale"]:
                 for job in self.data["jobs"].values():
                     self._scale(job, [index])
+                self._scale_random_times(self._stage_names()[index])
             elif fold(rest[0]) == "machines" and rest[1:]:
                 self._edit_machines(index, rest[1:])
             else:
@@ -375,6 +380,21 @@ class _Editor:
                 for stage, time in enumerate(fixed)
             ]
 
+    def _scale_random_times(self, stage: str) -> None:
+        """Scale the times that a stage's distribution has of its own, since they take the place of the jobs'."""
+        numbers = self.document.numbers
+        factor = numbers.amount(self.change.value)
+        uncertainty = folded_keys(self.data.get("uncertainty"))
+        if not isinstance(uncertainty, Mapping):
+            return
+        entries = list(map(folded_keys, as_list(uncertainty.get("times") or [])))
+        for entry in (entry for entry in entries if isinstance(entry, dict)):
+            if list(map(name_text, as_list(entry.get("stages") or stage))) == [stage]:
+                entry |= {key: numbers.time(entry[key]) * factor for key in _TIMES_OF_A_LAW if key in entry}
+                if "values" in entry:
+                    entry["values"] = [numbers.time(time) * factor for time in as_list(entry["values"])]
+        self.data["uncertainty"] = {**uncertainty, "times": entries}
+
     def _set(self, node: Any, parts: list[str], path: KeyPath) -> Any:
         """Return a copy of `node` with the value at the end of `parts`. A null takes a key back to its default."""
         if not parts:
@@ -404,6 +424,8 @@ class _Editor:
             return node
         if path[:1] == ("converters",) and path[-1] == "time" and node is not None:
             node = long_converter_time(node)
+        if node is not None and not isinstance(node, Mapping) and path[-1:] in (("arrivals",), ("rework",)):
+            node = {"every" if path[-1] == "arrivals" else "share": node}
         if _holds_names(path):
             node = dict(node) if isinstance(node, Mapping) else {}
             part = str(part)

@@ -14,10 +14,12 @@ from ..errors import InputError
 from ..model.calendars import Calendar
 from ..model.converters import Converter
 from ..model.jobs import Job, Pin
+from ..model.laws import EXPONENTIAL, Law
 from ..model.plans import plan_fields
 from ..model.resources import Resource
 from ..model.scenario import Scenario
 from ..model.stages import Machine, Stage
+from ..model.stream import Stream
 from ..model.uncertainty import Uncertainty
 from ..parsing.dates import Dated, date_text
 from ..parsing.numbers import SECONDS_IN, Exact, decimal_text
@@ -56,6 +58,7 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         progress={job: _reports(reports) for job, reports in scenario.progress.items()} or None,
         variants=dict(scenario.variants) or None,
         uncertainty=scenario.uncertainty and _uncertainty(scenario, scenario.uncertainty),
+        stream=scenario.stream and _stream(scenario, scenario.stream),
     )
 
 
@@ -258,6 +261,8 @@ def _stage(scenario: Scenario, stage: Stage) -> Any:
         setup_needs=_resource_names(scenario, stage.setup_needs),
         capacity=stage.capacity,
         mix=None if stage.mix else False,
+        scrap=stage.scrap or None,
+        rework=stage.rework and {"share": stage.rework.share, "to": scenario.stages[stage.rework.to].name},
     )
     if fields:
         return {"name": stage.name, **fields}
@@ -308,14 +313,17 @@ def _uncertainty(scenario: Scenario, uncertainty: Uncertainty) -> dict[str, Any]
     names = [stage.name for stage in scenario.stages]
     times = [
         _present(
-            distribution=each.distribution,
-            cv=None if each.distribution == "exponential" else each.cv,
+            **_law(each.law),
             stages=None if len(each.stages) == len(names) else [names[stage] for stage in each.stages],
         )
         for each in uncertainty.times
     ]
     breakdowns = [
-        {"stage": names[each.stage], "mtbf": _time(scenario, each.mtbf), "mttr": _time(scenario, each.mttr)}
+        {
+            "stage": names[each.stage],
+            "mtbf": _time(scenario, each.mtbf),
+            **_mean_and_law(scenario, "mttr", each.mttr, each.repair),
+        }
         for each in uncertainty.breakdowns
     ]
     outages = [
@@ -323,3 +331,27 @@ def _uncertainty(scenario: Scenario, uncertainty: Uncertainty) -> dict[str, Any]
         for each in uncertainty.outages
     ]
     return _present(times=times or None, breakdowns=breakdowns or None, outages=outages or None)
+
+
+def _law(law: Law) -> dict[str, Any]:
+    if law.distribution is None:
+        return _present(values=list(law.times), weights=list(law.weights) or None)
+    if law.times:
+        mode = law.times[1] if law.distribution == "triangular" else None
+        return _present(distribution=law.distribution, min=law.times[0], mode=mode, max=law.times[-1])
+    has_a_cv = law.distribution not in ("exponential", "fixed")
+    return _present(distribution=law.distribution, cv=law.cv if has_a_cv else None)
+
+
+def _mean_and_law(scenario: Scenario, key: str, mean: int, law: Law) -> dict[str, Any]:
+    """Write a time that is exponential unless it says otherwise."""
+    if law.times:
+        return _law(law)
+    if law == EXPONENTIAL:
+        return {key: _time(scenario, mean)}
+    return {key: _time(scenario, mean), **_law(law)}
+
+
+def _stream(scenario: Scenario, stream: Stream) -> dict[str, Any]:
+    arrivals = stream.arrivals and _mean_and_law(scenario, "every", stream.arrivals.every, stream.arrivals.law)
+    return _present(cycle=list(stream.cycle) or None, mix=dict(stream.mix) or None, arrivals=arrivals, wip=stream.wip)

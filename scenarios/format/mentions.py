@@ -41,6 +41,11 @@ def forget_job(data: Data, name: str) -> None:
     if isinstance(progress := data.get("progress"), Mapping):
         data["progress"] = {job: each for job, each in progress.items() if not is_gone(job)}
     data["first"] = without(data.get("first"))
+    if isinstance(data.get("stream"), Mapping):
+        stream = data["stream"] = folded_keys(data["stream"])
+        stream["cycle"] = without(stream.get("cycle"))
+        if isinstance(stream.get("mix"), Mapping):
+            stream["mix"] = {job: weight for job, weight in stream["mix"].items() if not is_gone(job)}
     for other, job in data["jobs"].items():
         if isinstance(job, Mapping) and long_job(job).get("after"):
             data["jobs"][other] = long_job(job) | {"after": without(long_job(job)["after"])}

@@ -53,9 +53,6 @@ class Operations:
             return self._rows[stage][names.index(machine)][job]
         return None
 
-    def longest_at(self, stage: int) -> Exact:
-        return max(time or 0 for row in self._rows[stage] for time in row)
-
     def in_ticks(self, scale: int, rooms: Sequence[Mapping[int, int]]) -> tuple[Ticks, Mask | None, dict[int, Ticks]]:
         """Return a scenario's `ticks`, `skips` and `machine_ticks`.
 

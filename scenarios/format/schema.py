@@ -20,13 +20,13 @@ from ..errors import quoted
 from ..model.basics import WrittenTime
 from ..model.converters import Mode
 from ..model.scenario import Objective, Queues
-from ..model.uncertainty import Distribution
 from ..model.wall_clock import read_zone
 from ..parsing.closures import long_closure, read_holidays
 from ..parsing.dates import read_date
 from ..parsing.numbers import Exact, NumberReader, looks_numeric
 from ..parsing.shifts import Shift, read_shifts
 from ..past.record import Record, Report, State
+from .chance_schema import Rework, StreamSpec, UncertaintySpec
 from .document import as_list, fold, folded_keys, long_job, long_resource, long_stage
 from .setups import WrittenSetup, written_setup
 from .values import (
@@ -220,6 +220,8 @@ class StageSpec(Spec):
     setup_needs: Names = Field([], description="The resources that each setup holds.")
     capacity: Amount | None = Field(None, description="Makes each machine an oven for jobs of so much size in all.")
     mix: bool = Field(True, description="If false, the jobs of a load have one family.")
+    scrap: Amount = Field(0, description="For `throughput`: the chance that a part is thrown away after it.")
+    rework: Rework | None = Field(None, description="For `throughput`: the chance that a part goes back, and where to.")
 
 
 class ChangeSpec(Spec):
@@ -271,30 +273,6 @@ class TurnSpec(Spec):
     stage: Name
     job: Name
     setup: bool = False
-
-
-class RandomTimesSpec(Spec):
-    distribution: Annotated[Distribution, Keyword]
-    cv: Amount | None = Field(None, description="Standard deviation over mean. Exponential times take none.")
-    stages: Names | None = None
-
-
-class BreakdownSpec(Spec):
-    stage: Name
-    mtbf: Time
-    mttr: Time
-
-
-class OutageSpec(Spec):
-    stage: Name
-    start: Time = Field(alias="from")
-    to: Time
-
-
-class UncertaintySpec(Spec):
-    times: Annotated[list[RandomTimesSpec], one_or_many(RandomTimesSpec)] = []
-    breakdowns: Annotated[list[BreakdownSpec], one_or_many(BreakdownSpec)] = []
-    outages: Annotated[list[OutageSpec], one_or_many(OutageSpec)] = []
 
 
 class NamedJobSpec(JobSpec):
@@ -413,6 +391,7 @@ class ScenarioSpec(Spec):
     progress: dict[Name, dict[Name, _Report]] = Field({}, description="{job: {stage: how far it really is}}.")
     variants: dict[Name, dict[str, Any]] = Field({}, description="For `whatif`: each name's --set changes.")
     uncertainty: UncertaintySpec | None = None
+    stream: StreamSpec | None = Field(None, description="For `throughput`: how parts come to an endless line.")
 
 
 def keys_of(spec: type[Spec]) -> list[str]:

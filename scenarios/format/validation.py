@@ -11,9 +11,17 @@ from pydantic import (
 from ..errors import InputError, quoted, suggest
 from ..model.wall_clock import WallClock, read_zone
 from ..parsing.dates import Habits, beginning, read_date
+from .chance_schema import (
+    ArrivalsSpec,
+    BreakdownSpec,
+    OutageSpec,
+    RandomTimesSpec,
+    ReworkSpec,
+    StreamSpec,
+    UncertaintySpec,
+)
 from .document import Document, KeyPath, fold
 from .schema import (
-    BreakdownSpec,
     CalendarSpec,
     ChangeSpec,
     ClosureSpec,
@@ -22,15 +30,12 @@ from .schema import (
     GroupSpec,
     JobSpec,
     MachineSpec,
-    OutageSpec,
     PinSpec,
-    RandomTimesSpec,
     ReportSpec,
     ResourceSpec,
     ScenarioSpec,
     StageSpec,
     TurnSpec,
-    UncertaintySpec,
     keys_of,
 )
 from .values import Spec
@@ -48,6 +53,9 @@ _SPEC_UNDER: dict[str, type[Spec]] = {
     "times": RandomTimesSpec,
     "breakdowns": BreakdownSpec,
     "outages": OutageSpec,
+    "stream": StreamSpec,
+    "arrivals": ArrivalsSpec,
+    "rework": ReworkSpec,
 }
 _DATE_KEYS = {"start", "holidays", "calendar", "available", "release", "due", "deadline", "pin", "now", "started"}
 _WITHOUT_DATES = {"times", "setup", "variants", "record", "turns"}
@@ -59,7 +67,10 @@ _PEOPLE = "list people under 'resources', as in resources: {fitter: 1}, and give
 _TOOLS = "list tools under 'resources', as in resources: {mould: 1}, and give a job 'tools: {press: mould}'"
 _BATCHES = "a stage with 'capacity: 10' takes a load of ten at once; a job with 'lot_size: 10' moves on in lots of ten"
 _AFTER = "a job that waits for others has 'after', as in after: [lid, base]"
+_IN_A_STREAM = "an endless line has a 'stream', as in stream: {arrivals: {every: 6}, wip: 8}"
 _POINTERS = {
+    **dict.fromkeys(("arrivals", "arrival_rate", "interarrival", "wip", "conwip", "kanban", "cycle"), _IN_A_STREAM),
+    **dict.fromkeys(("yield", "scrap_rate", "reject_rate"), "a stage has 'scrap', the chance of it, as in scrap: 0.05"),
     **dict.fromkeys(("operators", "operator", "workers", "worker", "crew", "crews", "staff", "people"), _PEOPLE),
     **dict.fromkeys(("labour", "labor", "setters", "setter", "fitters", "fitter", "requires", "needs"), _PEOPLE),
     **dict.fromkeys(("resource", "resources", "setup_needs", "setup_operator", "setup_resource"), _PEOPLE),
@@ -74,7 +85,7 @@ _POINTERS = {
     **dict.fromkeys(("holidays", "holiday", "days_off"), "'holidays' hold for all calendars, and stand beside 'start'"),
     **dict.fromkeys(("timezone", "time_zone", "tz"), "'timezone' holds for all dates, and stands beside 'start'"),
 }
-_EXAMPLES = {"resources": "{fitter: 1, welders: 2}", "tools": "{STAGE: RESOURCE}"}
+_EXAMPLES = {"mix": "{shaft: 2, gear: 1}", "resources": "{fitter: 1, welders: 2}", "tools": "{STAGE: RESOURCE}"}
 _REMEDIES = {
     "missing": "is missing; add it",
     "list_type": "should be a list, as in [a, b]",
@@ -137,7 +148,7 @@ def unknown_key(key: str, spec: type[Spec]) -> str:
 
 def _instead_of(key: str, spec: type[Spec]) -> str:
     pointer = _POINTERS.get(key)
-    if pointer is None or (pointer is _IN_A_CALENDAR and spec is CalendarSpec):
+    if pointer is None or spec in (CalendarSpec, StreamSpec, ArrivalsSpec):
         return suggest(key, keys_of(spec))
     return pointer
 

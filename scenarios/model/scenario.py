@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..errors import quoted
+from ..errors import InputError, quoted
 from ..parsing.dates import date_text
 from ..parsing.days import Days
 from ..parsing.numbers import SECONDS_IN
@@ -27,6 +27,7 @@ from .reading import Reading
 from .resources import Resource
 from .schedule import Schedule
 from .stages import Stage
+from .stream import Stream
 from .uncertainty import Uncertainty
 from .wall_clock import WallClock
 
@@ -89,6 +90,7 @@ class Scenario:
     zone: tzinfo | None = None  # `timezone`, or else the offset that `start` was written with
     holidays: tuple[Days, ...] = ()
     resources: tuple[Resource, ...] = ()
+    stream: Stream | None = None
     record: Record = field(default_factory=Record)
     progress: Reports = field(default_factory=dict)  # that a replanning has yet to enter into the record
     # Only the line that `past/future.py` makes of what is left at `now` has these:
@@ -111,6 +113,18 @@ class Scenario:
     @property
     def has_past(self) -> bool:
         return bool(self.now or self.record or self.progress)
+
+    @property
+    def has_fates(self) -> bool:
+        """Whether some stage scraps parts or sends them back, which only an endless line can do."""
+        return any(stage.scrap or stage.rework for stage in self.stages)
+
+    def check_has_no_fates(self) -> None:
+        if self.has_fates:
+            raise InputError(
+                f"{self.reading.source}: 'scrap' and 'rework' are for an endless line, and a plan cannot know "
+                "which jobs they will hit; use `flowseq throughput`, or leave them out"
+            )
 
     @cached_property
     def carried_that_matter(self) -> tuple[Carried, ...]:

@@ -13,6 +13,7 @@ from ..parsing.numbers import Exact
 from .basics import Ticks
 from .calendars import Calendar, joint
 from .resources import Resource
+from .stream import Rework
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,8 @@ class Stage:
     setup_needs: tuple[int, ...] = ()
     capacity: Exact | None = None  # of each machine, which is then an oven
     mix: bool = True  # whether a load may have several families
+    scrap: Exact = 0  # the chance that a part is thrown away after its operation here
+    rework: Rework | None = None
     retired: tuple[str, ...] = ()  # machines that only the record knows; their numbers follow those of the others
     states: tuple[MachineState, ...] = ()  # for each machine, on a line that begins in the middle of things
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
-Distribution = Literal["lognormal", "gamma", "uniform", "triangular", "exponential"]
+from .laws import EXPONENTIAL, Floats, Law
 
 
 @dataclass(frozen=True)
 class RandomTimes:
-    distribution: Distribution
-    cv: float
+    law: Law
     stages: tuple[int, ...]
+    stretch: float = 1.0  # the mean factor. A law that has times of its own puts them in the place of the stage's
+
+    def factors(self, uniform: Floats) -> Floats:
+        return self.stretch * self.law.factors(uniform)
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Breakdown:
     stage: int
     mtbf: int
     mttr: int
+    repair: Law = EXPONENTIAL
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,7 @@ from ..errors import InputError, quoted
 from ..format.document import Document, as_list, long_stage, name_text
 from ..format.setups import names_a_file, written_setup
 from ..parsing.numbers import NumberReader, decimal_mark
-from .cells.grid import split_text
-from .cells.text import decode
-from .cells.workbooks.sheets import is_workbook, read_sheet
-from .files import read_bytes
+from .files import grid_in
 
 
 def include_setups(document: Document, folder: Path) -> None:
@@ -40,14 +37,7 @@ def _read(document: Document, name: str, folder: Path) -> Any:
     if "#" in name and not (folder / name).is_file():
         file, sheet = name.rsplit("#", 1)
     path = folder / os.path.expanduser(file)
-    content = read_bytes(path)
-    if is_workbook(content):
-        grid, warnings = read_sheet(content, str(path), sheet)
-    else:
-        text, warnings = decode(content, str(path), None)
-        grid = split_text(text, str(path))
-    document.files.append(str(path))
-    document.warnings += warnings
+    grid = grid_in(document, path, sheet)
     rows = [row for row in grid.rows if sum(cell != "" for cell in row.cells) > 1] or grid.rows  # without titles
     used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell != ""})
     cells = [[row.cell(column) for column in used] for row in rows]

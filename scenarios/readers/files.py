@@ -12,7 +12,7 @@ from ..output import is_open_elsewhere
 from . import structured
 from .benchmarks import parameters, tags
 from .benchmarks.instances import Instances
-from .cells.grid import split_text
+from .cells.grid import Grid, split_text
 from .cells.text import decode
 from .cells.workbooks.sheets import is_workbook, read_sheet
 from .data import read_data
@@ -114,3 +114,16 @@ def _jobs_fit(data: Any) -> bool:
         return len(lengths) == 1
     except (AttributeError, KeyError, TypeError, ValueError):
         return False
+
+
+def grid_in(document: Document, path: Path, sheet: str | None) -> Grid:
+    """Read the cells of a table that a scenario names, and note the file and any doubts in its document."""
+    content = read_bytes(path)
+    if is_workbook(content):
+        grid, warnings = read_sheet(content, str(path), sheet)
+    else:
+        text, warnings = decode(content, str(path), None)
+        grid = split_text(text, str(path))
+    document.files.append(str(path))
+    document.warnings += warnings
+    return grid

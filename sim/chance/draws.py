@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 from ...scenarios import limits
 from ...scenarios.errors import InputError
 from ...scenarios.model.basics import Ticks
+from ...scenarios.model.laws import HEADROOM
 from ...scenarios.model.scenario import Scenario
-from ...scenarios.model.uncertainty import RandomTimes, Uncertainty
+from ...scenarios.model.uncertainty import Uncertainty
 
-Floats = NDArray[np.float64]
 Bits = NDArray[np.uint64]
 
 _FINEST = 10**5  # ticks in the shortest random time, so that rounding moves no mean
-_HEADROOM = 1000  # a draw is cut off at this many times its mean
 
 
 def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> Uncertainty:
@@ -41,9 +40,11 @@ def scale_for_draws(scenario: Scenario) -> int:
     else:
         breakdowns = ()
     means = [*np.unique(scenario.ticks)[:2].tolist(), *(time for each in breakdowns for time in (each.mtbf, each.mttr))]
+    if scenario.stream and scenario.stream.arrivals:
+        means.append(scenario.stream.arrivals.every)
     shortest = min(filter(None, means), default=_FINEST)
     repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)
-    room = limits.TICKS / (_HEADROOM * repairs * max(1, scenario.horizon))
+    room = limits.TICKS / (HEADROOM * repairs * max(1, scenario.horizon))
     if room >= 1:
         decimals = min(math.ceil(math.log10(_FINEST / shortest)), math.floor(math.log10(room)))
         return int(scenario.scale * 10 ** max(0, decimals))
@@ -67,29 +68,6 @@ def cut_to_fit(line: Scenario, stage: int, times: Ticks) -> None:
         calendar = line.holdings.calendar(at, machine, job)
         if at == stage and not is_setup and calendar and calendar.weekly:
             times[machine, ..., job] = times[machine, ..., job].clip(max=max(calendar.open_spans))
-
-
-def factors(times: RandomTimes, uniform: Floats) -> Floats:
-    """Draw factors with mean 1 and the given cv. By inversion, one number is as lucky under any distribution."""
-    cv = times.cv
-    drawn: Floats
-    if cv == 0:
-        drawn = np.ones_like(uniform)
-    elif times.distribution == "exponential":
-        drawn = -np.log1p(-uniform)
-    elif times.distribution == "uniform":
-        drawn = 1 + cv * 3**0.5 * (2 * uniform - 1)
-    elif times.distribution == "triangular":
-        drawn = 1 + cv * 6**0.5 * np.sign(uniform - 0.5) * (1 - np.sqrt(2 * np.minimum(uniform, 1 - uniform)))
-    else:
-        from scipy import special
-
-        if times.distribution == "gamma":
-            drawn = special.gammaincinv(cv**-2, uniform) * cv**2
-        else:
-            variance = math.log1p(cv**2)
-            drawn = np.exp(variance**0.5 * special.ndtri(uniform) - variance / 2)
-    return np.minimum(drawn, _HEADROOM)
 
 
 def keys_of(names: Iterable[str]) -> Bits:

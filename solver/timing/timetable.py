@@ -129,6 +129,7 @@ def by_recurrence(scenario: Scenario, schedule: Schedule) -> Timetable:
 
 def completed(scenario: Scenario, schedule: Schedule) -> Schedule:
     """Give a plan the named machines, loads and turns that it lacks."""
+    scenario.check_has_no_fates()
     assigned = _fully_assigned(scenario, schedule)
     if not scenario.has_sharing:
         return assigned

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...scenarios.errors import InputError
 from ...scenarios.model.basics import Number
+from ...scenarios.model.laws import Floats
 from ...scenarios.model.plans import plan_fields
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
-from ...sim.chance.draws import Floats, uncertainty_of
+from ...sim.chance.draws import uncertainty_of
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.methods.improve.chance.search import samples_wanted, search_for_chance
 from ...solver.progress import SAMPLING, OnProgress, Progress

@@ -12,8 +12,8 @@ from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
 from ...scenarios.model.uncertainty import Uncertainty
 from ...scenarios.past.future import future_of
-from ...sim.chance.draws import cut_to_fit, factors, keys_of, scale_for_draws, scrambled
-from ...sim.chance.stops import Stops
+from ...sim.chance.draws import cut_to_fit, keys_of, scale_for_draws, scrambled
+from ...sim.chance.stops import Stops, lives_and_repairs
 from ..runs.execution import Execution, execute_and_check, holds_of
 
 
@@ -47,7 +47,7 @@ class RandomLine:
         machine_ticks = dict(self.planned.machine_ticks)
         for times in self._uncertainty.times:
             rows = list(times.stages)
-            drawn = factors(times, uniform[rows])
+            drawn = times.factors(uniform[rows])
             if self._begun is not None:
                 drawn[self._begun[rows]] = 1
             ticks[rows] = np.rint(ticks[rows] * drawn)
@@ -66,4 +66,5 @@ class RandomLine:
             return None
         spec = self.planned.stages[stage]
         own = spec.named[machine].name if spec.named else machine
-        return Stops(outages, breakdown, random.Random(f"{self._seed} {replication} {own} {spec.name}"))
+        chance = random.Random(f"{self._seed} {replication} {own} {spec.name}")
+        return Stops(outages, lives_and_repairs(breakdown, chance) if breakdown else None)

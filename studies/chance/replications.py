@@ -9,9 +9,9 @@ import numpy as np
 
 from ...scenarios.errors import Disagreement, InputError
 from ...scenarios.model.basics import Mask
+from ...scenarios.model.laws import Floats
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
-from ...sim.chance.draws import Floats
 from ...sim.measure.resource_use import bottleneck_names, bottleneck_of
 from ...solver.timing.deadlock import Deadlock
 from .random_line import RandomLine

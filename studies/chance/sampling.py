@@ -11,9 +11,10 @@ import numpy as np
 from ...scenarios.format.changes import changed
 from ...scenarios.model.basics import CANNOT, Ticks
 from ...scenarios.model.calendars import Calendar, Span
+from ...scenarios.model.laws import Floats
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.uncertainty import Breakdown, Outage
-from ...sim.chance.draws import Floats, cut_to_fit, factors, scale_for_draws, uncertainty_of
+from ...sim.chance.draws import cut_to_fit, scale_for_draws, uncertainty_of
 from ...solver.methods.improve.chance.search import Samples
 
 _TICKS_A_MAKESPAN = 20_000  # leaves room for unlucky samples in vectors of 16 bits
@@ -35,7 +36,7 @@ def draw_samples(scenario: Scenario, count: int, seed: int, makespan: int) -> Sa
     for stage, fixed in times.items():  # [sample, machine, job]
         luck = np.ones((count, 1, len(line.jobs)))
         if stage in random_times:
-            luck = factors(random_times[stage], _spread_evenly(chance, count, len(line.jobs)))[:, None]
+            luck = random_times[stage].factors(_spread_evenly(chance, count, len(line.jobs)))[:, None]
         work = np.rint(fixed.clip(0) * luck).astype(np.int64)
         if stage in breakdowns:
             work += _repairs(chance, breakdowns[stage], work)
@@ -57,8 +58,12 @@ def _spread_evenly(chance: np.random.Generator, count: int, jobs: int) -> Floats
 
 
 def _repairs(chance: np.random.Generator, breakdown: Breakdown, work: Ticks) -> Ticks:
-    """Draw the repair time during some work: a Poisson count of failures, whose repairs add up to a gamma."""
-    return np.rint(chance.gamma(chance.poisson(work / breakdown.mtbf), breakdown.mttr)).astype(np.int64)
+    """Draw the repair time during some work: a Poisson count of failures, whose repairs add up to about a gamma."""
+    failures = chance.poisson(work / breakdown.mtbf)
+    variation = breakdown.repair.cv**2
+    if not variation:
+        return np.asarray(failures * breakdown.mttr)
+    return np.rint(chance.gamma(failures / variation, breakdown.mttr * variation)).astype(np.int64)
 
 
 def _closed_during(line: Scenario, outages: tuple[Outage, ...]) -> Scenario:

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...scenarios.errors import InputError, quoted
 from ...scenarios.model.basics import Number
+from ...scenarios.model.laws import Floats
 from ...scenarios.model.plans import plan_fields
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.model.schedule import Schedule
-from ...sim.chance.draws import Floats, uncertainty_of
+from ...sim.chance.draws import uncertainty_of
 from ...solver.analysis.lifted_rules import LiftedRule, rules_under_chance
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, Progress, ignore, without_solving

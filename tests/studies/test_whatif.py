@@ -8,8 +8,7 @@ from effort import slow
 from samples import DATA
 
 import flowseq
-from flowseq.scenarios.model.uncertainty import RandomTimes
-from flowseq.sim.chance.draws import factors
+from flowseq.scenarios.model.laws import Law
 
 TWO_BY_TWO = {"jobs": {"A": [1, 1], "B": [1, 1]}, "uncertainty": {"times": {"distribution": "exponential"}}}
 RANDOM_TIMES = {"uncertainty.times": {"distribution": "lognormal", "cv": 0.3}}
@@ -98,7 +97,7 @@ def test_about_95_in_100_intervals_cover_the_truth():
     [("lognormal", 0.5), ("gamma", 0.5), ("uniform", 0.5), ("triangular", 0.4), ("exponential", 1)],
 )
 def test_draws_have_mean_one_and_the_given_cv(distribution, cv):
-    drawn = factors(RandomTimes(distribution, cv, ()), (np.arange(200_000) + 0.5) / 200_000)
+    drawn = Law(distribution, cv).factors((np.arange(200_000) + 0.5) / 200_000)
     assert (drawn.mean(), drawn.std()) == pytest.approx((1, cv), abs=0.002)
     assert drawn.min() >= 0
 
