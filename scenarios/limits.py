@@ -12,3 +12,6 @@ PAUSES = 100_000  # of work at closing times, beyond one for each operation
 SWEEP_POINTS = 10_000
 TICKS = 2**60  # any time, and any weighted sum of times, leaves room for a few more in 64 bits
 PARTS_INSIDE = 50_000  # of an endless line
+
+
+WEEKS_UNTIL = 5000  # that `throughput --until` looks ahead on a line with shifts

@@ -7,6 +7,7 @@ from functools import partial
 from ..scenarios.model.basics import Number
 
 SOLVING, COMPILING = "solving", "compiling"
+SIMULATING, COMPARING = "parts", "designs"
 SAMPLING = "percent of the search over samples"
 
 
@@ -22,6 +23,7 @@ class Progress:
         With "compiling", the work waits for `total` kernels. If that is 0, it goes on while others compile.
     seconds, best, lower_bound
         With "solving", the time so far, the best value, and the bound on it.
+        With "parts" and "designs" there is only the time, and `total` is an estimate or 0.
 
     Examples
     --------
@@ -52,5 +54,5 @@ def without_solving(on_progress: OnProgress) -> OnProgress:
 
 
 def _unless_solving(on_progress: OnProgress, progress: Progress) -> None:
-    if progress.what not in (SOLVING, SAMPLING):
+    if progress.what not in (SOLVING, SAMPLING, SIMULATING):
         on_progress(progress)

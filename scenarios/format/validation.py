@@ -148,7 +148,12 @@ def unknown_key(key: str, spec: type[Spec]) -> str:
 
 def _instead_of(key: str, spec: type[Spec]) -> str:
     pointer = _POINTERS.get(key)
-    if pointer is None or spec in (CalendarSpec, StreamSpec, ArrivalsSpec):
+    is_there_already = (pointer, spec) in (
+        (_IN_A_CALENDAR, CalendarSpec),
+        (_IN_A_STREAM, StreamSpec),
+        (_IN_A_STREAM, ArrivalsSpec),
+    )
+    if pointer is None or is_there_already:
         return suggest(key, keys_of(spec))
     return pointer
 

@@ -119,6 +119,11 @@ class Scenario:
         """Whether some stage scraps parts or sends them back, which only an endless line can do."""
         return any(stage.scrap or stage.rework for stage in self.stages)
 
+    @property
+    def is_endless(self) -> bool:
+        """Whether the scenario is about a stream of parts, and not about a plan for its jobs."""
+        return self.stream is not None or self.has_fates
+
     def check_has_no_fates(self) -> None:
         if self.has_fates:
             raise InputError(

@@ -13,6 +13,7 @@ from .files import grid_in
 from .tables.columns import Cells, Column
 from .tables.region import find_region
 from .tables.sheet import Sheet
+from .tables.summaries import weigh_rows
 
 _SECTIONS = ("uncertainty", "stream")
 
@@ -52,6 +53,8 @@ def _read(document: Document, name: str, folder: Path) -> list[Exact]:
     sheet = Sheet.of(cells, find_region(grid, keep_all_columns=True))
     column = _column(grid, sheet.columns, heading)
     cells.learn_decimal_mark(column.cells)
+    if not sheet.columns[0].is_numeric:
+        _leave_out_totals(document, sheet.columns[0], column)
     unit = column.said.measure.unit or sheet.usual_unit
     if unit and not cells.options.unit:
         raise InputError(f"{column.head}: is in {unit}, and the line has no unit; add one, as in 'unit: {unit}'")
@@ -73,3 +76,10 @@ def _column(grid: Grid, columns: list[Column], heading: str | None) -> Column:
             return column
     remedy = suggest(heading or "", [column.said.name or str(column.number) for column in numeric])
     raise InputError(f"{grid.source}: name one column of times after the file, as in FILE#COLUMN; {remedy}")
+
+
+def _leave_out_totals(document: Document, labels: Column, column: Column) -> None:
+    for index, verdict in weigh_rows([labels], labels, [column]).items():
+        if not verdict.is_job:
+            column.cells[index] = ""
+            document.warnings.append(f"{column.where(index)}: was left out of the times, since {verdict.reason}")

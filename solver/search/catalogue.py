@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.errors import InputError
+from ...scenarios.model.endless import EndlessLine
 from ...scenarios.sources import load
 from ..methods.construct.forward import search as forward
 from ..methods.exact import exhaustive, prefixes
@@ -28,6 +29,8 @@ from ..methods.matrix import beam, branch, greedy, neh
 from ..native.base import random_stream
 from ..native.kernels import COMPILED, become_a_compiler, can_compile, compile_each, is_ready, wait_for
 from ..progress import COMPILING, OnProgress, Progress
+from ..stream.kernels import EVENTS, POOLS, ROW
+from ..stream.simulation import Simulation
 from ..timing.cost import Goal
 from ..timing.evaluator import Evaluator
 from .budget import Budget
@@ -105,12 +108,19 @@ def _chance(problem: Problem) -> None:
     chance.ChanceWalker(sampled, COMPILED, sampled.start, random_stream(0))
 
 
+def _stream(problem: Problem) -> None:
+    Simulation(EndlessLine(problem.scenario), COMPILED)
+
+
 # Neighbours share most of their code, so one process compiles them sooner than two would.
 KERNELS: dict[str, tuple[Callable[[Problem], None], Callable[[], Problem]]] = {
     "core": (_core, partial(_problem, {})),
     "exact": (_exact, partial(_problem, {})),
     "chance-core": (_chance, partial(_problem, _NAMED)),
     "lists": (_lists, partial(_problem, {"capacity": 2})),
+    ROW: (_stream, partial(_problem, {})),
+    POOLS: (_stream, partial(_problem, _POOL)),
+    EVENTS: (_stream, partial(_problem, _POOL | _LAG)),
     "reinsertion": (_reinsertion, partial(_problem, _NO_ROOM)),
     "placing": (_placing, partial(_problem, _NAMED)),
     "matrix-16": (_matrix, partial(_problem, {})),

@@ -11,17 +11,18 @@ def top_key(floor: Floor, heap: int) -> int:
 
 @inline_kernel
 def push(floor: Floor, heap: int, key: int, value: int) -> None:
-    _push(floor.heaps[heap], floor.keys, floor.values, key, value)
+    push_onto(floor.heaps[heap], floor.keys, floor.values, key, value)
 
 
 @inline_kernel
 def pop(floor: Floor, heap: int) -> int:
     """Take the top off, and return its value."""
-    return _pop(floor.heaps[heap], floor.keys, floor.values)
+    return pop_from(floor.heaps[heap], floor.keys, floor.values)
 
 
 @kernel
-def _push(heap: Heap, keys: list[int], values: list[int], key: int, value: int) -> None:
+def push_onto(heap: Heap, keys: list[int], values: list[int], key: int, value: int) -> None:
+    """Add a pair to a heap that lies in these two arrays."""
     first = heap.first
     hole = first + heap.size
     heap.size += 1
@@ -37,7 +38,8 @@ def _push(heap: Heap, keys: list[int], values: list[int], key: int, value: int) 
 
 
 @kernel
-def _pop(heap: Heap, keys: list[int], values: list[int]) -> int:
+def pop_from(heap: Heap, keys: list[int], values: list[int]) -> int:
+    """Take the top off a heap that lies in these two arrays, and return its value."""
     hole = heap.first
     top = values[hole]
     heap.size -= 1
