@@ -33,8 +33,10 @@ def uncertainty_of(scenario: Scenario, who_needs: str = "replications need") -> 
     return scenario.uncertainty
 
 
-def scale_for_draws(scenario: Scenario) -> int:
-    """Return the ticks in a unit of time: fine enough for the draws, and coarse enough for 64 bits."""
+def scale_for_draws(scenario: Scenario, repeats: int = 1) -> int:
+    """Return the ticks in a unit of time: fine enough for the draws, and coarse enough for so many `repeats` in 64
+    bits.
+    """
     if scenario.uncertainty:
         breakdowns = scenario.uncertainty.breakdowns
     else:
@@ -44,7 +46,7 @@ def scale_for_draws(scenario: Scenario) -> int:
         means.append(scenario.stream.arrivals.every)
     shortest = min(filter(None, means), default=_FINEST)
     repairs = 1 + max((each.mttr / each.mtbf for each in breakdowns), default=0)
-    room = limits.TICKS / (HEADROOM * repairs * max(1, scenario.horizon))
+    room = limits.TICKS / (HEADROOM * repeats * repairs * max(1, scenario.horizon))
     if room >= 1:
         decimals = min(math.ceil(math.log10(_FINEST / shortest)), math.floor(math.log10(room)))
         return int(scenario.scale * 10 ** max(0, decimals))

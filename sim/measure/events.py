@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...scenarios.model.basics import Number, Ticks
 from ...scenarios.model.scenario import Scenario
@@ -68,6 +68,15 @@ class EventLog:
                     None if job == NOBODY else scenario.jobs[job].name,
                     None if machine == NOBODY else scenario.stages[stage].machine_name(machine),
                 )
+
+    def table(self) -> list[dict[str, Any]]:
+        """Return a row for each event. On a line with a start, it has its date too."""
+        scenario = self.scenario
+        rows = [event._asdict() for event in self]
+        if scenario.start:
+            for row, time in zip(rows, self.rows[:, TIME].tolist(), strict=True):
+                row["date"] = scenario.date_text(time)
+        return rows
 
     def of_kind(self, kind: Kind) -> Ticks:
         rows: Ticks = self.rows[self.rows[:, KIND] == kind.value]

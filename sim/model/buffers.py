@@ -93,6 +93,10 @@ class FirstFinished(Buffer):
         super().moved_on(job)
         self._look()
 
+    def take_in(self, job: int) -> None:
+        """Give a job a place, even if none is free."""
+        self._placed.add(job)
+
     def _look(self) -> None:
         if self._blocked and len(self._placed) < self._places and not self._is_choosing:
             self._is_choosing = True
@@ -103,7 +107,7 @@ class FirstFinished(Buffer):
 
     def _give(self) -> None:
         self._is_choosing = False
-        while self._blocked:
+        while self._blocked and len(self._placed) < self._places:
             job = heapq.heappop(self._claims)[-1]
             if job in self._blocked:  # else it has moved on straight from its machine
                 self._placed.add(job)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Generator
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import simpy
 from simpy.events import NORMAL, EventPriority
 
+from ...scenarios.model.basics import Ticks
 from ..measure.events import NOBODY, Kind
 
 if TYPE_CHECKING:
@@ -29,6 +32,18 @@ class Floor(simpy.Environment):
         self.entries: list[float] = []
         self.origins: dict[int, Buffer] = {}  # by job: the limited buffer from which it has yet to move on
         self.lags_over: dict[int, float] = {}  # by job: when the min_lag after its last operation is over
+
+    def run_to_the_end(self) -> Ticks:
+        """Run until nothing more happens, and return the rows of the log."""
+        # The collector would walk the growing log again and again, and events die by reference counting anyway.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            self.run()
+        finally:
+            if collecting:
+                gc.enable()
+        return np.array(self.entries, dtype=np.int64).reshape(-1, 5)
 
     def until(self, moment: int) -> Process:
         if (wait := moment - int(self.now)) > 0:

@@ -7,8 +7,6 @@ At one instant, all that needs no choice happens first. Then buffers give their 
 pick jobs, and then resources go to those that ask for them. Each such choice is made alone, in the order of its rank.
 """
 
-import gc
-
 import numpy as np
 import simpy
 
@@ -23,7 +21,7 @@ from .floor import Floor, Process
 from .loads import planned_loads
 from .queues import BatchConverter, Converter, Route
 from .resources import Resources
-from .shared_stage import SharedStage
+from .shared_stage import SharedStage, make_stage
 from .stage import Stage, StopsOf
 
 
@@ -44,10 +42,7 @@ def execute(
     after_all_picks = _rank_of_a_pick(scenario, len(scenario.stages), 0, 0)
     resources = Resources(floor, scenario.resources, schedule.sharing.turns, after_all_picks)
     for index, rank in enumerate(scenario.picking_ranks(schedule)):
-        if index in scenario.ovens or index in scenario.holdings.stages:
-            stage: Stage = SharedStage(floor, scenario, index, route, stops_of, resources, schedule.orders[index])
-        else:
-            stage = Stage(floor, scenario, index, route, stops_of)
+        stage = make_stage(floor, scenario, index, route, stops_of, resources, schedule.orders[index])
         if all_holds:
             stage.holds = np.max([each[index] for each in all_holds], axis=0).tolist()
         route.add(stage.queue, scenario.visits[index].tolist())
@@ -58,15 +53,7 @@ def execute(
         under_way += stage.carry_on([each for each in scenario.carried if each.stage == index])
         _set_going(stage, scenario, schedule, index, rank)
     resources.take_over(under_way)
-    # The collector would walk the growing log again and again, and events die by reference counting anyway.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        floor.run()
-    finally:
-        if collecting:
-            gc.enable()
-    return EventLog(scenario, np.array(floor.entries, dtype=np.int64).reshape(-1, 5))
+    return EventLog(scenario, floor.run_to_the_end())
 
 
 def _release(

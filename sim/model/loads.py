@@ -13,14 +13,14 @@ class Load:
     def __init__(self, scenario: Scenario, stage: int, leader: int) -> None:
         self._scenario = scenario
         self._stage = stage
-        self._room = scenario.stages[stage].capacity or 0
+        self.room = scenario.stages[stage].capacity or 0
         self._tools: Counter[int] = Counter()
         self.jobs: list[int] = []
         self.add(leader)
 
     def add(self, job: int) -> None:
         self.jobs.append(job)
-        self._room -= self._scenario.jobs[job].size
+        self.room -= self._scenario.jobs[job].size
         self._tools.update(self._scenario.jobs[job].tools_at(self._stage))
 
     def may_mix_with(self, job: int) -> bool:
@@ -32,7 +32,7 @@ class Load:
         scenario = self._scenario
         tools = scenario.jobs[job].tools_at(self._stage)
         has_tools = all(self._tools[tool] < scenario.resources[tool].count for tool in tools)
-        return has_tools and scenario.jobs[job].size <= self._room
+        return has_tools and scenario.jobs[job].size <= self.room
 
 
 def planned_loads(scenario: Scenario, schedule: Schedule, stage: int) -> dict[int, Sequence[int]]:

@@ -146,3 +146,18 @@ class SharedStage(Stage):
                 self._route.send(job, self.queue)
         if leaving:
             yield floor.all_of(leaving)
+
+
+def make_stage(
+    floor: Floor,
+    scenario: Scenario,
+    index: int,
+    route: Route,
+    stops_of: StopsOf,
+    resources: Resources,
+    order: Sequence[int],
+) -> Stage:
+    """Make a stage of the plainest kind that can do its work."""
+    if index in scenario.ovens or index in scenario.holdings.stages:
+        return SharedStage(floor, scenario, index, route, stops_of, resources, order)
+    return Stage(floor, scenario, index, route, stops_of)

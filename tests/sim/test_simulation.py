@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import flowseq
 from flowseq.sim.measure.log_checks import first_broken_rule
-from flowseq.sim.model import line as model
+from flowseq.sim.model import shared_stage as model
 from flowseq.sim.model.queues import BatchConverter
 from flowseq.solver.timing.timetable import by_determinants, by_recurrence
 from flowseq.studies.verify.random_lines import random_plan
