@@ -261,8 +261,9 @@ class Run:
 
     @property
     def event_rows(self) -> Table:
-        scale = self.scenario.scale
-        return [event._asdict() | self._dates(date=event.time * scale) for event in self.events]
+        if not self.execution:
+            return []
+        return self.execution.metrics.log.table()
 
     def _dates(self, **ticks: float | None) -> dict[str, str]:
         """Return fields with these moments as dates. A line without a start has none."""
