@@ -42,6 +42,7 @@ class Claim:
     relied_on: bool = True
     uses_plan: bool = False
     is_the_users: bool = False
+    is_about_streams: bool = False
     compare: Callable[[Scenario], Comparison | None] | None = None  # for a bound, to tell how tight it is
 
 

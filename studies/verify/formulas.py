@@ -23,11 +23,14 @@ from ..runs.check import first_stuck
 from ..runs.execution import holds_of
 from ..runs.run import Run
 from .claims import CONFIRMED, Claim, Comparison, Verdict
+from .streams import measured_throughput
 
 Formula = Callable[..., float | None]  # of a scenario, and perhaps of a schedule; None where it claims nothing
 
 _RELATIONS = {"equal": "gives", "lower": "is a lower bound on", "upper": "is an upper bound on"}
-_TRUTHS = {"plan": "the simulation", "optimum": "the optimum is"}
+_TRUTHS = {"plan": "the simulation", "optimum": "the optimum is", "throughput": "the simulation"}
+_WIDER = 3  # than the 95% interval, or else one true formula in twenty would be refuted
+_ROUNDING = 1e-6
 _PROOF = Options(iterations=10_000, threads=1)  # a line whose optimum this does not prove tests nothing
 
 
@@ -43,6 +46,10 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
     function = _from_file(formula) if isinstance(formula, str) else formula
     name = getattr(function, "__name__", "formula")
     takes_a_plan = _takes_a_plan(function, of)
+    if of == "throughput":
+        if objective != "makespan":
+            raise InputError("--of throughput says what the formula measures; leave out --objective")
+        return _claim_about_streams(function, name, relation, takes_a_plan, on_progress)
 
     @lru_cache(maxsize=1)
     def compare(case: Scenario) -> Comparison | None:
@@ -54,16 +61,13 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
             truth = _optimum(case, on_progress)
         if truth is None:
             return None
-        claimed = function(case, case.schedule or case.file_order()) if takes_a_plan else function(case)
-        if claimed is not None and not isinstance(claimed, SupportsFloat):
-            raise InputError(f"{name} returned {quoted(claimed)}; return a number, or None to pass a line over")
+        claimed = _claimed(function, name, case, takes_a_plan)
         return None if claimed is None else Comparison(claimed, truth)
 
     def test(case: Scenario) -> Verdict:
         if (found := compare(case)) is None:
             return None
-        is_within = {"equal": False, "lower": found.claimed < found.truth, "upper": found.claimed > found.truth}
-        if is_within[relation] or math.isclose(*found, rel_tol=1e-12):
+        if _is_a_bound(relation, found) or math.isclose(*found, rel_tol=1e-12):
             return CONFIRMED
         return f"the formula gives {found.claimed}, and {_TRUTHS[of]} {found.truth}"
 
@@ -75,6 +79,49 @@ def formula_claim(formula: Formula | str, relation: str, of: str, objective: str
         relied_on=False,
         uses_plan=of == "plan",
         is_the_users=True,
+        compare=None if relation == "equal" else compare,
+    )
+
+
+def _claimed(function: Formula, name: str, case: Scenario, takes_a_plan: bool) -> float | None:
+    claimed = function(case, case.schedule or case.file_order()) if takes_a_plan else function(case)
+    if claimed is not None and not isinstance(claimed, SupportsFloat):
+        raise InputError(f"{name} returned {quoted(claimed)}; return a number, or None to pass a line over")
+    return claimed
+
+
+def _is_a_bound(relation: str, found: Comparison) -> bool:
+    return {"equal": False, "lower": found.claimed < found.truth, "upper": found.claimed > found.truth}[relation]
+
+
+def _claim_about_streams(
+    function: Formula, name: str, relation: str, takes_a_plan: bool, on_progress: OnProgress
+) -> Claim:
+    """Make a claim about the long run. What lies within the simulation's noise counts as equal to it."""
+
+    @lru_cache(maxsize=1)
+    def compare(case: Scenario) -> Comparison | None:
+        if (claimed := _claimed(function, name, case, takes_a_plan)) is None:
+            return None
+        truth = measured_throughput(case, on_progress)
+        if abs(float(claimed) - truth.value) <= _WIDER * truth.half_width + _ROUNDING * truth.value:
+            return Comparison(claimed, claimed)
+        return Comparison(claimed, truth.value)
+
+    def test(case: Scenario) -> Verdict:
+        if (found := compare(case)) is None:
+            return None
+        if _is_a_bound(relation, found) or found.claimed == found.truth:
+            return CONFIRMED
+        return f"the formula gives {float(found.claimed):.6g}, and the simulation {found.truth:.4g}"
+
+    return Claim(
+        name,
+        f"the formula {_RELATIONS[relation]} the throughput in the long run",
+        test,
+        relied_on=False,
+        is_the_users=True,
+        is_about_streams=True,
         compare=None if relation == "equal" else compare,
     )
 

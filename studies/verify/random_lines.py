@@ -71,14 +71,16 @@ def random_line(chance: random.Random, most_jobs: int, most_stages: int) -> Scen
 class Family:
     """Random lines that have some features, and no others."""
 
+    choices: tuple[str, ...] = FEATURES
+
     def __init__(self, features: Iterable[object]) -> None:
         words = features
         if isinstance(features, str):
             words = features.split(",")
         self.features = tuple(dict.fromkeys(str(word).strip().casefold().replace("_", "-") for word in words))
         for feature in self.features or [""]:
-            if feature not in FEATURES:
-                raise InputError(f"--with: there is no {quoted(feature)}; choose among {', '.join(FEATURES)}")
+            if feature not in self.choices:
+                raise InputError(f"--with: there is no {quoted(feature)}; choose among {', '.join(self.choices)}")
 
     def line(self, chance: random.Random, most_jobs: int, most_stages: int) -> Scenario:
         plain = random_line(chance, most_jobs, most_stages)

@@ -28,6 +28,7 @@ class _Size(NamedTuple):
     stages: int
 
 
+_FOR_STREAMS = _Size(50, 3, 4)
 _FOR_OPTIMA = _Size(200, 4, 4)  # each optimum has to be proved
 
 
@@ -149,7 +150,7 @@ def verify(
     if claims is None:
         is_general = source and (source.extensions or any(each.mode != "batch" for each in source.converters))
         claims = [*PAPER, RECURRENCE] if is_general or family else PAPER
-    usual = _usual_size(source, needs_optima=not any(claim.uses_plan for claim in claims))
+    usual = _usual_size(source, claims)
     trials = trials or usual.trials
     sizes = (jobs or usual.jobs, stages or usual.stages)
     result = Verification([Finding(claim) for claim in claims], seed, source)
@@ -157,8 +158,11 @@ def verify(
         result.features = family.features
     elif not source:
         result.features = ("batch",)
+    cases = _cases(random.Random(seed), source, family, sizes)
+    if source and claims[0].is_about_streams:
+        cases = iter([source])
     try:
-        for trial, case in zip(range(trials), _cases(random.Random(seed), source, family, sizes), strict=False):
+        for trial, case in zip(range(trials), cases, strict=False):
             for finding in result.claims:
                 if finding.claim.uses_plan or not source or trial == 0:
                     _put_to_test(finding, case, is_of_a_family=family is not None)
@@ -169,11 +173,12 @@ def verify(
     return result
 
 
-def _usual_size(source: Scenario | None, needs_optima: bool) -> _Size:
-    if needs_optima:
+def _usual_size(source: Scenario | None, claims: Sequence[Claim]) -> _Size:
+    if not any(claim.uses_plan for claim in claims):
+        size = _FOR_STREAMS if claims[0].is_about_streams else _FOR_OPTIMA
         if source:
-            return _FOR_OPTIMA._replace(trials=1)
-        return _FOR_OPTIMA
+            return size._replace(trials=1)
+        return size
     plans = TRIALS
     if source:
         plans = max(2, min(TRIALS // 5, _OPERATIONS_FOR_A_SOURCE // source.ticks.size))
@@ -200,7 +205,11 @@ def _put_to_test(finding: Finding, case: Scenario, is_of_a_family: bool) -> None
     finding.failures += bool(verdict)
     if verdict == CONFIRMED and claim.compare and (comparison := claim.compare(case)):
         finding.measured.add(*comparison)
-    if verdict and finding.counterexample is None:
+    if verdict and claim.is_about_streams:  # a test is slow and noisy, so the smallest that comes up has to do
+        if finding.counterexample is None or case.ticks.size < finding.counterexample.ticks.size:
+            finding.counterexample = replace(case, name=f"Counterexample to {claim.name}")
+            finding.reason = verdict
+    elif verdict and finding.counterexample is None:
 
         def fails(other: Scenario) -> bool:
             return bool(claim.test(other))

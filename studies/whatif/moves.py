@@ -22,6 +22,7 @@ _ORDERS_TO_SPLIT = 3
 def usual_moves(scenario: Scenario) -> Iterator[Move]:
     stages = scenario.stages
     may_pass = scenario.queues != "fifo" and "maximum lags" not in scenario.extensions and len(scenario.jobs) > 1
+    may_pass &= not scenario.is_endless
     for index, stage in enumerate(stages):
         at = f"stages.{_stage_part(scenario, index)}"
         if stage.name.isdigit():
@@ -45,7 +46,30 @@ def usual_moves(scenario: Scenario) -> Iterator[Move]:
             # A passing converter brings no storage, so what it gains is the reordering's alone.
             yield f"a converter after {place}", {"converters.+": {"after": stage.name, "mode": "passing"}}
     yield from _more_resources(scenario)
-    yield from _smaller_lots(scenario)
+    if scenario.is_endless:
+        yield from _fewer_losses(scenario)
+    else:
+        yield from _smaller_lots(scenario)
+
+
+def _fewer_losses(scenario: Scenario) -> Iterator[Move]:
+    """Yield the moves that only an endless line has."""
+    for index, stage in enumerate(scenario.stages):
+        at = f"stages.{_stage_part(scenario, index)}"
+        if stage.scrap:
+            yield f"half the scrap at {stage.name}", {f"{at}.scrap": plain_data(Fraction(stage.scrap, 2))}
+        if stage.rework:
+            yield (
+                f"half the rework at {stage.name}",
+                {f"{at}.rework.share": plain_data(Fraction(stage.rework.share, 2))},
+            )
+    for index, each in enumerate(scenario.uncertainty.breakdowns if scenario.uncertainty else ()):
+        longer = {f"uncertainty.breakdowns.{index}.mtbf": scenario.time(2 * each.mtbf)}
+        yield f"half the breakdowns at {scenario.stages[each.stage].name}", longer
+    if scenario.stream and (wip := scenario.stream.wip):
+        yield "one more part in the line", {"stream.wip": wip + 1}
+        if wip > 1:
+            yield "one part less in the line", {"stream.wip": wip - 1}
 
 
 def _larger(capacity: Exact) -> Exact:

@@ -1,6 +1,6 @@
 """What happens if...? Variants or a sweep beside a baseline, each optimized, simulated and perhaps replicated."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...scenarios.errors import InputError, quoted
+from ...scenarios.errors import InputError
 from ...scenarios.model.basics import Number
 from ...scenarios.model.laws import Floats
 from ...scenarios.model.plans import plan_fields
@@ -24,10 +24,9 @@ from ..chance.replications import Summary, batches, check_count, deadlocked, rep
 from ..runs.run import RESULT_VERSION, Table
 from ..workers.executor import Executor
 from ..workers.processes import ProcessPool
-from .moves import usual_moves
 from .rows import Row, answer, better_with, plan_in
 from .suggestions import Suggestion, noise_of, ranked
-from .variants import BASELINE, Sweep, Variant, named_variants, possible_variants, sweep_points
+from .variants import BASELINE, Sweep, Variant, warnings_of
 
 DEFAULT_ITERATIONS = 2000
 _ITERATIONS_OF_ALL_SUGGESTIONS, _LEAST_ITERATIONS = 12_000, 200
@@ -84,13 +83,7 @@ class Question:
 
     @property
     def warnings_of_variants(self) -> list[str]:
-        """List the doubts that the variants' changes raise, each once."""
-        known = len(self.scenario.reading.warnings)
-        first_rows: dict[str, str] = {}
-        for variant in self.variants:
-            for warning in variant.scenario.reading.warnings[known:]:
-                first_rows.setdefault(warning, variant.name)
-        return [each if quoted(name) in each else f"in {quoted(name)}: {each}" for each, name in first_rows.items()]
+        return warnings_of(self.scenario, self.variants)
 
     @property
     def rules_under_chance(self) -> list[LiftedRule]:
@@ -334,22 +327,10 @@ def _replicate_rows(result: Study, executor: Executor, on_progress: OnProgress) 
                 del runs[key]
 
 
-def question_about(
-    scenario: Scenario, variants: Sequence[tuple[str, Mapping[str, Any]]], sweeps: Sequence[Sweep], **rest: Any
-) -> Question:
-    """Build a question. A sweep or the usual moves take the place of the scenario's own variants."""
-    if variants and sweeps:
-        raise InputError("give --variant or --sweep, not both; --set changes the baseline of either")
-    if rest.get("suggest") and (variants or sweeps):
-        raise InputError("--suggest makes its own rows; leave out --variant and --sweep, or change the line with --set")
-    if rest.get("suggest"):
-        rows, rest["moves_not_tried"] = possible_variants(scenario, list(usual_moves(scenario)))
-    elif sweeps:
-        rows = sweep_points(scenario, sweeps)
-    else:
-        rows = named_variants(scenario, variants)
+def question_about(scenario: Scenario, variants: Sequence[Variant], sweeps: Sequence[Sweep], **rest: Any) -> Question:
+    """Build a question, with the usual count of replications and the scenario's own plan where they are needed."""
     if rest.get("aim"):
         rest["replications"] = rest.get("replications") or usual_replications(scenario)
     if rest.get("keep_plan"):
         rest["plan"] = rest.get("plan") or scenario.schedule
-    return Question(scenario, rows, sweeps, **rest)
+    return Question(scenario, variants, sweeps, **rest)

@@ -1,11 +1,9 @@
 """Ranks the rows of `whatif --suggest` by what they gain, and tells a gain from noise."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...scenarios.format.changes import change_text
 from ..chance.replications import Estimate
 from .rows import Row
 
@@ -28,13 +26,12 @@ class Suggestion:
 
     @property
     def flags(self) -> str:
-        changes = self.row.variant.changes.items()
-        return shlex.join(word for path, value in changes for word in ("--set", change_text(path, value)))
+        return self.row.variant.flags
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.row.variant.name,
-            "set": [change_text(path, value) for path, value in self.row.variant.changes.items()],
+            "set": self.row.variant.settings,
             "gains": self.gains,
             "objective": self.row.variant.scenario.objectives[self.level],
             "gain": self.gain,

@@ -1,6 +1,7 @@
 """The changed scenarios of a what-if study: named variants, or the points of a sweep."""
 
 import math
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -8,12 +9,13 @@ from typing import Any
 
 from ...scenarios import limits
 from ...scenarios.errors import InputError, quoted
-from ...scenarios.format.changes import Change, changed, changes_from, split_list
+from ...scenarios.format.changes import Change, change_text, changed, changes_from, split_list
 from ...scenarios.format.dump import plain_data
 from ...scenarios.format.paths import partition
 from ...scenarios.model.scenario import Scenario
 from ...scenarios.parsing.numbers import NumberReader, looks_numeric
 from ...scenarios.readers.structured import parse_value
+from .moves import usual_moves
 
 BASELINE = "baseline"
 _MOST_OPERATIONS = 50 * limits.OPERATIONS  # of all rows together
@@ -24,6 +26,15 @@ class Variant:
     name: str
     changes: dict[str, Any]
     scenario: Scenario
+
+    @property
+    def settings(self) -> list[str]:
+        """The changes as `--set` takes them."""
+        return [change_text(path, value) for path, value in self.changes.items()]
+
+    @property
+    def flags(self) -> str:
+        return shlex.join(word for setting in self.settings for word in ("--set", setting))
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,34 @@ def _parse_variant(text: str) -> tuple[str, dict[str, Any]]:
     if not name.strip():
         raise InputError(f"--variant {quoted(text)}: write 'NAME: PATH=VALUE, PATH=VALUE'")
     return name.strip(), {change.path: change.value for change in changes_from(split_list(rest), "--variant")}
+
+
+def variants_asked_for(
+    scenario: Scenario, named: Sequence[tuple[str, Mapping[str, Any]]], sweeps: Sequence[Sweep], suggest: bool
+) -> tuple[list[Variant], list[str]]:
+    """Build a study's variants, and say why any usual move is not tried.
+
+    A sweep or the usual moves take the place of the scenario's own variants.
+    """
+    if named and sweeps:
+        raise InputError("give --variant or --sweep, not both; --set changes the baseline of either")
+    if suggest and (named or sweeps):
+        raise InputError("--suggest makes its own rows; leave out --variant and --sweep, or change the line with --set")
+    if suggest:
+        return possible_variants(scenario, list(usual_moves(scenario)))
+    if sweeps:
+        return sweep_points(scenario, sweeps), []
+    return named_variants(scenario, named), []
+
+
+def warnings_of(scenario: Scenario, variants: Iterable[Variant]) -> list[str]:
+    """List the doubts that the variants' changes raise, each once."""
+    known = len(scenario.reading.warnings)
+    first_rows: dict[str, str] = {}
+    for variant in variants:
+        for warning in variant.scenario.reading.warnings[known:]:
+            first_rows.setdefault(warning, variant.name)
+    return [each if quoted(name) in each else f"in {quoted(name)}: {each}" for each, name in first_rows.items()]
 
 
 def named_variants(scenario: Scenario, extra: Iterable[tuple[str, Mapping[str, Any]]]) -> list[Variant]:
