@@ -14,6 +14,8 @@ __all__ = [
     "Scenario",
     "Schedule",
     "Solution",
+    "StreamWhatIf",
+    "Throughput",
     "WhatIf",
     "__version__",
     "explain",
@@ -21,6 +23,7 @@ __all__ = [
     "run",
     "simulate",
     "solve",
+    "throughput",
     "verify",
     "whatif",
 ]
@@ -28,8 +31,8 @@ __all__ = [
 # Nothing is imported before it is used, not even `typing`, so that `__main__` is in charge from the first moment.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .api import explain, load, run, simulate, solve, verify, whatif
-    from .report.results import Result, WhatIf
+    from .api import explain, load, run, simulate, solve, throughput, verify, whatif
+    from .report.results import Result, StreamWhatIf, Throughput, WhatIf
     from .scenarios.errors import Disagreement, InputError, InputWarning
     from .scenarios.model.scenario import Scenario
     from .scenarios.model.schedule import Schedule

@@ -13,7 +13,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Any, Literal
 
-from .report.results import Result, WhatIf
+from .report.results import Result, StreamWhatIf, Throughput, WhatIf
 from .scenarios import sources
 from .scenarios.errors import InputError, InputWarning
 from .scenarios.format.changes import changes_from
@@ -33,10 +33,15 @@ from .studies.chance.replications import check_count
 from .studies.runs import replanning
 from .studies.runs.given import Names, Plan, followed, given_plan, request_to_replan, started_from, with_warnings
 from .studies.runs.replanning import Request
+from .studies.stream.effort import SECONDS, SECONDS_WITH_A_SEARCH, Effort, Length
+from .studies.stream.long_run import Ask
+from .studies.stream.preparing import left_out
 from .studies.verify import formulas
 from .studies.verify import trials as verification
 from .studies.verify.random_lines import Family
+from .studies.verify.streams import StreamFamily
 from .studies.whatif import variants
+from .studies.whatif.streams import StreamQuestion
 from .studies.whatif.study import question_about
 from .studies.workers.executor import open_executor
 
@@ -489,7 +494,7 @@ def verify(
     claim
         "equal", "lower" or "upper": the formula gives the value, or a bound on it.
     of
-        "plan" or "optimum": whose value that is.
+        "plan" or "optimum": whose value that is. Or "throughput": the good parts a unit of time of an endless line.
     objective
         Which objective that is.
     with_
@@ -527,7 +532,11 @@ def verify(
     if formula is not None:
         tested = [formulas.formula_claim(formula, claim, of, objective, progress or ignore)]
     scenario = None if source is None else load(source)
-    family = None if with_ is None else Family(with_)
+    family = None
+    if with_ is not None:
+        family = StreamFamily(with_) if of == "throughput" else Family(with_)
+    elif of == "throughput" and scenario is None:
+        family = StreamFamily()
     if objective in BY_DUE_DATES and not (scenario or (family and "dues" in family.features)):
         raise InputError(f"--objective {objective} needs due dates; add dues to --with")
     sizes = {"trials": trials, "jobs": jobs, "stages": stages}
@@ -551,14 +560,17 @@ def whatif(
     seed: int = 0,
     threads: int | None = None,
     method: str = "auto",
+    precision: float | None = None,
+    parts: int | None = None,
     workers: int | Literal["auto"] | None = None,
     cluster: str | None = None,
     progress: OnProgress | None = None,
     **reading: Any,
-) -> WhatIf:
+) -> WhatIf | StreamWhatIf:
     """Compare changed lines with a baseline. Each is optimized, simulated and perhaps replicated.
 
-    Without `variant`, `sweep` or `suggest`, the rows are the scenario's own `variants`.
+    Without `variant`, `sweep` or `suggest`, the rows are the scenario's own `variants`. If any has a `stream`, scrap or
+    rework, all are endless lines, and are compared as `throughput` measures them.
 
     Parameters
     ----------
@@ -594,6 +606,8 @@ def whatif(
         The threads of one search. The default is 1.
     method
         "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+    precision, parts
+        For endless lines, as in `throughput`.
     workers
         How many local processes to work on, or "auto". By default all runs in this process.
     cluster
@@ -605,7 +619,7 @@ def whatif(
 
     Returns
     -------
-    WhatIf
+    WhatIf or StreamWhatIf
         The study, whose `rows` have the figures of each line. Ctrl-C returns the rows that are finished.
 
     Raises
@@ -622,11 +636,25 @@ def whatif(
     [30, 31, 32, 32]
     """
     scenario, plan = followed(load(source, **reading), schedule, order)
+    sweeps = variants.sweeps_from(sweep or {})
+    rows, not_tried = variants.variants_asked_for(scenario, variants.variants_from(variant or {}), sweeps, suggest)
+    if scenario.is_endless or any(row.scenario.is_endless for row in rows):
+        of_plans = {"schedule": schedule, "order": order, "deadline": deadline, "plan-for": plan_for}
+        of_searches = {"iterations": iterations, "threads": threads, "method": None if method == "auto" else method}
+        _refuse_for_streams(
+            of_plans | of_searches | {"keep-plan": keep_plan or None, "replications": replications or None}
+        )
+        asked = StreamQuestion(scenario, rows, sweeps, Length(precision, parts, time_limit, seed), suggest, not_tried)
+        with open_executor(_count_of(workers, cluster, asked.is_light), cluster) as executor:
+            return StreamWhatIf.conduct(asked, executor, progress or ignore)
+    if precision is not None or parts is not None:
+        raise InputError("--precision and --parts are for an endless line; add --set 'stream={}', or leave them out")
     deadline = _deadline(scenario, deadline)
     question = question_about(
         scenario,
-        variants.variants_from(variant or {}),
-        variants.sweeps_from(sweep or {}),
+        rows,
+        sweeps,
+        moves_not_tried=not_tried,
         options=Options(time_limit, iterations, seed, threads, method, waits=True),
         plan=None if schedule is None and order is None else plan,
         keep_plan=keep_plan,
@@ -635,10 +663,90 @@ def whatif(
         suggest=suggest,
         aim=None if plan_for is None else Aim(plan_for, deadline),
     )
-    if workers == "auto":
-        if cluster is not None or question.is_light:
-            workers = None
-        else:
-            workers = available_cores()
-    with open_executor(workers, cluster) as executor:
+    with open_executor(_count_of(workers, cluster, question.is_light), cluster) as executor:
         return WhatIf.conduct(question, executor, progress or ignore)
+
+
+def _count_of(workers: int | Literal["auto"] | None, cluster: str | None, is_light: bool) -> int | None:
+    if workers != "auto":
+        return workers
+    if cluster is not None or is_light:
+        return None
+    return available_cores()
+
+
+def _refuse_for_streams(flags: Mapping[str, object]) -> None:
+    for flag, value in flags.items():
+        if value is not None:
+            raise InputError(f"--{flag} is for plans, and this line is endless; leave it out, or add --set stream=null")
+
+
+def throughput(
+    source: Source,
+    *,
+    precision: float | None = None,
+    time_limit: float | None = None,
+    parts: int | None = None,
+    until: Moment | None = None,
+    buffers: int | None = None,
+    best_cycle: bool = False,
+    seed: int = 0,
+    progress: OnProgress | None = None,
+    **reading: Any,
+) -> Throughput:
+    """Measure what a line makes in the long run, how many parts it holds, and how long one takes.
+
+    The jobs are kinds of part, which come as the scenario's `stream` says, or else in turn and without end.
+    A key that has no meaning for that is named in an `InputWarning`. Ctrl-C ends the run with the figures so far.
+
+    Parameters
+    ----------
+    source
+        A path, the name of an example or of a benchmark such as "ta001", a dict with a scenario's keys, a `Scenario`,
+        a DataFrame, or an array with a row for each job.
+    precision
+        Run until the throughput's interval is within this share of its value. The default is 0.002.
+    time_limit
+        The most seconds to take. The default is 10, or 20 with `buffers` or `best_cycle`, or none with `parts` alone.
+    parts
+        Measure so many parts, in place of a precision.
+    until
+        A time or date. Measure what an empty line makes by then, and not the long run.
+    buffers
+        Find where so many places give the most, and measure the line with them.
+    best_cycle
+        Whether to find the order of the cycle or mix that gives the most, and measure the line with it.
+    seed
+        The seed of all random numbers.
+    progress
+        A function that is called with a `Progress` as the work goes on.
+    **reading
+        Keywords of `load`, such as `set` and `columns`.
+
+    Returns
+    -------
+    Throughput
+        The figures with their intervals, the stages' shares, the check, and the formula's value.
+
+    Raises
+    ------
+    InputError
+        If the source or an argument is not valid, or if the line comes to a standstill.
+
+    Examples
+    --------
+    >>> line = {"stages": [{"name": "turn", "buffer": 1}, "mill"], "jobs": {"shaft": [1, 1]}}
+    >>> result = flowseq.throughput(line, set={"uncertainty.times.distribution": "exponential"})
+    >>> round(result.throughput["value"], 2), round(result.formula["throughput"], 6), result.verified
+    (0.75, 0.75, True)
+    """
+    scenario = load(source, **reading)
+    horizon = None if until is None else time_of_flag(scenario, until, "--until", is_end=True)
+    ask = Ask(Length(precision, parts, time_limit, seed), horizon, buffers, best_cycle)
+    if time_limit is None and ask.searches:
+        time_limit = SECONDS_WITH_A_SEARCH
+    elif time_limit is None and parts is None:
+        time_limit = SECONDS
+    for message in left_out(scenario, keeps_dates=until is not None):
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return Throughput.of(scenario, ask, Effort.of(time_limit, progress or ignore))

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from . import __version__
-from .commands import files, plans, studies, warming
+from .commands import files, plans, streams, studies, warming
 from .commands.help import CommandWithGroups
 from .commands.options import spreading_dataclasses
 from .commands.status import DONE, INTERRUPTED, gravest, report_error, saying_warnings, status_of
@@ -64,7 +64,7 @@ def _exiting(command: Command) -> Callable[..., None]:
     return guarded
 
 
-_register(plans.run, plans.simulate, plans.explain, studies.verify, studies.whatif, studies.bench)
+_register(plans.run, plans.simulate, plans.explain, streams.throughput, studies.verify, studies.whatif, studies.bench)
 _register(files.inspect, files.examples, files.init, files.convert, files.schema, warming.warm)
 
 

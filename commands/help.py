@@ -14,6 +14,7 @@ class Group(StrEnum):
     PLAN = "A given plan"
     REPLANNING = "Replanning"
     CHANCE = "Random times"
+    LONG_RUN = "The length of a long run"
     RANDOM_LINES = "Random lines"
     SAVING = "More files"
     TRACE = "Trace"

@@ -64,6 +64,10 @@ PlanFor = Annotated[
 Deadline = Annotated[
     str | None, flag("Give the chance that all is done by this time or date.", "TIME", group=Group.CHANCE)
 ]
+Precision = Annotated[
+    float | None, flag("Run until the interval is this share. Default: 0.002.", "SHARE", group=Group.LONG_RUN)
+]
+Parts = Annotated[int | None, flag("Measure N parts, in place of a precision.", "N", group=Group.LONG_RUN)]
 Force = Annotated[bool, flag("Replace the file if it exists.", None, "--force")]
 
 

@@ -58,17 +58,16 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
         if shown.trace and result.execution:
             show_trace(stdout(), result.execution.metrics, narrowing)
 
+    more = {}
     if shown.trace and shown.as_json:
-        more = {"events": trace_rows(result, narrowing)}
-    else:
-        more = {}
+        more["events"] = trace_rows(result.execution.metrics, narrowing) if result.execution else []
     delivered = deliver(result, files, shown.as_json, show, **more)
     if result.disagreement:
         raise Disagreement(result.disagreement)
     if result.execution is None and (files.events or files.timetable or files.gantt):
         say("note", "without a schedule there are no events, timetable or chart to write")
     keeps_limits = bool(result.schedule) and not result.violations
-    return gravest(delivered, status_of_search(interrupted=result.solution.interrupted, has_schedule=keeps_limits))
+    return gravest(delivered, status_of_search(interrupted=result.solution.interrupted, has_an_answer=keeps_limits))
 
 
 @examples_of_use(
@@ -168,4 +167,4 @@ def explain(
     for violation in analysis.violations:
         say("warning", f"the plan breaks a limit: {violation}")
     keeps_limits = bool(analysis.solution.schedule) and not analysis.violations
-    return gravest(delivered, status_of_search(interrupted=analysis.interrupted, has_schedule=keeps_limits))
+    return gravest(delivered, status_of_search(interrupted=analysis.interrupted, has_an_answer=keeps_limits))

@@ -19,10 +19,10 @@ def gravest(*statuses: int) -> int:
     return max(statuses, key=_GRAVEST_LAST.index)
 
 
-def status_of_search(*, interrupted: bool, has_schedule: bool) -> int:
+def status_of_search(*, interrupted: bool, has_an_answer: bool) -> int:
     if interrupted:
         return INTERRUPTED
-    return DONE if has_schedule else NEGATIVE
+    return DONE if has_an_answer else NEGATIVE
 
 
 @contextmanager

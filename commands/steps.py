@@ -26,11 +26,15 @@ def examples_of_use(*examples: str) -> Callable[[Command], Command]:
     return note
 
 
-def load(line: LineFlags, source: str, uses_uncertainty: bool = False) -> Scenario:
+def load(line: LineFlags, source: str, uses_uncertainty: bool = False, uses_the_stream: bool = False) -> Scenario:
     scenario = line.load(source)
     for warning in scenario.reading.warnings:
         say("warning", warning)
-    if scenario.uncertainty and not uses_uncertainty:
+    if scenario.has_fates:  # then it is endless, or is refused
+        return scenario
+    if scenario.stream and not uses_the_stream:
+        say("note", "the stream section is left out, and each job comes once; `flowseq throughput` uses it")
+    if scenario.uncertainty and not uses_uncertainty and not (scenario.stream and uses_the_stream):
         say("note", "the uncertainty section is left out; --plan-for and `whatif --replications N` use it")
     return scenario
 

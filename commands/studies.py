@@ -1,6 +1,7 @@
 """The commands that make many runs: verify, whatif and bench."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,9 +9,11 @@ import typer
 
 from .. import api
 from ..report.files import Files, make_folder, write_counterexamples
+from ..report.results import StreamWhatIf
 from ..report.terminal.checks import show_bench, show_verification
 from ..report.terminal.console import say, stdout
 from ..report.terminal.progress import status_line
+from ..report.terminal.stream import show_stream_study
 from ..report.terminal.study import show_study
 from ..scenarios.errors import MOST_PROBLEMS_SHOWN, Disagreement, InputError
 from ..scenarios.readers.benchmarks.best_known import read_best_known
@@ -18,6 +21,7 @@ from ..studies import bench as benches
 from ..studies.verify import trials as verification
 from ..studies.verify.formulas import file_of
 from ..studies.verify.random_lines import FEATURES
+from ..studies.verify.streams import StreamFamily
 from ..studies.workers.executor import open_executor
 from .help import Group
 from .options import (
@@ -28,9 +32,11 @@ from .options import (
     Json,
     LineFlags,
     Output,
+    Parts,
     PlanFlags,
     PlanFor,
     Plot,
+    Precision,
     Report,
     SearchFlags,
     Source,
@@ -55,13 +61,19 @@ def verify(
         flag("The formula is equal (default), or a bound.", "equal|lower|upper", choices=("equal", "lower", "upper")),
     ] = "equal",
     of: Annotated[
-        str, flag("It is about a plan (default), or the best.", "plan|optimum", choices=("plan", "optimum"))
+        str,
+        flag(
+            "It is about a plan (default), the best, or the long run.",
+            "plan|optimum|throughput",
+            choices=("plan", "optimum", "throughput"),
+        ),
     ] = "plan",
     objective: Annotated[str, flag("What it measures. Default: makespan.", "NAME")] = "makespan",
     features: Annotated[
         str | None,
         flag(
-            f"What the random lines have: {', '.join(FEATURES)}. Default: batch.",
+            f"What the random lines have: {', '.join(FEATURES)}. Default: batch. "
+            f"With --of throughput: {', '.join(StreamFamily.choices)}. Default: buffers.",
             "LIST",
             "--with",
             group=Group.RANDOM_LINES,
@@ -93,7 +105,7 @@ def verify(
     """
     if source is None and line != LineFlags():
         raise InputError("the flags that read or change a line need a SOURCE; give one, or leave them out")
-    scenario = None if source is None else load(line, source)
+    scenario = None if source is None else load(line, source, of == "throughput", of == "throughput")
     files = Files(output)
     inputs = inputs_of(scenario) if scenario else []
     if formula:
@@ -149,6 +161,8 @@ def whatif(
     ] = 0,
     deadline: Deadline = None,
     plan_for: PlanFor = None,
+    precision: Precision = None,
+    parts: Parts = None,
     as_json: Json = False,
     output: Output = None,
     csv: Csv = None,
@@ -164,9 +178,11 @@ def whatif(
     """Compare variants, sweep values, and add uncertainty.
 
     Each row is searched for 2000 iterations on one thread, so that the seed decides every figure. The rows of
-    --suggest share 12,000.
+    --suggest share 12,000. With a stream, the rows are compared by throughput and time in line.
     """
-    scenario = load(line, source, uses_uncertainty=replications > 0 or suggest or plan_for is not None)
+    sweeps_a_stream = any("stream" in text.casefold() for text in [*(variant or ()), *(sweep or ())])
+    uses_uncertainty = replications > 0 or suggest or plan_for is not None or sweeps_a_stream
+    scenario = load(line, source, uses_uncertainty, uses_the_stream=True)
     files = Files(output, plot=plot, csv=csv, report=report, bom=bom)
     files.check(inputs_of(scenario, plan))
     with status_line() as progress:
@@ -181,15 +197,22 @@ def whatif(
             deadline=deadline,
             suggest=suggest,
             plan_for=plan_for,
+            precision=precision,
+            parts=parts,
             workers="auto" if where.workers is None else where.workers,
             cluster=where.cluster,
             progress=progress,
         )
     for warning in study.question.warnings_of_variants[:MOST_PROBLEMS_SHOWN]:
         say("warning", warning)
-    delivered = deliver(study, files, as_json, lambda: show_study(stdout(), study))
-    has_schedule = any(row.solution.schedule for row in study.shown)
-    return gravest(delivered, status_of_search(interrupted=study.interrupted, has_schedule=has_schedule))
+    if isinstance(study, StreamWhatIf):
+        show = partial(show_stream_study, stdout(), study)
+        has_an_answer = any(row.run for row in study.shown)
+    else:
+        show = partial(show_study, stdout(), study)
+        has_an_answer = any(row.solution.schedule for row in study.shown)
+    delivered = deliver(study, files, as_json, show)
+    return gravest(delivered, status_of_search(interrupted=study.interrupted, has_an_answer=has_an_answer))
 
 
 @examples_of_use(

@@ -13,7 +13,9 @@ from ..sim.measure.events import Event
 from ..solver.analysis.explanation import Analysis
 from ..studies.bench import Bench
 from ..studies.runs.run import Run
+from ..studies.stream.long_run import LongRun
 from ..studies.verify.trials import Verification
+from ..studies.whatif.streams import StreamStudy
 from ..studies.whatif.study import Study
 from . import tables
 
@@ -21,7 +23,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 _ENDINGS = {"gantt": _PICTURES, "plot": _PICTURES, "report": (".html", ".htm")}
 _NOT_TEXT = (*_PICTURES, ".xlsx", ".xls", ".ods", ".html")
 
-AnyResult = Run | Study | Analysis | Verification | Bench
+AnyResult = Run | Study | Analysis | Verification | Bench | LongRun | StreamStudy
 
 
 def json_text(data: object) -> str:
@@ -91,24 +93,35 @@ class Files:
                 write_work_lists(path, run)
             case "timetable", Run() as run if run.execution:
                 tables.write_table(path, run.timetable, self.bom)
-            case "csv", (Study() | Bench()) as table:
+            case "csv", (Study() | Bench() | StreamStudy()) as table:
                 tables.write_table(path, table.rows, self.bom)
-            case "gantt" | "plot", (Run() | Study() | Analysis()) as drawn:
+            case "csv", LongRun() as long_run:
+                tables.write_table(path, long_run.stages, self.bom)
+            case "gantt" | "plot", (Run() | Study() | Analysis() | LongRun() | StreamStudy()) as drawn:
                 _write_picture(path, drawn)
-            case "report", (Run() | Study()) as reported:
+            case "report", (Run() | Study() | LongRun() | StreamStudy()) as reported:
                 _write_page(path, reported, command)
 
 
-def _write_page(path: Path, result: Run | Study, command: str) -> None:
+def _write_page(path: Path, result: Run | Study | LongRun | StreamStudy, command: str) -> None:
     from . import page
 
-    write_text(path, page.run_page(result, command) if isinstance(result, Run) else page.study_page(result, command))
+    if isinstance(result, Run):
+        write_text(path, page.run_page(result, command))
+    elif isinstance(result, Study):
+        write_text(path, page.study_page(result, command))
+    else:
+        write_text(path, page.stream_page(result, command))
 
 
-def _write_picture(path: Path, result: Run | Study | Analysis) -> None:
-    from .charts import explanation, figure, gantt, study
+def _write_picture(path: Path, result: Run | Study | Analysis | LongRun | StreamStudy) -> None:
+    from .charts import explanation, figure, gantt, stream, study
 
-    if isinstance(result, Study):
+    if isinstance(result, LongRun):
+        figure.save(lambda: stream.long_run_figure(result), path)
+    elif isinstance(result, StreamStudy):
+        figure.save(lambda: stream.stream_study_figure(result), path)
+    elif isinstance(result, Study):
         figure.save(lambda: study.study_figure(result), path)
     elif isinstance(result, Analysis):
         figure.save(lambda: explanation.analysis_figure(result), path)

@@ -9,14 +9,18 @@ from markupsafe import Markup
 from ..scenarios.model.scenario import Scenario
 from ..studies.runs.execution import Execution, execute_and_check
 from ..studies.runs.run import Run
+from ..studies.stream.long_run import LongRun
+from ..studies.stream.preparing import left_out
+from ..studies.whatif.streams import StreamStudy
 from ..studies.whatif.study import Study
 from .axis import TimeAxis
 from .charts import flow
 from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
+from .charts.stream import long_run_figure, stream_study_figure
 from .charts.study import panels_of, study_figure
 from .machine_rows import ChartRow
-from .wording import answers, comparison, suggestions
+from .wording import answers, comparison, stream, stream_study, suggestions
 from .wording.result_tables import result_tables
 from .wording.text import objective_name, objective_text, printable, size
 
@@ -152,7 +156,7 @@ def _page(run: Run | None, title: str, scenario: Scenario, **parts: object) -> s
             size=size(scenario),
             notes=[printable(note) for note in (*scenario.reading.notes, *scenario.reading.warnings)],
             run=run and _run_parts(run, title),
-            **parts,
+            **{"study": None, "stream": None, **parts},
         )
     )
 
@@ -173,7 +177,6 @@ def run_page(run: Run, command: str) -> str:
         title,
         scenario=run.scenario,
         sentence=_sentence(run),
-        study=None,
         command=printable(command),
         seed=seed,
         repeats=repeats,
@@ -218,10 +221,55 @@ def run_fragment(run: Run) -> str:
     return (
         _templates()
         .get_template("notebook.html")
-        .render(sentence=_sentence(run), answers=answers.answers(run), picture=picture, study=None)
+        .render(sentence=_sentence(run), answers=answers.answers(run), picture=picture, study=None, stream=None)
     )
 
 
 def study_fragment(study: Study) -> str:
     template = _templates().get_template("notebook.html")
-    return template.render(sentence=comparison.verdict(study), answers=[], picture=None, study=_study_parts(study))
+    return template.render(
+        sentence=comparison.verdict(study), answers=[], picture=None, study=_study_parts(study), stream=None
+    )
+
+
+def _stream_parts(result: LongRun | StreamStudy) -> dict[str, Any]:
+    if isinstance(result, LongRun):
+        return {
+            "sentence": stream.sentence(result),
+            "answers": stream.answers(result),
+            "picture": _picture(partial(long_run_figure, result)),
+            "table": stream.stage_table(result),
+            "remarks": [],
+        }
+    return {
+        "sentence": stream_study.verdict(result),
+        "answers": [],
+        "picture": _picture(partial(stream_study_figure, result)),
+        "table": stream_study.table(result, stream_study.rows_worth_showing(result)),
+        "remarks": stream_study.remarks(result),
+    }
+
+
+def stream_page(result: LongRun | StreamStudy, command: str) -> str:
+    asked = result.ask if isinstance(result, LongRun) else result.question
+    scenario = result.scenario if isinstance(result, LongRun) else result.question.scenario
+    parts = _stream_parts(result)
+    parts["remarks"] += map(
+        printable, left_out(scenario, keeps_dates=isinstance(result, LongRun) and bool(result.until))
+    )
+    return _page(
+        None,
+        "",
+        scenario,
+        sentence=parts["sentence"],
+        stream=parts,
+        command=printable(command),
+        seed=asked.length.seed,
+        repeats=True,
+    )
+
+
+def stream_fragment(result: LongRun | StreamStudy) -> str:
+    parts = _stream_parts(result)
+    template = _templates().get_template("notebook.html")
+    return template.render(sentence=parts["sentence"], answers=[], picture=None, study=None, stream=parts)

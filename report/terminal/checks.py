@@ -18,6 +18,8 @@ def show_verification(console: Console, result: Verification) -> None:
     if result.source:
         console.print(title(result.source))
     cases = count(result.trials, "plan" if result.source else "random line")
+    if result.source and result.claims[0].claim.is_about_streams:
+        cases = count(result.trials, "long run")
     family = ""
     if result.features:
         family = f" (--with {','.join(result.features)})"
@@ -66,7 +68,8 @@ def _show_case(console: Console, case: Scenario) -> None:
     if len(case.jobs) > 8 or len(case.stages) > 20:
         console.print(Text(f"The smallest case found has {size(case)}; --save FOLDER writes it."))
         return
-    if case.extensions or any(converter.mode != "batch" for converter in case.converters):  # a matrix cannot show it
+    has_other_converters = any(converter.mode != "batch" for converter in case.converters)
+    if case.extensions or case.is_endless or has_other_converters:  # a matrix cannot show it
         lines = scenario_text(replace(case, name=""), "yaml").splitlines()
         console.print(Text("\n".join(f"  {printable(line)}" for line in lines if not line.startswith("version:"))))
         return

@@ -9,7 +9,7 @@ from rich.segment import ControlType
 from rich.text import Text
 
 from ...solver.native.kernels import BACKGROUND_VARIABLE, may_finish_in_the_background
-from ...solver.progress import COMPILING, SOLVING, OnProgress, Progress
+from ...solver.progress import COMPARING, COMPILING, SIMULATING, SOLVING, OnProgress, Progress
 from ...solver.solve import relative_gap
 from ..wording.answers import LOOSE_GAP
 from ..wording.text import number, percent, printable
@@ -58,6 +58,9 @@ def _what_goes_on_meanwhile() -> str:
 
 
 def _text_of(progress: Progress) -> str:
+    if progress.what in (SIMULATING, COMPARING):
+        of_about = f" of about {progress.total:,}" if progress.total > progress.done else ""
+        return f"simulating {progress.seconds:.1f} s: {progress.done:,}{of_about} {progress.what} (Ctrl-C stops)"
     if progress.what != SOLVING:
         what = "kernels compiled"
         if progress.what != COMPILING:

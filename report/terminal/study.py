@@ -11,9 +11,9 @@ from ..wording import comparison, suggestions
 from ..wording.comparison import Cells, label, level
 from ..wording.text import estimate, number, printable, short
 from .console import heading, table, title
+from .curve import show_curve
 
 _MOST_ROWS = 60
-_HEIGHT = 9
 
 
 def show_study(console: Console, study: Study) -> None:
@@ -23,15 +23,15 @@ def show_study(console: Console, study: Study) -> None:
         if study.question.suggest:
             _show_suggestions(console, study)
             return
-        _show_table(console, comparison.planned_table(study), left=(0, 4, 6))
+        show_rows(console, comparison.planned_table(study), left=(0, 4, 6))
     for remark in comparison.remarks(study):
         console.print(Text(remark, "yellow"))
     _show_chance(console, study)
     if replicated := [row for row in study.shown if row.replications]:
         console.print(heading("Under uncertainty"))
-        _show_table(console, comparison.replicated_table(study))
+        show_rows(console, comparison.replicated_table(study))
         console.print(Text(comparison.replication_remark(study) + "\n", "dim"))
-        _show_table(console, comparison.bottleneck_table(study), left=(0, 1))
+        show_rows(console, comparison.bottleneck_table(study), left=(0, 1))
         assert replicated[0].replications
         console.print(heading(f"Histogram: {label(study, replicated[0])}"))
         console.print(_histogram(replicated[0].replications))
@@ -67,10 +67,10 @@ def _show_suggestions(console: Console, study: Study) -> None:
 def _show_chance(console: Console, study: Study) -> None:
     if (cells := comparison.chance_table(study))[1:]:
         console.print(heading(comparison.chance_title(study) or ""))
-        _show_table(console, cells, left=(0, 4))
+        show_rows(console, cells, left=(0, 4))
 
 
-def _show_table(console: Console, cells: Cells, left: tuple[int, ...] = (0,)) -> None:
+def show_rows(console: Console, cells: Cells, left: tuple[int, ...] = (0,)) -> None:
     console.print(table(cells[: _MOST_ROWS + 1], left))
     if len(cells) > _MOST_ROWS + 1:
         console.print(Text(f"… and {len(cells) - 1 - _MOST_ROWS} more rows; --csv FILE saves them all", "dim"))
@@ -92,34 +92,13 @@ def _histogram(summary: Summary) -> Text:
 def _show_curve(console: Console, study: Study) -> None:
     rows = study.shown
     changes = comparison.shape_changes(study)
-    values = [value for row in rows if (value := level(study, row)) is not None]
-    low, high = min(values), max(values)
-    ends = [number(round(value, 3)) for value in (high, low)]
-    margin = max(map(len, ends))
-    width = min(console.width - margin - 3, 8 * len(rows))
-    height = _HEIGHT if high > low else 1
-    canvas = [[" "] * width for _ in range(height)]
-    rule = ["─"] * width
-    for index, row in enumerate(rows):
-        column = index * (width - 1) // max(1, len(rows) - 1)
-        if (value := level(study, row)) is not None:
-            canvas[round((high - value) / (high - low or 1) * (height - 1))][column] = (
-                "○" if row.solution.status == "feasible" else "●"
-            )
-        if index in changes:
-            rule[column] = "▲"
+    points = [
+        (index, value, "○" if row.solution.status == "feasible" else "●")
+        for index, row in enumerate(rows)
+        if (value := level(study, row)) is not None
+    ]
     console.print(heading(f"{comparison.level_name(study)} by {printable(study.question.sweeps[0].path)}"))
-    for line, cells in enumerate(canvas):
-        if line == 0:
-            mark = ends[0]
-        else:
-            mark = ends[1] if line == height - 1 else ""
-        console.print(Text.assemble((f"{mark:>{margin}} │", "dim"), ("".join(cells).rstrip(), "cyan")))
-    first = short(label(study, rows[0]), 20)
-    last = short(label(study, rows[-1]), 20) * (len(rows) > 1)
-    console.print(
-        Text(f"{'':{margin}} └{''.join(rule)}\n{'':{margin}}  {first} {last:>{max(0, width - len(first) - 1)}}", "dim")
-    )
+    show_curve(console, [label(study, row) for row in rows], points, changes)
     for index in changes[:8]:
         before = rows[index - 1]
         after = rows[index]
@@ -143,4 +122,4 @@ def _show_grid(console: Console, study: Study) -> None:
         console.print(
             heading(f"{comparison.level_name(study)}: {printable(down.path)} down, {printable(across.path)} across")
         )
-        _show_table(console, cells)
+        show_rows(console, cells)

@@ -14,7 +14,7 @@ from ...scenarios.model.scenario import Scenario
 from ...sim.measure.events import IN_A_CONVERTER, JOB, KIND, NOBODY, STAGE, TIME, Kind
 from ...sim.measure.metrics import Metrics
 from ...sim.measure.waiting import Wait, Waits
-from ...studies.runs.run import Run, Table
+from ...studies.runs.run import Table
 from .text import machine_label, named, number, printable
 
 _CAUSES = {
@@ -97,13 +97,10 @@ def events_with_waits(metrics: Metrics, indices: Ticks) -> Iterator[tuple[list[i
             yield row, wait
 
 
-def trace_rows(run: Run, narrowing: Narrowing) -> Table:
+def trace_rows(metrics: Metrics, narrowing: Narrowing) -> Table:
     """Return the events with their waits, for JSON."""
-    if not run.execution:
-        return []
-    scenario = run.scenario
-    metrics = run.execution.metrics
-    rows = run.event_rows
+    scenario = metrics.scenario
+    rows = metrics.log.table()
     indices = narrowing.indices(metrics)
 
     def fields(wait: Wait | None) -> dict[str, Any]:

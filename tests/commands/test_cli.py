@@ -43,7 +43,7 @@ def test_every_view_fits_80_columns(cli, source, request):
     for command in ("run", "simulate", "explain", "whatif"):
         limit = [] if command == "simulate" else ["--iterations", 20, "--threads", 1]
         flags = ["--set", "max_wait=null", *limit, *["--workers", 1] * (command == "whatif")]
-        lines = cli(command, source, *flags).stdout.splitlines()
+        lines = cli(command, source, *flags, "--set", "stream=null").stdout.splitlines()
         assert max(map(len, lines)) <= 80
         assert 5 < len(lines) < 120
 

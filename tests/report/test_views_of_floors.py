@@ -48,7 +48,7 @@ def test_every_view_shows_any_floor_and_the_replay_has_each_job_in_one_place(see
     if not result.execution:
         return
     show_run(Console(file=io.StringIO(), width=80), result)
-    assert len(trace_rows(result, Narrowing())) == len(result.events)
+    assert len(trace_rows(result.execution.metrics, Narrowing())) == len(result.events)
     metrics = result.execution.metrics
     replay, player = Replay(metrics), Player(result.execution)
     for moment in range(0, metrics.makespan, 1 + metrics.makespan // 8):
