@@ -47,7 +47,7 @@ class EndlessLine:
     @cached_property
     def cycle(self) -> Order:
         """The kinds in their turn. It is empty if they come at random."""
-        if self.stream.mix:
+        if self.stream.mix and len(self.scenario.jobs) > 1:
             return ()
         named = self.scenario.jobs_named
         return tuple(lot for name in self.stream.cycle for lot in named[name]) or tuple(range(len(self.scenario.jobs)))
@@ -133,8 +133,7 @@ class EndlessLine:
         laws = [times.law for times in self.random_times.values()]
         if self.arrivals:
             laws.append(self.arrivals.law)
-        has_a_mix = not self.cycle and len(self.scenario.jobs) > 1
-        return any(law.cv for law in laws) or has_a_mix or bool(self.breakdowns) or self.scenario.has_fates
+        return any(law.cv for law in laws) or not self.cycle or bool(self.breakdowns) or self.scenario.has_fates
 
     def least_size_beside(self, stage: int, kind: int) -> Exact:
         """Return the size of the smallest part that could share an oven with a kind. With less room it is full."""
