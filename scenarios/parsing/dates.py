@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 
 from ..errors import quoted
 from .daytimes import TIME_OF_DAY, read_time
+from .languages import month_named
 
 DAY = timedelta(days=1)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -43,7 +44,7 @@ _LIKE_A_DATE = re.compile(
     re.IGNORECASE,
 )
 OFFSET = r"(?:z|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>\d{1,2})(?::?(?P<minutes>[0-5]\d))?|utc|gmt)"
-_CLOCK = re.compile(rf"(?:t|at |[-@/] ?)?(?P<time>{TIME_OF_DAY})(?: ?uhr)?(?: ?(?P<offset>{OFFSET}))?")
+_CLOCK = re.compile(rf"(?:t|at |um |[àa]s? |в |[-@/] ?)?(?P<time>{TIME_OF_DAY})(?: ?uhr)?(?: ?(?P<offset>{OFFSET}))?")
 _ZONE_BY_NAME = re.compile(r"\d(?: ?[ap]m)? ?\(?([a-z]{1,4}t|[a-z]+/[a-z_/]+)\)?$")
 _TIME_BEFORE_THE_YEAR = re.compile(r"(?<=\d) (\d{1,2}:\d\d(?::\d\d)?(?: utc| gmt)?) (\d{4})$")
 _LEADING_WORD = re.compile(r"(?!noon|midday|midnight)([^\W\d_]+)[.,]*(?: |$)")  # a weekday, in any language
@@ -54,6 +55,13 @@ _OFFSETS_BY_NAME = {
     **{"wet": "+0", "west": "+1", "cet": "+1", "cest": "+2", "eet": "+2", "eest": "+3", "jst": "+9"},
     **{"est": "-5", "edt": "-4", "cdt": "-5", "mst": "-7", "mdt": "-6", "pst": "-8", "pdt": "-7"},
 }
+
+_WITH_IDEOGRAPHS = re.compile(r"(\d{4}) ?[年년] ?(\d{1,2}) ?[月월] ?(\d{1,2}) ?[日일号]")
+_IN_ANY_WORDS = re.compile(
+    r"(?<![\d:])(?:(?P<day>\d{1,2})(?:er|o|º|°|-?го)?[-/. ]*(?:de |d')?(?P<month>[^\W\d_]{3,14})[-/., ]*(?:del? )?"
+    r"(?P<year>\d{4}|\d{2})|(?P<first>\d{4})\.? (?P<then>[^\W\d_]{3,14})\.? (?P<last>\d{1,2})\.?)(?![\d:])"
+)
+_AFTER_A_YEAR = re.compile(r"(?<=\d{4}) ?(?:г|года|р|року|r|roku)\b\.?|(?<=\d) ?\([月火水木金土日월화수목금토일]\)")
 
 # Planning systems and databases put these where there is no date.
 _FIRST_YEAR_OF_NO_DATE = 9000
@@ -127,7 +135,23 @@ NO_HABITS = Habits()
 def looks_like_date(value: object) -> bool:
     if not isinstance(value, str):
         return isinstance(value, date)
-    return len(value) < 60 and not value.isdigit() and bool(_LIKE_A_DATE.search(value))
+    if len(value) >= 60 or value.isdigit():
+        return False
+    return bool(_LIKE_A_DATE.search(value) or _LIKE_A_DATE.search(_in_english(value.casefold())))
+
+
+def _in_english(text: str) -> str:
+    """Rewrite the dates in some text that have another language's words."""
+
+    def with_an_english_month(match: re.Match[str]) -> str:
+        word = match["month"] or match["then"]
+        if (re.fullmatch(MONTH, word) and "de " not in match[0] and match["month"]) or not (month := month_named(word)):
+            return match[0]
+        return f"{match['day'] or match['last']} {_MONTHS[month - 1]} {match['year'] or match['first']}"
+
+    text = _WITH_IDEOGRAPHS.sub(r"\1-\2-\3 ", text)
+    text = re.sub(r"(\d{1,2}) ?[時时시点](?: ?(\d{1,2}) ?[分분])?", lambda time: f"{time[1]}:{time[2] or 0:0>2}", text)
+    return " ".join(_AFTER_A_YEAR.sub("", _IN_ANY_WORDS.sub(with_an_english_month, text)).split())
 
 
 def read_date(value: object, habits: Habits = NO_HABITS) -> date:
@@ -150,9 +174,9 @@ def is_one_day(text: str) -> bool:
 
 
 def plain_text(text: str) -> str:
-    """Return text in lower case, with plain spaces, digits and dashes."""
-    plain = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text))
-    return " ".join(plain.casefold().split())
+    """Return text in lower case, with plain spaces, digits and dashes, and with its dates in English."""
+    plain = re.sub("[‐-―−~〜]", "-", unicodedata.normalize("NFKC", text))
+    return _in_english(" ".join(plain.casefold().split()))
 
 
 def weekday_of(word: str) -> int | None:

@@ -11,6 +11,7 @@ from fractions import Fraction
 from ..errors import quoted
 from ..model.wall_clock import WallClock
 from .dates import NO_HABITS, looks_like_date, read_date
+from .languages import unit_named
 
 Exact = int | Fraction
 
@@ -27,6 +28,8 @@ _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,. '’])[0-9]{3}(?:\1[0-9]{3}){0,
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
 _WITH_UNIT = re.compile(rf"(.{{0,60}}?[0-9]) ?({'|'.join(SECONDS_IN)})\.?", re.IGNORECASE)
+_IN_UNITS = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,9})?) ?([^\W\d_]{1,12})?\.? ?")
+_LETTERS = {"m": "min", "mn": "min", "м": "min", "u": "h", "ч": "h", "с": "s"}  # in a time such as 1h30m
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -45,15 +48,46 @@ def unit_name(written: object) -> str:
     return text
 
 
+def _parts_of_a_duration(text: str) -> list[tuple[str, int]]:
+    """Split `1h30`, `2 Std 15 Min` or `45分` into numbers with the seconds of their units. Other text has none."""
+    if not text[:1].isdigit() or len(text) > 40 or text[-1] == ":" or _IN_UNITS.sub("", text):
+        return []
+    written = _IN_UNITS.findall(text)
+    parts: list[tuple[str, int]] = []
+    for number, word in written:
+        name = word.casefold()
+        is_one_of_several = len(written) > 1 and (parts or name != "m")  # alone, 5 m may be metres
+        if name in _LETTERS and (is_one_of_several or name not in ("m", "u")):
+            name = _LETTERS[name]
+        if not name and parts and parts[-1][1] in (60, 3600) and len(number) == 2 and number < "60":
+            size = parts[-1][1] // 60
+        elif name in SECONDS_IN or (len(name) < 3 and name.isascii()):
+            size = SECONDS_IN.get(name, 0)
+        else:
+            size = SECONDS_IN.get(unit_named(name) or "", 0)
+        if not size or (parts and size >= parts[-1][1]):
+            return []
+        parts.append((number, size))
+    return parts
+
+
+def is_a_duration(cell: object) -> bool:
+    """Whether a cell is a time that brings its own unit, such as 1:30:00, 90 min or 1h30."""
+    if not isinstance(cell, str):
+        return isinstance(cell, datetime.time | datetime.timedelta)
+    text = _plain_text(cell)
+    return looks_numeric(text) and not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
 def looks_numeric(cell: object) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, numbers.Real | datetime.time | datetime.timedelta) and not isinstance(cell, bool)
     if cell.isdigit():
         return True
     text = _plain_text(cell)
-    if with_unit := _WITH_UNIT.fullmatch(text):
-        text = with_unit[1]
-    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text) or _CLOCK.fullmatch(text))
+    number = with_unit[1] if (with_unit := _WITH_UNIT.fullmatch(text)) else text
+    is_a_number = _PLAIN.fullmatch(number) or _GROUPED.fullmatch(number) or _CLOCK.fullmatch(number)
+    return bool(is_a_number or _parts_of_a_duration(text))
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
@@ -109,8 +143,13 @@ class NumberReader:
         self._doubt: str | None = None
 
     @property
+    def doubts(self) -> list[str]:
+        """The first number that could be read in two ways, if any."""
+        return [self._doubt] if self._doubt else []
+
+    @property
     def warnings(self) -> list[str]:
-        found = [self._doubt] if self._doubt else []
+        found = self.doubts
         if self.unit_was_guessed and self.saw_plain:
             found.append(f"durations stand beside plain numbers, which were taken as {self.unit}; write all one way")
         return found
@@ -157,6 +196,9 @@ class NumberReader:
             seconds = 3600 * int(clock[1]) + 60 * int(clock[2]) + Fraction((clock[3] or "0").replace(",", "."))
             if not clock[3]:
                 self._doubt = self._doubt or f"{quoted(value)} was read as hours:minutes; write h:mm:ss to be sure"
+        elif parts := _parts_of_a_duration(_plain_text(value)):
+            seconds = sum(size * self.amount(number) for number, size in parts)
+            unit = _UNITS[parts[-1][1]][0]
         elif with_unit := _WITH_UNIT.fullmatch(_plain_text(value)):
             size = SECONDS_IN[with_unit[2].casefold()]
             seconds = size * self.amount(with_unit[1])

@@ -6,7 +6,7 @@ Functions here raise ValueError with the reason.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
@@ -27,6 +27,7 @@ from .daytimes import (
     read_lone_time,
     read_time,
 )
+from .translation import in_english
 
 SECONDS_A_WEEK = 7 * SECONDS_A_DAY
 
@@ -72,7 +73,7 @@ class _Written:
 def read_shifts(entries: Sequence[object], habits: Habits = NO_HABITS) -> list[Shift]:
     """Read a calendar's list of shifts. Hours before any days are worked every day."""
     shifts: list[Shift] = []
-    for written in _put_together(entries):
+    for written in _put_together(in_english([text for entry in entries for text in _without_names(entry)])):
         weekdays, dates = _read_days(written.days, habits)
         earlier_that_day = None
         if shifts and (shifts[-1].weekdays, shifts[-1].dates) == (weekdays, dates):
@@ -90,6 +91,20 @@ def read_shifts(entries: Sequence[object], habits: Habits = NO_HABITS) -> list[S
             text = written.whole_entry
         shifts.append(Shift(text, tuple(hours), weekdays, dates, tuple(doubts)))
     return shifts
+
+
+def _without_names(entry: object) -> Iterator[object]:
+    """Yield the shifts of an entry. In `{early: Mon-Fri 6-14}` the key is a name, and in `{Mon-Fri: 6-14}` the days."""
+    if not isinstance(entry, Mapping):
+        yield entry
+        return
+    for key, value in entry.items():
+        for shift in value if isinstance(value, list | tuple) else [value]:
+            has_days = not isinstance(shift, str) or days_and_hours(plain_text(shift))[0]
+            if has_days:
+                yield shift
+            else:
+                yield f"{key} {shift}"
 
 
 def days_and_hours(text: str) -> tuple[str, list[tuple[TimeOfDay, TimeOfDay]]]:
@@ -198,7 +213,7 @@ def _read_weekdays(text: str) -> Iterator[int]:
 def _weekday(word: str) -> int:
     day = weekday_of(word)
     if day is None:
-        raise ValueError(f"{quoted(word)} is not a day; use Mon, Tue, Wed, Thu, Fri, Sat and Sun")
+        raise ValueError(f"{quoted(word)} is not a day; name the shift's days, as in 'Mon-Fri 06:00-14:00'")
     return day
 
 
