@@ -65,6 +65,7 @@ def load(
     encoding: str | None = None,
     sheet: str | None = None,
     instance: str | None = None,
+    routings: str | os.PathLike[str] | None = None,
 ) -> Scenario:
     """Read a source as a scenario.
 
@@ -101,6 +102,8 @@ def load(
         The sheet of a workbook, by name or number.
     instance
         One instance of a file that has several, by name or number.
+    routings
+        For a table of orders, the table with each product's times: a path, "FILE#SHEET", or "#SHEET" in the same file.
 
     Returns
     -------
@@ -122,6 +125,7 @@ def load(
     options = replace(
         options, rows=rows and str(rows), skip=None if skip is None else str(skip), per_piece=per_piece or None
     )
+    options = replace(options, routings=os.fspath(routings) if routings else None)
     scenario = sources.load(source, options, changes_from(set, "set"), converter, converter_time, start)
     if scenario is not source:
         for message in scenario.reading.warnings:

@@ -110,6 +110,10 @@ class LineFlags:
         str | None, flag("One instance of a file of several, by name or number.", "NAME", group=Group.TABLE)
     ] = None
 
+    routings: Annotated[
+        str | None, flag("Each product's times, for a table of orders.", "FILE|#SHEET", group=Group.TABLE)
+    ] = None
+
     @property
     def reading(self) -> ReadOptions:
         choices: dict[str, Any] = {key: getattr(self, key) or None for key in CHOICES}

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,14 @@ from .readers.benchmarks import taillard
 from .readers.benchmarks.instances import Instances
 from .readers.changeovers import include_setups
 from .readers.data import read_data
-from .readers.files import read_bytes, read_content
+from .readers.files import file_and_part, read_bytes, read_content
 from .readers.measured import include_measured_times
+from .readers.two_sheets import as_routings
 
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
 
 EXAMPLES = Path(__file__).parent / "examples"
-_TABLE_FLAGS = ("jobs_in", "columns", "sheet", "instance", "rows", "skip", "per_piece")
+_TABLE_FLAGS = ("jobs_in", "columns", "sheet", "instance", "rows", "skip", "per_piece", "routings")
 
 
 def example_names() -> list[str]:
@@ -86,6 +88,8 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
     """Read a source as a document, with the tables that it names filled in. Paths are relative to `folder`."""
     if isinstance(source, Scenario):
         return Document(source.reading.source, scenario_data(source), files=list(source.reading.files))
+    if options.routings and not options.products:
+        options = replace(options, products=partial(_routings, source, options, folder, Path()))
     if isinstance(source, str | os.PathLike):
         found, path = _find(os.fspath(source), options, folder)
     else:
@@ -111,6 +115,19 @@ def _open(source: Source, options: ReadOptions, folder: Path, for_jobs: bool = F
     return document
 
 
+def _routings(orders: Source, options: ReadOptions, folder_of_orders: Path, folder: Path) -> Document:
+    """Read the table that `routings` names. `#NAME` alone is a sheet beside that of the orders."""
+    name = options.routings or ""
+    if name.startswith("#") and isinstance(orders, str | os.PathLike):
+        name = f"{file_and_part(folder_of_orders, os.fspath(orders))[0]}{name}"
+        folder = Path()
+    kept: dict[str, Any] = {key: getattr(options, key) for key in ("decimal", "skip", "unit", "stages")}
+    found, path = _find(name, ReadOptions(**kept, is_routing=True), folder)
+    routings = as_routings(found)
+    routings.files += [str(path)] if path else []
+    return routings
+
+
 def _rows(source: Any) -> Any:
     if hasattr(source, "itertuples"):  # a DataFrame
         return [["job", *source.columns], *source.itertuples(name=None)]
@@ -123,8 +140,10 @@ def _find(name: str, options: ReadOptions, folder: Path) -> tuple[Document | Ins
     """Read the file, example or benchmark of this name. Return its content, and its path if it has one."""
     if name == "-":
         return read_content(read_bytes(None), "standard input", options), None
-    path = folder / os.path.expanduser(name)
-    if not os.path.isfile(path):
+    path, sheet = file_and_part(folder, name)
+    if sheet and os.path.isfile(path):
+        options = replace(options, sheet=sheet)
+    elif not os.path.isfile(path := folder / os.path.expanduser(name)):
         if name.casefold() in example_names():
             found = read_content(example_text(name.casefold()).encode(), name, replace(options, encoding=None))
             return found, EXAMPLES / f"{name.casefold()}.yaml"
@@ -172,6 +191,7 @@ def _choices_of(document: Document) -> dict[str, Any]:
 def _include(document: Document, name: str, options: ReadOptions, folder: Path) -> None:
     """Fill in `jobs: TABLE`. Stages that the scenario names like the table's columns are matched by name."""
     wanted = _stages_of(document)
+    folder_of_routings = Path() if options.routings else folder  # a flag's path is not relative to the scenario
     try:
         options = replace(
             ReadOptions(**_choices_of(document) | options.choices),
@@ -179,6 +199,8 @@ def _include(document: Document, name: str, options: ReadOptions, folder: Path) 
             stages=tuple(name_text(stage.get("name")).casefold() for stage in wanted),
             start=options.start or str(document.data.get("start") or ""),
         )
+        if options.routings:
+            options = replace(options, products=partial(_routings, name, options, folder, folder_of_routings))
         table = _open(name, options, folder, for_jobs=True)
     except InputError as error:
         error.args = document.problem(("jobs",), f"cannot read {quoted(name)}"), *error.problems

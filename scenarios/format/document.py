@@ -15,7 +15,7 @@ KeyPath = tuple[str | int, ...]
 LineOf = Callable[[KeyPath], int | None]  # finds the line of a key in its file
 Report = Callable[[KeyPath, str], None]  # takes a message about that key
 # The flags that settle how a file is read. A scenario may hold them beside `jobs: FILE`.
-CHOICES = ("sheet", "instance", "encoding", "decimal", "jobs_in", "columns", "rows", "skip", "per_piece")
+CHOICES = ("sheet", "instance", "encoding", "decimal", "jobs_in", "columns", "rows", "skip", "per_piece", "routings")
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,9 @@ class ReadOptions:
     rows: str | None = None
     skip: str | None = None
     per_piece: bool | None = None
+    routings: str | None = None
+    products: "Callable[[], Document] | None" = None  # reads those routings
+    is_routing: bool = False  # the table's jobs are products, and its times are for one piece
     unit: str = ""  # of the scenario that names the table
     stages: tuple[str, ...] = ()  # that it names, in lower case
     start: str = ""  # of the line, as it is written
@@ -78,12 +81,17 @@ class Document:
     table: TableReading | None = None
     changed: dict[KeyPath, str] = field(default_factory=dict)  # the flag or variant that set each path
 
+    cells: dict[KeyPath, str] = field(default_factory=dict)  # where each path stands in a workbook
+
     def problem(self, path: KeyPath, message: str) -> str:
         """Put before a message where its key comes from: the file and line, or the flag that has set it."""
         key = ".".join(str(part)[:40] for part in path)
         for start, origin in reversed(self.changed.items()):
             if path[: len(start)] == start:
                 return f"{origin}: {key}: {message}"
+        for length in range(len(path), 0, -1):
+            if path[:length] in self.cells:
+                return f"{self.cells[path[:length]]}: {message}"
         place = self.source
         if line := self.line_of(path):
             place += f", line {line}"

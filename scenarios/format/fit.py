@@ -1,7 +1,7 @@
 """Whether the parts of a scenario, each valid by itself, fit together."""
 
 from .. import limits
-from ..errors import quoted, suggest
+from ..errors import nearest, quoted, suggest
 from ..model.converters import Converter, ConverterTime
 from ..model.scenario import BY_DUE_DATES, Scenario
 from ..model.stages import Stage
@@ -55,12 +55,29 @@ def _check_mode(index: int, converter: Converter, report: Report) -> None:
 
 
 def _check_families(scenario: Scenario, report: Report, warn: Report) -> None:
-    """Warn of families in a setup table that no job has. That may be meant, or a typing error."""
+    """Warn where the jobs' families and a stage's setups do not match. That may be meant, or a typing error."""
     families = dict.fromkeys(scenario.families)
     tables = {index: each.setup for index, each in enumerate(scenario.stages) if each.setup and each.setup.varies}
-    named = {family: index for index, setup in tables.items() for family in setup.families}
     if len(tables) * len(scenario.families_in_tables) ** 2 > limits.SETUP_CELLS:
         report(("stages",), f"the setup tables span over {limits.SETUP_CELLS:,} pairs; use fewer families")
-    for family in [family for family in named if family not in families][:3]:
+    lacking: dict[str, int] = {}
+    for index, setup in tables.items():
+        coming = (job.family for job, visits in zip(scenario.jobs, scenario.visits[index], strict=True) if visits)
+        lacking |= {family: index for family in coming if family not in setup.families and setup.table}
+    for family, index in list(lacking.items())[:3]:
+        remedy = "add it, with 0 if that is meant"
+        if near := nearest(family, tables[index].families):
+            remedy = f"did you mean {quoted(near)}?"
+        message = f"the changeover table lacks the family {quoted(family)}, so it gets no setup; {remedy}"
+        warn(("stages", index, "setup"), message)
+    # A table may well list more than this week's orders have. It is a doubt only beside a family that it lacks.
+    named = {family: index for index, setup in tables.items() for family in setup.families}
+    unmatched = [family for family in families if family not in named]
+    for family in [family for family in named if unmatched and family not in families][:3]:
         message = f"no job has the family {quoted(family)}, so its setups never apply; {suggest(family, families)}"
         warn(("stages", named[family], "setup"), message)
+    spellings = {family.casefold(): family for family in families}
+    twins = [family for family in families if spellings[family.casefold()] != family and not lacking]
+    for index in [index for index, stage in enumerate(scenario.stages) if stage.setup and twins][:1]:
+        both = f"{quoted(twins[0])} and {quoted(spellings[twins[0].casefold()])}"
+        warn(("stages", index, "setup"), f"{both} are two families, with a setup between them; spell them alike")

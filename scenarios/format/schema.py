@@ -135,7 +135,7 @@ class ClosureSpec(Spec):
     to: ClockMoment
 
 
-_Shifts = Annotated[Any, PlainValidator(_shifts, json_schema_input_type=str | list[str])]
+_Shifts = Annotated[Any, PlainValidator(_shifts, json_schema_input_type=str | list[str] | dict[str, str | list[str]])]
 _Closure = Annotated[
     ClosureSpec,
     BeforeValidator(
@@ -364,7 +364,7 @@ class ScenarioSpec(Spec):
         dict[Name, _Job],
         BeforeValidator(lambda jobs: jobs, json_schema_input_type=_JobForms),
     ] = Field(description="The jobs by name, a table's path, or a benchmark's name.")
-    sheet: Name | None = Field(None, description="Beside `jobs: FILE`, this and the next eight are as their flags.")
+    sheet: Name | None = Field(None, description="Beside `jobs: FILE`, this and the next nine are as their flags.")
     instance: Name | None = None
     encoding: Name | None = None
     decimal: Name | None = None
@@ -373,6 +373,7 @@ class ScenarioSpec(Spec):
     rows: Names | None = None
     skip: Names | None = None
     per_piece: bool | None = None
+    routings: Name | None = Field(None, description="A table with the times of each product, for the orders in `jobs`.")
     converters: Annotated[list[ConverterSpec], one_or_many(ConverterSpec)] = []
     queues: Annotated[Queues, Keyword] = Field("planned", description="fifo: later stages take jobs as they come.")
     max_reorders: Count | None = None

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..model.stages import Setup
 from ..parsing.numbers import Exact, NumberReader, looks_numeric
 from .document import as_list, name_text
 
-_NOTHING = (None, "", "-", "–", "—", "x", "X")  # in a matrix
+_NOTHING = (None, "", "-", "–", "—", "－", "x", "X")  # in a matrix
 
 
 @dataclass(frozen=True)
@@ -104,3 +105,22 @@ def _from_rows(rows: list[list[Any]], numbers: NumberReader) -> WrittenSetup:
         before: dict(zip(labels[0], row[1:], strict=True)) for before, row in zip(labels[1], times[1:], strict=True)
     }
     return written_setup(by_family, numbers)
+
+
+def doubt_of_gaps(table: Mapping[tuple[str, str], object]) -> str | None:
+    """Word a warning if a table has no time, not even 0, for some change between its families."""
+    families = dict.fromkeys(family for pair in table for family in pair)
+    given = sum(time is not None and before != after for (before, after), time in table.items())
+    missing = len(families) * (len(families) - 1) - given
+    if not missing:
+        return None
+    if not given:
+        return "the changeover table is empty, so no change takes any time; fill it in"
+    before, after = next(pair for pair in permutations(families, 2) if table.get(pair) is None)
+    first = f"from {quoted(before)} to {quoted(after)}"
+    if missing == given:
+        return (
+            f"only half of the changeover table is filled in, so the other half, such as {first}, takes no time; "
+            "if it is symmetric, fill in both directions, and else write 0"
+        )
+    return f"the changeover table has no time for {missing:,} of its changes, such as {first}; write it, or 0 for none"

@@ -1,5 +1,6 @@
 """Tells what kind of content a file has, and hands it to the right reader."""
 
+import os
 import re
 import sys
 from pathlib import Path
@@ -17,6 +18,7 @@ from .cells.text import decode
 from .cells.workbooks.sheets import is_workbook, read_sheet
 from .data import read_data
 from .tables.forms import read_grid
+from .two_sheets import read_one_sheet
 
 _STRUCTURED_SUFFIXES = (".yaml", ".yml", ".json", ".toml")
 _STRUCTURED_TEXT = re.compile(
@@ -50,13 +52,11 @@ def read_bytes(path: Path | None) -> bytes:
 def read_content(content: bytes, source: str, options: ReadOptions) -> Document | Instances:
     if is_workbook(content):
         options.refuse(source, "a workbook", "encoding")
-        grid, warnings = read_sheet(content, source, options.sheet)
-        found = read_grid(grid, options)
-    else:
-        text, warnings = decode(content, source, options.encoding)
-        found = _read_text(text, source, options, warnings)
-        if isinstance(found, Instances) or found.is_table:
-            options.refuse(source, "a text file", "sheet")
+        return read_one_sheet(content, source, options)
+    text, warnings = decode(content, source, options.encoding)
+    found = _read_text(text, source, options, warnings)
+    if isinstance(found, Instances) or found.is_table:
+        options.refuse(source, "a text file", "sheet")
     found.warnings += warnings
     return found
 
@@ -114,6 +114,15 @@ def _jobs_fit(data: Any) -> bool:
         return len(lengths) == 1
     except (AttributeError, KeyError, TypeError, ValueError):
         return False
+
+
+def file_and_part(folder: Path, name: str) -> tuple[Path, str | None]:
+    """Split FILE#PART, in which the part is a sheet or a column. A file may have a # in its name too."""
+    path = folder / os.path.expanduser(name)
+    if "#" not in name or os.path.isfile(path):
+        return path, None
+    file, part = name.rsplit("#", 1)
+    return folder / os.path.expanduser(file), part
 
 
 def grid_in(document: Document, path: Path, sheet: str | None) -> Grid:

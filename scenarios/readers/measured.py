@@ -9,7 +9,7 @@ from ..errors import InputError, quoted, suggest
 from ..format.document import Document, KeyPath, ReadOptions, fold, name_text
 from ..parsing.numbers import Exact
 from .cells.grid import Grid
-from .files import grid_in
+from .files import file_and_part, grid_in
 from .tables.columns import Cells, Column
 from .tables.region import find_region
 from .tables.sheet import Sheet
@@ -45,10 +45,8 @@ def _filled_in(document: Document, path: KeyPath, node: Any, folder: Path) -> An
 
 
 def _read(document: Document, name: str, folder: Path) -> list[Exact]:
-    file, heading = name, None
-    if "#" in name and not (folder / name).is_file():
-        file, heading = name.rsplit("#", 1)
-    grid = grid_in(document, folder / os.path.expanduser(file), None)
+    path, heading = file_and_part(folder, name)
+    grid = grid_in(document, path, None)
     cells = Cells(grid, ReadOptions(unit=name_text(document.data.get("unit") or "")))
     sheet = Sheet.of(cells, find_region(grid, keep_all_columns=True))
     column = _column(grid, sheet.columns, heading)

@@ -107,7 +107,7 @@ def test_the_json_schema_accepts_what_loads_and_no_more(read, change, loads):
 @pytest.mark.parametrize("name", example_names())
 def test_each_example_fits_the_json_schema_and_survives_convert(cli, name):
     schema = json.loads(cli("schema").stdout)
-    jsonschema.validate(json.loads(json.dumps(yaml.safe_load(example_text(name)))), schema)
+    jsonschema.validate(json.loads(json.dumps(yaml.safe_load(example_text(name)), default=str)), schema)
     assert not jsonschema.Draft202012Validator(schema).is_valid({"jobs": {"A": [1]}, "speed": 2})
     for form in FORMATS:
         cli("convert", name, "-o", f"line.{form}")

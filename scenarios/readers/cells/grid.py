@@ -10,8 +10,9 @@ from typing import Any
 
 from ... import limits
 from ...errors import InputError
+from ...parsing.languages import plain
 from ...parsing.numbers import looks_numeric
-from ..tables.words import is_a, plain
+from ..tables.words import is_a
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _COMMENT = re.compile(r"\s*(#|//|%)")
@@ -92,6 +93,7 @@ class Grid:
     sheet: str | None = None
     hidden_rows: set[int] = field(default_factory=set)  # from 1
     hidden_columns: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
 
     def place(self, column: int) -> str:
         """Name a column, counted from 1, as the user sees it."""

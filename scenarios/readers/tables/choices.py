@@ -48,7 +48,7 @@ class Columns:
             role, _, named = (part.strip() for part in item.partition("="))
             ends = re.split("[-:]", item)
             role = role.casefold().replace("job", "name")
-            if named and role in ("name", *FIELDS, *RELATIONS, *OF_OPERATIONS):
+            if named and role in ("name", "product", *FIELDS, *RELATIONS, *OF_OPERATIONS):
                 is_none = named.casefold() == "none" and "none" not in self._keys
                 picked.roles[role] = None if is_none else self.find(named)
             elif item.strip().casefold() in self._keys or ("+" not in item and len(ends) != 2):

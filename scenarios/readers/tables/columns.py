@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from datetime import time
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +13,7 @@ from ... import limits
 from ...errors import InputError, quoted
 from ...format.document import Document, ReadOptions
 from ...model.reading import FaultyTable, Reading
-from ...parsing.numbers import NumberReader, decimal_mark, looks_numeric
+from ...parsing.numbers import NumberReader, decimal_mark, is_a_duration, looks_numeric
 from ..cells.grid import Fault, Grid, are_digits, is_skip
 from .headings import Heading
 
@@ -65,11 +66,6 @@ class Column:
             numbers = NumberReader(decimal_mark(self.cells[:_SAMPLE]))
             found = np.array([_rough(cell, numbers) for cell in self.cells])
         return np.where(np.abs(found) < 1e100, found, np.nan)
-
-
-def is_a_duration(cell: object) -> bool:
-    """Whether a cell is a time that brings its own unit, such as 1:30:00 or 90 min."""
-    return looks_numeric(cell) and bool(set(str(cell).lower()) & set(":smhd"))
 
 
 def _rough(cell: object, numbers: NumberReader) -> float:
@@ -134,6 +130,8 @@ class Cells:
         """Read a column of times. None stands for a skip."""
         numbers = self.document.numbers
         skips = self.options.skips
+        if clock := column.said.measure.clock:
+            column.cells = [self._in_full(cell, clock, column, index) for index, cell in enumerate(column.cells)]
         if column.whole_numbers and unit in (None, "", numbers.unit):
             values: list[Any] = column.whole_numbers
             numbers.saw_plain = numbers.saw_plain or any(values)
@@ -146,6 +144,17 @@ class Cells:
         if "0" in skips:
             return [value or None for value in values]
         return values
+
+    def _in_full(self, cell: object, first_unit: str, column: Column, index: int) -> object:
+        """Write 1:30 as h:mm:ss, given the unit before its colon."""
+        if isinstance(cell, str) and cell.count(":") == 1 and looks_numeric(cell):
+            first, second = cell.split(":")
+            return f"{cell}:00" if first_unit == "h" else f"{int(first)} min {second} s"
+        if first_unit == "min" and isinstance(cell, time) and cell.hour and not cell.second:
+            self.report(
+                column.where(index), f"the spreadsheet has taken this for hours and minutes; type 0:{cell:%H:%M}"
+            )
+        return cell
 
     def in_unit(self, convert: Callable[[Any], Any], unit: str | None) -> Callable[[Any], Any]:
         """Wrap a cell reader so that it gives a plain number the unit of its column."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...errors import quoted
 from ...format.document import name_text
-from ...parsing.dates import DAY, Habits, NoDate, UnreadDate, looks_like_date
+from ...parsing.dates import DAY, Habits, NoDate, UnreadDate, beginning, end, looks_like_date, read_date
+from ...parsing.languages import plain
 from ...parsing.numbers import looks_numeric
 from .columns import Cells, Column
 from .evidence import (
@@ -24,6 +25,10 @@ from .evidence import (
 
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}(?:\.[0-9]{1,2}\.|[/-][0-9]{1,2})")
 _WITH_A_YEAR = re.compile(r"(?<![0-9])20[0-9]{2}(?![0-9])|[0-9][/-][0-9]{1,2}[/-][0-9]{2}")
+_WEEK = re.compile(
+    r"(?:20\d\d[-/ ]?)?(?:kw|cw|wk?|[sv]|week|woche|sem[a-z]*|sett[a-z]*|tydz[a-z]*|uge|uke|vecka|нед[а-я]*|第)\.? ?"
+    r"\d{1,2}[周週]?(?:[-/ ](?:20)?\d\d)?|\d{1,2}\.? ?(?:kw|нед[а-я]*|[周週주])"
+)
 _DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
 # What a workbook makes of 0 and 1 January 1900, and of 31 December 9999 if it has lost its format.
 _PLACEHOLDER_CELLS = (time(), timedelta(), DAY, LAST_SERIAL_DATE)
@@ -34,6 +39,20 @@ def learn_date_habits(cells: Cells, columns: Iterable[Column]) -> None:
     habits = Habits.of(cell for column in columns for cell in column.cells)
     year_of_start = re.search(r"(?<![0-9])20[0-9]{2}(?![0-9])", cells.options.start)
     cells.document.numbers.habits = habits._replace(year=int(year_of_start[0]) if year_of_start else None)
+
+
+def is_a_calendar_week(cell: object) -> bool:
+    return bool(_WEEK.fullmatch(plain(str(cell))))
+
+
+def lie_ahead(column: Column, start: str) -> bool:
+    """Whether a line has a start, and all of a column's dates lie after it."""
+    habits = Habits.of(column.cells)
+    try:
+        first = min(end(read_date(cell, habits)).date() for cell in column.cells if looks_like_date(cell))
+        return first > beginning(read_date(start)).date()
+    except ValueError:
+        return False
 
 
 def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[Any]:
@@ -62,8 +81,13 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
         except ValueError as error:
             if isinstance(error, NoDate) and not (key == "release" and error.is_in_the_future):
                 return cell  # it is left out as in any other source
-            if looks_numeric(cell) or not (isinstance(error, NoDate) or _WITH_A_YEAR.search(str(cell))):
+            if is_a_calendar_week(cell):
+                raise ValueError(f"{quoted(cell)} is a calendar week; give a day, as in 2027-03-12") from None
+            if looks_numeric(cell):
                 raise
+            if not (isinstance(error, NoDate) or _WITH_A_YEAR.search(str(cell))):
+                remedy = "give one such as 2027-03-01 or a time, or leave the cell empty"
+                raise ValueError(f"{quoted(cell)} is no date; {remedy}") from None
             problem = error if looks_like_date(cell) else f"{quoted(cell)} cannot be read; write dates as 2027-03-01"
             return UnreadDate(f"{column.where(column.cells.index(cell))}: {column.title}: {problem}")
 

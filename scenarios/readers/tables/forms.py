@@ -11,12 +11,18 @@ from ..cells.grid import Grid
 from .choices import RowChoice
 from .columns import Cells
 from .long import long_form, read_long
+from .orders import read_orders
+from .other_lists import refuse_other_lists, refuse_pairs_of_columns, refuse_shifts
 from .region import Region, find_region
 from .sheet import Sheet
 from .wide import read_wide
 
 
 def read_grid(grid: Grid, options: ReadOptions) -> Document | Instances:
+    if options.products and not any(any(row.numeric) for row in grid.rows) and len(grid.rows) > 1:  # nor quantities
+        return read_region(grid, Region(grid.rows[0], grid.rows[1:], list(range(len(grid.rows[0].cells)))), options)
+    if not (options.columns or options.jobs_in):
+        refuse_shifts(grid)
     blocks = layouts.sized_blocks(grid, options)
     if len(blocks) > 1:
         return Instances(grid.source, layouts.block_readers(grid, blocks, options))
@@ -47,7 +53,11 @@ def read_region(grid: Grid, region: Region, options: ReadOptions) -> Document:
     if len(region.rows) * len(region.columns) > limits.VALUES:
         raise InputError(f"{grid.source}: spans more than {limits.VALUES:,} cells; split the line")
     sheet = Sheet.of(cells, region)
-    roles = long_form(sheet)
-    if roles:
+    if options.products:
+        return read_orders(sheet, options.products())
+    if not (options.columns or options.jobs_in):
+        refuse_other_lists(grid.source, sheet.columns)
+        refuse_pairs_of_columns(sheet.columns)
+    if roles := long_form(sheet):
         return read_long(sheet, roles)
     return read_wide(sheet)

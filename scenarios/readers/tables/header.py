@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from ...format.document import name_text
 from ..cells.grid import Row
-from .headings import meaning, numbered, unit_cell
+from .headings import meaning, numbered
+from .units import unit_cell
 from .words import kind_of, words_of
 
 

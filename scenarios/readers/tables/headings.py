@@ -1,14 +1,14 @@
 """What the heading of a column says of it."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ...parsing.numbers import SECONDS_IN
+from ...parsing.languages import plain
 from .signs import DECISIVE, DOUBTFUL, STRONG, WEAK
-from .words import is_a, kind_of, plain, vocabulary, words_of
+from .units import ALSO_THINGS, BRACKETS, Measure, measure_in, time_unit, unexplained_in, unit_cell
+from .words import is_a, kind_of, vocabulary, words_of
 
 FIELDS = ("release", "due", "weight", "family", "quantity")
 RELATIONS = ("after", "parent", "size", "lot_size")  # see `relations.py`
@@ -18,10 +18,8 @@ _LETTERS = {"d": "due", "r": "release", "w": "weight"}
 # With several words, the first of these that is there decides: "job due date" is a due date.
 _PRECEDENCE = ("total", "precedence", *FIELDS, "other", "setup", "time", "job", "stage", "step", "name", "number")
 _SAME_AS = {"date": "other", "run": "time"}
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-_TOKENS = re.compile(r"°?[^\W\d_]+|[%€$£/]")
-_TOO_COMMON = ("second", "day", "hour", "minute")  # a unit only where nothing follows
-_ALSO_THINGS = ("tag", "dia", "ore", "timer")  # as in "Hang tag": units only beside other units
+
+
 _SETUP_SPELLINGS = re.compile(r"(?i)set[ -]up|make[ -]?ready|\bs/u\b")
 _OVER_A_UNIT = re.compile(r"([^\W_]+)\s*/\s*([^\W\d_]+)\.?$")
 
@@ -34,7 +32,7 @@ def meaning(heading: object) -> str | None:
     if len(words) == 1 and words[0] in _LETTERS and str(heading).islower():
         return _LETTERS[words[0]]
     if len(words) > 1:
-        words = [word for word in words if not is_a("fillers", word) and (word == "s" or not _time_unit(word))] or words
+        words = [word for word in words if not is_a("fillers", word) and (word == "s" or not time_unit(word))] or words
     found = {_SAME_AS.get(kind or "", kind) for kind in map(kind_of, words)}
     if words and kind_of(words[0]) in ("name", "due") and not words[-1].isdigit():
         found.discard(None)
@@ -56,91 +54,18 @@ def numbered(label: object) -> str | None:
         return None
     if "job" in found:
         return "job"
-    if found & {"stage", "step"}:
+    if "stage" in found or ("step" in found and not is_an_order_number(words[-1])):
         return "stage"
     return None
 
 
+def is_an_order_number(label: object) -> bool:
+    """Whether a label has a number such as 5101. Steps count from 1, or in tens."""
+    return any(len(number) > 2 and not number.endswith("0") for number in re.findall("[0-9]+", str(label)))
+
+
 def names_a_process(label: object) -> bool:
     return any(is_a("process", word) for word in words_of(label))
-
-
-def _time_unit(token: str) -> str | None:
-    unit = vocabulary("units").exactly(token)
-    if unit == "other":
-        return None
-    return unit and (token if token in SECONDS_IN else unit)
-
-
-class Measure(NamedTuple):
-    """The unit that a heading gives the numbers below it."""
-
-    unit: str | None = None  # of time
-    other_unit: str | None = None
-    is_per_piece: bool = False
-    is_rate: bool = False  # pieces in that unit of time
-
-
-def measure_in(text: str, letters_count: bool = True) -> Measure:
-    """Return what "weld (min/pc)", "paint_h", "due in days" or "pcs per hour" says of the numbers below.
-
-    Outside brackets a single letter is a unit only if `letters_count`: it may as well be one of stages a, b, c, d.
-    """
-    if area_or_volume := re.search("m[²³]", text):  # written m2, it is more likely a machine
-        return Measure(other_unit=area_or_volume[0])
-    bracketed = _BRACKETS.search(text)
-    if bracketed and any(inside := measure_in(f"in {bracketed[1]}")):
-        return inside
-    tokens = _TOKENS.findall(plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])))
-    pairs = [(tokens[at - 1] if at else "", tokens[at + 1]) for at, token in enumerate(tokens[:-1]) if _is_per(token)]
-    for before, after in pairs:
-        if _time_unit(after) and (is_a("piece", before) or not _time_unit(before)) and before not in ("", "in"):
-            return Measure(_time_unit(after), is_rate=True)
-    is_per_piece = any(is_a("piece", after) for _, after in pairs) or tokens[-1:] in (["each"], ["stuckzeit"])
-    # In any language, minutes per something else than a whole job are minutes per piece.
-    is_per_piece |= any(
-        _time_unit(before) and not (_time_unit(after) or is_a("whole", after)) for before, after in pairs
-    )
-    for index, token in reversed(list(enumerate(tokens))):
-        is_last = index == len(tokens) - 1 or _is_per(tokens[index + 1])
-        is_announced = tokens[index - 1 : index] in (["in"], ["en"], ["w"], ["в"])
-        is_spelled_out = len(token) > 3 and token not in _TOO_COMMON
-        is_letter = len(token) == 1 and token.isalpha()
-        may_be_a_unit = not is_letter or (letters_count and (text[-1:].islower() or text[-2:-1] == "_"))
-        stands_as_unit = is_announced or (is_last and index > 0 and may_be_a_unit)
-        if _time_unit(token) and (stands_as_unit or is_spelled_out):
-            return Measure(_time_unit(token), None, is_per_piece)
-        is_another_unit = vocabulary("units").exactly(token) == "other" and not is_per_piece
-        if is_another_unit and (stands_as_unit or not token.isalpha()):
-            return Measure(None, token)
-    return Measure(is_per_piece=is_per_piece)
-
-
-def may_be_units(labels: list[str]) -> bool:
-    """Whether the labels of some columns run as "dk, dk, saat": different units, in words that need not be known."""
-    if len(set(labels)) < 2:
-        return False
-    usual, count = Counter(labels).most_common(1)[0]
-    are_words = all(label.rstrip(".").isalpha() for label in labels)
-    is_short = count > 1 and len(usual.rstrip(".")) <= 3 and not usual.isupper()
-    return (are_words and is_short) or any(len(label) > 1 and unit_cell(label).unit for label in labels)
-
-
-def _is_per(token: str) -> bool:
-    return token == "/" or is_a("per", token)
-
-
-def unit_cell(cell: object) -> Measure:
-    """Return what a cell in a row of units says. The measure is empty if the cell holds anything else."""
-    text = str(cell).strip("()[]. ")
-    tokens = _TOKENS.findall(plain(text))
-    are_units = all(
-        vocabulary("units").exactly(token) or _is_per(token) or is_a("piece", token) or token == "in"
-        for token in tokens
-    )
-    if are_units and not re.search("[0-9]", text):
-        return measure_in(f"in {text}")
-    return Measure()
 
 
 class Hint(NamedTuple):
@@ -176,25 +101,34 @@ class Heading:
     @cached_property
     def unit_label(self) -> str:
         """What stands where a unit would."""
-        bracketed = _BRACKETS.search(self.text)
+        bracketed = BRACKETS.search(self.text)
         return self.below.strip("()[]") or (bracketed[1] if bracketed else "")
 
     @cached_property
     def measure(self) -> Measure:
         text = self._respelled
         *others, last = plain(text).split() or [""]
-        if last in _ALSO_THINGS and others[-1:] not in ([], ["in"]) and not self.is_among_units:
+        if last in ALSO_THINGS and others[-1:] not in ([], ["in"]) and not self.is_among_units:
             text = " ".join(others)
         found = [unit_cell(self.below), measure_in(text, self.letters_count), unit_cell(self.above)]
         found.append(measure_in(self.above, letters_count=False))
         first = next((each for each in found if each.unit or each.other_unit), Measure())
-        return first._replace(is_per_piece=any(each.is_per_piece for each in found))
+        return first._replace(
+            is_per_piece=any(each.is_per_piece for each in found),
+            is_per_job=any(each.is_per_job for each in found),
+            pieces=max(each.pieces for each in found),
+        )
+
+    @cached_property
+    def unexplained(self) -> list[str]:
+        """The words in it, or in its row of units, that could change a time and are not understood."""
+        return unexplained_in(f"{self._respelled} ({self.below.strip('()[]-')})")
 
     @cached_property
     def name(self) -> str:
         """The heading without a unit in brackets."""
-        bracketed = _BRACKETS.search(self.text)
-        if bracketed and self.measure.unit and any(unit_cell(bracketed[1])):
+        bracketed = BRACKETS.search(self.text)
+        if bracketed and self.measure.unit and measure_in(f"in {bracketed[1]}", is_in_brackets=True).unit:
             return self.text[: bracketed.start()]
         return self.text
 
@@ -210,7 +144,8 @@ class Heading:
 
         def is_of_the_unit(word: str) -> bool:
             is_of_pieces = (measure.is_per_piece or measure.is_rate) and (is_a("piece", word) or is_a("per", word))
-            return is_of_pieces or bool(measure.unit and _time_unit(word))
+            is_of_jobs = measure.is_per_job and (is_a("per", word) or (is_a("whole", word) and word == words[-1]))
+            return is_of_pieces or is_of_jobs or word == str(measure.pieces) or bool(measure.unit and time_unit(word))
 
         return [word for word in words if not is_of_the_unit(word)]
 
@@ -251,7 +186,7 @@ class Heading:
     @cached_property
     def stem(self) -> str:
         """What "Cut setup" and "Cut run time" share: the stage's name, as it is written."""
-        parts = re.split(r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", _BRACKETS.sub("", self._respelled))
+        parts = re.split(r"[\s_/:.,-]+|(?<=[a-z])(?=[A-Z])", BRACKETS.sub("", self._respelled))
         generic = ("setup", "run", "time", "preparing") if self.is_setup else ("run", "time")
 
         def is_of_the_name(part: str) -> bool:
@@ -267,9 +202,9 @@ class Heading:
 def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
     """Read a table's headings together, from each column's text and what stands above and below it."""
     last_words = [(words_of(text) or ["no"])[-1] for text, _, _ in texts]
-    is_lettered = any(len(word) == 1 and word.isalpha() and not _time_unit(word) for word in last_words)
-    units = [word for word in last_words if len(word) > 1 and _time_unit(word)]
-    has_units = len(units) > 1 or any(word not in _ALSO_THINGS for word in units)
+    is_lettered = any(len(word) == 1 and word.isalpha() and not time_unit(word) for word in last_words)
+    units = [word for word in last_words if len(word) > 1 and time_unit(word)]
+    has_units = len(units) > 1 or any(word not in ALSO_THINGS for word in units)
     has_runs = any("run" in map(kind_of, words_of(text)) for text, _, _ in texts)
     over_units = _over_units([text for text, _, _ in texts])
     return [Heading(*each, not is_lettered, has_units, has_runs, each[0] in over_units) for each in texts]
@@ -278,7 +213,7 @@ def headings_of(texts: list[tuple[str, str, str]]) -> list[Heading]:
 def _over_units(texts: list[str]) -> set[str]:
     """Find the headings in which a stage's name stands over its unit, as in "Cut / min". Those are no rates."""
     found = {text: _OVER_A_UNIT.search(text) for text in texts}
-    names = {text: plain(parts[1]) for text, parts in found.items() if parts and _time_unit(plain(parts[2]))}
+    names = {text: plain(parts[1]) for text, parts in found.items() if parts and time_unit(plain(parts[2]))}
     names = {text: name for text, name in names.items() if not (is_a("piece", name) or vocabulary("units").find(name))}
     are_stages = len(set(names.values())) > 1
     return {text for text, name in names.items() if are_stages or kind_of(name) in ("time", "run", "setup")}

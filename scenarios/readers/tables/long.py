@@ -1,5 +1,6 @@
 """Tables with a row for each operation: job, stage and time, as routings are exported."""
 
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
@@ -8,17 +9,21 @@ import numpy as np
 
 from ...errors import InputError, listing, quoted
 from ...format.document import Document, name_text
+from ...parsing.dates import Habits, beginning, looks_like_date, read_date
+from ...parsing.languages import plain
 from ..benchmarks.layouts import JOB_SHOP
 from .choices import Picked, RowChoice
 from .columns import Cells, Column
-from .due_dates import learn_date_habits
-from .fields import read_field, require_quantities
+from .doubts import ask_about_closed_orders
+from .evidence import are_whole, known
+from .fields import read_fields, require_quantities
 from .headings import FIELDS, RELATIONS, meaning
+from .region import counts_up
 from .relations import lot_size_among, read_relations, relation_in, says_size
 from .revisits import stages_of_visits
 from .sheet import Sheet
-from .times import Times, fields_of_quantities, read_times
-from .words import kind_of, plain
+from .times import Times, fixed_times, is_of_units, read_times, take_units_of_rows
+from .words import kind_of
 
 Roles = dict[str, Column]
 
@@ -45,7 +50,7 @@ def long_form(sheet: Sheet) -> Roles | None:
         by_meaning.get("stage") or (_repeats(found["name"]) and by_meaning.get("place")) or found.pop("step")
     )
     roles = {role: column for role, column in (found | chosen).items() if column}
-    if roles.keys() >= {"name", "stage", "time"}:
+    if roles.keys() >= {"name", "stage", "time"} and (chosen or not _only_counts_rows(roles["name"], columns)):
         return roles
     if chosen:
         raise InputError(
@@ -60,7 +65,7 @@ def long_form(sheet: Sheet) -> Roles | None:
         if is_text or (is_complete and (len(pairs) > 4 or not columns[0].is_numeric)):
             stage_first = columns[0].said.meaning in ("stage", "step")
             return {"name": columns[stage_first], "stage": columns[not stage_first], "time": columns[2]}
-    return _by_their_cells(columns, roles)
+    return _by_their_cells(sheet, roles)
 
 
 def _meaning(column: Column) -> str:
@@ -71,6 +76,8 @@ def _meaning(column: Column) -> str:
         return "size"
     if said.is_setup and not said.stem and column.is_numeric:
         return "setup"
+    if said.meaning == "stage" and said.measure.unit and column.is_numeric:  # such as "Machine hours"
+        return "time"
     if not said.meaning and not said.stem and said.words and column.is_numeric:  # such as "Run time per piece"
         return "time"
     if not said.meaning and "place" in map(kind_of, said.words):
@@ -94,29 +101,52 @@ def _differ_within(jobs: Column, column: Column) -> bool:
     return len(set(zip(map(str, jobs.cells), map(str, column.cells), strict=True))) == len(jobs.cells)
 
 
-def _by_their_cells(columns: list[Column], roles: Roles) -> Roles | None:
-    """Find the roles where no heading says them: a job's rows each have another stage, and there is one time."""
-    name = roles.get("name") or columns[0]
+def _only_counts_rows(column: Column, columns: list[Column]) -> bool:
+    return counts_up(column.cells) and any(_repeats(each) and not each.is_numeric for each in columns)
+
+
+def _by_their_cells(sheet: Sheet, said: Roles) -> Roles | None:
+    """Find the roles that no heading says. A job's rows each have another stage and step, and one quantity."""
+    columns = sheet.columns
+    name = said.get("name") or columns[0]
+    if _only_counts_rows(name, columns):
+        columns = [each for each in columns if each is not name]
+        name = columns[0]
+    roles = {role: column for role, column in said.items() if column is not name and column in columns}
+    if "stage" in roles and roles["stage"].said.meaning == "step":  # for want of a better one
+        roles["step"] = roles.pop("stage")
     free = [column for column in columns if column is not name and column not in roles.values()]
-    texts = [each for each in free if not each.is_numeric]
+    stage = roles.get("stage") or next((each for each in free if not each.is_numeric and _repeats(each)), None)
+    stage = stage or roles.pop("step", None)
+    if not stage or not _repeats(name) or not _differ_within(name, stage):
+        return None
     numbers = [each for each in free if each.is_numeric]
-    if len(numbers) + ("time" in roles) > 1:
-        may_hold_steps = numbers[:1]
-    else:
-        may_hold_steps = []
-    steps = [each for each in may_hold_steps if _repeats(each) and _differ_within(name, each)]
-    stage = roles.get("stage") or next(filter(_repeats, texts), None)
-    if "time" in roles:
-        times = [roles["time"]]
-    else:
-        times = [column for column in numbers if column not in steps]
-    if not stage or len(times) != 1 or not _repeats(name):
+    counts = [each for each in numbers if not each.said.measure.unit and are_whole(known(each.values))]
+    if len(numbers) + ("time" in roles) > 1 and "step" not in roles:
+        first = numbers[0]
+        is_a_count = first in counts or (first.number < stage.number and are_whole(known(first.values)))
+        if is_a_count and _repeats(first) and _differ_within(name, first):
+            roles["step"] = first
+    times = [each for each in numbers if each not in roles.values()]
+    guessed: Roles = {}
+    if "step" in roles and "quantity" not in roles and len(times) + ("time" in roles) > 1:
+        for each in [each for each in times if each in counts and _is_one_for_each(name, each)][:1]:
+            guessed["quantity"] = each
+            times.remove(each)
+    if "step" in roles and len(times) == 2 and not roles.keys() & {"time", "setup"}:
+        guessed["setup"] = times.pop(0)
+    if "step" in roles and "time" not in roles and len(times) > 1:
+        guessed["time"] = times[0]
+    elif "time" not in roles and len(times) != 1:
         return None
-    if not _differ_within(name, stage):
-        return None
-    if steps:
-        roles = {"step": steps[0]} | roles
-    return roles | {"name": name, "stage": stage, "time": times[0]}
+    for role, column in guessed.items():
+        sheet.cells.warn(f"{column.title} was read as the {role}; --columns says what each is", column.head)
+    return roles | guessed | {"name": name, "stage": stage, "time": roles.get("time") or times[0]}
+
+
+def _is_one_for_each(jobs: Column, column: Column) -> bool:
+    pairs = set(zip(map(str, jobs.cells), map(str, column.cells), strict=True))
+    return len(pairs) == len(set(map(str, jobs.cells))) and len(set(map(str, column.cells))) > 1
 
 
 def read_long(sheet: Sheet, roles: Roles) -> Document:
@@ -134,6 +164,8 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
             job_column.cells[index] = job_column.cells[index - 1]
     sheet.choose_rows(RowChoice.parse(cells.options.rows), job_column)
     cells.learn_decimal_mark(cell for role in ("time", "setup") if role in roles for cell in roles[role].cells)
+    if "step" not in roles:
+        roles = roles | _steps_by_date(sheet, roles)
     _give_account(sheet, roles)
     jobs, stages = ([name or "" for name in cells.read(column, name_text)] for column in (job_column, stage_column))
     jobs, stages = _spelled_alike(jobs, stages), _spelled_alike(stages, jobs)
@@ -151,9 +183,9 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
                 roles["time"].where(index),
                 f"job {quoted(job)} has a second time at {quoted(stage)}; keep one, or number the steps",
             )
-    read = read_times(
-        cells, [[roles[role] for role in ("setup", "time") if role in roles]], roles.get("quantity"), sheet.usual_unit
-    )
+    of_times = [[roles[role] for role in ("setup", "time") if role in roles]]
+    take_units_of_rows(cells, sheet.columns, of_times)
+    read = read_times(cells, of_times, roles.get("quantity"), sheet.usual_unit)
     cells.raise_problems()
     names = list(dict.fromkeys(jobs))
     if revisited:
@@ -166,7 +198,8 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
     cells.check_size(len(names), len(line))
     visited = set(zip(jobs, machines, strict=True))
     in_use = [stage for stage in line if stage in set(machines)] if revisited else line
-    if len(visited) < len(names) * len(in_use) and "empty" not in cells.options.skips:
+    may_skip = "empty" in cells.options.skips or cells.options.is_routing
+    if len(visited) < len(names) * len(in_use) and not may_skip:
         job, stage = next((job, stage) for job in names for stage in in_use if (job, stage) not in visited)
         remedy = "if that is meant for all such, pass --skip empty"
         message = f"job {quoted(job)} has no row for {quoted(stage)}, and so skips it; {remedy}"
@@ -177,15 +210,38 @@ def read_long(sheet: Sheet, roles: Roles) -> Document:
 
     times = Times(by_stage(read.times[0], None), by_stage(read.fixed[0], 0) if read.fixed else None)
     work = float(np.nansum(roles["time"].values))
-    keys = [key for key in FIELDS if key in roles and (key != "quantity" or read.fixed)]
-    learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
-    fields = {key: cells.per_job(roles[key], read_field(cells, roles[key], key, work), key, jobs) for key in keys}
+    by_row = read_fields(cells, roles, work, with_quantity=bool(read.fixed))
+    fields = {key: cells.per_job(roles[key], values, key, jobs) for key, values in by_row.items()}
     if "quantity" in fields:
         lacking = (job for job, amount in zip(names, fields["quantity"], strict=True) if amount is None)
         require_quantities(cells, roles["quantity"], map(jobs.index, lacking))
-    fields |= fields_of_quantities(times, fields.get("quantity"))
+    fields |= fixed_times(times)
     fields |= read_relations(cells, roles, jobs, has_quantities="quantity" in fields)
     return cells.finish(names, revisited or line, zip(*times.times, strict=True), fields)
+
+
+def _steps_by_date(sheet: Sheet, roles: Roles) -> Roles:
+    """Find what tells the route of rows that are sorted by stage and have no step: the dates of their operations."""
+    stages = [plain(name_text(cell)) for cell in roles["stage"].cells]
+    if (
+        stages != sorted(stages)
+        or len(set(stages)) in (1, len(stages))
+        or _by_their_numbers(dict(zip(stages, stages, strict=True)))
+    ):
+        return {}
+    for column in (each for each in sheet.columns if each not in roles.values() and looks_like_date(each.cells[0])):
+        with suppress(ValueError, TypeError):
+            habits = Habits.of(column.cells)
+            moments = [beginning(read_date(cell, habits)) for cell in column.cells]
+            if _differ_within(roles["name"], column):
+                column.values = np.array([(each - moments[0]).total_seconds() for each in moments])
+                return {"step": column}
+    sheet.cells.warn(
+        "the rows are sorted by stage, and nothing gives the route, so the stages were taken in alphabetical order; "
+        "add a column of step numbers",
+        roles["stage"].head,
+    )
+    return {}
 
 
 def _in_order_of_work(roles: Roles) -> list[int]:
@@ -223,7 +279,11 @@ def _give_account(sheet: Sheet, roles: Roles) -> None:
         role: roles[role] for role in ("name", "stage", "step", "setup", "time", *FIELDS, *RELATIONS) if role in roles
     }
     left_out = [column for column in sheet.columns if column not in used.values()]
-    reasons = dict.fromkeys(left_out, "it has no part in a routing")
+    reasons = {
+        column: "it gives the unit of each row's times" if is_of_units(column) else "it has no part in a routing"
+        for column in left_out
+    }
+    ask_about_closed_orders(sheet, left_out)
     sheet.give_account("operations", Picked(roles=dict(used)), {column: role for role, column in used.items()}, reasons)
     parts = [
         f"{cells.grid.kind}, a row an operation",
@@ -239,6 +299,7 @@ def _give_account(sheet: Sheet, roles: Roles) -> None:
         cells.warn("the three columns were read as job, stage and time; if each row is a job, pass --jobs-in rows")
     for column in left_out:
         could_be_a_time = column.said.meaning in ("time", "setup", None) and not column.said.hint
+        could_be_a_time |= bool(column.said.measure.unit or column.said.is_setup or column.said.meaning == "quantity")
         if column.is_numeric and (could_be_a_time or column.said.meaning == "precedence"):
             remedy = "--columns time=COLUMN or setup=COLUMN takes it, with stage="
             cells.warn(f"column {column.title} was left out; {remedy}", column.head)

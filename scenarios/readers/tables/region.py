@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from ...errors import InputError, quoted
+from ...errors import InputError, listing, quoted
 from ...format.document import name_text
 from ..cells.grid import Grid, Row, letters
 from .header import HeaderRow, best_header, is_row_of_units, join_two_rows
-from .headings import may_be_units, meaning, measure_in, numbered
+from .headings import meaning, numbered
+from .sections import numbers_the_columns, of_sections
+from .units import may_be_units, measure_in
 from .words import is_a, kind_of, words_of
 
 _SAMPLE = 1000
@@ -23,7 +25,7 @@ class Region:
     columns: list[int]
     units: Row | None = None
     unit: str = ""  # that a title names
-    left_out: list[tuple[Row, str]] = field(default_factory=list)  # with the place, above or below
+    left_out: list[tuple[Row, str]] = field(default_factory=list)  # with the place: above, within or below
     has_neighbours: bool = False  # other blocks stand beside it
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -49,7 +51,7 @@ def find_region(grid: Grid, keep_all_columns: bool, wanted: Callable[[int], bool
     if has_own_header and not any(wanted(row.number) for row in region.rows):
         return find_region(replace(grid, rows=below), keep_all_columns, wanted)
     region.rows += picked
-    region.left_out = [(row, place) for row, place in region.left_out if place == "above" or row not in picked]
+    region.left_out = [(row, place) for row, place in region.left_out if place != "below" or row not in picked]
     region.warnings = [warning for warning in region.warnings if "join them" not in warning]
     return region
 
@@ -60,7 +62,10 @@ def _first_table(grid: Grid, keep_all_columns: bool) -> Region:
             where = grid.where(grid.rows[0].number)
         else:
             where = grid.source
-        raise InputError(f"{where}: found no times; give a row of numbers for each job, or start from `flowseq init`")
+        raise InputError(
+            f"{where}: found no times; give a row of numbers for each job, or --routings FILE with the times of "
+            "each order's product, or start from `flowseq init`"
+        )
     region = Region(None, grid.rows, [])
     if not keep_all_columns:
         _drop_side_blocks(grid, region)
@@ -76,10 +81,12 @@ def _first_table(grid: Grid, keep_all_columns: bool) -> Region:
     else:  # no header: a row above with numbers in it is a faulty job, unless it reads like "Date: 3"
         while first > 0 and any(rows[first - 1].numeric) and not _is_remark(rows[first - 1], rows[first], numbers):
             first -= 1
+    within = _without_sections(grid, region, rows[first:]) if region.header else rows[first:]
+    rows = [*rows[:first], *within]
     stop = _end_of_data(rows, first, width, numbers)
     region.rows = rows[first:stop]
     titles = [row for row in rows[:first] if row is not region.header and row is not region.units]
-    region.left_out = [*((row, "above") for row in titles), *((row, "below") for row in rows[stop:])]
+    region.left_out += [*((row, "above") for row in titles), *((row, "below") for row in rows[stop:])]
     region.unit = next(filter(None, map(_unit_of_title, titles)), "")
     for place, left_out in (("above", titles), ("below", rows[stop:])):
         if left_out:
@@ -97,6 +104,23 @@ def _first_table(grid: Grid, keep_all_columns: bool) -> Region:
     if not region.rows:
         raise InputError(f"{grid.where(rows[-1].number)}: there is a header but no jobs; add a row for each job")
     return region
+
+
+def _without_sections(grid: Grid, region: Region, rows: list[Row]) -> list[Row]:
+    """Leave out the rows below the header that only divide or number the table."""
+    reasons = of_sections(rows)
+    if len(rows) > 1 and numbers_the_columns(rows[0], rows[1]):
+        reasons[rows[0].number] = "it numbers the columns"
+    if not reasons:
+        return rows
+    for row in (row for row in rows if reasons.get(row.number) == ""):
+        region.warnings.append(
+            f"{grid.where(row.number)}: {quoted(row.cells[-1])} has no times, and was taken for the heading of a "
+            "section; if it is a job, fill them in"
+        )
+    region.left_out += [(row, "within") for row in rows if row.number in reasons]
+    region.notes.append(f"left out rows {listing(map(str, sorted(reasons)))}, which divide or number the table")
+    return [row for row in rows if row.number not in reasons]
 
 
 def _unit_of_title(row: Row) -> str | None:

@@ -11,18 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import quoted
-from ...format.document import name_text
+from ...format.document import ReadOptions, name_text
 from ...parsing.dates import looks_like_date
-from ...parsing.numbers import SECONDS_IN
-from .columns import Column, is_a_duration
+from ...parsing.numbers import SECONDS_IN, is_a_duration
+from .columns import Column
+from .due_dates import is_a_calendar_week, lie_ahead
 from .evidence import are_identifiers, are_whole, known, signs_in_column, summary_of
-from .headings import FIELDS, NAMING, corner_meaning, meaning, names_a_process, numbered
+from .headings import FIELDS, NAMING, corner_meaning, is_an_order_number, meaning, names_a_process, numbered
 from .region import counts_up
 from .relations import lot_size_among, relation_in, says_size
 from .signs import DECISIVE, DOUBTFUL, STRONG, Sign
+from .times import is_of_units
 
 _OF_TIMES = (None, "stage", "step", "time", "setup")
 _MOST_WEIGHED = 60  # columns at either end of a very wide table; those between are stages if they hold numbers
+_DATES = "it holds dates, but its heading does not say of what"
 _NAMES_JOBS = "it names other jobs, but not whether they come first (after=) or last (parent=)"
 
 
@@ -34,17 +37,21 @@ class Verdict(NamedTuple):
     is_doubtful: bool = False
 
 
-def weigh_columns(columns: list[Column], named_stages: tuple[str, ...] = ()) -> list[Verdict]:
-    """Decide what each column is for. `named_stages` are those that a scenario lists."""
+def weigh_columns(columns: list[Column], options: ReadOptions) -> list[Verdict]:
+    """Decide what each column is for."""
     table = _Table(columns)
     verdicts: list[Verdict] = []
     for index, column in enumerate(columns):
         roles = {verdict.role for verdict in verdicts}
-        is_listed = {column.said.name.casefold(), column.said.stem.casefold()} & set(named_stages)
+        is_listed = {column.said.name.casefold(), column.said.stem.casefold()} & set(options.stages)
         if is_listed and column.is_numeric and index > 0:
             verdicts.append(Verdict("stage"))
         else:
             verdicts.append(table.weigh(index, "stage" not in roles, "name" in roles))
+    dated = [index for index, verdict in enumerate(verdicts) if verdict.role == "due" or verdict.reason == _DATES]
+    is_open = len(dated) == 1 and (verdicts[dated[0]].is_doubtful or not verdicts[dated[0]].role)
+    if is_open and lie_ahead(columns[dated[0]], options.start):
+        verdicts[dated[0]] = Verdict("due", "it alone holds dates, and none is before the start", is_doubtful=True)
     # Of several that could name the jobs: one whose names differ, in words rather than numbers.
     naming = [index for index, verdict in enumerate(verdicts) if verdict.role == "name"]
     for index in sorted(naming, key=lambda index: _unfitness_for_names(columns[index]))[1:]:
@@ -129,7 +136,11 @@ class _Table:
         if filled and 2 * sum(map(looks_like_date, filled)) > len(filled) and said not in NAMING and index:
             if hint and hint.kind in ("due", "release"):
                 return Verdict(hint.kind, f"it holds dates, and its heading has the word {quoted(hint.word)}")
-            return Verdict(None, "it holds dates, but its heading does not say of what", is_doubtful=said != "other")
+            return Verdict(None, _DATES, is_doubtful=said != "other")
+        if index and said is None and filled and all(map(is_a_calendar_week, filled)):
+            return Verdict(None, "it holds calendar weeks, and a due date needs a day", is_doubtful=True)
+        if index and is_of_units(column):
+            return Verdict(None, "it gives the unit of each row's times")
         # Text between times, or under a heading like M3, is a fault and not a remark.
         has_a_number = bool(len(known(column.values))) or not filled
         if said in _OF_TIMES and ((is_between and has_a_number) or numbered(column.heading) == "stage"):
@@ -166,7 +177,8 @@ class _Table:
         if measure.is_rate:
             has_quantity = "quantity" in self._meanings and bool(column.said.stem) and not hint
             return Verdict("stage" if has_quantity else None, "it holds a rate, and not a time", is_doubtful=True)
-        others = self._others(index)
+        names = self._columns[:1] if has_names else []
+        others = [each for each in self._others(index) if not each.said.hint and each not in names]
         lacks_pieces = others and all(each.said.measure.is_per_piece for each in others) and not any(measure)
         if lacks_pieces and "quantity" not in self._meanings and not hint and are_whole(known(column.values)):
             return Verdict("quantity", "the times are for one piece, and it alone is no time", is_doubtful=True)
@@ -261,7 +273,8 @@ class _Table:
         ]
         if numbered(first.heading) == "stage" or first.said.measure.unit:
             return None
-        if (not first.heading and second.heading) or corner_meaning(first.heading) in NAMING:
+        are_orders = first.said.meaning == "step" and any(map(is_an_order_number, first.cells[:5]))  # OP 5101
+        if (not first.heading and second.heading) or corner_meaning(first.heading) in NAMING or are_orders:
             return Verdict("name")
         others = [known(each.values[:50]) for each in columns[1:_MOST_WEIGHED] if each.is_numeric]
         longest = max((each.max(initial=0) for each in others), default=np.inf)
@@ -269,7 +282,7 @@ class _Table:
         digits = max(4, len(str(int(min(longest, 1e90)))) + 2)
         all_differ = len(set(texts)) == len(texts)
         are_long = len(texts) > 2 and all(text.isdigit() and len(text) >= digits for text in texts)
-        may_name = bool(first.heading) and not names_a_process(first.heading) and second.is_numeric
+        may_name = bool(first.heading) and not names_a_process(first.heading)
         if all_differ and (are_long or (may_name and are_identifiers(known(first.values), longest / 2))):
             return Verdict("name", "its numbers look like those of orders", is_doubtful=True)
         if first.heading and all(numbered(column.heading) == "stage" for column in columns[1:3]) and len(columns) > 2:

@@ -141,7 +141,7 @@ class Sheet:
             RowReading(
                 row.number,
                 [name_text(row.cell(column)) for column in self.region.columns],
-                f"it stands {place} the table",
+                "it divides or numbers the table" if place == "within" else f"it stands {place} the table",
             )
             for row, place in self.region.left_out[:_MOST_LEFT_OUT]
             if not self.is_turned
@@ -163,5 +163,5 @@ class Sheet:
         if measure.is_rate:
             return f"pcs/{measure.unit}"
         if measure.is_per_piece:
-            return f"{measure.unit or 'time'}/pc"
+            return f"{measure.unit or 'time'}/{measure.pieces or 'pc'}"
         return measure.unit

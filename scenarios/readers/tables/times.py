@@ -1,13 +1,16 @@
 """From a table's columns of setups, run times and rates to the stages' times."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 from ...errors import listing, quoted
+from ...parsing.languages import plain
+from ...parsing.numbers import is_a_duration, looks_numeric
 from .columns import Cells, Column
-from .headings import may_be_units
+from .units import unit_cell
 
 
 def paired(columns: list[Column]) -> list[list[Column]]:
@@ -27,24 +30,13 @@ def paired(columns: list[Column]) -> list[list[Column]]:
 
 def _run_named_like(setup: Column, runs: list[Column]) -> Column | None:
     """Return the run time whose heading has a setup's name in it, and the fewest further words."""
-    name = _stem_words(setup)
-    fitting = [run for run in runs if name == _stem_words(run) or (name and name < _stem_words(run))]
-    return min(fitting, key=lambda run: len(_stem_words(run)), default=None)
+    name = stem_words(setup)
+    fitting = [run for run in runs if name == stem_words(run) or (name and name < stem_words(run))]
+    return min(fitting, key=lambda run: len(stem_words(run)), default=None)
 
 
-def _stem_words(column: Column) -> set[str]:
+def stem_words(column: Column) -> set[str]:
     return set(column.said.stem.casefold().split())
-
-
-def may_be_pairs(stages: list[list[Column]]) -> bool:
-    """Whether the headings run as "saw this, saw that, press this, press that", in words that are not known."""
-    words = [_stem_words(stage[0]) for stage in stages if len(stage) == 1]
-    if len(words) != len(stages) or len(words) < 4 or len(words) % 2:
-        return False
-    pairs = list(zip(words[::2], words[1::2], strict=True))
-    differences = {frozenset(one ^ other) for one, other in pairs}
-    are_words = all(len(word) > 1 and word.isalpha() for difference in differences for word in difference)
-    return len(differences) == 1 and are_words and all(one & other for one, other in pairs)
 
 
 def run_of(stage: list[Column]) -> Column:
@@ -75,6 +67,28 @@ class Times:
     fixed: list[list[Any]] | None
 
 
+def is_of_units(column: Column) -> bool:
+    """Whether a column gives the unit of each row's times."""
+    words = {str(cell) for cell in column.cells[:200]} - {""}
+    return not column.is_numeric and 0 < len(words) < 6 and all(unit_cell(word).unit for word in words)
+
+
+def take_units_of_rows(cells: Cells, columns: list[Column], stages: list[list[Column]]) -> None:
+    """Give the times that name no unit those of the next column of units, or else of the last."""
+    of_units = list(filter(is_of_units, columns))
+    for column in (each for stage in stages for each in stage if of_units and not each.said.measure.unit):
+        units = next((each for each in of_units if each.number > column.number), of_units[-1])
+        measures = {cell: unit_cell(cell) for cell in units.cells}
+        first = next(filter(any, measures.values()))
+        for index, (cell, unit) in enumerate(zip(column.cells, units.cells, strict=True)):
+            if looks_numeric(cell) and not is_a_duration(cell):
+                column.cells[index] = f"{cell} {measures[unit].unit}"
+                if measures[unit]._replace(unit=first.unit) != first or first.is_rate or not measures[unit].unit:
+                    cells.report(units.where(index), "is no unit like the others; give s, min, h or d in each row")
+        column.said = replace(column.said, below=str(next(cell for cell in measures if any(measures[cell]))))
+        vars(column).pop("whole_numbers", None)
+
+
 def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None, usual_unit: str) -> Times:
     """Read the times of all stages. `usual_unit` is for the columns that name none."""
     columns = [column for stage in stages for column in stage]
@@ -85,11 +99,7 @@ def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None
     if None in units and any(units) and not cells.options.unit:
         unnamed = columns[units.index(None)]
         cells.warn(f"{unnamed.title} names no unit, and was read in {numbers.unit}; add one, as in (min)", unnamed.head)
-    elif not any(units) and may_be_units(labels := [column.said.unit_label for column in columns]):
-        which = listing(map(quoted, dict.fromkeys(labels)), 4)
-        cells.warn(
-            f"{which} may be units, but all times were read in one; write them as s, min, h or d", columns[0].head
-        )
+    _ask_about_headings(cells, columns, quantity)
     per_piece = _per_piece(cells, stages, quantity)
     times = []
     fixed = []
@@ -106,10 +116,25 @@ def read_times(cells: Cells, stages: list[list[Column]], quantity: Column | None
     return Times(times, fixed if any(per_piece) else None)
 
 
+def _ask_about_headings(cells: Cells, columns: list[Column], quantity: Column | None) -> None:
+    """Warn of words that could change the times. Kilograms are understood if the quantity is in kilograms."""
+    counted_in = re.findall(r"\w+", plain(quantity.heading)) if quantity else []
+    unknown = {word: each for each in reversed(columns) for word in each.said.unexplained if word not in counted_in}
+    if unknown and not cells.options.columns:
+        first = min(unknown.values(), key=lambda column: column.number)
+        cells.warn(
+            f"{listing(map(quoted, sorted(unknown)), 4)} in a heading may change the times, and is not understood; "
+            "write units as in (min), (h/pc) or (s/100 pcs), or pass --columns to say that all is well",
+            first.head,
+        )
+
+
 def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None) -> list[bool]:
     """Tell for each stage whether the quantity multiplies its run times."""
     runs = [run_of(stage) for stage in stages]
     marked = [run.said.measure.is_per_piece or run.said.measure.is_rate for run in runs]
+    if cells.options.is_routing:
+        return [not run.said.measure.is_per_job for run in runs]
     if not quantity:
         remedy = "name it with --columns quantity=COLUMN"
         if cells.options.per_piece or any(run.said.measure.is_rate for run in runs):
@@ -120,7 +145,9 @@ def _per_piece(cells: Cells, stages: list[list[Column]], quantity: Column | None
         return [False] * len(runs)
     if cells.options.per_piece:
         return [True] * len(runs)
-    if unmarked := [run.title for run, is_marked in zip(runs, marked, strict=True) if not is_marked]:
+    unclear = (run for run, is_marked in zip(runs, marked, strict=True) if not is_marked)
+    unmarked = [run.title for run in unclear if not run.said.measure.is_per_job]
+    if unmarked and not (quantity.values == 1).all():
         which = "the times"
         if any(marked):
             which = f"the times of {listing(unmarked, 4)}"
@@ -142,6 +169,8 @@ def _read_stage(cells: Cells, stage: list[Column], usual_unit: str) -> tuple[lis
         times = [Fraction(period) / rate if rate else None for rate in cells.times(run)]
     else:
         times = cells.times(run, measure.unit or usual_unit)
+    if measure.pieces:
+        times = [time and Fraction(time, measure.pieces) for time in times]
     once: list[Any] = [0] * len(times)
     for column in [column for column in stage if column is not run]:
         skipped = [index for index, time in enumerate(times) if time is None]
@@ -150,8 +179,8 @@ def _read_stage(cells: Cells, stage: list[Column], usual_unit: str) -> tuple[lis
     return times, once
 
 
-def fields_of_quantities(times: Times, amounts: list[Any] | None) -> dict[str, list[Any]]:
-    """Return the jobs' `quantity` and `fixed`, where the quantities multiply the times."""
-    if times.fixed is None or amounts is None:
+def fixed_times(times: Times) -> dict[str, list[Any]]:
+    """Return the jobs' `fixed`, where the quantities multiply the times."""
+    if times.fixed is None:
         return {}
-    return {"quantity": amounts, "fixed": [list(row) if any(row) else None for row in zip(*times.fixed, strict=True)]}
+    return {"fixed": [list(row) if any(row) else None for row in zip(*times.fixed, strict=True)]}

@@ -9,17 +9,36 @@ import numpy as np
 
 from ...errors import InputError, listing
 from ...format.document import Document, name_text
+from ...parsing.languages import plain
 from .choices import Picked, RowChoice
 from .columns import Column
-from .due_dates import learn_date_habits
-from .fields import read_field, read_names, require_quantities
-from .headings import FIELDS, NAMING, RELATIONS, corner_meaning, headings_of, meaning, names_a_process, numbered
+from .doubts import ask_about_closed_orders, ask_about_stages
+from .fields import read_fields, read_names, require_quantities
+from .headings import (
+    FIELDS,
+    NAMING,
+    RELATIONS,
+    corner_meaning,
+    headings_of,
+    is_an_order_number,
+    meaning,
+    names_a_process,
+    numbered,
+)
+from .other_lists import IN_A_WORKBOOK
 from .relations import read_relations
 from .roles import Verdict, weigh_columns
 from .sheet import Sheet
 from .summaries import weigh_rows
-from .times import fields_of_quantities, may_be_pairs, paired, read_times, run_of, stage_names
-from .words import is_a, kind_of, plain, words_of
+from .times import (
+    fixed_times,
+    paired,
+    read_times,
+    run_of,
+    stage_names,
+    take_units_of_rows,
+)
+from .words import is_a, kind_of, words_of
 
 _TAKEN_FOR = {
     None: "was left out",
@@ -28,6 +47,10 @@ _TAKEN_FOR = {
     "due": "was read as the due date",
     "release": "was read as the release time",
 }
+
+
+class NoTimes(InputError):
+    """A table lists orders, and their times must be elsewhere."""
 
 
 def read_wide(sheet: Sheet) -> Document:
@@ -39,7 +62,7 @@ def read_wide(sheet: Sheet) -> Document:
     if jobs_in == "columns":
         sheet = _turned(sheet)
     picked, verdicts = _roles(sheet)
-    machines = _choose_jobs(sheet, picked)
+    machines = choose_jobs(sheet, picked)
     if sheet.left_out and not cells.options.columns:  # without the totals, the numbers may say something else
         picked, verdicts = _roles(sheet)
     roles = {role: column for role, column in picked.roles.items() if column}
@@ -48,32 +71,18 @@ def read_wide(sheet: Sheet) -> Document:
     numeric = [*columns, *(roles[key] for key in FIELDS[:3] if key in roles)]
     cells.learn_decimal_mark(cell for column in numeric if not column.whole_numbers for cell in column.cells)
     cells.check_size(count, len(picked.stages))
-    _give_account(sheet, jobs_in or "rows", picked, verdicts)
+    give_account(sheet, jobs_in or "rows", picked, verdicts)
     if jobs_in is None and count <= len(picked.stages) and len(picked.stages) > 1:
         doubt = "nothing says which way round the table is"
     if doubt:
         size = f"{count} jobs in {jobs_in or 'rows'} × {len(picked.stages)} stages"
         cells.warn(f"{doubt}; it was read as {size}. Settle it with --jobs-in rows or --jobs-in columns")
 
+    take_units_of_rows(cells, sheet.columns, picked.stages)
     times = read_times(cells, picked.stages, roles.get("quantity"), sheet.usual_unit)
     work = sum(float(np.nansum(column.values)) for column in columns) if roles.keys() & {"due", "release"} else 0
-    learn_date_habits(cells, (roles[key] for key in ("due", "release") if key in roles))
-    fields = {key: read_field(cells, roles[key], key, work) for key in FIELDS[:4] if key in roles}
-    amounts = None
-    if times.fixed:
-        amounts = read_field(cells, roles["quantity"], "quantity", work)
-    if amounts:
-        require_quantities(cells, roles["quantity"], range(count))
-    fields |= fields_of_quantities(times, amounts)
-    if "name" in roles:
-        names, products = read_names(cells, roles["name"])
-    else:
-        names = list(map(str, range(1, count + 1)))
-        products = None
-    if "" not in names:  # or else that has been reported
-        fields |= read_relations(cells, roles, names, has_quantities=bool(amounts))
-    if products:
-        fields.setdefault("family", products)
+    names, fields = read_jobs(sheet, roles, work, with_quantity=bool(times.fixed))
+    fields |= fixed_times(times)
     stages: list[Any] = stage_names(cells, picked.stages)
     if machines:
         stages = [
@@ -81,6 +90,25 @@ def read_wide(sheet: Sheet) -> Document:
             for name, stage in zip(stages, picked.stages, strict=True)
         ]
     return cells.finish(names, stages, zip(*times.times, strict=True), fields)
+
+
+def read_jobs(
+    sheet: Sheet, roles: dict[str, Column], work: float, with_quantity: bool
+) -> tuple[list[str], dict[str, list[Any]]]:
+    """Read all of the jobs but their times: their names, and their fields by key."""
+    cells = sheet.cells
+    fields = read_fields(cells, roles, work, with_quantity)
+    if "quantity" in fields:
+        require_quantities(cells, roles["quantity"], range(len(sheet.numbers)))
+    names = list(map(str, range(1, len(sheet.numbers) + 1)))
+    products = None
+    if "name" in roles:
+        names, products = read_names(cells, roles["name"])
+    if "" not in names:  # or else that has been reported
+        fields |= read_relations(cells, roles, names, has_quantities="quantity" in fields)
+    if products:
+        fields.setdefault("family", products)
+    return names, fields
 
 
 def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
@@ -94,7 +122,7 @@ def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
     taken = {*(column for stage in picked.stages for column in stage), *picked.roles.values()}
     others = [column for column in columns if column not in taken]
     if others:
-        verdicts = dict(zip(others, weigh_columns(others, options.stages), strict=True))
+        verdicts = dict(zip(others, weigh_columns(others, options), strict=True))
     else:
         verdicts = {}
     if picked.stages:
@@ -115,6 +143,12 @@ def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
         elif role and role != "stage":
             guessed[role] = column
     picked.roles = {**guessed, **picked.roles}
+    if not picked.stages and picked.roles.keys() & {"quantity", "due"}:
+        raise NoTimes(
+            f"{sheet.cells.grid.source}: is a list of orders without times; give each product's times with "
+            f"--routings FILE (in a scenario, 'routings: FILE'), or on the sheet Routings {IN_A_WORKBOOK}. "
+            "If a column does hold times, name it with --columns"
+        )
     if not picked.stages:
         reasons = [f"{each.title}: {why}" for each, (_, why, _) in verdicts.items() if each.is_numeric and why]
         why_not = f" ({listing(reasons, 3)})" if reasons else ""
@@ -123,7 +157,7 @@ def _roles(sheet: Sheet) -> tuple[Picked, dict[Column, Verdict]]:
     return picked, verdicts
 
 
-def _choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
+def choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
     """Leave out the rows that are no jobs. Returns each stage's machines, if one of them gives those."""
     cells = sheet.cells
     names = picked.roles.get("name")
@@ -132,7 +166,7 @@ def _choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
     machines = {}
     labelling = [column for column in dict.fromkeys([*sheet.columns[:2], names]) if column and column not in stages[1:]]
     is_bare = cells.options.columns and not names  # every row of a matrix is a job
-    verdicts = weigh_rows(labelling, names, stages)
+    verdicts = weigh_rows(labelling, names, stages or [picked.roles.get("quantity") or sheet.columns[-1]])
     for index, verdict in verdicts.items():
         if verdict.holds_machines and not choice.has_number(sheet.numbers[index]):
             machines = {column: int(column.values[index]) for column in stages}
@@ -143,14 +177,14 @@ def _choose_jobs(sheet: Sheet, picked: Picked) -> dict[Column, int]:
                 what = "was not read as a job, as"
                 if verdict.is_job:
                     what = "was read as a job, though"
-                where = (names or stages[0]).where(index)
+                where = (names or [*stages, *sheet.columns][0]).where(index)
                 cells.warn(f"this {sheet.row_word} {what} {verdict.reason}; --rows names the jobs", where)
         sheet.leave_out({index: verdict.reason for index, verdict in verdicts.items() if not verdict.is_job})
     sheet.choose_rows(choice, names)
     return machines
 
 
-def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Column, Verdict]) -> None:
+def give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Column, Verdict]) -> None:
     cells = sheet.cells
     word = sheet.column_word
     roles = {column: role for role, column in picked.roles.items() if column}
@@ -167,24 +201,25 @@ def _give_account(sheet: Sheet, jobs_in: str, picked: Picked, verdicts: dict[Col
             elif column.said.is_setup and column.said.stem and [column] in picked.stages:
                 reason = "it is a setup without a run time"
                 is_doubtful = True
-        if is_doubtful and (role != "quantity" or is_per_piece):  # or else the quantity gets a warning of its own
+        if is_doubtful and (
+            role != "quantity" or is_per_piece or not picked.stages
+        ):  # or else the quantity gets a warning of its own
             taken_for = _TAKEN_FOR.get(role, f"was read as the {role}")
             link = "though" if role == "stage" else "as"
-            cells.warn(
-                f"{word} {column.title} {taken_for}, {link} {reason}; {_remedy(sheet, picked, column)}", column.head
-            )
+            remedy = _remedy(sheet, picked, column) if picked.stages else "--columns says what each is"
+            cells.warn(f"{word} {column.title} {taken_for}, {link} {reason}; {remedy}", column.head)
     if not cells.options.columns:
         sheet.warn_of_hidden(list(roles))
-        if may_be_pairs(picked.stages):
-            pairs = [one + other for one, other in zip(picked.stages[::2], picked.stages[1::2], strict=True)]
-            remedy = f"if each two are one, pass --columns {shlex.quote(sheet.finder.text(Picked(pairs)))}"
-            cells.warn(f"the {word}s come in pairs, and each was read as a stage; {remedy}", pairs[0][0].head)
+        ask_about_stages(sheet, picked.stages)
+    ask_about_closed_orders(sheet, [column for column in sheet.columns if column not in roles])
     used = [
         f"{'names' if role == 'name' else role} from {source.title}"
-        for role in ("name", *FIELDS, *RELATIONS)
+        for role in ("name", "product", *FIELDS, *RELATIONS)
         if (source := picked.roles.get(role))
     ]
-    parts = [f"{cells.grid.kind}, jobs in {jobs_in}", f"times from {_titles(picked.stages, word)}", *used]
+    if picked.stages:
+        used.insert(0, f"times from {_titles(picked.stages, word)}")
+    parts = [f"{cells.grid.kind}, jobs in {jobs_in}", *used]
     if left_out := [column.title for column in sheet.columns if column not in roles]:
         parts.append(f"left out {listing(left_out)}")
     cells.document.notes.insert(0, "; ".join(parts))
@@ -231,6 +266,9 @@ def _orientation(columns: list[Column]) -> tuple[str | None, str | None]:
     down = kind(labels)
     across = kind(headings)
     if (down != across and (down == "job" or across == "stage")) or corner == "job":
+        return "rows", None
+    are_orders = 2 * sum(map(is_an_order_number, labels[:50])) > len(labels[:50]) or processes(headings) >= 0.5
+    if corner == "step" and are_orders and across != "job":  # OP is a production order in several languages
         return "rows", None
     if corner in ("stage", "step") or down == "stage" or across == "job":
         return "columns", None

@@ -2,10 +2,11 @@
 
 import re
 import tomllib
-import unicodedata
 from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
+
+from ...parsing.languages import plain
 
 
 class Vocabulary:
@@ -50,18 +51,14 @@ def kind_of(word: str) -> str | None:
     return vocabulary("meanings").find(word)
 
 
-def plain(text: str) -> str:
-    """Return text in lower case and without accents."""
-    text = text.casefold()
-    if text.isascii():
-        return text
-    decomposed = unicodedata.normalize("NFKD", text.replace("№", "#"))
-    return "".join(each for each in decomposed if not unicodedata.combining(each))
+def says(mark: str, text: object) -> bool:
+    """Whether any word of some text is in one of the lists of marks."""
+    return any(is_a(mark, word) for word in words_of(text))
 
 
 def words_of(heading: object) -> list[str]:
     """Split a heading into words, without what stands in brackets. A pair such as "work center" becomes one."""
-    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*?[)\]]", " ", str(heading)[:200])))
+    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[（].*?[)\]）]", " ", str(heading)[:200])))
     words = re.findall(r"[^\W\d_]+|[0-9]+|[#∑]", text)
     for index, pair in reversed(list(enumerate(pairwise(words)))):
         if min(map(len, pair)) > 1 and vocabulary("meanings").exactly("".join(pair)):

@@ -131,6 +131,9 @@ def test_a_clean_sheet_gets_no_warning(read, header):
         ("Order;Saw Min;Drill Min;Dry H", ""),
         ("Order;Saw/min;Drill/min;Dry/h", ""),
         ("Ordine;Taglio minuti;Piega minuti;Forno ore", ""),
+        ("Tilaus;Saha (min);Pora (min);Uuni (tunti)", ""),
+        ("Sipariş;Kesim;Delme;Boya", ";dk;dk;saat"),
+        ("Order;Saw (分);Drill (分);Coat (時間)", ""),
         ("ORDER;SAW_MIN;DRILL_MIN;DRY_H", ""),
         ("Pedido;Corte en minutos;Taladro en minutos;Secado en horas", ""),
         (";Minutes;;Hours", "Order;Saw;Drill;Dry"),
@@ -241,7 +244,7 @@ def test_calendar_dates_count_only_with_a_start(read, dates):
 
 @pytest.mark.parametrize(
     ("cell", "cause"),
-    [("03/04/2027", "3 April or 4 March"), ("2. März 2027", "2027-03-01"), ("2027年3月2日", "2027-03-01")],
+    [("03/04/2027", "3 April or 4 March"), ("2 Brumaire 2027", "2027-03-01")],
 )
 def test_a_date_that_cannot_be_read_is_a_fault_only_where_dates_count(read, cell, cause):
     table = f"Order;Saw (h);Due\nA;2;{cell}\nB;3;{cell}\n"
@@ -299,12 +302,12 @@ def test_dates_without_separators_get_a_warning(read, dates):
 @pytest.mark.parametrize(
     ("header", "above", "warning"),
     [
-        ("Order;Saw (tunti);Drill (min);Coat (min)", "", "Saw (tunti) names no unit"),
-        ("Order;Saw;Drill;Coat", ";min;min;saat", "Coat names no unit"),
-        ("Order;Saw;Drill;Coat", ";see note 2;min;h", "Saw names no unit"),
+        ("Order;Saw (TMU);Drill (min);Coat (min)", "", "'tmu' in a heading may change the times"),
+        ("Order;Saw;Drill;Coat", ";min;min;AW", "'aw' in a heading"),
+        ("Order;Saw;Drill;Coat", ";see note 2;min;h", "'see' in a heading"),
         ("Order;Saw;Drill;Coat", ";;;h", "Saw names no unit"),
-        ("Order;Saw;Drill;Coat", ";dk;dk;saat", "'dk', 'saat' may be units"),
-        ("Order;Saw (分);Drill (分);Coat (時間)", "", "may be units"),
+        ("Order;Saw;Drill;Coat", ";zm;zm;zeh", "'zeh', 'zm' in a heading"),
+        ("Order;Saw (min x2);Drill (min);Coat (min)", "", "'2', 'x' in a heading"),
     ],
 )
 def test_a_unit_that_is_not_known_gets_a_warning(read, header, above, warning):
@@ -312,8 +315,8 @@ def test_a_unit_that_is_not_known_gets_a_warning(read, header, above, warning):
 
 
 def test_one_unknown_unit_among_many_known_ones_gets_a_warning(read):
-    table = "Order;Saw;Drill;Coat;Dry\n;min;min;min;saat\nA;5;12;10;3\nB;4;25;8;2\n"
-    assert "Dry names no unit" in read(table).reading.warnings[-1]
+    table = "Order;Saw;Drill;Coat;Dry\n;min;min;min;AW\nA;5;12;10;3\nB;4;25;8;2\n"
+    assert "Dry names no unit" in read(table).reading.warnings[0]
 
 
 def test_a_stage_whose_time_is_the_number_of_stages_before_it_is_no_count(read):

@@ -8,7 +8,8 @@ from pathlib import Path
 from statistics import mean
 
 import flowseq
-from flowseq.scenarios.readers.tables.headings import measure_in, names_a_process
+from flowseq.scenarios.readers.tables.headings import names_a_process
+from flowseq.scenarios.readers.tables.units import measure_in
 from flowseq.scenarios.readers.tables.words import kind_of
 
 # Each takes the random source, the number of jobs and the longest time.

@@ -19,8 +19,9 @@ class Marks:
     extent: Cell = (0, 0)  # the rows and columns up to the last value
     faults: dict[Cell, Fault] = field(default_factory=dict)
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)  # the first and the last cell
-    hidden_rows: set[int] = field(default_factory=set)  # these two count from 1
+    hidden_rows: set[int] = field(default_factory=set)  # these three count from 1
     hidden_columns: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
     with_time_of_day: set[Cell] = field(default_factory=set)  # dates that are shown with their time, even at 00:00
 
     @property

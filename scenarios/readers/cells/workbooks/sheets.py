@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .... import limits
 from ....errors import InputError, listing, quoted, suggest
+from ....format.document import fold
 from ....parsing.dates import DAY, beginning
 from ....parsing.numbers import looks_numeric
 from ..grid import Grid, tidy_rows
@@ -40,9 +41,25 @@ def read_sheet(content: bytes, source: str, wanted: str | None) -> tuple[Grid, l
         return _Workbook(content, source).read(wanted)
 
 
-def read_all_sheets(content: bytes, source: str) -> list[Grid]:
+def sheet_names(content: bytes, source: str) -> list[str]:
+    from python_calamine import CalamineWorkbook
+
     with _blaming_damage(source):
-        return _Workbook(content, source).read_all()
+        if content.startswith(_ZIP):  # calamine lays out all of an ods file as it opens it
+            _scan_of(content, source)
+        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
+
+
+def read_all_sheets(content: bytes, source: str, only: str | None = None) -> list[Grid]:
+    """Read every sheet, or `only` that of one name."""
+    with _blaming_damage(source):
+        return _Workbook(content, source).read_all(only)
+
+
+def read_small_sheets(content: bytes, source: str) -> list[Grid]:
+    """Read the visible sheets that cost little to read."""
+    with _blaming_damage(source):
+        return _Workbook(content, source).read_small()
 
 
 @contextmanager
@@ -117,8 +134,13 @@ class _Workbook:
             grid.kind += f" (not the hidden {listing(map(quoted, self._hidden))})"
         return grid, warnings
 
-    def read_all(self) -> list[Grid]:
-        return [self._grid(name) for name in (*self._visible, *self._hidden)]
+    def read_all(self, only: str | None) -> list[Grid]:
+        names = (*self._visible, *self._hidden)
+        return [self._grid(name) for name in names if only is None or fold(name) == fold(only)]
+
+    def read_small(self) -> list[Grid]:
+        most = min(limits.OPERATIONS, _MOST_CELLS_READ_TO_WEIGH)
+        return [self._grid(name) for name in self._visible if self._scan.size_of(name).cells <= most]
 
     def _choose(self, names: list[str]) -> tuple[str, list[str]]:
         """Return the sheet to read, and the others that could be meant."""
@@ -195,6 +217,7 @@ def _grid(sheet: "CalamineSheet", marks: Marks, source: str, counts_from_1904: b
         sheet=sheet.name,
         hidden_rows=marks.hidden_rows,
         hidden_columns=marks.hidden_columns,
+        struck_rows=marks.struck_rows,
     )
 
 

@@ -31,10 +31,11 @@ class XlsxScan:
         archive.check_size(but_for=list(self._parts.values()))
         styles = next(iter(_targets(archive, workbook, "/styles").values()), "xl/styles.xml")
         self._styles_with_a_time = _styles_with_a_time(archive.elements(styles))
+        self._struck_styles = _struck_styles(archive.elements(styles))
 
     def size_of(self, sheet: str) -> Size:
         """Read the top of a sheet, and take the rest to be like it."""
-        reader = _SheetReader(set())
+        reader = _SheetReader(set(), set())
         part = self._parts[sheet]
         for bytes_read in self._archive.feed(part, reader.parser):
             if bytes_read >= _MOST_BYTES_AT_THE_TOP or (
@@ -44,7 +45,7 @@ class XlsxScan:
         return Size(reader.filled, reader.numbers_at_the_top)
 
     def marks_of(self, sheet: str) -> Marks:
-        reader = _SheetReader(self._styles_with_a_time)
+        reader = _SheetReader(self._styles_with_a_time, self._struck_styles)
         part = self._parts[sheet]
         self._archive.check_size(but_for=[other for other in self._parts.values() if other != part])
         self._archive.read(part, reader.parser)
@@ -87,16 +88,29 @@ def _styles_with_a_time(elements: list[tuple[str, Attributes]]) -> set[str]:
     return {str(number) for number, style in enumerate(styles) if style.get("numFmtId") in formats}
 
 
+def _struck_styles(elements: list[tuple[str, Attributes]]) -> set[str]:
+    """Return the numbers of the styles whose font is struck through."""
+    tags = [tag for tag, _ in elements]
+    first = tags.index("cellXfs") if "cellXfs" in tags else len(tags)
+    strikes = (
+        at for at, (tag, each) in enumerate(elements[:first]) if tag == "strike" and each.get("val", "1") in _TRUE
+    )
+    fonts = {str(tags[:at].count("font") - 1) for at in strikes}
+    styles = [each for tag, each in elements[first:] if tag == "xf"]
+    return {str(number) for number, style in enumerate(styles) if style.get("fontId") in fonts}
+
+
 class _SheetReader:
     """Follows a sheet's XML. A row or cell that does not say where it is comes next after the one before."""
 
-    def __init__(self, styles_with_a_time: set[str]) -> None:
+    def __init__(self, styles_with_a_time: set[str], struck_styles: set[str]) -> None:
         self.marks = Marks()
         self.results_of_formulas: dict[Cell, str] = {}
         self.filled = self.numbers_at_the_top = self.rows = self.columns = 0
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._on_element
         self._styles_with_a_time = styles_with_a_time
+        self._struck_styles = struck_styles
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._has_formula = False
@@ -150,6 +164,8 @@ class _SheetReader:
         self._note_value()
         if self._row < ROWS_AT_THE_TOP and self._cell.get("t", "n") == "n":
             self.numbers_at_the_top += 1
+        if self._cell.get("s") in self._struck_styles:
+            self.marks.struck_rows.add(self._row + 1)
         if self._cell.get("s") in self._styles_with_a_time:
             self.marks.with_time_of_day.add((self._row, self._column))
         if self._has_formula or self._cell.get("t") == "e":  # the text of other cells is calamine's to read
