@@ -2,7 +2,6 @@
 
 import shlex
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -16,10 +15,11 @@ from ..report.wording.text import size
 from ..report.wording.working_hours import weeks_of
 from ..scenarios import sources
 from ..scenarios.errors import InputError
-from ..scenarios.format.dump import scenario_text
+from ..scenarios.format.dump import FORMATS, scenario_text
 from ..scenarios.format.schema import json_schema
 from ..scenarios.model.reading import FaultyTable
-from ..scenarios.output import check_outputs, write_text
+from ..scenarios.model.scenario import Scenario
+from ..scenarios.output import check_outputs, replacing, write_text
 from ..studies.runs.run import RESULT_VERSION
 from .options import Force, Json, LineFlags, Source, flag
 from .status import DONE, report_error
@@ -82,21 +82,36 @@ def _check_free(path: Path, force: bool, inputs: list[str | Path]) -> None:
         raise InputError(f"{path}: exists already; give another name, or pass --force")
 
 
-def _write_scenario(path: Path, force: bool, text_as: Callable[[str], str], inputs: list[str | Path]) -> None:
-    _check_free(path, force, inputs)
-    write_text(path, text_as(path.suffix.lower().lstrip(".").replace("yml", "yaml")))
+def _format_of(path: Path) -> str:
+    return path.suffix.lower().lstrip(".").replace("yml", "yaml")
+
+
+def _content(scenario: Scenario, file_format: str) -> bytes:
+    if file_format == "xlsx":
+        from ..scenarios.workbook.writing import workbook_of
+
+        return workbook_of(scenario)
+    if file_format not in FORMATS:
+        raise InputError(f"cannot write a scenario as '{file_format}'; use one of {', '.join(FORMATS)}, xlsx")
+    return scenario_text(scenario, file_format).encode()
+
+
+def _write_scenario(path: Path, content: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
     say("note", f"wrote {path}; next: flowseq run {shlex.quote(str(path))}")
 
 
-@examples_of_use("init", "init clinic.yaml --example clinic")
+@examples_of_use("init shop.xlsx", "init", "init clinic.yaml --example clinic")
 def init(
-    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Ends in .yaml, .json or .toml.")] = Path(
+    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Ends in .xlsx, .yaml, .json or .toml.")] = Path(
         "scenario.yaml"
     ),
-    example: Annotated[str, flag("Start from this example.", "NAME")] = "starter",
+    example: Annotated[str | None, flag("Start from this example.", "NAME")] = None,
     force: Force = False,
 ) -> int:
-    """Write a scenario file to start from."""
+    """Write a workbook or a scenario file to start from."""
+    example = example or ("workshop" if _format_of(path) == "xlsx" else "starter")
     text = sources.example_text(example)
     if path.suffix.lower() in (".yaml", ".yml"):
         sheets = sources.example_tables(example)
@@ -108,31 +123,34 @@ def init(
         write_text(path.with_name(sheet.name), sheet.read_text(encoding="utf-8"))
         say("note", f"wrote {path.with_name(sheet.name)}")
 
-    def text_as(form: str) -> str:
-        if form == "yaml":  # as it is written, with its comments
-            return text
-        return scenario_text(sources.load(sources.EXAMPLES / f"{example}.yaml"), form)
-
-    _write_scenario(path, force, text_as, [])
+    content = text.encode()  # as it is written, with its comments
+    if _format_of(path) != "yaml":
+        content = _content(sources.load(sources.EXAMPLES / f"{example}.yaml"), _format_of(path))
+    _write_scenario(path, content)
     return DONE
 
 
-@examples_of_use("convert jobs.xlsx -o line.yaml", "convert ta001 --to json")
+@examples_of_use("convert jobs.csv -o shop.xlsx", "convert shop.xlsx -o line.yaml", "convert ta001 --to json")
 def convert(
     source: Source,
     output: Annotated[Path | None, flag("Write this file, not standard output.", "FILE", "--output", "-o")] = None,
-    to: Annotated[str | None, flag("The format. Default: by the file's ending, else yaml.", "yaml|json|toml")] = None,
+    to: Annotated[
+        str | None, flag("The format. Default: by the file's ending, else yaml.", "yaml|json|toml|xlsx")
+    ] = None,
     force: Force = False,
     *,
     line: LineFlags,
 ) -> int:
-    """Write any source as a tidy scenario."""
-    scenario = load(line, source, uses_uncertainty=True)
+    """Write any source as a tidy scenario file, or as a workbook."""
+    scenario = load(line, source, uses_uncertainty=True, uses_the_stream=True)
     say("note", "; ".join([f"read {size(scenario)}", *scenario.reading.notes]))
     if output:
-        _write_scenario(output, force, lambda form: scenario_text(scenario, to or form), inputs_of(scenario))
+        _check_free(output, force, inputs_of(scenario))
+        _write_scenario(output, _content(scenario, to or _format_of(output)))
+    elif to == "xlsx":
+        raise InputError("--to xlsx: a workbook is no text; name a file with -o")
     else:
-        sys.stdout.buffer.write(scenario_text(scenario, to or "yaml").encode())
+        sys.stdout.buffer.write(_content(scenario, to or "yaml"))
     return DONE
 
 

@@ -10,6 +10,7 @@ from .. import limits
 from ..errors import InputError, quoted
 from ..format.document import Document, ReadOptions, folded_keys, long_job
 from ..output import is_open_elsewhere
+from ..workbook.reading import is_our_workbook, read_workbook
 from . import structured
 from .benchmarks import parameters, tags
 from .benchmarks.instances import Instances
@@ -52,6 +53,8 @@ def read_bytes(path: Path | None) -> bytes:
 def read_content(content: bytes, source: str, options: ReadOptions) -> Document | Instances:
     if is_workbook(content):
         options.refuse(source, "a workbook", "encoding")
+        if not options.sheet and is_our_workbook(content, source):
+            return read_workbook(content, source, options)
         return read_one_sheet(content, source, options)
     text, warnings = decode(content, source, options.encoding)
     found = _read_text(text, source, options, warnings)
