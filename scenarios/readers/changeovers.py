@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -178,6 +179,7 @@ def _list_in(cells: Cells) -> tuple[Sheet, Changes] | None:
 def _from_list(cells: Cells, sheet: Sheet, changes: Changes, stage: str) -> Table:
     """Read a row for each change. Where the list is for several stages, a column or a heading names this one."""
     cells.document.warnings += sheet.region.warnings
+    listed = set(sheet.numbers)
     others = [each for each in sheet.columns if not each.is_numeric and each not in changes[:2]]
     for column in others:
         names = [plain(name_text(cell)) for cell in column.cells]
@@ -189,9 +191,15 @@ def _from_list(cells: Cells, sheet: Sheet, changes: Changes, stage: str) -> Tabl
         cells.warn(f"{quoted(column.said.unexplained[0])} is not understood; write (min) or (h)", column.head)
     if unused := [each.title for each in changes.times if each is not column and each.said.measure.unit]:
         cells.warn(f"left out {listing(unused)}; the times are from {column.title}")
+    spelled = _spellings(changes)
+    for row in (row for row in cells.grid.rows if row.number not in listed):  # taken for a title or a footnote
+        if all(name_text(row.cell(each.number - 1)) in spelled for each in changes[:2]):
+            cells.report(cells.grid.where(row.number, column.number - 1), "is no time; write one such as 12 or 1.5")
     table: Table = {}
     for index, pair in enumerate(zip(changes.before.cells, changes.after.cells, strict=True)):
-        before, after = map(name_text, pair)
+        before, after = (spelled.get(name_text(cell), "") for cell in pair)
+        if column.cells[index] == "" and before != after:
+            cells.warn("the time is empty, and was read as 0; fill it in", column.where(index))
         time = _time(cells, column.cells[index], column.said.measure.unit or sheet.usual_unit, column.where(index))
         if not (before and after):
             cells.report(changes.before.where(index), "a family is missing; name both")
@@ -199,6 +207,16 @@ def _from_list(cells: Cells, sheet: Sheet, changes: Changes, stage: str) -> Tabl
             change = f"from {quoted(before)} to {quoted(after)}"
             cells.report(column.where(index), f"the change {change} has another time in an earlier row; keep one")
     return table
+
+
+def _spellings(changes: Changes) -> dict[str, str]:
+    """Give each name its commonest spelling, unless the list has a change from one spelling to another."""
+    befores, afters = ([name_text(cell) for cell in each.cells] for each in changes[:2])
+    names = [name for name, _ in Counter([*befores, *afters]).most_common() if name]
+    if any(one != other and plain(one) == plain(other) for one, other in zip(befores, afters, strict=True)):
+        return {name: name for name in names}
+    commonest = {plain(name): name for name in reversed(names)}
+    return {name: commonest[plain(name)] for name in names}
 
 
 def _column_of_times(columns: list[Column], stage: str) -> Column:

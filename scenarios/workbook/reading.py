@@ -1,5 +1,6 @@
 """Reads flowseq's own workbook as a scenario's document."""
 
+from datetime import date, timedelta
 from itertools import permutations
 from typing import Any
 
@@ -9,15 +10,19 @@ from ..format.paths import Quoted, split_path
 from ..format.schema import ScenarioSpec, keys_of
 from ..format.setups import doubt_of_gaps
 from ..format.validation import unknown_key
+from ..parsing.dates import beginning
 from ..parsing.numbers import NumberReader, decimal_mark
 from ..readers.cells.grid import is_skip
 from ..readers.cells.workbooks.sheets import read_all_sheets, sheet_names
 from ..readers.structured import parse_value
+from ..readers.tables.due_dates import DAY_ZERO
 from .calendars import read_calendars
 from .layout import CHANGEOVERS, HELP, MACHINES, ORDERS, PASSING, RESOURCES, ROUTINGS, SETTINGS, SHEETS
 from .rows import Book, Entry
 
 _OF_A_MACHINE = ("scale", "available", "family")
+_MOMENTS = ("due", "release", "deadline")
+_NEAR_THE_START = 400  # days
 _ON_THEIR_SHEETS = ("jobs", "stages", "resources", "calendar", "holidays")
 
 
@@ -41,11 +46,13 @@ def read_workbook(content: bytes, source: str, options: ReadOptions) -> Document
     stages = _stages(book)
     document.data |= {"stages": list(stages.values()), "resources": _resources(book)}
     book.raise_problems()
-    document.data["jobs"] = _orders(book, _routings(book, stages))
+    orders = book.entries(ORDERS)
+    document.data["jobs"] = _orders(book, orders, _routings(book, stages))
     _changeovers(book, stages)
     read_calendars(book, stages)
     _settings(book)
     book.raise_problems()
+    _ask_about_orders(book, orders)
     return document
 
 
@@ -115,9 +122,9 @@ def _routings(book: Book, stages: dict[str, Any]) -> dict[str, dict[str, list[En
     return products
 
 
-def _orders(book: Book, products: dict[str, dict[str, list[Entry]]]) -> dict[str, dict[str, Any]]:
+def _orders(book: Book, orders: list[Entry], products: dict[str, dict[str, list[Entry]]]) -> dict[str, dict[str, Any]]:
     jobs: dict[str, dict[str, Any]] = {}
-    for entry in (entry for entry in book.entries(ORDERS) if book.has(entry, "order", "product")):
+    for entry in (entry for entry in orders if book.has(entry, "order", "product")):
         name = entry.name("order")
         product = entry.name("product")
         if name in jobs:
@@ -135,6 +142,28 @@ def _orders(book: Book, products: dict[str, dict[str, list[Entry]]]) -> dict[str
     if not jobs:
         raise InputError(f"{book.document.source}: the sheet {quoted(ORDERS.name)} has no order; add a row for each")
     return jobs
+
+
+def _ask_about_orders(book: Book, orders: list[Entry]) -> None:
+    """Warn of a quantity that may have been forgotten, and of a date that has lost its format."""
+    warnings = book.document.warnings
+    lacking = [entry for entry in orders if "quantity" not in entry.cells]
+    if 0 < len(lacking) < len(orders):
+        warnings.append(
+            f"{lacking[0].where('quantity')}: is empty, unlike other orders', and was read as 1; fill it in"
+        )
+    start = book.document.data.get("start")
+    if not isinstance(start, date):
+        return
+    start_as_a_number = (beginning(start) - DAY_ZERO).days
+    for entry, heading in ((entry, heading) for entry in orders for heading in _MOMENTS):
+        cell = entry.cells.get(heading)
+        if isinstance(cell, int | float) and abs(cell - start_as_a_number) < _NEAR_THE_START:
+            warnings.append(
+                f"{entry.where(heading)}: {name_text(cell)} was read as a time since the start; if it is the date "
+                f"{DAY_ZERO + timedelta(days=cell):%Y-%m-%d}, give the cell a date's format"
+            )
+            return
 
 
 def _times(book: Book, order: str, routing: dict[str, list[Entry]]) -> dict[str, Any]:

@@ -42,8 +42,9 @@ def rows_of(scenario: Scenario) -> dict[Sheet, list[Row]]:
     products = _products(data["jobs"])
     first_jobs = {product: name for name, product in reversed(products.items())}
     stages = [stage["name"] for stage in data["stages"]]
+    usual = {"quantity": 1} if any("quantity" in job for job in data["jobs"].values()) else {}
     return {
-        ORDERS: [_order(name, job, products[name]) for name, job in data["jobs"].items()],
+        ORDERS: [_order(name, usual | job, products[name]) for name, job in data["jobs"].items()],
         ROUTINGS: [
             row
             for each in dict.fromkeys(products.values())

@@ -126,3 +126,11 @@ def test_a_fault_is_named_by_its_sheet_and_cell(changed, sheet, cell, value, mes
 def test_a_column_that_is_not_read_is_named_unless_it_is_a_note(changed):
     warnings = flowseq.load(changed(Orders={"M1": "price", "M2": 7, "N1": "note", "N2": 8})).reading.warnings
     assert len(warnings) == 1 and "left out 'price';" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "doubt"), [("C3", "", "quantity: is empty"), ("D3", 46448, "due: 46448 .* the date 2027-03-02")]
+)
+def test_a_cell_that_may_be_a_slip_gets_a_warning(changed, cell, value, doubt):
+    with pytest.warns(flowseq.InputWarning, match=f"cell {cell}: {doubt}"):
+        flowseq.load(changed(Orders={cell: value}))

@@ -29,7 +29,7 @@ _WEEK = re.compile(
     r"(?:20\d\d[-/ ]?)?(?:kw|cw|wk?|[sv]|week|woche|sem[a-z]*|sett[a-z]*|tydz[a-z]*|uge|uke|vecka|нед[а-я]*|第)\.? ?"
     r"\d{1,2}[周週]?(?:[-/ ](?:20)?\d\d)?|\d{1,2}\.? ?(?:kw|нед[а-я]*|[周週주])"
 )
-_DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
+DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's serial dates
 # What a workbook makes of 0 and 1 January 1900, and of 31 December 9999 if it has lost its format.
 _PLACEHOLDER_CELLS = (time(), timedelta(), DAY, LAST_SERIAL_DATE)
 
@@ -75,7 +75,7 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
         if _DAY_AND_MONTH.fullmatch(str(cell)):
             raise ValueError(f"{quoted(cell)} looks like a day and a month; write the date with its year")
         if holds_dates and cell in _PLACEHOLDER_CELLS:
-            return _DAY_ZERO
+            return DAY_ZERO
         try:
             return numbers.moment(cell)
         except ValueError as error:
@@ -102,7 +102,7 @@ def read_moments(cells: Cells, column: Column, key: str, work: float) -> list[An
 
 def _warn_of_midnights(cells: Cells, column: Column, moments: list[Any]) -> None:
     """Warn where an export may have added or dropped a time of 00:00. A job is then due a day early or late."""
-    timed = [index for index, moment in enumerate(moments) if isinstance(moment, datetime) and moment != _DAY_ZERO]
+    timed = [index for index, moment in enumerate(moments) if isinstance(moment, datetime) and moment != DAY_ZERO]
     alone = [index for index, moment in enumerate(moments) if type(moment) is date and moment.year < date.max.year]
     if timed and all(moments[index].time() == time() and "24:00" not in str(column.cells[index]) for index in timed):
         cells.warn(
@@ -150,7 +150,7 @@ def _date_of(number: float, has_times: bool) -> date:
     """Read 20270315, or a spreadsheet's count of days. Beside counts with a time, a whole one is at 00:00."""
     if number > 10**7:
         return datetime.strptime(str(int(number)), "%Y%m%d").date()
-    moment = _DAY_ZERO + timedelta(seconds=round(number * 86_400))
+    moment = DAY_ZERO + timedelta(seconds=round(number * 86_400))
     if has_times:
         return moment
     return moment.date()

@@ -89,6 +89,7 @@ def with_changeovers(read, tmp_path):
     [
         "from,to,time\nred,blue,30\nblue,red,90",
         "De;Para;Tempo (h)\nred;blue;0,5\nblue;red;1,5",
+        "from,to,time\nRED,blue,30\nblue,red,90\nred,red,0",
         "to,from,minutes\nblue,red,30\nred,blue,90",
         "machine,from,to,time\nsaw,red,blue,7\npaint,red,blue,30\npaint,blue,red,90",
         "from,to,time,unit\nred,blue,30,min\nblue,red,1.5,h",
@@ -109,6 +110,8 @@ def test_changeovers_are_read_in_their_direction_and_unit(with_changeovers, tabl
         ("from,to,time\nred,blue,30", "only half"),
         (",red,blue\nred,,\nblue,,", "empty"),
         ("from,to,time\n", "empty"),
+        ("from,to,time\nred,blue,about 30\nblue,red,90\nred,red,0\nblue,blue,0", "line 2, column 3: is no time"),
+        ("from,to,time\nblue,red,90\nred,blue,\nred,red,0\nblue,blue,0", "line 3, column 3: the time is empty"),
         ("from,to,time\nred,Blue,30\nBlue,red,9", "lacks the family 'blue', so it gets no setup; did you mean 'Blue'"),
         ("from,to,time (TMU)\nred,blue,30\nblue,red,90", "'tmu' is not understood"),
         ("from,to,time\nred,blue,30\nblue,red,90\nred,blue,40", "line 4, column 3: .*another time"),
