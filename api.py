@@ -169,7 +169,8 @@ def solve(
     threads
         The threads of one search. The default is all cores.
     method
-        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward". Or a textbook
+        rule, whose order is not improved: "spt", "lpt", "edd" or "cr".
     progress
         A function that is called with a `Progress` as the work goes on, perhaps from another thread.
     **reading
@@ -241,7 +242,8 @@ def run(
     threads
         The threads of one search. The default is all cores.
     method
-        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward". Or a textbook
+        rule, whose order is not improved: "spt", "lpt", "edd" or "cr".
     now
         Replan from this time or date: what the plan had done by then stays, and the rest is planned anew.
     progress_file
@@ -303,6 +305,8 @@ def run(
         if reading.get("set"):
             unchanged = unchanged_line(source, reading)
         return replan(scenario, request, schedule, order, unchanged, options, progress or ignore)
+    if schedule is not None or order is not None:
+        options.refuse_a_rule("a given plan")
     scenario, start = started_from(scenario, schedule, order)
     return Result.optimize(scenario, options, progress or ignore, start).with_lifts(progress or ignore)
 
@@ -436,7 +440,8 @@ def explain(
     threads
         The threads of one search. The default is all cores.
     method
-        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward". Or a textbook
+        rule, whose order is not improved: "spt", "lpt", "edd" or "cr".
     progress
         A function that is called with a `Progress` as the work goes on, perhaps from another thread.
     **reading
@@ -609,7 +614,8 @@ def whatif(
     threads
         The threads of one search. The default is 1.
     method
-        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward".
+        "auto", or one of "johnson", "neh", "greedy", "beam", "exact", "graph", "annealing" and "forward". Or a textbook
+        rule, whose order is not improved: "spt", "lpt", "edd" or "cr".
     precision, parts
         For endless lines, as in `throughput`.
     workers

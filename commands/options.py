@@ -16,8 +16,7 @@ from ..scenarios.format.changes import Change
 from ..scenarios.format.document import CHOICES, ReadOptions
 from ..scenarios.model.scenario import Scenario
 from ..solver.methods.improve.chance.aim import AIMS
-from ..solver.search.table import FLAGS
-from ..solver.solve import Options
+from ..solver.solve import METHODS, Options
 from .help import Group
 
 
@@ -137,7 +136,7 @@ class SearchFlags:
     seed: Annotated[int, flag("The seed of all random numbers. Default: 0.", "N", group=Group.SEARCH)] = 0
     threads: Annotated[int | None, flag("Threads for one search.", "N", group=Group.SEARCH)] = None
     method: Annotated[
-        str, flag(f"The one-order method: {', '.join(FLAGS)}.", "NAME", choices=FLAGS, group=Group.SEARCH)
+        str, flag(f"A search or a textbook rule: {', '.join(METHODS)}.", "NAME", choices=METHODS, group=Group.SEARCH)
     ] = "auto"
 
     @property

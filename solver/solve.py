@@ -15,6 +15,7 @@ from ..scenarios.past.record import Record
 from ..scenarios.past.turns import ahead_of_now
 from .audit import audit
 from .methods.construct.forward import search as forward
+from .methods.construct.textbook import RULES
 from .methods.improve.annealing import search as annealing
 from .native.subprocesses import available_cores
 from .progress import SOLVING, OnProgress, Progress, ignore
@@ -32,6 +33,7 @@ from .timing.timetable import timetable
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
+METHODS = (*FLAGS, *RULES)  # the values of --method
 DEFAULT_TIME_LIMIT = 10.0
 _MOST_THREADS = 256
 _ITERATIONS_OF_A_QUICK_SOLVE, _SHARE_OF_A_QUICK_SOLVE = 200, 0.05
@@ -57,8 +59,8 @@ class Options:
     waits: bool = False  # for kernels that are not compiled yet
 
     def __post_init__(self) -> None:
-        if self.method not in FLAGS:
-            raise InputError(f"--method: unknown method {quoted(self.method)}; {suggest(self.method, FLAGS)}")
+        if self.method not in METHODS:
+            raise InputError(f"--method: unknown method {quoted(self.method)}; {suggest(self.method, METHODS)}")
         if self.time_limit is not None and not self.time_limit >= 0:
             raise InputError(f"--time-limit: give a number of seconds, 0 or more, not {self.time_limit}")
         for flag, value, least in (("iterations", self.iterations, 0), ("seed", self.seed, 0)):
@@ -66,6 +68,11 @@ class Options:
                 raise InputError(f"--{flag}: give {least} or more, not {value}")
         if self.threads is not None and not 1 <= self.threads <= _MOST_THREADS:
             raise InputError(f"--threads: give a number from 1 to {_MOST_THREADS}, not {self.threads}")
+
+    def refuse_a_rule(self, beside: str) -> None:
+        """Raise InputError if the method is a textbook rule, which would take no notice of something else."""
+        if self.method in RULES:
+            raise InputError(f"--method {self.method} makes its own order, and has no use for {beside}; leave one out")
 
     @property
     def waits_for_kernels(self) -> bool:
@@ -109,6 +116,8 @@ class Solution:
         Where `max_wait` was not kept, the least limit that was.
     proving_jobs
         A few jobs that have the lower bound even with the line to themselves.
+    rule
+        "spt", "lpt", "edd" or "cr", if the plan is that rule's and nothing was searched.
     seconds, interrupted, had_only_slow_search
         How long it took, whether Ctrl-C ended it, and whether the compiled searches were not ready in time.
 
@@ -137,6 +146,7 @@ class Solution:
     rearranged: tuple[str, ...] = ()
     without_rearranging: tuple[Number, ...] | None = None  # the objectives' values; None if that breaks a limit
     with_any_moves: Number | None = None  # the best value that was found, however much it rearranges
+    rule: str | None = None
 
     @property
     def gap(self) -> float | None:
@@ -155,6 +165,8 @@ def relative_gap(value: Number | None, lower_bound: Number | None) -> float | No
 def check_method(scenario: Scenario, method: str) -> None:
     """Refuse a line that has no plans, or a method that the user has asked for by name and that cannot serve it."""
     scenario.check_has_no_fates()
+    if method in RULES:
+        _check_rule(scenario, method)
     if method not in _NEEDS:
         return
     handled, purpose = _NEEDS[method]
@@ -166,6 +178,13 @@ def check_method(scenario: Scenario, method: str) -> None:
         raise InputError(
             f"--method {method} is for {purpose}, and this line has {named}; use auto, neh, greedy or exact"
         )
+
+
+def _check_rule(scenario: Scenario, method: str) -> None:
+    if scenario.has_past:
+        raise InputError(f"--method {method} orders all jobs from the start, and cannot replan; leave it out")
+    if RULES[method].needs_due_dates and all(job.due is None for job in scenario.jobs):
+        raise InputError(f"--method {method} goes by due dates, and no job has one; give some, or use spt or lpt")
 
 
 def _line_ahead(scenario: Scenario) -> Scenario:
@@ -223,6 +242,8 @@ def quick_solve(scenario: Scenario, options: Options, on_progress: OnProgress, s
 
 def prepare(scenario: Scenario, options: Options, on_progress: OnProgress) -> None:
     """Wait for the kernels that a search will need, so that a process which shows no progress need not."""
+    if options.method in RULES:
+        return
     Budget(effort=Effort(on_compile=on_progress)).has(strategy.kernels_for(_line_ahead(scenario), options.method))
 
 
@@ -236,7 +257,9 @@ def _solution(
 ) -> Solution:
     effort = budget.effort
     with effort.stopping_on_ctrl_c():
-        if scenario.has_past or steadiness:
+        if method in RULES:
+            best = constant = strategy.by_rule(scenario, RULES[method], budget)
+        elif scenario.has_past or steadiness:
             best, constant = search_future(scenario, method, budget, start, break_ties, steadiness)
         else:
             best, constant = strategy.search(scenario, method, budget, start, break_ties)
@@ -265,6 +288,7 @@ def _solution(
         proving_jobs=tuple(scenario.jobs[job].name for job in best.proving_jobs),
         had_only_slow_search=effort.has_stood_in and not effort.has_run_compiled and not best.proved,
         with_any_moves=None if best.best_value is None else scenario.value(best.best_value),
+        rule=method if method in RULES else None,
         rearranged=tuple(scenario.job_names(best.rearranged)),
         without_rearranging=best.without_rearranging
         and tuple(map(scenario.value, best.without_rearranging, scenario.objectives)),

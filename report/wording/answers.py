@@ -11,6 +11,7 @@ from ...scenarios.model.plans import assignment_data
 from ...scenarios.model.scenario import Scenario
 from ...sim.measure.resource_use import resource_use
 from ...solver.analysis.reordering import Reordering
+from ...solver.methods.construct.textbook import RULES
 from ...solver.timing.violations import miss_text
 from ...studies.runs.execution import Execution
 from ...studies.runs.run import Baseline, Run
@@ -36,7 +37,7 @@ from .text import (
 Tone = Literal["good", "open", "bad", "plain"]
 
 LOOSE_GAP = 0.05  # searches end far nearer the optimum than this, so a wider gap is mostly the bound's
-_RULES = {"file_order": "file order", "earliest_due_date": "earliest due date first"}
+_BASELINES = {"file_order": "file order", "earliest_due_date": "earliest due date first"}
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,12 @@ def headline(run: Run) -> Answer:
         return Answer(topic, f"{value} with fixed times; planned for {aim_text(scenario, run.chance_plan.aim)}", "open")
     if run.status == "given":
         return Answer(topic, f"{value} for the given plan", "bad" if run.violations else "plain")
+    if solution.rule:
+        value += f" by {RULES[solution.rule].name}"
     if run.status == "optimal":
         return Answer(topic, f"{value}, proved optimal{rules or ' (gap 0)'}", "good")
+    if solution.rule:
+        return Answer(topic, f"{value}; without --method, a better plan is searched for", "open")
     if run.value == run.lower_bound:
         return Answer(topic, f"{value}, feasible: only the {topic.lower()} is proved optimal{rules}", "open")
     if run.before:
@@ -90,6 +95,9 @@ def _why_no_schedule(run: Run, rules: str) -> str:
     verdict = "no schedule was found that keeps"
     if run.status == "infeasible":
         verdict = "no schedule can keep"
+    elif solution.rule:
+        missed_by_it = "; ".join(printable(miss_text(scenario, miss)) for miss in solution.misses[:3])
+        return f"{RULES[solution.rule].name} breaks a limit: {missed_by_it}. Without --method, a plan is searched for."
     if solution.least_max_wait is None:
         nearest = "the nearest found"
         if solution.is_nearest_proved:
@@ -152,7 +160,8 @@ def _overridden_assignment(run: Run) -> str | None:
 
 
 def _has_loose_bound(run: Run) -> bool:
-    return run.status == "feasible" and not run.chance_plan and (run.solution.gap or 0) > LOOSE_GAP
+    was_searched = run.status == "feasible" and not (run.chance_plan or run.solution.rule)
+    return was_searched and (run.solution.gap or 0) > LOOSE_GAP
 
 
 def answers(run: Run) -> list[Answer]:
@@ -183,6 +192,7 @@ def answers(run: Run) -> list[Answer]:
     found += [Answer(*each) for each in replanning_texts(run)]
     if (
         run.solution.constant_order
+        and not run.solution.rule
         and not run.scenario.has_past
         and all(lift.rule != "one_order" for lift in run.lifts)
     ):
@@ -210,11 +220,13 @@ def _from_start_to_end(scenario: Scenario, makespan: int) -> str:
 
 def _gain(run: Run, rule: str, baseline: Baseline) -> str:
     if not baseline.keeps_limits:
-        return f"{_RULES[rule]} breaks {_limits(run.scenario)}"
-    if baseline.gain <= 0:
-        return f"none over {_RULES[rule]}"
+        return f"{_BASELINES[rule]} breaks {_limits(run.scenario)}"
+    if baseline.gain < 0:
+        return f"{_BASELINES[rule]} is better, with {objective_text(run.scenario, baseline.value)}"
+    if not baseline.gain:
+        return f"none over {_BASELINES[rule]}"
     share = percent(baseline.gain / baseline.value, 1)
-    return f"{objective_text(run.scenario, baseline.gain)} ({share}) over {_RULES[rule]}"
+    return f"{objective_text(run.scenario, baseline.gain)} ({share}) over {_BASELINES[rule]}"
 
 
 def _limits(scenario: Scenario) -> str:

@@ -9,10 +9,12 @@ import numpy as np
 from ...scenarios import limits
 from ...scenarios.model.scenario import Objective, Scenario
 from ...scenarios.model.schedule import Schedule
+from ..methods.construct.textbook import Rule
 from ..methods.exact import orders as all_orders
 from ..methods.exact.relaxed import search as relaxed
 from ..timing.cost import ILLEGAL, Cap, Goal
 from ..timing.evaluator import Evaluator, runner_for
+from ..timing.timetable import completed, cost
 from . import shares
 from .budget import Budget, Meter, Spent
 from .equivalents import simplest_form, with_one_order
@@ -61,6 +63,14 @@ def search(
             later_bounds.append(last.bound.value)
         is_proved = is_proved and last.proved
     return replace(best.outcome, later_bounds=tuple(later_bounds)), single.outcome
+
+
+def by_rule(scenario: Scenario, rule: Rule, budget: Budget) -> Outcome:
+    """Return a rule's order as it is, whatever would be better. The bound is for any orders."""
+    order = scenario.made_possible(rule.order(scenario))
+    schedule = completed(scenario, Schedule.constant(order, len(scenario.stages)))
+    best, _ = _problems(simplest_form(scenario), Goal(scenario.objective), "auto", budget)
+    return Outcome(schedule, cost(scenario, schedule), best.bound)
 
 
 def kernels_for(scenario: Scenario, method: str) -> list[str]:

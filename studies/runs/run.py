@@ -73,6 +73,8 @@ class Run:
         steadiness: Steadiness | None = None,
     ) -> Self:
         """Solve a scenario, and simulate and check the schedule."""
+        if steadiness:
+            options.refuse_a_rule("a plan that is being followed")
         solution = solve(scenario, options, on_progress, start, steadiness=steadiness)
         execution = None
         if solution.schedule:
@@ -84,6 +86,7 @@ class Run:
         cls, scenario: Scenario, aim: Aim, options: Options, on_progress: OnProgress, start: Schedule | None
     ) -> Self:
         """Plan for chance, and simulate and check the schedule with the fixed times."""
+        options.refuse_a_rule("--plan-for")
         solution, plan = plan_for(scenario, aim, options, on_progress, start)
         execution = None
         if solution.schedule:
@@ -102,6 +105,8 @@ class Run:
 
     def with_lifts(self, on_progress: OnProgress = ignore) -> Self:
         """Look at what the line would give without the rules that the user may not have meant."""
+        if self.solution.rule and self.status not in ("optimal", "infeasible"):
+            return self
         return replace(self, lifts=lifted_rules(self.scenario, self.solution, self.options or Options(), on_progress))
 
     @classmethod

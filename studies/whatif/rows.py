@@ -90,7 +90,8 @@ def plan_in(row: Row, target: Scenario) -> Schedule | None:
 
 def better_with(row: Row, other: Row) -> Row:
     """Return a row with another's plan, if that beats what its own search found."""
-    if row.solution.status != "feasible" or row.chance_plan or not (plan := plan_in(other, row.variant.scenario)):
+    was_searched = row.solution.status == "feasible" and not (row.chance_plan or row.solution.rule)
+    if not was_searched or not (plan := plan_in(other, row.variant.scenario)):
         return row
     trial = answer(replace(row.variant, name=""), None, plan)
     value = trial.solution.value or 0
