@@ -21,6 +21,7 @@ from .charts.stream import long_run_figure, stream_study_figure
 from .charts.study import panels_of, study_figure
 from .machine_rows import ChartRow
 from .wording import answers, comparison, stream, stream_study, suggestions
+from .wording.orders import orders
 from .wording.result_tables import result_tables
 from .wording.text import objective_name, objective_text, printable, size
 
@@ -72,7 +73,7 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
                 "title": title,
                 "rows": [row.label for row in chart.rows],
                 "picture": _picture(partial(bars_only, chart), stretch=True),
-                "orders": answers.orders(chart.execution, most_jobs=1000),
+                "orders": orders(chart.execution, most_jobs=1000),
             }
             for (title, _), chart in zip(titled, charts, strict=True)
         ],

@@ -4,7 +4,8 @@ from rich.console import Console
 from rich.text import Text
 
 from ...studies.runs.run import Run
-from ..wording.answers import answers, headline, orders
+from ..wording.answers import answers, headline
+from ..wording.orders import orders
 from ..wording.result_tables import result_tables
 from .console import answer_rows, heading, pairs, table, title
 from .gantt import Gantt
