@@ -1,6 +1,7 @@
 """The result of `run` and `simulate`: the solver's answer, its execution, and their tables."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,7 +21,7 @@ from ...sim.chance.draws import uncertainty_of
 from ...sim.measure.course import course_data, started_data, starts_data
 from ...sim.measure.events import Event
 from ...sim.measure.metrics import Metrics
-from ...sim.measure.resource_use import bottleneck_names, bottleneck_of, resource_use
+from ...sim.measure.resource_use import bottleneck_names, resource_use
 from ...sim.measure.timetable import timetable_rows
 from ...solver.analysis.lifted_rules import LiftedRule, lifted_rules, rules_under_chance
 from ...solver.methods.construct.dispatching import by_due_date
@@ -28,12 +29,14 @@ from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.search.steadiness import Steadiness
 from ...solver.solve import Options, Solution, Status, solve
-from ...solver.timing.cost import ILLEGAL
-from ...solver.timing.timetable import completed, cost
+from ...solver.timing.cost import Goal
+from ...solver.timing.deadlock import Deadlock
+from ...solver.timing.timetable import Timetable, completed, timetable
 from ..chance.planning import ChancePlan, judged, plan_for
 from ..chance.random_line import RandomLine
 from ..workers.executor import Executor
 from .before import Before
+from .bottleneck import Bottleneck, bottleneck_in
 from .execution import Execution, execute_and_check
 
 RESULT_VERSION = 1
@@ -239,22 +242,33 @@ class Run:
         return self.execution.violations
 
     @cached_property
-    def baselines(self) -> dict[str, Baseline]:
-        """What file order gives and, with due dates, earliest due date first. Only a plain search has them."""
+    def baseline_timetables(self) -> dict[str, Timetable]:
+        """The times in file order and, with due dates, by earliest due date. Only a plain search has them."""
         if not self.execution or self.status == "given" or self.scenario.has_past or self.chance_plan:
             return {}
         scenario = self.scenario
-        plans = {"file_order": self.scenario.file_order()}
+        plans = {"file_order": scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
-            plans["earliest_due_date"] = Schedule.constant(
-                scenario.made_possible(by_due_date(scenario)), len(scenario.stages)
-            )
-        costs = {name: cost(scenario, plan) for name, plan in plans.items()}
+            order = scenario.made_possible(by_due_date(scenario))
+            plans["earliest_due_date"] = Schedule.constant(order, len(scenario.stages))
+        tables = {}
+        for name, plan in plans.items():
+            with suppress(Deadlock):
+                tables[name] = timetable(scenario, plan)
+        return tables
+
+    @cached_property
+    def baselines(self) -> dict[str, Baseline]:
+        """What file order gives and, with due dates, earliest due date first. Only a plain search has them."""
+        if not self.execution:
+            return {}
+        scenario = self.scenario
+        goal = Goal(scenario.objective)
+        costs = {name: goal.cost(scenario, table) for name, table in self.baseline_timetables.items()}
         own = self.execution.metrics.objective
         return {
             name: Baseline(scenario.value(each.value), scenario.value(each.value - own), not each.excess)
             for name, each in costs.items()
-            if each != ILLEGAL
         }
 
     @property
@@ -324,12 +338,18 @@ class Run:
             )
         ]
 
-    @property
-    def bottleneck(self) -> str | None:
-        """The name of the busiest stage, or of a resource that is busier and is waited for."""
+    @cached_property
+    def holding_back(self) -> Bottleneck | None:
         if not self.execution:
             return None
-        return bottleneck_names(self.scenario)[bottleneck_of(self.execution.metrics)]
+        return bottleneck_in(self.execution)
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The name of the stage or resource that holds the plan back."""
+        if not self.holding_back:
+            return None
+        return bottleneck_names(self.scenario)[self.holding_back.place]
 
     @property
     def stages(self) -> Table:
