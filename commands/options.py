@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast, get_args
 
 import typer
 
+from ..report.machine_rows import ColourBy
 from ..report.wording.trace import Narrowing
 from ..scenarios import sources
-from ..scenarios.errors import InputError
+from ..scenarios.errors import InputError, quoted
 from ..scenarios.format.changes import Change
 from ..scenarios.format.document import CHOICES, ReadOptions
 from ..scenarios.model.scenario import Scenario
@@ -170,6 +171,20 @@ class RunFlags:
     """What to show and save of one schedule."""
 
     as_json: Json = False
+    full: Annotated[bool, flag("Show all details, the order at each stage, and the whole tables.", None, "--full")] = (
+        False
+    )
+    colour_by: Annotated[
+        str | None,
+        flag(
+            "The chart's colours. Default: by family, if a few have setups.",
+            "job|family",
+            "--colour-by",
+            "--color-by",
+            choices=get_args(ColourBy),
+            group=Group.SAVING,
+        ),
+    ] = None
     trace: Annotated[
         bool, flag("List the events, and what each start waited for.", None, "--trace", group=Group.TRACE)
     ] = False
@@ -184,6 +199,12 @@ class RunFlags:
     bom: Bom = False
     gantt: Annotated[Path | None, flag("Draw the Gantt chart (png, svg or pdf).", "FILE", group=Group.SAVING)] = None
     report: Report = None
+
+    @property
+    def colours(self) -> ColourBy | None:
+        if self.colour_by not in (None, *get_args(ColourBy)):
+            raise InputError(f"--colour-by: give job or family, not {quoted(self.colour_by)}")
+        return cast(ColourBy | None, self.colour_by)
 
     def narrowing(self, scenario: Scenario) -> Narrowing:
         given = self.job, self.stage, self.since, self.until

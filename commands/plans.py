@@ -39,9 +39,17 @@ from .steps import deliver, examples_of_use, inputs_of, load
 def _run_files(shown: RunFlags, scenario: Scenario, plan: PlanFlags, progress: Path | None = None) -> Files:
     """Return the files to write, once all that is to be shown has been checked."""
     shown.narrowing(scenario)
-    if shown.live and shown.as_json:
-        raise InputError("--json prints nothing else, so leave out --live")
-    files = Files(shown.output, shown.events, shown.timetable, shown.gantt, report=shown.report, bom=shown.bom)
+    if shown.as_json and (shown.live or shown.full):
+        raise InputError(f"--json prints nothing else, so leave out {'--live' if shown.live else '--full'}")
+    files = Files(
+        shown.output,
+        shown.events,
+        shown.timetable,
+        shown.gantt,
+        report=shown.report,
+        bom=shown.bom,
+        colour_by=shown.colours,
+    )
     files.check([*inputs_of(scenario, plan), *filter(None, [progress])])
     return files
 
@@ -52,9 +60,9 @@ def _finish_run(result: Result, shown: RunFlags, files: Files) -> int:
     def show() -> None:
         try:
             if shown.live and result.execution and not result.solution.interrupted:
-                show_live(stdout(), result.execution)
+                show_live(stdout(), result.execution, shown.colours)
         finally:
-            show_run(stdout(), result)
+            show_run(stdout(), result, shown.full, shown.colours)
         if shown.trace and result.execution:
             show_trace(stdout(), result.execution.metrics, narrowing)
 

@@ -18,6 +18,7 @@ from ..studies.verify.trials import Verification
 from ..studies.whatif.streams import StreamStudy
 from ..studies.whatif.study import Study
 from . import tables
+from .machine_rows import ColourBy
 
 _PICTURES = (".png", ".svg", ".pdf")
 _ENDINGS = {"gantt": _PICTURES, "plot": _PICTURES, "report": (".html", ".htm")}
@@ -42,6 +43,7 @@ class Files:
     csv: Path | None = None
     report: Path | None = None
     bom: bool = False  # in the CSV files
+    colour_by: ColourBy | None = None  # in the Gantt charts
 
     @property
     def _paths(self) -> dict[str, Path]:
@@ -98,23 +100,27 @@ class Files:
             case "csv", LongRun() as long_run:
                 tables.write_table(path, long_run.stages, self.bom)
             case "gantt" | "plot", (Run() | Study() | Analysis() | LongRun() | StreamStudy()) as drawn:
-                _write_picture(path, drawn)
+                _write_picture(path, drawn, self.colour_by)
             case "report", (Run() | Study() | LongRun() | StreamStudy()) as reported:
-                _write_page(path, reported, command)
+                _write_page(path, reported, command, self.colour_by)
 
 
-def _write_page(path: Path, result: Run | Study | LongRun | StreamStudy, command: str) -> None:
+def _write_page(
+    path: Path, result: Run | Study | LongRun | StreamStudy, command: str, colour_by: ColourBy | None
+) -> None:
     from . import page
 
     if isinstance(result, Run):
-        write_text(path, page.run_page(result, command))
+        write_text(path, page.run_page(result, command, colour_by))
     elif isinstance(result, Study):
         write_text(path, page.study_page(result, command))
     else:
         write_text(path, page.stream_page(result, command))
 
 
-def _write_picture(path: Path, result: Run | Study | Analysis | LongRun | StreamStudy) -> None:
+def _write_picture(
+    path: Path, result: Run | Study | Analysis | LongRun | StreamStudy, colour_by: ColourBy | None
+) -> None:
     from .charts import explanation, figure, gantt, stream, study
 
     if isinstance(result, LongRun):
@@ -126,7 +132,7 @@ def _write_picture(path: Path, result: Run | Study | Analysis | LongRun | Stream
     elif isinstance(result, Analysis):
         figure.save(lambda: explanation.analysis_figure(result), path)
     elif result.execution:
-        figure.save(lambda: gantt.gantt_figure(result), path)
+        figure.save(lambda: gantt.gantt_figure(result, colour_by), path)
 
 
 def make_folder(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import Literal, NamedTuple
 
 from ..scenarios.model.basics import NEVER
@@ -12,6 +13,7 @@ from ..sim.measure.events import NOBODY
 from ..sim.measure.resource_use import resource_use
 from ..solver.analysis.overtaking import may_overtake, passed_by
 from ..studies.runs.execution import Execution
+from ..studies.runs.lateness import late_jobs
 from .wording.text import machine_label, printable, unit_label
 
 BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting", "converting", "closed"]
@@ -19,6 +21,14 @@ BarKind = Literal["job", "setup", "dropped", "blocked", "stopped", "collecting",
 # Okabe and Ito's colours and two of Tol's: safe for colour-blind readers, and all light enough for black labels.
 PALETTE = ("#56B4E9", "#E69F00", "#2FB58F", "#F0E442", "#CC79A7", "#7D9FE0", "#EE8866", "#BBCC33", "#99DDFF", "#FFAABB")
 
+LATE = "#B3261E"
+ColourBy = Literal["job", "family"]
+
+# For families that are named after colours. All are light enough for black labels.
+_TINTS = {
+    **{"white": "#F3EEDD", "grey": "#C3C8D0", "gray": "#C3C8D0", "black": "#858B96", "brown": "#C49A6C"},
+    **{"red": "#F59C8F", "orange": "#F2B45A", "yellow": "#F0E442", "green": "#6CCB9F", "blue": "#7DBDF0"},
+}
 _MOST_JOBS_WITH_PASSES = 100
 _MOST_PLACES = 8  # rows of a resource, or of a stage with unlimited machines; beyond them, its bars overlap
 
@@ -46,12 +56,37 @@ class ChartRow:
     bars: list[Bar] = field(default_factory=list)
 
 
-def job_colours(execution: Execution) -> list[str]:
-    """Colour the jobs by their places in the first order, so that neighbours differ. A job's lots are alike."""
+def family_colours(scenario: Scenario, colour_by: ColourBy | None) -> dict[str, str]:
+    """Return each family's colour, or nothing if colours go by job.
+
+    Unless the user says, they go by family where the line has setups, and jobs share a few families.
+    """
+    families = list(dict.fromkeys(job.family for job in scenario.jobs))
+    are_few = 1 < len(families) < len(scenario.wholes) and len(families) <= len(PALETTE)
+    is_telling = are_few and any(stage.setup for stage in scenario.stages)
+    if colour_by == "job" or not (colour_by or is_telling):
+        return {}
+    tints = [_TINTS.get(family.casefold(), "") for family in families]
+    if all(tints):  # the red orders are not painted blue
+        return dict(zip(families, tints, strict=True))
+    return dict(zip(families, cycle(PALETTE), strict=False))
+
+
+def job_colours(execution: Execution, colour_by: ColourBy | None = None) -> list[str]:
+    """Colour the jobs by family, or by their places in the first order, so that neighbours differ."""
     jobs = execution.scenario.jobs
+    if by_family := family_colours(execution.scenario, colour_by):
+        return [by_family[job.family] for job in jobs]
     wholes = dict.fromkeys(jobs[job].whole_name for job in execution.schedule.orders[0])
     place = {name: position for position, name in enumerate(wholes)}
     return [PALETTE[place[job.whole_name] % len(PALETTE)] for job in jobs]
+
+
+def late_lots(execution: Execution) -> set[int]:
+    """Return the jobs that are late, with all their lots."""
+    scenario = execution.scenario
+    late = late_jobs(scenario, execution.metrics.completions)
+    return {lot for job in late for lot in scenario.wholes[scenario.jobs[job].whole_name]}
 
 
 def chart_rows(execution: Execution, until: int) -> list[ChartRow]:

@@ -19,11 +19,15 @@ from .charts.figure import Draw, svg
 from .charts.gantt import Chart, bars_only, gantt_figure
 from .charts.stream import long_run_figure, stream_study_figure
 from .charts.study import panels_of, study_figure
-from .machine_rows import ChartRow
+from .machine_rows import ChartRow, ColourBy
 from .wording import answers, comparison, stream, stream_study, suggestions
+from .wording.durations import duration_of, objective_duration
+from .wording.lead import lead
 from .wording.orders import orders
 from .wording.result_tables import result_tables
-from .wording.text import objective_name, objective_text, printable, size
+from .wording.text import objective_name, printable, size
+
+_MOST_LATE, _LATE_IN_A_NOTEBOOK = 1000, 8
 
 
 @cache
@@ -39,15 +43,20 @@ def _picture(draw: Draw, stretch: bool = False) -> Markup:
 
 
 def _sentence(run: Run) -> str:
+    if run.execution and (sentences := lead(run.execution.metrics)):
+        return " ".join(sentences)
     answer = answers.headline(run)
-    constant = run.solution.constant_order
     if run.value is None:
         return answer.text[0].upper() + answer.text[1:]
     verb = "are" if run.scenario.objective == "late_jobs" else "is"
-    sentence = f"The {answer.topic.lower()} {verb} {answer.text}"
-    if constant and constant.value not in (None, run.value) and not run.scenario.has_past:
-        sentence += f"; with one order throughout it is {objective_text(run.scenario, constant.value)}"
-    return sentence + "."
+    return f"The {answer.topic.lower()} {verb} {answer.text}."
+
+
+def _answers(run: Run) -> list[answers.Answer]:
+    """Return the lines below the sentence. The headline is among them unless it is that sentence."""
+    if run.execution and lead(run.execution.metrics):
+        return [answers.headline(run), *answers.answers(run)]
+    return answers.answers(run)
 
 
 def _dates(scenario: Scenario, axis: TimeAxis) -> dict[str, Any] | None:
@@ -71,6 +80,7 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
         "gantts": [
             {
                 "title": title,
+                "is_on_request": chart is not charts[0] and not chart.is_old_plan,
                 "rows": [row.label for row in chart.rows],
                 "picture": _picture(partial(bars_only, chart), stretch=True),
                 "orders": orders(chart.execution, most_jobs=1000),
@@ -97,7 +107,7 @@ def _charts(titled: list[tuple[str, Execution]], charts: list[Chart]) -> dict[st
                         {job: passed for (stage, job), passed in chart.passes.items() if stage == row.stage}
                         for row in chart.rows
                     ],
-                    "waits": chart.execution.metrics.waits.tolist(),
+                    "waits": [duration_of(scenario, each) for each in chart.execution.metrics.waits.tolist()],
                     "completions": chart.execution.metrics.completions.tolist(),
                 }
                 for chart in charts
@@ -119,11 +129,11 @@ def _load_labels(scenario: Scenario, row: ChartRow) -> dict[str, list[str]]:
     return labels
 
 
-def _run_parts(run: Run, title: str) -> dict[str, Any]:
-    parts: dict[str, Any] = {"answers": answers.answers(run), "gantts": []}
+def _run_parts(run: Run, title: str, colour_by: ColourBy | None) -> dict[str, Any]:
+    parts: dict[str, Any] = {"answers": _answers(run), "late": answers.late_answers(run, _MOST_LATE), "gantts": []}
     if not (execution := run.execution):
         return parts
-    titled = [(f"{title}: {objective_name(run.scenario)} {objective_text(run.scenario, run.value)}", execution)]
+    titled = [(f"{title}: {objective_name(run.scenario)} {objective_duration(run.scenario, run.value)}", execution)]
     constant = run.solution.constant_order
     if run.before:
         titled.append(("The old plan", run.before.execution(run.scenario)))
@@ -131,11 +141,11 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
         single = execute_and_check(run.scenario, constant.schedule)
         titled.append(
             (
-                f"Best single order: {objective_name(run.scenario)} {objective_text(run.scenario, constant.value)}",
+                f"Best single order: {objective_name(run.scenario)} {objective_duration(run.scenario, constant.value)}",
                 single,
             )
         )
-    charts = Chart.all_of([execution for _, execution in titled])
+    charts = Chart.all_of([execution for _, execution in titled], colour_by)
     charts[-1].is_old_plan = bool(run.before)
     figures = (partial(flow.queues_figure, axis=charts[0].axis), flow.utilisation_figure, flow.waits_figure)
     return (
@@ -148,7 +158,7 @@ def _run_parts(run: Run, title: str) -> dict[str, Any]:
     )
 
 
-def _page(run: Run | None, title: str, scenario: Scenario, **parts: object) -> str:
+def _page(run: Run | None, title: str, scenario: Scenario, colour_by: ColourBy | None = None, **parts: object) -> str:
     return (
         _templates()
         .get_template("page.html")
@@ -156,13 +166,13 @@ def _page(run: Run | None, title: str, scenario: Scenario, **parts: object) -> s
             name=printable(scenario.title),
             size=size(scenario),
             notes=[printable(note) for note in (*scenario.reading.notes, *scenario.reading.warnings)],
-            run=run and _run_parts(run, title),
+            run=run and _run_parts(run, title, colour_by),
             **{"study": None, "stream": None, **parts},
         )
     )
 
 
-def run_page(run: Run, command: str) -> str:
+def run_page(run: Run, command: str, colour_by: ColourBy | None = None) -> str:
     seed = run.options.seed if run.options else run.replication and run.replication[1]
     if run.before:
         title = "The new plan"
@@ -177,6 +187,7 @@ def run_page(run: Run, command: str) -> str:
         run,
         title,
         scenario=run.scenario,
+        colour_by=colour_by,
         sentence=_sentence(run),
         command=printable(command),
         seed=seed,
@@ -222,7 +233,13 @@ def run_fragment(run: Run) -> str:
     return (
         _templates()
         .get_template("notebook.html")
-        .render(sentence=_sentence(run), answers=answers.answers(run), picture=picture, study=None, stream=None)
+        .render(
+            sentence=_sentence(run),
+            answers=[*answers.late_answers(run, _LATE_IN_A_NOTEBOOK), *_answers(run)],
+            picture=picture,
+            study=None,
+            stream=None,
+        )
     )
 
 

@@ -16,7 +16,7 @@ PathLike = str | os.PathLike[str]
 def _save(result: AnyResult, function: str, path: PathLike, flags: dict[str, str], line: Scenario, bom: bool) -> None:
     """Write what the path's ending asks for. With one that names no table, page or picture, write JSON."""
     endings = {".html": "report", ".htm": "report", ".png": "plot", ".svg": "plot", ".pdf": "plot", **flags}
-    files = Files(**{endings.get(Path(path).suffix.lower(), "output"): Path(path)}, bom=bom)
+    files = Files(**{endings.get(Path(path).suffix.lower(), "output"): Path(path)}, bom=bom, colour_by=None)
     files.check(line.reading.files)
     files.write(result, f"flowseq.{function}(...), from Python")
 
@@ -39,7 +39,7 @@ class Result(Run):
     objectives, jobs, stages, resources, timetable, events
         Tables with a row for each.
     bottleneck
-        The name of the busiest stage, or of a resource that is busier and is waited for.
+        The name of the busy stage or resource that has the most of the critical path.
     assignment, baselines, replanning, chance
         The named machines, what simple rules give, what a replanning has moved, and how a plan for chance does.
 

@@ -19,10 +19,21 @@ from ...solver.analysis.network import critical_path
 from ...studies.runs.execution import Execution
 from ...studies.runs.run import Run
 from ..axis import TimeAxis
-from ..machine_rows import PALETTE, ChartRow, chart_rows, job_colours, passes_of
+from ..machine_rows import (
+    LATE,
+    PALETTE,
+    ChartRow,
+    ColourBy,
+    chart_rows,
+    family_colours,
+    job_colours,
+    late_lots,
+    passes_of,
+)
 from ..wording.answers import headline
+from ..wording.lead import lead
 from ..wording.text import short
-from .figure import INK, RED, date_axis, new_figure
+from .figure import GREY, INK, RED, date_axis, new_figure
 
 Box = tuple[float, float, float, float]  # left, right, middle, height
 
@@ -38,6 +49,7 @@ KINDS = {
 }
 _JOB_HEIGHT = 0.72
 _MOST_TABS = 4
+_TAB = "#6A3D9A"
 _LABEL_POINTS = 8
 _SMALLEST_LABEL = 0.75  # of that size
 _MOST_JOBS_APART = 1000  # beyond this, jobs of one colour share a path
@@ -52,10 +64,11 @@ class Chart:
     colours: list[str]
     passes: dict[tuple[int, int], list[int]]
     axis: TimeAxis
+    families: dict[str, str]  # their colours, if the jobs have those
     is_old_plan: bool = False  # it is told by a record, and has not been run
 
     @classmethod
-    def all_of(cls, executions: list[Execution]) -> list["Chart"]:
+    def all_of(cls, executions: list[Execution], colour_by: ColourBy | None = None) -> list["Chart"]:
         """Lay some runs out on one axis, with the first one's colours."""
         scenario = executions[0].scenario
         makespan = max(each.metrics.makespan for each in executions)
@@ -65,8 +78,16 @@ class Chart:
             below = [ChartRow("due dates", len(scenario.stages))]
         else:
             below = []
-        colours = job_colours(executions[0])
-        return [cls(each, chart_rows(each, axis.end) + below, colours, passes_of(each), axis) for each in executions]
+        colours = job_colours(executions[0], colour_by)
+        families = family_colours(scenario, colour_by)
+        return [
+            cls(each, chart_rows(each, axis.end) + below, colours, passes_of(each), axis, families)
+            for each in executions
+        ]
+
+    @property
+    def has_a_colour_for_each_job(self) -> bool:
+        return not self.families and len(self.execution.scenario.jobs) <= len(PALETTE)
 
     @property
     def has_critical_path(self) -> bool:
@@ -93,7 +114,8 @@ class Chart:
             if len(due_then) > 1:
                 marks.append((due, f"{len(due_then)} jobs", INK))
             else:
-                marks.append((due, short(jobs[due_then[0]].whole_name, 14), self.colours[due_then[0]]))
+                colour = INK if self.families else self.colours[due_then[0]]
+                marks.append((due, short(jobs[due_then[0]].whole_name, 14), colour))
         return marks
 
     def x(self, ticks: float) -> float:
@@ -103,18 +125,19 @@ class Chart:
         """List the name, colour and height of whatever is on the chart besides jobs."""
         kinds = {bar.kind for chart_row in self.rows for bar in chart_row.bars}
         entries = [(name, colour, height) for kind, (height, colour, name) in KINDS.items() if kind in kinds]
-        if self.passes:
-            entries.append(("tab: has passed the job of that colour", "#B8BEC8", 0.18))
+        if len(self.families) <= len(PALETTE):
+            entries[:0] = [(short(name, 24), colour, _JOB_HEIGHT) for name, colour in self.families.items()]
+        if self.passes and self.has_a_colour_for_each_job:
+            entries.append(("tab: has passed the job of that colour", _TAB, 0.18))
+        elif self.passes:
+            entries.append(("tab: has passed another job", _TAB, 0.18))
         if self.has_critical_path:
             entries.append(("critical path", INK, 0.1))
         if self.execution.scenario.now:
             entries.append(("upright: now", RED, 0.06))
-        if any(self._late()):
-            entries.append(("late, from the due date on", RED, 0.07))
+        if late_lots(self.execution):
+            entries.append(("late: its outline, and from its due date on", LATE, 0.1))
         return entries
-
-    def _late(self) -> list[bool]:
-        return [self.execution.metrics.completions[job] > due for job, due in self.dues.items()]
 
 
 def _boxes(axes: Axes, boxes: list[Box], colour: str, **style: Any) -> None:
@@ -137,6 +160,7 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
     else:
         path = []
     critical = {step[:2] for step in path}
+    late_ones = late_lots(execution)
     by_job: dict[int, list[Box]] = defaultdict(list)
     by_kind: dict[str, list[Box]] = defaultdict(list)
     for row, chart_row in enumerate(chart.rows):
@@ -151,10 +175,12 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
                 if len(scenario.jobs) > _MOST_JOBS_APART:
                     owner = chart.colours.index(chart.colours[job])
                 by_job[owner].append((*span, row - _JOB_HEIGHT / 2 + (stripe + 0.5) * height, height))
+            if late_ones.intersection(bar.jobs):
+                by_kind["late"].append((*span, row, _JOB_HEIGHT))
             if any((chart_row.stage, job) in critical for job in bar.jobs):
                 by_kind["critical"].append((*span, row + 0.41, 0.1))
     if len(scenario.jobs) <= 60:
-        outline = {"edgecolor": "white", "linewidth": 0.5}
+        outline = {"edgecolor": GREY if chart.families else "white", "linewidth": 0.5}
     else:
         outline = {}
     for job, boxes in by_job.items():
@@ -167,6 +193,7 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
         )
     for kind, (_, colour, _) in KINDS.items():  # an outline keeps a converter that takes no time in sight
         _boxes(axes, by_kind[kind], colour, edgecolor=colour, linewidth=0.8 * (kind == "converting"))
+    _boxes(axes, by_kind["late"], "none", edgecolor=LATE, linewidth=2.6 if outline else 0.5)
     _boxes(axes, by_kind["critical"], INK)
     _draw_passes(axes, chart)
     if dues := chart.dues:
@@ -180,7 +207,7 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
             linewidth=2.5,
         )
         late = [(chart.x(due), chart.x(ends[job])) for job, due in dues.items() if ends[job] > due]
-        _boxes(axes, [(*span, row + 0.05 + 0.11 * (index % 4), 0.07) for index, span in enumerate(late)], RED)
+        _boxes(axes, [(*span, row + 0.05 + 0.12 * (index % 4), 0.1) for index, span in enumerate(late)], LATE)
     if scenario.now:
         axes.axvline(chart.x(scenario.now), color=RED, linewidth=1.2)
     axes.set_xlim(0, chart.x(chart.axis.end))
@@ -188,22 +215,26 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
 
 
 def _draw_passes(axes: Axes, chart: Chart) -> None:
-    """Draw on top of each job's bar a tab in the colour of each job that it has passed."""
+    """Put a small tab above the bar of a job that has passed others. Where colours tell the jobs, each gets one."""
     tabs = defaultdict[str, list[Box]](list)
     starts = chart.execution.metrics.starts
     if not chart.passes:
         return
+    widest = chart.x(chart.axis.end) / (60 if chart.has_a_colour_for_each_job else 200)
     for row, chart_row in enumerate(chart.rows):
         for bar in (
             bar for bar in chart_row.bars if bar.kind == "job" and bar.start == starts[chart_row.stage, bar.job]
         ):
             passed = chart.passes.get((chart_row.stage, bar.job), [])[:_MOST_TABS]
-            width = min((chart.x(bar.end) - chart.x(bar.start)) / max(1, len(passed)), chart.x(chart.axis.end) / 60)
-            for index, job in enumerate(passed):
+            colours = [chart.colours[job] for job in passed]
+            if passed and not chart.has_a_colour_for_each_job:
+                colours = [_TAB]
+            width = min((chart.x(bar.end) - chart.x(bar.start)) / max(1, len(colours)), widest)
+            for index, colour in enumerate(colours):
                 left = chart.x(bar.start) + index * width
-                tabs[chart.colours[job]].append((left, left + width, row - _JOB_HEIGHT / 2, 0.2))
+                tabs[colour].append((left, left + width, row - _JOB_HEIGHT / 2 - 0.06, 0.12))
     for colour, boxes in tabs.items():
-        _boxes(axes, boxes, colour, edgecolor=INK, linewidth=0.5)
+        _boxes(axes, boxes, colour, edgecolor=_TAB, linewidth=0.4)
 
 
 def bars_only(chart: Chart) -> Figure:
@@ -215,10 +246,10 @@ def bars_only(chart: Chart) -> Figure:
     return figure
 
 
-def gantt_figure(run: Run) -> Figure:
+def gantt_figure(run: Run, colour_by: ColourBy | None = None) -> Figure:
     assert run.execution
     scenario = run.scenario
-    chart = Chart.all_of([run.execution])[0]
+    chart = Chart.all_of([run.execution], colour_by)[0]
     row_count = len(chart.rows)
     figure = new_figure(
         _inches_wide(len(scenario.jobs)),
@@ -236,14 +267,17 @@ def gantt_figure(run: Run) -> Figure:
     axes.set_ylabel("stage or resource" if scenario.holdings.stages else "stage")
     axes.grid(axis="x")
     answer = headline(run)
-    axes.set_title(f"{short(scenario.title, 60)}\n{fill(f'{answer.topic} {answer.text}', 75)}")
+    sentence = f"{answer.topic} {answer.text}"
+    if scenario.start or chart.dues:
+        sentence = " ".join(lead(run.execution.metrics))
+    axes.set_title(f"{short(scenario.title, 60)}\n{fill(sentence, int(10.5 * figure.get_figwidth()))}")
     handles: list[Artist] = [
         Patch(color=colour, label=name)
         if height > 0.3
         else Line2D([], [], color=colour, linewidth=20 * height, label=name)
         for name, colour, height in chart.legend()
     ]
-    if len(scenario.jobs) <= len(PALETTE):
+    if chart.has_a_colour_for_each_job:
         order = run.execution.schedule.orders[0]
         named = [Patch(color=chart.colours[job], label=f" {short(scenario.jobs[job].name, 24)}") for job in order]
         figure.legend(handles=named, loc="outside right center", title="job", fontsize=8)
@@ -287,7 +321,7 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
         free = 0.0
         for time, name in sorted(marks):
             half = width(name) / 2 / points
-            if time - half >= free and time + half <= chart.x(chart.axis.end) * 1.03:
+            if time - half >= free and time + half <= chart.x(chart.axis.end) * 1.015:
                 kept.append((time, name))
                 free = time + half + 6 / points
         return kept
@@ -309,7 +343,7 @@ def _label_jobs(axes: Axes, chart: Chart) -> None:
                 name = bar.label(scenario)[:60]
                 room = (end - start) * points
                 # A legend names the jobs if there are few. Otherwise the start of a name is better than none.
-                may_cut = len(scenario.jobs) > len(PALETTE) and not name[-1].isdigit()
+                may_cut = not chart.has_a_colour_for_each_job and not name[-1].isdigit()
                 if bar.mates:
                     cuts = [f"{len(bar.jobs)} jobs"]
                 elif may_cut:

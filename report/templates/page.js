@@ -112,7 +112,7 @@ function zoom(factor, around = 0.5) {
 
 function describe(job, chart, pointedRow) {
   const unit = data.unit ? ` ${data.unit}` : "";
-  const lines = [data.jobs[job], `done at ${moment(chart.completions[job])}${data.dates ? "" : unit}, waits ${shown(chart.waits[job])}${unit}`];
+  const lines = [data.jobs[job], `done at ${moment(chart.completions[job])}${data.dates ? "" : unit}, waits ${chart.waits[job]}`];
   if (data.dues[job] !== null) lines.push(`due at ${moment(data.dues[job])}${data.dates ? "" : unit}`);
   chart.rows.forEach((bars, row) => {
     const pieces = Math.abs(row - pointedRow) <= 20 ? bars.filter(([each]) => each === job) : [];
@@ -167,6 +167,7 @@ document.getElementById("zoom-in").addEventListener("click", () => zoom(2));
 document.getElementById("zoom-out").addEventListener("click", () => zoom(0.5));
 document.getElementById("zoom-reset").addEventListener("click", () => look(0, data.end));
 addEventListener("resize", () => look(view.from, view.span));
+section.addEventListener("toggle", () => look(view.from, view.span), true);
 addEventListener("scroll", () => highlight());
 matchMedia("print").addEventListener("change", () => look(view.from, view.span));
 look(0, data.end);

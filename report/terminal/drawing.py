@@ -15,7 +15,7 @@ from ...sim.measure.events import NOBODY
 from ...sim.measure.resource_use import resource_use
 from ...sim.measure.snapshots import MachineState, Snapshot
 from ...studies.runs.execution import Execution
-from ..machine_rows import job_colours
+from ..machine_rows import ColourBy, job_colours
 from ..wording.text import machine_label, named, short
 from .console import bar
 
@@ -33,9 +33,9 @@ def _fitted(text: Text, width: int) -> Text:
 
 
 class Drawing:
-    def __init__(self, execution: Execution) -> None:
+    def __init__(self, execution: Execution, colour_by: ColourBy | None = None) -> None:
         self._scenario = execution.scenario
-        self._colours = job_colours(execution)
+        self._colours = job_colours(execution, colour_by)
         scenario = execution.scenario
         orders = execution.schedule.orders
         self._names = [_shortened(job.name) for job in scenario.jobs]

@@ -7,7 +7,18 @@ from rich.text import Text
 from ...sim.measure.events import NOBODY
 from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
-from ..machine_rows import Bar, ChartRow, chart_rows, job_colours, passes_of
+from ..machine_rows import (
+    LATE,
+    PALETTE,
+    Bar,
+    ChartRow,
+    ColourBy,
+    chart_rows,
+    family_colours,
+    job_colours,
+    late_lots,
+    passes_of,
+)
 from ..wording.text import named, number, order_text, printable, short
 
 _SIGNS = {
@@ -21,13 +32,14 @@ _SIGNS = {
 }
 _SHADES = " ░▒▓█"
 _PASSES = "»"
+_LATE = "═"
 _MOST_PASSES = 8
 _MOST_ROWS = 64
 _MOST_LABELLED_JOBS = 36
 
 
 class Gantt:
-    def __init__(self, execution: Execution, console: Console) -> None:
+    def __init__(self, execution: Execution, console: Console, colour_by: ColourBy | None = None) -> None:
         self._execution = execution
         self._scenario = execution.scenario
         self._time = TimeAxis([execution], max(1, execution.metrics.makespan))
@@ -37,19 +49,24 @@ class Gantt:
             18 if self._scenario.machine_ticks else 14, max(cell_len(chart_row.label) for chart_row in self._rows)
         )
         self._width = max(20, min(console.width, 160) - self._margin - 2)
-        self._colours = job_colours(execution)
+        self._colours = job_colours(execution, colour_by)
+        self._families = family_colours(self._scenario, colour_by)
+        self._late = late_lots(execution)
         self._in_colour = console.color_system is not None and not console.no_color
         # Without colour a bar needs an edge, or jobs 1 and 8 would read as 18.
         self._edge = "|"
-        if self._in_colour or all(len(job.name) == 1 for job in self._scenario.jobs):
+        if (self._in_colour and not self._families) or all(len(job.name) == 1 for job in self._scenario.jobs):
             self._edge = ""
         self._dense = len(self._scenario.jobs) > _MOST_LABELLED_JOBS
 
-    def render(self) -> Text:
+    def render(self, with_passes: bool = True) -> Text:
         rows = [self._row(chart_row) for chart_row in self._rows[:_MOST_ROWS]]
         if len(self._rows) > _MOST_ROWS:
             rows.append(Text(f"… and {len(self._rows) - _MOST_ROWS} more rows; --gantt FILE draws them all", "dim"))
-        return Text("\n").join([*self._now_mark(), *rows, *self._axis(), *self._legend(), *self._who_passed_whom()])
+        lines = [*self._now_mark(), *rows, *self._axis(), *self._legend(with_passes)]
+        if with_passes:
+            lines += self._who_passed_whom()
+        return Text("\n").join(lines)
 
     def _now_mark(self) -> list[Text]:
         if not 0 < self._scenario.now < self._time.end:
@@ -93,7 +110,9 @@ class Gantt:
                 cells[first:stop] = [_SIGNS[bar.kind][:2]] * (stop - first)
             elif stop > first:
                 style = ""
-                if self._in_colour:
+                if self._in_colour and self._late.intersection(bar.jobs):
+                    style = f"bold #FFFFFF on {LATE}"
+                elif self._in_colour:
                     style = f"#000000 on {self._colours[bar.job]}"
                 cells[first:stop] = [(each, style) for each in self._label(bar, chart_row.stage, stop - first)]
         return cells
@@ -116,7 +135,10 @@ class Gantt:
                 name = set_cell_size(name, room).rstrip()
         name = edge + name
         cells = [part for each in name for part in [each, ""][: cell_len(each)]]
-        return cells + [" " if self._in_colour else "━"] * (width - len(cells))
+        filling = " " if self._in_colour else "━"
+        if self._late.intersection(bar.jobs):
+            filling = _LATE
+        return cells + [filling] * (width - len(cells))
 
     def _shaded(self, chart_row: ChartRow) -> list[tuple[str, str]]:
         """Shade each cell by the share of its time that the machine works, in the colour of that tenth of the order."""
@@ -128,7 +150,7 @@ class Gantt:
             start, end = self._across(bar.start), self._across(bar.end)
             for cell in range(int(start), min(self._width, int(end) + 1)):
                 busy[cell] += min(end, cell + 1) - max(start, cell)
-                styles[cell] = self._colours[tenth[bar.job]]
+                styles[cell] = self._colours[bar.job if self._families else tenth[bar.job]]
         cells = [
             (_SHADES[min(4, max(share > 0, int(share * 4.2)))], style)
             for share, style in zip(busy, styles, strict=True)
@@ -172,7 +194,7 @@ class Gantt:
             lines[_MOST_PASSES - 1 :] = [f"… and {len(lines) - _MOST_PASSES + 1} more; --report FILE.html shows all"]
         return [Text(" " * (self._margin + 2) + short(line, self._width), "dim") for line in lines]
 
-    def _legend(self) -> list[Text]:
+    def _legend(self, with_passes: bool) -> list[Text]:
         bars = ((chart_row, bar) for chart_row in self._rows for bar in chart_row.bars)
         kinds = {
             bar.kind for chart_row, bar in bars if chart_row.is_converter or not self._dense or bar.kind == "closed"
@@ -184,10 +206,15 @@ class Gantt:
         ]
         if not self._dense and any(bar.mates for chart_row in self._rows for bar in chart_row.bars):
             parts.append(Text("×n a load", "dim"))
+        if self._late and not self._dense:
+            parts.append(Text.assemble((_LATE, LATE), (" late", "dim")))
+        if self._passes and not self._dense and not with_passes:
+            parts.append(Text(f"{_PASSES} passes", "dim"))
         if len(self._time.folds):
-            parts.append(Text("(nights and days off are folded)", "dim"))
+            parts.append(Text("(nights are folded)", "dim"))
         if self._dense:
             parts.insert(0, Text("░▒▓█ from nearly idle to always busy", "dim"))
-        if not parts:
-            return []
-        return [Text(" " * (self._margin + 2)) + Text("  ").join(parts)]
+        families = []
+        if self._in_colour and len(self._families) <= len(PALETTE):
+            families = [Text(f" {short(name, 14)} ", f"#000000 on {tint}") for name, tint in self._families.items()]
+        return [Text(" " * (self._margin + 2)) + Text("  ").join(line) for line in (parts, families) if line]

@@ -10,6 +10,7 @@ from rich.text import Text
 from ...sim.measure.snapshots import Replay
 from ...studies.runs.execution import Execution
 from ..axis import TimeAxis
+from ..machine_rows import ColourBy
 from ..wording.text import moment_text, named, number, with_unit
 from ..wording.trace import job_text, kind_text, place_text
 from .console import bar
@@ -26,11 +27,11 @@ _SECONDS_AT_THE_END = 1
 class Player:
     """Plays an event log: `shown` events have happened, and the clock is at `now`. Closed hours pass quickly."""
 
-    def __init__(self, execution: Execution) -> None:
+    def __init__(self, execution: Execution, colour_by: ColourBy | None = None) -> None:
         self._metrics = execution.metrics
         self._scenario = execution.scenario
         self._replay = Replay(execution.metrics)
-        self._drawing = Drawing(execution)
+        self._drawing = Drawing(execution, colour_by)
         self._axis = TimeAxis([execution], max(1, execution.metrics.makespan))
         self._seconds = min(_LONGEST, max(_SHORTEST, execution.scenario.operations / 2))
         self._speed = _SPEEDS.index(1)
@@ -117,9 +118,9 @@ class Player:
         return Text(text, "dim")
 
 
-def show_live(console: Console, execution: Execution) -> None:
+def show_live(console: Console, execution: Execution, colour_by: ColourBy | None = None) -> None:
     """Play a run on the terminal. Anywhere else, print a few frames, one below the other."""
-    player = Player(execution)
+    player = Player(execution, colour_by)
     if not console.is_terminal or console.is_dumb_terminal:
         for part in range(6):
             player.go_to(part / 5)

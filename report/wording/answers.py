@@ -6,15 +6,19 @@ from typing import Literal
 from ...scenarios.errors import listing
 from ...scenarios.model.basics import Number
 from ...scenarios.model.plans import assignment_data
-from ...scenarios.model.scenario import Scenario
+from ...scenarios.model.scenario import BY_DUE_DATES, Scenario
+from ...sim.measure.metrics import Metrics
 from ...sim.measure.resource_use import resource_use
 from ...solver.analysis.reordering import Reordering
 from ...solver.methods.construct.textbook import RULES
 from ...solver.timing.violations import miss_text
 from ...studies.runs.execution import Execution
+from ...studies.runs.lateness import late_jobs
 from ...studies.runs.run import Baseline, Run
 from .caveats import lift_text, under_rules
 from .chance import aim_text, chance_texts
+from .durations import duration, duration_of, objective_duration, objective_in_full
+from .lead import lead, why_late
 from .replanning import replanning_texts
 from .text import (
     count,
@@ -22,7 +26,6 @@ from .text import (
     named,
     number,
     objective_name,
-    objective_text,
     percent,
     printable,
     with_unit,
@@ -31,6 +34,7 @@ from .text import (
 Tone = Literal["good", "open", "bad", "plain"]
 
 LOOSE_GAP = 0.05  # searches end far nearer the optimum than this, so a wider gap is mostly the bound's
+_WELL_LOADED, _NEARLY_AS_LOADED = 0.7, 0.05  # as shares of a stage's time
 _BASELINES = {"file_order": "file order", "earliest_due_date": "earliest due date first"}
 
 
@@ -41,6 +45,7 @@ class Answer:
     topic: str
     text: str
     tone: Tone = "plain"
+    is_a_detail: bool = False  # which a brief view leaves out
 
 
 def headline(run: Run) -> Answer:
@@ -48,12 +53,12 @@ def headline(run: Run) -> Answer:
     scenario = run.scenario
     solution = run.solution
     topic = objective_name(scenario).capitalize()
-    value = objective_text(scenario, run.value)
+    value = objective_in_full(scenario, run.value)
     rules = under_rules(run.lifts)
     if run.value is None:
         return Answer(run.status.capitalize(), _why_no_schedule(run, rules), "bad")
     later = [
-        f"{each['name'].replace('_', ' ')} {objective_text(scenario, each['value'], each['name'])}"
+        f"{each['name'].replace('_', ' ')} {objective_duration(scenario, each['value'], each['name'])}"
         for each in run.objectives[1:]
     ]
     if later and run.execution:
@@ -158,8 +163,16 @@ def _has_loose_bound(run: Run) -> bool:
     return was_searched and (run.solution.gap or 0) > LOOSE_GAP
 
 
+def late_answers(run: Run, most: int) -> list[Answer]:
+    """Say why each late job is late."""
+    if not run.execution:
+        return []
+    return [Answer(*row) for row in why_late(run.execution.metrics, most)]
+
+
 def answers(run: Run) -> list[Answer]:
-    """Return all lines of a result but the headline."""
+    """Return all lines of a result but the lead and the headline."""
+    scenario = run.scenario
     found = caveats(run)
     if run.solution.interrupted:
         found.append(Answer("Interrupted", "this is the best so far", "open"))
@@ -169,40 +182,37 @@ def answers(run: Run) -> list[Answer]:
         return found
     found += [Answer("Breaks a limit", printable(violation), "bad") for violation in run.violations]
     if run.chance_plan:
-        found += [Answer(*each) for each in chance_texts(run.scenario, run.chance_plan)]
+        found += [Answer(*each) for each in chance_texts(scenario, run.chance_plan)]
     if run.baselines:
         found.append(Answer("Gain", ";\n".join(_gain(run, name, each) for name, each in run.baselines.items())))
-    if run.before and run.value != run.lower_bound:
-        found.append(Answer("Bound", f"however much is rearranged, no schedule is below {number(run.lower_bound)}"))
-    elif _has_loose_bound(run):
-        caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
-        found.append(Answer("Bound", f"no schedule is below {number(run.lower_bound)}. {caveat}"))
-    if run.solution.proving_jobs:
-        found.append(Answer("Why late", _why_late(run)))
-    if "makespan" not in run.scenario.objectives:
-        found.append(Answer("Makespan", with_unit(run.scenario, run.makespan)))
-    if run.scenario.start:
-        found.append(Answer("Runs", _from_start_to_end(run.scenario, execution.metrics.makespan)))
+    found += _bounds(run)
+    if "makespan" not in scenario.objectives:
+        is_in_the_lead = bool(lead(execution.metrics))
+        found.append(Answer("Makespan", duration(scenario, run.makespan or 0), is_a_detail=is_in_the_lead))
+    if scenario.start:
+        found.append(Answer("Runs", _from_start_to_end(scenario, execution.metrics.makespan), is_a_detail=True))
     found += [Answer(*each) for each in replanning_texts(run)]
-    if (
-        run.solution.constant_order
-        and not run.solution.rule
-        and not run.scenario.has_past
-        and all(lift.rule != "one_order" for lift in run.lifts)
-    ):
-        found.append(Answer("Reordering", _reordering(run, execution)))
-    found += [Answer("Bottleneck", _bottleneck(execution)), Answer("Longest wait", _longest_wait(execution))]
-    if lateness := [row["lateness"] for row in run.jobs if "lateness" in row]:
-        late = sum(each > 0 for each in lateness)
-        text = f"{late or 'none'} of {count(len(lateness), 'job')} with a due date"
-        found.append(Answer("Late", f"{text}, the worst by {with_unit(run.scenario, max(lateness))}" if late else text))
+    has_searched_orders = run.solution.constant_order and not (run.solution.rule or scenario.has_past)
+    if has_searched_orders and all(lift.rule != "one_order" for lift in run.lifts):
+        found.append(Answer("Reordering", _reordering(run, execution), is_a_detail=True))
+    found.append(Answer("Bottleneck", _bottleneck(run, execution)))
+    found.append(Answer("Longest wait", _longest_wait(execution), is_a_detail=scenario.max_wait is None))
     return [*found, check(run, execution)]
 
 
-def _why_late(run: Run) -> str:
-    names = listing([printable(name) for name in run.solution.proving_jobs])
-    least = f"{objective_name(run.scenario)} is at least {objective_text(run.scenario, run.lower_bound)}"
-    return f"even with the line to {names} alone, the {least}"
+def _bounds(run: Run) -> list[Answer]:
+    least = objective_duration(run.scenario, run.lower_bound)
+    found = []
+    if run.before and run.value != run.lower_bound:
+        found.append(Answer("Bound", f"however much is rearranged, no schedule is below {least}", is_a_detail=True))
+    elif _has_loose_bound(run):
+        caveat = "Bounds on such lines are loose, so this does not mean that a better plan exists"
+        found.append(Answer("Bound", f"no schedule is below {least}. {caveat}", is_a_detail=True))
+    if jobs := run.solution.proving_jobs:
+        names = listing(map(printable, jobs))
+        text = f"even with the line to {names} alone, the {objective_name(run.scenario)} is at least {least}"
+        found.append(Answer("Unavoidable", text, is_a_detail=len(jobs) == 1))
+    return found
 
 
 def _from_start_to_end(scenario: Scenario, makespan: int) -> str:
@@ -213,14 +223,22 @@ def _from_start_to_end(scenario: Scenario, makespan: int) -> str:
 
 
 def _gain(run: Run, rule: str, baseline: Baseline) -> str:
+    """Compare the plan with one by a simple rule: by the objective, or on a line with dates by its late jobs."""
+    assert run.execution
+    scenario = run.scenario
+    name = _BASELINES[rule]
     if not baseline.keeps_limits:
-        return f"{_BASELINES[rule]} breaks {_limits(run.scenario)}"
+        return f"{name} breaks {_limits(scenario)}"
     if baseline.gain < 0:
-        return f"{_BASELINES[rule]} is better, with {objective_text(run.scenario, baseline.value)}"
+        return f"{name} is better, with {objective_duration(scenario, baseline.value)}"
     if not baseline.gain:
-        return f"none over {_BASELINES[rule]}"
+        return f"none over {name}"
+    late = len(late_jobs(scenario, run.baseline_timetables[rule].completions))
+    is_a_planners_line = scenario.start and scenario.objective in BY_DUE_DATES
+    if is_a_planners_line and late > len(late_jobs(scenario, run.execution.metrics.completions)):
+        return f"{'in' if rule == 'file_order' else 'with'} {name}, {late:,} would be late"
     share = percent(baseline.gain / baseline.value, 1)
-    return f"{objective_text(run.scenario, baseline.gain)} ({share}) over {_BASELINES[rule]}"
+    return f"{objective_duration(scenario, baseline.gain)} ({share}) over {name}"
 
 
 def _limits(scenario: Scenario) -> str:
@@ -230,33 +248,44 @@ def _limits(scenario: Scenario) -> str:
     return "the limits"
 
 
-def _bottleneck(execution: Execution) -> str:
+def _bottleneck(run: Run, execution: Execution) -> str:
+    assert run.holding_back
     metrics = execution.metrics
     scenario = execution.scenario
-    if scenario.resources and (resource := resource_use(metrics).bottleneck) is not None:
+    place, share = run.holding_back
+    why = "" if share is None else f", with {percent(share)} of the critical path"
+    if (resource := place - len(scenario.stages)) >= 0:
         use = resource_use(metrics)
         name = printable(scenario.resources[resource].name)
-        waited = with_unit(scenario, scenario.time(use.awaited[resource]))
-        return f"{name}, busy {percent(use.shares[resource])} of the time; machines wait {waited} for it"
-    stage = execution.metrics.bottleneck
-    name = named("stage", execution.scenario.stages[stage].name)
-    busy = metrics.share(metrics.busy)[stage]
-    if execution.scenario.stages[stage].unlimited:
+        waited = duration_of(scenario, use.awaited[resource], is_work=True)
+        return f"{name}{why}, busy {percent(use.shares[resource])} of the time; machines wait {waited} for it"
+    if scenario.stages[place].unlimited:
         return "none"
-    text = f"{name}, busy {percent(busy)} of the {'open ' if any(execution.scenario.calendars[stage]) else ''}time"
-    if metrics.setting_up[stage]:
-        text += f", in setups {percent(metrics.share(metrics.setting_up)[stage])}"
-    return text
+    text = f"{named('stage', scenario.stages[place].name)}{why}, busy {percent(metrics.share(metrics.busy)[place])}"
+    text += " of the open time" if any(scenario.calendars[place]) else " of the time"
+    if metrics.setting_up[place]:
+        text += f", in setups {percent(metrics.share(metrics.setting_up)[place])}"
+    return text + _rival(metrics, place)
+
+
+def _rival(metrics: Metrics, bottleneck: int) -> str:
+    """Name another stage that is hardly less loaded. In a slightly different plan, it would be the bottleneck."""
+    loads = metrics.share(metrics.occupied + metrics.setting_up)
+    rival = max(set(range(len(loads))) - {bottleneck}, key=loads.__getitem__, default=bottleneck)
+    if rival == bottleneck or loads[rival] < max(loads[bottleneck] - _NEARLY_AS_LOADED, _WELL_LOADED):
+        return ""
+    name = named("stage", metrics.scenario.stages[rival].name)
+    return f"; {name} is busy too ({percent(metrics.share(metrics.busy)[rival])})"
 
 
 def _longest_wait(execution: Execution) -> str:
     scenario = execution.scenario
     waits = execution.metrics.waits
-    text = with_unit(scenario, scenario.time(waits.max()))
+    text = duration_of(scenario, waits.max())
     if waits.max():
         text += f" ({named('job', scenario.jobs[waits.argmax()].name)})"
     if scenario.max_wait is not None:
-        text += f"; the limit is {number(scenario.time(scenario.max_wait))}"
+        text += f"; the limit is {duration_of(scenario, scenario.max_wait)}"
     return text
 
 
@@ -286,20 +315,21 @@ def _reordering(run: Run, execution: Execution) -> str:
     share = "0%"
     if constant.value:
         share = percent(gain / constant.value, 1)
+    best_single = f"{single} gives {objective_duration(scenario, constant.value)}"
     if stored := [lift.one_order_value for lift in run.lifts if lift.rule == "storage"]:
-        return f"{_credit(run, constant.value, stored[0])}; within the buffers, {single} gives {number(constant.value)}"
-    return f"gains {objective_text(scenario, gain)} ({share}); {single} gives {number(constant.value)}"
+        return f"{_credit(run, constant.value, stored[0])}; within the buffers, {best_single}"
+    return f"gains {objective_duration(scenario, gain)} ({share}); {best_single}"
 
 
 def _credit(run: Run, within_buffers: Number, with_storage: Number | None) -> str:
     """Share the gain over one order out between the converters' storage and their change of order."""
     assert run.value is not None
-    gain = objective_text(run.scenario, round(within_buffers - run.value, 9))
+    gain = objective_duration(run.scenario, round(within_buffers - run.value, 9))
     if with_storage is None:
         return f"gains {gain} together with the storage"
     if with_storage <= run.value:
         return f"gains nothing: the storage gains all {gain}"
-    own = objective_text(run.scenario, round(min(with_storage, within_buffers) - run.value, 9))
+    own = objective_duration(run.scenario, round(min(with_storage, within_buffers) - run.value, 9))
     return f"gains at most {own}, and together with the storage {gain}"
 
 

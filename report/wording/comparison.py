@@ -12,6 +12,7 @@ from ...studies.whatif.study import Study
 from ...studies.whatif.variants import value_text
 from . import chance, suggestions
 from .caveats import lift_text
+from .durations import mean_flow_time
 from .text import (
     count,
     estimate,
@@ -203,7 +204,7 @@ def chance_title(study: Study) -> str | None:
 
 
 def bottleneck_table(study: Study) -> Cells:
-    table = [[_first_heading(study), "how often each is the bottleneck"]]
+    table = [[_first_heading(study), "how often each is the busiest"]]
     for row in study.shown:
         if row.replications:
             shares = sorted(row.replications.bottlenecks.items(), key=lambda each: -each[1])
@@ -317,9 +318,13 @@ def verdict(study: Study) -> str:
         return sentence
 
     def amount(row: Row) -> str:
+        value = level(study, row)
+        text = objective_text(scenario, value)
         if study.is_replicated:
-            return f"{estimate(level(study, row))} {objective_unit(scenario)}".strip()
-        return objective_text(scenario, level(study, row))
+            text = f"{estimate(value)} {objective_unit(scenario)}".strip()
+        if mean := mean_flow_time(row.variant.scenario, value):
+            return f"{mean} ({text} in all)"
+        return text
 
     others = [row for row in study.shown if row is not baseline and level(study, row) is not None]
     others = [row for row in others if not row.violations]
@@ -336,6 +341,8 @@ def verdict(study: Study) -> str:
             return f"The {what} is {amount(baseline)}."
         return "No row has a schedule."
     best = min(others, key=lambda row: level(study, row) or 0)
+    if level(study, best) == level(study, baseline) and not study.interrupted:
+        return f"No change gives less {what} than the baseline's {amount(baseline)}."
     paired = best.replications and best.replications.difference
     doubtful = paired.may_be_noise if paired else study.difference(best) and not study.is_certain(best)
     doubt = " That difference may be noise." if doubtful else ""

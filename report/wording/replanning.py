@@ -7,7 +7,8 @@ from ...scenarios.model.basics import Number
 from ...scenarios.model.scenario import Scenario
 from ...solver.timing.violations import miss_text
 from ...studies.runs.run import Run
-from .text import count, moment_text, number, objective_text, percent, printable, signed
+from .durations import duration, objective_duration
+from .text import count, moment_text, percent, printable, signed
 
 _MOST_NAMED = 8
 
@@ -38,7 +39,8 @@ def replanning_texts(run: Run) -> list[tuple[str, str]]:
 
 
 def _from_when(scenario: Scenario, changes: dict[str, Any]) -> str:
-    text = f"from {moment_text(scenario, scenario.now)}; {count(changes['kept'], 'operation')} had started, and stay"
+    stay = "stays" if changes["kept"] == 1 else "stay"
+    text = f"from {moment_text(scenario, scenario.now)}; {count(changes['kept'], 'operation')} had started, and {stay}"
     if changes["reported"]:
         return f"{text}. The floor has reported on {changes['reported']}; the rest is taken to be as planned"
     return text
@@ -47,7 +49,7 @@ def _from_when(scenario: Scenario, changes: dict[str, Any]) -> str:
 def _shifts(scenario: Scenario, rows: list[dict[str, Any]]) -> str:
     """List jobs with the change of their ends, the largest first."""
     rows = sorted(rows, key=lambda row: -abs(row["later_by"]))
-    shifts = [f"{row['name']} ({signed(number(row['later_by'], 1))} {scenario.unit}".rstrip() + ")" for row in rows]
+    shifts = [f"{row['name']} ({signed(duration(scenario, row['later_by']))})" for row in rows]
     return listing(shifts, _MOST_NAMED)
 
 
@@ -82,4 +84,5 @@ def _gain(scenario: Scenario, objective: dict[str, Any], before: Number) -> str:
     share = ""
     if before:
         share = f" ({signed(percent((value - before) / before, 1))})"
-    return f"the {name.replace('_', ' ')} from {number(before)} to {objective_text(scenario, value, name)}{share}"
+    old, new = (objective_duration(scenario, each, name) for each in (before, value))
+    return f"the {name.replace('_', ' ')} from {old} to {new}{share}"

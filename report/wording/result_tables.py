@@ -2,6 +2,7 @@
 
 from ...scenarios.model.basics import Number
 from ...studies.runs.run import Run
+from .durations import duration, has_a_unit_of_time
 from .text import moment_text, number, percent, short
 
 
@@ -24,8 +25,7 @@ def _resource_cells(run: Run, most: int) -> list[list[str]]:
             short(row["name"], 30),
             str(row["count"]),
             percent(row["utilisation"]),
-            number(row["busy"], 3),
-            number(row["awaited"], 3),
+            *(_time_cell(run, row[key], is_work=True) for key in ("busy", "awaited")),
         ]
         for row in rows
     ]
@@ -50,7 +50,8 @@ def _stage_cells(run: Run, most: int) -> list[list[str]]:
         [
             short(row["name"], 30),
             "-" if row["utilisation"] is None else percent(row["utilisation"]),
-            *(number(row[key], 3) for key in ("busy", *extra, "peak_queue")),
+            *(_time_cell(run, row[key], is_work=True) for key in ("busy", *extra)),
+            str(row["peak_queue"]),
         ]
         for row in shown
     ]
@@ -70,6 +71,20 @@ def _job_cells(run: Run, most: int) -> list[list[str]]:
         is_moment = key in ("completion", "due") and time is not None and scenario.start
         if is_moment:
             return moment_text(scenario, (time or 0) * scenario.scale, is_end=True)
-        return number(time, 3)
+        if key == "lateness" and time is not None:
+            return _lateness_cell(run, time)
+        return _time_cell(run, time)
 
     return [[caption, *keys]] + [[short(row["name"], 30), *(cell(key, row.get(key)) for key in keys)] for row in rows]
+
+
+def _time_cell(run: Run, time: Number | None, is_work: bool = False) -> str:
+    if not time or not has_a_unit_of_time(run.scenario):
+        return number(time, 3)
+    return duration(run.scenario, time, is_work)
+
+
+def _lateness_cell(run: Run, lateness: Number) -> str:
+    if not lateness:
+        return "on time"
+    return f"{_time_cell(run, abs(lateness))} {'late' if lateness > 0 else 'early'}"

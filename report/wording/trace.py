@@ -139,6 +139,11 @@ def job_text(scenario: Scenario, job: int) -> str:
 def wait_text(scenario: Scenario, wait: Wait) -> str:
     if wait.cause is None:
         return "nothing"
+    return f"{cause_text(scenario, wait)} ({number(scenario.time(wait.ticks), 3)})"
+
+
+def cause_text(scenario: Scenario, wait: Wait) -> str:
+    assert wait.cause
     other = ""
     if wait.other != NOBODY:
         other = named("job", scenario.jobs[wait.other].name)
@@ -148,4 +153,4 @@ def wait_text(scenario: Scenario, wait: Wait) -> str:
     text = _CAUSES[wait.cause].format(other, resource=resource)
     if wait.cause == "setup" and resource:
         text += f", which waited for {resource}"
-    return f"{text} ({number(scenario.time(wait.ticks), 3)})"
+    return text

@@ -109,9 +109,9 @@ def test_the_examples_in_the_docs_run_and_print_what_they_show(cli, page, monkey
     ):
         if file.endswith(".xlsx"):  # the cells that are filled into work lists, in columns under their headings
             head, *rows = body.splitlines()
-            columns = [(each[0].split()[0], each.start(), each.end()) for each in re.finditer(r"\S+( \S+)*", head)]
+            columns = [(each[0].split()[0], *each.span()) for each in re.finditer(r"\S+( \S+)* *", head)]
             for row in rows:
-                fill_in(file, **{name: cell for name, start, end in columns if (cell := row[start : end + 1].strip())})
+                fill_in(file, **{name: cell for name, start, end in columns if (cell := row[start:end].strip())})
         elif file:
             Path(file).write_text(body, encoding="utf-8")
         if language == "yaml" and file:

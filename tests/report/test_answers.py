@@ -94,4 +94,4 @@ def test_the_library_reports_its_progress(monkeypatch):
 
 def test_a_share_is_the_same_wherever_it_is_shown(cli):
     Path("line.yaml").write_text("jobs: [[9546, 454]]")  # 95.46% is 95.5% in the result's table, and that is not 96%
-    assert re.findall(r"9\d%", cli("run", "line.yaml").stdout) == ["95%", "95%"]
+    assert re.findall(r"9\d%", cli("run", "line.yaml").stdout) == ["95%"] * 3

@@ -86,7 +86,7 @@ def test_the_hour_that_comes_twice_is_told_apart_in_results_and_can_be_replanned
     Path("line.json").write_text(json.dumps(line))
     result = cli("simulate", "line.json", "--json", "-o", "plan.json", "--timetable", "work.xlsx").data
     assert [job["completion_date"] for job in result["jobs"]] == ["2027-10-31T02:45+01:00", "2027-10-31 03:45"]
-    assert "02:45 CET" in cli("run", "line.json", "--schedule", "plan.json", "--now", "03:00").stdout
+    assert "02:45 CET" in cli("run", "line.json", "--schedule", "plan.json", "--now", "03:00", "--full").stdout
 
 
 @pytest.mark.parametrize(
@@ -144,9 +144,11 @@ def test_a_flag_with_an_offset_needs_a_zone(cli):
 
 
 def test_a_plan_that_runs_into_another_year_shows_the_year(cli):
-    shown = " ".join(cli("run", FAULTS / "nine-to-five.yaml", "--start", "2027-12-31 09:00").stdout.split())
+    shown = " ".join(cli("run", FAULTS / "nine-to-five.yaml", "--start", "2027-12-31 09:00", "--full").stdout.split())
     assert "from Fri 31 Dec 2027 09:00 to Mon 3 Jan 2028 17:00" in shown
-    assert shown.count("Mon 3 Jan 2028") == 3  # and on the chart's axis, and in the table of jobs
+    assert (
+        shown.count("Mon 3 Jan 2028") == 4
+    )  # and in the first sentence, on the chart's axis, and in the table of jobs
 
 
 def test_inspect_shows_each_machines_week(cli):

@@ -168,7 +168,7 @@ def test_a_converted_week_fits_the_schema_and_runs_the_same(tmp_path, seed, form
 def test_every_output_has_dates(cli):
     Path("line.json").write_text(json.dumps({key: value for key, value in LINE.items() if key != "start"}))
     files = ["--timetable", "w.xlsx", "--events", "e.csv", "--gantt", "g.svg", "--report", "p.html"]
-    shown = cli("simulate", "line.json", "--start", LINE["start"], "--trace", "--live", *files).stdout
+    shown = cli("simulate", "line.json", "--start", LINE["start"], "--trace", "--live", "--full", *files).stdout
     assert max(map(len, shown.splitlines())) <= 80
     for text in (
         "from Fri 5 Mar 12:00 to Mon 8 Mar 13:00",

@@ -102,5 +102,5 @@ def test_the_planner_is_told_who_is_delayed_who_is_rearranged_and_what_that_boug
     )
     result = cli("run", "line.yaml", "--order", "A,B,C,D", "--now", 5, "--set", "progress.A.saw.left=7")
     shown = " ".join(result.stdout.split())
-    assert "That takes the flow time from 188 to 168 min (-10.6%)" in shown
+    assert "That takes the flow time from 3 h 8 min to 2 h 48 min (-10.6%)" in shown
     assert "D (+2 min)" in shown.partition("Only delayed")[2]
