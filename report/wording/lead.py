@@ -85,7 +85,7 @@ def _reason(scenario: Scenario, late: Lateness) -> str:
         return "is due before it can start"
     if due <= scenario.now:
         return "was overdue at the replanning"
-    work = f"{duration_of(scenario, late.work, is_work=True)} of work"
+    work = f"{duration_of(scenario, late.work, is_work=True)}{'' if scenario.unit else ' units'} of work"
     if 2 * (late.alone - due) >= late.by:
         end = moment_text(scenario, late.alone, is_end=True)
         return f"has {work}, and even alone on the line could not end before {end}"
