@@ -33,7 +33,7 @@ from ..machine_rows import (
 from ..wording.answers import headline
 from ..wording.lead import lead
 from ..wording.text import short
-from .figure import GREY, INK, RED, date_axis, new_figure
+from .figure import INK, RED, date_axis, new_figure
 
 Box = tuple[float, float, float, float]  # left, right, middle, height
 
@@ -180,7 +180,7 @@ def draw_bars(axes: Axes, chart: Chart) -> None:
             if any((chart_row.stage, job) in critical for job in bar.jobs):
                 by_kind["critical"].append((*span, row + 0.41, 0.1))
     if len(scenario.jobs) <= 60:
-        outline = {"edgecolor": GREY if chart.families else "white", "linewidth": 0.5}
+        outline = {"edgecolor": INK if chart.families else "white", "linewidth": 0.5}
     else:
         outline = {}
     for job, boxes in by_job.items():

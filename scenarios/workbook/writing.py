@@ -17,7 +17,8 @@ from .tables import rows_of
 
 _ROWS_IN_A_SHEET, _LETTERS_IN_A_CELL = 2**20, 32_767
 _ROWS_TO_ADD = 2000  # that have the drop-down lists too
-_NARROWEST, _WIDEST = 10, 40
+_NARROWEST, _FOR_A_MOMENT, _WIDEST = 10, 20, 40  # letters
+_WITH_MOMENTS = ("due", "release", "deadline", "available", "from", "to")
 _FIRST_YEAR = 1910  # earlier date cells are read as durations
 _STEPS = (
     "Put your own rows in the place of these. Point at a heading to see what its column means.",
@@ -46,7 +47,10 @@ class _Writer:
         self._heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4"})
         self._quiet = book.add_format({"font_color": "#666666"})
         shown_as = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm", time: "hh:mm"}
-        self._formats = {kind: book.add_format({"num_format": each}) for kind, each in shown_as.items()}
+        self._left = book.add_format({"align": "left"})  # numbers too stand under their headings
+        self._formats = {
+            kind: book.add_format({"num_format": each, "align": "left"}) for kind, each in shown_as.items()
+        }
 
     def add(self, sheet: Sheet, rows: list[Row]) -> None:
         if len(rows) >= _ROWS_IN_A_SHEET:
@@ -62,7 +66,8 @@ class _Writer:
             for number, value in enumerate(values, start=1):
                 self._write(page, number, at, value)
             longest = max(len(str(each)) for each in (column.heading, *values[:200]))
-            page.set_column(at, at, min(_WIDEST, max(_NARROWEST, longest + 2)))
+            narrowest = _FOR_A_MOMENT if column.heading in _WITH_MOMENTS else _NARROWEST
+            page.set_column(at, at, min(_WIDEST, max(narrowest, longest + 2)), self._left)
             self._offer_choices(page, column, (1, at, self._last_rows[sheet.name], at))
         if sheet is SETTINGS:
             page.write_string(0, 2, ANY_NOTE, self._heading)
@@ -73,6 +78,7 @@ class _Writer:
 
     def add_help(self, sheets: list[Sheet]) -> None:
         page = self._book.add_worksheet(HELP)
+        page.fit_to_pages(1, 0)
         page.set_column(0, 0, 14)
         page.set_column(1, 1, 2 * _WIDEST + 10)
         rows = [*(("", step) for step in _STEPS), ("", ""), *((sheet.name, sheet.purpose) for sheet in sheets)]
