@@ -33,7 +33,7 @@ COMMANDS = [
     ("run frame-shop --plan-for p90 --replications 50", 0, "Fixed-time plan"),
     ("whatif levin-1 --suggest", 0, "gains most"),
     ("throughput gear-line --buffers 4 --precision 0.02 --report line.html", 0, "Best buffers"),
-    ("throughput levin-1 --set stream.wip=2", 0, "the slope of the determinant"),
+    ("throughput levin-1 --set stream.wip=2", 0, "exactly, by the slope"),
     ("inspect jobs.xlsx", 0, "2 jobs"),
     ("inspect week --set timezone=Europe/Berlin", 0, "80 h a week"),
     ("bench ta001 --time-limit 60", 0, "0.000%"),
