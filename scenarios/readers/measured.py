@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,9 @@ from .tables.sheet import Sheet
 from .tables.summaries import weigh_rows
 
 _SECTIONS = ("uncertainty", "stream")
+
+
+_TOP = 10  # rows, among which the headings stand
 
 
 def include_measured_times(document: Document, folder: Path) -> None:
@@ -48,6 +52,8 @@ def _read(document: Document, name: str, folder: Path) -> list[Exact]:
     path, heading = file_and_part(folder, name)
     grid = grid_in(document, path, None)
     cells = Cells(grid, ReadOptions(unit=name_text(document.data.get("unit") or "")))
+    if not any(any(row.numeric) for row in grid.rows):
+        raise InputError(f"{grid.source}: holds no measured times; give a column of numbers")
     sheet = Sheet.of(cells, find_region(grid, keep_all_columns=True))
     column = _column(grid, sheet.columns, heading)
     cells.learn_decimal_mark(column.cells)
@@ -72,6 +78,12 @@ def _column(grid: Grid, columns: list[Column], heading: str | None) -> Column:
     for column in numeric:
         if heading and fold(heading) in (fold(column.heading), fold(column.said.name), str(column.number)):
             return column
+    for row, below in pairwise(grid.rows[:_TOP]):  # a faulty first time passes for the heading
+        for at in (at for at, cell in enumerate(row.cells) if heading and fold(cell) == fold(heading)):
+            if any(column.number == at + 1 for column in numeric):
+                raise InputError(
+                    f"{grid.where(below.number, at)}: {quoted(below.cell(at))} is no time; mend or clear it"
+                )
     remedy = suggest(heading or "", [column.said.name or str(column.number) for column in numeric])
     raise InputError(f"{grid.source}: name one column of times after the file, as in FILE#COLUMN; {remedy}")
 

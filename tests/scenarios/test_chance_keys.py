@@ -73,3 +73,16 @@ def test_all_keys_come_back_from_a_file(read, ending):
 def test_a_faulty_key_says_what_to_do(changes, message):
     with pytest.raises(flowseq.InputError, match=message):
         flowseq.load(LINE, set=changes)
+
+
+@pytest.mark.parametrize(
+    ("log", "message"),
+    [
+        ("part,weld\nA,about 3\nB,4\nC,5\nD,6", "line 2, column 2: 'about 3' is no time"),
+        ("part,weld", "no measured times"),
+    ],
+)
+def test_a_fault_in_measured_times_is_named(tmp_path, log, message):
+    (tmp_path / "log.csv").write_text(log)
+    with pytest.raises(flowseq.InputError, match=message):
+        flowseq.load(with_times({"measured": f"{tmp_path}/log.csv#weld"}))
