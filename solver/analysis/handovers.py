@@ -1,6 +1,7 @@
 """From whom a setup or an operation got a resource, read from a timetable."""
 
 from bisect import bisect_right
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -75,8 +76,10 @@ class Handovers:
         for resource in held:
             own = self._given_back[resource]
             last = bisect_right(own, begin, key=lambda each: each[0])
-            for end, other in reversed(own[max(0, last - len(load) - 1) : last]):
-                if other != task and self.begins_at_once_after(task, end):
+            # What took no time at that very moment may have come later. Only the turns can tell.
+            earlier = (own[at] for at in reversed(range(last)) if self.span(own[at][1])[0] < begin)
+            for end, other in islice(earlier, 1):
+                if self.begins_at_once_after(task, end):
                     return Giver(other, resource)
         for resource in held:
             ahead = self._ahead_of(task, resource)
