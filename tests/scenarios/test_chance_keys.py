@@ -78,11 +78,11 @@ def test_a_faulty_key_says_what_to_do(changes, message):
 @pytest.mark.parametrize(
     ("log", "message"),
     [
-        ("part,weld\nA,about 3\nB,4\nC,5\nD,6", "line 2, column 2: 'about 3' is no time"),
-        ("part,weld", "no measured times"),
+        ("part,minutes\nA,about 3\nB,4\nC,12\nD,6.25\nE,5", "line 2, column 2: .*'about 3'"),
+        ("part,minutes", "no measured times"),
     ],
 )
 def test_a_fault_in_measured_times_is_named(tmp_path, log, message):
     (tmp_path / "log.csv").write_text(log)
     with pytest.raises(flowseq.InputError, match=message):
-        flowseq.load(with_times({"measured": f"{tmp_path}/log.csv#weld"}))
+        flowseq.load(with_times({"measured": f"{tmp_path}/log.csv#minutes"}))

@@ -65,7 +65,13 @@ def test_under_chance_the_turns_and_loads_of_a_plan_are_kept(seed):
     }
     drawn = flowseq.simulate(data, plan, replication=1, set=chance)
     assert drawn.verified, drawn.disagreement
-    assert [drawn.to_dict()[key] for key in ("turns", "loads")] == [plan["turns"], plan["loads"]]
+    found = drawn.to_dict()
+    assert found["loads"] == plan["loads"]
+    for resource in data.get("resources", ()):
+        one, other = ((each["turns"] or {}).get(resource, []) for each in (found, plan))
+        # In a pool, a job may come to another machine, and so gain or lose a setup.
+        assert all(turn.get("setup") for turn in one + other if not (turn in one and turn in other))
+        assert [turn for turn in one if turn in other] == [turn for turn in other if turn in one]
 
 
 def test_under_fifo_a_resource_goes_to_the_request_that_has_waited_longest():

@@ -77,7 +77,8 @@ def other_flowseq(tmp_path):
     """Of the same version, but with other random numbers."""
     copy = tmp_path / "site/flowseq"
     shutil.copytree(Path(flowseq.__file__).parent, copy, ignore=shutil.ignore_patterns(".*", "tests", "__pycache__"))
-    (copy / "sim/randomness.py").write_text((copy / "sim/randomness.py").read_text().replace("{seed} ", "{seed}! "))
+    draws = copy / "studies/chance/random_line.py"
+    draws.write_text(draws.read_text().replace("{seed} ", "{seed}! "))
     return f"sys.path.insert(0, {str(copy.parent)!r})"
 
 
