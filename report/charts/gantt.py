@@ -17,6 +17,7 @@ from matplotlib.textpath import text_to_path
 
 from ...solver.analysis.network import critical_path
 from ...studies.runs.execution import Execution
+from ...studies.runs.lateness import last_lots
 from ...studies.runs.run import Run
 from ..axis import TimeAxis
 from ..machine_rows import (
@@ -98,9 +99,8 @@ class Chart:
         """The due dates that fall within the chart, by job. What is overdue at the start stands there."""
         jobs = self.execution.scenario.jobs
         end = self.axis.end
-        ends = self.execution.metrics.completions
-        last_lots = (max(lots, key=ends.__getitem__) for lots in self.execution.scenario.wholes.values())
-        return {job: max(0, due) for job in last_lots if (due := jobs[job].due) is not None and due <= end}
+        lots = last_lots(self.execution.scenario, self.execution.metrics.completions)
+        return {job: max(0, due) for job in lots if (due := jobs[job].due) is not None and due <= end}
 
     @property
     def due_marks(self) -> list[tuple[int, str, str]]:

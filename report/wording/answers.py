@@ -270,7 +270,7 @@ def _bottleneck(run: Run, execution: Execution) -> str:
 
 def _rival(metrics: Metrics, bottleneck: int) -> str:
     """Name another stage that is hardly less loaded. In a slightly different plan, it would be the bottleneck."""
-    loads = metrics.share(metrics.occupied + metrics.setting_up)
+    loads = metrics.in_use
     rival = max(set(range(len(loads))) - {bottleneck}, key=loads.__getitem__, default=bottleneck)
     if rival == bottleneck or loads[rival] < max(loads[bottleneck] - _NEARLY_AS_LOADED, _WELL_LOADED):
         return ""

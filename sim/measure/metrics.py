@@ -232,9 +232,14 @@ class Metrics:
         return [tuple(jobs.tolist()) for jobs in np.split(by_stage, np.cumsum(counts)[:-1])]
 
     @cached_property
-    def bottleneck(self) -> int:
-        """The stage whose machines spend the largest share of the time on jobs and setups."""
-        return int(np.argmax(self.share(self.occupied + self.setting_up)))
+    def in_use(self) -> list[float]:
+        """The share of its open time that each stage spends on jobs and setups."""
+        return self.share(self.occupied + self.setting_up)
+
+    @cached_property
+    def busiest(self) -> int:
+        """The stage that is most in use."""
+        return int(np.argmax(self.in_use))
 
     def queue_lengths(self, stage: int) -> tuple[Ticks, Ticks]:
         """Return the moments at which a queue changes, and its length from each on. A stay of no time is none."""

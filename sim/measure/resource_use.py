@@ -44,7 +44,7 @@ def bottleneck_of(metrics: Metrics) -> int:
     """Return the bottleneck's place among `bottleneck_names`."""
     if metrics.scenario.holdings.stages and (resource := resource_use(metrics).bottleneck) is not None:
         return len(metrics.scenario.stages) + resource
-    return metrics.bottleneck
+    return metrics.busiest
 
 
 def bottleneck_names(scenario: Scenario) -> list[str]:
@@ -179,7 +179,7 @@ class ResourceUse:
         if not contested:
             return None
         busiest = max(contested, key=self.shares.__getitem__)
-        if self.shares[busiest] < max(metrics.share(metrics.occupied + metrics.setting_up)):
+        if self.shares[busiest] < max(metrics.in_use):
             return None
         return busiest
 

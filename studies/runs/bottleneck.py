@@ -26,7 +26,7 @@ def bottleneck_in(execution: Execution) -> Bottleneck:
     if execution.had_stops or busiest >= len(stages):  # a resource that is busier than any stage, and is waited for
         return Bottleneck(busiest, None)
     work = _critical_work(execution)
-    loads = metrics.share(metrics.occupied + metrics.setting_up)
+    loads = list(metrics.in_use)
     if execution.scenario.resources:
         loads += resource_use(metrics).shares
     busy = [place for place, load in enumerate(loads) if load > _BUSY * loads[busiest]]

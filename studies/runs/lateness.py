@@ -29,10 +29,15 @@ class Lateness(NamedTuple):
     longest_wait: LongestWait | None
 
 
+def last_lots(scenario: Scenario, completions: Ticks) -> list[int]:
+    """List the lot of each job that ends last. A job that is not split is its only lot."""
+    return [max(lots, key=completions.__getitem__) for lots in scenario.wholes.values()]
+
+
 def late_jobs(scenario: Scenario, completions: Ticks) -> list[int]:
     """List the last lot of each job that is late, the latest first."""
-    last_lots = (max(lots, key=completions.__getitem__) for lots in scenario.wholes.values())
-    by = {job: int(completions[job]) - due for job in last_lots if (due := scenario.jobs[job].due) is not None}
+    dues = {job: scenario.jobs[job].due for job in last_lots(scenario, completions)}
+    by = {job: int(completions[job]) - due for job, due in dues.items() if due is not None}
     return sorted((job for job in by if by[job] > 0), key=lambda job: -by[job])
 
 
