@@ -16,7 +16,7 @@ from .benchmarks import parameters, tags
 from .benchmarks.instances import Instances
 from .cells.grid import Grid, split_text
 from .cells.text import decode
-from .cells.workbooks.sheets import is_workbook, read_sheet
+from .cells.workbooks.sheets import Workbook, is_workbook, read_sheet
 from .data import read_data
 from .tables.forms import read_grid
 from .two_sheets import read_one_sheet
@@ -53,9 +53,10 @@ def read_bytes(path: Path | None) -> bytes:
 def read_content(content: bytes, source: str, options: ReadOptions) -> Document | Instances:
     if is_workbook(content):
         options.refuse(source, "a workbook", "encoding")
-        if not options.sheet and is_our_workbook(content, source):
-            return read_workbook(content, source, options)
-        return read_one_sheet(content, source, options)
+        workbook = Workbook(content, source)
+        if not options.sheet and is_our_workbook(workbook):
+            return read_workbook(workbook, options)
+        return read_one_sheet(workbook, options)
     text, warnings = decode(content, source, options.encoding)
     found = _read_text(text, source, options, warnings)
     if isinstance(found, Instances) or found.is_table:

@@ -10,7 +10,7 @@ from ..errors import InputError, listing, quoted
 from ..format.document import Document, ReadOptions, name_text
 from .benchmarks.instances import Instances
 from .cells.grid import Grid
-from .cells.workbooks.sheets import read_sheet, read_small_sheets
+from .cells.workbooks.sheets import Workbook
 from .tables.forms import read_grid
 from .tables.wide import NoTimes
 
@@ -31,13 +31,14 @@ def as_routings(found: Document | Instances) -> Document:
     return found
 
 
-def read_one_sheet(content: bytes, source: str, options: ReadOptions) -> Document | Instances:
+def read_one_sheet(workbook: Workbook, options: ReadOptions) -> Document | Instances:
     """Read one sheet. If it has orders without times, and another has their products' times, the two are joined."""
-    grid, warnings = read_sheet(content, source, options.sheet)
+    source = workbook.source
+    grid, warnings = workbook.read(options.sheet)
     grids = []
-    if not (options.products or options.is_routing or options.columns) and len(content) < _MOST_BYTES:
+    if not (options.products or options.is_routing or options.columns) and workbook.size < _MOST_BYTES:
         with suppress(InputError):  # what is wrong with another sheet does not count against this one
-            grids = read_small_sheets(content, source)
+            grids = workbook.read_small()
     if not (pair := _orders_and_routings(grids, grid)):
         found = read_grid(grid, options)
         found.warnings += warnings

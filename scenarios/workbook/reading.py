@@ -13,7 +13,7 @@ from ..format.validation import unknown_key
 from ..parsing.dates import beginning
 from ..parsing.numbers import NumberReader, decimal_mark
 from ..readers.cells.grid import is_skip
-from ..readers.cells.workbooks.sheets import read_all_sheets, sheet_names
+from ..readers.cells.workbooks.sheets import Workbook
 from ..readers.structured import parse_value
 from ..readers.tables.due_dates import DAY_ZERO
 from .calendars import read_calendars
@@ -26,15 +26,16 @@ _NEAR_THE_START = 400  # days
 _ON_THEIR_SHEETS = ("jobs", "stages", "resources", "calendar", "holidays")
 
 
-def is_our_workbook(content: bytes, source: str) -> bool:
-    if not {fold(each.name) for each in (ORDERS, ROUTINGS, SETTINGS)} <= set(map(fold, sheet_names(content, source))):
+def is_our_workbook(workbook: Workbook) -> bool:
+    if not {fold(each.name) for each in (ORDERS, ROUTINGS, SETTINGS)} <= set(map(fold, workbook.sheet_names)):
         return False
-    top = (row for grid in read_all_sheets(content, source, SETTINGS.name) for row in grid.rows[:5])
+    top = (row for grid in workbook.read_all(SETTINGS.name) for row in grid.rows[:5])
     return any(fold(cell) == SETTINGS.columns[0].heading for row in top for cell in row.cells)
 
 
-def read_workbook(content: bytes, source: str, options: ReadOptions) -> Document:
-    grids = read_all_sheets(content, source)
+def read_workbook(workbook: Workbook, options: ReadOptions) -> Document:
+    source = workbook.source
+    grids = workbook.read_all()
     written = (cell for grid in grids for row in grid.rows for cell in row.cells)
     document = Document(source, {}, NumberReader(options.decimal_mark or decimal_mark(written)))
     document.numbers.doubts_points = True

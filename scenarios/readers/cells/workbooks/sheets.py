@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -37,29 +38,11 @@ def is_workbook(content: bytes) -> bool:
 
 def read_sheet(content: bytes, source: str, wanted: str | None) -> tuple[Grid, list[str]]:
     """Read the wanted sheet, or the first visible one with a fair share of the numbers. Also returns warnings."""
-    with _blaming_damage(source):
-        return _Workbook(content, source).read(wanted)
+    return Workbook(content, source).read(wanted)
 
 
-def sheet_names(content: bytes, source: str) -> list[str]:
-    from python_calamine import CalamineWorkbook
-
-    with _blaming_damage(source):
-        if content.startswith(_ZIP):  # calamine lays out all of an ods file as it opens it
-            _scan_of(content, source)
-        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
-
-
-def read_all_sheets(content: bytes, source: str, only: str | None = None) -> list[Grid]:
-    """Read every sheet, or `only` that of one name."""
-    with _blaming_damage(source):
-        return _Workbook(content, source).read_all(only)
-
-
-def read_small_sheets(content: bytes, source: str) -> list[Grid]:
-    """Read the visible sheets that cost little to read."""
-    with _blaming_damage(source):
-        return _Workbook(content, source).read_small()
+def read_all_sheets(content: bytes, source: str) -> list[Grid]:
+    return Workbook(content, source).read_all()
 
 
 @contextmanager
@@ -101,26 +84,32 @@ def _scan_of(content: bytes, source: str) -> Scan:
     return scan
 
 
-class _Workbook:
+class Workbook:
+    """A workbook that is opened once, and whose sheets are each read at most once."""
+
     def __init__(self, content: bytes, source: str) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self._source = source
-        self._scan = _scan_of(content, source)
-        self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        self.source = source
+        self.size = len(content)
+        with _blaming_damage(source):
+            self._scan = _scan_of(content, source)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+            sheets = [each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        self.sheet_names = self._book.sheet_names
         self._visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
         self._hidden = [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
         self._grids: dict[str, Grid] = {}
 
     def read(self, wanted: str | None) -> tuple[Grid, list[str]]:
-        source = self._source
+        source = self.source
         if wanted:
-            names = [_named(self._book.sheet_names, wanted, source)]
+            names = [_named(self.sheet_names, wanted, source)]
         else:
             names = self._visible or self._hidden
-        chosen, others = self._choose(names)
-        grid = self._grid(chosen)
+        with _blaming_damage(source):
+            chosen, others = self._choose(names)
+            grid = self._grid(chosen)
         warnings = []
         if not _numbers_in(grid):
             raise InputError(f"{source}: there are no numbers in {listing(map(quoted, names))}; fill in the times")
@@ -131,16 +120,20 @@ class _Workbook:
         if isinstance(self._scan, _NoScan):
             warnings.append(f"{source}: errors and hidden rows cannot be seen in an xlsb file; save it as xlsx")
         if not wanted and self._hidden:
-            grid.kind += f" (not the hidden {listing(map(quoted, self._hidden))})"
+            grid = replace(grid, kind=f"{grid.kind} (not the hidden {listing(map(quoted, self._hidden))})")
         return grid, warnings
 
-    def read_all(self, only: str | None) -> list[Grid]:
+    def read_all(self, only: str | None = None) -> list[Grid]:
+        """Read every sheet, or `only` that of one name."""
         names = (*self._visible, *self._hidden)
-        return [self._grid(name) for name in names if only is None or fold(name) == fold(only)]
+        with _blaming_damage(self.source):
+            return [self._grid(name) for name in names if only is None or fold(name) == fold(only)]
 
     def read_small(self) -> list[Grid]:
+        """Read the visible sheets that cost little to read."""
         most = min(limits.OPERATIONS, _MOST_CELLS_READ_TO_WEIGH)
-        return [self._grid(name) for name in self._visible if self._scan.size_of(name).cells <= most]
+        with _blaming_damage(self.source):
+            return [self._grid(name) for name in self._visible if self._scan.size_of(name).cells <= most]
 
     def _choose(self, names: list[str]) -> tuple[str, list[str]]:
         """Return the sheet to read, and the others that could be meant."""
@@ -173,9 +166,9 @@ class _Workbook:
     def _grid(self, name: str) -> Grid:
         if name not in self._grids:
             marks = self._scan.marks_of(name)
-            _check_area(marks, self._source)
+            _check_area(marks, self.source)
             sheet = self._book.get_sheet_by_name(name)
-            self._grids[name] = _grid(sheet, marks, self._source, self._scan.counts_from_1904)
+            self._grids[name] = _grid(sheet, marks, self.source, self._scan.counts_from_1904)
         return self._grids[name]
 
 
