@@ -130,7 +130,7 @@ def _load_labels(scenario: Scenario, row: ChartRow) -> dict[str, list[str]]:
 
 
 def _run_parts(run: Run, title: str, colour_by: ColourBy | None) -> dict[str, Any]:
-    parts: dict[str, Any] = {"answers": _answers(run), "late": answers.late_answers(run, _MOST_LATE), "gantts": []}
+    parts: dict[str, Any] = {"answers": _answers(run), "gantts": []}
     if not (execution := run.execution):
         return parts
     titled = [(f"{title}: {objective_name(run.scenario)} {objective_duration(run.scenario, run.value)}", execution)]
@@ -167,7 +167,7 @@ def _page(run: Run | None, title: str, scenario: Scenario, colour_by: ColourBy |
             size=size(scenario),
             notes=[printable(note) for note in (*scenario.reading.notes, *scenario.reading.warnings)],
             run=run and _run_parts(run, title, colour_by),
-            **{"study": None, "stream": None, **parts},
+            **{"study": None, "stream": None, "late": [], **parts},
         )
     )
 
@@ -188,6 +188,7 @@ def run_page(run: Run, command: str, colour_by: ColourBy | None = None) -> str:
         title,
         scenario=run.scenario,
         colour_by=colour_by,
+        late=answers.late_answers(run, _MOST_LATE),
         sentence=_sentence(run),
         command=printable(command),
         seed=seed,

@@ -233,10 +233,10 @@ def _gain(run: Run, rule: str, baseline: Baseline) -> str:
         return f"{name} is better, with {objective_duration(scenario, baseline.value)}"
     if not baseline.gain:
         return f"none over {name}"
-    late = len(late_jobs(scenario, run.baseline_timetables[rule].completions))
-    is_a_planners_line = scenario.start and scenario.objective in BY_DUE_DATES
-    if is_a_planners_line and late > len(late_jobs(scenario, run.execution.metrics.completions)):
-        return f"{'in' if rule == 'file_order' else 'with'} {name}, {late:,} would be late"
+    if scenario.start and scenario.objective in BY_DUE_DATES:
+        late = len(late_jobs(scenario, run.baseline_timetables[rule].completions))
+        if late > len(late_jobs(scenario, run.execution.metrics.completions)):
+            return f"{'in' if rule == 'file_order' else 'with'} {name}, {late:,} would be late"
     share = percent(baseline.gain / baseline.value, 1)
     return f"{objective_duration(scenario, baseline.gain)} ({share}) over {name}"
 

@@ -2,11 +2,12 @@
 
 from ...scenarios.model.basics import Number
 from ...scenarios.model.scenario import Objective, Scenario
+from ...scenarios.parsing.daytimes import HOUR, SECONDS_A_DAY
 from ...scenarios.parsing.numbers import SECONDS_IN
 from .text import number, objective_text, with_unit
 
-_MINUTE, _HOUR, _DAY = 60, 3600, 86_400
-_LONGEST = 10_000 * _DAY  # beyond it, the number is no time that anyone has lived through
+_MINUTE = 60
+_LONGEST = 10_000 * SECONDS_A_DAY  # beyond it, the number is no time that anyone has lived through
 
 
 def has_a_unit_of_time(scenario: Scenario) -> bool:
@@ -22,7 +23,7 @@ def duration(scenario: Scenario, value: Number, is_work: bool = False) -> str:
     seconds = abs(value) * unit
     if not 0 < seconds < _LONGEST:
         return with_unit(scenario, value)
-    if seconds >= _HOUR:
+    if seconds >= HOUR:
         hours, minutes = divmod(round(seconds / _MINUTE), 60)
         days, hours = (0, hours) if is_work else divmod(hours, 24)
         parts: dict[str, Number] = {"d": days, "h": hours, "min": minutes}

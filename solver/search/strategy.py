@@ -67,8 +67,7 @@ def search(
 
 def by_rule(scenario: Scenario, rule: Rule, budget: Budget) -> Outcome:
     """Return a rule's order as it is, whatever would be better. The bound is for any orders."""
-    order = scenario.made_possible(rule.order(scenario))
-    schedule = completed(scenario, Schedule.constant(order, len(scenario.stages)))
+    schedule = completed(scenario, rule.plan(scenario))
     best, _ = _problems(simplest_form(scenario), Goal(scenario.objective), "auto", budget)
     return Outcome(schedule, cost(scenario, schedule), best.bound)
 

@@ -24,7 +24,7 @@ from ...sim.measure.metrics import Metrics
 from ...sim.measure.resource_use import bottleneck_names, resource_use
 from ...sim.measure.timetable import timetable_rows
 from ...solver.analysis.lifted_rules import LiftedRule, lifted_rules, rules_under_chance
-from ...solver.methods.construct.dispatching import by_due_date
+from ...solver.methods.construct.textbook import RULES
 from ...solver.methods.improve.chance.aim import Aim
 from ...solver.progress import OnProgress, ignore
 from ...solver.search.steadiness import Steadiness
@@ -249,8 +249,7 @@ class Run:
         scenario = self.scenario
         plans = {"file_order": scenario.file_order()}
         if any(job.due is not None for job in scenario.jobs):
-            order = scenario.made_possible(by_due_date(scenario))
-            plans["earliest_due_date"] = Schedule.constant(order, len(scenario.stages))
+            plans["earliest_due_date"] = RULES["edd"].plan(scenario)
         tables = {}
         for name, plan in plans.items():
             with suppress(Deadlock):
@@ -340,6 +339,7 @@ class Run:
 
     @cached_property
     def holding_back(self) -> Bottleneck | None:
+        """The bottleneck, with its share of the critical path."""
         if not self.execution:
             return None
         return bottleneck_in(self.execution)

@@ -8,6 +8,7 @@ import numpy as np
 from ....scenarios.model.basics import Ticks
 from ....scenarios.model.calendars import Calendar
 from ....scenarios.model.scenario import Scenario
+from ....scenarios.model.schedule import Schedule
 from .dispatching import by_due_date
 
 
@@ -49,6 +50,10 @@ class Rule(NamedTuple):
     name: str
     order: Callable[[Scenario], Ticks]
     needs_due_dates: bool = False
+
+    def plan(self, scenario: Scenario) -> Schedule:
+        """Return its order for all stages, with `first` and `after` kept."""
+        return Schedule.constant(scenario.made_possible(self.order(scenario)), len(scenario.stages))
 
 
 RULES = {
